@@ -1,0 +1,42 @@
+package dev.confirmd.bitcoin;
+
+import java.util.Arrays;
+import java.util.HexFormat;
+import org.jspecify.annotations.Nullable;
+
+/** An output script. It is only ever compared, never run. */
+public final class Script {
+  private final byte[] bytes;
+
+  private Script(byte[] bytes) {
+    this.bytes = bytes;
+  }
+
+  public static Script of(byte[] bytes) {
+    return new Script(bytes.clone());
+  }
+
+  public static Script fromHex(String hex) {
+    return new Script(HexFormat.of().parseHex(hex));
+  }
+
+  public byte[] serialize() {
+    return bytes.clone();
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Script that && Arrays.equals(bytes, that.bytes);
+  }
+
+  @Override
+  public int hashCode() {
+    return Arrays.hashCode(bytes);
+  }
+
+  /** The script in hexadecimal. */
+  @Override
+  public String toString() {
+    return HexFormat.of().formatHex(bytes);
+  }
+}

@@ -1,0 +1,47 @@
+package dev.confirmd.chain;
+
+import dev.confirmd.bitcoin.Header;
+import java.math.BigInteger;
+import java.time.Instant;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A valid header in its place in the tree.
+ *
+ * @param work the total from the tree's root
+ * @param receivedAt when we first heard of it
+ * @param trustedBefore the last trusted arrival among its ancestors
+ */
+public record ChainBlock(
+    Header header,
+    int height,
+    BigInteger work,
+    Instant receivedAt,
+    Arrival arrival,
+    @Nullable Instant trustedBefore) {
+  /** The first block of a tree: a checkpoint, or a genesis block. */
+  public static ChainBlock root(Header header, int height, Instant now) {
+    return new ChainBlock(header, height, BigInteger.ZERO, now, Arrival.FETCHED, null);
+  }
+
+  public Sha256Hash hash() {
+    return header.hash();
+  }
+
+  /** When it was announced, or null if it was fetched in a catch-up. */
+  public @Nullable Instant arrivedAt() {
+    return arrival == Arrival.FETCHED ? null : receivedAt;
+  }
+
+  ChainBlock child(Header child, Instant at, Arrival how) {
+    Instant trusted = arrival == Arrival.TRUSTED ? receivedAt : trustedBefore;
+    return new ChainBlock(child, height + 1, work.add(child.work()), at, how, trusted);
+  }
+
+  ChainBlock doubted() {
+    return arrival == Arrival.TRUSTED
+        ? new ChainBlock(header, height, work, receivedAt, Arrival.DOUBTED, trustedBefore)
+        : this;
+  }
+}

@@ -1,0 +1,40 @@
+package dev.confirmd.cli;
+
+import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.LogSettings;
+import dev.confirmd.store.Backup;
+import dev.confirmd.text.Parse;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** Copies the database. */
+@Command(
+    name = "backup",
+    description =
+        "Copy the database as it is at one instant, while the daemon runs or not. To restore, put the copy in an empty data folder as confirmd.db.",
+    sortOptions = false,
+    footer = {"", "Example: confirmd backup --config confirmd.yaml /backups/monday.db"})
+final class BackupCommand implements Callable<Integer> {
+  @Spec CommandSpec spec;
+  @Mixin DataOptions data;
+
+  @Parameters(paramLabel = "TARGET", description = "The file to write. It must not exist.")
+  String target;
+
+  @Override
+  public Integer call() throws IOException {
+    Path folder = ConfigReader.dataDir(data.configFile(), data.dataDir, System.getenv());
+    Path file = Parse.named("TARGET", target, Parse::path);
+    Logging.start(LogSettings.DEFAULTS);
+    Backup.write(folder, file);
+    spec.commandLine().getOut().println("Wrote " + file + " (" + Files.size(file) + " bytes)");
+    return 0;
+  }
+}

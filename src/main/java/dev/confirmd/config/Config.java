@@ -1,0 +1,34 @@
+package dev.confirmd.config;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.http.HttpSettings;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.webhook.Endpoint;
+import java.nio.file.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Everything that the daemon has been told.
+ *
+ * @param startHeight where a first start scans from
+ * @param skipToHeight blocks below this that no peer has are given up; 0 for none
+ * @param watches oldest first
+ */
+public record Config(
+    Network network,
+    List<HostPort> peers,
+    boolean requestMempool,
+    @Nullable Integer startHeight,
+    int skipToHeight,
+    Path dataDir,
+    HttpSettings http,
+    LogSettings log,
+    int maxPaymentMetrics,
+    Rules rules,
+    List<Watch> watches,
+    List<Endpoint> webhooks) {
+  public static final int DEFAULT_PAYMENT_METRICS = 50;
+}

@@ -1,0 +1,232 @@
+package dev.confirmd.config;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.http.HttpSettings;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.webhook.Endpoint;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Builds a {@link Config} from a file, the flags and the defaults. Anything wrong is {@link
+ * BadInput}.
+ */
+public final class ConfigReader {
+
+  private static final int MAX_PAYMENT_METRICS = 10_000;
+
+  private ConfigReader() {}
+
+  /** Finds the data folder alone, which takes none of the secrets that the file may name. */
+  public static Path dataDir(
+      @Nullable Path file, @Nullable String flag, Map<String, String> environment) {
+    return dataDir(file, flag, top(file, environment));
+  }
+
+  private static Path dataDir(@Nullable Path file, @Nullable String flag, Section top) {
+    return flag("--data-dir", flag, Parse::path)
+        .or(() -> top.value("data_dir").map(Value::path))
+        .orElse(file == null ? Path.of("data") : file.resolveSibling("data"));
+  }
+
+  private static Section top(@Nullable Path file, Map<String, String> environment) {
+    Optional<Value> root =
+        Optional.ofNullable(file)
+            .map(path -> new YamlFile(path, environment))
+            .flatMap(yaml -> yaml.parse().map(node -> new Value(yaml, "", node)));
+    return Section.of(
+        root,
+        "network",
+        "peers",
+        "request_mempool",
+        "start_height",
+        "data_dir",
+        "http",
+        "log",
+        "metrics",
+        "risk",
+        "policies",
+        "watches",
+        "webhooks");
+  }
+
+  public static Config read(@Nullable Path file, Flags flags, Map<String, String> environment) {
+    Section top = top(file, environment);
+    Function<String, Network> networks = text -> Parse.choice(text, Network.values());
+    Network network =
+        flag("--network", flags.network(), networks)
+            .or(() -> top.get("network", networks))
+            .orElse(Network.MAINNET);
+    Rules rules = RulesReader.read(top);
+    return new Config(
+        network,
+        flags("--peer", flags.peers(), text -> peer(text, network))
+            .or(() -> top.list("peers", text -> peer(text, network)))
+            .orElse(List.of(new HostPort("127.0.0.1", network.port()))),
+        top.get("request_mempool", Parse::bool).orElse(false),
+        top.get("start_height", Parse::height).orElse(null),
+        flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
+        dataDir(file, flags.dataDir(), top),
+        http(top, flags),
+        log(top),
+        Section.of(top.value("metrics"), "max_payments")
+            .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
+            .orElse(Config.DEFAULT_PAYMENT_METRICS),
+        rules,
+        flags("--watch", flags.watches(), text -> Address.parse(text, network))
+            .map(
+                addresses ->
+                    addresses.stream().map(address -> Watch.of(address.text(), address)).toList())
+            .orElseGet(
+                () ->
+                    withUniqueIds(
+                        top.items("watches"), item -> watch(item, network, rules), Watch::id)),
+        withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Endpoint::id));
+  }
+
+  private static HostPort peer(String text, Network network) {
+    HostPort peer = HostPort.parse(text, network.port());
+    if (peer.port() == 0) {
+      throw new BadInput(
+          Show.quoted(text) + " has port 0: give the node's P2P port, usually " + network.port());
+    }
+    return peer;
+  }
+
+  private static HttpSettings http(Section top, Flags flags) {
+    Section http =
+        Section.of(
+            top.value("http"), "listen", "token", "token_file", "read_token", "read_token_file");
+    return new HttpSettings(
+        flag("--listen", flags.listen(), HttpSettings::parseListen)
+            .or(() -> http.get("listen", HttpSettings::parseListen))
+            .orElse(HttpSettings.DEFAULT_LISTEN),
+        http.secret("token", ConfigReader::token).orElse(null),
+        http.secret("read_token", ConfigReader::token).orElse(null));
+  }
+
+  private static Secret token(String text) {
+    if (!text.matches("[!-~]+")) {
+      throw new BadInput(
+          "a token must be ASCII without spaces, and not empty: make one with: openssl rand -hex 24");
+    }
+    return new Secret(text);
+  }
+
+  private static LogSettings log(Section top) {
+    Section log = Section.of(top.value("log"), "level", "format");
+    return new LogSettings(
+        log.get("level", text -> Parse.choice(text, LogSettings.Level.values()))
+            .orElse(LogSettings.DEFAULTS.level()),
+        log.get("format", text -> Parse.choice(text, LogSettings.Format.values()))
+            .orElse(LogSettings.DEFAULTS.format()));
+  }
+
+  private static Watch watch(Value item, Network network, Rules rules) {
+    Section watch =
+        Section.of(Optional.of(item), "id", "address", "policy", "min_amount_sats", "metadata");
+    Address address =
+        watch
+            .get("address", text -> Address.parse(text, network))
+            .orElseThrow(() -> item.fault("this watch has no address: add one"));
+    String[] policies = rules.policies().keySet().toArray(String[]::new);
+    return new Watch(
+        watch.get("id", Parse::id).orElse(address.text()),
+        address,
+        watch
+            .get(
+                "policy",
+                text ->
+                    rules.policies().containsKey(text)
+                        ? text
+                        : Parse.choice(text, policies, Function.identity()))
+            .orElse(Watch.DEFAULT_POLICY),
+        watch.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
+        watch.value("metadata").map(Metadata::json).orElse("{}"));
+  }
+
+  private static Endpoint webhook(Value item) {
+    Section webhook =
+        Section.of(
+            Optional.of(item),
+            "id",
+            "url",
+            "secret",
+            "secret_file",
+            "previous_secret",
+            "previous_secret_file",
+            "events");
+    URI url =
+        webhook
+            .get("url", Endpoint::url)
+            .orElseThrow(() -> item.fault("this webhook has no url: add one"));
+    Secret secret =
+        webhook
+            .secret("secret", Endpoint::secret)
+            .orElseThrow(
+                () ->
+                    item.fault(
+                        "this webhook has no secret: make one with: " + Endpoint.MAKE_SECRET));
+    return new Endpoint(
+        webhook.get("id", Parse::id).orElse("default"),
+        url,
+        Stream.concat(
+                Stream.of(secret), webhook.secret("previous_secret", Endpoint::secret).stream())
+            .toList(),
+        Set.copyOf(
+            webhook
+                .list("events", text -> Parse.choice(text, EventType.values(), EventType::id))
+                .orElse(List.of(EventType.values()))));
+  }
+
+  private static <T> List<T> withUniqueIds(
+      List<Value> items, Function<Value, T> reader, Function<T, String> id) {
+    Map<String, Value> taken = new HashMap<>();
+    List<T> all = new ArrayList<>();
+    for (Value item : items) {
+      T read = reader.apply(item);
+      Value earlier = taken.put(id.apply(read), item);
+      if (earlier != null) {
+        throw item.fault(
+            "the id "
+                + Show.quoted(id.apply(read))
+                + " is also that of line "
+                + earlier.line()
+                + ": give each its own");
+      }
+      all.add(read);
+    }
+    return all;
+  }
+
+  private static <T> Optional<T> flag(
+      String name, @Nullable String text, Function<String, T> parser) {
+    return Optional.ofNullable(text).map(typed -> Parse.named(name, typed, parser));
+  }
+
+  private static <T> Optional<List<T>> flags(
+      String name, List<String> texts, Function<String, T> parser) {
+    return texts.isEmpty()
+        ? Optional.empty()
+        : Optional.of(
+            texts.stream().map(text -> Parse.named(name, text, parser)).distinct().toList());
+  }
+}

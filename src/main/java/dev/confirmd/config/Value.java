@@ -1,0 +1,129 @@
+package dev.confirmd.config;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.snakeyaml.engine.v2.common.FlowStyle;
+import org.snakeyaml.engine.v2.common.ScalarStyle;
+import org.snakeyaml.engine.v2.nodes.MappingNode;
+import org.snakeyaml.engine.v2.nodes.Node;
+import org.snakeyaml.engine.v2.nodes.NodeTuple;
+import org.snakeyaml.engine.v2.nodes.ScalarNode;
+import org.snakeyaml.engine.v2.nodes.SequenceNode;
+import org.snakeyaml.engine.v2.nodes.Tag;
+
+/**
+ * One value in the file.
+ *
+ * @param name its place, such as {@code http.listen}; empty for the whole file
+ */
+record Value(YamlFile file, String name, Node node) {
+  private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_]\\w*)}");
+
+  /** Whether nothing was written after the key. */
+  boolean isBlank() {
+    return node.getTag().equals(Tag.NULL);
+  }
+
+  /** Parses the text, trimmed and with its variables filled in. */
+  <T> T as(Function<String, T> parser) {
+    String text = Parse.trim(text());
+    try {
+      return parser.apply(text);
+    } catch (BadInput e) {
+      throw fault(requireNonNull(e.getMessage()));
+    }
+  }
+
+  String text() {
+    if (!(node instanceof ScalarNode scalar)) {
+      throw fault(
+          "a single value belongs here, not a list or keys; put quotes around one that has brackets or a colon");
+    }
+    return VARIABLE
+        .matcher(scalar.getValue())
+        .replaceAll(
+            variable -> {
+              String value = file.environment().get(variable.group(1));
+              if (value == null) {
+                throw fault(
+                    "the environment variable "
+                        + variable.group(1)
+                        + " is not set: set it, or write the value here");
+              }
+              return Matcher.quoteReplacement(value);
+            });
+  }
+
+  /** A path, which starts at the file's folder if it is relative. */
+  Path path() {
+    return as(text -> file.path().resolveSibling(Parse.path(text)));
+  }
+
+  /** The items of a list. A lone value counts as a list of one. */
+  List<Value> items() {
+    return node instanceof SequenceNode list
+        ? list.getValue().stream().map(item -> new Value(file, name, item)).toList()
+        : List.of(this);
+  }
+
+  /** The keys, each with its value, in the file's order. */
+  Map<String, Entry> entries() {
+    if (isBlank()) {
+      return Map.of();
+    }
+    if (!(node instanceof MappingNode mapping)) {
+      throw fault("keys belong here, each written as 'key: value' with a space after the colon");
+    }
+    Map<String, Entry> entries = new LinkedHashMap<>();
+    for (NodeTuple pair : mapping.getValue()) {
+      Value key = new Value(file, name, pair.getKeyNode());
+      String text = key.as(Function.identity());
+      if (pair.getValueNode().getTag().equals(Tag.NULL)
+          && mapping.getFlowStyle() == FlowStyle.FLOW
+          && text.matches("\\d+%?")) {
+        throw key.fault(
+            "a comma separates values inside { }: write a decimal point, and no thousands separator");
+      }
+      Entry earlier =
+          entries.put(
+              text,
+              new Entry(
+                  key,
+                  new Value(file, name.isEmpty() ? text : name + "." + text, pair.getValueNode())));
+      if (earlier != null) {
+        throw key.fault(
+            "the key "
+                + Show.quoted(text)
+                + " is also on line "
+                + earlier.key().line()
+                + ": keep one");
+      }
+    }
+    return entries;
+  }
+
+  /** A key, for its line, and its value. */
+  record Entry(Value key, Value value) {}
+
+  boolean isUnquoted() {
+    return node instanceof ScalarNode scalar && scalar.getScalarStyle() == ScalarStyle.PLAIN;
+  }
+
+  int line() {
+    return YamlFile.line(node.getStartMark());
+  }
+
+  BadInput fault(String message) {
+    return file.fault(line(), name.isEmpty() ? message : name + ": " + message);
+  }
+}

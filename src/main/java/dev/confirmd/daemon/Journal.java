@@ -1,0 +1,178 @@
+package dev.confirmd.daemon;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.config.Config;
+import dev.confirmd.payment.ClockRule;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.PaymentEvent;
+import dev.confirmd.payment.Race;
+import dev.confirmd.payment.Receipt;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.Standing;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.status.Problem;
+import dev.confirmd.status.Status;
+import dev.confirmd.status.Version;
+import dev.confirmd.store.Event;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Watch;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/**
+ * The log as an operator reads it: the settings, each event, and each problem without repeating it.
+ */
+final class Journal {
+  private static final Logger log = LoggerFactory.getLogger(Journal.class);
+  private static final int MAX_LISTED_WATCHES = 20;
+  private static final Duration REPEAT_FAULT = Duration.ofMinutes(1);
+  private static final Duration REPEAT_PROGRESS = Duration.ofSeconds(5);
+
+  private final Rules rules;
+  private final Map<String, Instant> quietUntil = new HashMap<>();
+  private Instant lastInSync = Instant.EPOCH;
+  private boolean saidInSync;
+
+  Journal(Rules rules) {
+    this.rules = rules;
+  }
+
+  void starting(Config config, Status status) {
+    log.info(
+        "confirmd {} on {}, at height {}, with its data in {}",
+        Version.CURRENT,
+        config.network().id(),
+        status.tip().height(),
+        config.dataDir().toAbsolutePath().normalize());
+    config.watches().stream()
+        .limit(MAX_LISTED_WATCHES)
+        .forEach(
+            watch -> {
+              Policy policy = requireNonNull(rules.policies().get(watch.policy()));
+              String named = watch.id().equals(watch.address().text()) ? "" : " as " + watch.id();
+              log.info(
+                  "Watching {} ({}){}: safe below a risk of {} against {} of the hash rate",
+                  watch.address().text(),
+                  watch.address().type(),
+                  named,
+                  Show.percent(policy.maxRisk()),
+                  Show.percent(policy.attackerShare()));
+            });
+    if (config.watches().size() > MAX_LISTED_WATCHES) {
+      log.info("Watching {} more", config.watches().size() - MAX_LISTED_WATCHES);
+    }
+    if (config.watches().isEmpty()) {
+      log.warn(
+          "Nothing is watched. Give an address with --watch, or under watches in the configuration");
+    }
+    Map<Script, Watch> owners = new HashMap<>();
+    for (Watch watch : config.watches()) {
+      Watch owner = owners.putIfAbsent(watch.address().script(), watch);
+      if (owner != null) {
+        log.warn(
+            "The watch {} gets no payments, because {} has the same address and comes first",
+            watch.id(),
+            owner.id());
+      }
+    }
+    if (rules.clock() == ClockRule.FIRST_CONFIRMATION) {
+      log.warn(
+          "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");
+    }
+    log.info(
+        "Connecting to {}", config.peers().stream().map(HostPort::toString).collect(joining(", ")));
+  }
+
+  void committed(Engine.Outcome outcome, int tipHeight) {
+    for (int i = 0; i < outcome.events().size(); i++) {
+      Event event = outcome.events().get(i);
+      String text =
+          i < outcome.payments().size()
+              ? describe(outcome.payments().get(i), tipHeight, event.timestamp())
+              : event.type() == EventType.NODE_LOST
+                  ? "no peer for " + Show.duration(NodeAlarm.PATIENCE)
+                  : "in sync again";
+      log.atLevel(levelOf(event.type()))
+          .addKeyValue("event", event.type().id())
+          .addKeyValue("event_id", event.id())
+          .addKeyValue("subject", event.subject())
+          .log("{} {}", event.type().id(), text);
+    }
+  }
+
+  private String describe(PaymentEvent event, int tipHeight, Instant at) {
+    Payment payment = event.payment();
+    Receipt receipt = payment.receipt();
+    String what = receipt.sats() + " sats to " + receipt.watchId() + " (" + receipt.id() + "): ";
+    if (payment.standing() instanceof Standing.Lost lost) {
+      return what
+          + (lost.replacedBy() != null
+              ? "replaced by " + lost.replacedBy()
+              : lost.conflictTxid() != null
+                  ? "conflicts with " + lost.conflictTxid()
+                  : receipt.coinbase() ? "its block went stale" : "unconfirmed for too long");
+    }
+    if (!(payment.standing() instanceof Standing.Mined mined)) {
+      return what + "unconfirmed";
+    }
+    Race race = rules.race(payment, tipHeight, at);
+    double share = Objects.requireNonNullElse(event.attackerShare(), race.policy().attackerShare());
+    return what
+        + "z=%s t=%s%s risk=%s at q=%s, threshold %s"
+            .formatted(
+                race.confirmations(),
+                Show.duration(race.elapsed()),
+                mined.clock().estimated() ? " (estimated)" : "",
+                Show.percent(race.riskAt(share)),
+                Show.percent(share),
+                Show.percent(payment.threshold()));
+  }
+
+  private static Level levelOf(EventType type) {
+    return switch (type) {
+      case PAYMENT_REORGED, PAYMENT_REVOKED, PAYMENT_DOUBLE_SPENT, PAYMENT_DROPPED, NODE_LOST ->
+          Level.WARN;
+      default -> Level.INFO;
+    };
+  }
+
+  /** Takes the real time. */
+  void observe(Status status, Instant now) {
+    quietUntil.values().removeIf(until -> !now.isBefore(until));
+    boolean inSync = now.isBefore(status.inSyncUntil());
+    for (Problem problem : status.problems()) {
+      boolean fault = problem.kind() == Problem.Kind.FAULT;
+      // Every new block is a catch-up of a few milliseconds, which is not worth a line.
+      boolean lasting =
+          problem.kind() == Problem.Kind.PROGRESS && now.isAfter(lastInSync.plus(REPEAT_PROGRESS));
+      if (fault || lasting) {
+        saidInSync &= inSync;
+        if (quietUntil.putIfAbsent(problem.key(), now.plus(fault ? REPEAT_FAULT : REPEAT_PROGRESS))
+            == null) {
+          log.atLevel(fault ? Level.WARN : Level.INFO).log(problem.text());
+        }
+      }
+    }
+    if (inSync) {
+      lastInSync = now;
+      if (!saidInSync) {
+        log.info("In sync at height {}", status.tip().height());
+        saidInSync = true;
+      }
+      if (status.problems().isEmpty()) {
+        quietUntil.clear();
+      }
+    }
+  }
+}

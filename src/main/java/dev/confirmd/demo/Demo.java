@@ -1,0 +1,107 @@
+package dev.confirmd.demo;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.io.Closer;
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.config.Config;
+import dev.confirmd.config.LogSettings;
+import dev.confirmd.daemon.Daemon;
+import dev.confirmd.daemon.Timing;
+import dev.confirmd.http.HttpSettings;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.atomic.AtomicReference;
+
+/**
+ * The real daemon between the built-in node and a receiver, in a folder that is removed afterwards.
+ */
+public final class Demo implements AutoCloseable {
+  private final Closer parts;
+  private final Story story;
+
+  private Demo(Closer parts, Story story) {
+    this.parts = parts;
+    this.story = story;
+  }
+
+  public static Demo start(HostPort listen, PrintWriter out) throws IOException {
+    Closer parts = Closer.create();
+    try {
+      Path folder = Files.createTempDirectory("confirmd-demo-");
+      parts.register(
+          () -> MoreFiles.deleteRecursively(folder, RecursiveDeleteOption.ALLOW_INSECURE));
+      // On a whole second, as header times are, so that every run shows the same t.
+      AtomicReference<Instant> time =
+          new AtomicReference<>(Instant.now().truncatedTo(ChronoUnit.SECONDS));
+      NodeChain chain = new NodeChain();
+      chain.mine(requireNonNull(time.get()), List.of());
+      LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
+      parts.register(node::close);
+      BlockingQueue<JsonNode> heard = new LinkedBlockingQueue<>();
+      Receiver receiver = new Receiver(event -> heard.add(event) ? 204 : 503);
+      parts.register(receiver::close);
+      Secret token = new Secret(UUID.randomUUID().toString());
+      Config config =
+          new Config(
+              Network.REGTEST,
+              List.of(node.address()),
+              false,
+              null,
+              0,
+              folder,
+              new HttpSettings(listen, token, null),
+              LogSettings.DEFAULTS,
+              Config.DEFAULT_PAYMENT_METRICS,
+              Rules.DEFAULTS,
+              List.of(Story.TILL),
+              List.of(receiver.endpoint()));
+      Daemon daemon =
+          Daemon.start(config, Timing.normal().withChain(() -> requireNonNull(time.get())));
+      parts.register(daemon::close);
+      out.println(
+          "confirmd demo: the real daemon, a built-in regtest node, and a shop that checks each");
+      out.println("webhook's signature. A quarter of an hour passes every second.");
+      out.println();
+      out.println("  node     " + node.address());
+      out.println("  metrics  http://" + daemon.address() + "/metrics");
+      out.println(
+          "  API      curl -H 'Authorization: Bearer "
+              + token.reveal()
+              + "' http://"
+              + daemon.address()
+              + "/v1/payments");
+      return new Demo(parts, new Story(daemon, node, time, heard, out));
+    } catch (IOException | RuntimeException e) {
+      parts.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Tells the story once, or again and again, but in either case only until {@code stop} is done.
+   */
+  public void play(Future<?> stop, boolean repeat) {
+    story.tell(stop, repeat);
+  }
+
+  @Override
+  public void close() throws IOException {
+    parts.close();
+  }
+}

@@ -1,0 +1,171 @@
+package dev.confirmd.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.confirmd.metrics.Metrics;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.status.Status;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import io.javalin.Javalin;
+import io.javalin.config.RoutesConfig;
+import io.javalin.http.Context;
+import io.javalin.http.Handler;
+import io.javalin.http.HttpResponseException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.time.InstantSource;
+import java.util.Objects;
+import java.util.function.BiConsumer;
+import java.util.function.Supplier;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The HTTP server: its routes, who may call them, and how errors are told. */
+public final class Api implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Api.class);
+  private static final String BEARER = "Bearer ";
+  private static final int MAX_THREADS = 32;
+
+  /** What the routes read. */
+  public record Sources(
+      Supplier<Status> status,
+      Store store,
+      Rules rules,
+      Metrics metrics,
+      InstantSource chainClock,
+      InstantSource realClock) {}
+
+  private final HostPort listen;
+  private final Secret token;
+  private final @Nullable Secret readToken;
+  private final EventRoutes events;
+  private final Javalin server;
+
+  public Api(HostPort listen, Secret token, @Nullable Secret readToken, Sources sources) {
+    this.listen = listen;
+    this.token = token;
+    this.readToken = readToken;
+    this.events = new EventRoutes(sources.store());
+    InetAddress host = resolve(listen);
+    this.server =
+        Javalin.create(
+            config -> {
+              config.startup.showJavalinBanner = false;
+              config.startup.showOldJavalinVersionWarning = false;
+              config.startup.startupWatcherEnabled = false;
+              config.jetty.host = host.getHostAddress();
+              config.jetty.port = listen.port();
+              config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
+              config.http.prefer405over404 = true;
+              route(config.routes, sources, host.isLoopbackAddress());
+              handleErrors(config.routes);
+            });
+  }
+
+  private void route(RoutesConfig routes, Sources sources, boolean onLoopback) {
+    StatusRoutes status = new StatusRoutes(sources.status(), sources.realClock());
+    PaymentRoutes payments =
+        new PaymentRoutes(
+            sources.store(),
+            sources.status().get().network(),
+            sources.rules(),
+            sources.chainClock());
+    Handler metrics =
+        context ->
+            context
+                .contentType(Metrics.CONTENT_TYPE)
+                .result(sources.metrics().scrape().getBytes(UTF_8));
+    // Javalin would answer HEAD with 200 by itself, whether or not we are ready.
+    BiConsumer<String, Handler> get =
+        (path, handler) -> {
+          routes.get(path, handler);
+          routes.head(path, handler);
+        };
+    get.accept("/healthz", status::health);
+    get.accept("/readyz", status::ready);
+    get.accept("/metrics", onLoopback ? metrics : guarded(metrics));
+    get.accept("/v1/status", guarded(status::describe));
+    get.accept("/v1/payments", guarded(payments::list));
+    get.accept("/v1/payments/{id}", guarded(payments::one));
+    get.accept("/v1/events", guarded(events::list));
+  }
+
+  private static void handleErrors(RoutesConfig routes) {
+    routes.exception(
+        Refusal.class, (e, context) -> Replies.problem(context, e.status, e.getMessage()));
+    routes.exception(BadInput.class, (e, context) -> Replies.problem(context, 400, e.getMessage()));
+    routes.exception(
+        HttpResponseException.class,
+        (e, context) ->
+            Replies.problem(
+                context, e.getStatus(), Show.oneLine(Objects.toString(e.getMessage(), ""))));
+    routes.exception(
+        Exception.class,
+        (e, context) -> {
+          log.error("{} {} failed", context.method(), Show.quoted(context.path()), e);
+          Replies.problem(context, 500, "The log has the cause.");
+        });
+  }
+
+  /** Lets through the bearer of either token. */
+  private Handler guarded(Handler handler) {
+    return context -> {
+      String guess = bearer(context);
+      if (!token.matches(guess) && (readToken == null || !readToken.matches(guess))) {
+        context.header("WWW-Authenticate", "Bearer");
+        throw new Refusal(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
+      }
+      handler.handle(context);
+    };
+  }
+
+  private static String bearer(Context context) {
+    String header = Objects.toString(context.header("Authorization"), "");
+    return header.regionMatches(true, 0, BEARER, 0, BEARER.length())
+        ? header.substring(BEARER.length()).strip()
+        : "";
+  }
+
+  /** Starts to listen, and returns where. */
+  public HostPort start() {
+    try {
+      server.start();
+    } catch (Exception e) { // Javalin is Kotlin, and throws checked exceptions undeclared.
+      throw cannotListen(listen, e);
+    }
+    return new HostPort(listen.host(), server.port());
+  }
+
+  /** Says that events have been committed. */
+  public void eventsCommitted() {
+    events.wake();
+  }
+
+  private static InetAddress resolve(HostPort listen) {
+    try {
+      return InetAddress.getByName(listen.host());
+    } catch (UnknownHostException e) {
+      throw cannotListen(listen, e);
+    }
+  }
+
+  private static BadInput cannotListen(HostPort listen, Exception cause) {
+    return new BadInput(
+        "cannot listen on "
+            + listen
+            + " ("
+            + Show.cause(cause)
+            + "): free that port, or choose another address with --listen or http.listen");
+  }
+
+  @Override
+  public void close() {
+    server.stop();
+  }
+}

@@ -1,0 +1,66 @@
+package dev.confirmd.http;
+
+import dev.confirmd.store.Event;
+import dev.confirmd.store.Page;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import io.javalin.http.Context;
+import java.time.Duration;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Every event in order. A request that finds none may wait for the next, without holding a thread.
+ */
+final class EventRoutes {
+  private static final Duration MAX_WAIT = Duration.ofMinutes(2);
+
+  private final Store store;
+  private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
+
+  EventRoutes(Store store) {
+    this.store = store;
+  }
+
+  /** Says that events have been committed. */
+  void wake() {
+    waiting.forEach(Runnable::run);
+  }
+
+  void list(Context context) {
+    Query query = new Query(context, "after", "wait", "limit", "cursor");
+    long after = Math.max(query.position("after").orElse(0L), query.position("cursor").orElse(0L));
+    int limit = query.limit();
+    Duration wait = query.get("wait", Parse::duration).orElse(Duration.ZERO);
+    if (wait.compareTo(MAX_WAIT) > 0) {
+      throw new BadInput(
+          "wait: " + Show.duration(wait) + " is too long: give up to " + Show.duration(MAX_WAIT));
+    }
+    long deadline = System.nanoTime() + wait.toNanos();
+    context.future(
+        () ->
+            firstAfter(after, limit, deadline)
+                .thenAccept(page -> Replies.json(context, Replies.list(page, Event::toJson))));
+  }
+
+  private CompletableFuture<Page<Event>> firstAfter(long after, int limit, long deadlineNanos) {
+    // Listed before the read, so that a commit in between is not missed.
+    CompletableFuture<Boolean> woken = new CompletableFuture<>();
+    Runnable wake = () -> woken.complete(true);
+    waiting.add(wake);
+    CompletableFuture<Boolean> unlisted =
+        woken.whenComplete((unused, failure) -> waiting.remove(wake));
+    long left = deadlineNanos - System.nanoTime();
+    var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
+    Page<Event> page = store.read(tables -> tables.events().after(after, limit));
+    if (!page.items().isEmpty() || left <= 0) {
+      wake.run();
+      return CompletableFuture.completedFuture(page);
+    }
+    return unlisted.thenComposeAsync(ignored -> firstAfter(after, limit, deadlineNanos));
+  }
+}

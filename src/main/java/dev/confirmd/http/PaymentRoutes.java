@@ -1,0 +1,56 @@
+package dev.confirmd.http;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.payment.PaymentJson;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.State;
+import dev.confirmd.store.Payments;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Address;
+import io.javalin.http.Context;
+import java.time.InstantSource;
+import java.util.Optional;
+
+/** The stored payments, each with its risk at the moment of the request. */
+record PaymentRoutes(Store store, Network network, Rules rules, InstantSource chainClock) {
+  void list(Context context) {
+    Query query = new Query(context, "watch_id", "address", "state", "limit", "cursor");
+    Payments.Filter filter =
+        new Payments.Filter(
+            query.get("watch_id", Parse::trim).orElse(null),
+            query.get("address", text -> Address.parse(text, network).text()).orElse(null),
+            query.get("state", text -> Parse.choice(text, State.values(), State::id)).orElse(null));
+    long cursor = query.position("cursor").orElse(Long.MAX_VALUE);
+    int limit = query.limit();
+    Replies.json(
+        context,
+        store.read(
+            tables ->
+                Replies.list(tables.payments().page(filter, cursor, limit), writer(tables)::of)));
+  }
+
+  void one(Context context) {
+    String id = context.pathParam("id");
+    Optional<ObjectNode> found =
+        store.read(
+            tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)::of));
+    Replies.json(
+        context,
+        found.orElseThrow(
+            () ->
+                new Refusal(
+                    404, "No payment has the id " + Show.quoted(id) + ". An id is txid:vout.")));
+  }
+
+  private PaymentJson writer(Store.Tables tables) {
+    return new PaymentJson(
+        rules,
+        tables.blocks().tip().orElseThrow().height(),
+        chainClock.instant(),
+        tables.blocks()::range);
+  }
+}

@@ -1,0 +1,58 @@
+package dev.confirmd.http;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import io.javalin.http.Context;
+import java.net.URLDecoder;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * A request's query string. An unknown name is refused, since a misspelt filter would match all.
+ */
+final class Query {
+  private static final int DEFAULT_LIMIT = 100;
+  private static final int MAX_LIMIT = 1_000;
+
+  private final Context context;
+
+  Query(Context context, String... names) {
+    this.context = context;
+    context
+        .queryParamMap()
+        .forEach(
+            (name, values) -> {
+              if (!name.isEmpty() && !List.of(names).contains(name)) {
+                throw new BadInput(
+                    "unknown parameter " + Show.quoted(name) + ": use " + String.join(", ", names));
+              }
+              if (values.size() > 1) {
+                throw new BadInput("the parameter " + name + " is repeated: give it once");
+              }
+            });
+    try {
+      var unused = URLDecoder.decode(Objects.toString(context.queryString(), ""), UTF_8);
+    } catch (IllegalArgumentException e) {
+      throw new BadInput("the query has a stray %: write it as %25");
+    }
+  }
+
+  <T> Optional<T> get(String name, Function<String, T> parser) {
+    return Optional.ofNullable(context.queryParam(name))
+        .map(text -> Parse.named(name, text, parser));
+  }
+
+  int limit() {
+    return get("limit", text -> (int) Parse.whole(text, 1, MAX_LIMIT)).orElse(DEFAULT_LIMIT);
+  }
+
+  /** A cursor or a sequence. */
+  Optional<Long> position(String name) {
+    return get(name, text -> Parse.whole(text, 0, 999_999_999_999_999_999L));
+  }
+}

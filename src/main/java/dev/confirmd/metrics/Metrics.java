@@ -1,0 +1,186 @@
+package dev.confirmd.metrics;
+
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.State;
+import dev.confirmd.status.Status;
+import dev.confirmd.status.Version;
+import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.Store;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+
+/** Counts what happens as it happens, and reads the rest from the daemon's status when scraped. */
+public final class Metrics {
+  public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
+
+  private final PrometheusMeterRegistry registry =
+      new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final Supplier<Status> status;
+  private final Store store;
+  private final InstantSource chainClock;
+  private final PaymentGauges payments;
+  private final Timer timeToSafe;
+  private final Timer blockProcessing;
+  private volatile Map<String, Deliveries.Backlog> backlogs = Map.of();
+
+  public Metrics(
+      Supplier<Status> status,
+      Store store,
+      Rules rules,
+      List<String> webhookIds,
+      int maxPayments,
+      InstantSource chainClock,
+      InstantSource realClock) {
+    this.status = status;
+    this.store = store;
+    this.chainClock = chainClock;
+    this.payments = new PaymentGauges(registry, rules, maxPayments);
+    timeToSafe =
+        histogram(
+            "time.to.safe",
+            "From the first sight of a payment to its being safe",
+            Duration.ofMinutes(1),
+            10,
+            20,
+            30,
+            45,
+            60,
+            90,
+            120,
+            180,
+            360,
+            720,
+            1440);
+    blockProcessing =
+        histogram(
+            "block.processing",
+            "From the announcement of a block to the commit of its effects",
+            Duration.ofMillis(1),
+            5,
+            10,
+            25,
+            50,
+            100,
+            250,
+            500,
+            1000,
+            2500,
+            10_000);
+    gauge(
+        "build.info",
+        "Always 1",
+        () -> 1,
+        "version",
+        Version.CURRENT,
+        "network",
+        status.get().network().id());
+    gauge(
+        "chain.height", "The height of the last applied block", () -> status.get().tip().height());
+    gauge(
+        "last.block.timestamp.seconds",
+        "When the last applied block arrived, or else its header time",
+        () -> lastBlockTime(status.get().tip()).getEpochSecond());
+    gauge("synced", "1 while in sync", () -> status.get().isInSync(realClock) ? 1 : 0);
+    gauge(
+        "peers.connected",
+        "Peers that are connected and answering",
+        () -> status.get().connectedPeers());
+    FunctionCounter.builder(
+            "confirmd.reorgs", this, metrics -> (double) metrics.status.get().reorganisations())
+        .description("Reorganisations of the applied chain")
+        .register(registry);
+    for (State state : State.values()) {
+      gauge(
+          "payments",
+          "Stored payments",
+          () -> status.get().payments().getOrDefault(state, 0L),
+          "state",
+          state.id());
+    }
+    Arrays.stream(EventType.values()).forEach(this::events);
+    for (String id : webhookIds) {
+      attempts(id, true);
+      attempts(id, false);
+      gauge(
+          "webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
+      gauge(
+          "webhook.oldest.pending.timestamp.seconds",
+          "When the oldest undelivered event happened; 0 if there is none",
+          () -> backlog(id).oldest().getEpochSecond(),
+          "webhook",
+          id);
+    }
+  }
+
+  public void happened(EventType type) {
+    events(type).increment();
+  }
+
+  public void turnedSafeAfter(Duration sinceFirstSeen) {
+    timeToSafe.record(sinceFirstSeen);
+  }
+
+  public void processedBlockIn(Duration sinceAnnounced) {
+    blockProcessing.record(sinceAnnounced);
+  }
+
+  public void attempted(Deliveries.Attempt attempt) {
+    attempts(attempt.delivery().webhookId(), attempt.delivered()).increment();
+  }
+
+  /** Everything, in Prometheus's text format. */
+  public synchronized String scrape() {
+    backlogs = store.read(tables -> tables.deliveries().backlogs());
+    payments.refresh(status.get(), chainClock.instant());
+    return registry.scrape();
+  }
+
+  private Counter events(EventType type) {
+    return Counter.builder("confirmd.events")
+        .description("Events committed")
+        .tag("event", type.id())
+        .register(registry);
+  }
+
+  private Counter attempts(String webhookId, boolean delivered) {
+    return Counter.builder("confirmd.webhook.attempts")
+        .description("Webhook requests that have ended")
+        .tags("webhook", webhookId, "outcome", delivered ? "success" : "failure")
+        .register(registry);
+  }
+
+  private Deliveries.Backlog backlog(String webhookId) {
+    return backlogs.getOrDefault(webhookId, new Deliveries.Backlog(0, Instant.EPOCH));
+  }
+
+  private static Instant lastBlockTime(ChainBlock tip) {
+    return Objects.requireNonNullElse(tip.arrivedAt(), tip.header().time());
+  }
+
+  private void gauge(String name, String description, Supplier<Number> value, String... tags) {
+    Gauge.builder("confirmd." + name, value).description(description).tags(tags).register(registry);
+  }
+
+  private Timer histogram(String name, String description, Duration unit, int... bounds) {
+    Duration[] buckets =
+        Arrays.stream(bounds).mapToObj(unit::multipliedBy).toArray(Duration[]::new);
+    return Timer.builder("confirmd." + name)
+        .description(description)
+        .serviceLevelObjectives(buckets)
+        .register(registry);
+  }
+}

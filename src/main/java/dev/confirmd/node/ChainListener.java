@@ -1,0 +1,17 @@
+package dev.confirmd.node;
+
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.ChainBlock;
+import java.util.List;
+
+/** Told of the best chain in order: back to the fork, then forward one block at a time. */
+public interface ChainListener {
+  /** The blocks above this height are about to leave the applied chain. */
+  void rewind(int forkHeight);
+
+  /** The tip has moved to this block. It has no transactions if it was not scanned. */
+  void connect(ChainBlock block, List<Tx> transactions);
+
+  /** A mempool transaction. These come only while every known block has been applied. */
+  void see(Tx tx);
+}

@@ -1,0 +1,103 @@
+package dev.confirmd.node;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.status.Problem;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+
+/** Puts into plain words why we are not in sync, and the way out. */
+record Diagnosis(
+    Network network, HeaderTree tree, BlockDownload download, Collection<Remote> remotes) {
+  List<Problem> problems(boolean inSync, boolean tipTooOld) {
+    List<Problem> problems = new ArrayList<>();
+    for (Remote remote : remotes) {
+      Session session = remote.session;
+      if (remote.failure != null) {
+        problems.add(
+            Problem.fault(
+                "No connection to " + remote.name + ": " + remote.failure + ". Trying again"));
+      } else if (session == null || !session.hasAnswered()) {
+        problems.add(Problem.passing("Connecting to " + remote.name));
+      } else if (!inSync && tree.backlog() == 0) {
+        problems.add(notLevel(remote.name, session, tipTooOld));
+      }
+      if (session != null && remote.refuses.contains(Remote.Risky.MEMPOOL)) {
+        problems.add(
+            Problem.fault(
+                remote.name
+                    + " hung up when asked for its mempool, so payments made while confirmd was away show only once mined. Give confirmd the mempool permission in bitcoin.conf (whitelist=mempool@ its address), or set request_mempool to false"));
+      }
+    }
+    if (tree.backlog() > 0) {
+      problems.add(backlog(tree.upcoming(1).get(0)));
+    }
+    return problems;
+  }
+
+  private Problem notLevel(String name, Session session, boolean tipTooOld) {
+    ChainBlock ours = tree.tip();
+    ChainBlock theirs = session.tip();
+    if (session.hasMoreHeadersAfter(ours)) {
+      return progress();
+    }
+    if (theirs == null) {
+      return Problem.fault(
+          name
+              + " names no tip on the "
+              + network.id()
+              + " chain that confirmd follows. If it is still syncing, wait for it. If it has been given a new chain, give confirmd a new data folder");
+    }
+    if (!theirs.hash().equals(ours.hash())) {
+      return new Problem(
+          name + " is behind",
+          "%s is at height %s, with less work than confirmd's chain at height %s. Wait for it to sync, or check its connections"
+              .formatted(name, theirs.height(), ours.height()),
+          Problem.Kind.FAULT);
+    }
+    if (tipTooOld) {
+      return new Problem(
+          name + " has an old tip",
+          "The newest block of %s, at height %s, is stamped %s, over 24 hours ago. If the node is still syncing, wait for it; otherwise check its connections and this machine's clock"
+              .formatted(name, ours.height(), ours.header().time()),
+          Problem.Kind.FAULT);
+    }
+    return Problem.passing("Waiting for " + name + " to confirm its tip");
+  }
+
+  private Problem backlog(ChainBlock next) {
+    if (download.isUnavailable(next)) {
+      int kept = Math.max(next.height() + 1, target() - BlockDownload.KEPT_WHEN_PRUNED);
+      return new Problem(
+          "lacking " + next.hash(),
+          "No peer gives block %s; it has probably been pruned. Add a peer that has it, or allow a pruned node to serve all that it has (whitelist=noban@ confirmd's address). Or give up the missing blocks, and any payments in them, with --skip-to-height %s"
+              .formatted(next.height(), kept),
+          Problem.Kind.FAULT);
+    }
+    if (!download.hasHolder(next)) {
+      return new Problem(
+          "no holder",
+          "No connected peer is on the best known chain, which reaches height "
+              + tree.best().height()
+              + ". Waiting for one that is, or for a better chain",
+          Problem.Kind.FAULT);
+    }
+    return progress();
+  }
+
+  private Problem progress() {
+    int applied = tree.best().height() - tree.backlog();
+    return new Problem(
+        "catching up",
+        "Catching up: at height " + applied + " of " + target(),
+        Problem.Kind.PROGRESS);
+  }
+
+  private int target() {
+    return Follower.sessionsOf(remotes).stream()
+        .mapToInt(session -> session.greeting.height())
+        .reduce(tree.best().height(), Math::max);
+  }
+}

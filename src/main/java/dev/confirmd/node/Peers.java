@@ -1,0 +1,70 @@
+package dev.confirmd.node;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.text.HostPort;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BiFunction;
+
+/** Keeps one connection open to each configured peer, for as long as it is not closed. */
+public final class Peers implements AutoCloseable {
+  private final Network network;
+  private final Pace pace;
+  private final Inbox inbox;
+  private final InstantSource clock;
+  private final DialledGroup group;
+  private final List<Thread> diallers = new ArrayList<>();
+
+  /** Takes the clock that dates the arrival of headers. */
+  public Peers(Network network, Pace pace, Inbox inbox, InstantSource clock) {
+    this.network = network;
+    this.pace = pace;
+    this.inbox = inbox;
+    this.clock = clock;
+    this.group = new DialledGroup(network);
+  }
+
+  public void start(List<HostPort> addresses, BiFunction<String, Runnable, Thread> threads) {
+    group.start();
+    for (HostPort address : addresses) {
+      diallers.add(threads.apply("peer " + address, () -> keepDialling(address)));
+    }
+    diallers.forEach(Thread::start);
+  }
+
+  private void keepDialling(HostPort address) {
+    try {
+      // A name with several addresses, as localhost has, gets each tried in turn until one works.
+      for (int failures = 0; ; ) {
+        Connection connection = new Connection(address.toString(), network, inbox, clock);
+        try {
+          // Resolved afresh each time, because containers change address.
+          InetAddress[] hosts = InetAddress.getAllByName(address.host());
+          group.dial(
+              new InetSocketAddress(hosts[Math.floorMod(failures, hosts.length)], address.port()),
+              connection);
+        } catch (UnknownHostException e) {
+          connection.noteReason("its name does not resolve; check the spelling");
+          connection.ended();
+        }
+        failures += connection.writeUntilEnded() ? 0 : 1;
+        inbox.put(connection.down(), 0);
+        Thread.sleep(pace.redial().toMillis());
+      }
+    } catch (InterruptedException closed) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  @Override
+  public void close() {
+    diallers.forEach(Thread::interrupt);
+    if (group.isRunning()) {
+      group.stop();
+    }
+  }
+}

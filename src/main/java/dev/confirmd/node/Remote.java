@@ -1,0 +1,63 @@
+package dev.confirmd.node;
+
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.status.PeerStatus;
+import java.util.EnumSet;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One configured peer, across its connections. Bitcoin Core refuses some requests by hanging up, so
+ * this remembers what not to ask again.
+ */
+final class Remote {
+  /** A request that a node may hang up on. */
+  enum Risky {
+    MEMPOOL,
+    OLD_BLOCKS
+  }
+
+  final String name;
+  final Set<Risky> refuses = EnumSet.noneOf(Risky.class);
+  @Nullable Session session;
+
+  /** Why the last connection ended, until another has proved itself. */
+  @Nullable String failure;
+
+  /** The connection that we last hung up on ourselves. */
+  @Nullable Link dropped;
+
+  Remote(String name) {
+    this.name = name;
+  }
+
+  /** Takes the end of a connection, and the risky request that was open on it, if any. */
+  void down(String reason, @Nullable Risky open) {
+    if (open != null) {
+      refuses.add(open);
+    } else {
+      // The node may be restarting with other settings.
+      refuses.clear();
+    }
+    session = null;
+    failure = reason;
+  }
+
+  /** Hangs up, and from now on ignores whatever that connection has already delivered. */
+  void drop(String reason) {
+    if (session != null) {
+      dropped = session.link;
+      dropped.close(reason);
+      down(reason, null);
+    }
+  }
+
+  PeerStatus status() {
+    if (session == null || !session.hasAnswered()) {
+      return new PeerStatus(name, false, null, null);
+    }
+    ChainBlock tip = session.tip();
+    return new PeerStatus(
+        name, true, session.greeting.software(), tip == null ? null : tip.height());
+  }
+}

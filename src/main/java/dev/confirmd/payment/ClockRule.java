@@ -1,0 +1,17 @@
+package dev.confirmd.payment;
+
+import java.util.Locale;
+
+/** Which block a payment's clock starts at. */
+public enum ClockRule {
+  /**
+   * The parent of the confirming block, so that z confirmations are z intervals, as in the paper.
+   */
+  PREVIOUS_BLOCK,
+  /** The confirming block. It omits one interval, and so understates the risk. */
+  FIRST_CONFIRMATION;
+
+  public String id() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+}

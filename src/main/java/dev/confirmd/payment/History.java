@@ -1,0 +1,20 @@
+package dev.confirmd.payment;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+
+/** The payments as last committed. The ledger holds only those in flight, and asks for the rest. */
+public interface History {
+  /** Every transaction with a payment in flight. */
+  List<TxRecord> inFlight();
+
+  /** The ids of the transactions whose payments are lost. */
+  Set<Sha256Hash> lost();
+
+  /** Every transaction whose block is above this height. */
+  List<TxRecord> minedAbove(int height);
+
+  Optional<TxRecord> find(Sha256Hash txid);
+}

@@ -1,0 +1,199 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.chain.HeaderTree;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The end of one step: compares each payment with what the shop was last told, and applies the safe
+ * rule. All of the step's bad news comes before any of its good news.
+ */
+final class Judgement {
+  private static final int COINBASE_MATURITY = 100;
+  private static final Duration DROP_AFTER = Duration.ofDays(14);
+
+  private final Rules rules;
+  private final HeaderTree chain;
+  private final List<Slot> slots;
+  private final Instant now;
+  private final int tipHeight;
+  private final List<PaymentEvent> events = new ArrayList<>();
+
+  Judgement(Rules rules, HeaderTree chain, List<Slot> slots, Instant now) {
+    this.rules = rules;
+    this.chain = chain;
+    this.slots = slots;
+    this.now = now;
+    this.tipHeight = chain.tip().height();
+  }
+
+  List<PaymentEvent> give(boolean inSync) {
+    Map<Integer, ClockStart> clocks = new HashMap<>();
+    for (Slot slot : slots) {
+      carryOver(slot, clocks);
+      if (inSync && !dropsAt(slot).isAfter(now)) {
+        slot.become(Standing.Lost.DROPPED);
+      }
+    }
+    keepThoseStillSafe();
+    slots.forEach(this::tellFacts);
+    if (inSync) {
+      slots.forEach(this::tellConfirmations);
+      release();
+      slots.forEach(this::finalise);
+    }
+    return events;
+  }
+
+  /** When the next unconfirmed payment runs out of time. */
+  Instant nextDrop() {
+    return slots.stream()
+        .map(Judgement::dropsAt)
+        .min(Comparator.naturalOrder())
+        .orElse(Instant.MAX);
+  }
+
+  private static Instant dropsAt(Slot slot) {
+    return slot.current.standing() instanceof Standing.Unconfirmed waiting
+        ? waiting.since().plus(DROP_AFTER)
+        : Instant.MAX;
+  }
+
+  /** A payment that is in the block it was in keeps what it had, whatever happened in between. */
+  private void carryOver(Slot slot, Map<Integer, ClockStart> clocks) {
+    if (slot.current.standing() instanceof Standing.Mined mined) {
+      Standing.Mined before = minedBefore(slot);
+      Standing.Mined kept = before != null && before.block().equals(mined.block()) ? before : mined;
+      // A later block can show that the clock's own came in a burst.
+      ClockStart clock =
+          clocks.computeIfAbsent(kept.height(), height -> rules.clockFor(height, chain));
+      slot.become(kept.withClock(kept.clock().revisedTo(clock)));
+    }
+  }
+
+  /** A safe payment that moved to another block stays safe if it meets the rule there. */
+  private void keepThoseStillSafe() {
+    boolean keptAny;
+    do {
+      keptAny = false;
+      for (Slot slot : pendingWithThresholds()) {
+        Standing.Mined before = minedBefore(slot);
+        if (before != null
+            && before.state().isReleased()
+            && slot.current.standing() instanceof Standing.Mined mined
+            && meetsRule(slot)) {
+          boolean deep = mined.confirmations(tipHeight) >= rules.finalDepth();
+          slot.become(mined.released(deep ? before.state() : State.SAFE, before.safeAt()));
+          keptAny = true;
+        }
+      }
+    } while (keptAny);
+  }
+
+  private void tellFacts(Slot slot) {
+    State state = slot.current.state();
+    Payment settled = slot.settled;
+    if (settled == null || (settled.state().isLost() && state == State.SEEN)) {
+      tell(EventType.PAYMENT_SEEN, slot, null);
+    }
+    Standing.Mined before = minedBefore(slot);
+    Standing.Mined mined = slot.current.mined();
+    if (before != null && (mined == null || !mined.block().equals(before.block()))) {
+      tell(EventType.PAYMENT_REORGED, slot, before.block());
+      if (before.state().isReleased() && !state.isReleased()) {
+        tell(EventType.PAYMENT_REVOKED, slot, before.block());
+      }
+    }
+    if (state.isLost() && (settled == null || settled.state() != state)) {
+      tell(EventType.of("payment." + state.id()), slot, null);
+    }
+  }
+
+  private void tellConfirmations(Slot slot) {
+    if (slot.current.standing() instanceof Standing.Mined mined
+        && mined.state() == State.CONFIRMING
+        && mined.confirmations(tipHeight) > mined.toldConfirmations()) {
+      slot.become(mined.told(mined.confirmations(tipHeight)));
+      tell(EventType.PAYMENT_CONFIRMED, slot, chain.tip().hash());
+    }
+  }
+
+  /** A payment that turns safe leaves its neighbours' stakes, which may release them in turn. */
+  private void release() {
+    slots.stream().filter(slot -> slot.current.state() == State.SAFE).forEach(this::clear);
+    boolean releasedAny;
+    do {
+      releasedAny = false;
+      for (Slot slot : pendingWithThresholds()) {
+        clear(slot);
+        if (slot.current.standing() instanceof Standing.Mined mined && meetsRule(slot)) {
+          slot.become(mined.released(State.SAFE, now));
+          tell(EventType.PAYMENT_SAFE, slot, mined.block());
+          releasedAny = true;
+        }
+      }
+    } while (releasedAny);
+  }
+
+  private void clear(Slot slot) {
+    Race race = rules.race(slot.current, tipHeight, now);
+    for (Double share : rules.attackerShares()) {
+      if (slot.current.standing() instanceof Standing.Mined mined
+          && !mined.cleared().containsKey(share)
+          && isBelowThreshold(slot, race, share)) {
+        slot.become(mined.clearedAt(share, now));
+        events.add(new PaymentEvent(EventType.PAYMENT_CLEARED, slot.current, mined.block(), share));
+      }
+    }
+  }
+
+  private void finalise(Slot slot) {
+    if (slot.current.standing() instanceof Standing.Mined mined
+        && mined.state() == State.SAFE
+        && mined.confirmations(tipHeight) >= rules.finalDepth()) {
+      slot.become(mined.released(State.FINAL, mined.safeAt()));
+      tell(EventType.PAYMENT_FINAL, slot, mined.block());
+    }
+  }
+
+  /** Brings the pending payments' thresholds into line with their stakes, and returns them. */
+  private List<Slot> pendingWithThresholds() {
+    List<Slot> pending = slots.stream().filter(slot -> slot.current.state().isPending()).toList();
+    Stakes stakes = new Stakes(pending);
+    for (Slot slot : pending) {
+      Receipt receipt = slot.current.receipt();
+      slot.current =
+          slot.current.withThreshold(rules.policyOf(receipt).threshold(stakes.of(receipt)));
+    }
+    return pending;
+  }
+
+  private boolean meetsRule(Slot slot) {
+    Race race = rules.race(slot.current, tipHeight, now);
+    return isBelowThreshold(slot, race, race.policy().attackerShare());
+  }
+
+  private static boolean isBelowThreshold(Slot slot, Race race, double attackerShare) {
+    int needed =
+        Math.max(
+            race.policy().minConfirmations(),
+            slot.current.receipt().coinbase() ? COINBASE_MATURITY : 1);
+    return race.confirmations() >= needed && race.riskAt(attackerShare) < slot.current.threshold();
+  }
+
+  private static Standing.@Nullable Mined minedBefore(Slot slot) {
+    return slot.settled == null ? null : slot.settled.mined();
+  }
+
+  private void tell(EventType type, Slot slot, @Nullable Sha256Hash block) {
+    events.add(new PaymentEvent(type, slot.current, block, null));
+  }
+}

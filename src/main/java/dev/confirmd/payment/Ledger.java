@@ -1,0 +1,181 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+
+/**
+ * The payments in flight. It is given facts, and at the end of a step says what they came to.
+ *
+ * <ul>
+ *   <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link
+ *       #connect}. A reorganisation lies within one step, so only its net effect is told.
+ *   <li>The same fact twice changes nothing.
+ *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
+ *       and never changes a mined one.
+ *   <li>What {@link #settle} returns must be in the history before the next fact is given.
+ * </ul>
+ */
+public final class Ledger {
+  private final Rules rules;
+  private final WatchIndex watches;
+  private final HeaderTree chain;
+  private final TxPool pool;
+  private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
+  private boolean touched = true;
+  private boolean wasInSync;
+  private Instant nextDrop = Instant.MAX;
+
+  public Ledger(Rules rules, WatchIndex watches, HeaderTree chain, History history) {
+    this.rules = rules;
+    this.watches = watches;
+    this.chain = chain;
+    this.pool = new TxPool(history);
+  }
+
+  /** The blocks above this height have left the best chain. */
+  public void rewind(int forkHeight, Instant now) {
+    touched = true;
+    pool.recallAbove(forkHeight);
+    for (Tracked tracked : pool.all()) {
+      if (tracked.standing() instanceof Standing.Mined mined && mined.height() > forkHeight) {
+        boolean coinbase = tracked.slots.firstEntry().getValue().current.receipt().coinbase();
+        tracked.become(coinbase ? Standing.Lost.DROPPED : new Standing.Unconfirmed(now));
+        wanted.addAll(tracked.parents());
+      }
+    }
+  }
+
+  /** The chain's tip has moved to this block, which holds these transactions. */
+  public void connect(ChainBlock block, List<Tx> transactions, Instant now) {
+    touched = true;
+    if (transactions.isEmpty()) {
+      return;
+    }
+    Standing mined = Standing.Mined.in(block, rules.clockFor(block.height(), chain));
+    for (Tx tx : transactions) {
+      List<Receipt> receipts = receipts(tx, now);
+      Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
+      if (known != null) {
+        known.become(mined);
+      }
+      admit(tx, receipts, pool.rivalsOf(tx), mined, now);
+    }
+    // Ancestors in the same block would go stale with it. Children come later, hence backwards.
+    for (int i = transactions.size() - 1; i > 0; i--) {
+      pool.adopt(transactions.get(i));
+    }
+  }
+
+  /** A node has this transaction in its mempool. */
+  public void see(Tx tx, Instant now) {
+    if (tx.isCoinbase()) {
+      return;
+    }
+    List<Receipt> receipts = receipts(tx, now);
+    Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
+    Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
+    Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
+    if (!(standing instanceof Standing.Unconfirmed)
+        || rivals.keySet().stream().anyMatch(rival -> rival.standing() instanceof Standing.Mined)) {
+      return; // Old news, from a node that lags.
+    }
+    boolean admitted = admit(tx, receipts, rivals, standing, now);
+    if (pool.adopt(tx) || admitted) {
+      touched = true;
+      tx.inputs().forEach(input -> wanted.add(input.txid()));
+    }
+    touched |= !rivals.isEmpty();
+  }
+
+  /**
+   * Takes the ids of the transactions that would be worth seeing, should they be unconfirmed: the
+   * ancestors of unconfirmed payments, whose conflicts are theirs too.
+   */
+  public List<Sha256Hash> takeWanted() {
+    List<Sha256Hash> txids = List.copyOf(wanted);
+    wanted.clear();
+    return txids;
+  }
+
+  /** Ends a step. Verdicts are given only in sync. */
+  public Changes settle(boolean inSync, Instant now) {
+    // Risk only climbs between blocks, so time alone brings no verdict.
+    boolean due = touched || (inSync && (!wasInSync || !now.isBefore(nextDrop)));
+    wasInSync = inSync;
+    if (!due) {
+      return Changes.NONE;
+    }
+    touched = false;
+    List<Slot> slots =
+        pool.all().stream().flatMap(tracked -> tracked.slots.values().stream()).toList();
+    Judgement judgement = new Judgement(rules, chain, slots, now);
+    List<PaymentEvent> events = judgement.give(inSync);
+    nextDrop = judgement.nextDrop();
+    List<Changes.Change> changed = new ArrayList<>();
+    for (Slot slot : slots) {
+      if (!slot.current.equals(slot.settled)) {
+        changed.add(new Changes.Change(slot.settled, slot.current));
+        slot.settled = slot.current;
+      }
+    }
+    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>();
+    for (Tracked tracked : pool.all()) {
+      if (tracked.claimsUnsaved) {
+        claims.put(tracked.txid, new LinkedHashMap<>(tracked.claims));
+        tracked.claimsUnsaved = false;
+      }
+    }
+    pool.release();
+    return new Changes(changed, claims, events);
+  }
+
+  /** The payments that are seen, confirming or safe. */
+  public List<Payment> inFlight() {
+    return pool.all().stream()
+        .flatMap(tracked -> tracked.slots.values().stream())
+        .map(slot -> slot.current)
+        .filter(payment -> payment.state().isInFlight())
+        .toList();
+  }
+
+  private List<Receipt> receipts(Tx tx, Instant now) {
+    List<Receipt> receipts = new ArrayList<>();
+    for (int vout = 0; vout < tx.outputs().size(); vout++) {
+      Tx.Output output = tx.outputs().get(vout);
+      Watch watch = watches.owner(output.script());
+      if (watch != null && output.sats() >= watch.minAmountSats()) {
+        receipts.add(Receipt.of(tx, vout, watch, now));
+      }
+    }
+    return receipts;
+  }
+
+  /** Lets the transaction beat its rivals, and records its payments. Returns whether any is new. */
+  private boolean admit(
+      Tx tx, List<Receipt> watched, Map<Tracked, Boolean> rivals, Standing standing, Instant now) {
+    List<Receipt> receipts = new ArrayList<>(watched);
+    if (!rivals.isEmpty()) {
+      receipts.addAll(Conflict.resolve(tx, rivals, now));
+    }
+    boolean admitted = false;
+    for (Receipt receipt : receipts) {
+      Payment payment =
+          new Payment(receipt, standing, rules.policyOf(receipt).threshold(receipt.sats()));
+      admitted |=
+          pool.track(tx).slots.putIfAbsent(receipt.id().vout(), new Slot(payment, null)) == null;
+    }
+    return admitted;
+  }
+}

@@ -1,0 +1,58 @@
+package dev.confirmd.payment;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.watch.Watch;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The merchant's settings that payments are judged by.
+ *
+ * @param attackerShares those that are reported for every payment, lowest first
+ * @param policies by name, including any that only stored payments still use
+ */
+public record Rules(
+    List<Double> attackerShares,
+    Duration blockInterval,
+    ClockRule clock,
+    Duration timestampSlack,
+    int finalDepth,
+    Map<String, Policy> policies) {
+  public static final Rules DEFAULTS =
+      new Rules(
+          List.of(0.05, 0.1, 0.2, 0.3),
+          Duration.ofMinutes(10),
+          ClockRule.PREVIOUS_BLOCK,
+          Duration.ofHours(2),
+          100,
+          Map.of(Watch.DEFAULT_POLICY, Policy.defaults()));
+
+  public Rules withPolicies(Map<String, Policy> all) {
+    return new Rules(attackerShares, blockInterval, clock, timestampSlack, finalDepth, all);
+  }
+
+  public Policy policyOf(Receipt receipt) {
+    return requireNonNull(policies.get(receipt.policy()), receipt.policy());
+  }
+
+  /** Where a payment stands in its race, with the chain at this height and at this moment. */
+  public Race race(Payment payment, int tipHeight, Instant now) {
+    Policy policy = policyOf(payment.receipt());
+    Standing.Mined mined = payment.mined();
+    return mined == null
+        ? new Race(policy, 0, Duration.ZERO, blockInterval)
+        : new Race(
+            policy, mined.confirmations(tipHeight), mined.clock().elapsed(now), blockInterval);
+  }
+
+  ClockStart clockFor(int confirmingHeight, HeaderTree chain) {
+    int height = clock == ClockRule.PREVIOUS_BLOCK ? confirmingHeight - 1 : confirmingHeight;
+    return ClockStart.of(chain.applied(height, height).get(0), timestampSlack);
+  }
+}

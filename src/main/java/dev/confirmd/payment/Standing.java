@@ -1,0 +1,80 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ClockStart;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** A payment's state, with the facts that belong to that state. */
+public sealed interface Standing {
+  State state();
+
+  /** In no block of the best chain, since its first sight or its last reorganisation. */
+  record Unconfirmed(Instant since) implements Standing {
+    @Override
+    public State state() {
+      return State.SEEN;
+    }
+  }
+
+  /**
+   * In the best chain: confirming, safe or final.
+   *
+   * @param toldConfirmations the count in the last {@code payment.confirmed} for this block
+   * @param cleared the attacker shares that have had their {@code payment.cleared} for this block,
+   *     and when
+   */
+  record Mined(
+      State state,
+      int height,
+      Sha256Hash block,
+      ClockStart clock,
+      @Nullable Instant safeAt,
+      int toldConfirmations,
+      Map<Double, Instant> cleared)
+      implements Standing {
+    static Mined in(ChainBlock block, ClockStart clock) {
+      return new Mined(State.CONFIRMING, block.height(), block.hash(), clock, null, 0, Map.of());
+    }
+
+    public int confirmations(int tipHeight) {
+      return tipHeight - height + 1;
+    }
+
+    Mined withClock(ClockStart start) {
+      return new Mined(state, height, block, start, safeAt, toldConfirmations, cleared);
+    }
+
+    Mined released(State released, @Nullable Instant at) {
+      return new Mined(released, height, block, clock, at, toldConfirmations, cleared);
+    }
+
+    Mined told(int confirmations) {
+      return new Mined(state, height, block, clock, safeAt, confirmations, cleared);
+    }
+
+    Mined clearedAt(double share, Instant now) {
+      Map<Double, Instant> shares = new HashMap<>(cleared);
+      shares.put(share, now);
+      return new Mined(state, height, block, clock, safeAt, toldConfirmations, Map.copyOf(shares));
+    }
+  }
+
+  /** Replaced, double spent or dropped. Only a block of the best chain undoes it. */
+  record Lost(State state, @Nullable Outpoint replacedBy, @Nullable Sha256Hash conflictTxid)
+      implements Standing {
+    static final Lost DROPPED = new Lost(State.DROPPED, null, null);
+
+    static Lost replaced(Outpoint by) {
+      return new Lost(State.REPLACED, by, null);
+    }
+
+    static Lost doubleSpent(Sha256Hash by) {
+      return new Lost(State.DOUBLE_SPENT, null, by);
+    }
+  }
+}

@@ -1,0 +1,42 @@
+package dev.confirmd.payment;
+
+import java.util.Locale;
+
+/** Where a payment stands, by the names that users see. */
+public enum State {
+  SEEN,
+  CONFIRMING,
+  SAFE,
+  FINAL,
+  REPLACED,
+  DOUBLE_SPENT,
+  DROPPED;
+
+  public String id() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  public static State of(String id) {
+    return valueOf(id.toUpperCase(Locale.ROOT));
+  }
+
+  /** The shop has been told that it may release the goods. */
+  public boolean isReleased() {
+    return this == SAFE || this == FINAL;
+  }
+
+  /** The money may yet come, and is not safe so far. */
+  public boolean isPending() {
+    return this == SEEN || this == CONFIRMING;
+  }
+
+  /** Still followed block by block. */
+  public boolean isInFlight() {
+    return isPending() || this == SAFE;
+  }
+
+  /** The money will not come, unless the best chain says otherwise. */
+  public boolean isLost() {
+    return !isPending() && !isReleased();
+  }
+}

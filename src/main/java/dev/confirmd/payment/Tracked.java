@@ -1,0 +1,47 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.bitcoinj.base.Sha256Hash;
+
+/**
+ * A transaction that pays us, in memory. Its payments are all unconfirmed, mined or lost together.
+ */
+final class Tracked {
+  final Sha256Hash txid;
+  final Map<Outpoint, Sha256Hash> claims = new LinkedHashMap<>();
+
+  /** By output index. */
+  final NavigableMap<Integer, Slot> slots = new TreeMap<>();
+
+  boolean claimsUnsaved;
+
+  Tracked(Sha256Hash txid) {
+    this.txid = txid;
+  }
+
+  Standing standing() {
+    return slots.firstEntry().getValue().current.standing();
+  }
+
+  void become(Standing standing) {
+    slots.values().forEach(slot -> slot.become(standing));
+  }
+
+  boolean isInFlight() {
+    return slots.values().stream().anyMatch(slot -> slot.current.state().isInFlight());
+  }
+
+  /** The transactions whose outputs this one spends itself. */
+  List<Sha256Hash> parents() {
+    return claims.entrySet().stream()
+        .filter(claim -> claim.getValue().equals(txid))
+        .map(claim -> claim.getKey().txid())
+        .distinct()
+        .toList();
+  }
+}

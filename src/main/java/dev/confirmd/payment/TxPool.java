@@ -1,0 +1,155 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Tx;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** The transactions in memory, indexed by the outputs that they claim. */
+final class TxPool {
+  /** Twice what a cluster of the largest size that Bitcoin Core relays can spend. */
+  private static final int MAX_CLAIMS_WITH_ANCESTORS = 5_000;
+
+  private final History history;
+  private final Map<Sha256Hash, Tracked> byTxid = new LinkedHashMap<>();
+  private final Map<Outpoint, List<Tracked>> byClaim = new HashMap<>();
+  private final Set<Sha256Hash> lost;
+
+  TxPool(History history) {
+    this.history = history;
+    this.lost = new HashSet<>(history.lost());
+    history.inFlight().forEach(this::load);
+  }
+
+  Collection<Tracked> all() {
+    return byTxid.values();
+  }
+
+  /**
+   * Finds a known transaction, in the history if need be.
+   *
+   * @param paysUs whether it pays a watch, which makes the history worth asking for a final one
+   */
+  @Nullable Tracked find(Sha256Hash txid, boolean paysUs) {
+    Tracked tracked = byTxid.get(txid);
+    if (tracked != null || !(paysUs || lost.contains(txid))) {
+      return tracked;
+    }
+    return history.find(txid).map(this::load).orElse(null);
+  }
+
+  /** Brings back the final transactions whose blocks are leaving the best chain. */
+  void recallAbove(int height) {
+    history.minedAbove(height).stream()
+        .filter(stored -> !byTxid.containsKey(stored.txid()))
+        .forEach(this::load);
+  }
+
+  /** Finds or starts the record of a transaction. The caller gives a new one its first payment. */
+  Tracked track(Tx tx) {
+    Tracked tracked = byTxid.get(tx.txid());
+    if (tracked == null) {
+      tracked = new Tracked(tx.txid());
+      byTxid.put(tx.txid(), tracked);
+      claimInputs(tracked, tx);
+    }
+    return tracked;
+  }
+
+  /**
+   * Makes the children of this transaction depend on its inputs too.
+   *
+   * @return whether any child was new to it
+   */
+  boolean adopt(Tx ancestor) {
+    boolean adopted = false;
+    for (int vout = 0; vout < ancestor.outputs().size() && !byClaim.isEmpty(); vout++) {
+      for (Tracked child : List.copyOf(claimants(new Outpoint(ancestor.txid(), vout)))) {
+        if (!child.claims.containsKey(ancestor.inputs().get(0))
+            && child.claims.size() + ancestor.inputs().size() <= MAX_CLAIMS_WITH_ANCESTORS) {
+          claimInputs(child, ancestor);
+          adopted = true;
+        }
+      }
+    }
+    return adopted;
+  }
+
+  /**
+   * The transactions that cannot stand beside this one; true for those it conflicts with directly.
+   */
+  Map<Tracked, Boolean> rivalsOf(Tx tx) {
+    Map<Tracked, Boolean> rivals = new LinkedHashMap<>();
+    for (Outpoint input : tx.inputs()) {
+      for (Tracked claimant : claimants(input)) {
+        Sha256Hash spender = claimant.claims.get(input);
+        if (!tx.txid().equals(spender)) {
+          rivals.merge(claimant, claimant.txid.equals(spender), Boolean::logicalOr);
+        }
+      }
+    }
+    return rivals;
+  }
+
+  /**
+   * Lets go of what is no longer in flight. The history must have it before the next observation.
+   */
+  void release() {
+    for (Iterator<Tracked> each = byTxid.values().iterator(); each.hasNext(); ) {
+      Tracked tracked = each.next();
+      if (!tracked.isInFlight()) {
+        each.remove();
+        tracked.claims.keySet().forEach(claim -> unindex(claim, tracked));
+        if (tracked.standing().state().isLost()) {
+          lost.add(tracked.txid);
+        }
+      }
+    }
+  }
+
+  private Tracked load(TxRecord stored) {
+    Tracked tracked = new Tracked(stored.txid());
+    stored
+        .payments()
+        .forEach(payment -> tracked.slots.put(payment.id().vout(), new Slot(payment, payment)));
+    stored.claims().forEach((output, spender) -> claim(tracked, output, spender));
+    byTxid.put(tracked.txid, tracked);
+    lost.remove(tracked.txid);
+    return tracked;
+  }
+
+  private void claimInputs(Tracked tracked, Tx spender) {
+    if (!spender.isCoinbase()) {
+      spender.inputs().forEach(input -> claim(tracked, input, spender.txid()));
+    }
+    tracked.claimsUnsaved = true;
+  }
+
+  private void claim(Tracked tracked, Outpoint output, Sha256Hash spender) {
+    if (tracked.claims.putIfAbsent(output, spender) == null) {
+      byClaim.computeIfAbsent(output, unused -> new ArrayList<>(1)).add(tracked);
+    }
+  }
+
+  private void unindex(Outpoint output, Tracked tracked) {
+    byClaim.computeIfPresent(
+        output,
+        (unused, claimants) -> {
+          claimants.remove(tracked);
+          return claimants.isEmpty() ? null : claimants;
+        });
+  }
+
+  private List<Tracked> claimants(Outpoint output) {
+    return byClaim.getOrDefault(output, List.of());
+  }
+}

@@ -1,0 +1,24 @@
+package dev.confirmd.status;
+
+/**
+ * Something in the way, in plain words.
+ *
+ * @param key the same while the problem is, even as the figures in its text move on
+ */
+public record Problem(String key, String text, Kind kind) {
+  /** How much of an operator's attention it deserves. */
+  public enum Kind {
+    FAULT,
+    PROGRESS,
+    /** Normal for a moment. */
+    PASSING
+  }
+
+  public static Problem fault(String text) {
+    return new Problem(text, text, Kind.FAULT);
+  }
+
+  public static Problem passing(String text) {
+    return new Problem(text, text, Kind.PASSING);
+  }
+}

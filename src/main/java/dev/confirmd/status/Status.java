@@ -1,0 +1,34 @@
+package dev.confirmd.status;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.State;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The daemon at the end of a step. The tip and the payments are as committed.
+ *
+ * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
+ *     does not wake up believing it.
+ */
+public record Status(
+    Network network,
+    Instant inSyncUntil,
+    ChainBlock tip,
+    List<PeerStatus> peers,
+    List<Problem> problems,
+    long reorganisations,
+    List<Payment> inFlight,
+    Map<State, Long> payments) {
+  public boolean isInSync(InstantSource realClock) {
+    return realClock.instant().isBefore(inSyncUntil);
+  }
+
+  public long connectedPeers() {
+    return peers.stream().filter(PeerStatus::connected).count();
+  }
+}

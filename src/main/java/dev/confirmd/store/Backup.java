@@ -1,0 +1,48 @@
+package dev.confirmd.store;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jdbi.v3.core.Jdbi;
+
+/** Copies a database as it was at one instant, whether or not a daemon is writing to it. */
+public final class Backup {
+  private Backup() {}
+
+  /** The target appears whole or not at all, and never takes the place of another file. */
+  public static void write(Path dataFolder, Path target) throws IOException {
+    Path source = DataFolder.databaseIn(dataFolder);
+    if (!Files.exists(source)) {
+      throw new BadInput(
+          "there is no database at "
+              + source
+              + ": give the --config or --data-dir that the daemon runs with");
+    }
+    if (Files.exists(target)) {
+      throw new BadInput(target + " exists already: name a new file");
+    }
+
+    Path partial;
+    try {
+      partial =
+          Files.createTempFile(
+              requireNonNull(target.toAbsolutePath().getParent()), ".confirmd-", ".partial");
+    } catch (IOException e) {
+      throw new BadInput(
+          "cannot write " + target + " (" + Show.cause(e) + "): name a file in a writable folder");
+    }
+    try {
+      Jdbi.create(Sqlite.forReading(source))
+          .useHandle(sql -> sql.execute("VACUUM INTO ?", partial.toString()));
+      Jdbi.create(Sqlite.asItIs(partial))
+          .useHandle(sql -> sql.execute("UPDATE daemon_state SET is_backup = TRUE"));
+      Files.move(partial, target);
+    } finally {
+      Files.deleteIfExists(partial);
+    }
+  }
+}

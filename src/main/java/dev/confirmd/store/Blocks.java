@@ -1,0 +1,86 @@
+package dev.confirmd.store;
+
+import dev.confirmd.bitcoin.Header;
+import dev.confirmd.chain.Arrival;
+import dev.confirmd.chain.BlockArchive;
+import dev.confirmd.chain.ChainBlock;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import org.bitcoinj.base.Sha256Hash;
+import org.jdbi.v3.core.statement.PreparedBatch;
+
+/** The applied chain. */
+public final class Blocks implements BlockArchive {
+  private final Database database;
+
+  Blocks(Database database) {
+    this.database = database;
+  }
+
+  @Override
+  public Optional<ChainBlock> tip() {
+    return select("ORDER BY height DESC LIMIT 1").stream().findFirst();
+  }
+
+  @Override
+  public ChainBlock root() {
+    return select("ORDER BY height LIMIT 1").get(0);
+  }
+
+  @Override
+  public Optional<ChainBlock> byHash(Sha256Hash hash) {
+    return select("WHERE hash = ?", hash.toString()).stream().findFirst();
+  }
+
+  @Override
+  public List<ChainBlock> range(int fromHeight, int toHeight) {
+    return select("WHERE height BETWEEN ? AND ? ORDER BY height", fromHeight, toHeight);
+  }
+
+  void replaceFrom(List<ChainBlock> blocks) {
+    if (blocks.isEmpty()) {
+      return;
+    }
+    database.run(
+        sql -> {
+          sql.execute("DELETE FROM blocks WHERE height >= ?", blocks.get(0).height());
+          PreparedBatch insert =
+              sql.prepareBatch(
+                  "INSERT INTO blocks (height, hash, header, work, received_at, arrival, trusted_before) VALUES (?, ?, ?, ?, ?, ?, ?)");
+          for (ChainBlock block : blocks) {
+            insert.add(
+                block.height(),
+                block.hash().toString(),
+                block.header().serialize(),
+                block.work().toString(16),
+                block.receivedAt().toEpochMilli(),
+                block.arrival().name().toLowerCase(Locale.ROOT),
+                Database.millis(block.trustedBefore()));
+          }
+          insert.execute();
+        });
+  }
+
+  private List<ChainBlock> select(String clauses, Object... values) {
+    return database.call(
+        sql ->
+            sql.select("SELECT * FROM blocks " + clauses, values)
+                .map((row, unused) -> read(row))
+                .list());
+  }
+
+  private static ChainBlock read(ResultSet row) throws SQLException {
+    return new ChainBlock(
+        Header.read(ByteBuffer.wrap(row.getBytes("header"))),
+        row.getInt("height"),
+        new BigInteger(row.getString("work"), 16),
+        Database.time(row, "received_at"),
+        Arrival.valueOf(row.getString("arrival").toUpperCase(Locale.ROOT)),
+        Database.optionalTime(row, "trusted_before"));
+  }
+}

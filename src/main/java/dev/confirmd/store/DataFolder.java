@@ -1,0 +1,119 @@
+package dev.confirmd.store;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+
+/** The folder that holds the database and the API token. One process at a time may have it. */
+public final class DataFolder implements AutoCloseable {
+  private static final int TOKEN_BYTES = 24;
+
+  private final Path path;
+  private final FileChannel lock;
+
+  private DataFolder(Path path, FileChannel lock) {
+    this.path = path;
+    this.lock = lock;
+  }
+
+  /** Makes the folder if need be, and locks it. */
+  public static DataFolder open(Path path) {
+    try {
+      if (!Files.isDirectory(path)) {
+        Files.createDirectories(path, onlyOwner(path, "rwx------"));
+      }
+      FileChannel lock =
+          FileChannel.open(
+              path.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+      if (!tryLock(lock)) {
+        lock.close();
+        throw new BadInput(
+            "the data folder "
+                + path
+                + " is in use by another confirmd: stop that one, or choose another with --data-dir");
+      }
+      return new DataFolder(path, lock);
+    } catch (IOException e) {
+      throw unwritable(path, e);
+    }
+  }
+
+  private static boolean tryLock(FileChannel lock) throws IOException {
+    try {
+      return lock.tryLock() != null;
+    } catch (OverlappingFileLockException heldInThisProcess) {
+      return false;
+    }
+  }
+
+  static Path databaseIn(Path folder) {
+    return folder.resolve("confirmd.db");
+  }
+
+  Path database() {
+    return databaseIn(path);
+  }
+
+  public Path tokenFile() {
+    return path.resolve("api-token");
+  }
+
+  /** The API token, which is made on first use. */
+  public Secret token() {
+    try {
+      String stored = Files.exists(tokenFile()) ? Parse.trim(Files.readString(tokenFile())) : "";
+      if (!stored.isEmpty()) {
+        return new Secret(stored);
+      }
+      byte[] random = new byte[TOKEN_BYTES];
+      new SecureRandom().nextBytes(random);
+      String token = HexFormat.of().formatHex(random);
+      Files.deleteIfExists(tokenFile());
+      Files.writeString(
+          Files.createFile(tokenFile(), onlyOwner(path, "rw-------")),
+          token + "\n",
+          StandardOpenOption.SYNC);
+      return new Secret(token);
+    } catch (IOException e) {
+      throw unwritable(path, e);
+    }
+  }
+
+  private static FileAttribute<?>[] onlyOwner(Path path, String permissions) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix")
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
+        }
+        : new FileAttribute<?>[0];
+  }
+
+  private static BadInput unwritable(Path path, IOException cause) {
+    return new BadInput(
+        "cannot write to the data folder "
+            + path
+            + " ("
+            + Show.cause(cause)
+            + "): make it writable, or choose another with --data-dir");
+  }
+
+  @Override
+  public void close() {
+    try {
+      lock.close();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,18 @@
+package dev.confirmd.store;
+
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Part of a list.
+ *
+ * @param next the cursor for the following page, if there is one
+ */
+public record Page<T>(List<T> items, @Nullable Long next) {
+  /** From a query for one row more than the limit, each with its cursor. */
+  static <T> Page<T> of(List<Map.Entry<Long, T>> rows, int limit) {
+    List<T> items = rows.stream().limit(limit).map(Map.Entry::getValue).toList();
+    return new Page<>(items, rows.size() > limit ? rows.get(limit - 1).getKey() : null);
+  }
+}

@@ -1,0 +1,169 @@
+package dev.confirmd.store;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.Receipt;
+import dev.confirmd.payment.Standing;
+import dev.confirmd.payment.State;
+import java.nio.ByteBuffer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Collectors;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** Turns payments into rows and back. */
+final class PaymentRows {
+  /** Writes what never changes. {@link #UPDATE} follows with the rest. */
+  static final String INSERT =
+      """
+      INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
+        policy, metadata, first_seen_at, state, threshold)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+      """;
+
+  static final String UPDATE =
+      """
+      UPDATE payments SET state = ?, threshold = ?, unconfirmed_since = ?, block_height = ?,
+        block_hash = ?, clock_started_at = ?, clock_estimated = ?, safe_at = ?,
+        told_confirmations = ?, cleared_shares = ?, replaced_by = ?, conflict_txid = ?
+      WHERE txid = ? AND vout = ?
+      """;
+
+  private static final int MINED_COLUMNS = 7;
+  private static final int CLAIM_BYTES = 68;
+
+  private PaymentRows() {}
+
+  static Object[] toInsert(long ordinal, Payment payment) {
+    Receipt receipt = payment.receipt();
+    return new Object[] {
+      ordinal,
+      receipt.id().txid().toString(),
+      receipt.id().vout(),
+      receipt.script().toString(),
+      receipt.address(),
+      receipt.sats(),
+      receipt.coinbase(),
+      receipt.watchId(),
+      receipt.policy(),
+      receipt.metadata(),
+      receipt.firstSeenAt().toEpochMilli(),
+      payment.state().id(),
+      payment.threshold()
+    };
+  }
+
+  static Object[] toUpdate(Payment payment) {
+    List<@Nullable Object> values =
+        new ArrayList<>(List.of(payment.state().id(), payment.threshold()));
+    values.add(
+        payment.standing() instanceof Standing.Unconfirmed waiting
+            ? waiting.since().toEpochMilli()
+            : null);
+    if (payment.standing() instanceof Standing.Mined mined) {
+      values.addAll(
+          Arrays.asList(
+              mined.height(),
+              mined.block().toString(),
+              mined.clock().at().toEpochMilli(),
+              mined.clock().estimated(),
+              Database.millis(mined.safeAt()),
+              mined.toldConfirmations(),
+              mined.cleared().entrySet().stream()
+                  .map(share -> share.getKey() + "=" + share.getValue().toEpochMilli())
+                  .sorted()
+                  .collect(joining(" "))));
+    } else {
+      values.addAll(Collections.nCopies(MINED_COLUMNS, null));
+    }
+    values.add(
+        payment.standing() instanceof Standing.Lost lost
+            ? Objects.toString(lost.replacedBy(), null)
+            : null);
+    values.add(
+        payment.standing() instanceof Standing.Lost lost
+            ? Objects.toString(lost.conflictTxid(), null)
+            : null);
+    values.addAll(List.of(payment.id().txid().toString(), payment.id().vout()));
+    return values.toArray();
+  }
+
+  static Payment read(ResultSet row) throws SQLException {
+    Receipt receipt =
+        new Receipt(
+            new Outpoint(Sha256Hash.wrap(row.getString("txid")), row.getInt("vout")),
+            Script.fromHex(row.getString("script")),
+            row.getString("address"),
+            row.getLong("amount_sats"),
+            row.getBoolean("coinbase"),
+            row.getString("watch_id"),
+            row.getString("policy"),
+            row.getString("metadata"),
+            Database.time(row, "first_seen_at"));
+    return new Payment(receipt, standing(row), row.getDouble("threshold"));
+  }
+
+  private static Standing standing(ResultSet row) throws SQLException {
+    State state = State.of(row.getString("state"));
+    if (state == State.SEEN) {
+      return new Standing.Unconfirmed(Database.time(row, "unconfirmed_since"));
+    }
+    if (state.isLost()) {
+      String replacedBy = row.getString("replaced_by");
+      String conflict = row.getString("conflict_txid");
+      return new Standing.Lost(
+          state,
+          replacedBy == null ? null : Outpoint.parse(replacedBy).orElseThrow(),
+          conflict == null ? null : Sha256Hash.wrap(conflict));
+    }
+    Map<Double, Instant> cleared =
+        Splitter.on(' ')
+            .omitEmptyStrings()
+            .withKeyValueSeparator('=')
+            .split(row.getString("cleared_shares"))
+            .entrySet()
+            .stream()
+            .collect(
+                Collectors.toUnmodifiableMap(
+                    share -> Double.valueOf(share.getKey()),
+                    share -> Instant.ofEpochMilli(Long.parseLong(share.getValue()))));
+    return new Standing.Mined(
+        state,
+        row.getInt("block_height"),
+        Sha256Hash.wrap(row.getString("block_hash")),
+        new ClockStart(Database.time(row, "clock_started_at"), row.getBoolean("clock_estimated")),
+        Database.optionalTime(row, "safe_at"),
+        row.getInt("told_confirmations"),
+        cleared);
+  }
+
+  static byte[] pack(Map<Outpoint, Sha256Hash> claims) {
+    ByteBuffer out = ByteBuffer.allocate(claims.size() * CLAIM_BYTES);
+    claims.forEach(
+        (output, spender) ->
+            out.put(output.txid().serialize()).putInt(output.vout()).put(spender.serialize()));
+    return out.array();
+  }
+
+  static Map<Outpoint, Sha256Hash> unpack(byte[] packed) {
+    Map<Outpoint, Sha256Hash> claims = new LinkedHashMap<>();
+    for (ByteBuffer in = ByteBuffer.wrap(packed); in.hasRemaining(); ) {
+      claims.put(new Outpoint(Sha256Hash.read(in), in.getInt()), Sha256Hash.read(in));
+    }
+    return claims;
+  }
+}

@@ -1,0 +1,49 @@
+package dev.confirmd.store;
+
+import dev.confirmd.risk.Model;
+import dev.confirmd.risk.Policy;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.util.Locale;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jdbi.v3.core.Handle;
+
+/** The policies table. */
+final class Policies {
+  private Policies() {}
+
+  static Map<String, Policy> merge(Handle sql, Map<String, Policy> configured) {
+    configured.forEach(
+        (name, policy) ->
+            sql.execute(
+                """
+        INSERT INTO policies (name, attacker_share, max_risk, max_loss_sats, min_confirmations, model)
+        VALUES (?, ?, ?, ?, ?, ?)
+        ON CONFLICT (name) DO UPDATE SET attacker_share = excluded.attacker_share,
+          max_risk = excluded.max_risk, max_loss_sats = excluded.max_loss_sats,
+          min_confirmations = excluded.min_confirmations, model = excluded.model
+        """,
+                name,
+                policy.attackerShare(),
+                policy.maxRisk(),
+                policy.maxLossSats().isPresent() ? policy.maxLossSats().getAsLong() : null,
+                policy.minConfirmations(),
+                policy.model().id()));
+    return sql.createQuery("SELECT * FROM policies")
+        .map((row, unused) -> Map.entry(row.getString("name"), read(row)))
+        .collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, Map.Entry::getValue));
+  }
+
+  private static Policy read(ResultSet row) throws SQLException {
+    Policy policy =
+        Policy.defaults()
+            .withAttackerShare(row.getDouble("attacker_share"))
+            .withMaxRisk(row.getDouble("max_risk"))
+            .withMinConfirmations(row.getInt("min_confirmations"))
+            .withModel(Model.valueOf(row.getString("model").toUpperCase(Locale.ROOT)));
+    return row.getObject("max_loss_sats") == null
+        ? policy
+        : policy.withMaxLossSats(row.getLong("max_loss_sats"));
+  }
+}

@@ -1,0 +1,117 @@
+package dev.confirmd.store;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.Checkpoints;
+import dev.confirmd.chain.ScanStart;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.text.Show;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.flywaydb.core.api.FlywayException;
+import org.jdbi.v3.core.JdbiException;
+
+/**
+ * The database. A step's tip, payments, events and deliveries commit together or not at all.
+ *
+ * <p>The daemon's thread and the webhook sender share one connection. HTTP reads have another, so
+ * they never hold up a step.
+ */
+public final class Store implements AutoCloseable {
+  /** The tables, as one connection sees them. */
+  public record Tables(Blocks blocks, Payments payments, Events events, Deliveries deliveries) {
+    private static Tables of(Database database) {
+      return new Tables(
+          new Blocks(database),
+          new Payments(database),
+          new Events(database),
+          new Deliveries(database));
+    }
+  }
+
+  private final Database writer;
+  private final Database reader;
+  private final Tables writing;
+  private final Tables reading;
+
+  Store(Database writer, Database reader) {
+    this.writer = writer;
+    this.reader = reader;
+    this.writing = Tables.of(writer);
+    this.reading = Tables.of(reader);
+  }
+
+  /** Opens the folder's database, making or migrating it as needed. */
+  public static Store open(DataFolder folder, Network network) {
+    Path file = folder.database();
+    try {
+      Sqlite.requireUsable(file, network);
+      Sqlite.migrate(file);
+      return new Store(
+          new Database(Sqlite.forWriting(file)), new Database(Sqlite.forReading(file)));
+    } catch (JdbiException | FlywayException e) {
+      throw new IllegalStateException(
+          "cannot open "
+              + file
+              + " ("
+              + Show.cause(e)
+              + "): check its permissions and the free space, or restore a backup");
+    }
+  }
+
+  /**
+   * Readies the data for a run.
+   *
+   * @param firstScan where to scan from, if this is the first start
+   * @return where to scan from
+   */
+  public ScanStart begin(Network network, ScanStart firstScan, Instant now) {
+    return writer.call(
+        sql -> {
+          if (writing.blocks().tip().isEmpty()) {
+            DaemonState.create(sql, network, firstScan, now);
+            writing.blocks().replaceFrom(List.of(Checkpoints.rootFor(network, firstScan, now)));
+          }
+          DaemonState.resume(sql, now);
+          return DaemonState.scanStart(sql);
+        });
+  }
+
+  /** Stores the configured policies, and returns them with those that are no longer configured. */
+  public Map<String, Policy> keepPolicies(Map<String, Policy> configured) {
+    return writer.call(sql -> Policies.merge(sql, configured));
+  }
+
+  /** Returns the step's events, with their ids. */
+  public List<Event> commit(Step step) {
+    return writer.call(
+        sql -> {
+          writing.blocks().replaceFrom(step.blocks());
+          writing.payments().save(step.changes());
+          List<Event> events =
+              writing.events().append(step.events(), DaemonState.lastSequence(sql), step.at());
+          writing.deliveries().enqueue(events, step.events());
+          DaemonState.advance(sql, step, events.size());
+          return events;
+        });
+  }
+
+  /** For the daemon's thread and the webhook sender. */
+  public Tables tables() {
+    return writing;
+  }
+
+  /** For everyone else. All that the work reads is from one commit. */
+  public <T> T read(Function<Tables, T> work) {
+    return reader.call(sql -> work.apply(reading));
+  }
+
+  @Override
+  public void close() {
+    try (writer) {
+      reader.close();
+    }
+  }
+}

@@ -1,0 +1,216 @@
+package dev.confirmd.text;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads typed values. Each method throws {@link BadInput} with the value and what to write. */
+public final class Parse {
+  /** The most confirmations that a user may ask about. */
+  public static final int MAX_CONFIRMATIONS = 100_000;
+
+  private static final Pattern DECIMAL =
+      Pattern.compile("[+-]?(\\d{1,30}([.,]\\d{0,330})?|[.,]\\d{1,330})([eE][+-]?\\d{1,3})?");
+  private static final Pattern DURATION_PART =
+      Pattern.compile("\\G(\\d{1,15}(?:\\.\\d{1,9})?) ?(ms|s|min|m|h|d) ?");
+  private static final Pattern ID = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}._-]{0,99}");
+  private static final Pattern EDGE_SPACE =
+      Pattern.compile(
+          "^[\\s\\h\\u200b\\ufeff]+|(?<![\\s\\h\\u200b\\ufeff])[\\s\\h\\u200b\\ufeff]+$");
+  private static final Map<String, Long> UNIT_MILLIS =
+      Map.of(
+          "ms", 1L, "s", 1_000L, "min", 60_000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
+  private static final Duration LONGEST = Duration.ofDays(36_500);
+
+  private Parse() {}
+
+  /** Strips spaces from both ends, also the no-break and zero-width ones that come with a paste. */
+  public static String trim(String text) {
+    return EDGE_SPACE.matcher(text).replaceAll("");
+  }
+
+  /** Reads {@code 0.1}, {@code 0,1}, {@code 1e-1} or {@code 10%}: above 0 and below 1. */
+  public static double probability(String text) {
+    double value = fraction(text);
+    if (value <= 0 || value >= 1) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is out of range: give a probability above 0 and below 1, such as 0.001 or 0.1%");
+    }
+    return value;
+  }
+
+  /** Reads a share of the hash rate, written as a probability: above 0 and below ½. */
+  public static double attackerShare(String text) {
+    double value = fraction(text);
+    if (value <= 0 || value >= 0.5) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is out of range: give an attacker share above 0 and below 0.5, such as 0.1 or 10%"
+              + (value > 0 ? " (half the hash rate always wins)" : ""));
+    }
+    return value;
+  }
+
+  private static double fraction(String text) {
+    String typed = trim(text);
+    boolean percent = typed.endsWith("%");
+    String digits = percent ? trim(typed.substring(0, typed.length() - 1)) : typed;
+    if (!DECIMAL.matcher(digits).matches()) {
+      throw new BadInput(Show.quoted(text) + " is not a probability: write it like 0.1 or 10%");
+    }
+    return new BigDecimal(digits.replace(',', '.'))
+        .scaleByPowerOfTen(percent ? -2 : 0)
+        .doubleValue();
+  }
+
+  /** Reads {@code 90s}, {@code 25m}, {@code 1h30m} or {@code PT25M}: from zero to 100 years. */
+  public static Duration duration(String text) {
+    String typed = trim(text).toLowerCase(Locale.ROOT);
+    if (typed.matches("\\d+([.,]\\d+)?")) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " has no unit: write "
+              + typed
+              + "s for seconds or "
+              + typed
+              + "m for minutes");
+    }
+    try {
+      Duration value = typed.startsWith("p") ? Duration.parse(typed) : sumOfParts(typed);
+      if (value.isNegative() || value.compareTo(LONGEST) > 0) {
+        throw new BadInput(Show.quoted(text) + " is out of range: give 0s to 100 years");
+      }
+      return value;
+    } catch (DateTimeException | ArithmeticException e) {
+      throw new BadInput(Show.quoted(text) + " is not a duration: write it like 90s, 25m or 1h30m");
+    }
+  }
+
+  /** Reads a duration of a millisecond or more. */
+  public static Duration positiveDuration(String text) {
+    Duration value = duration(text);
+    if (value.toMillis() == 0) {
+      throw new BadInput(Show.quoted(text) + " is too short: give a duration above 0, such as 10m");
+    }
+    return value;
+  }
+
+  private static Duration sumOfParts(String typed) {
+    Matcher part = DURATION_PART.matcher(typed);
+    BigDecimal millis = BigDecimal.ZERO;
+    int end = -1;
+    while (part.find()) {
+      long unit = requireNonNull(UNIT_MILLIS.get(part.group(2)));
+      millis = millis.add(new BigDecimal(part.group(1)).multiply(BigDecimal.valueOf(unit)));
+      end = part.end();
+    }
+    if (end != typed.length()) {
+      throw new DateTimeException(typed);
+    }
+    return Duration.ofMillis(millis.setScale(0, RoundingMode.CEILING).longValueExact());
+  }
+
+  /** Reads a whole number. Separators are refused: 1,000 is one in half of the world. */
+  public static long whole(String text, long min, long max) {
+    String digits = trim(text);
+    if (digits.matches("[+-]?\\d{1,18}")) {
+      long value = Long.parseLong(digits);
+      if (value >= min && value <= max) {
+        return value;
+      }
+    }
+    throw new BadInput(
+        Show.quoted(text)
+            + " is not a whole number from "
+            + min
+            + " to "
+            + max
+            + ": write one, in digits alone");
+  }
+
+  /** Applies a parser, and puts the name of the flag or parameter before its complaint. */
+  public static <T> T named(String name, String text, Function<String, T> parser) {
+    try {
+      return parser.apply(text);
+    } catch (BadInput e) {
+      throw new BadInput(name + ": " + e.getMessage());
+    }
+  }
+
+  /** Reads a path, in which a leading {@code ~/} stands for the home folder. */
+  public static Path path(String text) {
+    try {
+      if (text.isBlank()) {
+        throw new BadInput("the path is empty: give one");
+      }
+      return text.startsWith("~/")
+          ? Path.of(System.getProperty("user.home"), text.substring(2))
+          : Path.of(text);
+    } catch (InvalidPathException e) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " cannot be a path here: use plain letters, or run in a UTF-8 locale");
+    }
+  }
+
+  /** Reads a block height. */
+  public static int height(String text) {
+    return (int) whole(text, 0, 100_000_000);
+  }
+
+  /** Reads a count of confirmations, from {@code min} to the limit. */
+  public static int confirmations(String text, int min) {
+    return (int) whole(text, min, MAX_CONFIRMATIONS);
+  }
+
+  public static boolean bool(String text) {
+    return switch (trim(text).toLowerCase(Locale.ROOT)) {
+      case "true", "yes", "on" -> true;
+      case "false", "no", "off" -> false;
+      default -> throw new BadInput(Show.quoted(text) + " is neither true nor false");
+    };
+  }
+
+  /** Reads a name that the user chooses. It is safe as it stands in a URL, a label or a log. */
+  public static String id(String text) {
+    String typed = trim(text);
+    if (!ID.matcher(typed).matches()) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " cannot be an id: use up to 100 letters, digits, dots, hyphens and underscores, starting with a letter or digit");
+    }
+    return typed;
+  }
+
+  /** Reads one of the options by its own name, which users see in lower case. */
+  public static <T extends Enum<T>> T choice(String text, T[] options) {
+    return choice(text, options, option -> option.name().toLowerCase(Locale.ROOT));
+  }
+
+  /** Reads one of the options by its name, in any case and with either {@code -} or {@code _}. */
+  public static <T> T choice(String text, T[] options, Function<T, String> name) {
+    String typed = trim(text).replace('-', '_');
+    for (T option : options) {
+      if (name.apply(option).replace('-', '_').equalsIgnoreCase(typed)) {
+        return option;
+      }
+    }
+    throw new BadInput(
+        Show.quoted(text)
+            + " is not known: choose from "
+            + Arrays.stream(options).map(name).collect(joining(", ")));
+  }
+}

@@ -1,0 +1,85 @@
+package dev.confirmd.text;
+
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
+import java.nio.file.NoSuchFileException;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.regex.Pattern;
+
+/** Writes values for people, the same in every locale. */
+public final class Show {
+  private static final int MAX_QUOTED = 120;
+  private static final Pattern LINE_BREAKING = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
+
+  private Show() {}
+
+  /** Three significant digits: {@code 0.834%}, or {@code 1.2e-7%} when very small. */
+  public static String percent(double fraction) {
+    BigDecimal percent =
+        BigDecimal.valueOf(fraction)
+            .scaleByPowerOfTen(2)
+            .round(new MathContext(3))
+            .stripTrailingZeros();
+    boolean tiny = fraction > 0 && fraction < 1e-8;
+    return (tiny ? percent.toString().replace('E', 'e') : percent.toPlainString()) + "%";
+  }
+
+  /** {@code 1 block}, {@code 2 blocks}. */
+  public static String count(long number, String noun) {
+    return number + " " + noun + (number == 1 ? "" : "s");
+  }
+
+  /** The shortest decimal that reads back as this value, with no exponent. */
+  public static String plain(double value) {
+    return BigDecimal.valueOf(value).stripTrailingZeros().toPlainString();
+  }
+
+  /** To the second, in a form that {@link Parse#duration} reads: {@code 1h30m}. */
+  public static String duration(Duration duration) {
+    String text =
+        part(duration.toDays(), "d")
+            + part(duration.toHoursPart(), "h")
+            + part(duration.toMinutesPart(), "m")
+            + part(duration.toSecondsPart(), "s");
+    return text.isEmpty() ? "0s" : text;
+  }
+
+  private static String part(long count, String unit) {
+    return count == 0 ? "" : count + unit;
+  }
+
+  /** A user's value inside a message: quoted, and cut if it is long. */
+  public static String quoted(String value) {
+    return "'"
+        + (value.length() > MAX_QUOTED ? value.substring(0, MAX_QUOTED) + "..." : value)
+        + "'";
+  }
+
+  /** Replaces what could break a line or steer a terminal. */
+  public static String oneLine(String text) {
+    return LINE_BREAKING.matcher(text).replaceAll("?");
+  }
+
+  /** Why an operation failed, in the words of its deepest cause. */
+  public static String cause(Throwable failure) {
+    if (failure.getCause() != null && !(failure instanceof SQLException)) {
+      return cause(failure.getCause());
+    }
+    if (failure instanceof NoSuchFileException) {
+      return "no such file or folder";
+    }
+    if (failure instanceof AccessDeniedException) {
+      return "permission denied";
+    }
+    if (failure instanceof FileAlreadyExistsException exists) {
+      return exists.getFile() + " is a file, not a folder";
+    }
+    String message =
+        failure instanceof FileSystemException file ? file.getReason() : failure.getMessage();
+    return oneLine(message == null ? failure.getClass().getSimpleName() : message);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.confirmd.webhook;
+
+import java.net.http.HttpHeaders;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+
+/**
+ * How one request ended.
+ *
+ * @param outcome in a few words, such as {@code HTTP 503}
+ * @param retryAfter how long the receiver asked us to wait; zero if it did not
+ */
+record Reply(boolean delivered, String outcome, Duration retryAfter) {
+  static Reply failed(String outcome) {
+    return new Reply(false, outcome, Duration.ZERO);
+  }
+
+  static Reply of(int status, HttpHeaders headers, Instant now) {
+    Duration wait =
+        headers
+            .firstValue("Retry-After")
+            .map(value -> waitFor(value.strip(), now))
+            .orElse(Duration.ZERO);
+    return new Reply(
+        status / 100 == 2,
+        "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),
+        wait);
+  }
+
+  private static Duration waitFor(String value, Instant now) {
+    if (value.matches("\\d{1,15}")) {
+      return Duration.ofSeconds(Long.parseLong(value));
+    }
+    try {
+      return Duration.between(
+          now, DateTimeFormatter.RFC_1123_DATE_TIME.parse(value, Instant::from));
+    } catch (DateTimeException unreadable) {
+      return Duration.ZERO;
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** Internal. Sends committed events to the shop, signed, in order and until they arrive. */
+@NullMarked
+package dev.confirmd.webhook;
+
+import org.jspecify.annotations.NullMarked;
