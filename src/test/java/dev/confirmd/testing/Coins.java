@@ -1,0 +1,46 @@
+package dev.confirmd.testing;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.demo.RawTx;
+import dev.confirmd.watch.Address;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.bitcoinj.base.BitcoinNetwork;
+import org.bitcoinj.base.SegwitAddress;
+import org.bitcoinj.base.Sha256Hash;
+
+/** Made-up regtest addresses and transactions. */
+public final class Coins {
+  public static final Address TILL = address(1);
+  public static final Address KIOSK = address(2);
+  public static final Address STALL = address(3);
+  public static final Address PAYER = address(9);
+
+  private Coins() {}
+
+  public static Address address(int number) {
+    byte[] hash = ByteBuffer.allocate(20).putInt(number).array();
+    return Address.parse(
+        SegwitAddress.fromHash(BitcoinNetwork.REGTEST, hash).toString(), Network.REGTEST);
+  }
+
+  /** An output of a transaction from long ago. */
+  public static Outpoint coin(int number) {
+    return new Outpoint(Sha256Hash.of(ByteBuffer.allocate(4).putInt(number).array()), 0);
+  }
+
+  public static Tx.Output to(Address address, long sats) {
+    return new Tx.Output(sats, address.script());
+  }
+
+  public static RawTx spend(Outpoint input, Tx.Output... outputs) {
+    return RawTx.of(List.of(input), List.of(outputs));
+  }
+
+  /** Pays the till from one coin. */
+  public static RawTx payment(int coin, long sats) {
+    return spend(coin(coin), to(TILL, sats));
+  }
+}

@@ -1,0 +1,107 @@
+package dev.confirmd.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The packaged jar, as a process of its own. */
+public final class Jar implements AutoCloseable {
+  private static final Pattern LISTENING = Pattern.compile("Listening on http://([\\d.:]+)");
+
+  private final Process process;
+  private final Path out;
+  private final Path err;
+
+  private Jar(Path folder, List<String> prefix, List<String> arguments) throws IOException {
+    out = Files.createTempFile(Files.createDirectories(folder), "out", ".log");
+    err = Files.createTempFile(folder, "err", ".log");
+    List<String> command = new ArrayList<>(prefix);
+    command.addAll(
+        List.of(
+            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+            "-XX:+UseSerialGC",
+            "-XX:TieredStopAtLevel=1",
+            "-Xmx200m",
+            "-Djava.io.tmpdir=" + Files.createDirectories(folder.resolve("tmp")),
+            "-jar",
+            Path.of("target", "confirmd.jar").toAbsolutePath().toString()));
+    command.addAll(arguments);
+    process =
+        new ProcessBuilder(command)
+            .directory(folder.toFile())
+            .redirectOutput(out.toFile())
+            .redirectError(err.toFile())
+            .start();
+  }
+
+  /** Runs in the folder, whose {@code tmp} takes the place of the system's. */
+  public static Jar start(Path folder, String... arguments) throws IOException {
+    return new Jar(folder, List.of(), List.of(arguments));
+  }
+
+  public static Jar run(Path folder, String yaml, String... flags) throws IOException {
+    return new Jar(
+        folder,
+        List.of(),
+        Stream.concat(
+                Stream.of("run", "--config", Configs.write(folder, yaml).toString()),
+                Stream.of(flags))
+            .toList());
+  }
+
+  /** As {@link #run}, but no file can grow past the size. */
+  public static Jar runWithFilesUpTo(int kibibytes, Path folder, String yaml) throws IOException {
+    return new Jar(
+        folder,
+        List.of("bash", "-c", "ulimit -f " + kibibytes + " && exec \"$@\"", "bash"),
+        List.of("run", "--config", Configs.write(folder, yaml).toString()));
+  }
+
+  public String out() throws IOException {
+    return Files.readString(out);
+  }
+
+  public String log() throws IOException {
+    return Files.readString(err);
+  }
+
+  /** Waits until the daemon listens. */
+  public Client api() throws IOException {
+    Wait.until("the daemon listens", () -> !process.isAlive() || LISTENING.matcher(log()).find());
+    Matcher listening = LISTENING.matcher(log());
+    assertThat(listening.find()).as(log()).isTrue();
+    return new Client(listening.group(1));
+  }
+
+  public void awaitLog(String... words) {
+    Wait.patiently().untilAsserted(() -> assertThat(log()).contains(words));
+  }
+
+  public boolean isAlive() {
+    return process.isAlive();
+  }
+
+  public int exitCode() {
+    Wait.until("the process ends", () -> !process.isAlive());
+    return process.exitValue();
+  }
+
+  /** Sends SIGTERM, and returns the exit code. */
+  public int terminate() {
+    process.destroy();
+    return exitCode();
+  }
+
+  /** Sends SIGKILL. */
+  @Override
+  public void close() {
+    process.destroyForcibly().onExit().join();
+  }
+}

@@ -1,0 +1,55 @@
+package dev.confirmd.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.base.Splitter;
+import dev.confirmd.bitcoin.Header;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Other people's public data, which is kept beside the project rather than in it. */
+public final class SharedData {
+  public static final int FIRST_MAINNET_HEADER = 822_528;
+
+  private SharedData() {}
+
+  /** Skips the test if the data is absent, except in CI, where that is a failure. */
+  public static Path path(String name) {
+    Path file = Path.of("..", "shared", "data", name);
+    if (!Files.exists(file)) {
+      assertThat(System.getenv("CI"))
+          .as("%s is missing, and CI must have it", file)
+          .isNotEqualTo("true");
+      Skip.because(file + " is absent");
+    }
+    return file;
+  }
+
+  public static byte[] bytes(String name) throws IOException {
+    return Files.readAllBytes(path(name));
+  }
+
+  /** The rows after the header row, split at every comma. */
+  public static List<List<String>> rows(String name) throws IOException {
+    return Files.readAllLines(path(name)).stream()
+        .skip(1)
+        .map(Splitter.on(',')::splitToList)
+        .toList();
+  }
+
+  public static List<Header> headers(String name) throws IOException {
+    List<Header> headers = new ArrayList<>();
+    for (ByteBuffer in = ByteBuffer.wrap(bytes("headers/" + name)); in.hasRemaining(); ) {
+      headers.add(Header.read(in));
+    }
+    return headers;
+  }
+
+  public static List<Header> mainnetHeaders() throws IOException {
+    return headers("mainnet-822528-830592.bin");
+  }
+}

@@ -1,0 +1,14 @@
+<configuration>
+  <appender name="file" class="ch.qos.logback.core.FileAppender">
+    <file>target/tests.log</file>
+    <append>false</append>
+    <encoder>
+      <pattern>%d %-5level %msg%n</pattern>
+    </encoder>
+  </appender>
+  <logger name="org.bitcoinj" level="off"/>
+  <logger name="dev.confirmd.daemon" level="info"/>
+  <root level="error">
+    <appender-ref ref="file"/>
+  </root>
+</configuration>
