@@ -101,6 +101,10 @@ final class Section {
   /** A secret, given under its key or in the file that {@code KEY_file} names. */
   Optional<Secret> secret(String key, Function<String, Secret> parser) {
     Optional<Value> named = value(key + "_file");
+    // Taking a blank for "use the default" would hide a secret that failed to be filled in.
+    if (entries.containsKey(key) && value(key).isEmpty()) {
+      throw entries.get(key).value().fault("it is empty: fill it in, or leave the key out");
+    }
     if (named.isEmpty()) {
       return get(key, parser);
     }

@@ -47,7 +47,11 @@ record YamlFile(Path path, Map<String, String> environment) {
     } catch (MarkedYamlEngineException e) {
       int line = line(e.getProblemMark());
       throw fault(
-          line, "this is not valid YAML (" + e.getProblem().strip() + "): " + advice(text, line));
+          line,
+          "this is not valid YAML ("
+              + e.getProblem().strip().replaceFirst("(undefined alias).*", "$1")
+              + "): "
+              + advice(text, line));
     } catch (ReaderException e) {
       int line = (int) text.codePoints().limit(e.getPosition()).filter(c -> c == '\n').count() + 1;
       throw fault(

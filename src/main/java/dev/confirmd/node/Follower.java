@@ -89,6 +89,7 @@ public final class Follower {
     } else if (session != null) {
       handleMessage(remote, session, event, now);
     }
+    breakTies();
     applyBlocks();
     download.request(now);
   }
@@ -161,13 +162,22 @@ public final class Follower {
     }
   }
 
-  private void applyBlocks() {
+  /**
+   * Of chains with equal work the first seen is kept, unless no peer stands by it and serves it.
+   */
+  private void breakTies() {
     List<ChainBlock> tips = sessions().stream().map(Session::tip).filter(Objects::nonNull).toList();
     for (ChainBlock tip : tips) {
-      if (tips.stream().noneMatch(other -> other.hash().equals(tree.best().hash()))) {
+      Sha256Hash best = tree.best().hash();
+      if (!tip.hash().equals(best)
+          && (tips.stream().noneMatch(other -> other.hash().equals(best))
+              || tree.upcoming(1).stream().anyMatch(download::isUnavailable))) {
         tree.preferOnTie(tip);
       }
     }
+  }
+
+  private void applyBlocks() {
     while (tree.backlog() > 0) {
       ChainBlock next = tree.upcoming(1).get(0);
       int tipHeight = tree.tip().height();

@@ -36,8 +36,9 @@ public record Address(String text, Script script, String type) {
    * @throws BadInput if it is anything else
    */
   public static Address parse(String typed, Network network) {
-    PrivateKeys.refuse(typed);
+
     String text = Parse.trim(typed).replaceFirst("(?is)^bitcoin:(?://)?([^?]*).*", "$1");
+    PrivateKeys.refuse(text);
     try {
       if (text.length() > MAX_LENGTH) {
         throw new AddressFormatException("too long");

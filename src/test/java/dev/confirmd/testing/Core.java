@@ -50,10 +50,11 @@ public final class Core implements AutoCloseable {
   /** On regtest, with a wallet that has coins to spend. */
   public static Core funded(Path folder, String... options) throws IOException {
     Core core = new Core(folder, "regtest", options);
-    core.call("createwallet", "payer", false, false, "", false, true, true);
+    
     // Stamped in the past, or a hundred blocks in a second would push header times ahead of the
     // clock.
     core.call("setmocktime", Instant.now().minus(Duration.ofDays(2)).getEpochSecond());
+    core.call("createwallet", "payer", false, false, "", false, true, true);
     core.call("generatetoaddress", 140, core.newAddress("bech32"));
     core.call("setmocktime", 0);
     core.mine(1);

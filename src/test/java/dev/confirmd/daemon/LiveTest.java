@@ -1,0 +1,96 @@
+package dev.confirmd.daemon;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.demo.LoopbackNode;
+import dev.confirmd.demo.NodeChain;
+import dev.confirmd.demo.RawTx;
+import dev.confirmd.node.Pace;
+import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Configs;
+import dev.confirmd.testing.Shop;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Gives a test the whole daemon in this process, between a loopback node and a shop. */
+abstract class LiveTest {
+  static final RawTx PAY = Coins.payment(1, 250_000);
+  static final Outpoint ID = PAY.output(0);
+
+  private static final Pace BRISK =
+      new Pace(
+          Duration.ofMillis(100),
+          Duration.ofSeconds(2),
+          Duration.ofSeconds(3),
+          Duration.ofMillis(300),
+          Duration.ofMillis(100));
+
+  @TempDir Path folder;
+  final NodeChain chain = new NodeChain();
+  LoopbackNode node;
+  Shop shop;
+  Daemon daemon;
+  Client api;
+
+  @BeforeEach
+  void startNodeAndShop() throws IOException {
+    chain.mine(Instant.now(), List.of());
+    node = new LoopbackNode(Network.REGTEST, chain, 0);
+    shop = new Shop();
+  }
+
+  /** Blocks mined at once then give a t of seconds, so a payment is safe at four of them. */
+  String settings(Object... peers) {
+    return Configs.base("regtest", peers) + Configs.WATCHES + "risk: {timestamp_slack: 0s}\n";
+  }
+
+  void start(String yaml) {
+    if (daemon != null) {
+      daemon.close();
+    }
+    daemon =
+        Daemon.start(
+            Configs.read(folder, yaml),
+            new Timing(InstantSource.system(), InstantSource.system(), BRISK));
+    api = new Client(daemon.address());
+  }
+
+  void startInSync() {
+    start(settings(node.address()) + shop.yaml());
+    api.awaitSyncedAt(chain.tip());
+  }
+
+  void mine(int blocks, RawTx... inFirst) {
+    for (int i = 0; i < blocks; i++) {
+      api.awaitSyncedAt(node.mine(Instant.now(), i == 0 ? inFirst : new RawTx[0]));
+    }
+  }
+
+  /** Replaces the last blocks by more, empty ones. */
+  void reorganise(int depth) {
+    synchronized (chain) {
+      chain.rewind(chain.height() - depth);
+      IntStream.rangeClosed(0, depth).forEach(unused -> chain.mine(Instant.now(), List.of()));
+    }
+  }
+
+  @AfterEach
+  void stopAll() throws IOException {
+    try (LoopbackNode closedNode = node;
+        Shop closedShop = shop;
+        Daemon closedDaemon = daemon) {
+      assertThat(daemon == null ? null : daemon.failure().getNow(null)).isNull();
+    }
+  }
+}

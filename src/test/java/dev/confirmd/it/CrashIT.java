@@ -1,0 +1,220 @@
+package dev.confirmd.it;
+
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.demo.LoopbackNode;
+import dev.confirmd.demo.NodeChain;
+import dev.confirmd.demo.RawTx;
+import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Configs;
+import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.Told;
+import dev.confirmd.testing.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Set {@code -Dkills=N} for more. */
+class CrashIT {
+  @TempDir Path folder;
+
+  private final NodeChain chain = new NodeChain();
+  private LoopbackNode node;
+  private Shop shop;
+  private String yaml;
+
+  @BeforeEach
+  void start() throws IOException {
+    // A payment whose clock starts at the genesis block, stamped 2011, would never be safe.
+    chain.mine(Instant.now(), List.of());
+    node = new LoopbackNode(Network.REGTEST, chain, 0);
+    shop = new Shop();
+    yaml =
+        Configs.base("regtest", node.address())
+            + Configs.WATCHES
+            + shop.yaml()
+            + "risk: {timestamp_slack: 0s, final_depth: 8}";
+  }
+
+  @AfterEach
+  void stop() throws IOException {
+    shop.close();
+    node.close();
+  }
+
+  private static String id(JsonNode event) {
+    return event.path("id").asText();
+  }
+
+  /** Runs the daemon once more, and checks that the shop ends with all that happened, once. */
+  private void assertNothingLost(List<String> payments) throws IOException {
+    try (Jar daemon = Jar.run(folder, yaml)) {
+      Client api = daemon.api();
+      api.awaitSyncedAt(chain.tip());
+      Wait.until(
+          "all is delivered",
+          () ->
+              api.get("/metrics")
+                  .body()
+                  .contains("confirmd_webhook_backlog{webhook=\"shop\"} 0.0"));
+      List<JsonNode> stored = api.events();
+      Map<String, JsonNode> byId =
+          stored.stream()
+              .collect(
+                  Collectors.toMap(
+                      CrashIT::id,
+                      event -> ((ObjectNode) event.deepCopy()).without("superseded_by")));
+      Set<String> taken = shop.taken().stream().map(CrashIT::id).collect(Collectors.toSet());
+
+      assertThat(stored)
+          .extracting(event -> event.path("sequence").asLong())
+          .isEqualTo(LongStream.rangeClosed(1, stored.size()).boxed().toList());
+      assertThat(stored)
+          .as("every event that still holds was delivered")
+          .allMatch(event -> event.has("superseded_by") || taken.contains(id(event)));
+      assertThat(shop.attempts())
+          .as("nothing was sent but what is stored, as it is stored")
+          .allMatch(event -> event.equals(byId.get(id(event))));
+      Map<String, List<JsonNode>> byPayment =
+          stored.stream().collect(Collectors.groupingBy(event -> event.at("/data/id").asText()));
+      assertThat(byPayment.keySet()).hasSameElementsAs(payments);
+      byPayment.forEach(
+          (payment, events) ->
+              assertThat(
+                      Told.story(events, payment).stream()
+                          .filter(type -> type.matches("seen|safe|revoked"))
+                          .collect(joining(" ")))
+                  .matches("seen safe( revoked safe)*"));
+      System.out.printf(
+          "%d payments, %d events of which %d revocations, %d requests%n",
+          payments.size(),
+          stored.size(),
+          stored.stream().filter(event -> Told.type(event).equals("payment.revoked")).count(),
+          shop.attempts().size());
+    }
+  }
+
+  @Test
+  @Timeout(value = 3, unit = TimeUnit.HOURS)
+  void killsAtRandomInstantsLoseAndRepeatNothing() throws IOException {
+    Random random = new Random(2);
+    Random failures = new Random(3);
+    shop.answerWith(event -> failures.nextInt(20) == 0 ? 500 : 204);
+    try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(100))) {
+      for (int kill = 0; kill < Integer.getInteger("kills", 10); kill++) {
+        try (Jar daemon = Jar.run(folder, yaml)) {
+          // One kill in five falls while it starts, the first of all among them.
+          if (kill % 5 > 0) {
+            daemon.api();
+          }
+          Instant instant = Instant.now().plusMillis(random.nextInt(2500));
+          Wait.patiently()
+              .pollInterval(Duration.ofMillis(1))
+              .until(() -> Instant.now().isAfter(instant));
+          assertThat(daemon.isAlive()).as(daemon.log()).isTrue();
+        }
+      }
+      assertThat(shop.taken()).as("the kills fell amid deliveries").isNotEmpty();
+      shop.answerWith(event -> 204);
+      assertNothingLost(traffic.finish());
+    }
+  }
+
+  @Test
+  void whenNothingMoreCanBeWrittenItExitsAndLosesNothing() throws IOException {
+    try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(20));
+        Jar daemon = Jar.runWithFilesUpTo(2500, folder, yaml)) {
+      daemon.api();
+
+      assertThat(daemon.exitCode()).isEqualTo(1);
+      assertThat(daemon.log()).contains("stopped after a failure", "SQLITE_");
+      assertNothingLost(traffic.finish());
+    }
+  }
+
+  @Test
+  void sigtermStopsItCleanlyEvenWhileTheShopHangs() throws IOException {
+    CompletableFuture<Integer> released = new CompletableFuture<>();
+    CompletableFuture<Boolean> hanging = new CompletableFuture<>();
+    shop.answerWith(
+        event -> {
+          hanging.complete(true);
+          return released.join();
+        });
+    try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(50));
+        Jar daemon = Jar.run(folder, yaml)) {
+      CompletableFuture<?> longPoll = daemon.api().start("GET", "/v1/events?after=999999&wait=2m");
+      Wait.until("a request hangs", hanging::isDone);
+
+      assertThat(daemon.terminate()).isZero();
+      Wait.until("the long poll has ended", longPoll::isDone);
+      assertThat(folder.resolve("data/confirmd.db-wal")).doesNotExist();
+      released.complete(503);
+      shop.answerWith(event -> 204);
+      assertNothingLost(traffic.finish());
+    }
+  }
+
+  @Test
+  void aRestoredBackupCatchesUpWithoutCreditingAnythingUnderANewId() throws IOException {
+    List<RawTx> payments =
+        IntStream.range(0, 3).mapToObj(coin -> Coins.payment(coin, 1000)).toList();
+    try (Jar daemon = Jar.run(folder, yaml)) {
+      Client api = daemon.api();
+      // At the backup the first is safe, the second is confirming, and the third is not yet made.
+      for (int block = 0; block < 20; block++) {
+        api.awaitSyncedAt(
+            node.mine(
+                Instant.now(),
+                block % 4 == 0 && block < 12
+                    ? new RawTx[] {payments.get(block / 4)}
+                    : new RawTx[0]));
+        if (block == 5) {
+          try (Jar backup = Jar.start(folder, "backup", "--config", "confirmd.yaml", "copy.db")) {
+            assertThat(backup.exitCode()).as(backup.log()).isZero();
+          }
+        }
+      }
+      payments.forEach(tx -> shop.hears(tx.output(0), "payment.final"));
+    }
+    List<JsonNode> original = shop.taken();
+    long lastSequence =
+        original.stream().mapToLong(event -> event.path("sequence").asLong()).max().orElseThrow();
+
+    Files.move(
+        folder.resolve("copy.db"),
+        Files.createDirectory(folder.resolve("restored")).resolve("confirmd.db"));
+    try (Jar daemon = Jar.run(folder, yaml, "--data-dir", "restored")) {
+      daemon.api().awaitSyncedAt(chain.tip());
+      List<JsonNode> replayed = daemon.api().all("/v1/events?after=" + lastSequence);
+
+      assertThat(replayed).filteredOn(event -> Told.type(event).equals("payment.safe")).hasSize(2);
+      assertThat(replayed)
+          .filteredOn(event -> !Told.type(event).equals("payment.confirmed"))
+          .extracting(CrashIT::id)
+          .isSubsetOf(original.stream().map(CrashIT::id).toList());
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package dev.confirmd.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ScanStart;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.time.Instant;
+import org.jdbi.v3.core.Jdbi;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+class DataFolderTest {
+  private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
+
+  @TempDir Path path;
+
+  private static void use(Path data, Network network) {
+    try (DataFolder folder = DataFolder.open(data);
+        Store store = Store.open(folder, network)) {
+      store.begin(network, ScanStart.first(null, NOW), NOW);
+    }
+  }
+
+  private void assertRefusedUntouched(Network network, String... words) throws IOException {
+    byte[] before = Files.readAllBytes(path.resolve("confirmd.db"));
+    assertThatThrownBy(() -> use(path, network)).hasMessageContainingAll(words);
+    assertThat(path.resolve("confirmd.db")).hasBinaryContent(before);
+  }
+
+  private Jdbi database() {
+    return Jdbi.create(Sqlite.asItIs(path.resolve("confirmd.db")));
+  }
+
+  @Test
+  void anotherNetworksDataIsRefused() throws IOException {
+    use(path, Network.REGTEST);
+
+    assertRefusedUntouched(Network.SIGNET, "holds regtest data", "the network is signet");
+  }
+
+  @Test
+  void aNewerVersionsDataIsRefused() throws IOException {
+    use(path, Network.REGTEST);
+    assertThat(
+            database()
+                .<String, RuntimeException>withHandle(
+                    sql ->
+                        sql.select("SELECT MAX(version) FROM flyway_schema_history")
+                            .mapTo(String.class)
+                            .one()))
+        .isEqualTo("" + Sqlite.FORMAT_VERSION);
+    database().useHandle(sql -> sql.execute("UPDATE flyway_schema_history SET version = '99'"));
+
+    assertRefusedUntouched(Network.REGTEST, "format 99", "upgrade confirmd");
+  }
+
+  @Test
+  void aFileThatIsNoDatabaseIsRefused() throws IOException {
+    Files.writeString(path.resolve("confirmd.db"), "Dear diary, ".repeat(100));
+
+    assertRefusedUntouched(Network.REGTEST, "cannot open", "not a database");
+  }
+
+  @Test
+  void aFolderWithAnOddNameWorks() {
+    Path odd = path.resolve("a b?mode=memory#%20");
+    use(odd, Network.REGTEST);
+
+    assertThat(odd.resolve("confirmd.db")).isNotEmptyFile();
+  }
+
+  @Test
+  void theTokenIsMadeOnceAndIsPrivate() throws IOException {
+    try (DataFolder folder = DataFolder.open(path)) {
+      assertThat(folder.token().reveal())
+          .hasSize(48)
+          .isEqualTo(folder.token().reveal())
+          .isEqualTo(Files.readString(path.resolve("api-token")).strip());
+      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(folder.tokenFile())))
+          .isEqualTo("rw-------");
+    }
+  }
+
+  @Test
+  void aBackupNeverOverwritesAFile() throws IOException {
+    use(path, Network.REGTEST);
+    Path target = Files.writeString(path.resolve("precious"), "keep");
+
+    assertThatThrownBy(() -> Backup.write(path, target)).hasMessageContaining("exists already");
+    assertThat(target).hasContent("keep");
+  }
+}
