@@ -56,7 +56,7 @@ class CorePaymentsIT {
   }
 
   /** Mines a block whose arrival can be trusted, being over five seconds from its neighbours. */
-  private static Instant mineApart(Core core, Client api) {
+  private static Instant mineApart(Core core, Client api, Duration age) {
     Runnable letTheBurstWindowPass =
         () -> {
           Instant end = Instant.now().plusMillis(5200);
@@ -64,7 +64,9 @@ class CorePaymentsIT {
         };
     api.awaitSyncedAt(core.tip());
     letTheBurstWindowPass.run();
+    core.call("setmocktime", Instant.now().minus(age).getEpochSecond());
     core.mineOnly();
+    core.call("setmocktime", 0);
     api.awaitSyncedAt(core.tip());
     letTheBurstWindowPass.run();
     return tipTime(core);
@@ -98,7 +100,7 @@ class CorePaymentsIT {
             addresses.stream()
                 .map(address -> core.pay(address, 100_000 + addresses.indexOf(address)))
                 .toList();
-        Instant parent = mineApart(core, api);
+        Instant parent = mineApart(core, api, Duration.ZERO);
         for (int i = 0; i < ids.size(); i++) {
           JsonNode seen = shop.hears(ids.get(i), "payment.seen");
           assertThat(
@@ -141,11 +143,10 @@ class CorePaymentsIT {
       Client api =
           new Client(
               daemon.api().address(), Files.readString(folder.resolve("data/api-token")).strip());
-      core.call("setmocktime", Instant.now().minus(Duration.ofMinutes(110)).getEpochSecond());
-      Instant parent = mineApart(core, api);
-      core.call("setmocktime", 0);
+      api.awaitSyncedAt(core.tip());
       String id = core.pay(Coins.TILL.text(), 100_000);
       api.awaitState(id, "seen");
+      Instant parent = mineApart(core, api, Duration.ofMinutes(110));
 
       assertThat(confirmUntilSafe(core, api, List.of(id), parent))
           .isEqualTo(Paper.confirmationsNeeded(0.1, 110 * 60, 0.001))

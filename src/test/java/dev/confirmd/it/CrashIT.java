@@ -212,7 +212,7 @@ class CrashIT {
 
       assertThat(replayed).filteredOn(event -> Told.type(event).equals("payment.safe")).hasSize(2);
       assertThat(replayed)
-          .filteredOn(event -> !Told.type(event).equals("payment.confirmed"))
+          .filteredOn(event -> Told.type(event).matches("payment.(seen|safe|final)"))
           .extracting(CrashIT::id)
           .isSubsetOf(original.stream().map(CrashIT::id).toList());
     }

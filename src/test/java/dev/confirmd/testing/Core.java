@@ -50,7 +50,7 @@ public final class Core implements AutoCloseable {
   /** On regtest, with a wallet that has coins to spend. */
   public static Core funded(Path folder, String... options) throws IOException {
     Core core = new Core(folder, "regtest", options);
-    
+
     // Stamped in the past, or a hundred blocks in a second would push header times ahead of the
     // clock.
     core.call("setmocktime", Instant.now().minus(Duration.ofDays(2)).getEpochSecond());
