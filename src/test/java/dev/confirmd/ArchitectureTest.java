@@ -24,19 +24,20 @@ class ArchitectureTest {
   @ParameterizedTest(name = "{0} uses only: {1}")
   @CsvSource({
     "risk, ''",
-    "text, ''",
+    "text, risk",
     "bitcoin, ''",
     "watch, bitcoin text",
     "chain, bitcoin",
     "payment, bitcoin chain risk watch",
+    "invoice, bitcoin payment text watch",
     "status, bitcoin chain payment",
     "node, bitcoin chain status text",
-    "store, bitcoin chain payment risk text",
+    "store, bitcoin chain invoice payment risk text watch",
     "webhook, payment status store text",
     "metrics, bitcoin chain payment status store text",
-    "http, bitcoin chain metrics payment status store text watch",
+    "http, bitcoin chain invoice metrics payment risk status store text watch webhook",
     "config, bitcoin http payment risk text watch webhook",
-    "daemon, bitcoin chain config http metrics node payment risk status store text watch webhook",
+    "daemon, bitcoin chain config http invoice metrics node payment risk status store text watch webhook",
     "demo, bitcoin chain config daemon http payment risk status text watch webhook"
   })
   void aPackageUsesOnlyThoseThatItMay(String name, String allowed) {
@@ -63,7 +64,7 @@ class ArchitectureTest {
   void theStateMachinesHaveNoIoThreadsOrClock() {
     noClasses()
         .that()
-        .resideInAnyPackage("dev.confirmd.payment", "dev.confirmd.risk")
+        .resideInAnyPackage("dev.confirmd.payment", "dev.confirmd.invoice", "dev.confirmd.risk")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A valid header in its place in the tree.
  *
- * @param work the total from the tree's root
+ * @param work the total since the checkpoint that the first start began at; negative below it
  * @param receivedAt when we first heard of it
  * @param trustedBefore the last trusted arrival among its ancestors
  */
@@ -37,6 +37,12 @@ public record ChainBlock(
   ChainBlock child(Header child, Instant at, Arrival how) {
     Instant trusted = arrival == Arrival.TRUSTED ? receivedAt : trustedBefore;
     return new ChainBlock(child, height + 1, work.add(child.work()), at, how, trusted);
+  }
+
+  /** Its parent, found after it. */
+  public ChainBlock parent(Header parent) {
+    return new ChainBlock(
+        parent, height - 1, work.subtract(header.work()), receivedAt, Arrival.FETCHED, null);
   }
 
   ChainBlock doubted() {

@@ -52,6 +52,11 @@ public final class HeaderTree {
     return held(applied.lastEntry().getValue());
   }
 
+  /** The lowest stored block. */
+  public ChainBlock root() {
+    return archive.root();
+  }
+
   public ChainBlock best() {
     return path.isEmpty() ? tip() : held(path.lastEntry().getValue());
   }

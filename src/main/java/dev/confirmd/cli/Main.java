@@ -19,6 +19,7 @@ import picocli.CommandLine.Option;
     footer = {"", "Examples:", "  confirmd demo", "  confirmd run --watch ADDRESS"},
     subcommands = {
       RunCommand.class,
+      CheckCommand.class,
       DemoCommand.class,
       RiskCommand.class,
       TableCommand.class,

@@ -1,12 +1,7 @@
 package dev.confirmd.cli;
 
-import dev.confirmd.risk.Model;
-import dev.confirmd.risk.TimeFree;
-import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
-import dev.confirmd.text.Show;
-import java.io.PrintWriter;
-import java.time.Duration;
+import dev.confirmd.text.RiskQuestion;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -58,31 +53,13 @@ final class RiskCommand implements Runnable {
 
   @Override
   public void run() {
-    int z = Parse.named("-z", confirmations, text -> Parse.confirmations(text, 0));
-    double q = Parse.named("-q", share, Parse::attackerShare);
-    Model model = modelOption.model();
-    double blockSeconds =
-        Parse.named("--block-interval", blockInterval, Parse::positiveDuration).toMillis() / 1000.0;
-    Duration elapsed = time == null ? null : Parse.named("-t", time, Parse::duration);
-    if (elapsed == null && model != Model.RACE) {
-      throw new BadInput("--model " + model.id() + " needs the time: add it, as in -t 25m");
-    }
-    Double seconds = elapsed == null ? null : elapsed.toMillis() / 1000.0;
-    double risk = seconds == null ? TimeFree.risk(z, q) : model.risk(z, q, seconds, blockSeconds);
-    PrintWriter out = spec.commandLine().getOut();
-    if (json) {
-      out.println(
-          "{\"risk\":%s,\"confirmations\":%s,\"attacker_share\":%s,\"elapsed_seconds\":%s,\"block_interval_seconds\":%s,\"model\":\"%s\"}"
-              .formatted(risk, z, q, seconds, blockSeconds, model.id()));
-    } else {
-      out.println(
-          "%s risk of a double spend after %s %s, against %s of the hash rate (%s)"
-              .formatted(
-                  Show.percent(risk),
-                  Show.count(z, "confirmation"),
-                  elapsed == null ? "in an unknown time" : "in " + Show.duration(elapsed),
-                  Show.percent(q),
-                  model.id()));
-    }
+    RiskQuestion question =
+        new RiskQuestion(
+            Parse.named("-z", confirmations, text -> Parse.confirmations(text, 0)),
+            Parse.named("-q", share, Parse::attackerShare),
+            time == null ? null : Parse.named("-t", time, Parse::duration),
+            modelOption.model(),
+            Parse.named("--block-interval", blockInterval, Parse::positiveDuration));
+    spec.commandLine().getOut().println(json ? question.toJson() : question.toSentence());
   }
 }

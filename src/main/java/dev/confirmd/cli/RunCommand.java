@@ -1,13 +1,9 @@
 package dev.confirmd.cli;
 
 import dev.confirmd.config.Config;
-import dev.confirmd.config.ConfigReader;
-import dev.confirmd.config.Flags;
 import dev.confirmd.daemon.Daemon;
 import dev.confirmd.daemon.Timing;
 import dev.confirmd.text.Show;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -28,31 +24,7 @@ import picocli.CommandLine.Option;
       "  confirmd run --config config/mainnet.yaml"
     })
 final class RunCommand implements Runnable {
-  @Mixin DataOptions data;
-
-  @Option(
-      names = "--watch",
-      paramLabel = "ADDRESS",
-      description = "An address to watch, in place of the file's watches. May be repeated.")
-  List<String> watches = new ArrayList<>();
-
-  @Option(
-      names = "--network",
-      paramLabel = "NAME",
-      description = "mainnet (the default), testnet3, testnet4, signet or regtest.")
-  @Nullable String network;
-
-  @Option(
-      names = "--peer",
-      paramLabel = "HOST:PORT",
-      description = "A node's P2P address. May be repeated. Default: 127.0.0.1.")
-  List<String> peers = new ArrayList<>();
-
-  @Option(
-      names = "--listen",
-      paramLabel = "HOST:PORT",
-      description = "Where the HTTP API listens. Default: 127.0.0.1:8377.")
-  @Nullable String listen;
+  @Mixin DaemonOptions options;
 
   @Option(
       names = "--skip-to-height",
@@ -63,11 +35,7 @@ final class RunCommand implements Runnable {
 
   @Override
   public void run() {
-    Config config =
-        ConfigReader.read(
-            data.configFile(),
-            new Flags(network, peers, watches, data.dataDir, listen, skipToHeight),
-            System.getenv());
+    Config config = options.read(skipToHeight);
     Logging.start(config.log());
     CompletableFuture<?> stopAsked = StopSignal.install();
     Logger log = LoggerFactory.getLogger(RunCommand.class);

@@ -1,7 +1,6 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Rules;
@@ -11,6 +10,7 @@ import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Descriptor;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Endpoint;
 import java.net.URI;
@@ -91,14 +91,28 @@ public final class ConfigReader {
             .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
             .orElse(Config.DEFAULT_PAYMENT_METRICS),
         rules,
-        flags("--watch", flags.watches(), text -> Address.parse(text, network))
+        flags(
+                "--watch",
+                flags.watches(),
+                text ->
+                    Descriptor.looksLikeOne(text)
+                        ? Descriptor.parse(text, network)
+                        : Descriptor.of(Address.parse(text, network)))
             .map(
-                addresses ->
-                    addresses.stream().map(address -> Watch.of(address.text(), address)).toList())
+                descriptors ->
+                    descriptors.stream()
+                        .map(descriptor -> Watch.of(descriptor.defaultId(), descriptor))
+                        .toList())
             .orElseGet(
                 () ->
                     withUniqueIds(
-                        top.items("watches"), item -> watch(item, network, rules), Watch::id)),
+                        top.items("watches"),
+                        item ->
+                            Watch.read(
+                                Section.fields(item, Watch.KEYS),
+                                network,
+                                rules.policies().keySet()),
+                        Watch::id)),
         withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Endpoint::id));
   }
 
@@ -138,29 +152,6 @@ public final class ConfigReader {
             .orElse(LogSettings.DEFAULTS.level()),
         log.get("format", text -> Parse.choice(text, LogSettings.Format.values()))
             .orElse(LogSettings.DEFAULTS.format()));
-  }
-
-  private static Watch watch(Value item, Network network, Rules rules) {
-    Section watch =
-        Section.of(Optional.of(item), "id", "address", "policy", "min_amount_sats", "metadata");
-    Address address =
-        watch
-            .get("address", text -> Address.parse(text, network))
-            .orElseThrow(() -> item.fault("this watch has no address: add one"));
-    String[] policies = rules.policies().keySet().toArray(String[]::new);
-    return new Watch(
-        watch.get("id", Parse::id).orElse(address.text()),
-        address,
-        watch
-            .get(
-                "policy",
-                text ->
-                    rules.policies().containsKey(text)
-                        ? text
-                        : Parse.choice(text, policies, Function.identity()))
-            .orElse(Watch.DEFAULT_POLICY),
-        watch.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
-        watch.value("metadata").map(Metadata::json).orElse("{}"));
   }
 
   private static Endpoint webhook(Value item) {

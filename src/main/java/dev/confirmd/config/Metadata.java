@@ -6,14 +6,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import dev.confirmd.text.Fields;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.nodes.MappingNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
 /** Turns a watch's metadata into the JSON that its payments carry. */
 final class Metadata {
-  private static final int MAX_BYTES = 4096;
-  private static final int MAX_NESTING = 32;
+  private static final int MAX_BYTES = Fields.MAX_METADATA_BYTES;
+  private static final int MAX_NESTING = Fields.MAX_NESTING;
   private static final Pattern JSON_LITERAL =
       Pattern.compile("true|false|-?(0|[1-9]\\d*)(\\.\\d+)?");
 

@@ -1,21 +1,19 @@
 package dev.confirmd.config;
 
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import dev.confirmd.text.UnknownKey;
 import java.nio.file.Path;
-import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.IntStream;
 
 /** A mapping with a fixed set of keys, any of which may be absent. */
 final class Section {
-  private static final int MAX_ECHOED_KEY = 24;
 
   private final Map<String, Value.Entry> entries;
 
@@ -35,39 +33,32 @@ final class Section {
     return new Section(entries);
   }
 
-  private static String unknown(String key, String[] keys) {
-    if (key.contains(":")) {
-      return "put a space after the colon of "
-          + Show.quoted(key.substring(0, Math.min(key.indexOf(':'), MAX_ECHOED_KEY)));
-    }
-    // A long one is more likely a secret in the wrong place than a slip of the finger.
-    if (key.length() > MAX_ECHOED_KEY) {
-      return "unknown key: use " + String.join(", ", keys);
-    }
-    String typed = key.toLowerCase(Locale.ROOT);
-    String nearest =
-        Arrays.stream(keys)
-            .min(Comparator.comparingInt(known -> distance(typed, known)))
-            .orElseThrow();
-    boolean close = distance(typed, nearest) <= Math.max(2, nearest.length() / 3);
-    return "unknown key "
-        + Show.quoted(key)
-        + ": "
-        + (close ? "did you mean '" + nearest + "'?" : "use " + String.join(", ", keys));
+  /** The same, for a reader that serves requests too. */
+  static Fields fields(Value item, List<String> keys) {
+    Section section = of(Optional.of(item), keys.toArray(String[]::new));
+    return new Fields() {
+      @Override
+      public <T> Optional<T> get(String key, Function<String, T> parser) {
+        return section.get(key, parser);
+      }
+
+      @Override
+      public String metadata() {
+        return section.value("metadata").map(Metadata::json).orElse("{}");
+      }
+
+      @Override
+      public BadInput fault(String message) {
+        return item.fault(message);
+      }
+    };
   }
 
-  /** The fewest insertions, deletions and changes that turn one word into the other. */
-  private static int distance(String from, String to) {
-    int[] row = IntStream.rangeClosed(0, to.length()).toArray();
-    for (int i = 0; i < from.length(); i++) {
-      int diagonal = row[0]++;
-      for (int j = 1; j < row.length; j++) {
-        int changed = diagonal + (from.charAt(i) == to.charAt(j - 1) ? 0 : 1);
-        diagonal = row[j];
-        row[j] = Math.min(changed, Math.min(row[j], row[j - 1]) + 1);
-      }
+  private static String unknown(String key, String[] keys) {
+    if (key.contains(":") && List.of(keys).contains(key.substring(0, key.indexOf(':')))) {
+      return "put a space after the colon of " + Show.quoted(key.substring(0, key.indexOf(':')));
     }
-    return row[to.length()];
+    return UnknownKey.complaint(key.replaceFirst("(?s):.*", ""), List.of(keys));
   }
 
   Optional<Value> value(String key) {

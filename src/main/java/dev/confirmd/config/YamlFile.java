@@ -1,6 +1,7 @@
 package dev.confirmd.config;
 
 import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Fields;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
 import java.util.Map;
@@ -25,7 +26,7 @@ import org.snakeyaml.engine.v2.schema.CoreSchema;
  * number but never quote the line, which may hold a secret.
  */
 record YamlFile(Path path, Map<String, String> environment) {
-  private static final int MAX_NESTING = 32;
+  private static final int MAX_NESTING = Fields.MAX_NESTING;
 
   /** The top of the file, unless it holds nothing but comments. */
   Optional<Node> parse() {

@@ -1,5 +1,7 @@
 package dev.confirmd.daemon;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.confirmd.config.Config;
 import dev.confirmd.http.Api;
 import dev.confirmd.http.HttpSettings;
@@ -39,6 +41,7 @@ public final class Daemon implements AutoCloseable {
   private final Deque<AutoCloseable> parts;
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private final Inbox inbox = new Inbox();
+  private final Requests requests = new Requests(inbox::wake);
   private final Engine engine;
   private final Journal journal;
   private final Metrics metrics;
@@ -66,21 +69,6 @@ public final class Daemon implements AutoCloseable {
             config.maxPaymentMetrics(),
             timing.chain(),
             timing.real());
-    HttpSettings http = config.http();
-    api =
-        new Api(
-            http.listen(),
-            Objects.requireNonNullElseGet(http.token(), folder::token),
-            http.readToken(),
-            new Api.Sources(
-                engine::status, store, engine.rules(), metrics, timing.chain(), timing.real()));
-    address = api.start();
-    parts.push(api);
-    journal.starting(config, engine.status());
-    log.info(
-        "Listening on http://{}{}",
-        address,
-        http.token() == null ? ", with the API token in " + folder.tokenFile() : "");
     dispatcher =
         new Dispatcher(
             config.webhooks(),
@@ -88,6 +76,32 @@ public final class Daemon implements AutoCloseable {
             () -> engine.status().isInSync(timing.real()),
             timing.real(),
             metrics::attempted);
+    HttpSettings http = config.http();
+    api =
+        new Api(
+            http.listen(),
+            Objects.requireNonNullElseGet(http.token(), folder::token),
+            http.readToken(),
+            new Api.Sources(
+                engine::status,
+                store,
+                engine.rules(),
+                metrics,
+                requests,
+                dispatcher,
+                config.rules().policies().keySet(),
+                timing.chain(),
+                timing.real()));
+    address = api.start();
+    parts.push(api);
+    journal.starting(config, engine.status());
+    engine.registry().logWatches();
+    log.info(
+        "Connecting to {}", config.peers().stream().map(HostPort::toString).collect(joining(", ")));
+    log.info(
+        "Listening on http://{}{}",
+        address,
+        http.token() == null ? ", with the API token in " + folder.tokenFile() : "");
   }
 
   /**
@@ -142,6 +156,7 @@ public final class Daemon implements AutoCloseable {
           event = System.nanoTime() - deadline < 0 ? inbox.poll(Duration.ZERO) : null;
         }
         step();
+        requests.serveOne(engine.registry());
       }
       engine.stop();
     } catch (InterruptedException e) {

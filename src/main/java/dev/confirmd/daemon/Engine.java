@@ -1,19 +1,17 @@
 package dev.confirmd.daemon;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.config.Config;
+import dev.confirmd.invoice.InvoiceBook;
+import dev.confirmd.invoice.InvoiceEvent;
 import dev.confirmd.node.ChainListener;
 import dev.confirmd.node.Follower;
 import dev.confirmd.node.FollowerSettings;
 import dev.confirmd.node.PeerEvent;
 import dev.confirmd.payment.Changes;
-import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Ledger;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentEvent;
@@ -27,16 +25,14 @@ import dev.confirmd.store.NewEvent;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.text.Show;
-import dev.confirmd.watch.WatchIndex;
-import dev.confirmd.webhook.Endpoint;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
 
 /**
  * The state, and the steps that change it. One thread gives it peer events, and calls {@link #step}
@@ -52,10 +48,14 @@ final class Engine implements ChainListener {
   /**
    * What a step committed.
    *
-   * @param payments the payment events, which are the first of {@code events}
+   * @param events those of the payments, then those of the invoices, then any of the node
    */
-  record Outcome(List<Event> events, List<PaymentEvent> payments, boolean newTip) {
-    static final Outcome NOTHING = new Outcome(List.of(), List.of(), false);
+  record Outcome(
+      List<Event> events,
+      List<PaymentEvent> payments,
+      List<InvoiceEvent> invoices,
+      boolean newTip) {
+    static final Outcome NOTHING = new Outcome(List.of(), List.of(), List.of(), false);
   }
 
   private final Config config;
@@ -63,6 +63,8 @@ final class Engine implements ChainListener {
   private final Timing timing;
   private final Rules rules;
   private final HeaderTree tree;
+  private final Registry registry;
+  private final Drafts drafts;
   private final Ledger ledger;
   private final Follower follower;
   private final NodeAlarm alarm;
@@ -81,7 +83,9 @@ final class Engine implements ChainListener {
     savedScan = store.begin(config.network(), ScanStart.first(config.startHeight(), now), now);
     rules = config.rules().withPolicies(store.keepPolicies(config.rules().policies()));
     tree = new HeaderTree(config.network(), rules.blockInterval(), store.tables().blocks());
-    ledger = new Ledger(rules, new WatchIndex(config.watches()), tree, store.tables().payments());
+    registry = new Registry(config, store, timing.chain(), () -> tree.tip().height());
+    drafts = new Drafts(config.webhooks());
+    ledger = new Ledger(rules, registry, tree, store.tables().payments());
     List<String> peers = config.peers().stream().map(HostPort::toString).toList();
     FollowerSettings settings =
         new FollowerSettings(
@@ -107,6 +111,10 @@ final class Engine implements ChainListener {
     return status;
   }
 
+  Registry registry() {
+    return registry;
+  }
+
   void handle(PeerEvent event) {
     follower.handle(event);
   }
@@ -126,7 +134,32 @@ final class Engine implements ChainListener {
     ledger.see(tx, timing.chain().instant());
   }
 
+  @Override
+  public OptionalInt wantsAgain() {
+    return registry.rescans().wanted();
+  }
+
+  @Override
+  public void readAgain(ChainBlock block, List<Tx> transactions) {
+    registry
+        .rescans()
+        .advance(block.height(), follower.scanStart().covers(block), tree.tip().height())
+        .forEach(
+            (origin, watchIds) ->
+                ledger.read(
+                    block,
+                    transactions,
+                    registry.rescanning(watchIds, origin),
+                    timing.chain().instant()));
+  }
+
+  @Override
+  public void extendRoot(List<ChainBlock> blocks) {
+    store.tables().blocks().insert(blocks);
+  }
+
   Outcome step() {
+    registry.rescans().chooseNext(tree.tip().height());
     follower.fetch(ledger.takeWanted());
     follower.proceed();
     Instant realNow = timing.real().instant();
@@ -135,40 +168,85 @@ final class Engine implements ChainListener {
     if (!inSync) {
       status = snapshot(inSyncUntil); // Good news stops now, not after a slow commit.
     }
+    Instant now = timing.chain().instant();
     boolean settles =
         !follower.isReorganising() && (tree.backlog() == 0 || !realNow.isBefore(nextBatch));
-    Instant now = timing.chain().instant();
-    Changes changes = settles ? ledger.settle(inSync, now) : Changes.NONE;
-    List<ChainBlock> blocks = settles ? tree.unsaved() : List.of();
-    ScanStart scan = settles ? follower.scanStart() : savedScan;
-    List<NewEvent> drafts = drafts(changes, now);
-    alarm
-        .check(follower.peers().stream().anyMatch(PeerStatus::connected), inSync, realNow)
-        .ifPresent(type -> drafts.add(nodeEvent(type)));
+    List<NewEvent> aboutNode =
+        alarm
+            .check(follower.peers().stream().anyMatch(PeerStatus::connected), inSync, realNow)
+            .stream()
+            .map(
+                type ->
+                    drafts.aboutNode(
+                        type,
+                        config.network(),
+                        settles ? tree.tip() : savedTip,
+                        follower.problems()))
+            .toList();
     Outcome outcome = Outcome.NOTHING;
-    if (!changes.isEmpty() || !blocks.isEmpty() || !drafts.isEmpty() || !scan.equals(savedScan)) {
-      List<Event> events = store.commit(new Step(now, scan, blocks, changes, drafts));
+    if (settles) {
+      outcome = settle(inSync, aboutNode, now, realNow);
+    } else if (!aboutNode.isEmpty()) {
       outcome =
           new Outcome(
-              events, changes.events(), settles && !tree.tip().hash().equals(savedTip.hash()));
-      nextBatch = realNow.plus(BATCH);
-      if (settles) {
-        committed(scan, changes);
-      }
+              store.commit(Step.of(now, savedScan, List.of(), aboutNode)),
+              List.of(),
+              List.of(),
+              false);
     }
     status = snapshot(inSyncUntil);
     return outcome;
   }
 
-  /** Stores the time, so that the next start can tell if the clock was set back meanwhile. */
-  void stop() {
-    store.commit(new Step(timing.chain().instant(), savedScan, List.of(), Changes.NONE, List.of()));
-  }
-
-  private void committed(ScanStart scan, Changes changes) {
+  private Outcome settle(boolean inSync, List<NewEvent> aboutNode, Instant now, Instant realNow) {
+    ChainBlock tip = tree.tip();
+    ScanStart scan = follower.scanStart();
+    if (inSync && scan.coversFrom(tip.height() + 1)) {
+      registry.rescans().endAt(tip.height());
+    }
+    Changes changes = ledger.settle(inSync, now);
+    InvoiceBook.Settled invoices =
+        registry.invoices().settle(changes, inSync, follower.heardSince(), now);
+    PaymentJson json = new PaymentJson(rules, tip.height(), now, tree::applied);
+    List<NewEvent> events = new ArrayList<>();
+    changes.events().forEach(event -> events.add(drafts.of(event, json)));
+    invoices.events().forEach(event -> events.add(drafts.of(event)));
+    events.addAll(aboutNode);
+    // A rescan's progress may lag, since reading a block twice changes nothing.
+    boolean savesRescans = !realNow.isBefore(nextBatch) || registry.rescans().wanted().isEmpty();
+    Step step =
+        new Step(
+            now,
+            scan,
+            tree.unsaved(),
+            registry.takeDerived(),
+            savesRescans ? registry.rescans().takeUnsaved() : Map.of(),
+            changes,
+            invoices.invoices(),
+            events);
+    if (step.isEmpty() && scan.equals(savedScan)) {
+      return Outcome.NOTHING;
+    }
+    Outcome outcome =
+        new Outcome(
+            store.commit(step),
+            changes.events(),
+            invoices.events(),
+            !tip.hash().equals(savedTip.hash()));
+    nextBatch = savesRescans ? realNow.plus(BATCH) : nextBatch;
     tree.saved();
     savedScan = scan;
-    savedTip = tree.tip();
+    savedTip = tip;
+    count(changes);
+    return outcome;
+  }
+
+  /** Stores the time, so that the next start can tell if the clock was set back meanwhile. */
+  void stop() {
+    store.commit(Step.of(timing.chain().instant(), savedScan, List.of(), List.of()));
+  }
+
+  private void count(Changes changes) {
     if (!changes.payments().isEmpty()) {
       inFlight = ledger.inFlight();
     }
@@ -180,47 +258,16 @@ final class Engine implements ChainListener {
     }
   }
 
-  private List<NewEvent> drafts(Changes changes, Instant now) {
-    PaymentJson json = new PaymentJson(rules, tree.tip().height(), now, tree::applied);
-    List<NewEvent> drafts = new ArrayList<>();
-    for (PaymentEvent event : changes.events()) {
-      String key =
-          Objects.toString(event.block(), "")
-              + (event.attackerShare() == null ? "" : " " + Show.plain(event.attackerShare()));
-      drafts.add(draft(event.type(), event.payment().id().toString(), key, json.of(event)));
-    }
-    return drafts;
-  }
-
-  private NewEvent nodeEvent(EventType type) {
-    ChainBlock tip = follower.isReorganising() ? savedTip : tree.tip();
-    ObjectNode data =
-        JsonNodeFactory.instance
-            .objectNode()
-            .put("network", config.network().id())
-            .put("height", tip.height())
-            .put("tip_hash", tip.hash().toString());
-    ArrayNode problems = data.putArray("problems");
-    follower.problems().forEach(problem -> problems.add(problem.text()));
-    return draft(type, NodeAlarm.SUBJECT, tip.hash().toString(), data);
-  }
-
-  private NewEvent draft(EventType type, String subject, String key, ObjectNode data) {
-    List<String> webhookIds =
-        config.webhooks().stream()
-            .filter(webhook -> webhook.takes(type))
-            .map(Endpoint::id)
-            .toList();
-    return new NewEvent(type, subject, key, data.toString(), webhookIds);
-  }
-
   private Status snapshot(Instant inSyncUntil) {
     return new Status(
         config.network(),
         inSyncUntil,
         savedTip,
         follower.peers(),
-        follower.problems(),
+        Stream.concat(
+                follower.problems().stream(),
+                registry.rescans().progress(savedTip.height()).stream())
+            .toList(),
         follower.reorganisations(),
         inFlight,
         Map.copyOf(counts));

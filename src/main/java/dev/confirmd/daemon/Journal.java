@@ -1,10 +1,8 @@
 package dev.confirmd.daemon;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-
-import dev.confirmd.bitcoin.Script;
 import dev.confirmd.config.Config;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.Invoice;
 import dev.confirmd.payment.ClockRule;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Payment;
@@ -13,19 +11,18 @@ import dev.confirmd.payment.Race;
 import dev.confirmd.payment.Receipt;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.Standing;
-import dev.confirmd.risk.Policy;
+import dev.confirmd.payment.Terms;
 import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import dev.confirmd.store.Event;
-import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
-import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -35,7 +32,6 @@ import org.slf4j.event.Level;
  */
 final class Journal {
   private static final Logger log = LoggerFactory.getLogger(Journal.class);
-  private static final int MAX_LISTED_WATCHES = 20;
   private static final Duration REPEAT_FAULT = Duration.ofMinutes(1);
   private static final Duration REPEAT_PROGRESS = Duration.ofSeconds(5);
 
@@ -55,54 +51,26 @@ final class Journal {
         config.network().id(),
         status.tip().height(),
         config.dataDir().toAbsolutePath().normalize());
-    config.watches().stream()
-        .limit(MAX_LISTED_WATCHES)
-        .forEach(
-            watch -> {
-              Policy policy = requireNonNull(rules.policies().get(watch.policy()));
-              String named = watch.id().equals(watch.address().text()) ? "" : " as " + watch.id();
-              log.info(
-                  "Watching {} ({}){}: safe below a risk of {} against {} of the hash rate",
-                  watch.address().text(),
-                  watch.address().type(),
-                  named,
-                  Show.percent(policy.maxRisk()),
-                  Show.percent(policy.attackerShare()));
-            });
-    if (config.watches().size() > MAX_LISTED_WATCHES) {
-      log.info("Watching {} more", config.watches().size() - MAX_LISTED_WATCHES);
-    }
-    if (config.watches().isEmpty()) {
-      log.warn(
-          "Nothing is watched. Give an address with --watch, or under watches in the configuration");
-    }
-    Map<Script, Watch> owners = new HashMap<>();
-    for (Watch watch : config.watches()) {
-      Watch owner = owners.putIfAbsent(watch.address().script(), watch);
-      if (owner != null) {
-        log.warn(
-            "The watch {} gets no payments, because {} has the same address and comes first",
-            watch.id(),
-            owner.id());
-      }
-    }
+    new TreeMap<>(config.rules().policies())
+        .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
     if (rules.clock() == ClockRule.FIRST_CONFIRMATION) {
       log.warn(
           "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");
     }
-    log.info(
-        "Connecting to {}", config.peers().stream().map(HostPort::toString).collect(joining(", ")));
   }
 
   void committed(Engine.Outcome outcome, int tipHeight) {
     for (int i = 0; i < outcome.events().size(); i++) {
       Event event = outcome.events().get(i);
+      int invoice = i - outcome.payments().size();
       String text =
-          i < outcome.payments().size()
+          invoice < 0
               ? describe(outcome.payments().get(i), tipHeight, event.timestamp())
-              : event.type() == EventType.NODE_LOST
-                  ? "no peer for " + Show.duration(NodeAlarm.PATIENCE)
-                  : "in sync again";
+              : invoice < outcome.invoices().size()
+                  ? describe(outcome.invoices().get(invoice).account())
+                  : event.type() == EventType.NODE_LOST
+                      ? "no peer for " + Show.duration(NodeAlarm.PATIENCE)
+                      : "in sync again";
       log.atLevel(levelOf(event.type()))
           .addKeyValue("event", event.type().id())
           .addKeyValue("event_id", event.id())
@@ -114,7 +82,15 @@ final class Journal {
   private String describe(PaymentEvent event, int tipHeight, Instant at) {
     Payment payment = event.payment();
     Receipt receipt = payment.receipt();
-    String what = receipt.sats() + " sats to " + receipt.watchId() + " (" + receipt.id() + "): ";
+    String payee = Objects.requireNonNullElse(receipt.terms().watchId(), receipt.terms().address());
+    String what =
+        receipt.sats()
+            + " sats to "
+            + payee
+            + " ("
+            + receipt.id()
+            + (receipt.terms().origin() == Terms.Origin.LIVE ? "" : ", historical")
+            + "): ";
     if (payment.standing() instanceof Standing.Lost lost) {
       return what
           + (lost.replacedBy() != null
@@ -139,9 +115,26 @@ final class Journal {
                 Show.percent(payment.threshold()));
   }
 
+  private static String describe(Account account) {
+    Invoice invoice = account.invoice();
+    return "%s: of %s sats, %s seen and %s safe%s"
+        .formatted(
+            invoice.id(),
+            invoice.request().sats(),
+            account.seenSats(),
+            account.safeSats(),
+            invoice.late() ? ", late" : "");
+  }
+
   private static Level levelOf(EventType type) {
     return switch (type) {
-      case PAYMENT_REORGED, PAYMENT_REVOKED, PAYMENT_DOUBLE_SPENT, PAYMENT_DROPPED, NODE_LOST ->
+      case PAYMENT_REORGED,
+          PAYMENT_REVOKED,
+          PAYMENT_DOUBLE_SPENT,
+          PAYMENT_DROPPED,
+          INVOICE_REVOKED,
+          INVOICE_REOPENED,
+          NODE_LOST ->
           Level.WARN;
       default -> Level.INFO;
     };
@@ -156,7 +149,7 @@ final class Journal {
       // Every new block is a catch-up of a few milliseconds, which is not worth a line.
       boolean lasting =
           problem.kind() == Problem.Kind.PROGRESS && now.isAfter(lastInSync.plus(REPEAT_PROGRESS));
-      if (fault || lasting) {
+      if (fault || lasting || problem.kind() == Problem.Kind.BACKGROUND) {
         saidInSync &= inSync;
         if (quietUntil.putIfAbsent(problem.key(), now.plus(fault ? REPEAT_FAULT : REPEAT_PROGRESS))
             == null) {

@@ -13,6 +13,7 @@ import dev.confirmd.payment.EventType;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.io.PrintWriter;
 import java.time.Duration;
@@ -32,9 +33,10 @@ import org.bitcoinj.base.Sha256Hash;
 
 /** The demo's schedule of payments and blocks. Every figure that it prints comes from a webhook. */
 final class Story {
-  static final Watch TILL =
-      Watch.of(
-          "till", Address.parse("bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080", Network.REGTEST));
+  private static final Address ADDRESS =
+      Address.parse("bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080", Network.REGTEST);
+
+  static final Watch TILL = Watch.of("till", Descriptor.of(ADDRESS));
 
   private static final long SEED = 2017;
   private static final long SPEED = 900;
@@ -102,7 +104,7 @@ final class Story {
     RawTx tx =
         RawTx.of(
             List.of(new Outpoint(Sha256Hash.wrap(coin), 0)),
-            List.of(new Tx.Output(sats, TILL.address().script())));
+            List.of(new Tx.Output(sats, ADDRESS.script())));
     out.println();
     out.println("%s pays %s sats, and the blocks come %s.".formatted(payer, sats, pace));
     node.relay(tx);

@@ -2,6 +2,7 @@ package dev.confirmd.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.confirmd.bitcoin.Network;
 import dev.confirmd.metrics.Metrics;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.status.Status;
@@ -10,6 +11,7 @@ import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import dev.confirmd.webhook.Dispatcher;
 import io.javalin.Javalin;
 import io.javalin.config.RoutesConfig;
 import io.javalin.http.Context;
@@ -19,6 +21,7 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -38,6 +41,9 @@ public final class Api implements AutoCloseable {
       Store store,
       Rules rules,
       Metrics metrics,
+      Desk.Queue desk,
+      Dispatcher dispatcher,
+      Set<String> configuredPolicies,
       InstantSource chainClock,
       InstantSource realClock) {}
 
@@ -94,6 +100,26 @@ public final class Api implements AutoCloseable {
     get.accept("/v1/payments", guarded(payments::list));
     get.accept("/v1/payments/{id}", guarded(payments::one));
     get.accept("/v1/events", guarded(events::list));
+    get.accept("/openapi.json", new OpenApi()::get);
+    get.accept("/v1/risk", guarded(new RiskRoute(sources.rules().blockInterval())::get));
+    Network network = sources.status().get().network();
+    WatchRoutes watches =
+        new WatchRoutes(sources.store(), sources.desk(), network, sources.configuredPolicies());
+    get.accept("/v1/watches", guarded(watches::list));
+    get.accept("/v1/watches/{id}", guarded(watches::one));
+    routes.post("/v1/watches", guarded(watches::add));
+    routes.delete("/v1/watches/{id}", guarded(watches::remove));
+    routes.post("/v1/watches/{id}/rescan", guarded(watches::rescan));
+    InvoiceRoutes invoices =
+        new InvoiceRoutes(sources.store(), sources.desk(), network, sources.configuredPolicies());
+    get.accept("/v1/invoices", guarded(invoices::list));
+    get.accept("/v1/invoices/{id}", guarded(invoices::one));
+    routes.post("/v1/invoices", guarded(invoices::create));
+    DeliveryRoutes deliveries =
+        new DeliveryRoutes(sources.store(), sources.dispatcher(), sources.chainClock());
+    get.accept("/v1/deliveries", guarded(deliveries::list));
+    routes.post("/v1/events/{id}/redeliver", guarded(deliveries::redeliver));
+    routes.post("/v1/webhooks/{id}/test", guarded(deliveries::test));
   }
 
   private static void handleErrors(RoutesConfig routes) {
@@ -104,7 +130,12 @@ public final class Api implements AutoCloseable {
         HttpResponseException.class,
         (e, context) ->
             Replies.problem(
-                context, e.getStatus(), Show.oneLine(Objects.toString(e.getMessage(), ""))));
+                context,
+                e.getStatus(),
+                context.method()
+                    + " "
+                    + Show.quoted(context.path())
+                    + " is not a route. /openapi.json lists them."));
     routes.exception(
         Exception.class,
         (e, context) -> {
@@ -113,13 +144,17 @@ public final class Api implements AutoCloseable {
         });
   }
 
-  /** Lets through the bearer of either token. */
+  /** Lets through the bearer of the token, and for reading alone that of the read token. */
   private Handler guarded(Handler handler) {
     return context -> {
       String guess = bearer(context);
-      if (!token.matches(guess) && (readToken == null || !readToken.matches(guess))) {
+      boolean writer = token.matches(guess);
+      if (!writer && (readToken == null || !readToken.matches(guess))) {
         context.header("WWW-Authenticate", "Bearer");
         throw new Refusal(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
+      }
+      if (!writer && !Set.of("GET", "HEAD").contains(context.req().getMethod())) {
+        throw new Refusal(403, "The read token cannot change anything.");
       }
       handler.handle(context);
     };

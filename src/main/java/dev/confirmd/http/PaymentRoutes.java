@@ -9,7 +9,6 @@ import dev.confirmd.payment.State;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.Parse;
-import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
 import io.javalin.http.Context;
 import java.time.InstantSource;
@@ -18,13 +17,15 @@ import java.util.Optional;
 /** The stored payments, each with its risk at the moment of the request. */
 record PaymentRoutes(Store store, Network network, Rules rules, InstantSource chainClock) {
   void list(Context context) {
-    Query query = new Query(context, "watch_id", "address", "state", "limit", "cursor");
+    Query query =
+        new Query(context, "watch_id", "invoice_id", "address", "state", "limit", "cursor");
     Payments.Filter filter =
         new Payments.Filter(
             query.get("watch_id", Parse::trim).orElse(null),
+            query.get("invoice_id", Parse::trim).orElse(null),
             query.get("address", text -> Address.parse(text, network).text()).orElse(null),
             query.get("state", text -> Parse.choice(text, State.values(), State::id)).orElse(null));
-    long cursor = query.position("cursor").orElse(Long.MAX_VALUE);
+    long cursor = query.newestFirstCursor();
     int limit = query.limit();
     Replies.json(
         context,
@@ -38,12 +39,7 @@ record PaymentRoutes(Store store, Network network, Rules rules, InstantSource ch
     Optional<ObjectNode> found =
         store.read(
             tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)::of));
-    Replies.json(
-        context,
-        found.orElseThrow(
-            () ->
-                new Refusal(
-                    404, "No payment has the id " + Show.quoted(id) + ". An id is txid:vout.")));
+    Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
   }
 
   private PaymentJson writer(Store.Tables tables) {

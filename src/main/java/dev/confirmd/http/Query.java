@@ -51,6 +51,10 @@ final class Query {
     return get("limit", text -> (int) Parse.whole(text, 1, MAX_LIMIT)).orElse(DEFAULT_LIMIT);
   }
 
+  long newestFirstCursor() {
+    return position("cursor").orElse(Long.MAX_VALUE);
+  }
+
   /** A cursor or a sequence. */
   Optional<Long> position(String name) {
     return get(name, text -> Parse.whole(text, 0, 999_999_999_999_999_999L));

@@ -1,11 +1,23 @@
 package dev.confirmd.http;
 
-/** Ends a request with an RFC 9457 problem document. */
-final class Refusal extends RuntimeException {
+import dev.confirmd.text.Show;
+
+/**
+ * A request that cannot be met as things stand. It is answered with an RFC 9457 problem document.
+ */
+public final class Refusal extends RuntimeException {
   final int status;
 
   Refusal(int status, String detail) {
     super(detail, null, false, false);
     this.status = status;
+  }
+
+  public static Refusal noSuch(String what, String id) {
+    return new Refusal(404, "No " + what + " has the id " + Show.quoted(id) + ".");
+  }
+
+  public static Refusal clash(String detail) {
+    return new Refusal(409, detail);
   }
 }

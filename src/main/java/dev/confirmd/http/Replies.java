@@ -8,8 +8,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.store.Page;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
+import java.net.URLEncoder;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The shapes that all routes answer in. */
@@ -22,6 +26,31 @@ final class Replies {
 
   static void json(Context context, JsonNode body) {
     send(context, "application/json", body);
+  }
+
+  /** Answers once the work is done, on a thread other than the one that did it. */
+  static <T> void later(Context context, Supplier<CompletableFuture<T>> work, Consumer<T> answer) {
+    context.future(
+        () ->
+            work.get()
+                .whenCompleteAsync(
+                    (result, failure) -> {
+                      if (failure == null) {
+                        answer.accept(result);
+                      }
+                    }));
+  }
+
+  /** 201 for something new, and 200 for a repeat. */
+  static void made(Context context, Desk.Made<?> made, ObjectNode json) {
+    made.warnings().forEach(json.withArrayProperty("warnings")::add);
+    json.withArrayProperty("warnings");
+    context.header(
+        "Location",
+        context.path().replaceFirst("/$", "")
+            + "/"
+            + URLEncoder.encode(json.path("id").asText(), UTF_8));
+    json(context.status(made.isNew() ? 201 : 200), json);
   }
 
   static <T> ObjectNode list(Page<T> page, Function<T, JsonNode> item) {

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -25,7 +26,11 @@ final class PaymentGauges {
 
   private record Shown(Payment payment, Race race) {
     Tags tags() {
-      return Tags.of("payment", payment.id().toString(), "watch", payment.receipt().watchId());
+      return Tags.of(
+          "payment",
+          payment.id().toString(),
+          "watch",
+          Objects.toString(payment.receipt().terms().watchId(), ""));
     }
   }
 

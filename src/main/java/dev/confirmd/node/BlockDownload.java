@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** Fetches the next few blocks of the path at once, from whichever peers have them. */
+/** Fetches the next few wanted blocks at once, from whichever peers have them. */
 final class BlockDownload {
   /** How many of its newest blocks a pruned node promises (BIP 159). */
   static final int KEPT_WHEN_PRUNED = 288;
@@ -28,9 +28,11 @@ final class BlockDownload {
   private final HeaderTree tree;
   private final Collection<Remote> remotes;
   private final Pace pace;
+  private final Rereading rereading;
   private final Map<Sha256Hash, Block> ready = new HashMap<>();
 
-  BlockDownload(HeaderTree tree, Collection<Remote> remotes, Pace pace) {
+  BlockDownload(HeaderTree tree, Collection<Remote> remotes, Pace pace, Rereading rereading) {
+    this.rereading = rereading;
     this.tree = tree;
     this.remotes = remotes;
     this.pace = pace;
@@ -42,7 +44,7 @@ final class BlockDownload {
     if (session.requested.remove(hash) != null) {
       session.madeProgress(now);
     }
-    if (tree.upcoming(WINDOW).stream().anyMatch(next -> next.hash().equals(hash))) {
+    if (window().stream().anyMatch(next -> next.hash().equals(hash))) {
       ready.put(hash, block);
     }
   }
@@ -64,7 +66,7 @@ final class BlockDownload {
 
   /** Asks for the next few blocks, unless they are in hand or on their way. */
   void request(Instant now) {
-    List<ChainBlock> window = tree.upcoming(WINDOW);
+    List<ChainBlock> window = window();
     Set<Sha256Hash> hashes = window.stream().map(ChainBlock::hash).collect(Collectors.toSet());
     ready.keySet().retainAll(hashes);
     List<Session> sessions = Follower.sessionsOf(remotes);
@@ -123,12 +125,20 @@ final class BlockDownload {
         .anyMatch(block -> isPastPromise(session, block));
   }
 
+  /** New blocks always come before old ones. */
+  private List<ChainBlock> window() {
+    return tree.backlog() > 0 ? tree.upcoming(WINDOW) : rereading.next();
+  }
+
   private List<Remote> holders(ChainBlock block) {
     return remotes.stream()
         .filter(
             remote -> {
               ChainBlock last = remote.session == null ? null : remote.session.last;
-              return last != null && last.height() >= block.height() && tree.isUpcoming(last);
+              return last != null
+                  && last.height() >= block.height()
+                  && (tree.isUpcoming(last)
+                      || (tree.backlog() == 0 && last.hash().equals(tree.tip().hash())));
             })
         .toList();
   }

@@ -3,6 +3,7 @@ package dev.confirmd.node;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import java.util.List;
+import java.util.OptionalInt;
 
 /** Told of the best chain in order: back to the fork, then forward one block at a time. */
 public interface ChainListener {
@@ -14,4 +15,15 @@ public interface ChainListener {
 
   /** A mempool transaction. These come only while every known block has been applied. */
   void see(Tx tx);
+
+  /** The height of the applied block that it wants to read again next, if any. */
+  OptionalInt wantsAgain();
+
+  /** That block. */
+  void readAgain(ChainBlock block, List<Tx> transactions);
+
+  /**
+   * The blocks that lead up to the tree's root, lowest first. It must store them before it returns.
+   */
+  void extendRoot(List<ChainBlock> blocks);
 }

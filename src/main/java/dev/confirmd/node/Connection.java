@@ -163,11 +163,10 @@ final class Connection implements Link {
   }
 
   @Override
-  public void poll(List<Sha256Hash> locator, long nonce) {
+  public void requestHeaders(List<Sha256Hash> locator) {
     send(
         new GetHeadersMessage(
             ProtocolVersion.CURRENT.intValue(), new BlockLocator(locator), Sha256Hash.ZERO_HASH));
-    ping(nonce);
   }
 
   @Override

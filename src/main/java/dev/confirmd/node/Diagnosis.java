@@ -10,7 +10,11 @@ import java.util.List;
 
 /** Puts into plain words why we are not in sync, and the way out. */
 record Diagnosis(
-    Network network, HeaderTree tree, BlockDownload download, Collection<Remote> remotes) {
+    Network network,
+    HeaderTree tree,
+    BlockDownload download,
+    Rereading rereading,
+    Collection<Remote> remotes) {
   List<Problem> problems(boolean inSync, boolean tipTooOld) {
     List<Problem> problems = new ArrayList<>();
     for (Remote remote : remotes) {
@@ -33,6 +37,17 @@ record Diagnosis(
     }
     if (tree.backlog() > 0) {
       problems.add(backlog(tree.upcoming(1).get(0)));
+    } else {
+      rereading.next().stream()
+          .limit(1)
+          .filter(download::isUnavailable)
+          .forEach(
+              next ->
+                  problems.add(
+                      Problem.fault(
+                          "A rescan waits for block "
+                              + next.height()
+                              + ", which no peer gives; it has probably been pruned. Add a peer that has it, or rescan from a later height")));
     }
     return problems;
   }

@@ -50,7 +50,10 @@ public final class Follower {
   private final InstantSource chainClock;
   private final InstantSource realClock;
   private final Map<String, Remote> remotes = new LinkedHashMap<>();
+  private final Rereading rereading;
   private final BlockDownload download;
+  private Instant mempoolAskedAt = Instant.EPOCH;
+  private Instant mempoolDueBy = Instant.EPOCH;
   private ScanStart scan;
   private int skipThrough;
   private boolean keepingUp;
@@ -71,7 +74,8 @@ public final class Follower {
     this.chainClock = chainClock;
     this.realClock = realClock;
     settings.peers().forEach(name -> remotes.put(name, new Remote(name)));
-    this.download = new BlockDownload(tree, remotes.values(), settings.pace());
+    this.rereading = new Rereading(settings, tree, listener);
+    this.download = new BlockDownload(tree, remotes.values(), settings.pace(), rereading);
   }
 
   public void handle(PeerEvent event) {
@@ -91,12 +95,17 @@ public final class Follower {
     }
     breakTies();
     applyBlocks();
+    if (tree.backlog() == 0) {
+      rereading.deliver(download::take);
+    }
     download.request(now);
   }
 
   private void handleMessage(Remote remote, Session session, PeerEvent event, Instant now) {
     if (event instanceof PeerEvent.Headers headers) {
-      addHeaders(remote, session, headers, now);
+      if (!rereading.takes(headers)) {
+        addHeaders(remote, session, headers, now);
+      }
     } else if (event instanceof PeerEvent.Announced announced) {
       session.transactions.add(announced.txids());
       if (!announced.blocks().isEmpty()) {
@@ -265,11 +274,16 @@ public final class Follower {
           && (settings.requestMempool() || session.greeting.offersMempool())) {
         session.mempoolPoll = session.pollsSent() + 1;
         session.link.requestMempool();
+        mempoolAskedAt = chainClock.instant();
+        mempoolDueBy = now.plus(settings.pace().silence());
       }
       if (tree.backlog() == 0) {
         session.transactions.send(session.link);
       }
       session.pollIfDue(tree, tree.backlog() < MAX_BACKLOG, now);
+      if (level && session.confirms(tree.tip(), now)) {
+        rereading.requestHeaders(session.link, now);
+      }
     }
     download.request(now);
   }
@@ -305,6 +319,14 @@ public final class Follower {
         && !tree.tip().header().time().isAfter(chainClock.instant().minus(MAX_TIP_AGE));
   }
 
+  /**
+   * The chain's time since which we have heard of every transaction that we are going to. A node
+   * answers a request for its mempool when it pleases, and does not say when it is done.
+   */
+  public Instant heardSince() {
+    return realClock.instant().isBefore(mempoolDueBy) ? mempoolAskedAt : Instant.EPOCH;
+  }
+
   /** Whether blocks have left the applied chain, and the new branch is not yet whole. */
   public boolean isReorganising() {
     return reorganising;
@@ -324,7 +346,7 @@ public final class Follower {
 
   /** What stands in the way, or is worth an operator's attention. */
   public List<Problem> problems() {
-    return new Diagnosis(settings.network(), tree, download, remotes.values())
+    return new Diagnosis(settings.network(), tree, download, rereading, remotes.values())
         .problems(isInSync(), isTipTooOld());
   }
 

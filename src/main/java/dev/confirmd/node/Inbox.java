@@ -15,7 +15,7 @@ public final class Inbox {
   private static final int MAX_BYTES = 16_000_000;
   private static final int BYTES_PER_EVENT = 200;
 
-  private record Item(PeerEvent event, int bytes) {}
+  private record Item(@Nullable PeerEvent event, int bytes) {}
 
   private final BlockingQueue<Item> items = new LinkedBlockingQueue<>();
   private final Semaphore room = new Semaphore(MAX_BYTES, true);
@@ -24,6 +24,11 @@ public final class Inbox {
     int bytes = payloadBytes + BYTES_PER_EVENT;
     room.acquireUninterruptibly(bytes);
     items.add(new Item(event, bytes));
+  }
+
+  /** Makes one {@link #poll} return null, after the events that are waiting. */
+  public void wake() {
+    items.add(new Item(null, 0));
   }
 
   /** The next event, or null if none comes in time. */

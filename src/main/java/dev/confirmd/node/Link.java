@@ -8,12 +8,10 @@ public interface Link {
   /** The address as configured. */
   String name();
 
-  /**
-   * Asks for the headers after the locator, then pings. The pong says that all before is answered.
-   */
-  void poll(List<Sha256Hash> locator, long nonce);
-
+  /** The pong will say that all that was asked before is answered. */
   void ping(long nonce);
+
+  void requestHeaders(List<Sha256Hash> locator);
 
   void requestBlocks(List<Sha256Hash> hashes);
 

@@ -155,10 +155,10 @@ final class Session {
     if (forHeaders) {
       pollSoon = false;
       awaitingHeaders = true;
-      link.poll(tree.locator(last == null ? tree.best() : last), pollsSent);
+      link.requestHeaders(tree.locator(last == null ? tree.best() : last));
     } else {
       lastIsTip = false;
-      link.ping(pollsSent);
     }
+    link.ping(pollsSent);
   }
 }

@@ -17,6 +17,11 @@ public enum EventType {
   PAYMENT_REPLACED,
   PAYMENT_DOUBLE_SPENT,
   PAYMENT_DROPPED,
+  INVOICE_PROCESSING,
+  INVOICE_PAID,
+  INVOICE_EXPIRED,
+  INVOICE_REVOKED,
+  INVOICE_REOPENED,
   NODE_LOST,
   NODE_RESTORED;
 
@@ -36,6 +41,7 @@ public enum EventType {
     return switch (this) {
       case PAYMENT_SAFE, PAYMENT_FINAL -> Optional.of(PAYMENT_REVOKED);
       case PAYMENT_CLEARED -> Optional.of(PAYMENT_REORGED);
+      case INVOICE_PAID -> Optional.of(INVOICE_REVOKED);
       default -> Optional.empty();
     };
   }

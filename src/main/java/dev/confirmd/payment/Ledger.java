@@ -4,8 +4,6 @@ import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
-import dev.confirmd.watch.Watch;
-import dev.confirmd.watch.WatchIndex;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -29,7 +27,7 @@ import org.bitcoinj.base.Sha256Hash;
  */
 public final class Ledger {
   private final Rules rules;
-  private final WatchIndex watches;
+  private final Payees payees;
   private final HeaderTree chain;
   private final TxPool pool;
   private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
@@ -37,9 +35,9 @@ public final class Ledger {
   private boolean wasInSync;
   private Instant nextDrop = Instant.MAX;
 
-  public Ledger(Rules rules, WatchIndex watches, HeaderTree chain, History history) {
+  public Ledger(Rules rules, Payees payees, HeaderTree chain, History history) {
     this.rules = rules;
-    this.watches = watches;
+    this.payees = payees;
     this.chain = chain;
     this.pool = new TxPool(history);
   }
@@ -60,17 +58,25 @@ public final class Ledger {
   /** The chain's tip has moved to this block, which holds these transactions. */
   public void connect(ChainBlock block, List<Tx> transactions, Instant now) {
     touched = true;
-    if (transactions.isEmpty()) {
-      return;
+    if (!transactions.isEmpty()) {
+      read(block, transactions, payees, now);
     }
+  }
+
+  /**
+   * Takes from a block of the applied chain the payments to these payees that are not known yet.
+   */
+  public void read(ChainBlock block, List<Tx> transactions, Payees wantedBy, Instant now) {
+    showOutputs(transactions, wantedBy);
     Standing mined = Standing.Mined.in(block, rules.clockFor(block.height(), chain));
     for (Tx tx : transactions) {
-      List<Receipt> receipts = receipts(tx, now);
+      List<Receipt> receipts = receipts(tx, wantedBy, now);
       Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
       if (known != null) {
         known.become(mined);
       }
-      admit(tx, receipts, pool.rivalsOf(tx), mined, now);
+      Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
+      touched |= admit(tx, receipts, rivals, mined, now) || known != null || !rivals.isEmpty();
     }
     // Ancestors in the same block would go stale with it. Children come later, hence backwards.
     for (int i = transactions.size() - 1; i > 0; i--) {
@@ -83,7 +89,8 @@ public final class Ledger {
     if (tx.isCoinbase()) {
       return;
     }
-    List<Receipt> receipts = receipts(tx, now);
+    showOutputs(List.of(tx), payees);
+    List<Receipt> receipts = receipts(tx, payees, now);
     Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
     Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
     Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
@@ -150,13 +157,25 @@ public final class Ledger {
         .toList();
   }
 
-  private List<Receipt> receipts(Tx tx, Instant now) {
+  /** One output may move a gap window over another, also one that comes before it. */
+  private static void showOutputs(List<Tx> transactions, Payees payees) {
+    boolean widened;
+    do {
+      widened = false;
+      for (Tx tx : transactions) {
+        for (Tx.Output output : tx.outputs()) {
+          widened |= payees.notice(output);
+        }
+      }
+    } while (widened);
+  }
+
+  private static List<Receipt> receipts(Tx tx, Payees payees, Instant now) {
     List<Receipt> receipts = new ArrayList<>();
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
-      Tx.Output output = tx.outputs().get(vout);
-      Watch watch = watches.owner(output.script());
-      if (watch != null && output.sats() >= watch.minAmountSats()) {
-        receipts.add(Receipt.of(tx, vout, watch, now));
+      Terms terms = payees.termsFor(tx.outputs().get(vout));
+      if (terms != null) {
+        receipts.add(Receipt.of(tx, vout, terms, now));
       }
     }
     return receipts;
@@ -165,10 +184,10 @@ public final class Ledger {
   /** Lets the transaction beat its rivals, and records its payments. Returns whether any is new. */
   private boolean admit(
       Tx tx, List<Receipt> watched, Map<Tracked, Boolean> rivals, Standing standing, Instant now) {
-    List<Receipt> receipts = new ArrayList<>(watched);
-    if (!rivals.isEmpty()) {
-      receipts.addAll(Conflict.resolve(tx, rivals, now));
-    }
+    // Successors come first, so that an output that replaces a payment takes over its terms.
+    List<Receipt> receipts =
+        new ArrayList<>(rivals.isEmpty() ? List.of() : Conflict.resolve(tx, rivals, now));
+    receipts.addAll(watched);
     boolean admitted = false;
     for (Receipt receipt : receipts) {
       Payment payment =

@@ -48,12 +48,12 @@ public final class PaymentJson {
     json.put("id", receipt.id().toString());
     json.put("txid", receipt.id().txid().toString());
     json.put("vout", receipt.id().vout());
-    json.put("address", receipt.address());
+    json.put("address", receipt.terms().address());
     json.put("amount_sats", receipt.sats());
-    json.put("watch_id", receipt.watchId());
-    json.putNull("invoice_id");
-    json.put("historical", false);
-    json.putRawValue("metadata", new RawValue(receipt.metadata()));
+    json.put("watch_id", receipt.terms().watchId());
+    json.put("invoice_id", receipt.terms().invoiceId());
+    json.put("historical", receipt.terms().origin() != Terms.Origin.LIVE);
+    json.putRawValue("metadata", new RawValue(receipt.terms().metadata()));
     json.put("state", payment.state().id());
     json.put("confirmations", race.confirmations());
     json.put("first_seen_at", text(receipt.firstSeenAt()));
@@ -68,7 +68,7 @@ public final class PaymentJson {
           .put("estimated", mined.clock().estimated());
     }
     json.put("elapsed_seconds", race.elapsedSeconds());
-    json.put("policy", receipt.policy());
+    json.put("policy", receipt.terms().policy());
     json.put("threshold", payment.threshold());
     json.put("risk", race.risk());
     ArrayNode risks = json.putArray("risks");

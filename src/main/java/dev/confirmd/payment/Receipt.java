@@ -3,35 +3,30 @@ package dev.confirmd.payment;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.watch.Watch;
 import java.time.Instant;
 
 /**
- * What never changes about a payment. It carries what it needs of its watch, which may be removed.
+ * What never changes about a payment.
  *
- * @param metadata a JSON object
+ * @param offeredAt when the money was first seen: in this payment, or in one that it replaced
  */
 public record Receipt(
     Outpoint id,
     Script script,
-    String address,
     long sats,
     boolean coinbase,
-    String watchId,
-    String policy,
-    String metadata,
-    Instant firstSeenAt) {
-  static Receipt of(Tx tx, int vout, Watch watch, Instant now) {
+    Terms terms,
+    Instant firstSeenAt,
+    Instant offeredAt) {
+  static Receipt of(Tx tx, int vout, Terms terms, Instant now) {
     Tx.Output output = tx.outputs().get(vout);
     return new Receipt(
         new Outpoint(tx.txid(), vout),
         output.script(),
-        watch.address().text(),
         output.sats(),
         tx.isCoinbase(),
-        watch.id(),
-        watch.policy(),
-        watch.metadata(),
+        terms,
+        now,
         now);
   }
 
@@ -40,12 +35,10 @@ public record Receipt(
     return new Receipt(
         new Outpoint(tx.txid(), vout),
         script,
-        address,
         tx.outputs().get(vout).sats(),
         false,
-        watchId,
-        policy,
-        metadata,
-        now);
+        terms,
+        now,
+        offeredAt);
   }
 }

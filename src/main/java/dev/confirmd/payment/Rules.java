@@ -38,7 +38,7 @@ public record Rules(
   }
 
   public Policy policyOf(Receipt receipt) {
-    return requireNonNull(policies.get(receipt.policy()), receipt.policy());
+    return requireNonNull(policies.get(receipt.terms().policy()), receipt.terms().policy());
   }
 
   /** Where a payment stands in its race, with the chain at this height and at this moment. */

@@ -9,7 +9,8 @@ import org.bitcoinj.base.Sha256Hash;
 
 /**
  * What rides on each pending payment: the sum of the pending ones in its transaction or to its
- * script. A payer therefore gains nothing by splitting a payment.
+ * script, or its invoice's amount if that is more. A payer therefore gains nothing by splitting a
+ * payment.
  */
 final class Stakes {
   private record Both(Sha256Hash txid, Script script) {}
@@ -30,7 +31,9 @@ final class Stakes {
   long of(Receipt receipt) {
     long otherScripts =
         byTx.getOrDefault(receipt.id().txid(), 0L) - byBoth.getOrDefault(both(receipt), 0L);
-    return add(otherScripts, byScript.getOrDefault(receipt.script(), 0L));
+    return Math.max(
+        receipt.terms().invoiceSats(),
+        add(otherScripts, byScript.getOrDefault(receipt.script(), 0L)));
   }
 
   private static Both both(Receipt receipt) {

@@ -9,7 +9,10 @@ public record Problem(String key, String text, Kind kind) {
   /** How much of an operator's attention it deserves. */
   public enum Kind {
     FAULT,
+    /** Of a catch-up. */
     PROGRESS,
+    /** The progress of work that keeps nothing from being ready. */
+    BACKGROUND,
     /** Normal for a moment. */
     PASSING
   }

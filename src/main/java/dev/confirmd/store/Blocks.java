@@ -49,6 +49,14 @@ public final class Blocks implements BlockArchive {
     database.run(
         sql -> {
           sql.execute("DELETE FROM blocks WHERE height >= ?", blocks.get(0).height());
+          insert(blocks);
+        });
+  }
+
+  /** Takes blocks at heights that have none, such as those that lead up to the root. */
+  public void insert(List<ChainBlock> blocks) {
+    database.run(
+        sql -> {
           PreparedBatch insert =
               sql.prepareBatch(
                   "INSERT INTO blocks (height, hash, header, work, received_at, arrival, trusted_before) VALUES (?, ?, ?, ?, ?, ?, ?)");

@@ -32,6 +32,14 @@ public final class Deliveries {
 
   private record Line(String webhookId, String subject) {}
 
+  private static final String ENQUEUE =
+      """
+      INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, created_at, state, attempts)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), ?, ?, ?, ?, ?, 'pending', 0)
+      ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0,
+        created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL
+      """;
+
   private final Database database;
 
   Deliveries(Database database) {
@@ -99,6 +107,21 @@ public final class Deliveries {
         });
   }
 
+  /** Sends an event once more, with its retries afresh. It must not be superseded. */
+  public void again(Event event, String webhookId, Instant now) {
+    database.run(
+        sql -> {
+          sql.execute(
+              ENQUEUE,
+              webhookId,
+              event.sequence(),
+              event.subject(),
+              event.type().isGoodNews(),
+              now.toEpochMilli());
+          callNext(sql, Set.of(new Line(webhookId, event.subject())));
+        });
+  }
+
   /** Cuts short every wait for a retry. */
   public void makeAllDue() {
     database.run(
@@ -128,9 +151,7 @@ public final class Deliveries {
     }
     database.run(
         sql -> {
-          PreparedBatch insert =
-              sql.prepareBatch(
-                  "INSERT INTO deliveries (webhook_id, sequence, subject, good_news, created_at, state, attempts) VALUES (?, ?, ?, ?, ?, 'pending', 0)");
+          PreparedBatch insert = sql.prepareBatch(ENQUEUE);
           Set<Line> lines = new HashSet<>();
           for (int i = 0; i < events.size(); i++) {
             Event event = events.get(i);

@@ -44,6 +44,14 @@ public final class Events {
         limit);
   }
 
+  public Optional<Event> find(String id) {
+    return database.call(
+        sql ->
+            sql.select("SELECT * FROM events WHERE id = ?", id)
+                .map((row, unused) -> read(row))
+                .findOne());
+  }
+
   public Optional<Event> lastAbout(String subject) {
     return database.call(
         sql ->

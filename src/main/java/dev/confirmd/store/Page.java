@@ -2,6 +2,7 @@ package dev.confirmd.store;
 
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,6 +11,10 @@ import org.jspecify.annotations.Nullable;
  * @param next the cursor for the following page, if there is one
  */
 public record Page<T>(List<T> items, @Nullable Long next) {
+  <R> Page<R> map(Function<T, R> convert) {
+    return new Page<>(items.stream().map(convert).toList(), next);
+  }
+
   /** From a query for one row more than the limit, each with its cursor. */
   static <T> Page<T> of(List<Map.Entry<Long, T>> rows, int limit) {
     List<T> items = rows.stream().limit(limit).map(Map.Entry::getValue).toList();

@@ -10,6 +10,7 @@ import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.Receipt;
 import dev.confirmd.payment.Standing;
 import dev.confirmd.payment.State;
+import dev.confirmd.payment.Terms;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -19,6 +20,7 @@ import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
@@ -31,8 +33,8 @@ final class PaymentRows {
   static final String INSERT =
       """
       INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
-        policy, metadata, first_seen_at, state, threshold)
-      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, offered_at, state, threshold)
+      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
       """;
 
   static final String UPDATE =
@@ -50,18 +52,23 @@ final class PaymentRows {
 
   static Object[] toInsert(long ordinal, Payment payment) {
     Receipt receipt = payment.receipt();
+    Terms terms = receipt.terms();
     return new Object[] {
       ordinal,
       receipt.id().txid().toString(),
       receipt.id().vout(),
       receipt.script().toString(),
-      receipt.address(),
+      terms.address(),
       receipt.sats(),
       receipt.coinbase(),
-      receipt.watchId(),
-      receipt.policy(),
-      receipt.metadata(),
+      terms.watchId(),
+      terms.policy(),
+      terms.metadata(),
+      terms.invoiceId(),
+      terms.invoiceSats(),
+      terms.origin().name().toLowerCase(Locale.ROOT),
       receipt.firstSeenAt().toEpochMilli(),
+      receipt.offeredAt().toEpochMilli(),
       payment.state().id(),
       payment.threshold()
     };
@@ -103,17 +110,24 @@ final class PaymentRows {
   }
 
   static Payment read(ResultSet row) throws SQLException {
+    Terms terms =
+        new Terms(
+            row.getString("address"),
+            row.getString("watch_id"),
+            row.getString("policy"),
+            row.getString("metadata"),
+            row.getString("invoice_id"),
+            row.getLong("invoice_sats"),
+            Terms.Origin.valueOf(row.getString("origin").toUpperCase(Locale.ROOT)));
     Receipt receipt =
         new Receipt(
             new Outpoint(Sha256Hash.wrap(row.getString("txid")), row.getInt("vout")),
             Script.fromHex(row.getString("script")),
-            row.getString("address"),
             row.getLong("amount_sats"),
             row.getBoolean("coinbase"),
-            row.getString("watch_id"),
-            row.getString("policy"),
-            row.getString("metadata"),
-            Database.time(row, "first_seen_at"));
+            terms,
+            Database.time(row, "first_seen_at"),
+            Database.time(row, "offered_at"));
     return new Payment(receipt, standing(row), row.getDouble("threshold"));
   }
 

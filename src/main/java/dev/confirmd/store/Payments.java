@@ -1,7 +1,6 @@
 package dev.confirmd.store;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
 
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.payment.Changes;
@@ -13,7 +12,6 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -24,8 +22,12 @@ import org.jspecify.annotations.Nullable;
 /** The payments, and the transactions that they are in. */
 public final class Payments implements History {
   /** What a listed payment must match. Null matches all. */
-  public record Filter(@Nullable String watchId, @Nullable String address, @Nullable State state) {
-    public static final Filter ALL = new Filter(null, null, null);
+  public record Filter(
+      @Nullable String watchId,
+      @Nullable String invoiceId,
+      @Nullable String address,
+      @Nullable State state) {
+    public static final Filter ALL = new Filter(null, null, null, null);
   }
 
   private final Database database;
@@ -74,28 +76,23 @@ public final class Payments implements History {
 
   /** Newest first, from just before the cursor. */
   public Page<Payment> page(Filter filter, long cursor, int limit) {
-    Map<String, @Nullable String> columns = new LinkedHashMap<>();
-    columns.put("watch_id", filter.watchId());
-    columns.put("address", filter.address());
-    columns.put("state", filter.state() == null ? null : filter.state().id());
-    columns.values().removeIf(Objects::isNull);
-    String matching =
-        columns.keySet().stream()
-            .map(column -> " AND " + column + " = :" + column)
-            .collect(joining());
-    return Page.of(
-        database.call(
-            sql ->
-                sql.createQuery(
-                        "SELECT * FROM payments WHERE ordinal < :cursor"
-                            + matching
-                            + " ORDER BY ordinal DESC LIMIT :rows")
-                    .bindMap(columns)
-                    .bind("cursor", cursor)
-                    .bind("rows", limit + 1)
-                    .map((row, unused) -> Map.entry(row.getLong("ordinal"), PaymentRows.read(row)))
-                    .list()),
-        limit);
+    Listing listing =
+        new Listing("payments")
+            .where("watch_id", filter.watchId())
+            .where("invoice_id", filter.invoiceId())
+            .where("address", filter.address())
+            .where("state", filter.state() == null ? null : filter.state().id());
+    return database.call(
+        sql -> listing.newestFirst(sql, cursor, limit, (row, unused) -> PaymentRows.read(row)));
+  }
+
+  /** Oldest first. */
+  List<Payment> ofInvoice(String invoiceId) {
+    return database.call(
+        sql ->
+            sql.select("SELECT * FROM payments WHERE invoice_id = ? ORDER BY ordinal", invoiceId)
+                .map((row, unused) -> PaymentRows.read(row))
+                .list());
   }
 
   /** How many payments are in each state that has any. */

@@ -2,14 +2,43 @@ package dev.confirmd.store;
 
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ScanStart;
+import dev.confirmd.invoice.Invoice;
 import dev.confirmd.payment.Changes;
+import dev.confirmd.watch.Derived;
+import dev.confirmd.watch.Rescan;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /**
  * What one step of the daemon changed.
  *
  * @param blocks they replace the stored chain from the first of them up
+ * @param rescans those that have moved, by watch; empty for one that has ended
  */
 public record Step(
-    Instant at, ScanStart scan, List<ChainBlock> blocks, Changes changes, List<NewEvent> events) {}
+    Instant at,
+    ScanStart scan,
+    List<ChainBlock> blocks,
+    List<Derived> derived,
+    Map<String, Optional<Rescan>> rescans,
+    Changes changes,
+    List<Invoice> invoices,
+    List<NewEvent> events) {
+  /** One that touches no watch, payment or invoice. */
+  public static Step of(
+      Instant at, ScanStart scan, List<ChainBlock> blocks, List<NewEvent> events) {
+    return new Step(at, scan, blocks, List.of(), Map.of(), Changes.NONE, List.of(), events);
+  }
+
+  /** Whether it changes nothing, unless it is the scan's start. */
+  public boolean isEmpty() {
+    return blocks.isEmpty()
+        && derived.isEmpty()
+        && rescans.isEmpty()
+        && changes.isEmpty()
+        && invoices.isEmpty()
+        && events.isEmpty();
+  }
+}

@@ -21,13 +21,24 @@ import org.jdbi.v3.core.JdbiException;
  */
 public final class Store implements AutoCloseable {
   /** The tables, as one connection sees them. */
-  public record Tables(Blocks blocks, Payments payments, Events events, Deliveries deliveries) {
-    private static Tables of(Database database) {
+  public record Tables(
+      Blocks blocks,
+      Payments payments,
+      Watches watches,
+      Invoices invoices,
+      Events events,
+      Deliveries deliveries,
+      DeliveryLog deliveryLog) {
+    private static Tables of(Database database, Network network) {
+      Payments payments = new Payments(database);
       return new Tables(
           new Blocks(database),
-          new Payments(database),
+          payments,
+          new Watches(database, network),
+          new Invoices(database, payments),
           new Events(database),
-          new Deliveries(database));
+          new Deliveries(database),
+          new DeliveryLog(database));
     }
   }
 
@@ -36,11 +47,11 @@ public final class Store implements AutoCloseable {
   private final Tables writing;
   private final Tables reading;
 
-  Store(Database writer, Database reader) {
+  Store(Database writer, Database reader, Network network) {
     this.writer = writer;
     this.reader = reader;
-    this.writing = Tables.of(writer);
-    this.reading = Tables.of(reader);
+    this.writing = Tables.of(writer, network);
+    this.reading = Tables.of(reader, network);
   }
 
   /** Opens the folder's database, making or migrating it as needed. */
@@ -50,7 +61,7 @@ public final class Store implements AutoCloseable {
       Sqlite.requireUsable(file, network);
       Sqlite.migrate(file);
       return new Store(
-          new Database(Sqlite.forWriting(file)), new Database(Sqlite.forReading(file)));
+          new Database(Sqlite.forWriting(file)), new Database(Sqlite.forReading(file)), network);
     } catch (JdbiException | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
@@ -89,7 +100,12 @@ public final class Store implements AutoCloseable {
     return writer.call(
         sql -> {
           writing.blocks().replaceFrom(step.blocks());
+          writing.watches().save(step.derived());
+          step.rescans()
+              .forEach(
+                  (watchId, rescan) -> writing.watches().setRescan(watchId, rescan.orElse(null)));
           writing.payments().save(step.changes());
+          writing.invoices().update(step.invoices());
           List<Event> events =
               writing.events().append(step.events(), DaemonState.lastSequence(sql), step.at());
           writing.deliveries().enqueue(events, step.events());
@@ -101,6 +117,11 @@ public final class Store implements AutoCloseable {
   /** For the daemon's thread and the webhook sender. */
   public Tables tables() {
     return writing;
+  }
+
+  /** Commits all that the work writes, or none of it. */
+  public <T> T write(Function<Tables, T> work) {
+    return writer.call(sql -> work.apply(writing));
   }
 
   /** For everyone else. All that the work reads is from one commit. */

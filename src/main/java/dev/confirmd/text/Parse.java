@@ -12,6 +12,8 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -193,6 +195,13 @@ public final class Parse {
               + " cannot be an id: use up to 100 letters, digits, dots, hyphens and underscores, starting with a letter or digit");
     }
     return typed;
+  }
+
+  /** Reads one of the user's own names. An exact match comes before one in another case. */
+  public static String oneOf(String text, Set<String> names) {
+    return names.contains(text)
+        ? text
+        : choice(text, new TreeSet<>(names).toArray(String[]::new), Function.identity());
   }
 
   /** Reads one of the options by its own name, which users see in lower case. */

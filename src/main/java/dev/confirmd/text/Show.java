@@ -1,5 +1,6 @@
 package dev.confirmd.text;
 
+import dev.confirmd.risk.Policy;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.nio.file.AccessDeniedException;
@@ -28,6 +29,23 @@ public final class Show {
     return (tiny ? percent.toString().replace('E', 'e') : percent.toPlainString()) + "%";
   }
 
+  /** A policy in one phrase. */
+  public static String policy(Policy policy) {
+    return "safe below a risk of "
+        + percent(policy.maxRisk())
+        + " against "
+        + percent(policy.attackerShare())
+        + " of the hash rate ("
+        + policy.model().id()
+        + ")"
+        + (policy.minConfirmations() > 1
+            ? ", at " + policy.minConfirmations() + " confirmations or more"
+            : "")
+        + (policy.maxLossSats().isPresent()
+            ? ", with an expected loss below " + policy.maxLossSats().getAsLong() + " sats"
+            : "");
+  }
+
   /** {@code 1 block}, {@code 2 blocks}. */
   public static String count(long number, String noun) {
     return number + " " + noun + (number == 1 ? "" : "s");
@@ -52,8 +70,13 @@ public final class Show {
     return count == 0 ? "" : count + unit;
   }
 
-  /** A user's value inside a message: quoted, and cut if it is long. */
+  /**
+   * A user's value inside a message: quoted, cut if it is long, and left out if it may be a key.
+   */
   public static String quoted(String value) {
+    if (PrivateKeys.mayBeIn(value)) {
+      return "(not shown)";
+    }
     return "'"
         + (value.length() > MAX_QUOTED ? value.substring(0, MAX_QUOTED) + "..." : value)
         + "'";

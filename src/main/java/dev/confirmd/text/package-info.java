@@ -1,4 +1,4 @@
-/** Internal. Values as people type and read them. Depends on no other package. */
+/** Internal. Values as people type and read them. Depends on {@code risk} alone. */
 @NullMarked
 package dev.confirmd.text;
 

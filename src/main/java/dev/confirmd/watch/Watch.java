@@ -1,18 +1,89 @@
 package dev.confirmd.watch;
 
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.text.Fields;
+import dev.confirmd.text.Parse;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /**
- * An address whose payments are wanted.
+ * An address, or a wallet's addresses, whose payments are wanted.
  *
  * @param policy the name of the policy that judges them
  * @param minAmountSats smaller outputs are ignored
+ * @param gapLimit how many addresses past the last used one are watched
+ * @param nextIndex the first index that the wallet had not used when the watch was written
+ * @param sinceHeight where to look for old payments from
  * @param metadata the user's own JSON object, handed back with each payment
  */
 public record Watch(
-    String id, Address address, String policy, long minAmountSats, String metadata) {
+    String id,
+    Descriptor descriptor,
+    String policy,
+    long minAmountSats,
+    int gapLimit,
+    int nextIndex,
+    @Nullable Integer sinceHeight,
+    String metadata) {
   public static final String DEFAULT_POLICY = "default";
 
+  /** The fields that {@link #read} takes. */
+  public static final List<String> KEYS =
+      List.of(
+          "id",
+          "address",
+          "descriptor",
+          "policy",
+          "min_amount_sats",
+          "gap_limit",
+          "next_index",
+          "since_height",
+          "metadata");
+
+  private static final int DEFAULT_GAP = 1_000;
+  private static final int MAX_GAP = 100_000;
+  private static final int MAX_NEXT_INDEX = 1_000_000;
+
   /** A watch with every default. */
-  public static Watch of(String id, Address address) {
-    return new Watch(id, address, DEFAULT_POLICY, 0, "{}");
+  public static Watch of(String id, Descriptor descriptor) {
+    return new Watch(id, descriptor, DEFAULT_POLICY, 0, DEFAULT_GAP, 0, null, "{}");
+  }
+
+  /** Reads a watch from the configuration or from a request. */
+  public static Watch read(Fields fields, Network network, Set<String> policies) {
+    Optional<Descriptor> address =
+        fields.get("address", text -> Descriptor.of(Address.parse(text, network)));
+    Optional<Descriptor> keys = fields.get("descriptor", text -> Descriptor.parse(text, network));
+    if (address.isPresent() == keys.isPresent()) {
+      throw fields.fault(
+          address.isPresent()
+              ? "this watch has both an address and a descriptor: keep one"
+              : "this watch has no address or descriptor: add one");
+    }
+    Descriptor descriptor = address.or(() -> keys).orElseThrow();
+    Optional<Integer> gap = fields.get("gap_limit", text -> (int) Parse.whole(text, 1, MAX_GAP));
+    Optional<Integer> next =
+        fields.get("next_index", text -> (int) Parse.whole(text, 0, MAX_NEXT_INDEX));
+    if (!descriptor.isRanged() && (gap.isPresent() || next.isPresent())) {
+      throw fields.fault(
+          "this watch is one address, so gap_limit and next_index mean nothing: remove them, or end the descriptor's keys in /0/*");
+    }
+    return new Watch(
+        fields.get("id", Parse::id).orElseGet(descriptor::defaultId),
+        descriptor,
+        fields.get("policy", text -> Parse.oneOf(text, policies)).orElse(DEFAULT_POLICY),
+        fields.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
+        gap.orElse(DEFAULT_GAP),
+        next.orElse(0),
+        fields.get("since_height", Parse::height).orElse(null),
+        fields.metadata());
+  }
+
+  /** How many scripts are watched once the addresses below this index are used. */
+  public int scriptsWatched(int nextUnused) {
+    return descriptor.isRanged() ? Math.max(nextIndex, nextUnused) + gapLimit : 1;
   }
 }

@@ -1,5 +1,8 @@
 package dev.confirmd.webhook;
 
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Suppliers;
 import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Event;
 import dev.confirmd.text.Show;
@@ -14,12 +17,15 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,6 +51,7 @@ public final class Dispatcher implements Runnable {
   private final Map<String, Set<String>> subjectsOnTheirWay = new HashMap<>();
   private final BlockingQueue<Deliveries.Attempt> ended = new LinkedBlockingQueue<>();
   private final Semaphore work = new Semaphore(0);
+  private final Supplier<Sender> sender = Suppliers.memoize(() -> new Sender(TIMEOUT))::get;
   private volatile boolean stopping;
 
   /** Takes the real clock, which retries are timed by. */
@@ -64,6 +71,24 @@ public final class Dispatcher implements Runnable {
   /** Says that something may have become due. */
   public void wake() {
     work.release();
+  }
+
+  public List<Endpoint> endpoints() {
+    return endpoints;
+  }
+
+  /** Sends one {@code webhook.test} event at once. It is neither stored nor tried again. */
+  public CompletableFuture<Reply> test(Endpoint endpoint) {
+    String id = "evt_" + UUID.randomUUID().toString().replace("-", "");
+    ObjectNode event =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("id", id)
+            .put("sequence", 0)
+            .put("type", "webhook.test")
+            .put("timestamp", clock.instant().toString());
+    event.putObject("data").put("webhook_id", endpoint.id());
+    return sender.get().send(endpoint, id, event.toString());
   }
 
   /** Makes {@link #run} return. Requests still on their way are repeated after the next start. */
@@ -89,10 +114,10 @@ public final class Dispatcher implements Runnable {
       return;
     }
     deliveries.makeAllDue();
-    Sender sender = new Sender(TIMEOUT);
+    Sender ready = sender.get();
     try {
       while (!stopping) {
-        endpoints.forEach(endpoint -> sendDue(sender, endpoint));
+        endpoints.forEach(endpoint -> sendDue(ready, endpoint));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
         recordEnded();

@@ -12,7 +12,7 @@ import java.time.format.DateTimeFormatter;
  * @param outcome in a few words, such as {@code HTTP 503}
  * @param retryAfter how long the receiver asked us to wait; zero if it did not
  */
-record Reply(boolean delivered, String outcome, Duration retryAfter) {
+public record Reply(boolean delivered, String outcome, Duration retryAfter) {
   static Reply failed(String outcome) {
     return new Reply(false, outcome, Duration.ZERO);
   }

@@ -40,19 +40,23 @@ final class Sender {
 
   /** The future always completes normally, and within the timeout. */
   CompletableFuture<Reply> send(Endpoint endpoint, Event event) {
+    return send(endpoint, event.id(), event.toJson().toString());
+  }
+
+  CompletableFuture<Reply> send(Endpoint endpoint, String id, String body) {
     // The receiver holds this against its own clock, so it is the system's, not the chain's.
     Instant now = Clock.systemUTC().instant();
-    String body = event.toJson().toString();
+
     HttpRequest request =
         HttpRequest.newBuilder(endpoint.url())
             .header("Content-Type", "application/json")
             .header("User-Agent", "confirmd/" + Version.CURRENT)
-            .header("webhook-id", event.id())
+            .header("webhook-id", id)
             .header("webhook-timestamp", Long.toString(now.getEpochSecond()))
             .header(
                 "webhook-signature",
                 endpoint.secrets().stream()
-                    .map(secret -> sign(secret, event.id(), now, body))
+                    .map(secret -> sign(secret, id, now, body))
                     .collect(joining(" ")))
             .POST(HttpRequest.BodyPublishers.ofString(body))
             .build();

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.payment.Changes;
 import dev.confirmd.store.MemoryStore;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
@@ -60,7 +59,7 @@ class RealHeadersTest {
       apply(tree, headers.get(i));
       assertThat(tree.tip().header())
           .hasToString(fork == null ? headers.get(i).toString() : fork.get(1));
-      store.commit(new Step(NOW, ScanStart.first(0, NOW), tree.unsaved(), Changes.NONE, List.of()));
+      store.commit(Step.of(NOW, ScanStart.first(0, NOW), tree.unsaved(), List.of()));
       tree.saved();
     }
 

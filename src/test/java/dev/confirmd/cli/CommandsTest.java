@@ -104,7 +104,7 @@ class CommandsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"run", "demo", "risk", "table", "backup"})
+  @ValueSource(strings = {"run", "check", "demo", "risk", "table", "backup"})
   void everyCommandsHelpHasAnExample(String command) {
     assertThat(run(command + " --help").out()).containsPattern("Examples?:\\s+confirmd " + command);
   }

@@ -13,6 +13,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
+import dev.confirmd.watch.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -118,7 +119,9 @@ class ConfigReaderTest {
             Map.of());
 
     assertThat(config.peers()).containsExactly(new HostPort("::1", 18444), new HostPort("node", 7));
-    assertThat(config.watches()).extracting(Watch::address).containsExactly(Coins.KIOSK);
+    assertThat(config.watches())
+        .extracting(Watch::descriptor)
+        .containsExactly(Descriptor.of(Coins.KIOSK));
     assertThat(
             List.of(
                 config.dataDir().toString(),

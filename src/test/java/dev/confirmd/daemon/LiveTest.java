@@ -42,6 +42,7 @@ abstract class LiveTest {
   Shop shop;
   Daemon daemon;
   Client api;
+  Duration realClockAhead = Duration.ZERO;
 
   @BeforeEach
   void startNodeAndShop() throws IOException {
@@ -62,7 +63,10 @@ abstract class LiveTest {
     daemon =
         Daemon.start(
             Configs.read(folder, yaml),
-            new Timing(InstantSource.system(), InstantSource.system(), BRISK));
+            new Timing(
+                InstantSource.system(),
+                InstantSource.offset(InstantSource.system(), realClockAhead),
+                BRISK));
     api = new Client(daemon.address());
   }
 

@@ -45,11 +45,11 @@ class ModelTest {
     }
     System.out.println(histories + " histories, with these events: " + told);
     assertThat(told.keySet())
-        .as("the histories reach every kind of payment event")
+        .as("the histories reach every kind of payment and invoice event")
         .containsAll(
             Arrays.stream(EventType.values())
                 .map(EventType::id)
-                .filter(type -> type.startsWith("payment."))
+                .filter(type -> !type.startsWith("node."))
                 .toList());
   }
 }

@@ -18,6 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.ToLongFunction;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
@@ -25,6 +26,9 @@ import org.bitcoinj.base.Sha256Hash;
 final class Oracle {
   static final Set<Script> WATCHED =
       Set.of(Coins.TILL.script(), Coins.KIOSK.script(), Coins.STALL.script());
+
+  static final String INVOICE = "order";
+  static final long INVOICE_SATS = 50_000;
 
   private static final Set<String> LOST = Set.of("replaced", "double_spent", "dropped");
 
@@ -40,6 +44,8 @@ final class Oracle {
 
   /** Transactions that the daemon must have seen being pushed out of the mempool. */
   final Set<RawTx> beaten = new HashSet<>();
+
+  private boolean shipped;
 
   Oracle(World world, Rules rules) {
     this.world = world;
@@ -72,6 +78,21 @@ final class Oracle {
         if (payment.path("state").asText().matches("safe|final")) {
           checkTrulyBelowThreshold(event, policy.attackerShare());
         }
+      }
+      case "invoice.paid", "invoice.revoked" -> {
+        assertThat(shipped)
+            .as("paid and revoked alternate")
+            .isEqualTo(type.equals("invoice.revoked"));
+        shipped = !shipped;
+        long credit =
+            payment
+                .path("payments")
+                .valueStream()
+                .map(JsonNode::asText)
+                .filter(credited::contains)
+                .mapToLong(part -> outputOf(part).sats())
+                .sum();
+        assertThat(credit >= INVOICE_SATS).isEqualTo(shipped);
       }
       default -> {}
     }
@@ -135,6 +156,26 @@ final class Oracle {
                 .noneMatch(other -> World.clash(tx, other)));
   }
 
+  void checkInvoice(JsonNode invoice, Collection<JsonNode> payments) {
+    ToLongFunction<String> sumOf =
+        states ->
+            payments.stream()
+                .filter(
+                    payment ->
+                        payment.hasNonNull("invoice_id")
+                            && payment.path("state").asText().matches(states))
+                .mapToLong(payment -> payment.path("amount_sats").asLong())
+                .sum();
+    long safe = sumOf.applyAsLong("safe|final");
+    long seen = sumOf.applyAsLong("seen|confirming|safe|final");
+    assertThat(List.of(invoice.path("seen_sats").asLong(), invoice.path("safe_sats").asLong()))
+        .containsExactly(seen, safe);
+    assertThat(invoice.path("state").asText())
+        .matches(
+            safe >= INVOICE_SATS ? "paid" : seen >= INVOICE_SATS ? "processing" : "open|expired");
+    assertThat(shipped).isEqualTo(safe >= INVOICE_SATS);
+  }
+
   private void checkMined(JsonNode payment, RawTx tx, World.Mined block, Collection<JsonNode> all) {
     beaten.remove(tx);
     int z = world.tip.height() - block.height() + 1;
@@ -153,6 +194,7 @@ final class Oracle {
                         || other.path("address").equals(payment.path("address")))
             .mapToLong(other -> other.path("amount_sats").asLong())
             .sum();
+    stake = Math.max(stake, payment.hasNonNull("invoice_id") ? INVOICE_SATS : 0);
     assertThat(payment.path("threshold").asDouble()).isEqualTo(threshold(stake));
     double seconds = payment.path("elapsed_seconds").asDouble();
     assertThat(

@@ -2,10 +2,12 @@ package dev.confirmd.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.demo.RawTx;
+import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.watch.Address;
 import java.time.Duration;
@@ -13,6 +15,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -41,7 +44,23 @@ final class RandomHistory {
   }
 
   void play() {
+    int invoiceMove = random.nextInt(MOVES / 2);
     for (int move = 0; move < MOVES; move++) {
+      if (move == invoiceMove) {
+        comeBack();
+        rig.step();
+        rig.engine
+            .registry()
+            .createInvoice(
+                new InvoiceRequest(
+                    Oracle.INVOICE,
+                    Oracle.INVOICE_SATS,
+                    Coins.TILL.text(),
+                    null,
+                    Duration.ofHours(1),
+                    null,
+                    "{}"));
+      }
       int roll = random.nextInt(100);
       if (roll < 35) {
         relay(newTransaction());
@@ -205,7 +224,13 @@ final class RandomHistory {
     rig.poll();
     assertThat(rig.isInSync()).isTrue();
     assertThat(rig.engine.status().tip().header()).isEqualTo(world.tip.header());
-    oracle.checkPayments(rig.payments(), rig.now);
+    Map<String, JsonNode> payments = rig.payments();
+    oracle.checkPayments(payments, rig.now);
+    rig.store
+        .tables()
+        .invoices()
+        .find(Oracle.INVOICE)
+        .ifPresent(account -> oracle.checkInvoice(account.toJson(), payments.values()));
   }
 
   private void setMempool(List<RawTx> transactions) {

@@ -250,9 +250,8 @@ final class Rig implements AutoCloseable {
     }
 
     @Override
-    public void poll(List<Sha256Hash> locator, long nonce) {
+    public void requestHeaders(List<Sha256Hash> locator) {
       answer(new PeerEvent.Headers(this, chain.headersAfter(locator), now));
-      ping(nonce);
     }
 
     @Override

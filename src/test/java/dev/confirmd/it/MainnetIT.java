@@ -33,14 +33,22 @@ import org.junit.jupiter.api.io.TempDir;
 class MainnetIT {
   private static final int HEIGHT = 830_000;
 
-  @Test
-  void theRealPaymentsOfBlock830000AreReported(@TempDir Path folder) throws IOException {
+  @TempDir Path folder;
+
+  /** Real headers, of which only one has its block. */
+  private static NodeChain realChain() throws IOException {
     byte[] block = SharedData.bytes("blocks/" + HEIGHT + ".bin");
     List<Header> headers = SharedData.mainnetHeaders();
     NodeChain chain = new NodeChain(headers.get(0), SharedData.FIRST_MAINNET_HEADER);
     headers.stream()
         .skip(1)
         .forEach(header -> chain.append(header, chain.height() + 1 == HEIGHT ? block : null));
+    return chain;
+  }
+
+  @Test
+  void theRealPaymentsOfBlock830000AreReported() throws IOException {
+    byte[] block = SharedData.bytes("blocks/" + HEIGHT + ".bin");
     // From script to address with bitcoinj, which is the reverse of what the daemon does.
     Map<String, String> expected = new HashMap<>();
     Set<String> addresses = new TreeSet<>();
@@ -73,7 +81,7 @@ class MainnetIT {
         addresses.stream()
             .map(address -> "- address: " + address + "\n")
             .collect(joining("", "watches:\n", ""));
-    try (LoopbackNode node = new LoopbackNode(Network.MAINNET, chain, 0);
+    try (LoopbackNode node = new LoopbackNode(Network.MAINNET, realChain(), 0);
         Jar daemon =
             Jar.run(
                 folder,
@@ -110,7 +118,42 @@ class MainnetIT {
   }
 
   @Test
-  void aNodeWhoseTipIsOverADayOldIsNotInSync(@TempDir Path folder) throws IOException {
+  void aRescanReachesBelowTheCheckpointThatTheDaemonStartedFrom() throws IOException {
+    Transaction last =
+        Block.read(ByteBuffer.wrap(SharedData.bytes("blocks/" + HEIGHT + ".bin")))
+            .getTransactions()
+            .get(1850);
+    String watch =
+        "watches: [{since_height: "
+            + HEIGHT
+            + ", address: "
+            + last.getOutput(0).getScriptPubKey().getToAddress(BitcoinNetwork.MAINNET)
+            + "}]";
+    try (LoopbackNode node = new LoopbackNode(Network.MAINNET, realChain(), 0);
+        Jar daemon =
+            Jar.run(
+                folder,
+                Configs.base("mainnet", node.address()) + "start_height: 830593\n" + watch)) {
+      JsonNode payment = daemon.api().awaitState(last.getTxId() + ":0", "confirming");
+
+      assertThat(daemon.log()).contains("at height 830592");
+      assertThat(
+              List.of(
+                  payment.path("confirmations").asInt(),
+                  payment.path("historical").asBoolean(),
+                  payment.at("/blocks/99/hash").asText()))
+          .isEqualTo(
+              List.of(
+                  593,
+                  true,
+                  SharedData.mainnetHeaders()
+                      .get(HEIGHT + 99 - SharedData.FIRST_MAINNET_HEADER)
+                      .toString()));
+    }
+  }
+
+  @Test
+  void aNodeWhoseTipIsOverADayOldIsNotInSync() throws IOException {
     List<Header> headers = SharedData.headers("signet-0-2015.bin");
     NodeChain chain = new NodeChain(headers.get(0), 0);
     headers.stream().skip(1).forEach(header -> chain.append(header, null));

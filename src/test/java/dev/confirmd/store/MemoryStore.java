@@ -2,6 +2,7 @@ package dev.confirmd.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.confirmd.bitcoin.Network;
 import java.io.IOException;
 import java.io.InputStream;
 import java.sql.SQLException;
@@ -26,6 +27,6 @@ public final class MemoryStore {
             throw new AssertionError(e);
           }
         });
-    return new Store(database, database);
+    return new Store(database, database, Network.REGTEST);
   }
 }

@@ -25,9 +25,13 @@ public record Client(String address, String token) {
   }
 
   public CompletableFuture<HttpResponse<String>> start(String method, String path) {
+    return start(method, path, "");
+  }
+
+  public CompletableFuture<HttpResponse<String>> start(String method, String path, String body) {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create("http://" + address + path))
-            .method(method, HttpRequest.BodyPublishers.noBody());
+            .method(method, HttpRequest.BodyPublishers.ofString(body));
     if (!token.isEmpty()) {
       request.header("Authorization", "Bearer " + token);
     }

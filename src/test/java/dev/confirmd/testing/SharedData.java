@@ -2,6 +2,7 @@ package dev.confirmd.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import dev.confirmd.bitcoin.Header;
 import java.io.IOException;
@@ -33,12 +34,11 @@ public final class SharedData {
     return Files.readAllBytes(path(name));
   }
 
-  /** The rows after the header row, split at every comma. */
+  /** The rows after the header row. */
   public static List<List<String>> rows(String name) throws IOException {
-    return Files.readAllLines(path(name)).stream()
-        .skip(1)
-        .map(Splitter.on(',')::splitToList)
-        .toList();
+    Splitter outsideQuotes =
+        Splitter.onPattern(",(?=(?:[^\"]*\"[^\"]*\")*[^\"]*$)").trimResults(CharMatcher.is('"'));
+    return Files.readAllLines(path(name)).stream().skip(1).map(outsideQuotes::splitToList).toList();
   }
 
   public static List<Header> headers(String name) throws IOException {

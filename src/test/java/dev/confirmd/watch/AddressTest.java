@@ -77,8 +77,7 @@ class AddressTest {
   void aPastedAddressIsTheSameAddress(String pasted) {
     assertThat(Address.parse(pasted, Network.MAINNET))
         .isEqualTo(
-            new Address(
-                SEGWIT, Script.fromHex("0014751e76e8199196d454941c45d1b3a323f1433bd6"), "p2wpkh"));
+            new Address(SEGWIT, Script.fromHex("0014751e76e8199196d454941c45d1b3a323f1433bd6")));
   }
 
   static Stream<String> secrets() {

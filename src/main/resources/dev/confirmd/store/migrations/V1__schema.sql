@@ -32,6 +32,67 @@ CREATE TABLE policies (
   model             TEXT             NOT NULL
 );
 
+CREATE TABLE watches (
+  -- The order of age.
+  ordinal         BIGINT  PRIMARY KEY,
+  id              TEXT    NOT NULL UNIQUE,
+  configured      BOOLEAN NOT NULL,
+  descriptor      TEXT    NOT NULL,
+  identity        TEXT    NOT NULL,
+  first_address   TEXT    NOT NULL,
+  policy          TEXT    NOT NULL REFERENCES policies,
+  min_amount_sats BIGINT  NOT NULL,
+  gap_limit       INTEGER NOT NULL,
+  next_index      INTEGER NOT NULL,
+  since_height    INTEGER,
+  metadata        TEXT    NOT NULL,
+  -- While a rescan runs:
+  rescan_from     INTEGER,
+  rescan_next     INTEGER,
+  rescan_asked_at INTEGER,
+  rescan_notifies BOOLEAN
+);
+
+-- Every ranged descriptor that was ever watched.
+CREATE TABLE descriptors (
+  id          BIGINT  PRIMARY KEY,
+  identity    TEXT    NOT NULL UNIQUE,
+  derived     INTEGER NOT NULL,
+  next_unused INTEGER NOT NULL,
+  next_unpaid INTEGER NOT NULL
+);
+
+-- Runs of scripts of equal length, end to end.
+CREATE TABLE derived_scripts (
+  descriptor_id BIGINT  NOT NULL REFERENCES descriptors,
+  first_index   INTEGER NOT NULL,
+  script_bytes  INTEGER NOT NULL,
+  scripts       BYTEA   NOT NULL,
+  PRIMARY KEY (descriptor_id, first_index)
+);
+
+CREATE TABLE invoices (
+  ordinal        BIGINT  PRIMARY KEY,
+  id             TEXT    NOT NULL UNIQUE,
+  amount_sats    BIGINT  NOT NULL,
+  metadata       TEXT    NOT NULL,
+  -- As in the request, to tell a repeat from a clash:
+  asked_address  TEXT,
+  asked_watch_id TEXT,
+  asked_policy   TEXT,
+  address        TEXT    NOT NULL,
+  script         TEXT    NOT NULL UNIQUE,
+  watch_id       TEXT,
+  policy         TEXT    NOT NULL REFERENCES policies,
+  created_at     BIGINT  NOT NULL,
+  expires_at     BIGINT  NOT NULL,
+  closed_at      BIGINT,
+  state          TEXT    NOT NULL,
+  late           BOOLEAN NOT NULL
+);
+CREATE INDEX invoices_by_state ON invoices (state, ordinal);
+CREATE INDEX invoices_by_watch ON invoices (watch_id, ordinal);
+
 CREATE TABLE transactions (
   txid   TEXT  PRIMARY KEY,
   -- 68 bytes each: the txid and big-endian index of an output, then the txid that spends it.
@@ -47,10 +108,14 @@ CREATE TABLE payments (
   address            TEXT             NOT NULL,
   amount_sats        BIGINT           NOT NULL,
   coinbase           BOOLEAN          NOT NULL,
-  watch_id           TEXT             NOT NULL,
+  watch_id           TEXT,
   policy             TEXT             NOT NULL REFERENCES policies,
   metadata           TEXT             NOT NULL,
+  invoice_id         TEXT             REFERENCES invoices (id),
+  invoice_sats       BIGINT           NOT NULL,
+  origin             TEXT             NOT NULL,
   first_seen_at      BIGINT           NOT NULL,
+  offered_at         BIGINT           NOT NULL,
   state              TEXT             NOT NULL,
   threshold          DOUBLE PRECISION NOT NULL,
   -- While seen:
@@ -71,6 +136,7 @@ CREATE TABLE payments (
 CREATE INDEX payments_by_state ON payments (state, ordinal);
 CREATE INDEX payments_by_watch ON payments (watch_id, ordinal);
 CREATE INDEX payments_by_address ON payments (address, ordinal);
+CREATE INDEX payments_by_invoice ON payments (invoice_id, ordinal) WHERE invoice_id IS NOT NULL;
 CREATE INDEX payments_by_height ON payments (block_height);
 
 CREATE TABLE events (
@@ -85,6 +151,7 @@ CREATE TABLE events (
 CREATE INDEX events_by_subject ON events (subject, sequence);
 
 CREATE TABLE deliveries (
+  ordinal          BIGINT  PRIMARY KEY,
   webhook_id       TEXT    NOT NULL,
   sequence         BIGINT  NOT NULL REFERENCES events,
   subject          TEXT    NOT NULL,
@@ -97,7 +164,7 @@ CREATE TABLE deliveries (
   -- Set only on the first pending delivery of each subject to each webhook, which keeps the order.
   next_attempt_at  BIGINT,
   last_outcome     TEXT,
-  PRIMARY KEY (sequence, webhook_id)
+  UNIQUE (sequence, webhook_id)
 );
 CREATE INDEX deliveries_pending ON deliveries (webhook_id, subject, sequence) WHERE state = 'pending';
 CREATE INDEX deliveries_due ON deliveries (webhook_id, next_attempt_at, sequence) WHERE next_attempt_at IS NOT NULL;

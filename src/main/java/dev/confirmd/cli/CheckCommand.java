@@ -1,0 +1,95 @@
+package dev.confirmd.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.config.Config;
+import dev.confirmd.config.LogSettings;
+import dev.confirmd.node.PeerEvent;
+import dev.confirmd.node.Probe;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Descriptor;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.webhook.Endpoint;
+import java.io.PrintWriter;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** Tries a configuration without touching the data folder. */
+@Command(
+    name = "check",
+    description =
+        "Validate the configuration, reach each peer, and print each watch's first addresses. Exits with 1 if a peer cannot be reached.",
+    sortOptions = false,
+    footer = {"", "Example: confirmd check --config confirmd.yaml"})
+final class CheckCommand implements Callable<Integer> {
+  private static final int ADDRESSES_SHOWN = 3;
+
+  @Spec CommandSpec spec;
+  @Mixin DaemonOptions options;
+
+  @Override
+  public Integer call() throws InterruptedException {
+    Config config = options.read(null);
+    Logging.start(LogSettings.DEFAULTS);
+    PrintWriter out = spec.commandLine().getOut();
+    out.println("The configuration is valid, for " + config.network().id() + ".");
+    new TreeMap<>(config.rules().policies())
+        .forEach((name, policy) -> out.println("Policy " + name + ": " + Show.policy(policy)));
+    config.watches().forEach(watch -> show(watch, config.network(), out));
+    for (Endpoint webhook : config.webhooks()) {
+      String events =
+          Arrays.stream(EventType.values()).allMatch(webhook::takes)
+              ? "every event"
+              : Arrays.stream(EventType.values())
+                  .filter(webhook::takes)
+                  .map(EventType::id)
+                  .collect(joining(", "));
+      out.println("Webhook " + webhook.id() + " at " + webhook.url().getHost() + ": " + events);
+    }
+    Map<String, PeerEvent> outcomes = Probe.reach(config.network(), config.peers());
+    for (HostPort peer : config.peers()) {
+      PeerEvent outcome = outcomes.get(peer.toString());
+      out.println(
+          "Peer "
+              + peer
+              + ": "
+              + (outcome instanceof PeerEvent.Up up
+                  ? up.software() + " at height " + up.height() + (up.pruned() ? ", pruned" : "")
+                  : "NOT REACHED: "
+                      + (outcome instanceof PeerEvent.Down down ? down.reason() : "no answer")));
+    }
+    return config.peers().stream()
+            .allMatch(peer -> outcomes.get(peer.toString()) instanceof PeerEvent.Up)
+        ? 0
+        : 1;
+  }
+
+  private static void show(Watch watch, Network network, PrintWriter out) {
+    Descriptor descriptor = watch.descriptor();
+    out.println(
+        "Watch " + watch.id() + ": " + descriptor.scriptType() + ", policy " + watch.policy());
+    IntStream indexes =
+        descriptor.isRanged()
+            ? IntStream.concat(IntStream.range(0, ADDRESSES_SHOWN), IntStream.of(watch.nextIndex()))
+                .distinct()
+            : IntStream.of(0);
+    indexes.forEach(
+        index ->
+            out.println(
+                "  "
+                    + (descriptor.isRanged() ? index + "  " : "")
+                    + Address.of(descriptor.scripts(index, index + 1).get(0), network).text()));
+    descriptor.warnings().forEach(warning -> out.println("  Warning: " + warning));
+  }
+}

@@ -1,0 +1,58 @@
+package dev.confirmd.daemon;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.invoice.InvoiceEvent;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.PaymentEvent;
+import dev.confirmd.payment.PaymentJson;
+import dev.confirmd.payment.Terms;
+import dev.confirmd.status.Problem;
+import dev.confirmd.store.NewEvent;
+import dev.confirmd.text.Show;
+import dev.confirmd.webhook.Endpoint;
+import java.util.List;
+import java.util.Objects;
+
+/** Turns what happened into events for the store, each addressed to the webhooks that take it. */
+record Drafts(List<Endpoint> webhooks) {
+  NewEvent of(PaymentEvent event, PaymentJson json) {
+    String key =
+        Objects.toString(event.block(), "")
+            + (event.attackerShare() == null ? "" : " " + Show.plain(event.attackerShare()));
+    boolean quiet = event.payment().receipt().terms().origin() == Terms.Origin.HISTORICAL;
+    return new NewEvent(
+        event.type(),
+        event.payment().id().toString(),
+        key,
+        json.of(event).toString(),
+        quiet ? List.of() : takers(event.type()));
+  }
+
+  NewEvent of(InvoiceEvent event) {
+    return new NewEvent(
+        event.type(),
+        "invoice " + event.account().invoice().id(),
+        Objects.toString(event.block(), ""),
+        event.account().toJson().toString(),
+        takers(event.type()));
+  }
+
+  NewEvent aboutNode(EventType type, Network network, ChainBlock tip, List<Problem> problems) {
+    ObjectNode data =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("network", network.id())
+            .put("height", tip.height())
+            .put("tip_hash", tip.hash().toString());
+    problems.stream().map(Problem::text).forEach(data.putArray("problems")::add);
+    return new NewEvent(
+        type, NodeAlarm.SUBJECT, tip.hash().toString(), data.toString(), takers(type));
+  }
+
+  private List<String> takers(EventType type) {
+    return webhooks.stream().filter(webhook -> webhook.takes(type)).map(Endpoint::id).toList();
+  }
+}

@@ -1,0 +1,361 @@
+package dev.confirmd.daemon;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.config.Config;
+import dev.confirmd.http.Desk;
+import dev.confirmd.http.Refusal;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.Invoice;
+import dev.confirmd.invoice.InvoiceBook;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.payment.Payees;
+import dev.confirmd.payment.Terms;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoredWatch;
+import dev.confirmd.store.Watches;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Derived;
+import dev.confirmd.watch.Rescan;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Who is being paid: the watches and the invoices, and the requests that change them. */
+final class Registry implements Payees, Desk {
+  private static final Logger log = LoggerFactory.getLogger(Registry.class);
+  private static final int MAX_LISTED = 20;
+
+  /** How many unused addresses in a row wallets usually look past. */
+  private static final int WALLET_GAP = 20;
+
+  private final Network network;
+  private final Store store;
+  private final InstantSource clock;
+  private final IntSupplier tipHeight;
+  private final WatchIndex watches;
+  private final InvoiceBook invoices;
+  private final Rescans rescans = new Rescans();
+
+  /** Brings the stored watches into line with the configured ones. Those from the API stay. */
+  Registry(Config config, Store store, InstantSource clock, IntSupplier tipHeight) {
+    this.network = config.network();
+    this.store = store;
+    this.clock = clock;
+    this.tipHeight = tipHeight;
+    this.watches = new WatchIndex(store.tables().watches()::derived);
+    this.invoices = new InvoiceBook(store.tables().invoices());
+    store.write(tables -> configure(config.watches(), tables.watches()));
+  }
+
+  private boolean configure(List<Watch> configured, Watches table) {
+    Map<String, Watch> unplaced = new LinkedHashMap<>();
+    configured.forEach(watch -> unplaced.put(watch.id(), watch));
+    for (StoredWatch stored : table.all()) {
+      Watch old = stored.watch();
+      Watch fresh = unplaced.get(old.id());
+      boolean same = fresh != null && fresh.descriptor().equals(old.descriptor());
+      if (!same && stored.configured()) {
+        table.delete(old.id());
+      } else if (!same && fresh != null) {
+        throw new BadInput(
+            "the watch '"
+                + old.id()
+                + "' was added through the API for other addresses: give the configured one another id");
+      } else {
+        watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
+        rescans.resume(old.id(), stored.rescan());
+        if (same) {
+          save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
+        }
+      }
+    }
+    unplaced
+        .values()
+        .forEach(
+            watch -> {
+              watches.add(watch, 0, List.of());
+              save(watch, true, null);
+            });
+    table.save(watches.takeUnsaved());
+    return true;
+  }
+
+  /** Stores a watch that is in the index, and starts its rescan if its since_height is new. */
+  private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
+    store.tables().watches().put(watch, configured, firstAddress(watch).text());
+    if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
+      startRescan(watch.id(), watch.sinceHeight(), false);
+    }
+  }
+
+  private void startRescan(String watchId, int fromHeight, boolean notifies) {
+    Rescan rescan = Rescan.from(fromHeight, tipHeight.getAsInt(), notifies);
+    store.tables().watches().setRescan(watchId, rescan);
+    rescans.resume(watchId, rescan);
+  }
+
+  void logWatches() {
+    List<Watch> all = watches.all();
+    for (int i = 0; i < all.size(); i++) {
+      // A long list of plain addresses would bury the rest.
+      introduce(all.get(i), i < MAX_LISTED || all.get(i).descriptor().address().isEmpty());
+    }
+    if (all.isEmpty()) {
+      log.warn(
+          "Nothing is watched. Give an address with --watch, in the configuration, or through the API");
+    } else if (all.size() > MAX_LISTED) {
+      log.info("{} watches in all", all.size());
+    }
+  }
+
+  private void introduce(Watch watch, boolean inFull) {
+    if (inFull) {
+      log.info(
+          "Watching {}: {}, {} {}, policy {}",
+          watch.id(),
+          watch.descriptor().scriptType(),
+          watch.descriptor().isRanged() ? "first address" : "address",
+          firstAddress(watch).text(),
+          watch.policy());
+    }
+    Stream.concat(watch.descriptor().warnings().stream(), shadowWarning(watch).stream())
+        .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
+  }
+
+  private Optional<String> shadowWarning(Watch watch) {
+    return Optional.ofNullable(watches.owner(watches.script(watch.id(), 0)))
+        .filter(owner -> !owner.id().equals(watch.id()))
+        .map(
+            owner ->
+                "The older watch " + owner.id() + " has this address too, and gets its payments");
+  }
+
+  private Address firstAddress(Watch watch) {
+    return Address.of(watches.script(watch.id(), 0), network);
+  }
+
+  InvoiceBook invoices() {
+    return invoices;
+  }
+
+  Rescans rescans() {
+    return rescans;
+  }
+
+  List<Derived> takeDerived() {
+    return watches.takeUnsaved();
+  }
+
+  /** An invoice takes every output to its address, however small. */
+  @Override
+  public @Nullable Terms termsFor(Tx.Output output) {
+    Optional<Invoice> invoice = invoices.payableTo(output.script());
+    return invoice.isPresent()
+        ? invoice.get().terms(watches.owner(output.script()))
+        : ownersTerms(output, Terms.Origin.LIVE);
+  }
+
+  @Override
+  public boolean notice(Tx.Output output) {
+    return watches.paid(output);
+  }
+
+  /** The payees of a rescan of these watches. What it finds pays no invoice. */
+  Payees rescanning(Set<String> watchIds, Terms.Origin origin) {
+    return new Payees() {
+      @Override
+      public @Nullable Terms termsFor(Tx.Output output) {
+        Terms terms = ownersTerms(output, origin);
+        return terms != null && watches.isCoveredBy(watchIds, output.script()) ? terms : null;
+      }
+
+      @Override
+      public boolean notice(Tx.Output output) {
+        return watches.paid(output);
+      }
+    };
+  }
+
+  private @Nullable Terms ownersTerms(Tx.Output output, Terms.Origin origin) {
+    Watch owner = watches.owner(output.script());
+    return owner == null || output.sats() < owner.minAmountSats()
+        ? null
+        : new Terms(
+            Address.of(output.script(), network).text(),
+            owner.id(),
+            owner.policy(),
+            owner.metadata(),
+            null,
+            0,
+            origin);
+  }
+
+  @Override
+  public Made<StoredWatch> addWatch(Watch watch, int from, List<Script> derived) {
+    Optional<Watch> namesake = watches.find(watch.id());
+    if (namesake.isPresent() && !namesake.get().equals(watch)) {
+      throw Refusal.clash(
+          "The watch '"
+              + watch.id()
+              + "' exists, with other settings. Use another id, or delete it first.");
+    }
+    if (namesake.isEmpty()) {
+      watches
+          .twinOf(watch.descriptor())
+          .ifPresent(
+              twin -> {
+                throw Refusal.clash(
+                    "The watch '"
+                        + twin.id()
+                        + "' has the same addresses, and would get all their payments.");
+              });
+      watches.add(watch, from, derived);
+      store.write(
+          tables -> {
+            save(watch, false, null);
+            tables.watches().save(watches.takeUnsaved());
+            return true;
+          });
+      introduce(watch, true);
+    }
+    return new Made<>(
+        stored(watch.id()), namesake.isEmpty(), shadowWarning(watch).stream().toList());
+  }
+
+  @Override
+  public StoredWatch removeWatch(String id) {
+    StoredWatch watch = stored(id);
+    if (watch.configured()) {
+      throw Refusal.clash(
+          "The watch '"
+              + id
+              + "' is in the configuration, and would return at the next start. Remove it there.");
+    }
+    store.tables().watches().delete(id);
+    watches.remove(id);
+    rescans.resume(id, null);
+    log.info("No longer watching {}", id);
+    return watch;
+  }
+
+  @Override
+  public StoredWatch rescan(String watchId, int fromHeight, boolean notifies) {
+    String id = stored(watchId).watch().id();
+    if (fromHeight > tipHeight.getAsInt()) {
+      throw new BadInput(
+          "from_height: " + fromHeight + " is above the tip: give up to " + tipHeight.getAsInt());
+    }
+    startRescan(id, fromHeight, notifies);
+    return stored(id);
+  }
+
+  private StoredWatch stored(String id) {
+    return store.tables().watches().find(id).orElseThrow(() -> Refusal.noSuch("watch", id));
+  }
+
+  @Override
+  public Made<Account> createInvoice(InvoiceRequest request) {
+    Optional<Account> namesake = store.tables().invoices().find(request.id());
+    if (namesake.isPresent()) {
+      if (!namesake.get().invoice().request().equals(request)) {
+        throw Refusal.clash(
+            "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
+      }
+      return new Made<>(namesake.get(), false, List.of());
+    }
+    Address address =
+        request.watchId() == null
+            ? Address.parse(requireNonNull(request.address()), network)
+            : nextAddress(request.watchId());
+    invoices
+        .payableTo(address.script())
+        .ifPresent(
+            other -> {
+              throw Refusal.clash(
+                  address.text()
+                      + " belongs to the invoice '"
+                      + other.id()
+                      + "'. An address serves one invoice ever.");
+            });
+    Watch owner =
+        request.watchId() == null
+            ? watches.owner(address.script())
+            : watches.find(request.watchId()).orElseThrow();
+    Invoice invoice =
+        Invoice.open(request, address, owner, clock.instant().truncatedTo(ChronoUnit.MILLIS));
+    watches.issued(address.script());
+    store.write(
+        tables -> {
+          tables.invoices().insert(invoice);
+          tables.watches().save(watches.takeUnsaved());
+          return true;
+        });
+    invoices.add(invoice);
+    log.info(
+        "Invoice {}: {} sats to {}, until {}",
+        invoice.id(),
+        request.sats(),
+        address.text(),
+        invoice.expiresAt());
+    List<String> warnings = owner == null ? List.of() : warnings(owner);
+    warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
+    return new Made<>(new Account(invoice, List.of()), true, warnings);
+  }
+
+  /** Passes over any that an invoice was given by name before the watch came to cover it. */
+  private Address nextAddress(String watchId) {
+    Watch watch =
+        watches
+            .find(watchId)
+            .orElseThrow(
+                () ->
+                    new BadInput(
+                        "watch_id: no watch has the id "
+                            + Show.quoted(watchId)
+                            + ": add it first"));
+    if (!watch.descriptor().isRanged()) {
+      return firstAddress(watch);
+    }
+    while (true) {
+      Script script = watches.script(watchId, watches.nextUnused(watchId));
+      if (invoices.payableTo(script).isEmpty()) {
+        return Address.of(script, network);
+      }
+      watches.issued(script);
+    }
+  }
+
+  private List<String> warnings(Watch owner) {
+    List<String> warnings = new ArrayList<>();
+    if (watches.unpaidRun(owner.id()) > WALLET_GAP) {
+      warnings.add(
+          "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
+              .formatted(watches.unpaidRun(owner.id()), owner.id(), WALLET_GAP));
+    }
+    if (rescans.isRunning(owner.id())) {
+      warnings.add(
+          "The rescan of "
+              + owner.id()
+              + " has not finished, so this address may have been used before");
+    }
+    return warnings;
+  }
+}

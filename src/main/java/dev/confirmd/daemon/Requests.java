@@ -1,0 +1,49 @@
+package dev.confirmd.daemon;
+
+import dev.confirmd.http.Desk;
+import dev.confirmd.http.Refusal;
+import dev.confirmd.text.BadInput;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Carries requests from the HTTP threads to the one that owns the state. */
+final class Requests implements Desk.Queue {
+  private final Queue<Consumer<Desk>> waiting = new ConcurrentLinkedQueue<>();
+  private final Runnable wake;
+
+  Requests(Runnable wake) {
+    this.wake = wake;
+  }
+
+  @Override
+  public <T> CompletableFuture<T> submit(Function<Desk, T> work) {
+    CompletableFuture<T> result = new CompletableFuture<>();
+    waiting.add(
+        desk -> {
+          try {
+            result.complete(work.apply(desk));
+          } catch (Refusal | BadInput e) {
+            result.completeExceptionally(e);
+          } catch (RuntimeException e) {
+            // Memory may now be ahead of the store, so the thread must not go on.
+            result.completeExceptionally(e);
+            throw e;
+          }
+        });
+    wake.run();
+    return result;
+  }
+
+  /**
+   * Serves one, so that blocks take turns with requests. Each request has woken the thread once.
+   */
+  void serveOne(Desk desk) {
+    Consumer<Desk> next = waiting.poll();
+    if (next != null) {
+      next.accept(desk);
+    }
+  }
+}

@@ -1,0 +1,69 @@
+package dev.confirmd.http;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.invoice.InvoiceState;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.Parse;
+import dev.confirmd.watch.Address;
+import io.javalin.http.Context;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+
+/** Invoices. */
+record InvoiceRoutes(Store store, Desk.Queue desk, Network network, Set<String> policies) {
+  void list(Context context) {
+    Query query = new Query(context, "state", "watch_id", "limit", "cursor");
+    InvoiceState state =
+        query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
+    String watchId = query.get("watch_id", Parse::trim).orElse(null);
+    long cursor = query.newestFirstCursor();
+    int limit = query.limit();
+    Replies.json(
+        context,
+        Replies.list(
+            store.read(tables -> tables.invoices().page(state, watchId, cursor, limit)),
+            Account::toJson));
+  }
+
+  void one(Context context) {
+    String id = context.pathParam("id");
+    Replies.json(
+        context,
+        store
+            .read(tables -> tables.invoices().find(id))
+            .orElseThrow(() -> Refusal.noSuch("invoice", id))
+            .toJson());
+  }
+
+  void create(Context context) {
+    Body body =
+        new Body(
+            context,
+            List.of(
+                "id", "amount_sats", "address", "watch_id", "expires_in", "policy", "metadata"));
+    InvoiceRequest request =
+        new InvoiceRequest(
+            body.get("id", Parse::id)
+                .orElseGet(() -> "inv_" + UUID.randomUUID().toString().replace("-", "")),
+            body.get("amount_sats", text -> Parse.whole(text, 1, Tx.MAX_SATS))
+                .orElseThrow(
+                    () -> body.fault("amount_sats is missing: give the amount in satoshis")),
+            body.get("address", text -> Address.parse(text, network).text()).orElse(null),
+            body.get("watch_id", Parse::id).orElse(null),
+            body.duration("expires_in").orElse(InvoiceRequest.DEFAULT_EXPIRY),
+            body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
+            body.metadata());
+    if ((request.address() == null) == (request.watchId() == null)) {
+      throw body.fault(
+          "give either an address, or the watch_id of a descriptor to take the next address from");
+    }
+    Replies.later(
+        context,
+        () -> desk.submit(state -> state.createInvoice(request)),
+        made -> Replies.made(context, made, made.value().toJson()));
+  }
+}

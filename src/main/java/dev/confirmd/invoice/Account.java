@@ -1,0 +1,98 @@
+package dev.confirmd.invoice;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.math.LongMath;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.payment.Payment;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** An invoice with its payments, oldest first. Its sums are always worked out from them. */
+public record Account(Invoice invoice, List<Payment> payments) {
+  /** The sum of the live payments, safe or not. */
+  public long seenSats() {
+    return sum(payment -> !payment.state().isLost());
+  }
+
+  public long safeSats() {
+    return sum(payment -> payment.state().isReleased());
+  }
+
+  /** The sum of the live payments that came in time. A fee bump came when its original did. */
+  long timelySats() {
+    Instant closedAt = invoice.closedAt();
+    return sum(
+        payment ->
+            !payment.state().isLost()
+                && (closedAt == null || !payment.receipt().offeredAt().isAfter(closedAt)));
+  }
+
+  /**
+   * The block at which the safe payments reach the amount, which a replay of the chain finds again.
+   */
+  @Nullable Sha256Hash completingBlock() {
+    long total = 0;
+    for (Payment payment :
+        payments.stream()
+            .filter(each -> each.state().isReleased())
+            .sorted(Comparator.comparingInt(each -> requireNonNull(each.mined()).height()))
+            .toList()) {
+      total += payment.receipt().sats();
+      if (total >= invoice.request().sats()) {
+        return requireNonNull(payment.mined()).block();
+      }
+    }
+    return null;
+  }
+
+  Account with(Invoice changed) {
+    return new Account(changed, payments);
+  }
+
+  Account updatedBy(List<Payment> changed) {
+    Map<Outpoint, Payment> byId = new LinkedHashMap<>();
+    Stream.concat(payments.stream(), changed.stream())
+        .forEach(payment -> byId.put(payment.id(), payment));
+    return new Account(invoice, List.copyOf(byId.values()));
+  }
+
+  public ObjectNode toJson() {
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("id", invoice.id())
+            .put("address", invoice.address().text())
+            .put("uri", invoice.uri())
+            .put("amount_sats", invoice.request().sats())
+            .put("seen_sats", seenSats())
+            .put("safe_sats", safeSats())
+            .put("state", invoice.state().id())
+            .put("late", invoice.late())
+            .put("created_at", invoice.createdAt().toString())
+            .put("expires_at", invoice.expiresAt().toString())
+            .put("watch_id", invoice.watchId())
+            .put("policy", invoice.policy());
+    ArrayNode ids = json.putArray("payments");
+    payments.forEach(payment -> ids.add(payment.id().toString()));
+    return json.putRawValue("metadata", new RawValue(invoice.request().metadata()));
+  }
+
+  private long sum(Predicate<Payment> counts) {
+    return payments.stream()
+        .filter(counts)
+        .mapToLong(payment -> payment.receipt().sats())
+        .reduce(0, LongMath::saturatedAdd);
+  }
+}

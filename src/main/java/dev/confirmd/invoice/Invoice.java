@@ -1,0 +1,92 @@
+package dev.confirmd.invoice;
+
+import dev.confirmd.payment.Terms;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Watch;
+import java.math.BigDecimal;
+import java.time.Instant;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request for money at an address of its own.
+ *
+ * @param watchId the watch that owned the address when it was made, if any
+ * @param closedAt when its time was found to be up. That happens only in sync, so money that came
+ *     while we were away is in time.
+ * @param late whether there is enough money only with what came after that
+ */
+public record Invoice(
+    InvoiceRequest request,
+    Address address,
+    @Nullable String watchId,
+    String policy,
+    Instant createdAt,
+    @Nullable Instant closedAt,
+    InvoiceState state,
+    boolean late) {
+  /** Checks that the amount can be paid at all. */
+  public static Invoice open(
+      InvoiceRequest request, Address address, @Nullable Watch owner, Instant now) {
+    long dust = address.type().dustSats();
+    if (request.sats() < dust) {
+      throw new BadInput(
+          "amount_sats: "
+              + request.sats()
+              + " is below the dust limit of a "
+              + address.type().id()
+              + " address, so no wallet could pay it: ask for "
+              + dust
+              + " or more");
+    }
+    String policy =
+        Objects.requireNonNullElse(
+            request.policy(), owner == null ? Watch.DEFAULT_POLICY : owner.policy());
+    return new Invoice(
+        request,
+        address,
+        owner == null ? null : owner.id(),
+        policy,
+        now,
+        null,
+        InvoiceState.OPEN,
+        false);
+  }
+
+  public String id() {
+    return request.id();
+  }
+
+  public Instant expiresAt() {
+    return createdAt.plus(request.expiresIn());
+  }
+
+  /** As BIP 21 has it, with the amount in bitcoin. */
+  public String uri() {
+    return "bitcoin:"
+        + address.text()
+        + "?amount="
+        + BigDecimal.valueOf(request.sats(), 8).stripTrailingZeros().toPlainString();
+  }
+
+  /** The terms of a payment to it, whose address this watch owns now. */
+  public Terms terms(@Nullable Watch owner) {
+    return new Terms(
+        address.text(),
+        owner == null ? watchId : owner.id(),
+        policy,
+        owner == null ? "{}" : owner.metadata(),
+        id(),
+        request.sats(),
+        Terms.Origin.LIVE);
+  }
+
+  Invoice closed(Instant at) {
+    return new Invoice(request, address, watchId, policy, createdAt, at, state, late);
+  }
+
+  Invoice in(InvoiceState newState, boolean nowLate) {
+    return new Invoice(request, address, watchId, policy, createdAt, closedAt, newState, nowLate);
+  }
+}

@@ -1,0 +1,20 @@
+package dev.confirmd.invoice;
+
+import dev.confirmd.bitcoin.Script;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** The invoices as last committed. */
+public interface InvoiceArchive {
+  Optional<Account> find(String id);
+
+  Optional<Invoice> payableTo(Script script);
+
+  /** The script of every invoice that was ever made. */
+  Set<Script> scripts();
+
+  /** The expiry of each invoice that time alone can still change, by its id. */
+  Map<String, Instant> deadlines();
+}

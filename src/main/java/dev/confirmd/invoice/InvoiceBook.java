@@ -1,0 +1,136 @@
+package dev.confirmd.invoice;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.payment.Changes;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Payment;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+
+/**
+ * Keeps each invoice's state true to its payments.
+ *
+ * <ul>
+ *   <li>An address serves one invoice ever, and is watched for it ever after.
+ *   <li>Enough safe money is {@code paid}, whenever it came. Enough live money is {@code
+ *       processing}, and does not expire.
+ *   <li>{@code paid} and {@code revoked} alternate.
+ *   <li>What {@link #settle} returns must be in the archive before it is called again.
+ * </ul>
+ */
+public final class InvoiceBook {
+  /** What one step did. */
+  public record Settled(List<Invoice> invoices, List<InvoiceEvent> events) {
+    public static final Settled NONE = new Settled(List.of(), List.of());
+  }
+
+  private record Deadline(Instant at, String id) {}
+
+  private final InvoiceArchive archive;
+  private final Set<Script> scripts;
+  private final NavigableSet<Deadline> deadlines =
+      new TreeSet<>(Comparator.comparing(Deadline::at).thenComparing(Deadline::id));
+
+  public InvoiceBook(InvoiceArchive archive) {
+    this.archive = archive;
+    this.scripts = new HashSet<>(archive.scripts());
+    archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
+  }
+
+  /** Takes an invoice that has just been stored. */
+  public void add(Invoice invoice) {
+    scripts.add(invoice.address().script());
+    deadlines.add(new Deadline(invoice.expiresAt(), invoice.id()));
+  }
+
+  public Optional<Invoice> payableTo(Script script) {
+    return scripts.contains(script) ? archive.payableTo(script) : Optional.empty();
+  }
+
+  /**
+   * Ends a step.
+   *
+   * @param payments what the step did to them
+   * @param heardSince invoices that had run out by then are left for now, as their money may yet
+   *     show
+   */
+  public Settled settle(Changes payments, boolean inSync, Instant heardSince, Instant now) {
+    Map<String, List<Payment>> touched = new LinkedHashMap<>();
+    for (Changes.Change change : payments.payments()) {
+      String id = change.after().receipt().terms().invoiceId();
+      if (id != null) {
+        touched.computeIfAbsent(id, unused -> new ArrayList<>()).add(change.after());
+      }
+    }
+    Set<String> due = new HashSet<>();
+    for (Iterator<Deadline> each =
+            deadlines.tailSet(new Deadline(heardSince.plusNanos(1), "")).iterator();
+        inSync && each.hasNext(); ) {
+      Deadline deadline = each.next();
+      if (deadline.at().isAfter(now)) {
+        break;
+      }
+      each.remove();
+      due.add(deadline.id());
+      touched.putIfAbsent(deadline.id(), List.of());
+    }
+    List<Invoice> invoices = new ArrayList<>();
+    List<InvoiceEvent> events = new ArrayList<>();
+    touched.forEach(
+        (id, changed) -> {
+          Account before = archive.find(id).orElseThrow().updatedBy(changed);
+          Account closed =
+              due.contains(id) && before.invoice().closedAt() == null
+                  ? before.with(before.invoice().closed(now))
+                  : before;
+          Invoice after = judge(closed, inSync, events);
+          if (!after.equals(before.invoice())) {
+            invoices.add(after);
+          }
+          if (after.closedAt() != null && after.state() == InvoiceState.OPEN) {
+            deadlines.add(new Deadline(after.expiresAt(), id)); // It expires once we are in sync.
+          }
+        });
+    return new Settled(invoices, events);
+  }
+
+  private static Invoice judge(Account account, boolean inSync, List<InvoiceEvent> events) {
+    Invoice invoice = account.invoice();
+    InvoiceState was = invoice.state();
+    long sats = invoice.request().sats();
+    InvoiceState state =
+        account.safeSats() >= sats
+            ? InvoiceState.PAID
+            : account.seenSats() >= sats
+                ? InvoiceState.PROCESSING
+                : was == InvoiceState.EXPIRED ? InvoiceState.EXPIRED : InvoiceState.OPEN;
+    Account now = account.with(invoice.in(state, state.isCovered() && account.timelySats() < sats));
+    if (was == InvoiceState.PAID && state != InvoiceState.PAID) {
+      events.add(new InvoiceEvent(EventType.INVOICE_REVOKED, now, null));
+    }
+    if (was.isCovered() && !state.isCovered()) {
+      events.add(new InvoiceEvent(EventType.INVOICE_REOPENED, now, null));
+    }
+    if (!was.isCovered() && state == InvoiceState.PROCESSING) {
+      events.add(new InvoiceEvent(EventType.INVOICE_PROCESSING, now, null));
+    }
+    if (was != InvoiceState.PAID && state == InvoiceState.PAID) {
+      events.add(new InvoiceEvent(EventType.INVOICE_PAID, now, now.completingBlock()));
+    }
+    if (state == InvoiceState.OPEN && invoice.closedAt() != null && inSync) {
+      now = now.with(invoice.in(InvoiceState.EXPIRED, false));
+      events.add(new InvoiceEvent(EventType.INVOICE_EXPIRED, now, null));
+    }
+    return now.invoice();
+  }
+}

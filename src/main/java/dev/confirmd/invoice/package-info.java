@@ -1,0 +1,9 @@
+/**
+ * Internal. The life of an invoice: changed payments and a time go in, changed invoices and events
+ * come out. It has no threads or clock, and reads what is stored only through {@link
+ * dev.confirmd.invoice.InvoiceArchive}.
+ */
+@NullMarked
+package dev.confirmd.invoice;
+
+import org.jspecify.annotations.NullMarked;

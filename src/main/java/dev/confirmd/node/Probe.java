@@ -1,0 +1,37 @@
+package dev.confirmd.node;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.text.HostPort;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Shakes hands with each peer once, to see whether it can be reached. */
+public final class Probe {
+  private static final Duration PATIENCE = Duration.ofSeconds(30);
+
+  private Probe() {}
+
+  /**
+   * The first {@link PeerEvent.Up} or {@link PeerEvent.Down} of each peer that had one in time, by
+   * address.
+   */
+  public static Map<String, PeerEvent> reach(Network network, List<HostPort> addresses)
+      throws InterruptedException {
+    Inbox inbox = new Inbox();
+    Map<String, PeerEvent> outcomes = new HashMap<>();
+    try (Peers peers = new Peers(network, Pace.NORMAL, inbox, InstantSource.system())) {
+      peers.start(addresses, (name, work) -> new Thread(work, name));
+      long deadline = System.nanoTime() + PATIENCE.toNanos();
+      while (outcomes.size() < addresses.size() && System.nanoTime() - deadline < 0) {
+        PeerEvent event = inbox.poll(Duration.ofSeconds(1));
+        if (event != null) {
+          outcomes.putIfAbsent(event.link().name(), event);
+        }
+      }
+    }
+    return outcomes;
+  }
+}

@@ -1,0 +1,149 @@
+package dev.confirmd.store;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.Invoice;
+import dev.confirmd.invoice.InvoiceArchive;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.invoice.InvoiceState;
+import dev.confirmd.watch.Address;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The invoices. */
+public final class Invoices implements InvoiceArchive {
+  private final Database database;
+  private final Payments payments;
+
+  Invoices(Database database, Payments payments) {
+    this.database = database;
+    this.payments = payments;
+  }
+
+  @Override
+  public Optional<Account> find(String id) {
+    return database.call(
+        sql ->
+            sql.select("SELECT * FROM invoices WHERE id = ?", id)
+                .map((row, unused) -> read(row))
+                .findOne()
+                .map(this::account));
+  }
+
+  @Override
+  public Optional<Invoice> payableTo(Script script) {
+    return database.call(
+        sql ->
+            sql.select("SELECT * FROM invoices WHERE script = ?", script.toString())
+                .map((row, unused) -> read(row))
+                .findOne());
+  }
+
+  @Override
+  public Set<Script> scripts() {
+    return database.call(
+        sql ->
+            sql.select("SELECT script FROM invoices")
+                .mapTo(String.class)
+                .map(Script::fromHex)
+                .set());
+  }
+
+  @Override
+  public Map<String, Instant> deadlines() {
+    return database.call(
+        sql ->
+            sql.select(
+                    "SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'")
+                .map(
+                    (row, unused) ->
+                        Map.entry(row.getString("id"), Database.time(row, "expires_at")))
+                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+  }
+
+  /** Newest first, from just before the cursor. A null filter matches all. */
+  public Page<Account> page(
+      @Nullable InvoiceState state, @Nullable String watchId, long cursor, int limit) {
+    Listing listing =
+        new Listing("invoices")
+            .where("state", state == null ? null : state.id())
+            .where("watch_id", watchId);
+    return database.call(
+        sql ->
+            listing.newestFirst(sql, cursor, limit, (row, unused) -> read(row)).map(this::account));
+  }
+
+  public void insert(Invoice invoice) {
+    InvoiceRequest request = invoice.request();
+    database.run(
+        sql ->
+            sql.execute(
+                """
+        INSERT INTO invoices (ordinal, id, amount_sats, metadata, asked_address, asked_watch_id, asked_policy,
+          address, script, watch_id, policy, created_at, expires_at, state, late)
+        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        """,
+                request.id(),
+                request.sats(),
+                request.metadata(),
+                request.address(),
+                request.watchId(),
+                request.policy(),
+                invoice.address().text(),
+                invoice.address().script().toString(),
+                invoice.watchId(),
+                invoice.policy(),
+                invoice.createdAt().toEpochMilli(),
+                invoice.expiresAt().toEpochMilli(),
+                invoice.state().id(),
+                invoice.late()));
+  }
+
+  void update(List<Invoice> invoices) {
+    invoices.forEach(
+        invoice ->
+            database.run(
+                sql ->
+                    sql.execute(
+                        "UPDATE invoices SET closed_at = ?, state = ?, late = ? WHERE id = ?",
+                        Database.millis(invoice.closedAt()),
+                        invoice.state().id(),
+                        invoice.late(),
+                        invoice.id())));
+  }
+
+  private Account account(Invoice invoice) {
+    return new Account(invoice, payments.ofInvoice(invoice.id()));
+  }
+
+  private static Invoice read(ResultSet row) throws SQLException {
+    Instant createdAt = Database.time(row, "created_at");
+    InvoiceRequest request =
+        new InvoiceRequest(
+            row.getString("id"),
+            row.getLong("amount_sats"),
+            row.getString("asked_address"),
+            row.getString("asked_watch_id"),
+            Duration.between(createdAt, Database.time(row, "expires_at")),
+            row.getString("asked_policy"),
+            row.getString("metadata"));
+    return new Invoice(
+        request,
+        new Address(row.getString("address"), Script.fromHex(row.getString("script"))),
+        row.getString("watch_id"),
+        row.getString("policy"),
+        createdAt,
+        Database.optionalTime(row, "closed_at"),
+        InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
+        row.getBoolean("late"));
+  }
+}

@@ -1,0 +1,395 @@
+openapi: 3.1.0
+info:
+  title: confirmd
+  description: >-
+    Says when a Bitcoin payment is safe. Amounts are whole satoshis, and times are RFC 3339 in UTC.
+    Later versions may add fields, event types and routes.
+  license: {name: MIT, identifier: MIT}
+security: [{token: []}]
+
+paths:
+  /healthz:
+    get:
+      operationId: health
+      summary: Whether the process runs
+      security: []
+      responses:
+        "200": {description: It does, content: {application/json: {schema: {$ref: "#/components/schemas/Probe"}}}}
+  /readyz:
+    get:
+      operationId: ready
+      summary: Whether it is in sync with a node
+      security: []
+      responses:
+        "200": {description: It is, content: {application/json: {schema: {$ref: "#/components/schemas/Probe"}}}}
+        default: &problem {$ref: "#/components/responses/Problem"}
+  /metrics:
+    get:
+      operationId: metrics
+      summary: Prometheus metrics. They need the token unless confirmd listens on loopback
+      security: [{}, {token: []}]
+      responses:
+        "200": {description: The metrics, content: {text/plain: {schema: {type: string}}}}
+        default: *problem
+  /openapi.json:
+    get:
+      operationId: describe
+      summary: This document
+      security: []
+      responses:
+        "200": {description: The document, content: {application/json: {schema: {}}}}
+  /v1/status:
+    get:
+      operationId: status
+      summary: The chain, the peers, and what is in the way
+      responses:
+        "200": {description: The status, content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+        default: *problem
+  /v1/risk:
+    get:
+      operationId: risk
+      summary: One risk
+      parameters:
+        - {name: z, in: query, required: true, schema: {type: integer, minimum: 0, maximum: 100000}}
+        - {name: q, in: query, required: true, description: "The attacker's share, such as 0.1", schema: {type: string}}
+        - {name: t, in: query, description: "Such as 25m. Without it, the risk of the count alone", schema: {type: string}}
+        - {name: model, in: query, schema: {enum: [race, premining]}}
+      responses:
+        "200": {description: The risk, content: {application/json: {schema: {$ref: "#/components/schemas/Risk"}}}}
+        default: *problem
+  /v1/payments:
+    get:
+      operationId: listPayments
+      summary: Payments, newest first
+      parameters:
+        - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - &cursor {name: cursor, in: query, description: The previous page's next, schema: {type: string}}
+        - &watch {name: watch_id, in: query, schema: {type: string}}
+        - {name: invoice_id, in: query, schema: {type: string}}
+        - {name: address, in: query, schema: {type: string}}
+        - {name: state, in: query, schema: {$ref: "#/components/schemas/PaymentState"}}
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Payments"}}}}
+        default: *problem
+  /v1/payments/{id}:
+    parameters:
+      - &id {name: id, in: path, required: true, schema: {type: string}}
+    get:
+      operationId: getPayment
+      summary: One payment, by txid:vout
+      responses:
+        "200": {description: The payment, content: {application/json: {schema: {$ref: "#/components/schemas/Payment"}}}}
+        default: *problem
+  /v1/watches:
+    get:
+      operationId: listWatches
+      summary: Watches, oldest first
+      parameters: [*limit, *cursor]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Watches"}}}}
+        default: *problem
+    post:
+      operationId: addWatch
+      summary: Add a watch. It holds from the reply on. 409 if its id or its addresses are taken
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewWatch"}}}}
+      responses:
+        "201": {description: It is new, content: &aWatch {application/json: {schema: {$ref: "#/components/schemas/Watch"}}}}
+        "200": {description: The same request made it before, content: *aWatch}
+        default: *problem
+  /v1/watches/{id}:
+    parameters: [*id]
+    get:
+      operationId: getWatch
+      summary: One watch
+      responses:
+        "200": {description: The watch, content: *aWatch}
+        default: *problem
+    delete:
+      operationId: removeWatch
+      summary: Stop finding new payments. Known payments and invoices go on. 409 for a configured watch
+      responses:
+        "204": {description: It is gone}
+        default: *problem
+  /v1/watches/{id}/rescan:
+    parameters: [*id]
+    post:
+      operationId: rescan
+      summary: Look for old payments, in place of any rescan that the watch has running
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewRescan"}}}}
+      responses:
+        "202": {description: It has begun, content: *aWatch}
+        default: *problem
+  /v1/invoices:
+    get:
+      operationId: listInvoices
+      summary: Invoices, newest first
+      parameters: [*limit, *cursor, *watch, {name: state, in: query, schema: {$ref: "#/components/schemas/InvoiceState"}}]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Invoices"}}}}
+        default: *problem
+    post:
+      operationId: createInvoice
+      summary: Create an invoice. 409 if its id or its address is taken
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewInvoice"}}}}
+      responses:
+        "201": {description: It is new, content: &anInvoice {application/json: {schema: {$ref: "#/components/schemas/Invoice"}}}}
+        "200": {description: The same request made it before, content: *anInvoice}
+        default: *problem
+  /v1/invoices/{id}:
+    parameters: [*id]
+    get:
+      operationId: getInvoice
+      summary: One invoice
+      responses:
+        "200": {description: The invoice, content: *anInvoice}
+        default: *problem
+  /v1/events:
+    get:
+      operationId: listEvents
+      summary: Events, oldest first
+      parameters:
+        - *limit
+        - *cursor
+        - {name: after, in: query, description: A sequence, schema: {type: integer, format: int64}}
+        - {name: wait, in: query, description: "How long to wait if there is none, such as 30s; up to 2m", schema: {type: string}}
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Events"}}}}
+        default: *problem
+  /v1/events/{id}/redeliver:
+    parameters: [*id]
+    post:
+      operationId: redeliver
+      summary: Send an event again, to one webhook or to all that take it. 409 if it is superseded
+      parameters:
+        - &webhook {name: webhook_id, in: query, schema: {type: string}}
+      responses:
+        "202": {description: The event's deliveries, content: &deliveries {application/json: {schema: {$ref: "#/components/schemas/Deliveries"}}}}
+        default: *problem
+  /v1/deliveries:
+    get:
+      operationId: listDeliveries
+      summary: What became of each event at each webhook, newest first
+      parameters:
+        - *limit
+        - *cursor
+        - *webhook
+        - {name: event_id, in: query, schema: {type: string}}
+        - {name: state, in: query, schema: &deliveryState {enum: [pending, delivered, failed, superseded]}}
+      responses:
+        "200": {description: A page, content: *deliveries}
+        default: *problem
+  /v1/webhooks/{id}/test:
+    parameters: [*id]
+    post:
+      operationId: testWebhook
+      summary: Send one signed webhook.test event, and wait for the answer
+      responses:
+        "200": {description: How it went, content: {application/json: {schema: {$ref: "#/components/schemas/TestResult"}}}}
+        default: *problem
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: The read token is good for GET alone}
+  responses:
+    Problem:
+      description: An RFC 9457 problem document
+      content: {application/problem+json: {schema: {$ref: "#/components/schemas/Problem"}}}
+  schemas:
+    Problem:
+      type: object
+      required: [type, title, status, detail]
+      properties: {type: &text {type: string}, title: *text, status: &count {type: integer, minimum: 0}, detail: *text}
+    Probe:
+      type: object
+      required: [status]
+      properties: {status: *text}
+    Status:
+      type: object
+      required: [version, network, synced, height, tip_hash, peers, problems]
+      properties:
+        version: *text
+        network: &network {enum: [mainnet, testnet3, testnet4, signet, regtest]}
+        synced: &flag {type: boolean}
+        height: *count
+        tip_hash: &hash {type: string, pattern: "^[0-9a-f]{64}$"}
+        peers:
+          type: array
+          items:
+            type: object
+            required: [address, connected, software, height]
+            properties:
+              address: *text
+              connected: *flag
+              software: &maybeText {type: [string, "null"]}
+              height: &maybeCount {type: [integer, "null"]}
+        problems: &texts {type: array, items: *text}
+    Risk:
+      type: object
+      required: [risk, confirmations, attacker_share, elapsed_seconds, block_interval_seconds, model]
+      properties:
+        risk: &ratio {type: number, minimum: 0, maximum: 1}
+        confirmations: *count
+        attacker_share: *ratio
+        elapsed_seconds: {type: [number, "null"]}
+        block_interval_seconds: &seconds {type: number, minimum: 0}
+        model: {enum: [race, premining]}
+    PaymentState: {enum: [seen, confirming, safe, final, replaced, double_spent, dropped]}
+    Payment:
+      type: object
+      required:
+        [id, txid, vout, address, amount_sats, watch_id, invoice_id, historical, metadata, state, confirmations, first_seen_at,
+         safe_at, blocks, clock, elapsed_seconds, policy, threshold, risk, risks, replaced_by, conflict_txid]
+      properties:
+        id: *text
+        txid: *hash
+        vout: *count
+        address: *text
+        amount_sats: &sats {type: integer, format: int64, minimum: 0}
+        watch_id: *maybeText
+        invoice_id: *maybeText
+        historical: *flag
+        metadata: &metadata {type: object, description: "Yours. Up to 4,096 bytes"}
+        state: {$ref: "#/components/schemas/PaymentState"}
+        confirmations: *count
+        first_seen_at: &time {type: string, format: date-time}
+        safe_at: &maybeTime {type: [string, "null"], format: date-time}
+        blocks:
+          type: array
+          maxItems: 100
+          items:
+            type: object
+            required: [height, hash, arrived_at]
+            properties: {height: *count, hash: *hash, arrived_at: *maybeTime}
+        clock:
+          type: [object, "null"]
+          required: [started_at, estimated]
+          properties: {started_at: *time, estimated: *flag}
+        elapsed_seconds: *seconds
+        policy: *text
+        threshold: *ratio
+        risk: *ratio
+        risks:
+          type: array
+          items:
+            type: object
+            required: [attacker_share, risk]
+            properties: {attacker_share: *ratio, risk: *ratio}
+        replaced_by: *maybeText
+        conflict_txid: *maybeText
+        attacker_share: {type: number, description: In a payment.cleared event alone}
+    NewWatch:
+      type: object
+      description: With either an address or a descriptor
+      additionalProperties: false
+      properties:
+        id: *text
+        address: *text
+        descriptor: {type: string, maxLength: 16384, description: "Or a bare xpub, ypub or zpub"}
+        policy: *text
+        min_amount_sats: *sats
+        gap_limit: {type: integer, minimum: 1, maximum: 100000, default: 1000}
+        next_index: {type: integer, minimum: 0, maximum: 1000000, default: 0}
+        since_height: *count
+        metadata: *metadata
+    NewRescan:
+      type: object
+      required: [from_height]
+      additionalProperties: false
+      properties: {from_height: *count, notify: {type: boolean, default: false}}
+    Watch:
+      type: object
+      required:
+        [id, address, descriptor, script_type, first_address, policy, min_amount_sats, gap_limit, next_index, since_height,
+         source, metadata, rescan, warnings]
+      properties:
+        id: *text
+        address: *maybeText
+        descriptor: *maybeText
+        script_type: {enum: [p2pkh, p2sh, p2wpkh, p2wsh, p2tr, p2sh-p2wpkh, p2sh-p2wsh]}
+        first_address: *text
+        policy: *text
+        min_amount_sats: *sats
+        gap_limit: *maybeCount
+        next_index: {type: [integer, "null"], description: It moves as addresses are paid or issued}
+        since_height: *maybeCount
+        source: {enum: [config, api]}
+        metadata: *metadata
+        rescan:
+          type: [object, "null"]
+          required: [from_height, next_height, notify]
+          properties: {from_height: *count, next_height: *count, notify: *flag}
+        warnings: *texts
+    InvoiceState: {enum: [open, processing, paid, expired]}
+    NewInvoice:
+      type: object
+      description: With either an address or a watch_id
+      required: [amount_sats]
+      additionalProperties: false
+      properties:
+        id: *text
+        amount_sats: *sats
+        address: *text
+        watch_id: *text
+        expires_in: {type: [string, number], default: 1h, description: "Such as 15m, or a number of seconds"}
+        policy: *text
+        metadata: *metadata
+    Invoice:
+      type: object
+      required:
+        [id, address, uri, amount_sats, seen_sats, safe_sats, state, late, created_at, expires_at, watch_id, policy, payments, metadata]
+      properties:
+        id: *text
+        address: *text
+        uri: *text
+        amount_sats: *sats
+        seen_sats: *sats
+        safe_sats: *sats
+        state: {$ref: "#/components/schemas/InvoiceState"}
+        late: *flag
+        created_at: *time
+        expires_at: *time
+        watch_id: *maybeText
+        policy: *text
+        payments: {type: array, items: *text, description: "Their ids, oldest first, lost ones too"}
+        metadata: *metadata
+        warnings: {type: array, items: *text, description: In the reply to a POST alone}
+    Node:
+      type: object
+      required: [network, height, tip_hash, problems]
+      properties: {network: *network, height: *count, tip_hash: *hash, problems: *texts}
+    Event:
+      type: object
+      required: [id, sequence, type, timestamp, data]
+      properties:
+        id: *text
+        sequence: &sequence {type: integer, format: int64, minimum: 1}
+        type: &eventType
+          enum:
+            [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
+             payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
+             invoice.revoked, invoice.reopened, node.lost, node.restored]
+        timestamp: *time
+        superseded_by: {type: string, description: "On good news that was taken back, the id of the event that did so"}
+        data:
+          oneOf: [{$ref: "#/components/schemas/Payment"}, {$ref: "#/components/schemas/Invoice"}, {$ref: "#/components/schemas/Node"}]
+    Delivery:
+      type: object
+      required: [webhook_id, event_id, sequence, type, state, attempts, last_outcome, next_attempt_at]
+      properties:
+        webhook_id: *text
+        event_id: *text
+        sequence: *sequence
+        type: *eventType
+        state: *deliveryState
+        attempts: *count
+        last_outcome: *maybeText
+        next_attempt_at: *maybeTime
+    TestResult:
+      type: object
+      required: [delivered, outcome]
+      properties: {delivered: *flag, outcome: *text}
+    Payments: {type: object, required: &page [items, next], properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Payment"}}}}
+    Watches: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Watch"}}}}
+    Invoices: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Invoice"}}}}
+    Events: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Event"}}}}
+    Deliveries: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Delivery"}}}}
