@@ -9,7 +9,8 @@ public final class PrivateKeys {
       Pattern.compile("(?<![^\\s\\h,.)])[\\p{L}\\p{M}]++(?![^\\s\\h,])");
   private static final Pattern KEY =
       Pattern.compile(
-          "[xyztuvYZUV]prv\\w{20}" // extended key
+          "(?<!\\p{Alnum})[xyztuvYZUV]prv\\w{20}" // extended key; an address or an xpub may have
+              // these letters inside
               + "|(?<!\\p{Alnum})[5KL9c]\\p{Alnum}{47,54}(?!\\p{Alnum})" // wallet import format
               + "|^\\p{XDigit}{64}$"); // raw key
 

@@ -36,10 +36,12 @@ final class DescriptorParser {
               + MAX_BYTES
               + " bytes: check that it is one descriptor");
     }
-    PrivateKeys.refuse(Parse.trim(typed));
+
     // A paste may wrap its lines and curl its quotes.
     String text = typed.replaceAll("[\\s\\h\\u200b]", "").replace('\u2019', '\'');
-    PrivateKeys.refuse(text);
+    // A seed phrase shows only with its spaces, while a wrapped line of an xpub can look like a
+    // key.
+    PrivateKeys.refuse(Descriptor.looksLikeOne(text) ? text : Parse.trim(typed));
     if (ExtendedKey.SHAPE.matcher(text).matches()) {
       ExtendedKey key = ExtendedKey.parse(text, network);
       List<String> warnings =

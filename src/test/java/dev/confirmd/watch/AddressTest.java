@@ -1,5 +1,6 @@
 package dev.confirmd.watch;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -12,8 +13,10 @@ import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Base58;
+import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -78,6 +81,24 @@ class AddressTest {
     assertThat(Address.parse(pasted, Network.MAINNET))
         .isEqualTo(
             new Address(SEGWIT, Script.fromHex("0014751e76e8199196d454941c45d1b3a323f1433bd6")));
+  }
+
+  @Test
+  void noAddressIsMistakenForAKey() {
+    Random random = new Random(1);
+    List<Address> addresses =
+        Stream.generate(
+                () ->
+                    Address.of(
+                        ScriptType.P2TR.around(
+                            Sha256Hash.hash(("" + random.nextLong()).getBytes(UTF_8))),
+                        Network.MAINNET))
+            .limit(20_000)
+            .toList();
+
+    assertThat(addresses)
+        .anyMatch(address -> address.text().matches(".*[xyztuv]prv.{20,}"))
+        .allMatch(address -> Address.parse(address.text(), Network.MAINNET).equals(address));
   }
 
   static Stream<String> secrets() {

@@ -165,6 +165,7 @@ class DescriptorTest {
       quoteCharacter = '"',
       value = {
         "TPRV | private key",
+        "zoo zoo zoo zoo zoo zoo zoo zoo zoo zoo zoo zoo | seed phrase",
         "wpkh(TPRV/0/*) | private key",
         "wsh(multi(1,TPUB/0/*,TPRV/0/*)) | private key",
         "wpkh(TPUB/0/*)#aaaaaaaa | checksum",
