@@ -8,14 +8,19 @@ import java.util.function.Function;
 import javax.sql.DataSource;
 import org.jdbi.v3.core.Handle;
 import org.jdbi.v3.core.Jdbi;
+import org.jdbi.v3.core.statement.ColonPrefixSqlParser;
+import org.jdbi.v3.core.statement.SqlParser;
 import org.jspecify.annotations.Nullable;
 
 /** One connection, used by one thread at a time. */
 final class Database implements AutoCloseable {
+  /** Shared for its cache, since parsing a statement costs far more than running it. */
+  private static final SqlParser PARSER = new ColonPrefixSqlParser();
+
   private final Handle handle;
 
   Database(DataSource source) {
-    handle = Jdbi.open(source);
+    handle = Jdbi.create(source).setSqlParser(PARSER).open();
   }
 
   /** Runs the work in a transaction, or in the one that this thread has open. */
