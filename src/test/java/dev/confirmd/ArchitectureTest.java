@@ -26,6 +26,7 @@ class ArchitectureTest {
     "risk, ''",
     "text, risk",
     "bitcoin, ''",
+    "arrivals, risk text",
     "watch, bitcoin text",
     "chain, bitcoin",
     "payment, bitcoin chain risk watch",

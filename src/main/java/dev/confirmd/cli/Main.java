@@ -23,6 +23,8 @@ import picocli.CommandLine.Option;
       DemoCommand.class,
       RiskCommand.class,
       TableCommand.class,
+      PlanCommand.class,
+      BacktestCommand.class,
       BackupCommand.class
     })
 public final class Main {

@@ -2,7 +2,9 @@ package dev.confirmd.cli;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
 import dev.confirmd.risk.Model;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import java.io.PrintWriter;
@@ -10,6 +12,7 @@ import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.List;
 import java.util.function.BinaryOperator;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
@@ -18,16 +21,16 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Prints the table of <i>Satoshi Risk Tables</i> for any z, on the paper's own grid. */
+/** Prints the table of <i>Satoshi Risk Tables</i> for any z, by default on the paper's own grid. */
 @Command(
     name = "table",
     description =
         "Print the risk, in percent, for each attacker share q and each pace r = t / (z x 10 minutes).",
     sortOptions = false,
-    footer = {"", "Example: confirmd table -z 3 --format markdown"})
+    footer = {"", "Example: confirmd table -z 3 -q 5%%:45%%:5%% -r 0.5:2:0.25 --format markdown"})
 final class TableCommand implements Runnable {
-  private static final List<BigDecimal> PACES = steps("0.1", 35);
-  private static final List<BigDecimal> SHARES = steps("0.02", 13);
+  private static final int MAX_STEPS = 1_000;
+  private static final BigDecimal MAX_PACE = BigDecimal.valueOf(1_000_000);
 
   private enum Format {
     TEXT,
@@ -51,6 +54,20 @@ final class TableCommand implements Runnable {
       description = "text (the default), csv or markdown.")
   String format;
 
+  @Option(
+      names = {"-q", "--attacker-share"},
+      paramLabel = "RANGE",
+      defaultValue = "0.02:0.26",
+      description = "The attacker shares: one, or FROM:TO[:STEP]. Default: 0.02:0.26:0.02.")
+  String shareRange;
+
+  @Option(
+      names = {"-r", "--pace"},
+      paramLabel = "RANGE",
+      defaultValue = "0.1:3.5",
+      description = "The paces, likewise. Default: 0.1:3.5:0.1.")
+  String paceRange;
+
   @Mixin ModelOption modelOption;
 
   @Override
@@ -58,6 +75,13 @@ final class TableCommand implements Runnable {
     int z = Parse.named("-z", confirmations, text -> Parse.confirmations(text, 1));
     Format chosen = Parse.named("--format", format, text -> Parse.choice(text, Format.values()));
     Model model = modelOption.model();
+    List<BigDecimal> shares =
+        Parse.named(
+            "-q",
+            shareRange,
+            text -> range(text, "0.02", end -> BigDecimal.valueOf(Parse.attackerShare(end))));
+    List<BigDecimal> paces =
+        Parse.named("-r", paceRange, text -> range(text, "0.1", TableCommand::pace));
     BinaryOperator<BigDecimal> percent =
         (r, q) -> {
           double risk =
@@ -67,20 +91,20 @@ final class TableCommand implements Runnable {
     PrintWriter out = spec.commandLine().getOut();
     if (chosen == Format.CSV) {
       out.println("z,r,q,percent");
-      PACES.forEach(
-          r -> SHARES.forEach(q -> out.println(z + "," + r + "," + q + "," + percent.apply(r, q))));
+      paces.forEach(
+          r -> shares.forEach(q -> out.println(z + "," + r + "," + q + "," + percent.apply(r, q))));
       return;
     }
     out.println(
         "Risk in percent after %s (%s), by attacker share q and pace r = t / (%s x 10 minutes)"
             .formatted(Show.count(z, "confirmation"), model.id(), z));
     out.println();
-    out.println(row(chosen, "r \\ q", SHARES.stream()));
+    out.println(row(chosen, "r \\ q", shares.stream()));
     if (chosen == Format.MARKDOWN) {
-      out.println("|" + "---:|".repeat(SHARES.size() + 1));
+      out.println("|" + "---:|".repeat(shares.size() + 1));
     }
-    PACES.forEach(
-        r -> out.println(row(chosen, r.toString(), SHARES.stream().map(q -> percent.apply(r, q)))));
+    paces.forEach(
+        r -> out.println(row(chosen, r.toString(), shares.stream().map(q -> percent.apply(r, q)))));
   }
 
   private static String row(Format format, String first, Stream<BigDecimal> rest) {
@@ -90,9 +114,36 @@ final class TableCommand implements Runnable {
         : cells.map("%6s"::formatted).collect(joining(" "));
   }
 
-  private static List<BigDecimal> steps(String step, int count) {
-    return IntStream.rangeClosed(1, count)
-        .mapToObj(i -> new BigDecimal(step).multiply(BigDecimal.valueOf(i)))
+  private static BigDecimal pace(String text) {
+    BigDecimal pace = Parse.decimal(text);
+    if (pace.signum() < 0 || pace.compareTo(MAX_PACE) > 0) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is out of range: give a pace from 0 to "
+              + MAX_PACE
+              + ", where 1 is a block every ten minutes");
+    }
+    return pace;
+  }
+
+  /** In decimal arithmetic, so that the steps land on the values that a person expects. */
+  private static List<BigDecimal> range(
+      String text, String defaultStep, Function<String, BigDecimal> end) {
+    List<String> parts = Splitter.onPattern(":|\\.\\.").limit(3).splitToList(text);
+    BigDecimal from = end.apply(parts.get(0));
+    BigDecimal span = end.apply(parts.get(Math.min(1, parts.size() - 1))).subtract(from);
+    BigDecimal step = Parse.decimal(parts.size() == 3 ? parts.get(2) : defaultStep);
+    if (span.signum() < 0
+        || step.signum() <= 0
+        || span.compareTo(step.multiply(BigDecimal.valueOf(MAX_STEPS))) > 0) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is not a range: write FROM:TO:STEP, rising, in up to "
+              + MAX_STEPS
+              + " steps");
+    }
+    return IntStream.rangeClosed(0, span.divideToIntegralValue(step).intValue())
+        .mapToObj(i -> from.add(step.multiply(BigDecimal.valueOf(i))))
         .toList();
   }
 }

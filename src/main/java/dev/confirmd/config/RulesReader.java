@@ -1,8 +1,8 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.payment.ClockRule;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.BadInput;

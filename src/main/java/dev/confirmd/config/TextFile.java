@@ -1,18 +1,15 @@
 package dev.confirmd.config;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Encoding;
 import dev.confirmd.text.Show;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.HexFormat;
 
 /** Reads a small text file as editors save it: UTF-8, UTF-16 or UTF-32, with or without a mark. */
 final class TextFile {
@@ -33,7 +30,7 @@ final class TextFile {
       throw new BadInput(
           file + " is over the limit of " + MAX_MEGABYTES + " MB: check that it is the right file");
     }
-    Charset charset = charsetOf(bytes);
+    Charset charset = Encoding.of(bytes);
     CharBuffer text = CharBuffer.allocate(bytes.length);
     boolean malformed = charset.newDecoder().decode(ByteBuffer.wrap(bytes), text, true).isError();
     String decoded = text.flip().toString();
@@ -49,20 +46,5 @@ final class TextFile {
               + " text: save the file as UTF-8");
     }
     return decoded.replaceFirst("^\ufeff+", "").replace("\r\n", "\n").replace('\r', '\n');
-  }
-
-  /** By its mark, or by the zero bytes of a first character that is ASCII, as YAML 1.2 does. */
-  private static Charset charsetOf(byte[] bytes) {
-    String start = HexFormat.of().formatHex(bytes, 0, Math.min(4, bytes.length));
-    if (start.matches("0000feff|000000..")) {
-      return Charset.forName("UTF-32BE");
-    }
-    if (start.matches("fffe0000|..000000")) {
-      return Charset.forName("UTF-32LE");
-    }
-    if (start.matches("(feff|00..).*")) {
-      return StandardCharsets.UTF_16BE;
-    }
-    return start.matches("(fffe|..00).*") ? StandardCharsets.UTF_16LE : UTF_8;
   }
 }

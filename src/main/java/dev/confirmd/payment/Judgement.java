@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * rule. All of the step's bad news comes before any of its good news.
  */
 final class Judgement {
-  private static final int COINBASE_MATURITY = 100;
+
   private static final Duration DROP_AFTER = Duration.ofDays(14);
 
   private final Rules rules;
@@ -181,12 +181,9 @@ final class Judgement {
     return isBelowThreshold(slot, race, race.policy().attackerShare());
   }
 
-  private static boolean isBelowThreshold(Slot slot, Race race, double attackerShare) {
-    int needed =
-        Math.max(
-            race.policy().minConfirmations(),
-            slot.current.receipt().coinbase() ? COINBASE_MATURITY : 1);
-    return race.confirmations() >= needed && race.riskAt(attackerShare) < slot.current.threshold();
+  private boolean isBelowThreshold(Slot slot, Race race, double attackerShare) {
+    return race.confirmations() >= rules.confirmationsNeeded(slot.current.receipt())
+        && race.riskAt(attackerShare) < slot.current.threshold();
   }
 
   private static Standing.@Nullable Mined minedBefore(Slot slot) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ClockStart;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -20,6 +21,7 @@ public final class PaymentJson {
   private final int tipHeight;
   private final Instant now;
   private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
+  private final Forecasts forecasts;
   private final Map<Integer, RawValue> blocksFrom = new HashMap<>();
 
   /** Takes the best chain as a function from two heights, both included, to its blocks. */
@@ -32,6 +34,12 @@ public final class PaymentJson {
     this.tipHeight = tipHeight;
     this.now = now;
     this.chain = chain;
+    this.forecasts =
+        new Forecasts(
+            rules,
+            () ->
+                ClockStart.of(chain.apply(tipHeight, tipHeight).get(0), rules.timestampSlack())
+                    .elapsed(now));
   }
 
   public ObjectNode of(PaymentEvent event) {
@@ -75,6 +83,14 @@ public final class PaymentJson {
     for (double share : rules.attackerShares()) {
       risks.addObject().put("attacker_share", share).put("risk", race.riskAt(share));
     }
+    json.putNull("forecast");
+    forecasts
+        .of(payment, race)
+        .ifPresent(
+            wait ->
+                json.putObject("forecast")
+                    .put("median_seconds", Math.round(wait.medianSeconds()))
+                    .put("p90_seconds", Math.round(wait.p90Seconds())));
     json.put("replaced_by", lost == null ? null : text(lost.replacedBy()));
     json.put("conflict_txid", lost == null ? null : text(lost.conflictTxid()));
     return json;

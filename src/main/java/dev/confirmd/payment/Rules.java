@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
@@ -39,6 +40,14 @@ public record Rules(
 
   public Policy policyOf(Receipt receipt) {
     return requireNonNull(policies.get(receipt.terms().policy()), receipt.terms().policy());
+  }
+
+  /**
+   * The count that a payment waits for however low its risk is. Newly mined coins cannot be spent
+   * before 100.
+   */
+  int confirmationsNeeded(Receipt receipt) {
+    return Math.max(policyOf(receipt).minConfirmations(), receipt.coinbase() ? 100 : 1);
   }
 
   /** Where a payment stands in its race, with the chain at this height and at this moment. */

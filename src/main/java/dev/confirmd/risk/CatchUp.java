@@ -62,7 +62,7 @@ final class CatchUp {
     return Math.exp(logPoisson(peak, lambda) + (z - peak) * logRho + Math.log(sum));
   }
 
-  private static double logPoisson(int k, double lambda) {
+  static double logPoisson(int k, double lambda) {
     return k == 0 ? -lambda : k * Math.log(lambda) - lambda - LogGamma.value(k + 1.0);
   }
 }

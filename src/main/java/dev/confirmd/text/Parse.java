@@ -45,7 +45,7 @@ public final class Parse {
 
   /** Reads {@code 0.1}, {@code 0,1}, {@code 1e-1} or {@code 10%}: above 0 and below 1. */
   public static double probability(String text) {
-    double value = fraction(text);
+    double value = decimal(text).doubleValue();
     if (value <= 0 || value >= 1) {
       throw new BadInput(
           Show.quoted(text)
@@ -56,7 +56,7 @@ public final class Parse {
 
   /** Reads a share of the hash rate, written as a probability: above 0 and below ½. */
   public static double attackerShare(String text) {
-    double value = fraction(text);
+    double value = decimal(text).doubleValue();
     if (value <= 0 || value >= 0.5) {
       throw new BadInput(
           Show.quoted(text)
@@ -66,16 +66,15 @@ public final class Parse {
     return value;
   }
 
-  private static double fraction(String text) {
+  /** Reads a number with a point or a comma, or a percentage. */
+  public static BigDecimal decimal(String text) {
     String typed = trim(text);
     boolean percent = typed.endsWith("%");
     String digits = percent ? trim(typed.substring(0, typed.length() - 1)) : typed;
     if (!DECIMAL.matcher(digits).matches()) {
-      throw new BadInput(Show.quoted(text) + " is not a probability: write it like 0.1 or 10%");
+      throw new BadInput(Show.quoted(text) + " is not a number: write it like 0.1 or 10%");
     }
-    return new BigDecimal(digits.replace(',', '.'))
-        .scaleByPowerOfTen(percent ? -2 : 0)
-        .doubleValue();
+    return new BigDecimal(digits.replace(',', '.')).scaleByPowerOfTen(percent ? -2 : 0);
   }
 
   /** Reads {@code 90s}, {@code 25m}, {@code 1h30m} or {@code PT25M}: from zero to 100 years. */

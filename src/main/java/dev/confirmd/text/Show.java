@@ -9,6 +9,7 @@ import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Writes values for people, the same in every locale. */
@@ -27,6 +28,11 @@ public final class Show {
             .stripTrailingZeros();
     boolean tiny = fraction > 0 && fraction < 1e-8;
     return (tiny ? percent.toString().replace('E', 'e') : percent.toPlainString()) + "%";
+  }
+
+  /** To a tenth of a minute: {@code 50.3 min}. */
+  public static String minutes(double seconds) {
+    return String.format(Locale.ROOT, "%.1f min", seconds / 60);
   }
 
   /** A policy in one phrase. */

@@ -238,7 +238,7 @@ components:
       type: object
       required:
         [id, txid, vout, address, amount_sats, watch_id, invoice_id, historical, metadata, state, confirmations, first_seen_at,
-         safe_at, blocks, clock, elapsed_seconds, policy, threshold, risk, risks, replaced_by, conflict_txid]
+         safe_at, blocks, clock, elapsed_seconds, policy, threshold, risk, risks, forecast, replaced_by, conflict_txid]
       properties:
         id: *text
         txid: *hash
@@ -274,6 +274,11 @@ components:
             type: object
             required: [attacker_share, risk]
             properties: {attacker_share: *ratio, risk: *ratio}
+        forecast:
+          type: [object, "null"]
+          description: The remaining wait. Null unless it is seen or confirming, and likely to be safe within 30 days
+          required: [median_seconds, p90_seconds]
+          properties: {median_seconds: *count, p90_seconds: *count}
         replaced_by: *maybeText
         conflict_txid: *maybeText
         attacker_share: {type: number, description: In a payment.cleared event alone}

@@ -1,14 +1,14 @@
 package dev.confirmd.cli;
 
+import static dev.confirmd.cli.Ran.run;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Paper;
 import java.io.IOException;
-import java.io.PrintWriter;
-import java.io.StringWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -19,15 +19,6 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class CommandsTest {
-  private record Ran(int exitCode, String out, String err) {}
-
-  private static Ran run(String line) {
-    StringWriter out = new StringWriter();
-    StringWriter err = new StringWriter();
-    int exitCode = Main.run(new PrintWriter(out), new PrintWriter(err), line.split(" ", -1));
-    return new Ran(exitCode, out.toString(), err.toString());
-  }
-
   /** The figures are those of Grunspan and Pérez-Marco, Satoshi Risk Tables (2017). */
   @Test
   void everyCellOfThePapersTablesComesOutToThePrintedDigit() throws IOException {
@@ -44,6 +35,28 @@ class CommandsTest {
             .toList();
 
     assertThat(printed).hasSize(1 + 4095).isEqualTo(paper);
+  }
+
+  @Test
+  void theTableTakesRanges() {
+    assertThat(run("table -z 1 --format csv -q 2%:6%:4% -r 0.1").out().lines())
+        .containsExactly("z,r,q,percent", "1,0.1,0.02,2.24", "1,0.1,0.06,6.94");
+    assertThat(run("table -z 1 --format csv -q 0.3 -r 0:1:0.3").out().lines().skip(1))
+        .extracting(row -> row.substring(2, 5))
+        .containsExactly("0.0", "0.3", "0.6", "0.9");
+  }
+
+  @Test
+  void aPlanTakesItsThresholdFromTheAmount() {
+    JsonNode first = Ran.json("plan --amount 100000000 --max-loss 10000").at("/deadlines/0");
+
+    assertThat(
+            Paper.risk(
+                first.path("confirmations").asInt(),
+                0.1,
+                first.path("deadline_seconds").asDouble()))
+        .isCloseTo(1e-4, withinPercentage(1e-4));
+    assertThat(run("plan -q 0.2").out()).contains("takes 13 confirmations: 130.0 min");
   }
 
   @Test
@@ -82,7 +95,7 @@ class CommandsTest {
       value = {
         "risk -z 3 -q 0.5 | -q: '0.5' is out of range: give an attacker share above 0 and below 0.5",
         "risk -z 3 -q 10 | such as 0.1 or 10%",
-        "risk -z 3 -q NaN | 'NaN' is not a probability",
+        "risk -z 3 -q NaN | 'NaN' is not a number",
         "risk -z 3 -q 0.1 -t 25 | write 25s for seconds or 25m for minutes",
         "risk -z 3 -q 0.1 -t 1h30 | '1h30' is not a duration",
         "risk -z 100001 -q 0.1 | '100001' is not a whole number from 0 to 100000",
@@ -93,6 +106,11 @@ class CommandsTest {
         "run --config absent.yaml | cannot read absent.yaml",
         "run --peer 8333 | --peer: '8333' is not a host and port",
         "run --watch tb1qrp33g0q5c5txsp9arysrx4k6zdkfs4nce4xj0gdcccefvpysxf3q0sl5k7 | but the network is mainnet",
+        "plan --amount 5 | give both",
+        "plan -q 0.4999 | over 30 days",
+        "table -z 1 -q 0.1:0.5 | '0.5' is out of range",
+        "table -z 1 -r 2:1 | not a range",
+        "table -z 1 -r 0:9:1e-9 | up to 1000 steps",
         "fly | unknown command 'fly'"
       })
   void badInputGetsOneLineAndExitCodeTwo(String line, String expected) {
@@ -104,7 +122,7 @@ class CommandsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"run", "check", "demo", "risk", "table", "backup"})
+  @ValueSource(strings = {"run", "check", "demo", "risk", "table", "plan", "backtest", "backup"})
   void everyCommandsHelpHasAnExample(String command) {
     assertThat(run(command + " --help").out()).containsPattern("Examples?:\\s+confirmd " + command);
   }

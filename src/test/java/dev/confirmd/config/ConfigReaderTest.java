@@ -5,8 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.payment.ClockRule;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.testing.Coins;

@@ -97,6 +97,7 @@ class HttpTest extends LiveTest {
             "threshold",
             "risk",
             "risks",
+            "forecast",
             "replaced_by",
             "conflict_txid");
   }

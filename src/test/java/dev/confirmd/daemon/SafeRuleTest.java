@@ -93,6 +93,30 @@ class SafeRuleTest extends RigTest {
   }
 
   @Test
+  void theForecastIsForTheBlocksStillNeeded() {
+    // Against so weak an attacker only the count matters, so the wait has a gamma distribution.
+    configure("policies: {default: {attacker_share: 1e-9, min_confirmations: 2}}");
+    rig.relay(PAY);
+    assertThat(rig.payment(ID).path("forecast"))
+        .hasToString("{\"median_seconds\":1007,\"p90_seconds\":2334}");
+    rig.mineAfter(1, PAY);
+    assertThat(rig.payment(ID).path("forecast"))
+        .hasToString("{\"median_seconds\":416,\"p90_seconds\":1382}");
+    rig.mineAfter(1);
+    assertThat(rig.payment(ID).path("forecast").isNull()).isTrue();
+  }
+
+  @Test
+  void anUnconfirmedPaymentsForecastGrowsWithTheAgeOfTheTipUntilThereIsNone() {
+    rig.relay(PAY);
+    long fresh = rig.payment(ID).at("/forecast/median_seconds").asLong();
+    rig.pass(Duration.ofHours(3));
+    assertThat(rig.payment(ID).at("/forecast/median_seconds").asLong()).isGreaterThan(fresh + 1800);
+    rig.pass(Duration.ofDays(400));
+    assertThat(rig.payment(ID).path("forecast").isNull()).isTrue();
+  }
+
+  @Test
   void theMinimumCountHoldsBackSafeAndCleared() {
     configure("policies: {default: {min_confirmations: 9}}");
     rig.mineQuickly(8, PAY);

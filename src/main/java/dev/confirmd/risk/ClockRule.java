@@ -1,4 +1,4 @@
-package dev.confirmd.payment;
+package dev.confirmd.risk;
 
 import java.util.Locale;
 
@@ -11,6 +11,7 @@ public enum ClockRule {
   /** The confirming block. It omits one interval, and so understates the risk. */
   FIRST_CONFIRMATION;
 
+  /** Returns the name that users type, such as {@code previous-block}. */
   public String id() {
     return name().toLowerCase(Locale.ROOT).replace('_', '-');
   }

@@ -1,0 +1,54 @@
+package dev.confirmd.payment;
+
+import com.google.common.base.Suppliers;
+import dev.confirmd.risk.ClockRule;
+import dev.confirmd.risk.Forecast;
+import dev.confirmd.risk.Policy;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Forecasts at one tip and one moment. Payments in the same position share the work. */
+final class Forecasts {
+  private record Position(Policy policy, int confirmations, Duration elapsed) {}
+
+  private final Rules rules;
+  private final Supplier<Duration> sinceTip;
+  private final Map<Position, Optional<Forecast>> known = new HashMap<>();
+
+  /** Takes the time that a clock which started at the tip would show. */
+  Forecasts(Rules rules, Supplier<Duration> sinceTip) {
+    this.rules = rules;
+    this.sinceTip = Suppliers.memoize(sinceTip::get)::get;
+  }
+
+  /** Nothing for a payment that is not waiting, or will probably wait for ever. */
+  Optional<Forecast> of(Payment payment, Race race) {
+    if (!payment.state().isPending()) {
+      return Optional.empty();
+    }
+    // The stake is already in the threshold.
+    Policy policy =
+        Policy.defaults()
+            .withAttackerShare(race.policy().attackerShare())
+            .withModel(race.policy().model())
+            .withMaxRisk(payment.threshold())
+            .withMinConfirmations(rules.confirmationsNeeded(payment.receipt()));
+    return known.computeIfAbsent(
+        new Position(
+            policy,
+            race.confirmations(),
+            race.confirmations() == 0 ? sinceTip.get() : race.elapsed()),
+        this::compute);
+  }
+
+  private Optional<Forecast> compute(Position at) {
+    double blockSeconds = rules.blockInterval().toMillis() / 1000.0;
+    return at.confirmations() == 0 && rules.clock() == ClockRule.FIRST_CONFIRMATION
+        ? Forecast.beforeClockStarts(at.policy(), 0, blockSeconds)
+        : Forecast.of(
+            at.policy(), 0, at.confirmations(), at.elapsed().toMillis() / 1000.0, blockSeconds);
+  }
+}
