@@ -25,6 +25,9 @@ final class ArrivalTable {
       Pattern.compile(
           "['=]?(\\d{1,18}|\\d{1,3}([,.'\\h\u2019])\\d{3}(?:\\2\\d{3}){0,4})(?:[.,]0{1,2})?");
 
+  /** Such as {@code #N/A}, or the marks of a column that is too narrow. It is no comment. */
+  private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?]?|#{3,}");
+
   private final Arrivals arrivals;
   private int heightColumn = 0;
   private int timeColumn = 2;
@@ -36,7 +39,8 @@ final class ArrivalTable {
   void read(String line) {
     List<String> cells = cells(line);
     List<String> filled = cells.stream().filter(cell -> !cell.isEmpty()).toList();
-    if (filled.isEmpty() || filled.get(0).startsWith("#")) {
+    if (filled.isEmpty()
+        || (filled.get(0).startsWith("#") && !SPREADSHEET_ERROR.matcher(filled.get(0)).matches())) {
       return;
     }
     if (filled.stream()

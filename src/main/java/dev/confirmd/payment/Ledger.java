@@ -50,7 +50,10 @@ public final class Ledger {
       if (tracked.standing() instanceof Standing.Mined mined && mined.height() > forkHeight) {
         boolean coinbase = tracked.slots.firstEntry().getValue().current.receipt().coinbase();
         tracked.become(coinbase ? Standing.Lost.DROPPED : new Standing.Unconfirmed(now));
-        wanted.addAll(tracked.parents());
+      }
+      // Whatever it descends from may be back in the mempool, and open to conflicts again.
+      if (tracked.standing() instanceof Standing.Unconfirmed) {
+        tracked.claims.keySet().forEach(output -> wanted.add(output.txid()));
       }
     }
   }

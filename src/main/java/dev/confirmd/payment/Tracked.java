@@ -2,7 +2,6 @@ package dev.confirmd.payment;
 
 import dev.confirmd.bitcoin.Outpoint;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
@@ -34,14 +33,5 @@ final class Tracked {
 
   boolean isInFlight() {
     return slots.values().stream().anyMatch(slot -> slot.current.state().isInFlight());
-  }
-
-  /** The transactions whose outputs this one spends itself. */
-  List<Sha256Hash> parents() {
-    return claims.entrySet().stream()
-        .filter(claim -> claim.getValue().equals(txid))
-        .map(claim -> claim.getKey().txid())
-        .distinct()
-        .toList();
   }
 }

@@ -164,9 +164,12 @@ class BacktestCommandTest {
       delimiter = '|',
       value = {
         "800020,x,1.70001E+12 | line 21: unix_ms: a spreadsheet has rounded",
-            "800020,x,1700012000 | have 13 digits", "800020,1700012000123 | the row has 2 columns",
+        "800020,x,1700012000 | have 13 digits",
+        "800020,1700012000123 | the row has 2 columns",
         "800020,x, | unix_ms: '' is not a whole number",
-            "1700012000123,x,800020 | name them in a header row", "the end | not a row"
+        "1700012000123,x,800020 | name them in a header row",
+        "the end | not a row",
+        "'#N/A,x,1700012000123' | is not a whole number"
       })
   void aRowThatCannotBeTrustedIsNamed(String row, String cause) throws IOException {
     Ran ran = Ran.run(command((rows(0, 20) + row).getBytes(UTF_8)));

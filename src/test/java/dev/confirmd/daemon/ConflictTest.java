@@ -132,6 +132,18 @@ class ConflictTest extends RigTest {
   }
 
   @Test
+  void aParentThatAReorganisationReturnsToTheMempoolIsFollowedAgain() {
+    RawTx child = spend(CANCEL.output(0), to(TILL, 100_000));
+    rig.mineAfter(1, CANCEL);
+    rig.relay(child);
+    rig.chain.accept(CANCEL);
+    rig.reorganise(1, 0);
+    rig.relay(PAY);
+
+    assertThat(rig.story(child.output(0))).containsExactly("seen", "double_spent");
+  }
+
+  @Test
   void aParentThatConfirmsIsNoConflict() {
     RawTx child = spend(CANCEL.output(0), to(TILL, 100_000));
     rig.relay(CANCEL, child);

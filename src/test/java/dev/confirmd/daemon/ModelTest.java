@@ -6,6 +6,7 @@ import dev.confirmd.config.Config;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.testing.Told;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -33,16 +34,19 @@ class ModelTest {
     int first = Integer.getInteger("firstSeed", 0);
     int histories = Integer.getInteger("histories", 1000);
     Map<String, Integer> told = new TreeMap<>();
-    for (int seed = first; seed < first + histories; seed++) {
+    List<AssertionError> failures = new ArrayList<>();
+    for (int seed = first; seed < first + histories && failures.size() < 10; seed++) {
       // Neighbouring seeds would otherwise open with nearly the same draws.
       Random random = new Random(new SplittableRandom(seed).nextLong());
       try (Rig rig = new Rig(configs.get(seed % configs.size()))) {
         new RandomHistory(random, rig).play();
         rig.events.forEach(event -> told.merge(Told.type(event), 1, Integer::sum));
       } catch (AssertionError | RuntimeException e) {
-        throw new AssertionError("seed " + seed + ": " + e.getMessage(), e);
+        System.out.println("Seed " + seed + " failed: " + e);
+        failures.add(new AssertionError("seed " + seed + ": " + e.getMessage(), e));
       }
     }
+    assertThat(failures).isEmpty();
     System.out.println(histories + " histories, with these events: " + told);
     assertThat(told.keySet())
         .as("the histories reach every kind of payment and invoice event")
