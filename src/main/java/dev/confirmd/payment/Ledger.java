@@ -97,16 +97,17 @@ public final class Ledger {
     Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
     Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
     Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
-    if (!(standing instanceof Standing.Unconfirmed)
-        || rivals.keySet().stream().anyMatch(rival -> rival.standing() instanceof Standing.Mined)) {
+    if (rivals.keySet().stream().anyMatch(rival -> rival.standing() instanceof Standing.Mined)) {
       return; // Old news, from a node that lags.
     }
-    boolean admitted = admit(tx, receipts, rivals, standing, now);
+    // One that is lost stays so and beats no one, but may still be the parent of a live payment.
+    boolean live = standing instanceof Standing.Unconfirmed;
+    boolean admitted = live && admit(tx, receipts, rivals, standing, now);
     if (pool.adopt(tx) || admitted) {
       touched = true;
       tx.inputs().forEach(input -> wanted.add(input.txid()));
     }
-    touched |= !rivals.isEmpty();
+    touched |= live && !rivals.isEmpty();
   }
 
   /**

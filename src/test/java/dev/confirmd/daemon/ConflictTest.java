@@ -144,6 +144,17 @@ class ConflictTest extends RigTest {
   }
 
   @Test
+  void aParentThatWasDroppedStillSharesItsConflicts() {
+    RawTx child = spend(ID, to(KIOSK, 100_000));
+    rig.relay(PAY);
+    rig.pass(Duration.ofDays(14));
+    rig.poll();
+    rig.relay(child, CANCEL);
+
+    assertThat(rig.story(child.output(0))).containsExactly("seen", "double_spent");
+  }
+
+  @Test
   void aParentThatConfirmsIsNoConflict() {
     RawTx child = spend(CANCEL.output(0), to(TILL, 100_000));
     rig.relay(CANCEL, child);
