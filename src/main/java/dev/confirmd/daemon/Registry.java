@@ -18,15 +18,12 @@ import dev.confirmd.store.Store;
 import dev.confirmd.store.StoredWatch;
 import dev.confirmd.store.Watches;
 import dev.confirmd.text.BadInput;
-import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
 import dev.confirmd.watch.Derived;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.time.InstantSource;
-import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -42,9 +39,6 @@ import org.slf4j.LoggerFactory;
 final class Registry implements Payees, Desk {
   private static final Logger log = LoggerFactory.getLogger(Registry.class);
   private static final int MAX_LISTED = 20;
-
-  /** How many unused addresses in a row wallets usually look past. */
-  private static final int WALLET_GAP = 20;
 
   private final Network network;
   private final Store store;
@@ -236,8 +230,19 @@ final class Registry implements Payees, Desk {
           });
       introduce(watch, true);
     }
+    // It is no error, since the tip may be behind for a catch-up.
+    Optional<String> ahead =
+        Optional.ofNullable(watch.sinceHeight())
+            .filter(height -> height > tipHeight.getAsInt() + 1)
+            .map(
+                height ->
+                    "since_height is above the tip, "
+                        + tipHeight.getAsInt()
+                        + ", so no old payment has been looked for");
     return new Made<>(
-        stored(watch.id()), namesake.isEmpty(), shadowWarning(watch).stream().toList());
+        stored(watch.id()),
+        namesake.isEmpty(),
+        Stream.concat(shadowWarning(watch).stream(), ahead.stream()).toList());
   }
 
   @Override
@@ -273,89 +278,6 @@ final class Registry implements Payees, Desk {
 
   @Override
   public Made<Account> createInvoice(InvoiceRequest request) {
-    Optional<Account> namesake = store.tables().invoices().find(request.id());
-    if (namesake.isPresent()) {
-      if (!namesake.get().invoice().request().equals(request)) {
-        throw Refusal.clash(
-            "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
-      }
-      return new Made<>(namesake.get(), false, List.of());
-    }
-    Address address =
-        request.watchId() == null
-            ? Address.parse(requireNonNull(request.address()), network)
-            : nextAddress(request.watchId());
-    invoices
-        .payableTo(address.script())
-        .ifPresent(
-            other -> {
-              throw Refusal.clash(
-                  address.text()
-                      + " belongs to the invoice '"
-                      + other.id()
-                      + "'. An address serves one invoice ever.");
-            });
-    Watch owner =
-        request.watchId() == null
-            ? watches.owner(address.script())
-            : watches.find(request.watchId()).orElseThrow();
-    Invoice invoice =
-        Invoice.open(request, address, owner, clock.instant().truncatedTo(ChronoUnit.MILLIS));
-    watches.issued(address.script());
-    store.write(
-        tables -> {
-          tables.invoices().insert(invoice);
-          tables.watches().save(watches.takeUnsaved());
-          return true;
-        });
-    invoices.add(invoice);
-    log.info(
-        "Invoice {}: {} sats to {}, until {}",
-        invoice.id(),
-        request.sats(),
-        address.text(),
-        invoice.expiresAt());
-    List<String> warnings = owner == null ? List.of() : warnings(owner);
-    warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
-    return new Made<>(new Account(invoice, List.of()), true, warnings);
-  }
-
-  /** Passes over any that an invoice was given by name before the watch came to cover it. */
-  private Address nextAddress(String watchId) {
-    Watch watch =
-        watches
-            .find(watchId)
-            .orElseThrow(
-                () ->
-                    new BadInput(
-                        "watch_id: no watch has the id "
-                            + Show.quoted(watchId)
-                            + ": add it first"));
-    if (!watch.descriptor().isRanged()) {
-      return firstAddress(watch);
-    }
-    while (true) {
-      Script script = watches.script(watchId, watches.nextUnused(watchId));
-      if (invoices.payableTo(script).isEmpty()) {
-        return Address.of(script, network);
-      }
-      watches.issued(script);
-    }
-  }
-
-  private List<String> warnings(Watch owner) {
-    List<String> warnings = new ArrayList<>();
-    if (watches.unpaidRun(owner.id()) > WALLET_GAP) {
-      warnings.add(
-          "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
-              .formatted(watches.unpaidRun(owner.id()), owner.id(), WALLET_GAP));
-    }
-    if (rescans.isRunning(owner.id())) {
-      warnings.add(
-          "The rescan of "
-              + owner.id()
-              + " has not finished, so this address may have been used before");
-    }
-    return warnings;
+    return new Issuer(network, store, clock, watches, invoices, rescans).create(request);
   }
 }

@@ -69,6 +69,7 @@ public final class Api implements AutoCloseable {
               config.jetty.port = listen.port();
               config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
               config.http.prefer405over404 = true;
+              config.requestLogger.http((context, millis) -> events.answered(context));
               route(config.routes, sources, host.isLoopbackAddress());
               handleErrors(config.routes);
             });
@@ -201,6 +202,7 @@ public final class Api implements AutoCloseable {
 
   @Override
   public void close() {
+    events.close();
     server.stop();
   }
 }

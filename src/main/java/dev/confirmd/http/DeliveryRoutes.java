@@ -5,6 +5,7 @@ import dev.confirmd.store.DeliveryLog;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.webhook.Dispatcher;
 import dev.confirmd.webhook.Endpoint;
@@ -34,6 +35,9 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
 
   void redeliver(Context context) {
     String id = context.pathParam("id");
+    if (context.req().getContentLengthLong() > "{}".length()) {
+      throw new BadInput("this route takes no body: name one webhook as ?webhook_id=ID");
+    }
     List<Endpoint> chosen =
         new Query(context, "webhook_id")
             .get("webhook_id", text -> List.of(endpoint(text)))
@@ -52,7 +56,12 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
               List<Endpoint> takers =
                   chosen.stream().filter(endpoint -> endpoint.takes(event.type())).toList();
               if (takers.isEmpty()) {
-                throw Refusal.clash("No such webhook takes " + event.type().id() + ".");
+                throw Refusal.clash(
+                    "Nothing was sent: "
+                        + event.type().id()
+                        + " is not among the events that "
+                        + (chosen.size() == 1 ? chosen.get(0).id() : "any webhook")
+                        + " is configured to take.");
               }
               takers.forEach(
                   endpoint -> tables.deliveries().again(event, endpoint.id(), clock.instant()));

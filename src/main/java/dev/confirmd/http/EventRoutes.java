@@ -1,5 +1,6 @@
 package dev.confirmd.http;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
@@ -22,6 +23,9 @@ final class EventRoutes {
   private final Store store;
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
+  private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
+  private volatile boolean closing;
+
   EventRoutes(Store store) {
     this.store = store;
   }
@@ -29,6 +33,21 @@ final class EventRoutes {
   /** Says that events have been committed. */
   void wake() {
     waiting.forEach(Runnable::run);
+  }
+
+  /** Is told of every request whose answer has been written. */
+  void answered(Context context) {
+    unanswered.remove(context);
+  }
+
+  /** Ends every wait with an empty page, and gives those a moment to be written. */
+  void close() {
+    closing = true;
+    wake();
+    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(1);
+    while (!unanswered.isEmpty() && System.nanoTime() - deadline < 0) {
+      Uninterruptibles.sleepUninterruptibly(10, TimeUnit.MILLISECONDS);
+    }
   }
 
   void list(Context context) {
@@ -41,6 +60,7 @@ final class EventRoutes {
           "wait: " + Show.duration(wait) + " is too long: give up to " + Show.duration(MAX_WAIT));
     }
     long deadline = System.nanoTime() + wait.toNanos();
+    unanswered.add(context);
     context.future(
         () ->
             firstAfter(after, limit, deadline)
@@ -57,7 +77,7 @@ final class EventRoutes {
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
     Page<Event> page = store.read(tables -> tables.events().after(after, limit));
-    if (!page.items().isEmpty() || left <= 0) {
+    if (!page.items().isEmpty() || left <= 0 || closing) {
       wake.run();
       return CompletableFuture.completedFuture(page);
     }

@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -159,6 +160,30 @@ class BadPeerTest extends LiveTest {
     assertThat(api.get("/readyz").statusCode()).isEqualTo(503);
 
     assertRefusedAndThenRecovers("has not answered");
+  }
+
+  @Test
+  void endlessForksAreCutOff() {
+    startInSync();
+    Sha256Hash genesis = Network.REGTEST.genesis().hash();
+    Instant now = Instant.now();
+    Iterator<Header> forks =
+        IntStream.iterate(0, nonce -> nonce + 1)
+            .mapToObj(nonce -> Header.of(4, genesis, genesis, now, 0x207fffff, nonce))
+            .filter(Header::hasWork)
+            .iterator();
+    tamper(
+        "headers",
+        honest ->
+            frame(
+                "headers",
+                Frames.list(
+                    Stream.generate(() -> Arrays.copyOf(forks.next().serialize(), 81))
+                        .limit(2000)
+                        .toList())));
+    node.mine(now, PAY);
+
+    assertRefusedAndThenRecovers("over 100000 headers");
   }
 
   @Test

@@ -253,6 +253,13 @@ class ShopApiTest extends LiveTest {
         .contains("above the tip");
     assertThat(call(400, "GET", "/v1/risk?z=100001&q=0.1", "").path("detail").asText())
         .contains("to 100000");
+    assertThat(refusal(400, "/v1/events/x/redeliver", "{'webhook_id': 'shop'}"))
+        .contains("takes no body");
+    assertThat(
+            call(201, "POST", "/v1/watches", NEW_WATCH.replace("}", ", 'since_height': 9}"))
+                .path("warnings")
+                .toString())
+        .contains("above the tip");
     assertThat(get("/v1/invoices").path("items")).isEmpty();
     call(201, "POST", "/v1/invoices", invoice + "'metadata': {'a': '" + "x".repeat(4088) + "'}}");
   }

@@ -17,6 +17,7 @@ import dev.confirmd.testing.Shop;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -165,11 +166,12 @@ class CrashIT {
         });
     try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(50));
         Jar daemon = Jar.run(folder, yaml)) {
-      CompletableFuture<?> longPoll = daemon.api().start("GET", "/v1/events?after=999999&wait=2m");
+      CompletableFuture<HttpResponse<String>> longPoll =
+          daemon.api().start("GET", "/v1/events?after=999999&wait=2m");
       Wait.until("a request hangs", hanging::isDone);
 
       assertThat(daemon.terminate()).isZero();
-      Wait.until("the long poll has ended", longPoll::isDone);
+      assertThat(Client.parse(longPoll.join().body())).hasToString("{\"items\":[],\"next\":null}");
       assertThat(folder.resolve("data/confirmd.db-wal")).doesNotExist();
       released.complete(503);
       shop.answerWith(event -> 204);

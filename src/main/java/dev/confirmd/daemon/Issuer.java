@@ -1,0 +1,126 @@
+package dev.confirmd.daemon;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.http.Desk;
+import dev.confirmd.http.Refusal;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.Invoice;
+import dev.confirmd.invoice.InvoiceBook;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import dev.confirmd.watch.Address;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes invoices, each at an address of its own. */
+record Issuer(
+    Network network,
+    Store store,
+    InstantSource clock,
+    WatchIndex watches,
+    InvoiceBook invoices,
+    Rescans rescans) {
+  private static final Logger log = LoggerFactory.getLogger(Issuer.class);
+
+  /** How many unused addresses in a row wallets usually look past. */
+  private static final int WALLET_GAP = 20;
+
+  Desk.Made<Account> create(InvoiceRequest request) {
+    Optional<Account> namesake = store.tables().invoices().find(request.id());
+    if (namesake.isPresent()) {
+      if (!namesake.get().invoice().request().equals(request)) {
+        throw Refusal.clash(
+            "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
+      }
+      return new Desk.Made<>(namesake.get(), false, List.of());
+    }
+    Address address =
+        request.watchId() == null
+            ? Address.parse(requireNonNull(request.address()), network)
+            : nextAddress(request.watchId());
+    invoices
+        .payableTo(address.script())
+        .ifPresent(
+            other -> {
+              throw Refusal.clash(
+                  address.text()
+                      + " belongs to the invoice '"
+                      + other.id()
+                      + "'. An address serves one invoice ever.");
+            });
+    Watch owner =
+        request.watchId() == null
+            ? watches.owner(address.script())
+            : watches.find(request.watchId()).orElseThrow();
+    Invoice invoice =
+        Invoice.open(request, address, owner, clock.instant().truncatedTo(ChronoUnit.MILLIS));
+    watches.issued(address.script());
+    store.write(
+        tables -> {
+          tables.invoices().insert(invoice);
+          tables.watches().save(watches.takeUnsaved());
+          return true;
+        });
+    invoices.add(invoice);
+    log.info(
+        "Invoice {}: {} sats to {}, until {}",
+        invoice.id(),
+        request.sats(),
+        address.text(),
+        invoice.expiresAt());
+    List<String> warnings = owner == null ? List.of() : warnings(owner);
+    warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
+    return new Desk.Made<>(new Account(invoice, List.of()), true, warnings);
+  }
+
+  /** Passes over any that an invoice was given by name before the watch came to cover it. */
+  private Address nextAddress(String watchId) {
+    Watch watch =
+        watches
+            .find(watchId)
+            .orElseThrow(
+                () ->
+                    new BadInput(
+                        "watch_id: no watch has the id "
+                            + Show.quoted(watchId)
+                            + ": add it first"));
+    if (!watch.descriptor().isRanged()) {
+      return Address.of(watches.script(watchId, 0), network);
+    }
+    while (true) {
+      Script script = watches.script(watchId, watches.nextUnused(watchId));
+      if (invoices.payableTo(script).isEmpty()) {
+        return Address.of(script, network);
+      }
+      watches.issued(script);
+    }
+  }
+
+  private List<String> warnings(Watch owner) {
+    List<String> warnings = new ArrayList<>();
+    if (watches.unpaidRun(owner.id()) > WALLET_GAP) {
+      warnings.add(
+          "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
+              .formatted(watches.unpaidRun(owner.id()), owner.id(), WALLET_GAP));
+    }
+    if (rescans.isRunning(owner.id())) {
+      warnings.add(
+          "The rescan of "
+              + owner.id()
+              + " has not finished, so this address may have been used before");
+    }
+    return warnings;
+  }
+}
