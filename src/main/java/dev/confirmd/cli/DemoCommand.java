@@ -28,14 +28,15 @@ final class DemoCommand implements Callable<Integer> {
   @Option(
       names = "--seconds",
       paramLabel = "N",
-      description = "Run for this long, repeating the story. Default: tell it once.")
+      description = "Stop after this long. Default: go on until Ctrl-C.")
   @Nullable String seconds;
 
   @Option(
       names = "--listen",
       paramLabel = "HOST:PORT",
       defaultValue = "127.0.0.1:0",
-      description = "Where the HTTP API listens. Default: a free port on loopback.")
+      description =
+          "Where the status page, the API and the metrics are. Default: a free port on loopback.")
   String listen;
 
   @Override
@@ -45,12 +46,14 @@ final class DemoCommand implements Callable<Integer> {
             ? null
             : Parse.named("--seconds", seconds, text -> Parse.whole(text, 1, 1_000_000));
     HostPort address = Parse.named("--listen", listen, HttpSettings::parseListen);
-    Logging.start(new LogSettings(LogSettings.Level.WARN, LogSettings.Format.TEXT));
+    Logging.start(new LogSettings(LogSettings.Level.ERROR, LogSettings.Format.TEXT));
     CompletableFuture<Boolean> stop = StopSignal.install();
-    try (Demo demo = Demo.start(address, spec.commandLine().getOut())) {
-      demo.play(
-          limit == null ? stop : stop.completeOnTimeout(true, limit, TimeUnit.SECONDS),
-          limit != null);
+    try (Demo demo =
+        Demo.start(
+            address,
+            spec.commandLine().getOut(),
+            limit == null ? stop : stop.completeOnTimeout(true, limit, TimeUnit.SECONDS))) {
+      demo.play();
     }
     return 0;
   }

@@ -101,7 +101,9 @@ public final class Daemon implements AutoCloseable {
     log.info(
         "Listening on http://{}{}",
         address,
-        http.token() == null ? ", with the API token in " + folder.tokenFile() : "");
+        http.token() == null
+            ? ", with the token for its status page and API in " + folder.tokenFile()
+            : "");
   }
 
   /**

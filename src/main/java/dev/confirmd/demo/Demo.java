@@ -24,6 +24,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.Future;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicReference;
@@ -33,14 +34,17 @@ import java.util.concurrent.atomic.AtomicReference;
  */
 public final class Demo implements AutoCloseable {
   private final Closer parts;
-  private final Story story;
+  private final Stage stage;
+  private final String link;
 
-  private Demo(Closer parts, Story story) {
+  private Demo(Closer parts, Stage stage, String link) {
     this.parts = parts;
-    this.story = story;
+    this.stage = stage;
+    this.link = link;
   }
 
-  public static Demo start(HostPort listen, PrintWriter out) throws IOException {
+  /** Readies a demo that will play until {@code stop} is done. */
+  public static Demo start(HostPort listen, PrintWriter out, Future<?> stop) throws IOException {
     Closer parts = Closer.create();
     try {
       Path folder = Files.createTempDirectory("confirmd-demo-");
@@ -69,16 +73,17 @@ public final class Demo implements AutoCloseable {
               LogSettings.DEFAULTS,
               Config.DEFAULT_PAYMENT_METRICS,
               Rules.DEFAULTS,
-              List.of(Story.TILL),
+              List.of(Stage.TILL),
               List.of(receiver.endpoint()));
       Daemon daemon =
           Daemon.start(config, Timing.normal().withChain(() -> requireNonNull(time.get())));
       parts.register(daemon::close);
       out.println(
           "confirmd demo: the real daemon, a built-in regtest node, and a shop that checks each");
-      out.println("webhook's signature. A quarter of an hour passes every second.");
+      out.println("webhook's signature.");
       out.println();
-      out.println("  node     " + node.address());
+      String link = "http://" + daemon.address() + "/#token=" + token.reveal();
+      out.println("  page     " + link);
       out.println("  metrics  http://" + daemon.address() + "/metrics");
       out.println(
           "  API      curl -H 'Authorization: Bearer "
@@ -86,18 +91,25 @@ public final class Demo implements AutoCloseable {
               + "' http://"
               + daemon.address()
               + "/v1/payments");
-      return new Demo(parts, new Story(daemon, node, time, heard, out));
+      return new Demo(parts, new Stage(daemon, chain, node, time, heard, out, stop), link);
     } catch (IOException | RuntimeException e) {
       parts.close();
       throw e;
     }
   }
 
-  /**
-   * Tells the story once, or again and again, but in either case only until {@code stop} is done.
-   */
-  public void play(Future<?> stop, boolean repeat) {
-    story.tell(stop, repeat);
+  /** Tells the story, and then makes traffic until it is stopped. */
+  public void play() {
+    try {
+      new Story(stage).tell();
+      stage.say(
+          "Now customers come and go, and a minute passes every second. Ctrl-C stops the demo.",
+          "Watch their risk at " + link,
+          "");
+      new Customers(stage).keepComing();
+    } catch (CancellationException stopped) {
+      stage.say("Stopped.");
+    }
   }
 
   @Override

@@ -94,10 +94,14 @@ public final class Api implements AutoCloseable {
           routes.get(path, handler);
           routes.head(path, handler);
         };
+    StatusPage.route(get);
     get.accept("/healthz", status::health);
     get.accept("/readyz", status::ready);
     get.accept("/metrics", onLoopback ? metrics : guarded(metrics));
     get.accept("/v1/status", guarded(status::describe));
+    get.accept(
+        "/v1/overview",
+        guarded(new OverviewRoute(sources.store(), sources.rules(), sources.chainClock())::get));
     get.accept("/v1/payments", guarded(payments::list));
     get.accept("/v1/payments/{id}", guarded(payments::one));
     get.accept("/v1/events", guarded(events::list));

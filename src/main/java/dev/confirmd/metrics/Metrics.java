@@ -14,6 +14,7 @@ import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import io.prometheus.metrics.instrumentation.jvm.JvmMetrics;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -32,10 +33,12 @@ public final class Metrics {
   private final Supplier<Status> status;
   private final Store store;
   private final InstantSource chainClock;
+  private final InstantSource realClock;
   private final PaymentGauges payments;
   private final Timer timeToSafe;
   private final Timer blockProcessing;
   private volatile Map<String, Deliveries.Backlog> backlogs = Map.of();
+  private boolean watchesJvm;
 
   public Metrics(
       Supplier<Status> status,
@@ -48,6 +51,7 @@ public final class Metrics {
     this.status = status;
     this.store = store;
     this.chainClock = chainClock;
+    this.realClock = realClock;
     this.payments = new PaymentGauges(registry, rules, maxPayments);
     timeToSafe =
         histogram(
@@ -93,7 +97,7 @@ public final class Metrics {
     gauge(
         "last.block.timestamp.seconds",
         "When the last applied block arrived, or else its header time",
-        () -> lastBlockTime(status.get().tip()).getEpochSecond());
+        () -> unixTime(lastBlockTime(status.get().tip())));
     gauge("synced", "1 while in sync", () -> status.get().isInSync(realClock) ? 1 : 0);
     gauge(
         "peers.connected",
@@ -120,7 +124,7 @@ public final class Metrics {
       gauge(
           "webhook.oldest.pending.timestamp.seconds",
           "When the oldest undelivered event happened; 0 if there is none",
-          () -> backlog(id).oldest().getEpochSecond(),
+          () -> backlog(id).count() == 0 ? 0 : unixTime(backlog(id).oldest()),
           "webhook",
           id);
     }
@@ -144,6 +148,11 @@ public final class Metrics {
 
   /** Everything, in Prometheus's text format. */
   public synchronized String scrape() {
+    if (!watchesJvm) {
+      // Not before, since the JVM's management beans are slow to load.
+      JvmMetrics.builder().register(registry.getPrometheusRegistry());
+      watchesJvm = true;
+    }
     backlogs = store.read(tables -> tables.deliveries().backlogs());
     payments.refresh(status.get(), chainClock.instant());
     return registry.scrape();
@@ -165,6 +174,12 @@ public final class Metrics {
 
   private Deliveries.Backlog backlog(String webhookId) {
     return backlogs.getOrDefault(webhookId, new Deliveries.Backlog(0, Instant.EPOCH));
+  }
+
+  /** Prometheus takes ages from its own clock, which the demo's runs ahead of. */
+  private long unixTime(Instant onChainClock) {
+    return onChainClock.getEpochSecond()
+        - Duration.between(realClock.instant(), chainClock.instant()).plusMillis(500).toSeconds();
   }
 
   private static Instant lastBlockTime(ChainBlock tip) {

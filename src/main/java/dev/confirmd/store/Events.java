@@ -44,6 +44,18 @@ public final class Events {
         limit);
   }
 
+  /** Newest first. */
+  public List<Event> newest(int limit, Set<EventType> leftOut) {
+    return database.call(
+        sql ->
+            sql.createQuery(
+                    "SELECT * FROM events WHERE type NOT IN (<types>) ORDER BY sequence DESC LIMIT :rows")
+                .bindList("types", leftOut.stream().map(EventType::id).toList())
+                .bind("rows", limit)
+                .map((row, unused) -> read(row))
+                .list());
+  }
+
   public Optional<Event> find(String id) {
     return database.call(
         sql ->

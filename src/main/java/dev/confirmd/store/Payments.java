@@ -1,6 +1,7 @@
 package dev.confirmd.store;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.payment.Changes;
@@ -15,6 +16,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jdbi.v3.core.statement.PreparedBatch;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +31,9 @@ public final class Payments implements History {
       @Nullable State state) {
     public static final Filter ALL = new Filter(null, null, null, null);
   }
+
+  /** The payments that are seen or confirming. */
+  public record Pending(long count, long sats) {}
 
   private final Database database;
 
@@ -84,6 +89,35 @@ public final class Payments implements History {
             .where("state", filter.state() == null ? null : filter.state().id());
     return database.call(
         sql -> listing.newestFirst(sql, cursor, limit, (row, unused) -> PaymentRows.read(row)));
+  }
+
+  /** Those that are not yet safe, then those that are, each newest first. */
+  public List<Payment> inFlight(int limit) {
+    String newest =
+        "SELECT * FROM (SELECT * FROM payments WHERE state = '%1$s' ORDER BY ordinal DESC LIMIT :rows) AS %1$s";
+    String each =
+        Stream.of(State.SEEN, State.CONFIRMING, State.SAFE)
+            .map(state -> newest.formatted(state.id()))
+            .collect(joining(" UNION ALL "));
+    return database.call(
+        sql ->
+            sql.createQuery(
+                    "SELECT * FROM ("
+                        + each
+                        + ") AS live ORDER BY state = 'safe', ordinal DESC LIMIT :rows")
+                .bind("rows", limit)
+                .map((row, unused) -> PaymentRows.read(row))
+                .list());
+  }
+
+  public Pending pending() {
+    // Summed as a float, since a peer can invent unconfirmed amounts that would overflow.
+    return database.call(
+        sql ->
+            sql.select(
+                    "SELECT COUNT(*), SUM(CAST(amount_sats AS DOUBLE PRECISION)) FROM payments WHERE state IN ('seen', 'confirming')")
+                .map((row, unused) -> new Pending(row.getLong(1), (long) row.getDouble(2)))
+                .one());
   }
 
   /** Oldest first. */

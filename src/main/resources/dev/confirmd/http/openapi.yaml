@@ -71,6 +71,14 @@ paths:
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Payments"}}}}
         default: *problem
+  /v1/overview:
+    get:
+      operationId: overview
+      summary: What the status page shows. The payments in flight with their risk curves, and recent events
+      parameters: [*limit]
+      responses:
+        "200": {description: The overview, content: {application/json: {schema: {$ref: "#/components/schemas/Overview"}}}}
+        default: *problem
   /v1/payments/{id}:
     parameters:
       - &id {name: id, in: path, required: true, schema: {type: string}}
@@ -282,6 +290,33 @@ components:
         replaced_by: *maybeText
         conflict_txid: *maybeText
         attacker_share: {type: number, description: In a payment.cleared event alone}
+    Overview:
+      type: object
+      required: [now, pending, pending_sats, more, in_flight, events]
+      properties:
+        now: *time
+        pending: *count
+        pending_sats: *sats
+        more: {type: boolean, description: Whether more payments are in flight than the limit}
+        in_flight:
+          type: array
+          description: Those not yet safe, then the safe ones, each newest first
+          items:
+            type: object
+            required: [payment, curve]
+            properties:
+              payment: {$ref: "#/components/schemas/Payment"}
+              curve:
+                type: array
+                description: Its risk from first sight until now, or until 100 confirmations. A block has two points
+                items:
+                  type: object
+                  required: [at, confirmations, risk]
+                  properties: {at: *time, confirmations: *count, risk: *ratio}
+        events:
+          type: array
+          description: The newest 20, without payment.confirmed, payment.cleared and payment.final
+          items: {$ref: "#/components/schemas/Event"}
     NewWatch:
       type: object
       description: With either an address or a descriptor

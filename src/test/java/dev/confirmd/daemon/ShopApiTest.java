@@ -141,6 +141,7 @@ class ShopApiTest extends LiveTest {
             "/metrics",
             "/openapi.json",
             "/v1/status",
+            "/v1/overview",
             "/v1/payments",
             "/v1/payments/" + ID,
             "/v1/watches",

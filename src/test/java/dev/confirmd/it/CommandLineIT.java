@@ -37,8 +37,20 @@ class CommandLineIT {
   @Test
   void theDemoTellsItsStoryWithTrueFiguresAndLeavesNothing() throws IOException {
     try (Jar demo = Jar.start(folder, "demo")) {
-      assertThat(demo.exitCode()).isZero();
+      Wait.until(
+          "customers come after the story",
+          () -> demo.out().matches("(?s).*Ctrl-C.*sats +payment.seen.*"));
+      assertThat(demo.terminate()).isZero();
       assertThat(demo.log()).isEmpty();
+      assertThat(demo.out())
+          .containsSubsequence(
+              "Carol",
+              "payment.replaced",
+              "payment.safe",
+              "Mallory",
+              "payment.safe",
+              "payment.revoked",
+              "payment.double_spent");
       List<MatchResult> steps =
           Pattern.compile("payment\\.(confirmed|safe) +z=(\\d+) +t=(\\w+) +risk=([\\d.]+)%")
               .matcher(demo.out())
@@ -56,6 +68,7 @@ class CommandLineIT {
           steps.stream()
               .filter(step -> step.group(1).equals("safe"))
               .map(step -> Integer.valueOf(step.group(2)))
+              .limit(2)
               .toList();
       assertThat(safeAt)
           .satisfiesExactly(
@@ -66,11 +79,9 @@ class CommandLineIT {
   }
 
   @Test
-  void anInterruptedDemoLeavesNothingEither() throws IOException {
-    try (Jar demo = Jar.start(folder, "demo", "--seconds", "600")) {
-      Wait.until("the story has begun", () -> demo.out().contains("payment.seen"));
-
-      assertThat(demo.terminate()).isZero();
+  void aDemoWhoseTimeRunsOutLeavesNothingEither() throws IOException {
+    try (Jar demo = Jar.start(folder, "demo", "--seconds", "3")) {
+      assertThat(demo.exitCode()).isZero();
       assertThat(folder.resolve("tmp")).isEmptyDirectory();
     }
   }

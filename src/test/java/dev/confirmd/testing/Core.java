@@ -4,11 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.demo.RawTx;
-import java.io.File;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.URI;
@@ -25,7 +23,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 
 /** A real Bitcoin Core, on loopback, with no outbound connections. */
@@ -64,18 +61,9 @@ public final class Core implements AutoCloseable {
   /** Skips the test if there is no Bitcoin Core. */
   public static Path program() {
     String named = Objects.toString(System.getenv("BITCOIND"), "");
-    Optional<Path> found =
-        !named.isEmpty()
-            ? Optional.of(Path.of(named))
-            : Splitter.on(File.pathSeparator).splitToList(System.getenv("PATH")).stream()
-                .map(folder -> Path.of(folder, "bitcoind"))
-                .filter(Files::isExecutable)
-                .findFirst();
-    if (found.isEmpty()) {
-      Skip.because(
-          "this interoperability test needs Bitcoin Core: set BITCOIND, or put bitcoind on the PATH");
-    }
-    return found.orElseThrow();
+    return named.isEmpty()
+        ? Programs.find("install Bitcoin Core, or set BITCOIND", "bitcoind")
+        : Path.of(named);
   }
 
   public void start(String... options) throws IOException {

@@ -1,0 +1,112 @@
+# critical: money is at stake, so wake someone. warning: look in working hours. info: a notice.
+#
+# increase() cannot see an event that came between a start and the first scrape, as the news of a
+# reorganisation during downtime does. So the event rules also take any count of a young process.
+
+groups:
+  - name: confirmd
+    rules:
+      - alert: ConfirmdPaymentRevoked
+        expr: |
+          sum by (job) (
+            increase(confirmd_events_total{event="payment.revoked"}[15m]) > 0
+            or confirmd_events_total{event="payment.revoked"} > 0
+              and on (job, instance) time() - process_start_time_seconds < 900
+          )
+        labels:
+          severity: critical
+        annotations:
+          summary: A payment that was safe no longer is. Stop its goods.
+          runbook: docs/operations.md#confirmdpaymentrevoked
+
+      - alert: ConfirmdPaymentDoubleSpent
+        expr: |
+          sum by (job) (
+            increase(confirmd_events_total{event="payment.double_spent"}[15m]) > 0
+            or confirmd_events_total{event="payment.double_spent"} > 0
+              and on (job, instance) time() - process_start_time_seconds < 900
+          )
+        labels:
+          severity: warning
+        annotations:
+          summary: A payment's coins were spent elsewhere. If it had been safe, ConfirmdPaymentRevoked fires too.
+          runbook: docs/operations.md#confirmdpaymentdoublespent
+
+      - alert: ConfirmdDown
+        expr: max by (job) (up{job=~"confirmd.*"}) == 0
+        for: 3m
+        labels:
+          severity: critical
+        annotations:
+          summary: confirmd does not answer, so no payment is released and no revocation is told.
+          runbook: docs/operations.md#confirmddown
+
+      - alert: ConfirmdNoPeer
+        expr: max by (job) (confirmd_peers_connected) == 0
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: confirmd has had no connection to a node for five minutes.
+          runbook: docs/operations.md#confirmdnopeer
+
+      - alert: ConfirmdOutOfSync
+        expr: |
+          max by (job) (confirmd_synced) == 0
+          unless max by (job) (confirmd_peers_connected) == 0
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: confirmd has a peer, but has not been in sync for ten minutes.
+          runbook: docs/operations.md#confirmdoutofsync
+
+      # By chance alone, two hours pass without a block about once in three years.
+      - alert: ConfirmdStaleTip
+        expr: |
+          time() - max by (job) (confirmd_last_block_timestamp_seconds) > 7200
+          and max by (job) (confirmd_synced) == 1
+          unless on (job) confirmd_build_info{network="regtest"}
+        for: 5m
+        labels:
+          severity: warning
+        annotations:
+          summary: No block has come for two hours. The node may be cut off from the network.
+          runbook: docs/operations.md#confirmdstaletip
+
+      - alert: ConfirmdBlindWithMoneyInFlight
+        expr: |
+          sum by (job) (confirmd_payments{state=~"seen|confirming|safe"}) > 0
+          and (
+            max by (job) (confirmd_synced) == 0
+            or time() - max by (job) (confirmd_last_block_timestamp_seconds) > 7200
+          )
+          unless on (job) confirmd_build_info{network="regtest"}
+        for: 15m
+        labels:
+          severity: critical
+        annotations:
+          summary: confirmd cannot see the chain, and {{ $value }} payments could still be taken back.
+          runbook: docs/operations.md#confirmdblindwithmoneyinflight
+
+      - alert: ConfirmdWebhookBacklog
+        expr: time() - min by (job, webhook) (confirmd_webhook_oldest_pending_timestamp_seconds > 0) > 900
+        for: 2m
+        labels:
+          severity: warning
+        annotations:
+          summary: An event has waited over 15 minutes for the webhook {{ $labels.webhook }}.
+          runbook: docs/operations.md#confirmdwebhookbacklog
+
+      - alert: ConfirmdPaymentSafe
+        expr: |
+          sum by (job) (
+            increase(confirmd_events_total{event="payment.safe"}[5m]) > 0
+            or confirmd_events_total{event="payment.safe"} > 0
+              and on (job, instance) time() - process_start_time_seconds < 300
+          )
+        labels:
+          severity: info
+        annotations:
+          summary: Payments have turned safe in the last five minutes.
+          runbook: docs/operations.md#confirmdpaymentsafe

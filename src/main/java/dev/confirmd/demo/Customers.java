@@ -1,0 +1,64 @@
+package dev.confirmd.demo;
+
+import dev.confirmd.payment.EventType;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.Set;
+
+/** The demo's traffic after its story: payments and blocks at random, slowly enough to watch. */
+final class Customers {
+  private static final Duration TICK = Duration.ofSeconds(30);
+  private static final int TICKS_PER_BLOCK = 20;
+  private static final int TICKS_PER_PAYMENT = 24;
+  private static final int TICKS_PER_BUMP = 200;
+  private static final int TICKS_PER_CONFLICT = 400;
+  private static final Set<EventType> SHOWN =
+      Set.of(
+          EventType.PAYMENT_SEEN,
+          EventType.PAYMENT_SAFE,
+          EventType.PAYMENT_REPLACED,
+          EventType.PAYMENT_DOUBLE_SPENT);
+
+  private final Stage stage;
+  private final Deque<RawTx> unconfirmed = new ArrayDeque<>();
+
+  Customers(Stage stage) {
+    this.stage = stage;
+  }
+
+  /** Goes on until the stage is stopped. */
+  void keepComing() {
+    stage.showAll(Set.of());
+    stage.pace(Duration.ofMinutes(1));
+    pay();
+    while (true) {
+      stage.pass(TICK);
+      stage.showAll(SHOWN);
+      if (onceIn(TICKS_PER_BLOCK)) {
+        stage.mine(unconfirmed.toArray(RawTx[]::new));
+        unconfirmed.clear();
+      } else if (onceIn(TICKS_PER_PAYMENT)) {
+        pay();
+      } else if (!unconfirmed.isEmpty() && onceIn(TICKS_PER_BUMP)) {
+        relay(Stage.bump(unconfirmed.remove()));
+      } else if (!unconfirmed.isEmpty() && onceIn(TICKS_PER_CONFLICT)) {
+        stage.node.relay(Stage.takeBack(unconfirmed.remove()));
+      }
+    }
+  }
+
+  /** From 10,000 sats to 10,000,000, with as many small as large. */
+  private void pay() {
+    relay(stage.payment(1_000 * Math.round(Math.pow(10, stage.random.nextDouble(1, 4)))));
+  }
+
+  private void relay(RawTx payment) {
+    unconfirmed.add(payment);
+    stage.node.relay(payment);
+  }
+
+  private boolean onceIn(int ticks) {
+    return stage.random.nextInt(ticks) == 0;
+  }
+}

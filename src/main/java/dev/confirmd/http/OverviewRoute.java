@@ -1,0 +1,63 @@
+package dev.confirmd.http;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.PaymentJson;
+import dev.confirmd.payment.RiskCurve;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.store.Event;
+import dev.confirmd.store.Payments;
+import dev.confirmd.store.Store;
+import io.javalin.http.Context;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Set;
+
+/** What the status page shows of the payments and the events, all from one commit. */
+record OverviewRoute(Store store, Rules rules, InstantSource chainClock) {
+  private static final int EVENTS = 20;
+
+  /** These come at nearly every block, and would crowd out the rest. */
+  private static final Set<EventType> ROUTINE =
+      Set.of(EventType.PAYMENT_CONFIRMED, EventType.PAYMENT_CLEARED, EventType.PAYMENT_FINAL);
+
+  void get(Context context) {
+    int limit = new Query(context, "limit").limit();
+    Replies.json(context, store.read(tables -> describe(tables, limit)));
+  }
+
+  private ObjectNode describe(Store.Tables tables, int limit) {
+    int height = tables.blocks().tip().orElseThrow().height();
+    Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
+    Payments.Pending pending = tables.payments().pending();
+    ObjectNode json =
+        Replies.object()
+            .put("now", now.toString())
+            .put("pending", pending.count())
+            .put("pending_sats", pending.sats());
+
+    PaymentJson writer = new PaymentJson(rules, height, now, tables.blocks()::range);
+    List<Payment> payments = tables.payments().inFlight(limit + 1);
+    json.put("more", payments.size() > limit);
+    ArrayNode items = json.putArray("in_flight");
+    for (Payment payment : payments.subList(0, Math.min(limit, payments.size()))) {
+      ArrayNode curve =
+          items.addObject().<ObjectNode>set("payment", writer.of(payment)).putArray("curve");
+      for (RiskCurve.Point point : RiskCurve.of(payment, rules, tables.blocks()::range, now)) {
+        curve
+            .addObject()
+            .put("at", point.at().toString())
+            .put("confirmations", point.confirmations())
+            .put("risk", point.risk());
+      }
+    }
+    tables.events().newest(EVENTS, ROUTINE).stream()
+        .map(Event::toJson)
+        .forEach(json.putArray("events")::add);
+    return json;
+  }
+}

@@ -1,0 +1,161 @@
+// Asks for the token, and keeps the page level with the daemon.
+
+import { Card } from "./card.js";
+import { copy, duration, number, sats, secondsBetween, write } from "./words.js";
+
+const POLL_MILLIS = 1000;
+const PATIENCE_MILLIS = 5000;
+const FIRST_LIMIT = 6;
+const MAX_LIMIT = 192;
+const TOKEN = "confirmd-token";
+const TONES = [
+  [/revoked|double_spent|lost/, "bad"],
+  [/reorged|reopened|dropped|expired/, "warning"],
+  [/safe|paid|restored/, "good"],
+];
+
+const byId = (id) => document.getElementById(id);
+const cards = new Map();
+let limit = FIRST_LIMIT;
+let round = 0;
+let timer;
+
+class Refused extends Error {}
+
+async function get(path, token) {
+  // Nothing else fits in a header, or can be a token.
+  if (!/^[ -~]+$/.test(token)) throw new Refused();
+  const reply = await fetch(path, { headers: { Authorization: `Bearer ${token}` }, signal: AbortSignal.timeout(PATIENCE_MILLIS) });
+  if (reply.status === 401) throw new Refused();
+  if (!reply.ok) throw new Error(`HTTP ${reply.status}`);
+  return reply.json();
+}
+
+function showHealth(text, tone, problems) {
+  write(byId("sync"), text);
+  byId("sync").className = `badge ${tone}`;
+  byId("sync").hidden = false;
+  byId("live").classList.toggle("stale", tone !== "good");
+  const list = byId("problems");
+  list.hidden = problems.length === 0;
+  while (list.children.length > problems.length) list.lastChild.remove();
+  problems.forEach((problem, i) => write(list.children[i] ?? list.appendChild(document.createElement("li")), problem));
+}
+
+function showStatus(status) {
+  showHealth(status.synced ? "In sync" : "Not in sync", status.synced ? "good" : "bad", status.problems);
+  write(byId("build"), `${status.network} · ${status.version}`);
+  write(byId("height"), number(status.height));
+  write(byId("peers"), `${status.peers.filter((peer) => peer.connected).length} of ${status.peers.length}`);
+  byId("peers").title = status.peers.map((peer) => `${peer.address} ${peer.software ?? "not connected"}`).join("\n");
+}
+
+function showPayments(items, now) {
+  const ids = new Set(items.map((item) => item.payment.id));
+  for (const [id, card] of cards) {
+    if (!ids.has(id)) {
+      card.close();
+      cards.delete(id);
+    }
+  }
+  const list = byId("payments");
+  items.forEach((item, i) => {
+    const card = cards.get(item.payment.id) ?? new Card();
+    cards.set(item.payment.id, card);
+    if (list.children[i] !== card.root) list.insertBefore(card.root, list.children[i] ?? null);
+    card.show(item, now);
+  });
+  byId("no-payments").hidden = items.length > 0;
+}
+
+function about({ type, data }) {
+  if (type.startsWith("payment.")) {
+    return `${sats(data.amount_sats)} to ${data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
+  }
+  return type.startsWith("invoice.") ? `${sats(data.amount_sats)} for ${data.id}` : `At height ${number(data.height)}`;
+}
+
+function showEvents(events, now) {
+  const rows = events.map((event) => {
+    const row = copy("event");
+    write(row.type, event.type);
+    row.type.className = event.superseded_by ? "" : (TONES.find(([types]) => types.test(event.type))?.[1] ?? "");
+    write(row.about, about(event) + (event.superseded_by ? " · since taken back" : ""));
+    write(row.when, `${duration(secondsBetween(event.timestamp, now))} ago`);
+    row.when.dateTime = row.when.title = event.timestamp;
+    return row.root;
+  });
+  const list = byId("events");
+  if (list.textContent !== rows.map((row) => row.textContent).join("")) list.replaceChildren(...rows);
+  list.hidden = events.length === 0;
+  byId("no-events").hidden = events.length > 0;
+}
+
+function showOverview(overview) {
+  write(byId("pending-sats"), sats(overview.pending_sats));
+  write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
+  byId("more").hidden = !overview.more || limit >= MAX_LIMIT;
+  showPayments(overview.in_flight, overview.now);
+  showEvents(overview.events, overview.now);
+}
+
+function askForToken(why) {
+  round++;
+  sessionStorage.removeItem(TOKEN);
+  showPayments([]);
+  showEvents([]);
+  ["live", "problems", "sync", "forget"].forEach((id) => (byId(id).hidden = true));
+  write(byId("refusal"), why);
+  byId("sign-in").hidden = false;
+  byId("token").focus();
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  const token = sessionStorage.getItem(TOKEN);
+  if (token === null) return;
+  const mine = ++round;
+  byId("sign-in").hidden = true;
+  byId("forget").hidden = false;
+  const [status, overview] = await Promise.allSettled([get("v1/status", token), get(`v1/overview?limit=${limit}`, token)]);
+  if (mine !== round) return;
+  if (status.reason instanceof Refused) return askForToken("That token was not accepted.");
+  if (!document.hidden) timer = setTimeout(refresh, POLL_MILLIS);
+  if (status.value) showStatus(status.value);
+  if (status.value && overview.value) {
+    byId("live").hidden = false;
+    showOverview(overview.value);
+  } else {
+    const problems = status.value?.problems ?? [];
+    showHealth("No answer", "bad", [...problems, "confirmd is not answering. What is shown may be out of date. Still trying."]);
+  }
+}
+
+/** A link may carry the token after a #, which browsers do not send. It is taken out of the address. */
+function start() {
+  const linked = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
+  if (linked) {
+    sessionStorage.setItem(TOKEN, linked);
+    history.replaceState(null, "", location.pathname);
+  }
+  if (sessionStorage.getItem(TOKEN) === null) askForToken("");
+  else refresh();
+}
+
+byId("sign-in").addEventListener("submit", (event) => {
+  event.preventDefault();
+  sessionStorage.setItem(TOKEN, byId("token").value.trim());
+  byId("token").value = "";
+  refresh();
+});
+byId("forget").addEventListener("click", () => askForToken(""));
+byId("more").addEventListener("click", () => {
+  limit *= 2;
+  refresh();
+});
+document.addEventListener("visibilitychange", () => {
+  if (document.hidden) byId("live").classList.add("stale");
+  else refresh();
+});
+window.addEventListener("hashchange", start);
+start();

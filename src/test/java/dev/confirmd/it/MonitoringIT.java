@@ -1,0 +1,171 @@
+package dev.confirmd.it;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Programs;
+import dev.confirmd.testing.Wait;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The dashboards and the alert rules, against a real Prometheus. */
+class MonitoringIT {
+  private static final String PACKAGE = "install the prometheus package";
+  private static final Pattern LABEL_VALUES = Pattern.compile("label_values\\((.*), (\\w+)\\)");
+
+  @TempDir Path folder;
+
+  private static List<JsonNode> dashboards() throws IOException {
+    List<JsonNode> all = new ArrayList<>();
+    try (Stream<Path> files = Files.list(Path.of("grafana", "dashboards"))) {
+      for (Path file : files.toList()) {
+        all.add(Client.parse(Files.readString(file)));
+      }
+    }
+    return all;
+  }
+
+  @Test
+  void everyQueryOfEveryPanelReturnsDataFromTheDemo() throws IOException {
+    Path promtool = Programs.find(PACKAGE, "promtool");
+    String target = "127.0.0.1:" + Wait.freePort();
+    Client prometheus = new Client("127.0.0.1:" + Wait.freePort(), "");
+    Files.copy(Path.of("deploy", "alerts.yml"), folder.resolve("alerts.yml"));
+    Path settings =
+        Files.writeString(
+            folder.resolve("prometheus.yml"),
+            Files.readString(Path.of("deploy", "prometheus.yml"))
+                .replace("127.0.0.1:8377", target)
+                .replaceAll("_interval: \\d+s", "_interval: 1s"));
+    Process server =
+        new ProcessBuilder(
+                Programs.find(PACKAGE, "prometheus").toString(),
+                "--config.file=" + settings,
+                "--storage.tsdb.path=" + folder.resolve("series"),
+                "--web.listen-address=" + prometheus.address())
+            .redirectErrorStream(true)
+            .redirectOutput(folder.resolve("prometheus.log").toFile())
+            .start();
+    try {
+      Instant start = Instant.now();
+      Wait.patiently().ignoreExceptions().until(() -> !values(prometheus, "up", start).isEmpty());
+      try (Jar demo = Jar.start(folder, "demo", "--listen", target)) {
+        Wait.until("the story is over", () -> demo.out().contains("Watch their risk at"));
+        List<String> queries = new ArrayList<>();
+        for (JsonNode dashboard : dashboards()) {
+          queries.addAll(dashboard.findValuesAsText("expr"));
+          for (String variable : dashboard.findValuesAsText("definition")) {
+            queries.add(
+                LABEL_VALUES
+                    .matcher(variable)
+                    .replaceFirst("count by ($2) ($1) unless on ($2) vector(1)"));
+          }
+        }
+        assertThat(queries).hasSizeGreaterThan(40);
+        queries.add("ALERTS{alertname='ConfirmdPaymentRevoked', alertstate='firing'}");
+        queries.add("ALERTS{alertname='ConfirmdPaymentSafe', alertstate='firing'}");
+        for (String query : queries) {
+          Wait.patiently()
+              .untilAsserted(
+                  () ->
+                      assertThat(values(prometheus, query, start))
+                          .as(query)
+                          .anyMatch(value -> !value.matches("NaN|.Inf")));
+        }
+        String metrics = new Client(target, "").get("/metrics").body();
+        assertThat(metrics).contains("confirmd_payment_risk_ratio{", "jvm_memory_used_bytes{");
+        assertThat(Programs.run(metrics, promtool, "check", "metrics")).isEmpty();
+      }
+    } finally {
+      server.destroyForcibly().onExit().join();
+    }
+  }
+
+  /** Runs a query since the start, with the variables as Grafana would fill them in. */
+  private static List<String> values(Client prometheus, String query, Instant start) {
+    String filled =
+        query
+            .replace("$job", "confirmd")
+            .replace("$instance", ".+")
+            .replace("$attacker_share", "0.1")
+            .replace("$__rate_interval", "5s")
+            .replace("$__range", "1h");
+    List<String> values = new ArrayList<>();
+    prometheus
+        .json(
+            "/api/v1/query_range?step=1&start=%s&end=%s&query=%s"
+                .formatted(
+                    start.getEpochSecond(),
+                    Instant.now().getEpochSecond(),
+                    URLEncoder.encode(filled, UTF_8)))
+        .findValues("values")
+        .forEach(series -> series.forEach(point -> values.add(point.get(1).asText())));
+    return values;
+  }
+
+  @Test
+  void theDashboardsKeepToGrafanasConventions() throws IOException {
+    assertThat(dashboards())
+        .extracting(dashboard -> dashboard.path("uid").asText())
+        .containsExactlyInAnyOrder("confirmd-live-risk", "confirmd-operations");
+    for (JsonNode dashboard : dashboards()) {
+      assertThat(dashboard.fieldNames()).toIterable().doesNotContain("id", "__inputs");
+      assertThat(dashboard.findValues("datasource"))
+          .allMatch(source -> source.path("uid").asText().equals("${datasource}"));
+      for (JsonNode panel : dashboard.path("panels")) {
+        assertThat(panel.path("description").asText()).isNotEmpty();
+        assertThat(panel.at("/fieldConfig/defaults/unit").asText()).isNotEmpty();
+        assertThat(panel.findValuesAsText("expr"))
+            .isNotEmpty()
+            .allSatisfy(
+                query ->
+                    assertThat(query)
+                        .contains("{job=~\"$job\", instance=~\"$instance\"")
+                        .doesNotContainPattern("\\[\\d"));
+      }
+    }
+  }
+
+  @Test
+  void eachAlertFiresAndStaysQuietWhenItShould() throws IOException {
+    Path cases = Path.of("src", "test", "prometheus", "alerts-test.yml");
+    assertThat(Programs.run("", Programs.find(PACKAGE, "promtool"), "test", "rules", cases))
+        .contains("SUCCESS");
+    assertThat(Files.readString(cases))
+        .contains(alerts().stream().map(name -> "alertname=\"" + name + "\"").toList());
+  }
+
+  @Test
+  void eachAlertHasItsRunbook() throws IOException {
+    for (String name : alerts()) {
+      assertThat(Path.of("deploy", "alerts.yml"))
+          .content()
+          .contains("docs/operations.md#" + name.toLowerCase(Locale.ROOT) + "\n");
+      assertThat(Path.of("docs", "operations.md")).content(UTF_8).contains("### " + name + "\n");
+    }
+  }
+
+  private static List<String> alerts() throws IOException {
+    List<String> names =
+        Pattern.compile("- alert: (\\w+)")
+            .matcher(Files.readString(Path.of("deploy", "alerts.yml")))
+            .results()
+            .map(match -> match.group(1))
+            .toList();
+    assertThat(names).isNotEmpty();
+    return names;
+  }
+}

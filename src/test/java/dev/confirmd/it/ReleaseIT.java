@@ -1,0 +1,67 @@
+package dev.confirmd.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.confirmd.status.Version;
+import dev.confirmd.testing.Programs;
+import dev.confirmd.testing.Wait;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The release archive, unpacked far from the source. */
+class ReleaseIT {
+  @TempDir Path folder;
+  private Path release;
+
+  @BeforeEach
+  void unpack() throws IOException {
+    String name = "confirmd-" + Version.CURRENT;
+    Programs.run("", "tar", "-xzf", Path.of("target", name + ".tar.gz"), "-C", folder);
+    release = folder.resolve(name);
+  }
+
+  @Test
+  void itRunsTheDemoFromAnyFolderAndThroughALink() throws IOException {
+    Path moved = Files.move(release, folder.resolve("a folder"));
+    Path link = Files.createSymbolicLink(folder.resolve("link"), moved.resolve("confirmd"));
+    assertThat(Programs.run("", link, "--version")).isEqualTo("confirmd " + Version.CURRENT + "\n");
+    Path output = folder.resolve("demo.log");
+    Process demo =
+        new ProcessBuilder(link.toString(), "demo")
+            .redirectErrorStream(true)
+            .redirectOutput(output.toFile())
+            .start();
+    try {
+      Wait.until("a payment is safe", () -> Files.readString(output).contains("release the goods"));
+    } finally {
+      demo.destroy();
+    }
+    assertThat(demo.onExit().join().exitValue()).isZero();
+  }
+
+  @Test
+  void itHoldsEveryFileThatTheComposeFileMounts() throws IOException {
+    assertThat(
+            Pattern.compile("- (\\.[^:\\s]+):/")
+                .matcher(Files.readString(release.resolve("deploy/compose.yaml")))
+                .results()
+                .map(mount -> release.resolve("deploy").resolve(mount.group(1))))
+        .hasSize(6)
+        .allSatisfy(path -> assertThat(path).exists());
+  }
+
+  @Test
+  void systemdAcceptsTheUnit() throws IOException {
+    Path unit = release.resolve("deploy/confirmd.service");
+    // It insists that the program exists.
+    Files.writeString(unit, Files.readString(unit).replace("/opt/confirmd", release.toString()));
+    assertThat(
+            Programs.run("", Programs.find("install systemd", "systemd-analyze"), "verify", unit))
+        .doesNotContain("confirmd.service");
+  }
+}

@@ -1,0 +1,98 @@
+package dev.confirmd.testing;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import org.openqa.selenium.By;
+import org.openqa.selenium.OutputType;
+import org.openqa.selenium.WebElement;
+import org.openqa.selenium.chrome.ChromeDriver;
+import org.openqa.selenium.chrome.ChromeDriverService;
+import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.logging.LogEntry;
+
+/** Headless Chromium, which can reach nothing but loopback. */
+public final class Browser implements AutoCloseable {
+  private static final String PACKAGES = "install chromium and chromium-driver";
+
+  private final ChromeDriver driver;
+
+  public Browser() {
+    ChromeOptions options =
+        new ChromeOptions()
+            .setBinary(Programs.find(PACKAGES, "chromium", "chromium-browser").toFile())
+            .addArguments(
+                "--headless",
+                "--hide-scrollbars",
+                "--disable-gpu",
+                "--disable-quic",
+                "--disable-dev-shm-usage",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--no-first-run",
+                "--no-proxy-server",
+                "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost");
+    if (System.getProperty("user.name").equals("root")) {
+      options.addArguments("--no-sandbox"); // It does not start as root otherwise.
+    }
+    options.setCapability("goog:loggingPrefs", Map.of("browser", "ALL"));
+    driver =
+        new ChromeDriver(
+            new ChromeDriverService.Builder()
+                .usingDriverExecutable(Programs.find(PACKAGES, "chromedriver").toFile())
+                .build(),
+            options);
+  }
+
+  public void open(String url) {
+    driver.get(url);
+  }
+
+  public void emulate(int width, int height, String colourScheme) {
+    driver.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of("width", width, "height", height, "deviceScaleFactor", 1, "mobile", width < 600));
+    driver.executeCdpCommand(
+        "Emulation.setEmulatedMedia",
+        Map.of("features", List.of(Map.of("name", "prefers-color-scheme", "value", colourScheme))));
+  }
+
+  public WebElement find(String selector) {
+    return driver.findElement(By.cssSelector(selector));
+  }
+
+  public Object evaluate(String expression) {
+    return driver.executeScript("return " + expression);
+  }
+
+  /** Waits until the element shows all these words. */
+  public void awaitText(String selector, String... words) {
+    Wait.patiently()
+        .ignoreExceptions()
+        .untilAsserted(() -> assertThat(find(selector).getText()).contains(words));
+  }
+
+  /** What has gone to the console since the last call, with any breach of the security policy. */
+  public List<String> console() {
+    return driver.manage().logs().get("browser").getAll().stream()
+        .map(LogEntry::getMessage)
+        .toList();
+  }
+
+  /** Saves to {@code target/screenshots}. */
+  public void screenshot(String name) throws IOException {
+    Files.write(
+        Files.createDirectories(Path.of("target", "screenshots")).resolve(name + ".png"),
+        driver.getScreenshotAs(OutputType.BYTES));
+  }
+
+  @Override
+  public void close() {
+    driver.quit();
+  }
+}

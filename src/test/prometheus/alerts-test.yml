@@ -1,0 +1,275 @@
+# For `promtool test rules`. Each check lists every alert that fires, so it also shows the rest quiet.
+
+rule_files: [../../../deploy/alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a healthy daemon with old revocations is quiet
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x300
+      - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
+        values: 1x300
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1x300
+      - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
+        values: 1x300
+      - series: 'confirmd_last_block_timestamp_seconds{job="confirmd", instance="a"}'
+        values: 0+60x300
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="confirming"}'
+        values: 3x300
+      - series: 'confirmd_webhook_oldest_pending_timestamp_seconds{job="confirmd", instance="a", webhook="shop"}'
+        values: 0x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
+        values: 2x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.double_spent"}'
+        values: 2x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.safe"}'
+        values: 9x300
+    promql_expr_test:
+      - eval_time: 1m
+        expr: &firing count by (alertname, severity) (ALERTS{alertstate="firing"})
+        exp_samples: []
+      - eval_time: 4h
+        expr: *firing
+        exp_samples: []
+
+  - name: a revocation pages for a quarter of an hour
+    interval: 1m
+    input_series:
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
+        values: 0x9 1x30
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdPaymentRevoked", severity="critical"}', value: 1}
+      - eval_time: 23m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdPaymentRevoked", severity="critical"}', value: 1}
+      - eval_time: 26m
+        expr: *firing
+        exp_samples: []
+
+  - name: so does one that came between a start and the first scrape
+    interval: 1m
+    input_series:
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: _x60 3590x30
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
+        values: _x60 1x30
+    promql_expr_test:
+      - eval_time: 59m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 60m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdPaymentRevoked", severity="critical"}', value: 1}
+      - eval_time: 76m
+        expr: *firing
+        exp_samples: []
+
+  - name: a restart is no revocation
+    interval: 1m
+    input_series:
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x9 590x30
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
+        values: 3x9 0x30
+    promql_expr_test:
+      - eval_time: 11m
+        expr: *firing
+        exp_samples: []
+
+  - name: a double spend of a payment that was not safe wakes no one
+    interval: 1m
+    input_series:
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.double_spent"}'
+        values: 0x9 1x30
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdPaymentDoubleSpent", severity="warning"}', value: 1}
+      - eval_time: 26m
+        expr: *firing
+        exp_samples: []
+
+  - name: a safe payment is a notice
+    interval: 1m
+    input_series:
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x300
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.safe"}'
+        values: 0x9 1x30
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdPaymentSafe", severity="info"}', value: 1}
+      - eval_time: 16m
+        expr: *firing
+        exp_samples: []
+
+  - name: a restart is not an outage, but three minutes are
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1 0 0 1 1 0x10
+    promql_expr_test:
+      - eval_time: 2m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 7m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 8m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdDown", severity="critical"}', value: 1}
+
+  - name: a lost node is one warning while nothing is in flight
+    interval: 1m
+    input_series:
+      - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
+        values: 1x300
+      - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
+        values: 1 0 0 1 1 0x60
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1 0 0 1 1 0x60
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="final"}'
+        values: 5x60
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="seen"}'
+        values: 0x60
+    promql_expr_test:
+      - eval_time: 2m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoPeer", severity="warning"}', value: 1}
+      - eval_time: 50m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoPeer", severity="warning"}', value: 1}
+
+  - name: and pages when something is
+    interval: 1m
+    input_series:
+      - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
+        values: 1x300
+      - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
+        values: 0x60
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 0x60
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="safe"}'
+        values: 1x60
+    promql_expr_test:
+      - eval_time: 14m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoPeer", severity="warning"}', value: 1}
+      - eval_time: 15m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoPeer", severity="warning"}', value: 1}
+          - {labels: '{alertname="ConfirmdBlindWithMoneyInFlight", severity="critical"}', value: 1}
+
+  - name: a short catch-up is quiet, and a long one is not
+    interval: 1m
+    input_series:
+      - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
+        values: 1x60
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 0x8 1 0x20
+    promql_expr_test:
+      - eval_time: 8m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 19m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 20m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdOutOfSync", severity="warning"}', value: 1}
+
+  - name: a slow block is quiet, and two hours without one are not
+    interval: 1m
+    input_series:
+      - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
+        values: 1x300
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1x300
+      - series: 'confirmd_last_block_timestamp_seconds{job="confirmd", instance="a"}'
+        values: 0x300
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="confirming"}'
+        values: 1x300
+    promql_expr_test:
+      - eval_time: 119m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 126m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdStaleTip", severity="warning"}', value: 1}
+      - eval_time: 136m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdStaleTip", severity="warning"}', value: 1}
+          - {labels: '{alertname="ConfirmdBlindWithMoneyInFlight", severity="critical"}', value: 1}
+
+  - name: on regtest, blocks come when they are asked for
+    interval: 1m
+    input_series:
+      - series: 'confirmd_build_info{job="confirmd", instance="a", network="regtest"}'
+        values: 1x300
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1x300
+      - series: 'confirmd_last_block_timestamp_seconds{job="confirmd", instance="a"}'
+        values: 0x300
+      - series: 'confirmd_payments{job="confirmd", instance="a", state="confirming"}'
+        values: 1x300
+    promql_expr_test:
+      - eval_time: 4h
+        expr: *firing
+        exp_samples: []
+
+  - name: a few retries are quiet, and a quarter of an hour of them is not
+    interval: 1m
+    input_series:
+      - series: 'confirmd_webhook_oldest_pending_timestamp_seconds{job="confirmd", instance="a", webhook="shop"}'
+        values: 0 60x20 0x10
+    promql_expr_test:
+      - eval_time: 15m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 20m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdWebhookBacklog", severity="warning"}', value: 1}
+      - eval_time: 23m
+        expr: *firing
+        exp_samples: []
