@@ -76,26 +76,24 @@ public final class NodeChain {
             .sorted()
             .toList();
     Instant stamp = Collections.max(List.of(time, recent.get(recent.size() / 2).plusSeconds(1)));
-    Sha256Hash parent = tip().hash();
-    Header header =
-        IntStream.iterate(0, nonce -> nonce + 1)
-            .mapToObj(
-                nonce ->
-                    Header.of(
-                        0x20000000,
-                        parent,
-                        merkleRoot,
-                        stamp,
-                        Network.REGTEST.easiestBits(),
-                        nonce))
-            .filter(Header::hasWork)
-            .findFirst()
-            .orElseThrow();
+    Header header = solve(tip().hash(), merkleRoot, stamp);
     append(
         header,
         Bytes.concat(header.serialize(), Frames.list(all.stream().map(RawTx::serialize).toList())));
     all.forEach(tx -> mempool.remove(tx.txid()));
     return header;
+  }
+
+  /** A header with the work that regtest asks for. */
+  public static Header solve(Sha256Hash parent, Sha256Hash merkleRoot, Instant time) {
+    return IntStream.iterate(0, nonce -> nonce + 1)
+        .mapToObj(
+            nonce ->
+                Header.of(
+                    0x20000000, parent, merkleRoot, time, Network.REGTEST.easiestBits(), nonce))
+        .filter(Header::hasWork)
+        .findFirst()
+        .orElseThrow();
   }
 
   /** Makes the blocks above this height stale. They can still be fetched by their hashes. */

@@ -1,0 +1,2 @@
+/** The benchmarks. They are no tests, and run only by {@code mvn -Dbench}. */
+package dev.confirmd.bench;
