@@ -33,12 +33,15 @@ groups:
           runbook: docs/operations.md#confirmdpaymentdoublespent
 
       - alert: ConfirmdDown
-        expr: max by (job) (up{job=~"confirmd.*"}) == 0
+        expr: |
+          max by (job) (up{job=~"confirmd.*"}) == 0
+          or min by (job) (changes(process_start_time_seconds{job=~"confirmd.*"}[15m])) > 3
+          or absent(up{job=~"confirmd.*"})
         for: 3m
         labels:
           severity: critical
         annotations:
-          summary: confirmd does not answer, so no payment is released and no revocation is told.
+          summary: confirmd does not answer or keeps restarting, so payments and revocations go untold.
           runbook: docs/operations.md#confirmddown
 
       - alert: ConfirmdNoPeer

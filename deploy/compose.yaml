@@ -24,6 +24,8 @@ services:
     command: [run, --config, /etc/confirmd/confirmd.yaml, --data-dir, /var/lib/confirmd, --listen, "127.0.0.1:8377"]
     # Also for the secrets that the configuration names as ${NAME}.
     env_file: .env
+    environment:
+      GRAFANA_PASSWORD: ""
     read_only: true
     # SQLite's driver unpacks its library there.
     tmpfs: ["/tmp:exec,mode=1777"]

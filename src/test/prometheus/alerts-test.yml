@@ -40,6 +40,8 @@ tests:
   - name: a revocation pages for a quarter of an hour
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
         values: -10000x300
       - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
@@ -63,6 +65,8 @@ tests:
   - name: so does one that came between a start and the first scrape
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
         values: _x60 3590x30
       - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
@@ -82,6 +86,8 @@ tests:
   - name: a restart is no revocation
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
         values: -10000x9 590x30
       - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.revoked"}'
@@ -94,6 +100,8 @@ tests:
   - name: a double spend of a payment that was not safe wakes no one
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
         values: -10000x300
       - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.double_spent"}'
@@ -113,6 +121,8 @@ tests:
   - name: a safe payment is a notice
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
         values: -10000x300
       - series: 'confirmd_events_total{job="confirmd", instance="a", event="payment.safe"}'
@@ -149,6 +159,8 @@ tests:
   - name: a lost node is one warning while nothing is in flight
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
         values: 1x300
       - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
@@ -178,6 +190,8 @@ tests:
   - name: and pages when something is
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
         values: 1x300
       - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
@@ -200,6 +214,8 @@ tests:
   - name: a short catch-up is quiet, and a long one is not
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
         values: 1x60
       - series: 'confirmd_synced{job="confirmd", instance="a"}'
@@ -219,6 +235,8 @@ tests:
   - name: a slow block is quiet, and two hours without one are not
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_build_info{job="confirmd", instance="a", network="mainnet"}'
         values: 1x300
       - series: 'confirmd_synced{job="confirmd", instance="a"}'
@@ -244,6 +262,8 @@ tests:
   - name: on regtest, blocks come when they are asked for
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_build_info{job="confirmd", instance="a", network="regtest"}'
         values: 1x300
       - series: 'confirmd_synced{job="confirmd", instance="a"}'
@@ -260,6 +280,8 @@ tests:
   - name: a few retries are quiet, and a quarter of an hour of them is not
     interval: 1m
     input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x300
       - series: 'confirmd_webhook_oldest_pending_timestamp_seconds{job="confirmd", instance="a", webhook="shop"}'
         values: 0 60x20 0x10
     promql_expr_test:
@@ -273,3 +295,30 @@ tests:
       - eval_time: 23m
         expr: *firing
         exp_samples: []
+
+  - name: a daemon that keeps restarting is down, even if it answers in between
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x30
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: 0+60x30
+    promql_expr_test:
+      - eval_time: 6m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 7m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdDown", severity="critical"}', value: 1}
+
+  - name: so is one that is no longer scraped
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1 stale
+    promql_expr_test:
+      - eval_time: 5m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdDown", severity="critical"}', value: 1}

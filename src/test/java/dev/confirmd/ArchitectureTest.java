@@ -89,7 +89,7 @@ class ArchitectureTest {
         .resideOutsideOfPackage("dev.confirmd.store")
         .should()
         .dependOnClassesThat()
-        .resideInAnyPackage("org.jdbi..", "org.sqlite..", "org.flywaydb..")
+        .resideInAnyPackage("javax.sql..", "org.postgresql..", "org.sqlite..", "org.flywaydb..")
         .check(CODE);
   }
 }

@@ -24,6 +24,11 @@ public final class Script {
     return bytes.clone();
   }
 
+  /** See {@link Fingerprint}. */
+  public long fingerprint() {
+    return Fingerprint.of(bytes, 0, bytes.length);
+  }
+
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Script that && Arrays.equals(bytes, that.bytes);

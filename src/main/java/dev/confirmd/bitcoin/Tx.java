@@ -1,9 +1,11 @@
 package dev.confirmd.bitcoin;
 
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
-import org.bitcoinj.core.Transaction;
 
 /**
  * What confirmd needs of a transaction: what it spends and what it pays. Its version, lock time and
@@ -19,31 +21,33 @@ public record Tx(Sha256Hash txid, List<Outpoint> inputs, List<Output> outputs) {
   /**
    * Reads one transaction in wire format, with or without witnesses.
    *
-   * @throws RuntimeException if the bytes are not a possible transaction
+   * @throws IllegalArgumentException if the bytes are not a possible transaction
    */
-  public static Tx read(ByteBuffer in) {
-    Transaction parsed = Transaction.read(in);
-    List<Outpoint> inputs =
-        parsed.getInputs().stream()
-            .map(
-                input ->
-                    new Outpoint(input.getOutpoint().hash(), (int) input.getOutpoint().index()))
-            .toList();
-    List<Output> outputs =
-        parsed.getOutputs().stream()
-            .map(output -> new Output(output.getValue().value, Script.of(output.getScriptBytes())))
-            .toList();
-    long total = 0;
-    for (Output output : outputs) {
-      if (output.sats() < 0 || output.sats() > MAX_SATS - total) {
-        throw new IllegalArgumentException("a transaction pays an impossible amount");
-      }
-      total += output.sats();
-    }
-    if (inputs.isEmpty() || outputs.isEmpty()) {
-      throw new IllegalArgumentException("a transaction has no inputs or no outputs");
-    }
-    return new Tx(parsed.getTxId(), inputs, outputs);
+  public static Tx read(byte[] bytes) {
+    return read(bytes, 0, bytes.length);
+  }
+
+  static Tx read(byte[] bytes, int from, int end) {
+    List<Outpoint> inputs = new ArrayList<>();
+    List<Output> outputs = new ArrayList<>();
+    ByteBuffer in = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+    TxScanner scanner = new TxScanner(bytes, from, end);
+    scanner.scan(
+        new TxScanner.Visitor() {
+          @Override
+          public void input(int offset) {
+            inputs.add(new Outpoint(Sha256Hash.read(in.position(offset)), in.getInt()));
+          }
+
+          @Override
+          public void output(long sats, int offset, int length) {
+            outputs.add(
+                new Output(sats, Script.of(Arrays.copyOfRange(bytes, offset, offset + length))));
+          }
+        });
+    byte[] txid = new byte[Sha256Hash.LENGTH];
+    scanner.hash(new DoubleSha256(), txid, 0);
+    return new Tx(Sha256Hash.wrapReversed(txid), List.copyOf(inputs), List.copyOf(outputs));
   }
 
   public boolean isCoinbase() {

@@ -3,6 +3,8 @@ package dev.confirmd.chain;
 import dev.confirmd.bitcoin.Header;
 import java.math.BigInteger;
 import java.time.Instant;
+import java.util.Collections;
+import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param work the total since the checkpoint that the first start began at; negative below it
  * @param receivedAt when we first heard of it
- * @param trustedBefore the last trusted arrival among its ancestors
+ * @param trustedBefore the last trusted arrival among its ancestors, or that block's header time if
+ *     earlier
  */
 public record ChainBlock(
     Header header,
@@ -35,7 +38,11 @@ public record ChainBlock(
   }
 
   ChainBlock child(Header child, Instant at, Arrival how) {
-    Instant trusted = arrival == Arrival.TRUSTED ? receivedAt : trustedBefore;
+    // The first block after a node was cut off may come alone, and only its header shows it late.
+    Instant trusted =
+        arrival == Arrival.TRUSTED
+            ? Collections.min(List.of(receivedAt, header.time()))
+            : trustedBefore;
     return new ChainBlock(child, height + 1, work.add(child.work()), at, how, trusted);
   }
 

@@ -11,6 +11,7 @@ import ch.qos.logback.core.LayoutBase;
 import ch.qos.logback.core.encoder.LayoutWrappingEncoder;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Strings;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.text.Show;
 import java.time.format.DateTimeFormatter;
@@ -59,12 +60,13 @@ final class Logging {
         event.getThrowableProxy() == null
             ? ""
             : ThrowableProxyUtil.asString(event.getThrowableProxy());
-    return "%s %-5s %s\n%s"
-        .formatted(
-            TIME.format(event.getInstant()),
-            event.getLevel(),
-            Show.oneLine(event.getFormattedMessage()),
-            trace);
+    return TIME.format(event.getInstant())
+        + " "
+        + Strings.padEnd(event.getLevel().toString(), 5, ' ')
+        + " "
+        + Show.oneLine(event.getFormattedMessage())
+        + "\n"
+        + trace;
   }
 
   private static String json(ILoggingEvent event) {

@@ -27,7 +27,7 @@ record Drafts(List<Endpoint> webhooks) {
         event.type(),
         event.payment().id().toString(),
         key,
-        json.of(event).toString(),
+        json.of(event),
         quiet ? List.of() : takers(event.type()));
   }
 

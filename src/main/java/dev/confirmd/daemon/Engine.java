@@ -1,5 +1,6 @@
 package dev.confirmd.daemon;
 
+import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
@@ -125,8 +126,8 @@ final class Engine implements ChainListener {
   }
 
   @Override
-  public void connect(ChainBlock block, List<Tx> transactions) {
-    ledger.connect(block, transactions, timing.chain().instant());
+  public void connect(ChainBlock block, Block contents) {
+    ledger.connect(block, contents, timing.chain().instant());
   }
 
   @Override
@@ -140,7 +141,7 @@ final class Engine implements ChainListener {
   }
 
   @Override
-  public void readAgain(ChainBlock block, List<Tx> transactions) {
+  public void readAgain(ChainBlock block, Block contents) {
     registry
         .rescans()
         .advance(block.height(), follower.scanStart().covers(block), tree.tip().height())
@@ -148,7 +149,7 @@ final class Engine implements ChainListener {
             (origin, watchIds) ->
                 ledger.read(
                     block,
-                    transactions,
+                    contents,
                     registry.rescanning(watchIds, origin),
                     timing.chain().instant()));
   }

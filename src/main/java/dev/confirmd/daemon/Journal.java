@@ -35,7 +35,25 @@ final class Journal {
   private static final Duration REPEAT_FAULT = Duration.ofMinutes(1);
   private static final Duration REPEAT_PROGRESS = Duration.ofSeconds(5);
 
+  /** What the end of a mined payment's line depends on. Many in a step share it. */
+  private record Figures(Race race, boolean estimated, double share, double threshold) {
+    String text() {
+      return "z="
+          + race.confirmations()
+          + " t="
+          + Show.duration(race.elapsed())
+          + (estimated ? " (estimated)" : "")
+          + " risk="
+          + Show.percent(race.riskAt(share))
+          + " at q="
+          + Show.percent(share)
+          + ", threshold "
+          + Show.percent(threshold);
+    }
+  }
+
   private final Rules rules;
+  private final Map<Figures, String> written = new HashMap<>();
   private final Map<String, Instant> quietUntil = new HashMap<>();
   private Instant lastInSync = Instant.EPOCH;
   private boolean saidInSync;
@@ -77,6 +95,7 @@ final class Journal {
           .addKeyValue("subject", event.subject())
           .log("{} {}", event.type().id(), text);
     }
+    written.clear();
   }
 
   private String describe(PaymentEvent event, int tipHeight, Instant at) {
@@ -105,14 +124,9 @@ final class Journal {
     Race race = rules.race(payment, tipHeight, at);
     double share = Objects.requireNonNullElse(event.attackerShare(), race.policy().attackerShare());
     return what
-        + "z=%s t=%s%s risk=%s at q=%s, threshold %s"
-            .formatted(
-                race.confirmations(),
-                Show.duration(race.elapsed()),
-                mined.clock().estimated() ? " (estimated)" : "",
-                Show.percent(race.riskAt(share)),
-                Show.percent(share),
-                Show.percent(payment.threshold()));
+        + written.computeIfAbsent(
+            new Figures(race, mined.clock().estimated(), share, payment.threshold()),
+            Figures::text);
   }
 
   private static String describe(Account account) {

@@ -158,6 +158,11 @@ final class Registry implements Payees, Desk {
     return watches.takeUnsaved();
   }
 
+  @Override
+  public boolean mayHave(long fingerprint) {
+    return watches.mayHave(fingerprint) || invoices.mayHave(fingerprint);
+  }
+
   /** An invoice takes every output to its address, however small. */
   @Override
   public @Nullable Terms termsFor(Tx.Output output) {
@@ -175,6 +180,11 @@ final class Registry implements Payees, Desk {
   /** The payees of a rescan of these watches. What it finds pays no invoice. */
   Payees rescanning(Set<String> watchIds, Terms.Origin origin) {
     return new Payees() {
+      @Override
+      public boolean mayHave(long fingerprint) {
+        return watches.mayHave(fingerprint);
+      }
+
       @Override
       public @Nullable Terms termsFor(Tx.Output output) {
         Terms terms = ownersTerms(output, origin);

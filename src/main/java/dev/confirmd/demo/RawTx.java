@@ -16,7 +16,7 @@ public final class RawTx {
 
   private RawTx(byte[] bytes) {
     this.bytes = bytes;
-    this.tx = Tx.read(ByteBuffer.wrap(bytes));
+    this.tx = Tx.read(bytes);
   }
 
   public static RawTx of(List<Outpoint> inputs, List<Tx.Output> outputs) {

@@ -13,6 +13,7 @@ import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import dev.confirmd.webhook.Dispatcher;
 import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.RoutesConfig;
 import io.javalin.http.Context;
 import io.javalin.http.Handler;
@@ -69,6 +70,8 @@ public final class Api implements AutoCloseable {
               config.jetty.port = listen.port();
               config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
               config.http.prefer405over404 = true;
+              // On loopback it would cost far more time than it saves.
+              config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
               route(config.routes, sources, host.isLoopbackAddress());
               handleErrors(config.routes);

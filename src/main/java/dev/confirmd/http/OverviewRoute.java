@@ -2,6 +2,7 @@ package dev.confirmd.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentJson;
@@ -46,7 +47,10 @@ record OverviewRoute(Store store, Rules rules, InstantSource chainClock) {
     ArrayNode items = json.putArray("in_flight");
     for (Payment payment : payments.subList(0, Math.min(limit, payments.size()))) {
       ArrayNode curve =
-          items.addObject().<ObjectNode>set("payment", writer.of(payment)).putArray("curve");
+          items
+              .addObject()
+              .putRawValue("payment", new RawValue(writer.of(payment)))
+              .putArray("curve");
       for (RiskCurve.Point point : RiskCurve.of(payment, rules, tables.blocks()::range, now)) {
         curve
             .addObject()

@@ -1,8 +1,11 @@
 package dev.confirmd.http;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentJson;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
@@ -13,6 +16,7 @@ import dev.confirmd.watch.Address;
 import io.javalin.http.Context;
 import java.time.InstantSource;
 import java.util.Optional;
+import java.util.function.Function;
 
 /** The stored payments, each with its risk at the moment of the request. */
 record PaymentRoutes(Store store, Network network, Rules rules, InstantSource chainClock) {
@@ -30,23 +34,24 @@ record PaymentRoutes(Store store, Network network, Rules rules, InstantSource ch
     Replies.json(
         context,
         store.read(
-            tables ->
-                Replies.list(tables.payments().page(filter, cursor, limit), writer(tables)::of)));
+            tables -> Replies.list(tables.payments().page(filter, cursor, limit), writer(tables))));
   }
 
   void one(Context context) {
     String id = context.pathParam("id");
-    Optional<ObjectNode> found =
+    Optional<JsonNode> found =
         store.read(
-            tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)::of));
+            tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
     Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
   }
 
-  private PaymentJson writer(Store.Tables tables) {
-    return new PaymentJson(
-        rules,
-        tables.blocks().tip().orElseThrow().height(),
-        chainClock.instant(),
-        tables.blocks()::range);
+  private Function<Payment, JsonNode> writer(Store.Tables tables) {
+    PaymentJson json =
+        new PaymentJson(
+            rules,
+            tables.blocks().tip().orElseThrow().height(),
+            chainClock.instant(),
+            tables.blocks()::range);
+    return payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment)));
   }
 }

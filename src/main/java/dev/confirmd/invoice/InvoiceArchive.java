@@ -4,7 +4,7 @@ import dev.confirmd.bitcoin.Script;
 import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
+import java.util.function.Consumer;
 
 /** The invoices as last committed. */
 public interface InvoiceArchive {
@@ -13,7 +13,7 @@ public interface InvoiceArchive {
   Optional<Invoice> payableTo(Script script);
 
   /** The script of every invoice that was ever made. */
-  Set<Script> scripts();
+  void forEachScript(Consumer<Script> action);
 
   /** The expiry of each invoice that time alone can still change, by its id. */
   Map<String, Instant> deadlines();

@@ -1,5 +1,6 @@
 package dev.confirmd.invoice;
 
+import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.payment.Changes;
 import dev.confirmd.payment.EventType;
@@ -37,24 +38,29 @@ public final class InvoiceBook {
   private record Deadline(Instant at, String id) {}
 
   private final InvoiceArchive archive;
-  private final Set<Script> scripts;
+  private final FingerprintTable scripts = new FingerprintTable(0);
   private final NavigableSet<Deadline> deadlines =
       new TreeSet<>(Comparator.comparing(Deadline::at).thenComparing(Deadline::id));
 
   public InvoiceBook(InvoiceArchive archive) {
     this.archive = archive;
-    this.scripts = new HashSet<>(archive.scripts());
+    archive.forEachScript(script -> scripts.add(script.fingerprint()));
     archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
   }
 
   /** Takes an invoice that has just been stored. */
   public void add(Invoice invoice) {
-    scripts.add(invoice.address().script());
+    scripts.add(invoice.address().script().fingerprint());
     deadlines.add(new Deadline(invoice.expiresAt(), invoice.id()));
   }
 
+  /** False means that no invoice has a script with this fingerprint. */
+  public boolean mayHave(long fingerprint) {
+    return scripts.contains(fingerprint);
+  }
+
   public Optional<Invoice> payableTo(Script script) {
-    return scripts.contains(script) ? archive.payableTo(script) : Optional.empty();
+    return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
   }
 
   /**

@@ -43,6 +43,8 @@ final class BlockDownload {
     Sha256Hash hash = block.header().hash();
     if (session.requested.remove(hash) != null) {
       session.madeProgress(now);
+      session.servesOldBlocks |=
+          tree.find(hash).filter(sent -> isPastPromise(session, sent)).isPresent();
     }
     if (window().stream().anyMatch(next -> next.hash().equals(hash))) {
       ready.put(hash, block);
@@ -118,11 +120,15 @@ final class BlockDownload {
     return !holders(block).isEmpty();
   }
 
-  /** Whether the peer has been asked for a block that a pruned node may hang up on. */
+  /**
+   * Whether the peer has been asked for a block that a pruned node may hang up on, and has sent
+   * none such.
+   */
   boolean askedPastPromise(Session session) {
-    return session.requested.keySet().stream()
-        .flatMap(hash -> tree.find(hash).stream())
-        .anyMatch(block -> isPastPromise(session, block));
+    return !session.servesOldBlocks
+        && session.requested.keySet().stream()
+            .flatMap(hash -> tree.find(hash).stream())
+            .anyMatch(block -> isPastPromise(session, block));
   }
 
   /** New blocks always come before old ones. */

@@ -1,5 +1,6 @@
 package dev.confirmd.node;
 
+import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import java.util.List;
@@ -11,7 +12,7 @@ public interface ChainListener {
   void rewind(int forkHeight);
 
   /** The tip has moved to this block. It has no transactions if it was not scanned. */
-  void connect(ChainBlock block, List<Tx> transactions);
+  void connect(ChainBlock block, Block contents);
 
   /** A mempool transaction. These come only while every known block has been applied. */
   void see(Tx tx);
@@ -20,7 +21,7 @@ public interface ChainListener {
   OptionalInt wantsAgain();
 
   /** That block. */
-  void readAgain(ChainBlock block, List<Tx> transactions);
+  void readAgain(ChainBlock block, Block contents);
 
   /**
    * The blocks that lead up to the tree's root, lowest first. It must store them before it returns.

@@ -31,12 +31,14 @@ import org.bitcoinj.utils.Threading;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One attempt to talk to one node. Its socket's thread parses what comes in. Its dialler's thread
+ * One attempt to talk to one node. Its socket's thread takes what comes in. Its dialler's thread
  * writes what goes out, so a node that stops reading holds up no one else.
  */
 final class Connection implements Link {
   private static final int MAX_UNSENT = 2_000;
   private static final Message WAKE_UP = new Wire.Raw("", new byte[0]);
+
+  final BlockBuffers buffers = new BlockBuffers();
 
   private final String name;
   private final Network network;
@@ -118,17 +120,26 @@ final class Connection implements Link {
       return message;
     }
     if (up && reason.get() == null) {
-      try {
-        parse(raw).ifPresent(event -> inbox.put(event, raw.payload.length));
-      } catch (RuntimeException e) {
-        close(
-            "it sent bad data: "
-                + (e instanceof IllegalArgumentException
-                    ? Show.cause(e)
-                    : "a malformed " + raw.command + " message"));
+      if (raw.command.equals("block")) {
+        inbox.putUnparsed(() -> parseOrHangUp(raw), raw.size);
+      } else {
+        parseOrHangUp(raw).ifPresent(event -> inbox.put(event, raw.size));
       }
     }
     return null;
+  }
+
+  private Optional<PeerEvent> parseOrHangUp(Wire.Raw message) {
+    try {
+      return parse(message);
+    } catch (RuntimeException e) {
+      close(
+          "it sent bad data: "
+              + (e instanceof IllegalArgumentException
+                  ? Show.cause(e)
+                  : "a malformed " + message.command + " message"));
+      return Optional.empty();
+    }
   }
 
   private Optional<PeerEvent> parse(Wire.Raw message) {
@@ -141,8 +152,10 @@ final class Connection implements Link {
                   this,
                   Frames.readInventory(message.payload, Frames.INVENTORY_BLOCK),
                   Frames.readInventory(message.payload, Frames.INVENTORY_TX));
-          case "block" -> new PeerEvent.GotBlock(this, Block.read(in));
-          case "tx" -> new PeerEvent.GotTx(this, Tx.read(in));
+          case "block" ->
+              new PeerEvent.GotBlock(
+                  this, Block.read(message.payload, message.size, buffers::giveBack));
+          case "tx" -> new PeerEvent.GotTx(this, Tx.read(message.payload));
           case "pong" -> new PeerEvent.Pong(this, ByteUtils.readInt64(in));
           default -> null;
         });

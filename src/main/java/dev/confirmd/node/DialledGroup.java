@@ -34,11 +34,7 @@ final class DialledGroup extends PeerGroup {
   }
 
   private DialledGroup(Network network, AtomicReference<Connection> dialling) {
-    super(
-        Wire.parameters(network, unused -> {}),
-        null,
-        sockets(dialling),
-        DEFAULT_BLOOM_FILTER_FP_RATE);
+    super(Wire.parameters(network), null, sockets(dialling), DEFAULT_BLOOM_FILTER_FP_RATE);
     this.network = network;
     this.dialling = dialling;
     setUseLocalhostPeerWhenPossible(false);
@@ -69,14 +65,7 @@ final class DialledGroup extends PeerGroup {
   @Override
   protected Peer createPeer(PeerAddress address, VersionMessage version) {
     Connection connection = requireNonNull(dialling.get());
-    Peer peer =
-        new Peer(Wire.parameters(network, connection::noteReason), version, address, null) {
-          @Override
-          public void connectionClosed() {
-            super.connectionClosed();
-            connection.ended();
-          }
-        };
+    Peer peer = new FramedPeer(network, version, address, connection);
     connection.attach(peer);
     return peer;
   }

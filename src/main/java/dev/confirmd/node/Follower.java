@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.Arrival;
 import dev.confirmd.chain.BadHeader;
 import dev.confirmd.chain.ChainBlock;
@@ -194,13 +193,13 @@ public final class Follower {
       // The new branch may hold, below the start of the scan, what the old one held above it.
       ScanStart nextScan =
           forks && scan.coversFrom(tipHeight + 1) ? scan.atMost(next.height()) : scan;
-      List<Tx> transactions = List.of();
+      Block contents = Block.unread(next.header());
       if (nextScan.covers(next)) {
         Block block = download.take(next);
         if (block == null && !givesUp(next)) {
           return;
         }
-        transactions = block == null ? transactions : block.transactions();
+        contents = block == null ? contents : block;
         scan = nextScan.atMost(next.height());
       }
       if (forks) {
@@ -213,7 +212,8 @@ public final class Follower {
         listener.rewind(next.height() - 1);
       }
       tree.advance();
-      listener.connect(next, transactions);
+      listener.connect(next, contents);
+      contents.release();
     }
     // A peer that is still sending the branch's headers has more of it to give.
     reorganising =

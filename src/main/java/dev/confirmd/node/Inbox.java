@@ -1,10 +1,12 @@
 package dev.confirmd.node;
 
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,15 +14,22 @@ import org.jspecify.annotations.Nullable;
  * undelivered, so no peer can fill the memory by sending faster than we work.
  */
 public final class Inbox {
-  private static final int MAX_BYTES = 16_000_000;
+  /** Just over the longest message. More would only give the garbage collector more to move. */
+  private static final int MAX_BYTES = 4_100_000;
+
   private static final int BYTES_PER_EVENT = 200;
 
-  private record Item(@Nullable PeerEvent event, int bytes) {}
+  private record Item(Supplier<Optional<PeerEvent>> event, int bytes) {}
 
   private final BlockingQueue<Item> items = new LinkedBlockingQueue<>();
   private final Semaphore room = new Semaphore(MAX_BYTES, true);
 
   void put(PeerEvent event, int payloadBytes) {
+    putUnparsed(() -> Optional.of(event), payloadBytes);
+  }
+
+  /** Leaves the parsing to the thread that polls, so that the socket's can read on meanwhile. */
+  void putUnparsed(Supplier<Optional<PeerEvent>> event, int payloadBytes) {
     int bytes = payloadBytes + BYTES_PER_EVENT;
     room.acquireUninterruptibly(bytes);
     items.add(new Item(event, bytes));
@@ -28,16 +37,16 @@ public final class Inbox {
 
   /** Makes one {@link #poll} return null, after the events that are waiting. */
   public void wake() {
-    items.add(new Item(null, 0));
+    items.add(new Item(Optional::empty, 0));
   }
 
-  /** The next event, or null if none comes in time. */
+  /** The next event, or null if none comes in time, or the next message makes none. */
   public @Nullable PeerEvent poll(Duration wait) throws InterruptedException {
     Item item = items.poll(wait.toNanos(), TimeUnit.NANOSECONDS);
     if (item == null) {
       return null;
     }
     room.release(item.bytes());
-    return item.event();
+    return item.event().get().orElse(null);
   }
 }

@@ -65,7 +65,8 @@ final class Rereading {
       if (block == null) {
         return;
       }
-      listener.readAgain(wanted.get(0), block.transactions());
+      listener.readAgain(wanted.get(0), block);
+      block.release();
     }
   }
 

@@ -36,6 +36,9 @@ final class Session {
   /** The number of the first poll that follows our {@code mempool} request, or 0 before one. */
   long mempoolPoll;
 
+  /** Whether it has sent a block that is older than a pruned node promises. */
+  boolean servesOldBlocks;
+
   private final Pace pace;
   private boolean lastIsTip;
   private boolean moreHeaders;
@@ -142,8 +145,12 @@ final class Session {
     return isAwaiting(pollsSent) && now.isAfter(progressAt.plus(pace.silence()));
   }
 
-  /** Polls if it is time to. Without {@code forHeaders} it only pings. */
-  void pollIfDue(HeaderTree tree, boolean forHeaders, Instant now) {
+  /**
+   * Polls if it is time to. Without room for more headers it only pings, unless we have yet to hear
+   * that the peer has the next blocks. Then it asks from our tip, for headers that we hold already.
+   */
+  void pollIfDue(HeaderTree tree, boolean room, Instant now) {
+    boolean forHeaders = room || last == null || !tree.isUpcoming(last);
     boolean urgent = (pollSoon && forHeaders) || transactions.needsBarrier();
     if (isAwaiting(pollsSent) || !(urgent || !now.isBefore(pollSentAt.plus(pace.poll())))) {
       return;
@@ -155,7 +162,7 @@ final class Session {
     if (forHeaders) {
       pollSoon = false;
       awaitingHeaders = true;
-      link.requestHeaders(tree.locator(last == null ? tree.best() : last));
+      link.requestHeaders(tree.locator(last != null ? last : room ? tree.best() : tree.tip()));
     } else {
       lastIsTip = false;
     }

@@ -3,7 +3,9 @@ package dev.confirmd.payment;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** What the shop can be told. */
 public enum EventType {
@@ -24,6 +26,13 @@ public enum EventType {
   INVOICE_REOPENED,
   NODE_LOST,
   NODE_RESTORED;
+
+  private static final Map<EventType, List<EventType>> TAKEN_BACK =
+      Arrays.stream(values())
+          .filter(EventType::isGoodNews)
+          .collect(
+              Collectors.groupingBy(
+                  type -> type.takenBackBy().orElseThrow(), Collectors.toUnmodifiableList()));
 
   private final String id = name().toLowerCase(Locale.ROOT).replaceFirst("_", ".");
 
@@ -53,8 +62,6 @@ public enum EventType {
 
   /** The good news that this event takes back. */
   public List<EventType> takesBack() {
-    return Arrays.stream(values())
-        .filter(type -> type.takenBackBy().equals(Optional.of(this)))
-        .toList();
+    return TAKEN_BACK.getOrDefault(this, List.of());
   }
 }

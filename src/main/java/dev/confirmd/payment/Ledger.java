@@ -1,5 +1,7 @@
 package dev.confirmd.payment;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
@@ -11,7 +13,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.LongPredicate;
 import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The payments in flight. It is given facts, and at the end of a step says what they came to.
@@ -58,33 +62,43 @@ public final class Ledger {
     }
   }
 
-  /** The chain's tip has moved to this block, which holds these transactions. */
-  public void connect(ChainBlock block, List<Tx> transactions, Instant now) {
+  /** The chain's tip has moved to this block. */
+  public void connect(ChainBlock block, Block contents, Instant now) {
     touched = true;
-    if (!transactions.isEmpty()) {
-      read(block, transactions, payees, now);
+    if (contents.size() > 0) {
+      read(block, contents, payees, now);
     }
   }
 
   /**
    * Takes from a block of the applied chain the payments to these payees that are not known yet.
    */
-  public void read(ChainBlock block, List<Tx> transactions, Payees wantedBy, Instant now) {
-    showOutputs(transactions, wantedBy);
+  public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
+    @Nullable Tx[] paying = paying(contents, wantedBy);
+    LongPredicate mayKnow = pool::mayKnow;
     Standing mined = Standing.Mined.in(block, rules.clockFor(block.height(), chain));
-    for (Tx tx : transactions) {
-      List<Receipt> receipts = receipts(tx, wantedBy, now);
-      Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
-      if (known != null) {
-        known.become(mined);
+    for (int i = 0; i < contents.size(); i++) {
+      Tx tx = paying[i];
+      if (tx != null || pool.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
+        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, mined, now);
       }
-      Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
-      touched |= admit(tx, receipts, rivals, mined, now) || known != null || !rivals.isEmpty();
     }
     // Ancestors in the same block would go stale with it. Children come later, hence backwards.
-    for (int i = transactions.size() - 1; i > 0; i--) {
-      pool.adopt(transactions.get(i));
+    for (int i = contents.size() - 1; i > 0; i--) {
+      if (pool.mayKnow(contents.txid(i))) {
+        pool.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+      }
     }
+  }
+
+  private void takeMined(Tx tx, Payees wantedBy, Standing mined, Instant now) {
+    List<Receipt> receipts = receipts(tx, wantedBy, now);
+    Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
+    if (known != null) {
+      known.become(mined);
+    }
+    Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
+    touched |= admit(tx, receipts, rivals, mined, now) || known != null || !rivals.isEmpty();
   }
 
   /** A node has this transaction in its mempool. */
@@ -92,7 +106,7 @@ public final class Ledger {
     if (tx.isCoinbase()) {
       return;
     }
-    showOutputs(List.of(tx), payees);
+    showOutputs(tx, payees);
     List<Receipt> receipts = receipts(tx, payees, now);
     Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
     Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
@@ -161,17 +175,39 @@ public final class Ledger {
         .toList();
   }
 
-  /** One output may move a gap window over another, also one that comes before it. */
-  private static void showOutputs(List<Tx> transactions, Payees payees) {
+  /** The block's transactions that may pay us, in their places, once the gap windows have moved. */
+  private static @Nullable Tx[] paying(Block contents, Payees payees) {
+    @Nullable Tx[] paying = new Tx[contents.size()];
+    LongPredicate mayHave = payees::mayHave;
     boolean widened;
     do {
       widened = false;
-      for (Tx tx : transactions) {
-        for (Tx.Output output : tx.outputs()) {
-          widened |= payees.notice(output);
+      for (int i = 0; i < contents.size(); i++) {
+        if (contents.pays(i, mayHave)) {
+          Tx tx = paying[i] != null ? paying[i] : contents.transaction(i);
+          paying[i] = tx;
+          widened |= showOutputs(tx, payees);
         }
       }
     } while (widened);
+    return paying;
+  }
+
+  /**
+   * One output may move a gap window over another, also one that comes before it. Returns whether
+   * any window moved.
+   */
+  @CanIgnoreReturnValue
+  private static boolean showOutputs(Tx tx, Payees payees) {
+    for (boolean moved = false; ; moved = true) {
+      boolean again = false;
+      for (Tx.Output output : tx.outputs()) {
+        again |= payees.notice(output);
+      }
+      if (!again) {
+        return moved;
+      }
+    }
   }
 
   private static List<Receipt> receipts(Tx tx, Payees payees, Instant now) {

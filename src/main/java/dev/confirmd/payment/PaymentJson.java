@@ -1,28 +1,38 @@
 package dev.confirmd.payment;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.fasterxml.jackson.databind.util.RawValue;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ClockStart;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.StringJoiner;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Writes payments as events and the HTTP API show them, all at one tip and one moment. */
+/**
+ * Writes payments as events and the HTTP API show them, all at one tip and one moment. A block may
+ * bring tens of thousands of events that differ in little, so each part is written once.
+ */
 public final class PaymentJson {
   private static final int MAX_BLOCKS = 100;
+
+  /** All that a payment's risks and forecast depend on. */
+  private record Position(Race race, double threshold, boolean pending, boolean coinbase) {}
 
   private final Rules rules;
   private final int tipHeight;
   private final Instant now;
   private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
   private final Forecasts forecasts;
-  private final Map<Integer, RawValue> blocksFrom = new HashMap<>();
+  private final StringBuilder json = new StringBuilder();
+  private final Map<Integer, String> blocks = new HashMap<>();
+  private final Map<Integer, String> blocksFrom = new HashMap<>();
+  private final Map<Position, String> outlooks = new HashMap<>();
+  private final Map<Instant, String> times = new HashMap<>();
 
   /** Takes the best chain as a function from two heights, both included, to its blocks. */
   public PaymentJson(
@@ -42,73 +52,126 @@ public final class PaymentJson {
                     .elapsed(now));
   }
 
-  public ObjectNode of(PaymentEvent event) {
-    ObjectNode json = of(event.payment());
-    return event.attackerShare() == null ? json : json.put("attacker_share", event.attackerShare());
+  public String of(PaymentEvent event) {
+    write(event.payment());
+    if (event.attackerShare() != null) {
+      field("attacker_share").append(event.attackerShare());
+    }
+    return json.append('}').toString();
   }
 
-  public ObjectNode of(Payment payment) {
+  public String of(Payment payment) {
+    write(payment);
+    return json.append('}').toString();
+  }
+
+  /** All but the closing brace. */
+  private void write(Payment payment) {
     Receipt receipt = payment.receipt();
+    Terms terms = receipt.terms();
     Standing.Mined mined = payment.mined();
     Standing.Lost lost = payment.standing() instanceof Standing.Lost loss ? loss : null;
     Race race = rules.race(payment, tipHeight, now);
-    ObjectNode json = JsonNodeFactory.instance.objectNode();
-    json.put("id", receipt.id().toString());
-    json.put("txid", receipt.id().txid().toString());
-    json.put("vout", receipt.id().vout());
-    json.put("address", receipt.terms().address());
-    json.put("amount_sats", receipt.sats());
-    json.put("watch_id", receipt.terms().watchId());
-    json.put("invoice_id", receipt.terms().invoiceId());
-    json.put("historical", receipt.terms().origin() != Terms.Origin.LIVE);
-    json.putRawValue("metadata", new RawValue(receipt.terms().metadata()));
-    json.put("state", payment.state().id());
-    json.put("confirmations", race.confirmations());
-    json.put("first_seen_at", text(receipt.firstSeenAt()));
-    json.put("safe_at", mined == null ? null : text(mined.safeAt()));
+    String txid = receipt.id().txid().toString();
+
+    json.setLength(0);
+    json.append("{\"id\":\"").append(txid).append(':').append(receipt.id().vout()).append('"');
+    field("txid").append('"').append(txid).append('"');
+    field("vout").append(receipt.id().vout());
+    text("address", terms.address());
+    field("amount_sats").append(receipt.sats());
+    text("watch_id", terms.watchId());
+    text("invoice_id", terms.invoiceId());
+    field("historical").append(terms.origin() != Terms.Origin.LIVE);
+    field("metadata").append(terms.metadata());
+    text("state", payment.state().id());
+    field("confirmations").append(race.confirmations());
+    field("first_seen_at").append(time(receipt.firstSeenAt()));
+    field("safe_at").append(time(mined == null ? null : mined.safeAt()));
     if (mined == null) {
-      json.putArray("blocks");
-      json.putNull("clock");
+      field("blocks").append("[]");
+      field("clock").append("null");
     } else {
-      json.putRawValue("blocks", blocksFrom.computeIfAbsent(mined.height(), this::blocks));
-      json.putObject("clock")
-          .put("started_at", text(mined.clock().at()))
-          .put("estimated", mined.clock().estimated());
+      field("blocks").append(blocksFrom.computeIfAbsent(mined.height(), this::blocks));
+      field("clock").append("{\"started_at\":").append(time(mined.clock().at()));
+      field("estimated").append(mined.clock().estimated()).append('}');
     }
-    json.put("elapsed_seconds", race.elapsedSeconds());
-    json.put("policy", receipt.terms().policy());
-    json.put("threshold", payment.threshold());
-    json.put("risk", race.risk());
-    ArrayNode risks = json.putArray("risks");
+    text("policy", terms.policy());
+    json.append(',')
+        .append(
+            outlooks.computeIfAbsent(
+                new Position(
+                    race, payment.threshold(), payment.state().isPending(), receipt.coinbase()),
+                unused -> outlook(payment, race)));
+    text("replaced_by", lost == null ? null : lost.replacedBy());
+    text("conflict_txid", lost == null ? null : lost.conflictTxid());
+  }
+
+  /** Some fields, without braces. */
+  private String outlook(Payment payment, Race race) {
+    StringBuilder part = new StringBuilder();
+    part.append("\"elapsed_seconds\":").append(race.elapsedSeconds());
+    part.append(",\"threshold\":").append(payment.threshold());
+    part.append(",\"risk\":").append(race.risk());
+    StringJoiner risks = new StringJoiner(",", "[", "]");
     for (double share : rules.attackerShares()) {
-      risks.addObject().put("attacker_share", share).put("risk", race.riskAt(share));
+      risks.add("{\"attacker_share\":" + share + ",\"risk\":" + race.riskAt(share) + "}");
     }
-    json.putNull("forecast");
-    forecasts
-        .of(payment, race)
-        .ifPresent(
-            wait ->
-                json.putObject("forecast")
-                    .put("median_seconds", Math.round(wait.medianSeconds()))
-                    .put("p90_seconds", Math.round(wait.p90Seconds())));
-    json.put("replaced_by", lost == null ? null : text(lost.replacedBy()));
-    json.put("conflict_txid", lost == null ? null : text(lost.conflictTxid()));
-    return json;
+    part.append(",\"risks\":").append(risks).append(",\"forecast\":");
+    return part.append(
+            forecasts
+                .of(payment, race)
+                .map(
+                    wait ->
+                        "{\"median_seconds\":"
+                            + Math.round(wait.medianSeconds())
+                            + ",\"p90_seconds\":"
+                            + Math.round(wait.p90Seconds())
+                            + "}")
+                .orElse("null"))
+        .toString();
   }
 
-  private RawValue blocks(int firstHeight) {
-    ArrayNode json = JsonNodeFactory.instance.arrayNode();
-    for (ChainBlock block :
-        chain.apply(firstHeight, Math.min(tipHeight, firstHeight + MAX_BLOCKS - 1))) {
-      json.addObject()
-          .put("height", block.height())
-          .put("hash", block.hash().toString())
-          .put("arrived_at", text(block.arrivedAt()));
+  private String blocks(int first) {
+    int last = Math.min(tipHeight, first + MAX_BLOCKS - 1);
+    StringJoiner list = new StringJoiner(",", "[", "]");
+    for (int height = first; height <= last; height++) {
+      if (!blocks.containsKey(height)) {
+        int end = height;
+        while (end < last && !blocks.containsKey(end + 1)) {
+          end++;
+        }
+        chain.apply(height, end).forEach(block -> blocks.put(block.height(), block(block)));
+      }
+      list.add(requireNonNull(blocks.get(height)));
     }
-    return new RawValue(json.toString());
+    return list.toString();
   }
 
-  private static @Nullable String text(@Nullable Object value) {
-    return value == null ? null : value.toString();
+  private String block(ChainBlock block) {
+    return "{\"height\":"
+        + block.height()
+        + ",\"hash\":\""
+        + block.hash()
+        + "\",\"arrived_at\":"
+        + time(block.arrivedAt())
+        + "}";
+  }
+
+  private String time(@Nullable Instant time) {
+    return time == null ? "null" : times.computeIfAbsent(time, unused -> "\"" + time + "\"");
+  }
+
+  private StringBuilder field(String name) {
+    return json.append(",\"").append(name).append("\":");
+  }
+
+  private void text(String name, @Nullable Object value) {
+    if (value == null) {
+      field(name).append("null");
+    } else {
+      JsonStringEncoder.getInstance().quoteAsString(value.toString(), field(name).append('"'));
+      json.append('"');
+    }
   }
 }

@@ -12,8 +12,10 @@ public enum State {
   DOUBLE_SPENT,
   DROPPED;
 
+  private final String id = name().toLowerCase(Locale.ROOT);
+
   public String id() {
-    return name().toLowerCase(Locale.ROOT);
+    return id;
   }
 
   public static State of(String id) {

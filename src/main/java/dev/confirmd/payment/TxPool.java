@@ -1,5 +1,7 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.bitcoin.Fingerprint;
+import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import java.util.ArrayList;
@@ -24,10 +26,21 @@ final class TxPool {
   private final Map<Outpoint, List<Tracked>> byClaim = new HashMap<>();
   private final Set<Sha256Hash> lost;
 
+  /**
+   * The ids of those held or lost, and of all that they spend from. It may still have former ones.
+   */
+  private FingerprintTable mentioned = new FingerprintTable(0);
+
   TxPool(History history) {
     this.history = history;
     this.lost = new HashSet<>(history.lost());
+    lost.forEach(this::mention);
     history.inFlight().forEach(this::load);
+  }
+
+  /** False means that no transaction with an id of this fingerprint is held, lost or spent from. */
+  boolean mayKnow(long fingerprint) {
+    return mentioned.contains(fingerprint);
   }
 
   Collection<Tracked> all() {
@@ -60,6 +73,7 @@ final class TxPool {
     if (tracked == null) {
       tracked = new Tracked(tx.txid());
       byTxid.put(tx.txid(), tracked);
+      mention(tx.txid());
       claimInputs(tracked, tx);
     }
     return tracked;
@@ -114,6 +128,16 @@ final class TxPool {
         }
       }
     }
+    if (mentioned.size() > 2 * (byTxid.size() + byClaim.size() + lost.size())) {
+      mentioned = new FingerprintTable(0);
+      byTxid.keySet().forEach(this::mention);
+      byClaim.keySet().forEach(output -> mention(output.txid()));
+      lost.forEach(this::mention);
+    }
+  }
+
+  private void mention(Sha256Hash txid) {
+    mentioned.add(Fingerprint.of(txid));
   }
 
   private Tracked load(TxRecord stored) {
@@ -123,6 +147,7 @@ final class TxPool {
         .forEach(payment -> tracked.slots.put(payment.id().vout(), new Slot(payment, payment)));
     stored.claims().forEach((output, spender) -> claim(tracked, output, spender));
     byTxid.put(tracked.txid, tracked);
+    mention(tracked.txid);
     lost.remove(tracked.txid);
     return tracked;
   }
@@ -137,6 +162,7 @@ final class TxPool {
   private void claim(Tracked tracked, Outpoint output, Sha256Hash spender) {
     if (tracked.claims.putIfAbsent(output, spender) == null) {
       byClaim.computeIfAbsent(output, unused -> new ArrayList<>(1)).add(tracked);
+      mention(output.txid());
     }
   }
 

@@ -7,7 +7,6 @@ import dev.confirmd.text.Show;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.jdbi.v3.core.Jdbi;
 
 /** Copies a database as it was at one instant, whether or not a daemon is writing to it. */
 public final class Backup {
@@ -36,10 +35,12 @@ public final class Backup {
           "cannot write " + target + " (" + Show.cause(e) + "): name a file in a writable folder");
     }
     try {
-      Jdbi.create(Sqlite.forReading(source))
-          .useHandle(sql -> sql.execute("VACUUM INTO ?", partial.toString()));
-      Jdbi.create(Sqlite.asItIs(partial))
-          .useHandle(sql -> sql.execute("UPDATE daemon_state SET is_backup = TRUE"));
+      try (Database original = new Database(Sqlite.forReading(source))) {
+        original.execute("VACUUM INTO ?", partial.toString());
+      }
+      try (Database copy = new Database(Sqlite.asItIs(partial))) {
+        copy.execute("UPDATE daemon_state SET is_backup = TRUE");
+      }
       Files.move(partial, target);
     } finally {
       Files.deleteIfExists(partial);

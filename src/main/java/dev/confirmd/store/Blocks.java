@@ -12,7 +12,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
-import org.jdbi.v3.core.statement.PreparedBatch;
 
 /** The applied chain. */
 public final class Blocks implements BlockArchive {
@@ -24,62 +23,53 @@ public final class Blocks implements BlockArchive {
 
   @Override
   public Optional<ChainBlock> tip() {
-    return select("ORDER BY height DESC LIMIT 1").stream().findFirst();
+    return database.find("SELECT * FROM blocks ORDER BY height DESC LIMIT 1", Blocks::read);
   }
 
   @Override
   public ChainBlock root() {
-    return select("ORDER BY height LIMIT 1").get(0);
+    return database
+        .find("SELECT * FROM blocks ORDER BY height LIMIT 1", Blocks::read)
+        .orElseThrow();
   }
 
   @Override
   public Optional<ChainBlock> byHash(Sha256Hash hash) {
-    return select("WHERE hash = ?", hash.toString()).stream().findFirst();
+    return database.find("SELECT * FROM blocks WHERE hash = ?", Blocks::read, hash.toString());
   }
 
   @Override
   public List<ChainBlock> range(int fromHeight, int toHeight) {
-    return select("WHERE height BETWEEN ? AND ? ORDER BY height", fromHeight, toHeight);
+    return database.list(
+        "SELECT * FROM blocks WHERE height BETWEEN ? AND ? ORDER BY height",
+        Blocks::read,
+        fromHeight,
+        toHeight);
   }
 
   void replaceFrom(List<ChainBlock> blocks) {
-    if (blocks.isEmpty()) {
-      return;
+    if (!blocks.isEmpty()) {
+      database.execute("DELETE FROM blocks WHERE height >= ?", blocks.get(0).height());
+      insert(blocks);
     }
-    database.run(
-        sql -> {
-          sql.execute("DELETE FROM blocks WHERE height >= ?", blocks.get(0).height());
-          insert(blocks);
-        });
   }
 
   /** Takes blocks at heights that have none, such as those that lead up to the root. */
   public void insert(List<ChainBlock> blocks) {
     database.run(
-        sql -> {
-          PreparedBatch insert =
-              sql.prepareBatch(
-                  "INSERT INTO blocks (height, hash, header, work, received_at, arrival, trusted_before) VALUES (?, ?, ?, ?, ?, ?, ?)");
-          for (ChainBlock block : blocks) {
-            insert.add(
-                block.height(),
-                block.hash().toString(),
-                block.header().serialize(),
-                block.work().toString(16),
-                block.receivedAt().toEpochMilli(),
-                block.arrival().name().toLowerCase(Locale.ROOT),
-                Database.millis(block.trustedBefore()));
-          }
-          insert.execute();
-        });
-  }
-
-  private List<ChainBlock> select(String clauses, Object... values) {
-    return database.call(
-        sql ->
-            sql.select("SELECT * FROM blocks " + clauses, values)
-                .map((row, unused) -> read(row))
-                .list());
+        () ->
+            database.batch(
+                "INSERT INTO blocks (height, hash, header, work, received_at, arrival, trusted_before) VALUES (?, ?, ?, ?, ?, ?, ?)",
+                blocks,
+                block ->
+                    Database.values(
+                        block.height(),
+                        block.hash().toString(),
+                        block.header().serialize(),
+                        block.work().toString(16),
+                        block.receivedAt().toEpochMilli(),
+                        block.arrival().name().toLowerCase(Locale.ROOT),
+                        Database.millis(block.trustedBefore()))));
   }
 
   private static ChainBlock read(ResultSet row) throws SQLException {

@@ -5,7 +5,6 @@ import dev.confirmd.chain.ScanStart;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
-import org.jdbi.v3.core.Handle;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -15,7 +14,7 @@ final class DaemonState {
 
   private DaemonState() {}
 
-  static void create(Handle sql, Network network, ScanStart scan, Instant now) {
+  static void create(Database sql, Network network, ScanStart scan, Instant now) {
     sql.execute(
         "INSERT INTO daemon_state (network, scan_height, scan_time, last_step_at, last_sequence, is_backup) VALUES (?, ?, ?, ?, 0, FALSE)",
         network.id(),
@@ -25,18 +24,15 @@ final class DaemonState {
   }
 
   /** Allows for what may have happened since the last step: a restore, or a clock set back. */
-  static void resume(Handle sql, Instant now) {
-    if (sql.createQuery("SELECT is_backup FROM daemon_state").mapTo(boolean.class).one()) {
+  static void resume(Database sql, Instant now) {
+    if (sql.number("SELECT COUNT(*) FROM daemon_state WHERE is_backup") > 0) {
       // Microseconds since 1970 are past what the original, or an earlier restore, can have
-      // reached,
-      // and are still exact as a JavaScript number.
+      // reached, and are still exact as a JavaScript number.
       long sequence = Math.max(lastSequence(sql) + 1_000_000_000L, now.toEpochMilli() * 1000);
       sql.execute("UPDATE daemon_state SET is_backup = FALSE, last_sequence = ?", sequence);
       log.info("This database is a backup. Event sequences go on after {}", sequence);
     }
-    long behind =
-        sql.createQuery("SELECT last_step_at FROM daemon_state").mapTo(long.class).one()
-            - now.toEpochMilli();
+    long behind = sql.number("SELECT last_step_at FROM daemon_state") - now.toEpochMilli();
     if (behind > 0) {
       log.warn(
           "The system clock is {} behind the last stored step. Running clocks are moved back to match",
@@ -52,21 +48,21 @@ final class DaemonState {
     }
   }
 
-  static ScanStart scanStart(Handle sql) {
-    return sql.createQuery("SELECT scan_height, scan_time FROM daemon_state")
-        .map(
-            (row, unused) ->
+  static ScanStart scanStart(Database sql) {
+    return sql.find(
+            "SELECT scan_height, scan_time FROM daemon_state",
+            row ->
                 new ScanStart(
                     row.getObject("scan_height") == null ? null : row.getInt("scan_height"),
                     Database.time(row, "scan_time")))
-        .one();
+        .orElseThrow();
   }
 
-  static long lastSequence(Handle sql) {
-    return sql.createQuery("SELECT last_sequence FROM daemon_state").mapTo(long.class).one();
+  static long lastSequence(Database sql) {
+    return sql.number("SELECT last_sequence FROM daemon_state");
   }
 
-  static void advance(Handle sql, Step step, int events) {
+  static void advance(Database sql, Step step, int events) {
     sql.execute(
         "UPDATE daemon_state SET scan_height = ?, last_step_at = ?, last_sequence = last_sequence + ?",
         step.scan().height(),

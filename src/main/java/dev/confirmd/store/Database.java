@@ -1,40 +1,181 @@
 package dev.confirmd.store;
 
+import com.google.common.collect.Iterables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
-import java.util.function.Consumer;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import javax.sql.DataSource;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.Jdbi;
-import org.jdbi.v3.core.statement.ColonPrefixSqlParser;
-import org.jdbi.v3.core.statement.SqlParser;
 import org.jspecify.annotations.Nullable;
 
-/** One connection, used by one thread at a time. */
+/**
+ * One connection, used by one thread at a time, and never opened again once it has failed.
+ *
+ * <p>It keeps every statement prepared, so the text of a statement must never hold a value. Any
+ * failure is a {@link StoreFailure}.
+ */
 final class Database implements AutoCloseable {
-  /** Shared for its cache, since parsing a statement costs far more than running it. */
-  private static final SqlParser PARSER = new ColonPrefixSqlParser();
+  /** Reads the row that the results are at. It must not run the query that it serves. */
+  interface Row<T> {
+    T read(ResultSet row) throws SQLException;
+  }
 
-  private final Handle handle;
+  /** As {@link Row}, for rows too many to hold. */
+  interface Visitor {
+    void visit(ResultSet row) throws SQLException;
+  }
+
+  private final Connection connection;
+  private final Map<String, PreparedStatement> prepared = new HashMap<>();
+  private boolean inTransaction;
 
   Database(DataSource source) {
-    handle = Jdbi.create(source).setSqlParser(PARSER).open();
+    try {
+      connection = source.getConnection();
+    } catch (SQLException e) {
+      throw new StoreFailure(e);
+    }
   }
 
   /** Runs the work in a transaction, or in the one that this thread has open. */
-  synchronized <T extends @Nullable Object> T call(Function<Handle, T> work) {
-    return handle.inTransaction(work::apply);
+  synchronized <T extends @Nullable Object> T call(Supplier<T> work) {
+    if (inTransaction) {
+      return work.get();
+    }
+    execute("BEGIN");
+    inTransaction = true;
+    try {
+      T result = work.get();
+      execute("COMMIT");
+      return result;
+    } catch (RuntimeException | Error e) {
+      try {
+        execute("ROLLBACK");
+      } catch (StoreFailure endedAlready) {
+        e.addSuppressed(endedAlready);
+      }
+      throw e;
+    } finally {
+      inTransaction = false;
+    }
   }
 
-  synchronized void run(Consumer<Handle> work) {
-    handle.useTransaction(work::accept);
+  void run(Runnable work) {
+    call(
+        () -> {
+          work.run();
+          return true;
+        });
+  }
+
+  synchronized void execute(String sql, @Nullable Object... values) {
+    try {
+      bind(statement(sql), values).executeUpdate();
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  /** Runs the statement once with each item's values. */
+  synchronized <T> void batch(
+      String sql, Collection<T> items, Function<T, @Nullable Object[]> values) {
+    try {
+      for (List<T> some : Iterables.partition(items, 1_000)) {
+        PreparedStatement statement = statement(sql);
+        for (T item : some) {
+          bind(statement, values.apply(item)).addBatch();
+        }
+        statement.executeBatch();
+      }
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  synchronized void each(String sql, Visitor visitor, @Nullable Object... values) {
+    try (ResultSet rows = bind(statement(sql), values).executeQuery()) {
+      while (rows.next()) {
+        visitor.visit(rows);
+      }
+    } catch (SQLException e) {
+      throw failure(sql, e);
+    }
+  }
+
+  <T> List<T> list(String sql, Row<T> reader, @Nullable Object... values) {
+    List<T> items = new ArrayList<>();
+    each(sql, row -> items.add(reader.read(row)), values);
+    return items;
+  }
+
+  /** For a query of one row at most. */
+  <T> Optional<T> find(String sql, Row<T> reader, @Nullable Object... values) {
+    return list(sql, reader, values).stream().findFirst();
+  }
+
+  /** For a query of exactly one number. */
+  long number(String sql, @Nullable Object... values) {
+    return list(sql, row -> row.getLong(1), values).get(0);
+  }
+
+  <K, V> Map<K, V> map(String sql, Row<K> key, Row<V> value) {
+    Map<K, V> entries = new HashMap<>();
+    each(sql, row -> entries.put(key.read(row), value.read(row)));
+    return entries;
+  }
+
+  private PreparedStatement statement(String sql) throws SQLException {
+    PreparedStatement statement = prepared.get(sql);
+    if (statement == null) {
+      statement = connection.prepareStatement(sql);
+      prepared.put(sql, statement);
+    }
+    return statement;
+  }
+
+  @CanIgnoreReturnValue
+  private static PreparedStatement bind(PreparedStatement statement, @Nullable Object[] values)
+      throws SQLException {
+    for (int i = 0; i < values.length; i++) {
+      statement.setObject(i + 1, values[i]);
+    }
+    return statement;
+  }
+
+  /** A statement that has failed may be closed, or hold half a batch. */
+  private StoreFailure failure(String sql, SQLException cause) {
+    PreparedStatement spoilt = prepared.remove(sql);
+    try {
+      if (spoilt != null) {
+        spoilt.close();
+      }
+    } catch (SQLException e) {
+      cause.addSuppressed(e);
+    }
+    return new StoreFailure(cause);
   }
 
   @Override
   public synchronized void close() {
-    handle.close();
+    try {
+      connection.close();
+    } catch (SQLException e) {
+      throw new StoreFailure(e);
+    }
+  }
+
+  static @Nullable Object[] values(@Nullable Object... values) {
+    return values;
   }
 
   static @Nullable Long millis(@Nullable Instant time) {

@@ -1,13 +1,12 @@
 package dev.confirmd.store;
 
 import java.time.Instant;
-import java.util.HashSet;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.stream.Collectors;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.statement.PreparedBatch;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,26 +47,22 @@ public final class Deliveries {
 
   /** Those that have waited longest first. Good news is left out unless asked for. */
   public List<Due> due(String webhookId, Instant now, boolean goodNews, int limit) {
-    return database.call(
-        sql ->
-            sql.select(
-                    """
-            SELECT e.*, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
-            WHERE d.webhook_id = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
-            ORDER BY d.next_attempt_at, d.sequence LIMIT ?
-            """,
-                    webhookId,
-                    now.toEpochMilli(),
-                    goodNews,
-                    limit)
-                .map(
-                    (row, unused) ->
-                        new Due(
-                            webhookId,
-                            Events.read(row),
-                            row.getInt("attempts"),
-                            Database.optionalTime(row, "first_attempt_at")))
-                .list());
+    return database.list(
+        """
+        SELECT e.*, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
+        WHERE d.webhook_id = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
+        ORDER BY d.next_attempt_at, d.sequence LIMIT ?
+        """,
+        row ->
+            new Due(
+                webhookId,
+                Events.read(row),
+                row.getInt("attempts"),
+                Database.optionalTime(row, "first_attempt_at")),
+        webhookId,
+        now.toEpochMilli(),
+        goodNews,
+        limit);
   }
 
   public void record(List<Attempt> attempts) {
@@ -75,131 +70,108 @@ public final class Deliveries {
       return;
     }
     database.run(
-        sql -> {
+        () -> {
           // One that was superseded while on its way is not retried.
-          PreparedBatch update =
-              sql.prepareBatch(
-                  """
-          UPDATE deliveries SET attempts = attempts + 1, first_attempt_at = COALESCE(first_attempt_at, ?),
-            last_outcome = ?, state = CASE WHEN state = 'pending' OR ? THEN ? ELSE state END,
-            next_attempt_at = CASE WHEN state = 'pending' THEN ? END
-          WHERE sequence = ? AND webhook_id = ?
-          """);
-          Set<Line> lines = new HashSet<>();
-          for (Attempt attempt : attempts) {
-            Due due = attempt.delivery();
-            String state =
-                attempt.delivered()
-                    ? "delivered"
-                    : attempt.retryAt() == null ? "failed" : "pending";
-            update.add(
-                attempt.at().toEpochMilli(),
-                attempt.outcome(),
-                attempt.delivered(),
-                state,
-                Database.millis(attempt.retryAt()),
-                due.event().sequence(),
-                due.webhookId());
-            lines.add(new Line(due.webhookId(), due.event().subject()));
-          }
-          update.execute();
-          callNext(sql, lines);
+          database.batch(
+              """
+              UPDATE deliveries SET attempts = attempts + 1, first_attempt_at = COALESCE(first_attempt_at, ?), last_outcome = ?,
+                state = CASE WHEN state = 'pending' OR ? THEN ? ELSE state END,
+                next_attempt_at = CASE WHEN state = 'pending' THEN CAST(? AS BIGINT) END
+              WHERE sequence = ? AND webhook_id = ?
+              """,
+              attempts,
+              attempt ->
+                  Database.values(
+                      attempt.at().toEpochMilli(),
+                      attempt.outcome(),
+                      attempt.delivered(),
+                      attempt.delivered()
+                          ? "delivered"
+                          : attempt.retryAt() == null ? "failed" : "pending",
+                      Database.millis(attempt.retryAt()),
+                      attempt.delivery().event().sequence(),
+                      attempt.delivery().webhookId()));
+          callNext(
+              attempts.stream()
+                  .map(Attempt::delivery)
+                  .map(due -> new Line(due.webhookId(), due.event().subject()))
+                  .toList());
         });
   }
 
   /** Sends an event once more, with its retries afresh. It must not be superseded. */
   public void again(Event event, String webhookId, Instant now) {
     database.run(
-        sql -> {
-          sql.execute(
-              ENQUEUE,
-              webhookId,
-              event.sequence(),
-              event.subject(),
-              event.type().isGoodNews(),
-              now.toEpochMilli());
-          callNext(sql, Set.of(new Line(webhookId, event.subject())));
+        () -> {
+          database.execute(ENQUEUE, toEnqueue(event, webhookId, now));
+          callNext(List.of(new Line(webhookId, event.subject())));
         });
   }
 
   /** Cuts short every wait for a retry. */
   public void makeAllDue() {
-    database.run(
-        sql ->
-            sql.execute(
-                "UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at IS NOT NULL"));
+    database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at IS NOT NULL");
   }
 
   /** By webhook, for those that have anything pending. */
   public Map<String, Backlog> backlogs() {
-    return database.call(
-        sql ->
-            sql.select(
-                    "SELECT webhook_id, COUNT(*) AS pending, MIN(created_at) AS oldest FROM deliveries WHERE state = 'pending' GROUP BY webhook_id")
-                .map(
-                    (row, unused) ->
-                        Map.entry(
-                            row.getString("webhook_id"),
-                            new Backlog(row.getLong("pending"), Database.time(row, "oldest"))))
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+    return database.map(
+        "SELECT webhook_id, COUNT(*) AS pending, MIN(created_at) AS oldest FROM deliveries WHERE state = 'pending' GROUP BY webhook_id",
+        row -> row.getString("webhook_id"),
+        row -> new Backlog(row.getLong("pending"), Database.time(row, "oldest")));
   }
 
   /** Takes the events just appended, each beside its draft. */
   void enqueue(List<Event> events, List<NewEvent> drafts) {
-    if (events.isEmpty()) {
-      return;
+    List<Map.Entry<Event, String>> addressed = new ArrayList<>();
+    Set<Line> lines = new LinkedHashSet<>();
+    for (int i = 0; i < events.size(); i++) {
+      for (String webhookId : drafts.get(i).webhookIds()) {
+        addressed.add(Map.entry(events.get(i), webhookId));
+        lines.add(new Line(webhookId, events.get(i).subject()));
+      }
     }
-    database.run(
-        sql -> {
-          PreparedBatch insert = sql.prepareBatch(ENQUEUE);
-          Set<Line> lines = new HashSet<>();
-          for (int i = 0; i < events.size(); i++) {
-            Event event = events.get(i);
-            for (String webhookId : drafts.get(i).webhookIds()) {
-              insert.add(
-                  webhookId,
-                  event.sequence(),
-                  event.subject(),
-                  event.type().isGoodNews(),
-                  event.timestamp().toEpochMilli());
-              lines.add(new Line(webhookId, event.subject()));
-            }
-          }
-          insert.execute();
-          events.stream()
-              .filter(event -> !event.type().takesBack().isEmpty())
-              .forEach(event -> lines.addAll(supersede(sql, event)));
-          callNext(sql, lines);
-        });
+    database.batch(
+        ENQUEUE,
+        addressed,
+        each -> toEnqueue(each.getKey(), each.getValue(), each.getKey().timestamp()));
+    for (Event event : events) {
+      if (!event.type().takesBack().isEmpty()) {
+        lines.addAll(supersede(event));
+      }
+    }
+    callNext(lines);
+  }
+
+  private static @Nullable Object[] toEnqueue(Event event, String webhookId, Instant at) {
+    return Database.values(
+        webhookId, event.sequence(), event.subject(), event.type().isGoodNews(), at.toEpochMilli());
   }
 
   /**
    * Covers every webhook, also one that is not configured just now. Returns the lines that moved.
    */
-  private static List<Line> supersede(Handle sql, Event by) {
-    return sql.select(
-            """
-            UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
-            WHERE state IN ('pending', 'failed')
-              AND sequence IN (SELECT sequence FROM events WHERE subject = ? AND superseded_by = ?)
-            RETURNING webhook_id
-            """,
-            by.subject(),
-            by.id())
-        .map((row, unused) -> new Line(row.getString("webhook_id"), by.subject()))
-        .list();
+  private List<Line> supersede(Event by) {
+    return database.list(
+        """
+        UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
+        WHERE state IN ('pending', 'failed') AND sequence IN (SELECT sequence FROM events WHERE subject = ? AND superseded_by = ?)
+        RETURNING webhook_id
+        """,
+        row -> new Line(row.getString("webhook_id"), by.subject()),
+        by.subject(),
+        by.id());
   }
 
   /** Makes the first pending delivery of each line due, unless it has a time already. */
-  private static void callNext(Handle sql, Set<Line> lines) {
-    PreparedBatch update =
-        sql.prepareBatch(
-            """
+  private void callNext(Collection<Line> lines) {
+    database.batch(
+        """
         UPDATE deliveries SET next_attempt_at = 0
         WHERE webhook_id = ? AND next_attempt_at IS NULL AND sequence = (
           SELECT MIN(sequence) FROM deliveries WHERE webhook_id = ? AND subject = ? AND state = 'pending')
-        """);
-    lines.forEach(line -> update.add(line.webhookId(), line.webhookId(), line.subject()));
-    update.execute();
+        """,
+        lines,
+        line -> Database.values(line.webhookId(), line.webhookId(), line.subject()));
   }
 }

@@ -37,11 +37,10 @@ public final class DeliveryLog {
       int limit) {
     Listing listing =
         new Listing(VIEW)
-            .where("webhook_id", webhookId)
             .where("event_id", eventId)
-            .where("state", state == null ? null : state.name().toLowerCase(Locale.ROOT));
-    return database.call(
-        sql -> listing.newestFirst(sql, cursor, limit, (row, unused) -> json(row)));
+            .where("state", state == null ? null : state.name().toLowerCase(Locale.ROOT))
+            .where("webhook_id", webhookId);
+    return listing.newestFirst(database, cursor, limit, DeliveryLog::json);
   }
 
   private static JsonNode json(ResultSet row) throws SQLException {

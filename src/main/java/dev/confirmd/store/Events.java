@@ -8,6 +8,7 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.HexFormat;
@@ -15,14 +16,15 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.statement.PreparedBatch;
 
 /** Every event, in order. */
 public final class Events {
   private static final int ID_BYTES = 16;
-  private static final int IDS_PER_QUERY = 500;
+  private static final int IDS_PER_QUERY = 64;
+  private static final String STORED =
+      "SELECT id FROM events WHERE id IN (" + marks(IDS_PER_QUERY) + ")";
 
   private final Database database;
 
@@ -33,108 +35,93 @@ public final class Events {
   /** Oldest first, from just after the sequence. */
   public Page<Event> after(long sequence, int limit) {
     return Page.of(
-        database.call(
-            sql ->
-                sql.select(
-                        "SELECT * FROM events WHERE sequence > ? ORDER BY sequence LIMIT ?",
-                        sequence,
-                        limit + 1)
-                    .map((row, unused) -> Map.entry(row.getLong("sequence"), read(row)))
-                    .list()),
+        database.list(
+            "SELECT * FROM events WHERE sequence > ? ORDER BY sequence LIMIT ?",
+            row -> Map.entry(row.getLong("sequence"), read(row)),
+            sequence,
+            limit + 1),
         limit);
   }
 
   /** Newest first. */
   public List<Event> newest(int limit, Set<EventType> leftOut) {
-    return database.call(
-        sql ->
-            sql.createQuery(
-                    "SELECT * FROM events WHERE type NOT IN (<types>) ORDER BY sequence DESC LIMIT :rows")
-                .bindList("types", leftOut.stream().map(EventType::id).toList())
-                .bind("rows", limit)
-                .map((row, unused) -> read(row))
-                .list());
+    return database.list(
+        "SELECT * FROM events WHERE type NOT IN ("
+            + marks(leftOut.size())
+            + ") ORDER BY sequence DESC LIMIT ?",
+        Events::read,
+        Stream.concat(leftOut.stream().map(EventType::id), Stream.of(limit)).toArray());
   }
 
   public Optional<Event> find(String id) {
-    return database.call(
-        sql ->
-            sql.select("SELECT * FROM events WHERE id = ?", id)
-                .map((row, unused) -> read(row))
-                .findOne());
+    return database.find("SELECT * FROM events WHERE id = ?", Events::read, id);
   }
 
   public Optional<Event> lastAbout(String subject) {
-    return database.call(
-        sql ->
-            sql.select(
-                    "SELECT * FROM events WHERE subject = ? ORDER BY sequence DESC LIMIT 1",
-                    subject)
-                .map((row, unused) -> read(row))
-                .findOne());
+    return database.find(
+        "SELECT * FROM events WHERE subject = ? ORDER BY sequence DESC LIMIT 1",
+        Events::read,
+        subject);
   }
 
   /** Numbers the events, and marks the good news that they take back. */
   List<Event> append(List<NewEvent> drafts, long lastSequence, Instant now) {
-    if (drafts.isEmpty()) {
-      return List.of();
+    List<String> firstIds = drafts.stream().map(draft -> id(draft, 1)).toList();
+    Set<String> taken = stored(firstIds);
+    List<Event> events = new ArrayList<>();
+    List<Map.Entry<Event, EventType>> takenBack = new ArrayList<>();
+    for (NewEvent draft : drafts) {
+      String id = firstIds.get(events.size());
+      for (int occurrence = 2; !taken.add(id); occurrence++) {
+        id = id(draft, occurrence);
+        taken.addAll(stored(List.of(id)));
+      }
+      Event event =
+          new Event(
+              lastSequence + events.size() + 1,
+              id,
+              draft.type(),
+              draft.subject(),
+              now,
+              draft.data(),
+              null);
+      events.add(event);
+      event.type().takesBack().forEach(type -> takenBack.add(Map.entry(event, type)));
     }
-    return database.call(
-        sql -> {
-          Set<String> taken = stored(sql, drafts.stream().map(draft -> id(draft, 1)).toList());
-          List<Event> events = new ArrayList<>();
-          PreparedBatch insert =
-              sql.prepareBatch(
-                  "INSERT INTO events (sequence, id, type, subject, created_at, data) VALUES (?, ?, ?, ?, ?, ?)");
-          PreparedBatch supersede =
-              sql.prepareBatch(
-                  "UPDATE events SET superseded_by = ? WHERE subject = ? AND sequence < ? AND type = ? AND superseded_by IS NULL");
-          for (NewEvent draft : drafts) {
-            String id = id(draft, 1);
-            for (int occurrence = 2; !taken.add(id); occurrence++) {
-              id = id(draft, occurrence);
-              taken.addAll(stored(sql, List.of(id)));
-            }
-            Event event =
-                new Event(
-                    lastSequence + events.size() + 1,
-                    id,
-                    draft.type(),
-                    draft.subject(),
-                    now,
-                    draft.data(),
-                    null);
-            events.add(event);
-            insert.add(
+    database.batch(
+        "INSERT INTO events (sequence, id, type, subject, created_at, data) VALUES (?, ?, ?, ?, ?, ?)",
+        events,
+        event ->
+            Database.values(
                 event.sequence(),
-                id,
+                event.id(),
                 event.type().id(),
                 event.subject(),
                 now.toEpochMilli(),
-                event.data());
-            event
-                .type()
-                .takesBack()
-                .forEach(
-                    type ->
-                        supersede.add(event.id(), event.subject(), event.sequence(), type.id()));
-          }
-          insert.execute();
-          supersede.execute();
-          return events;
-        });
+                event.data()));
+    database.batch(
+        "UPDATE events SET superseded_by = ? WHERE subject = ? AND sequence < ? AND type = ? AND superseded_by IS NULL",
+        takenBack,
+        each ->
+            Database.values(
+                each.getKey().id(),
+                each.getKey().subject(),
+                each.getKey().sequence(),
+                each.getValue().id()));
+    return events;
   }
 
-  private static Set<String> stored(Handle sql, List<String> ids) {
+  private Set<String> stored(List<String> ids) {
     Set<String> found = new HashSet<>();
     for (List<String> some : Lists.partition(ids, IDS_PER_QUERY)) {
-      String marks = String.join(",", Collections.nCopies(some.size(), "?"));
-      found.addAll(
-          sql.select("SELECT id FROM events WHERE id IN (" + marks + ")", some.toArray())
-              .mapTo(String.class)
-              .list());
+      database.each(
+          STORED, row -> found.add(row.getString(1)), Arrays.copyOf(some.toArray(), IDS_PER_QUERY));
     }
     return found;
+  }
+
+  private static String marks(int count) {
+    return String.join(",", Collections.nCopies(count, "?"));
   }
 
   /** Holds no time or sequence, so a restored backup that replays the chain repeats its ids. */

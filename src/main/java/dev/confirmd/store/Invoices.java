@@ -15,8 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The invoices. */
@@ -31,43 +30,29 @@ public final class Invoices implements InvoiceArchive {
 
   @Override
   public Optional<Account> find(String id) {
-    return database.call(
-        sql ->
-            sql.select("SELECT * FROM invoices WHERE id = ?", id)
-                .map((row, unused) -> read(row))
-                .findOne()
-                .map(this::account));
+    return database
+        .find("SELECT * FROM invoices WHERE id = ?", Invoices::read, id)
+        .map(this::account);
   }
 
   @Override
   public Optional<Invoice> payableTo(Script script) {
-    return database.call(
-        sql ->
-            sql.select("SELECT * FROM invoices WHERE script = ?", script.toString())
-                .map((row, unused) -> read(row))
-                .findOne());
+    return database.find(
+        "SELECT * FROM invoices WHERE script = ?", Invoices::read, script.toString());
   }
 
   @Override
-  public Set<Script> scripts() {
-    return database.call(
-        sql ->
-            sql.select("SELECT script FROM invoices")
-                .mapTo(String.class)
-                .map(Script::fromHex)
-                .set());
+  public void forEachScript(Consumer<Script> action) {
+    database.each(
+        "SELECT script FROM invoices", row -> action.accept(Script.fromHex(row.getString(1))));
   }
 
   @Override
   public Map<String, Instant> deadlines() {
-    return database.call(
-        sql ->
-            sql.select(
-                    "SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'")
-                .map(
-                    (row, unused) ->
-                        Map.entry(row.getString("id"), Database.time(row, "expires_at")))
-                .collect(Collectors.toMap(Map.Entry::getKey, Map.Entry::getValue)));
+    return database.map(
+        "SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'",
+        row -> row.getString("id"),
+        row -> Database.time(row, "expires_at"));
   }
 
   /** Newest first, from just before the cursor. A null filter matches all. */
@@ -77,48 +62,43 @@ public final class Invoices implements InvoiceArchive {
         new Listing("invoices")
             .where("state", state == null ? null : state.id())
             .where("watch_id", watchId);
-    return database.call(
-        sql ->
-            listing.newestFirst(sql, cursor, limit, (row, unused) -> read(row)).map(this::account));
+    return listing.newestFirst(database, cursor, limit, Invoices::read).map(this::account);
   }
 
   public void insert(Invoice invoice) {
     InvoiceRequest request = invoice.request();
-    database.run(
-        sql ->
-            sql.execute(
-                """
+    database.execute(
+        """
         INSERT INTO invoices (ordinal, id, amount_sats, metadata, asked_address, asked_watch_id, asked_policy,
           address, script, watch_id, policy, created_at, expires_at, state, late)
         VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         """,
-                request.id(),
-                request.sats(),
-                request.metadata(),
-                request.address(),
-                request.watchId(),
-                request.policy(),
-                invoice.address().text(),
-                invoice.address().script().toString(),
-                invoice.watchId(),
-                invoice.policy(),
-                invoice.createdAt().toEpochMilli(),
-                invoice.expiresAt().toEpochMilli(),
-                invoice.state().id(),
-                invoice.late()));
+        request.id(),
+        request.sats(),
+        request.metadata(),
+        request.address(),
+        request.watchId(),
+        request.policy(),
+        invoice.address().text(),
+        invoice.address().script().toString(),
+        invoice.watchId(),
+        invoice.policy(),
+        invoice.createdAt().toEpochMilli(),
+        invoice.expiresAt().toEpochMilli(),
+        invoice.state().id(),
+        invoice.late());
   }
 
   void update(List<Invoice> invoices) {
-    invoices.forEach(
+    database.batch(
+        "UPDATE invoices SET closed_at = ?, state = ?, late = ? WHERE id = ?",
+        invoices,
         invoice ->
-            database.run(
-                sql ->
-                    sql.execute(
-                        "UPDATE invoices SET closed_at = ?, state = ?, late = ? WHERE id = ?",
-                        Database.millis(invoice.closedAt()),
-                        invoice.state().id(),
-                        invoice.late(),
-                        invoice.id())));
+            Database.values(
+                Database.millis(invoice.closedAt()),
+                invoice.state().id(),
+                invoice.late(),
+                invoice.id()));
   }
 
   private Account account(Invoice invoice) {

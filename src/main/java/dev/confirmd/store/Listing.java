@@ -1,48 +1,46 @@
 package dev.confirmd.store;
 
-import static java.util.stream.Collectors.joining;
-
-import java.util.LinkedHashMap;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
-import org.jdbi.v3.core.Handle;
-import org.jdbi.v3.core.mapper.RowMapper;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A filtered page of a table that has an {@code ordinal}. Users' values are only ever bound. */
 final class Listing {
   private final String table;
-  private final Map<String, String> filters = new LinkedHashMap<>();
+  private final StringBuilder conditions = new StringBuilder();
+  private final List<Object> values = new ArrayList<>();
 
   Listing(String table) {
     this.table = table;
   }
 
-  /** A null value matches all. */
+  /**
+   * A null value matches all. Give the narrowest filter first: the later ones are written so that
+   * they use no index, since SQLite would have to guess which is best.
+   */
+  @CanIgnoreReturnValue
   Listing where(String column, @Nullable String value) {
     if (value != null) {
-      filters.put(column, value);
+      conditions.append(column).append(values.isEmpty() ? " = ? AND " : " || '' = ? AND ");
+      values.add(value);
     }
     return this;
   }
 
   /** From just before the cursor. */
-  <T> Page<T> newestFirst(Handle sql, long cursor, int limit, RowMapper<T> item) {
-    String matching =
-        filters.keySet().stream()
-            .map(column -> " AND " + column + " = :" + column)
-            .collect(joining());
+  <T> Page<T> newestFirst(Database database, long cursor, int limit, Database.Row<T> item) {
     return Page.of(
-        sql.createQuery(
-                "SELECT * FROM "
-                    + table
-                    + " WHERE ordinal < :cursor"
-                    + matching
-                    + " ORDER BY ordinal DESC LIMIT :rows")
-            .bindMap(filters)
-            .bind("cursor", cursor)
-            .bind("rows", limit + 1)
-            .map((row, context) -> Map.entry(row.getLong("ordinal"), item.map(row, context)))
-            .list(),
+        database.list(
+            "SELECT * FROM "
+                + table
+                + " WHERE "
+                + conditions
+                + "ordinal < ? ORDER BY ordinal DESC LIMIT ?",
+            row -> Map.entry(row.getLong("ordinal"), item.read(row)),
+            Stream.concat(values.stream(), Stream.of(cursor, limit + 1)).toArray()),
         limit);
   }
 }

@@ -34,7 +34,7 @@ final class PaymentRows {
       """
       INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
         policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, offered_at, state, threshold)
-      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
       """;
 
   static final String UPDATE =
@@ -50,11 +50,10 @@ final class PaymentRows {
 
   private PaymentRows() {}
 
-  static Object[] toInsert(long ordinal, Payment payment) {
+  static Object[] toInsert(Payment payment) {
     Receipt receipt = payment.receipt();
     Terms terms = receipt.terms();
     return new Object[] {
-      ordinal,
       receipt.id().txid().toString(),
       receipt.id().vout(),
       receipt.script().toString(),

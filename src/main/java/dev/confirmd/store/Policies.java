@@ -6,14 +6,12 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
-import org.jdbi.v3.core.Handle;
 
 /** The policies table. */
 final class Policies {
   private Policies() {}
 
-  static Map<String, Policy> merge(Handle sql, Map<String, Policy> configured) {
+  static Map<String, Policy> merge(Database sql, Map<String, Policy> configured) {
     configured.forEach(
         (name, policy) ->
             sql.execute(
@@ -30,9 +28,8 @@ final class Policies {
                 policy.maxLossSats().isPresent() ? policy.maxLossSats().getAsLong() : null,
                 policy.minConfirmations(),
                 policy.model().id()));
-    return sql.createQuery("SELECT * FROM policies")
-        .map((row, unused) -> Map.entry(row.getString("name"), read(row)))
-        .collect(Collectors.toUnmodifiableMap(Map.Entry::getKey, Map.Entry::getValue));
+    return Map.copyOf(
+        sql.map("SELECT * FROM policies", row -> row.getString("name"), Policies::read));
   }
 
   private static Policy read(ResultSet row) throws SQLException {

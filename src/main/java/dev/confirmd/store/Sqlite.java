@@ -4,7 +4,6 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import javax.sql.DataSource;
 import org.flywaydb.core.Flyway;
 import org.sqlite.SQLiteConfig;
@@ -54,15 +53,13 @@ final class Sqlite {
     }
     try (Database database = new Database(forReading(file))) {
       database.run(
-          sql -> {
-            List<String> tables =
-                sql.createQuery("SELECT name FROM sqlite_master").mapTo(String.class).list();
-            int version =
-                tables.contains("flyway_schema_history")
-                    ? sql.createQuery(
-                            "SELECT COALESCE(MAX(CAST(version AS INTEGER)), 0) FROM flyway_schema_history")
-                        .mapTo(int.class)
-                        .one()
+          () -> {
+            long version =
+                database.number(
+                            "SELECT COUNT(*) FROM sqlite_master WHERE name = 'flyway_schema_history'")
+                        > 0
+                    ? database.number(
+                        "SELECT COALESCE(MAX(CAST(version AS INTEGER)), 0) FROM flyway_schema_history")
                     : 0;
             if (version > FORMAT_VERSION) {
               throw new BadInput(
@@ -72,9 +69,8 @@ final class Sqlite {
             String own =
                 version == 0
                     ? network.id()
-                    : sql.createQuery("SELECT network FROM daemon_state")
-                        .mapTo(String.class)
-                        .findOne()
+                    : database
+                        .find("SELECT network FROM daemon_state", row -> row.getString(1))
                         .orElse(network.id());
             if (!own.equals(network.id())) {
               throw new BadInput(

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.flywaydb.core.api.FlywayException;
-import org.jdbi.v3.core.JdbiException;
 
 /**
  * The database. A step's tip, payments, events and deliveries commit together or not at all.
@@ -62,7 +61,7 @@ public final class Store implements AutoCloseable {
       Sqlite.migrate(file);
       return new Store(
           new Database(Sqlite.forWriting(file)), new Database(Sqlite.forReading(file)), network);
-    } catch (JdbiException | FlywayException e) {
+    } catch (StoreFailure | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
               + file
@@ -80,25 +79,25 @@ public final class Store implements AutoCloseable {
    */
   public ScanStart begin(Network network, ScanStart firstScan, Instant now) {
     return writer.call(
-        sql -> {
+        () -> {
           if (writing.blocks().tip().isEmpty()) {
-            DaemonState.create(sql, network, firstScan, now);
+            DaemonState.create(writer, network, firstScan, now);
             writing.blocks().replaceFrom(List.of(Checkpoints.rootFor(network, firstScan, now)));
           }
-          DaemonState.resume(sql, now);
-          return DaemonState.scanStart(sql);
+          DaemonState.resume(writer, now);
+          return DaemonState.scanStart(writer);
         });
   }
 
   /** Stores the configured policies, and returns them with those that are no longer configured. */
   public Map<String, Policy> keepPolicies(Map<String, Policy> configured) {
-    return writer.call(sql -> Policies.merge(sql, configured));
+    return writer.call(() -> Policies.merge(writer, configured));
   }
 
   /** Returns the step's events, with their ids. */
   public List<Event> commit(Step step) {
     return writer.call(
-        sql -> {
+        () -> {
           writing.blocks().replaceFrom(step.blocks());
           writing.watches().save(step.derived());
           step.rescans()
@@ -107,9 +106,9 @@ public final class Store implements AutoCloseable {
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
           List<Event> events =
-              writing.events().append(step.events(), DaemonState.lastSequence(sql), step.at());
+              writing.events().append(step.events(), DaemonState.lastSequence(writer), step.at());
           writing.deliveries().enqueue(events, step.events());
-          DaemonState.advance(sql, step, events.size());
+          DaemonState.advance(writer, step, events.size());
           return events;
         });
   }
@@ -121,12 +120,12 @@ public final class Store implements AutoCloseable {
 
   /** Commits all that the work writes, or none of it. */
   public <T> T write(Function<Tables, T> work) {
-    return writer.call(sql -> work.apply(writing));
+    return writer.call(() -> work.apply(writing));
   }
 
   /** For everyone else. All that the work reads is from one commit. */
   public <T> T read(Function<Tables, T> work) {
-    return reader.call(sql -> work.apply(reading));
+    return reader.call(() -> work.apply(reading));
   }
 
   @Override

@@ -1,5 +1,6 @@
 package dev.confirmd.text;
 
+import com.google.common.base.CharMatcher;
 import dev.confirmd.risk.Policy;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -16,6 +17,8 @@ import java.util.regex.Pattern;
 public final class Show {
   private static final int MAX_QUOTED = 120;
   private static final Pattern LINE_BREAKING = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
+
+  private static final CharMatcher PRINTABLE = CharMatcher.inRange(' ', '~');
 
   private Show() {}
 
@@ -90,7 +93,7 @@ public final class Show {
 
   /** Replaces what could break a line or steer a terminal. */
   public static String oneLine(String text) {
-    return LINE_BREAKING.matcher(text).replaceAll("?");
+    return PRINTABLE.matchesAllOf(text) ? text : LINE_BREAKING.matcher(text).replaceAll("?");
   }
 
   /** Why an operation failed, in the words of its deepest cause. */

@@ -1,8 +1,5 @@
 package dev.confirmd.watch;
 
-import dev.confirmd.bitcoin.Script;
-import java.util.List;
-
 /**
  * A run of one descriptor's scripts, and how far its addresses are used. It is kept by descriptor,
  * not by watch, so a watch that is renamed or added again goes on where it was.
@@ -11,5 +8,4 @@ import java.util.List;
  * @param nextUnused one past the last address that was paid or issued
  * @param nextUnpaid one past the last address that was paid
  */
-public record Derived(
-    String identity, int from, List<Script> scripts, int nextUnused, int nextUnpaid) {}
+public record Derived(String identity, int from, Scripts scripts, int nextUnused, int nextUnpaid) {}

@@ -1,42 +1,47 @@
 package dev.confirmd.watch;
 
 import dev.confirmd.bitcoin.Script;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
 /** One descriptor's scripts from index 0, as far as they have been derived. */
 final class Keychain {
+  /** Derived so many at a time, so that a million are never objects at once. */
+  private static final int BATCH = 10_000;
+
   private final Descriptor descriptor;
-  private final List<Script> scripts = new ArrayList<>();
+  private final Scripts scripts;
   private int saved;
   private int nextUnused;
   private int nextUnpaid;
 
   Keychain(Descriptor descriptor, Optional<Derived> stored) {
     this.descriptor = descriptor;
-    stored.ifPresent(
-        all -> {
-          scripts.addAll(all.scripts());
-          nextUnused = all.nextUnused();
-          nextUnpaid = all.nextUnpaid();
-        });
+    scripts = stored.map(Derived::scripts).orElseGet(Scripts::new);
+    nextUnused = stored.map(Derived::nextUnused).orElse(0);
+    nextUnpaid = stored.map(Derived::nextUnpaid).orElse(0);
     saved = scripts.size();
   }
 
   /** Takes scripts that were derived elsewhere, so far as they go on from its own. */
   void offer(int from, List<Script> more) {
     if (from <= scripts.size() && from + more.size() > scripts.size()) {
-      scripts.addAll(more.subList(scripts.size() - from, more.size()));
+      more.subList(scripts.size() - from, more.size()).forEach(scripts::add);
     }
   }
 
-  /** The first scripts, derived now if they never were. */
-  List<Script> first(int count) {
-    if (count > scripts.size()) {
-      scripts.addAll(descriptor.scripts(scripts.size(), count));
+  /** Its scripts, of which the first {@code count} are derived now if they never were. */
+  Scripts atLeast(int count) {
+    while (scripts.size() < count) {
+      descriptor
+          .scripts(scripts.size(), Math.min(count, scripts.size() + BATCH))
+          .forEach(scripts::add);
     }
-    return scripts.subList(0, count);
+    return scripts;
+  }
+
+  Script script(int index) {
+    return atLeast(index + 1).get(index);
   }
 
   int nextUnused() {
@@ -61,12 +66,7 @@ final class Keychain {
 
   Derived takeUnsaved() {
     Derived unsaved =
-        new Derived(
-            descriptor.identity(),
-            saved,
-            List.copyOf(scripts.subList(saved, scripts.size())),
-            nextUnused,
-            nextUnpaid);
+        new Derived(descriptor.identity(), saved, scripts.from(saved), nextUnused, nextUnpaid);
     saved = scripts.size();
     return unsaved;
   }

@@ -2,18 +2,19 @@ package dev.confirmd.watch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,26 +30,31 @@ public final class WatchIndex {
   /** A watch with its scripts, of which the first {@code indexed} are in the index. */
   private static final class Held {
     final Watch watch;
-    final long age;
+    final int age;
     final Keychain keychain;
     int indexed;
 
-    Held(Watch watch, long age, Keychain keychain) {
+    Held(Watch watch, int age, Keychain keychain) {
       this.watch = watch;
       this.age = age;
       this.keychain = keychain;
     }
   }
 
-  /** A script's place in one watch, and in the younger ones that have it too. */
-  private record Place(Held held, int index, @Nullable Place younger) {}
+  /** A script's place in one watch. */
+  private record Place(Held held, int index) {}
 
   private final Function<String, Optional<Derived>> archive;
   private final Map<String, Held> byId = new LinkedHashMap<>();
   private final Map<Descriptor, Keychain> keychains = new HashMap<>();
-  private final Map<Script, Place> places = new HashMap<>();
+  private final Map<Integer, Held> byAge = new HashMap<>();
   private final Set<Keychain> unsaved = new LinkedHashSet<>();
-  private long added;
+  private int added;
+
+  /** A watch's age and a script's index, in one number. Some may be of watches that have gone. */
+  private FingerprintTable places = new FingerprintTable(0);
+
+  private int placesOfRemoved;
 
   /** Takes the stored scripts of each descriptor, by its identity. */
   public WatchIndex(Function<String, Optional<Derived>> archive) {
@@ -71,14 +77,19 @@ public final class WatchIndex {
     keychain.offer(from, ahead);
     Held held = new Held(watch, added++, keychain);
     byId.put(watch.id(), held);
+    byAge.put(held.age, held);
     widen(held);
   }
 
   public void remove(String id) {
     Held held = requireNonNull(byId.remove(id));
-    held.keychain
-        .first(held.indexed)
-        .forEach(script -> places.compute(script, (unused, place) -> without(place, held)));
+    byAge.remove(held.age);
+    placesOfRemoved += held.indexed;
+    if (placesOfRemoved > places.size() / 2) {
+      places = new FingerprintTable(places.size() - placesOfRemoved);
+      placesOfRemoved = 0;
+      byId.values().forEach(kept -> file(kept, 0));
+    }
   }
 
   public Optional<Watch> find(String id) {
@@ -93,7 +104,7 @@ public final class WatchIndex {
             : new Keychain(descriptor, Optional.empty());
     return keychain == null
         ? Optional.empty()
-        : placesOf(keychain.first(1).get(0))
+        : placesOf(keychain.script(0)).stream()
             .map(place -> place.held().watch)
             .filter(watch -> watch.descriptor().equals(descriptor))
             .findFirst();
@@ -104,19 +115,24 @@ public final class WatchIndex {
     return byId.values().stream().map(held -> held.watch).toList();
   }
 
+  /** False means that no watch has a script with this fingerprint. */
+  public boolean mayHave(long fingerprint) {
+    return places.contains(fingerprint);
+  }
+
   public @Nullable Watch owner(Script script) {
-    Place place = places.get(script);
-    return place == null ? null : place.held().watch;
+    List<Place> found = placesOf(script);
+    return found.isEmpty() ? null : found.get(0).held().watch;
   }
 
   /** Whether any of these watches has the script, as its owner or not. */
   public boolean isCoveredBy(Set<String> watchIds, Script script) {
-    return placesOf(script).anyMatch(place -> watchIds.contains(place.held().watch.id()));
+    return placesOf(script).stream().anyMatch(place -> watchIds.contains(place.held().watch.id()));
   }
 
   /** One of a watch's scripts. The index must be in its window. */
   public Script script(String watchId, int index) {
-    return held(watchId).keychain.first(index + 1).get(index);
+    return held(watchId).keychain.script(index);
   }
 
   /** The first index past all that were paid or issued. */
@@ -153,8 +169,10 @@ public final class WatchIndex {
 
   private boolean use(Script script, boolean paid) {
     boolean widened = false;
-    for (Place place :
-        placesOf(script).filter(place -> place.held().watch.descriptor().isRanged()).toList()) {
+    for (Place place : placesOf(script)) {
+      if (!place.held().watch.descriptor().isRanged()) {
+        continue;
+      }
       if (place.held().keychain.use(place.index(), paid)) {
         unsaved.add(place.held().keychain);
       }
@@ -165,34 +183,35 @@ public final class WatchIndex {
 
   private boolean widen(Held held) {
     int before = held.indexed;
-    List<Script> scripts =
-        held.keychain.first(held.watch.scriptsWatched(held.keychain.nextUnused()));
-    for (; held.indexed < scripts.size(); held.indexed++) {
-      places.compute(scripts.get(held.indexed), (unused, place) -> with(place, held, held.indexed));
-    }
+    held.indexed = held.watch.scriptsWatched(held.keychain.nextUnused());
+    file(held, before);
     if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
       unsaved.add(held.keychain);
     }
     return held.indexed > before;
   }
 
-  private static Place with(@Nullable Place oldest, Held held, int index) {
-    return oldest == null || held.age < oldest.held().age
-        ? new Place(held, index, oldest)
-        : new Place(oldest.held(), oldest.index(), with(oldest.younger(), held, index));
-  }
-
-  private static @Nullable Place without(@Nullable Place oldest, Held held) {
-    if (oldest == null) {
-      return null;
+  private void file(Held held, int from) {
+    Scripts scripts = held.keychain.atLeast(held.indexed);
+    places.expect(held.indexed - from);
+    for (int index = from; index < held.indexed; index++) {
+      places.add(scripts.fingerprint(index), (long) held.age << Integer.SIZE | index);
     }
-    return oldest.held().equals(held)
-        ? oldest.younger()
-        : new Place(oldest.held(), oldest.index(), without(oldest.younger(), held));
   }
 
-  private Stream<Place> placesOf(Script script) {
-    return Stream.iterate(places.get(script), Objects::nonNull, Place::younger);
+  /** Oldest first. */
+  private List<Place> placesOf(Script script) {
+    List<Place> found = new ArrayList<>();
+    places.forEach(
+        script.fingerprint(),
+        place -> {
+          Held held = byAge.get((int) (place >>> Integer.SIZE));
+          if (held != null && held.keychain.script((int) place).equals(script)) {
+            found.add(new Place(held, (int) place));
+          }
+        });
+    found.sort(Comparator.comparingInt(place -> place.held().age));
+    return found;
   }
 
   private Held held(String watchId) {

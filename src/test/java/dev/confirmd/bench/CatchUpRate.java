@@ -14,7 +14,7 @@ import org.bitcoinj.base.Sha256Hash;
 
 /** Reads the full blocks: a bare client, Core's wallet, and a daemon that has just been started. */
 final class CatchUpRate {
-  private static final int ROUNDS = 5;
+  private static final int ROUNDS = Integer.getInteger("rounds", 5);
 
   private CatchUpRate() {}
 

@@ -207,6 +207,6 @@ final class FullBlocks {
   }
 
   private static Block block(Core core, String hash) {
-    return Block.read(ByteBuffer.wrap(bytes(core, hash)));
+    return Block.read(bytes(core, hash));
   }
 }

@@ -85,7 +85,7 @@ public class Kernels {
 
   @Benchmark
   public Block block(FullBlock block) {
-    return Block.read(ByteBuffer.wrap(block.bytes));
+    return Block.read(block.bytes);
   }
 
   /** It finds the ids alone, and leaves out the merkle root. */

@@ -33,9 +33,8 @@ final class Latency {
   static void run(Lab lab) throws Exception {
     List<List<Script>> payees = Lists.partition(Lab.WALLET.scripts(0, 900), EACH_BLOCK);
     Iterator<List<Script>> next = Iterators.cycle(payees);
-    Path pipe = lab.fresh().resolve("notified");
-    Programs.run("", "mkfifo", pipe);
-    try (Core core = lab.node("-walletnotify=echo > '" + pipe + "'");
+    List<Double> later = new ArrayList<>();
+    try (Core core = lab.node();
         Stopwatch stopwatch = new Stopwatch(core)) {
       Path folder = lab.fresh();
       String yaml = stopwatch.settings(Lab.FEW) + "risk: {timestamp_slack: 0s, final_depth: 11}";
@@ -50,7 +49,6 @@ final class Latency {
       }
 
       List<Double> first = new ArrayList<>();
-      List<Double> later = new ArrayList<>();
       for (int start = 1; start <= RESTARTS; start++) {
         try (Launched daemon = new Launched(folder, yaml)) {
           daemon.awaitLine("In sync");
@@ -72,23 +70,39 @@ final class Latency {
       lab.report(
           "  the first block after a start, to its last request: median %.0f ms, worst of %d %.0f ms",
           Lab.median(first), RESTARTS, Collections.max(first));
-
-      Lab.addWallet(core);
-      List<Double> wallet = new ArrayList<>();
-      // Opened to write as well, so that it does not end each time that a writer leaves.
-      try (FileChannel notices =
-          FileChannel.open(pipe, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
-        Thread reader = new Thread(() -> hearEach(notices, stopwatch));
-        reader.start();
-        for (int block = 0; block < BLOCKS / 2; block++) {
-          wallet.addAll(stopwatch.mine(next.next(), EACH_BLOCK));
-          core.call("syncwithvalidationinterfacequeue");
-        }
-      }
-      lab.report(
-          "  Core's -walletnotify: p50 %.1f ms, p99 %.1f ms; confirmd's p50 is %.2f x that",
-          Lab.median(wallet), Lab.percentile(99, wallet), Lab.median(later) / Lab.median(wallet));
     }
+    List<Double> wallet = walletNotify(lab, next);
+    lab.report(
+        "  Core's -walletnotify: p50 %.1f ms, p99 %.1f ms; confirmd's p50 is %.2f x that",
+        Lab.median(wallet), Lab.percentile(99, wallet), Lab.median(later) / Lab.median(wallet));
+  }
+
+  /**
+   * The same blocks, with the node's wallet in the daemon's place. It tells of each new payment.
+   */
+  private static List<Double> walletNotify(Lab lab, Iterator<List<Script>> next) throws Exception {
+    Path pipe = lab.fresh().resolve("notified");
+    Programs.run("", "mkfifo", pipe);
+    List<Double> millis = new ArrayList<>();
+    // The pipe is opened to write as well, so that it does not end each time that a writer leaves.
+    try (Core core =
+            lab.node(
+                "-walletnotify=test %h -gt "
+                    + (FullBlocks.FIRST_HEIGHT + Lab.FULL_BLOCKS)
+                    + " && echo > '"
+                    + pipe
+                    + "'");
+        Stopwatch stopwatch = new Stopwatch(core);
+        FileChannel notices =
+            FileChannel.open(pipe, StandardOpenOption.READ, StandardOpenOption.WRITE)) {
+      Lab.addWallet(core);
+      new Thread(() -> hearEach(notices, stopwatch)).start();
+      for (int block = 0; block < BLOCKS; block++) {
+        millis.addAll(stopwatch.mine(next.next(), EACH_BLOCK));
+        core.call("syncwithvalidationinterfacequeue");
+      }
+    }
+    return millis;
   }
 
   /** A request that is not yet on record at a stop would be repeated. */

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.SharedData;
 import java.io.IOException;
-import java.nio.ByteBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -15,7 +14,7 @@ class BlockTest {
   @ParameterizedTest
   @CsvSource({"413567, 1557", "702861, 2500", "829613, 591", "830000, 1851", "831328, 1979"})
   void realBlocksAreReadWhateverTheirSize(int height, int transactions) throws IOException {
-    Block block = Block.read(ByteBuffer.wrap(SharedData.bytes("blocks/" + height + ".bin")));
+    Block block = Block.read(SharedData.bytes("blocks/" + height + ".bin"));
 
     assertThat(block.transactions()).hasSize(transactions);
     assertThat(block.header().hasWork()).isTrue();
@@ -26,8 +25,7 @@ class BlockTest {
     byte[] bytes = SharedData.bytes("blocks/413567.bin");
     bytes[bytes.length - 1] ^= 1;
 
-    assertThatThrownBy(() -> Block.read(ByteBuffer.wrap(bytes)))
-        .hasMessageContaining("merkle root");
+    assertThatThrownBy(() -> Block.read(bytes)).hasMessageContaining("merkle root");
   }
 
   @Test

@@ -110,10 +110,9 @@ class BadPeerTest extends LiveTest {
             Map.entry("does not match its merkle root", appending.apply(FORGED)),
             Map.entry("repeats a transaction", appending.apply(last)),
             Map.entry(
-                "a malformed block message",
-                honest -> frame("block", Arrays.copyOf(honest, honest.length - 3))),
+                "is cut short", honest -> frame("block", Arrays.copyOf(honest, honest.length - 3))),
             Map.entry(
-                "a malformed block message",
+                "an impossible length",
                 honest ->
                     frame(
                         "block",

@@ -99,6 +99,17 @@ class ClockTest extends RigTest {
   }
 
   @Test
+  void aLateBlockThatComesAloneDoesNotVouchForTheBurstAfterIt() {
+    Instant cutOff = rig.now;
+    rig.pass(Duration.ofHours(3));
+    rig.mineStamped(cutOff.plus(Duration.ofMinutes(10)));
+    rig.pass(Duration.ofSeconds(6));
+    rig.mineStamped(cutOff.plus(Duration.ofMinutes(140))); // Mined at 20, and stamped ahead.
+    rig.mineAfter(0, PAY);
+    assertClock(cutOff.plus(Duration.ofMinutes(20)), true);
+  }
+
+  @Test
   void aBlockThatWaitedWhileTheDaemonWasFrozenIsNotTrusted() {
     Instant lastTrusted = rig.now;
     rig.passInRealTime(Duration.ofHours(1));

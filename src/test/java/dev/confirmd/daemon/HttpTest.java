@@ -76,7 +76,7 @@ class HttpTest extends LiveTest {
     assertThat(amounts.apply("watch_id=x'%20OR%20'1'='1")).isEmpty();
     assertThat(api.payment(last.output(0)).fieldNames())
         .toIterable()
-        .containsExactly(
+        .containsExactlyInAnyOrder(
             "id",
             "txid",
             "vout",

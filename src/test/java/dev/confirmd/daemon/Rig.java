@@ -21,7 +21,6 @@ import dev.confirmd.store.Store;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Told;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,6 +48,9 @@ final class Rig implements AutoCloseable {
   Instant now = START;
   Config config;
   Engine engine;
+
+  /** What the node says of itself. It has every block all the same. */
+  boolean pruned;
 
   /** Told of each event as it is committed. */
   Consumer<JsonNode> onEvent = event -> {};
@@ -101,7 +103,7 @@ final class Rig implements AutoCloseable {
 
   void connect() {
     link = new QueueLink();
-    queue.add(new PeerEvent.Up(link, "/rig/", chain.height(), false, true));
+    queue.add(new PeerEvent.Up(link, "/rig/", chain.height(), pruned, true));
   }
 
   void disconnect() {
@@ -218,8 +220,7 @@ final class Rig implements AutoCloseable {
         .stream()
         .collect(
             Collectors.toMap(
-                payment -> payment.id().toString(),
-                payment -> Client.parse(json.of(payment).toString())));
+                payment -> payment.id().toString(), payment -> Client.parse(json.of(payment))));
   }
 
   JsonNode payment(Outpoint id) {
@@ -265,10 +266,7 @@ final class Rig implements AutoCloseable {
           hash ->
               chain
                   .block(hash)
-                  .ifPresent(
-                      bytes ->
-                          answer(
-                              new PeerEvent.GotBlock(this, Block.read(ByteBuffer.wrap(bytes))))));
+                  .ifPresent(bytes -> answer(new PeerEvent.GotBlock(this, Block.read(bytes)))));
     }
 
     @Override

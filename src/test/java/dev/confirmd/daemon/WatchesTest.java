@@ -3,7 +3,9 @@ package dev.confirmd.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.primitives.Bytes;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
 import dev.confirmd.demo.RawTx;
 import dev.confirmd.http.Desk;
 import dev.confirmd.invoice.Account;
@@ -13,6 +15,7 @@ import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.watch.Derived;
 import dev.confirmd.watch.Descriptor;
+import dev.confirmd.watch.Scripts;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.util.Arrays;
@@ -96,7 +99,12 @@ class WatchesTest extends RigTest {
                 new Derived(
                     descriptor.identity(),
                     0,
-                    List.of(Coins.KIOSK.script(), Coins.TILL.script()),
+                    new Scripts(
+                        Bytes.concat(
+                            Stream.of(Coins.KIOSK.script(), Coins.TILL.script())
+                                .map(Script::serialize)
+                                .toArray(byte[][]::new)),
+                        22),
                     0,
                     0)));
     restartWith(Wallet.watch("gap_limit: 2"));

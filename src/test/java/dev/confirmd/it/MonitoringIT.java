@@ -102,6 +102,7 @@ class MonitoringIT {
             .replace("$instance", ".+")
             .replace("$attacker_share", "0.1")
             .replace("$__rate_interval", "5s")
+            .replace("$__range_s", "3600")
             .replace("$__range", "1h");
     List<String> values = new ArrayList<>();
     prometheus

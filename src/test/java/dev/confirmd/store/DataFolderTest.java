@@ -10,7 +10,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
-import org.jdbi.v3.core.Jdbi;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -32,10 +31,6 @@ class DataFolderTest {
     assertThat(path.resolve("confirmd.db")).hasBinaryContent(before);
   }
 
-  private Jdbi database() {
-    return Jdbi.create(Sqlite.asItIs(path.resolve("confirmd.db")));
-  }
-
   @Test
   void anotherNetworksDataIsRefused() throws IOException {
     use(path, Network.REGTEST);
@@ -46,15 +41,13 @@ class DataFolderTest {
   @Test
   void aNewerVersionsDataIsRefused() throws IOException {
     use(path, Network.REGTEST);
-    assertThat(
-            database()
-                .<String, RuntimeException>withHandle(
-                    sql ->
-                        sql.select("SELECT MAX(version) FROM flyway_schema_history")
-                            .mapTo(String.class)
-                            .one()))
-        .isEqualTo("" + Sqlite.FORMAT_VERSION);
-    database().useHandle(sql -> sql.execute("UPDATE flyway_schema_history SET version = '99'"));
+    try (Database database = new Database(Sqlite.asItIs(path.resolve("confirmd.db")))) {
+      assertThat(
+              database.find(
+                  "SELECT MAX(version) FROM flyway_schema_history", row -> row.getString(1)))
+          .contains("" + Sqlite.FORMAT_VERSION);
+      database.execute("UPDATE flyway_schema_history SET version = '99'");
+    }
 
     assertRefusedUntouched(Network.REGTEST, "format 99", "upgrade confirmd");
   }
