@@ -29,6 +29,7 @@ class ArchitectureTest {
     "arrivals, risk text",
     "watch, bitcoin text",
     "chain, bitcoin",
+    "regtest, bitcoin",
     "payment, bitcoin chain risk watch",
     "invoice, bitcoin payment text watch",
     "status, bitcoin chain payment",
@@ -38,8 +39,8 @@ class ArchitectureTest {
     "metrics, bitcoin chain payment status store text",
     "http, bitcoin chain invoice metrics payment risk status store text watch webhook",
     "config, bitcoin http payment risk text watch webhook",
-    "daemon, bitcoin chain config http invoice metrics node payment risk status store text watch webhook",
-    "demo, bitcoin chain config daemon http payment risk status text watch webhook"
+    "daemon, bitcoin chain config http invoice metrics node payment regtest risk status store text watch webhook",
+    "demo, bitcoin chain config daemon http payment regtest risk status text watch webhook"
   })
   void aPackageUsesOnlyThoseThatItMay(String name, String allowed) {
     String[] packages =

@@ -1,5 +1,7 @@
 package dev.confirmd.bitcoin;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.regex.Matcher;
@@ -11,6 +13,7 @@ public record Outpoint(Sha256Hash txid, int vout) {
   /** What a coinbase transaction spends. */
   public static final Outpoint NOTHING = new Outpoint(Sha256Hash.ZERO_HASH, -1);
 
+  private static final byte[] DIGITS = "0123456789abcdef".getBytes(ISO_8859_1);
   private static final Pattern FORM = Pattern.compile("(\\p{XDigit}{64}):(\\d{1,9})");
 
   public static Optional<Outpoint> parse(String text) {
@@ -24,6 +27,17 @@ public record Outpoint(Sha256Hash txid, int vout) {
 
   @Override
   public String toString() {
-    return txid + ":" + vout;
+    return txidText() + ":" + vout;
+  }
+
+  /** As the hash writes itself, but several times as fast, which a block of many payments feels. */
+  public String txidText() {
+    byte[] bytes = txid.getBytes();
+    byte[] text = new byte[2 * bytes.length];
+    for (int i = 0; i < bytes.length; i++) {
+      text[2 * i] = DIGITS[(bytes[i] >> 4) & 15];
+      text[2 * i + 1] = DIGITS[bytes[i] & 15];
+    }
+    return new String(text, ISO_8859_1);
   }
 }

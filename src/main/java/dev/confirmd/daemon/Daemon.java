@@ -35,6 +35,7 @@ public final class Daemon implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Daemon.class);
   private static final Duration IDLE = Duration.ofMillis(100);
   private static final Duration LONGEST_BATCH = Duration.ofMillis(250);
+  private static final Duration TIDY_EVERY = Duration.ofSeconds(2);
   private static final Duration STOP_WAIT = Duration.ofSeconds(2);
 
   private final Timing timing;
@@ -42,6 +43,7 @@ public final class Daemon implements AutoCloseable {
   private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
   private final Inbox inbox = new Inbox();
   private final Requests requests = new Requests(inbox::wake);
+  private final Store store;
   private final Engine engine;
   private final Journal journal;
   private final Metrics metrics;
@@ -55,7 +57,7 @@ public final class Daemon implements AutoCloseable {
     this.parts = parts;
     DataFolder folder = DataFolder.open(config.dataDir());
     parts.push(folder);
-    Store store = Store.open(folder, config.network());
+    store = Store.open(folder, config.network());
     parts.push(store);
     engine = new Engine(config, store, timing);
     journal = new Journal(engine.rules());
@@ -123,12 +125,23 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
+  /**
+   * Starts to ready the JVM for the first block, in the background. Once in a process is enough.
+   */
+  public static void rehearse(Config config) {
+    Thread thread = new Thread(() -> Rehearsal.run(config.webhooks()), "rehearsal");
+    thread.setDaemon(true);
+    thread.setUncaughtExceptionHandler((dead, cause) -> log.debug("The rehearsal failed", cause));
+    thread.start();
+  }
+
   private void startThreads(Config config) {
     Peers peers = new Peers(config.network(), timing.pace(), inbox, timing.chain());
     parts.push(peers);
     startStoppable("webhooks", dispatcher, dispatcher::stop);
     startStoppable("state", this::ownTheState, () -> stopping = true);
     peers.start(config.peers(), this::vitalThread);
+    vitalThread("warm-up", () -> dispatcher.warmUp(api.ownUrl())).start();
   }
 
   private void startStoppable(String name, Runnable work, Runnable stop) {
@@ -150,8 +163,14 @@ public final class Daemon implements AutoCloseable {
 
   private void ownTheState() {
     try {
+      long tidyAt = System.nanoTime();
       while (!stopping) {
+        long idleAt = System.nanoTime() + IDLE.toNanos();
         PeerEvent event = inbox.poll(IDLE);
+        if (event == null && System.nanoTime() - idleAt >= 0 && idleAt - tidyAt > 0) {
+          store.tidy();
+          tidyAt = System.nanoTime() + TIDY_EVERY.toNanos();
+        }
         long deadline = System.nanoTime() + LONGEST_BATCH.toNanos();
         while (event != null) {
           engine.handle(event);

@@ -1,5 +1,7 @@
 package dev.confirmd.daemon;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Network;
@@ -13,21 +15,45 @@ import dev.confirmd.status.Problem;
 import dev.confirmd.store.NewEvent;
 import dev.confirmd.text.Show;
 import dev.confirmd.webhook.Endpoint;
+import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
 
 /** Turns what happened into events for the store, each addressed to the webhooks that take it. */
-record Drafts(List<Endpoint> webhooks) {
+final class Drafts {
+  private final Map<EventType, List<String>> takers = new EnumMap<>(EventType.class);
+  private final Map<Double, String> shares = new HashMap<>();
+  private @Nullable Sha256Hash lastBlock;
+  private String lastBlockText = "";
+
+  Drafts(List<Endpoint> webhooks) {
+    for (EventType type : EventType.values()) {
+      takers.put(
+          type,
+          webhooks.stream().filter(webhook -> webhook.takes(type)).map(Endpoint::id).toList());
+    }
+  }
+
   NewEvent of(PaymentEvent event, PaymentJson json) {
+    if (!Objects.equals(event.block(), lastBlock)) {
+      lastBlock = event.block();
+      lastBlockText = Objects.toString(lastBlock, "");
+    }
+    Double share = event.attackerShare();
     String key =
-        Objects.toString(event.block(), "")
-            + (event.attackerShare() == null ? "" : " " + Show.plain(event.attackerShare()));
+        share == null
+            ? lastBlockText
+            : lastBlockText + " " + shares.computeIfAbsent(share, Show::plain);
     boolean quiet = event.payment().receipt().terms().origin() == Terms.Origin.HISTORICAL;
     return new NewEvent(
         event.type(),
         event.payment().id().toString(),
         key,
-        json.of(event),
+        () -> json.of(event),
         quiet ? List.of() : takers(event.type()));
   }
 
@@ -36,7 +62,7 @@ record Drafts(List<Endpoint> webhooks) {
         event.type(),
         "invoice " + event.account().invoice().id(),
         Objects.toString(event.block(), ""),
-        event.account().toJson().toString(),
+        () -> event.account().toJson().toString(),
         takers(event.type()));
   }
 
@@ -49,10 +75,10 @@ record Drafts(List<Endpoint> webhooks) {
             .put("tip_hash", tip.hash().toString());
     problems.stream().map(Problem::text).forEach(data.putArray("problems")::add);
     return new NewEvent(
-        type, NodeAlarm.SUBJECT, tip.hash().toString(), data.toString(), takers(type));
+        type, NodeAlarm.SUBJECT, tip.hash().toString(), data::toString, takers(type));
   }
 
   private List<String> takers(EventType type) {
-    return webhooks.stream().filter(webhook -> webhook.takes(type)).map(Endpoint::id).toList();
+    return requireNonNull(takers.get(type));
   }
 }

@@ -23,6 +23,7 @@ import dev.confirmd.status.PeerStatus;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.NewEvent;
+import dev.confirmd.store.Numbered;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
@@ -52,7 +53,7 @@ final class Engine implements ChainListener {
    * @param events those of the payments, then those of the invoices, then any of the node
    */
   record Outcome(
-      List<Event> events,
+      List<Numbered> events,
       List<PaymentEvent> payments,
       List<InvoiceEvent> invoices,
       boolean newTip) {

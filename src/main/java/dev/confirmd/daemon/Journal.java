@@ -15,7 +15,7 @@ import dev.confirmd.risk.ClockRule;
 import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
-import dev.confirmd.store.Event;
+import dev.confirmd.store.Numbered;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
@@ -79,7 +79,7 @@ final class Journal {
 
   void committed(Engine.Outcome outcome, int tipHeight) {
     for (int i = 0; i < outcome.events().size(); i++) {
-      Event event = outcome.events().get(i);
+      Numbered event = outcome.events().get(i);
       int invoice = i - outcome.payments().size();
       String text =
           invoice < 0

@@ -1,6 +1,7 @@
 package dev.confirmd.demo;
 
 import dev.confirmd.payment.EventType;
+import dev.confirmd.regtest.RawTx;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;

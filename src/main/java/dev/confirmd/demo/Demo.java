@@ -13,6 +13,7 @@ import dev.confirmd.daemon.Daemon;
 import dev.confirmd.daemon.Timing;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import java.io.IOException;

@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.US_ASCII;
 import dev.confirmd.bitcoin.Frames;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.text.HostPort;
 import java.io.BufferedInputStream;
 import java.io.DataInputStream;

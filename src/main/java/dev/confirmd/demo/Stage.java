@@ -11,6 +11,8 @@ import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.daemon.Daemon;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
 import dev.confirmd.watch.Descriptor;

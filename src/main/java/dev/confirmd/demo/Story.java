@@ -2,6 +2,7 @@ package dev.confirmd.demo;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.time.Duration;

@@ -1,5 +1,7 @@
 package dev.confirmd.metrics;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Rules;
@@ -19,6 +21,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Arrays;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -35,6 +38,7 @@ public final class Metrics {
   private final InstantSource chainClock;
   private final InstantSource realClock;
   private final PaymentGauges payments;
+  private final Map<EventType, Counter> events = new EnumMap<>(EventType.class);
   private final Timer timeToSafe;
   private final Timer blockProcessing;
   private volatile Map<String, Deliveries.Backlog> backlogs = Map.of();
@@ -115,7 +119,7 @@ public final class Metrics {
           "state",
           state.id());
     }
-    Arrays.stream(EventType.values()).forEach(this::events);
+    Arrays.stream(EventType.values()).forEach(type -> events.put(type, counterOf(type)));
     for (String id : webhookIds) {
       attempts(id, true);
       attempts(id, false);
@@ -131,7 +135,7 @@ public final class Metrics {
   }
 
   public void happened(EventType type) {
-    events(type).increment();
+    requireNonNull(events.get(type)).increment();
   }
 
   public void turnedSafeAfter(Duration sinceFirstSeen) {
@@ -158,7 +162,7 @@ public final class Metrics {
     return registry.scrape();
   }
 
-  private Counter events(EventType type) {
+  private Counter counterOf(EventType type) {
     return Counter.builder("confirmd.events")
         .description("Events committed")
         .tag("event", type.id())

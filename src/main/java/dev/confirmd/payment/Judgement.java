@@ -1,7 +1,9 @@
 package dev.confirmd.payment;
 
+import com.google.common.base.Suppliers;
 import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.risk.Policy;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -9,6 +11,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -167,11 +170,15 @@ final class Judgement {
   /** Brings the pending payments' thresholds into line with their stakes, and returns them. */
   private List<Slot> pendingWithThresholds() {
     List<Slot> pending = slots.stream().filter(slot -> slot.current.state().isPending()).toList();
-    Stakes stakes = new Stakes(pending);
+    Supplier<Stakes> stakes = Suppliers.memoize(() -> new Stakes(pending))::get;
     for (Slot slot : pending) {
       Receipt receipt = slot.current.receipt();
+      Policy policy = rules.policyOf(receipt);
       slot.current =
-          slot.current.withThreshold(rules.policyOf(receipt).threshold(stakes.of(receipt)));
+          slot.current.withThreshold(
+              policy.maxLossSats().isEmpty()
+                  ? policy.maxRisk()
+                  : policy.threshold(stakes.get().of(receipt)));
     }
     return pending;
   }

@@ -23,10 +23,10 @@ public record Payment(Receipt receipt, Standing standing, double threshold) {
   }
 
   Payment with(Standing newStanding) {
-    return new Payment(receipt, newStanding, threshold);
+    return newStanding.equals(standing) ? this : new Payment(receipt, newStanding, threshold);
   }
 
   Payment withThreshold(double newThreshold) {
-    return new Payment(receipt, standing, newThreshold);
+    return newThreshold == threshold ? this : new Payment(receipt, standing, newThreshold);
   }
 }

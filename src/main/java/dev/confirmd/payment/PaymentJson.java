@@ -72,7 +72,7 @@ public final class PaymentJson {
     Standing.Mined mined = payment.mined();
     Standing.Lost lost = payment.standing() instanceof Standing.Lost loss ? loss : null;
     Race race = rules.race(payment, tipHeight, now);
-    String txid = receipt.id().txid().toString();
+    String txid = receipt.id().txidText();
 
     json.setLength(0);
     json.append("{\"id\":\"").append(txid).append(':').append(receipt.id().vout()).append('"');

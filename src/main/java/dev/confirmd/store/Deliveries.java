@@ -103,7 +103,11 @@ public final class Deliveries {
   public void again(Event event, String webhookId, Instant now) {
     database.run(
         () -> {
-          database.execute(ENQUEUE, toEnqueue(event, webhookId, now));
+          database.execute(
+              ENQUEUE,
+              toEnqueue(
+                  new Numbered(event.sequence(), event.id(), event.type(), event.subject(), now),
+                  webhookId));
           callNext(List.of(new Line(webhookId, event.subject())));
         });
   }
@@ -122,8 +126,8 @@ public final class Deliveries {
   }
 
   /** Takes the events just appended, each beside its draft. */
-  void enqueue(List<Event> events, List<NewEvent> drafts) {
-    List<Map.Entry<Event, String>> addressed = new ArrayList<>();
+  void enqueue(List<Numbered> events, List<NewEvent> drafts) {
+    List<Map.Entry<Numbered, String>> addressed = new ArrayList<>();
     Set<Line> lines = new LinkedHashSet<>();
     for (int i = 0; i < events.size(); i++) {
       for (String webhookId : drafts.get(i).webhookIds()) {
@@ -131,11 +135,8 @@ public final class Deliveries {
         lines.add(new Line(webhookId, events.get(i).subject()));
       }
     }
-    database.batch(
-        ENQUEUE,
-        addressed,
-        each -> toEnqueue(each.getKey(), each.getValue(), each.getKey().timestamp()));
-    for (Event event : events) {
+    database.batch(ENQUEUE, addressed, each -> toEnqueue(each.getKey(), each.getValue()));
+    for (Numbered event : events) {
       if (!event.type().takesBack().isEmpty()) {
         lines.addAll(supersede(event));
       }
@@ -143,15 +144,19 @@ public final class Deliveries {
     callNext(lines);
   }
 
-  private static @Nullable Object[] toEnqueue(Event event, String webhookId, Instant at) {
+  private static @Nullable Object[] toEnqueue(Numbered event, String webhookId) {
     return Database.values(
-        webhookId, event.sequence(), event.subject(), event.type().isGoodNews(), at.toEpochMilli());
+        webhookId,
+        event.sequence(),
+        event.subject(),
+        event.type().isGoodNews(),
+        event.timestamp().toEpochMilli());
   }
 
   /**
    * Covers every webhook, also one that is not configured just now. Returns the lines that moved.
    */
-  private List<Line> supersede(Event by) {
+  private List<Line> supersede(Numbered by) {
     return database.list(
         """
         UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL

@@ -21,6 +21,11 @@ public record Event(
     Instant timestamp,
     String data,
     @Nullable String supersededBy) {
+  /** As a webhook's body. */
+  public String text() {
+    return toJson().toString();
+  }
+
   public ObjectNode toJson() {
     ObjectNode json =
         JsonNodeFactory.instance

@@ -65,26 +65,19 @@ public final class Events {
   }
 
   /** Numbers the events, and marks the good news that they take back. */
-  List<Event> append(List<NewEvent> drafts, long lastSequence, Instant now) {
+  List<Numbered> append(List<NewEvent> drafts, long lastSequence, Instant now) {
     List<String> firstIds = drafts.stream().map(draft -> id(draft, 1)).toList();
     Set<String> taken = stored(firstIds);
-    List<Event> events = new ArrayList<>();
-    List<Map.Entry<Event, EventType>> takenBack = new ArrayList<>();
+    List<Numbered> events = new ArrayList<>();
+    List<Map.Entry<Numbered, EventType>> takenBack = new ArrayList<>();
     for (NewEvent draft : drafts) {
       String id = firstIds.get(events.size());
       for (int occurrence = 2; !taken.add(id); occurrence++) {
         id = id(draft, occurrence);
         taken.addAll(stored(List.of(id)));
       }
-      Event event =
-          new Event(
-              lastSequence + events.size() + 1,
-              id,
-              draft.type(),
-              draft.subject(),
-              now,
-              draft.data(),
-              null);
+      Numbered event =
+          new Numbered(lastSequence + events.size() + 1, id, draft.type(), draft.subject(), now);
       events.add(event);
       event.type().takesBack().forEach(type -> takenBack.add(Map.entry(event, type)));
     }
@@ -98,7 +91,7 @@ public final class Events {
                 event.type().id(),
                 event.subject(),
                 now.toEpochMilli(),
-                event.data()));
+                drafts.get((int) (event.sequence() - lastSequence - 1)).data().get()));
     database.batch(
         "UPDATE events SET superseded_by = ? WHERE subject = ? AND sequence < ? AND type = ? AND superseded_by IS NULL",
         takenBack,

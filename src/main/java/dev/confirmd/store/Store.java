@@ -59,8 +59,7 @@ public final class Store implements AutoCloseable {
     try {
       Sqlite.requireUsable(file, network);
       Sqlite.migrate(file);
-      return new Store(
-          new Database(Sqlite.forWriting(file)), new Database(Sqlite.forReading(file)), network);
+      return new Store(Sqlite.writer(file), new Database(Sqlite.forReading(file)), network);
     } catch (StoreFailure | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
@@ -69,6 +68,17 @@ public final class Store implements AutoCloseable {
               + Show.cause(e)
               + "): check its permissions and the free space, or restore a backup");
     }
+  }
+
+  /** A regtest store that keeps nothing. */
+  public static Store inMemory() {
+    Database database = Sqlite.inMemory();
+    return new Store(database, database, Network.REGTEST);
+  }
+
+  /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
+  public void tidy() {
+    Sqlite.foldLog(writer);
   }
 
   /**
@@ -95,7 +105,7 @@ public final class Store implements AutoCloseable {
   }
 
   /** Returns the step's events, with their ids. */
-  public List<Event> commit(Step step) {
+  public List<Numbered> commit(Step step) {
     return writer.call(
         () -> {
           writing.blocks().replaceFrom(step.blocks());
@@ -105,7 +115,7 @@ public final class Store implements AutoCloseable {
                   (watchId, rescan) -> writing.watches().setRescan(watchId, rescan.orElse(null)));
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
-          List<Event> events =
+          List<Numbered> events =
               writing.events().append(step.events(), DaemonState.lastSequence(writer), step.at());
           writing.deliveries().enqueue(events, step.events());
           DaemonState.advance(writer, step, events.size());

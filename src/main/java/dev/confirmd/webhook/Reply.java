@@ -1,10 +1,10 @@
 package dev.confirmd.webhook;
 
-import java.net.http.HttpHeaders;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
+import org.jspecify.annotations.Nullable;
 
 /**
  * How one request ended.
@@ -17,12 +17,8 @@ public record Reply(boolean delivered, String outcome, Duration retryAfter) {
     return new Reply(false, outcome, Duration.ZERO);
   }
 
-  static Reply of(int status, HttpHeaders headers, Instant now) {
-    Duration wait =
-        headers
-            .firstValue("Retry-After")
-            .map(value -> waitFor(value.strip(), now))
-            .orElse(Duration.ZERO);
+  static Reply of(int status, @Nullable String retryAfter, Instant now) {
+    Duration wait = retryAfter == null ? Duration.ZERO : waitFor(retryAfter.strip(), now);
     return new Reply(
         status / 100 == 2,
         "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),

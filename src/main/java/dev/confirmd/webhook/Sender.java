@@ -1,9 +1,11 @@
 package dev.confirmd.webhook;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Throwables;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.standardwebhooks.Webhook;
 import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
 import com.standardwebhooks.exceptions.WebhookSigningException;
@@ -11,28 +13,65 @@ import dev.confirmd.status.Version;
 import dev.confirmd.store.Event;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.ConnectException;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.nio.channels.UnresolvedAddressException;
+import java.net.UnknownHostException;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicReference;
+import org.apache.hc.client5.http.classic.methods.HttpPost;
+import org.apache.hc.client5.http.config.ConnectionConfig;
+import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
+import org.apache.hc.client5.http.impl.classic.HttpClients;
+import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
+import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.core5.http.ClassicHttpResponse;
+import org.apache.hc.core5.http.ContentType;
+import org.apache.hc.core5.http.Header;
+import org.apache.hc.core5.http.HttpEntity;
+import org.apache.hc.core5.http.HttpHost;
+import org.apache.hc.core5.http.config.Http1Config;
+import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
-/** Makes one signed request, as Standard Webhooks 1.0 describes. */
-final class Sender {
+/**
+ * Makes signed requests, as Standard Webhooks 1.0 describes. The client is Apache's minimal one,
+ * which has no redirects, retries, cookies or proxies, and takes far less CPU than the JDK's.
+ */
+final class Sender implements AutoCloseable {
+  private static final int MAX_REPLY_BYTES = 64 * 1024;
+  private static final ContentType JSON = ContentType.create("application/json");
+
   private final Duration timeout;
-  private final HttpClient client =
-      HttpClient.newBuilder()
-          .version(HttpClient.Version.HTTP_1_1)
-          .followRedirects(HttpClient.Redirect.NEVER)
-          .proxy(HttpClient.Builder.NO_PROXY)
-          .build();
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setNameFormat("webhook request").setDaemon(true).build());
+  private final CloseableHttpClient client =
+      HttpClients.createMinimal(
+          PoolingHttpClientConnectionManagerBuilder.create()
+              .setConnectionFactory(
+                  ManagedHttpClientConnectionFactory.builder()
+                      .http1Config(
+                          Http1Config.custom()
+                              .setMaxLineLength(16 * 1024)
+                              .setMaxHeaderCount(200)
+                              .build())
+                      .build())
+              // The dispatcher limits the requests. A router may forget a connection unannounced.
+              .setMaxConnPerRoute(Integer.MAX_VALUE)
+              .setMaxConnTotal(Integer.MAX_VALUE)
+              .setDefaultConnectionConfig(
+                  ConnectionConfig.custom().setTimeToLive(TimeValue.ofMinutes(1)).build())
+              .build());
 
   Sender(Duration timeout) {
     this.timeout = timeout;
@@ -40,58 +79,71 @@ final class Sender {
 
   /** The future always completes normally, and within the timeout. */
   CompletableFuture<Reply> send(Endpoint endpoint, Event event) {
-    return send(endpoint, event.id(), event.toJson().toString());
+    return send(endpoint, event.id(), event.text());
   }
 
   CompletableFuture<Reply> send(Endpoint endpoint, String id, String body) {
-    // The receiver holds this against its own clock, so it is the system's, not the chain's.
-    Instant now = Clock.systemUTC().instant();
-
-    HttpRequest request =
-        HttpRequest.newBuilder(endpoint.url())
-            .header("Content-Type", "application/json")
-            .header("User-Agent", "confirmd/" + Version.CURRENT)
-            .header("webhook-id", id)
-            .header("webhook-timestamp", Long.toString(now.getEpochSecond()))
-            .header(
-                "webhook-signature",
-                endpoint.secrets().stream()
-                    .map(secret -> sign(secret, id, now, body))
-                    .collect(joining(" ")))
-            .POST(HttpRequest.BodyPublishers.ofString(body))
-            .build();
+    HttpPost request = new HttpPost(endpoint.url());
     // The status decides. What becomes of the reply's body after it does not matter.
     AtomicReference<@Nullable Reply> reply = new AtomicReference<>();
-    CompletableFuture<?> exchange =
-        client.sendAsync(
-            request,
-            head -> {
-              reply.set(Reply.of(head.statusCode(), head.headers(), Clock.systemUTC().instant()));
-              return new CappedBody();
-            });
-    return exchange
-        .copy()
+    return CompletableFuture.runAsync(
+            () -> exchange(signed(request, endpoint, id, body), reply), threads)
         .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
         .handle(
             (unused, failure) -> {
               if (failure != null) {
-                exchange.cancel(true);
+                request.cancel();
               }
               Reply answered = reply.get();
               return answered != null ? answered : Reply.failed(describe(requireNonNull(failure)));
             });
   }
 
+  private static HttpPost signed(HttpPost request, Endpoint endpoint, String id, String body) {
+    // The receiver holds this against its own clock, so it is the system's, not the chain's.
+    Instant now = Clock.systemUTC().instant();
+    request.addHeader("User-Agent", "confirmd/" + Version.CURRENT);
+    request.addHeader("webhook-id", id);
+    request.addHeader("webhook-timestamp", Long.toString(now.getEpochSecond()));
+    request.addHeader(
+        "webhook-signature",
+        endpoint.secrets().stream()
+            .map(secret -> sign(secret, id, now, body))
+            .collect(joining(" ")));
+    request.setEntity(new ByteArrayEntity(body.getBytes(UTF_8), JSON));
+    return request;
+  }
+
+  private void exchange(HttpPost request, AtomicReference<@Nullable Reply> reply) {
+    try (ClassicHttpResponse response =
+        client.executeOpen(
+            new HttpHost(request.getScheme(), request.getAuthority()), request, null)) {
+      Header retryAfter = response.getFirstHeader("Retry-After");
+      reply.set(
+          Reply.of(
+              response.getCode(),
+              retryAfter == null ? null : retryAfter.getValue(),
+              Clock.systemUTC().instant()));
+      // A short body is read, so that the connection can be used again.
+      HttpEntity entity = response.getEntity();
+      if (entity != null
+          && entity.getContent().readNBytes(MAX_REPLY_BYTES).length == MAX_REPLY_BYTES) {
+        request.cancel();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   private String describe(Throwable failure) {
-    if (failure instanceof TimeoutException) {
+    Throwable cause = Throwables.getRootCause(failure);
+    if (cause instanceof TimeoutException) {
       return "no answer in " + Show.duration(timeout);
     }
-    if (failure.getCause() instanceof ConnectException refused) {
-      return Throwables.getRootCause(refused) instanceof UnresolvedAddressException
-          ? "its host name does not resolve"
-          : "cannot connect";
+    if (cause instanceof UnknownHostException) {
+      return "its host name does not resolve";
     }
-    return Show.cause(failure);
+    return cause instanceof ConnectException ? "cannot connect" : Show.cause(failure);
   }
 
   private static String sign(Secret secret, String id, Instant now, String body) {
@@ -100,5 +152,11 @@ final class Sender {
     } catch (EmptyWebhookSecretException | WebhookSigningException e) {
       throw new IllegalStateException("cannot sign a webhook", e);
     }
+  }
+
+  /** Breaks off the requests that are on their way. */
+  @Override
+  public void close() {
+    client.close(CloseMode.IMMEDIATE);
   }
 }

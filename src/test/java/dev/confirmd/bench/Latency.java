@@ -25,8 +25,8 @@ import java.util.List;
  */
 final class Latency {
   private static final int EACH_BLOCK = 10;
-  private static final int BLOCKS = 200;
-  private static final int RESTARTS = 5;
+  private static final int BLOCKS = Integer.getInteger("blocks", 200);
+  private static final int RESTARTS = Integer.getInteger("rounds", 5);
 
   private Latency() {}
 
@@ -34,6 +34,7 @@ final class Latency {
     List<List<Script>> payees = Lists.partition(Lab.WALLET.scripts(0, 900), EACH_BLOCK);
     Iterator<List<Script>> next = Iterators.cycle(payees);
     List<Double> later = new ArrayList<>();
+    List<Double> sinceAccepted = new ArrayList<>();
     try (Core core = lab.node();
         Stopwatch stopwatch = new Stopwatch(core)) {
       Path folder = lab.fresh();
@@ -56,7 +57,9 @@ final class Latency {
           first.add(Collections.max(stopwatch.mine(next.next(), EACH_BLOCK)));
           for (int block = 0; start == RESTARTS && block < BLOCKS; block++) {
             daemon.awaitIdle();
-            later.addAll(stopwatch.mine(next.next(), EACH_BLOCK));
+            List<Double> millis = stopwatch.mine(next.next(), EACH_BLOCK);
+            later.addAll(millis);
+            sinceAccepted.addAll(stopwatch.sinceAccepted(millis));
           }
           awaitDelivered(daemon.api());
           assertThat(daemon.api().json("/v1/overview?limit=1000").path("in_flight")).hasSize(100);
@@ -72,9 +75,14 @@ final class Latency {
           Lab.median(first), RESTARTS, Collections.max(first));
     }
     List<Double> wallet = walletNotify(lab, next);
+    // A node with a wallet announces a block only once the wallet has read it.
     lab.report(
-        "  Core's -walletnotify: p50 %.1f ms, p99 %.1f ms; confirmd's p50 is %.2f x that",
-        Lab.median(wallet), Lab.percentile(99, wallet), Lab.median(later) / Lab.median(wallet));
+        "  from the node's tip moving: p50 %.1f ms, p99 %.1f ms; Core's -walletnotify p50 %.1f ms, p99 %.1f ms; %.2f x its p50",
+        Lab.median(sinceAccepted),
+        Lab.percentile(99, sinceAccepted),
+        Lab.median(wallet),
+        Lab.percentile(99, wallet),
+        Lab.median(sinceAccepted) / Lab.median(wallet));
   }
 
   /**
@@ -98,7 +106,7 @@ final class Latency {
       Lab.addWallet(core);
       new Thread(() -> hearEach(notices, stopwatch)).start();
       for (int block = 0; block < BLOCKS; block++) {
-        millis.addAll(stopwatch.mine(next.next(), EACH_BLOCK));
+        millis.addAll(stopwatch.sinceAccepted(stopwatch.mine(next.next(), EACH_BLOCK)));
         core.call("syncwithvalidationinterfacequeue");
       }
     }

@@ -23,9 +23,10 @@ final class Stopwatch implements AutoCloseable {
   private final Core core;
   private final FullBlocks blocks;
   private final BareClient listener;
-  private final ExecutorService thread = Executors.newSingleThreadExecutor();
+  private final ExecutorService thread = Executors.newFixedThreadPool(2);
   private final BlockingQueue<Long> heard = new LinkedBlockingQueue<>();
   private final Receiver receiver;
+  private double announcedAfter;
 
   Stopwatch(Core core) throws IOException {
     this.core = core;
@@ -65,14 +66,26 @@ final class Stopwatch implements AutoCloseable {
               listener.await("inv", "headers");
               return System.nanoTime();
             });
+    int height = core.height() + 1;
+    Future<Long> accepted =
+        thread.submit(
+            () -> {
+              core.call("waitforblockheight", height);
+              return System.nanoTime();
+            });
     FullBlocks.submit(core, block);
     List<Double> millis = new ArrayList<>();
     while (millis.size() < expected) {
       long at = requireNonNull(heard.poll(2, TimeUnit.MINUTES), "only " + millis.size() + " came");
       millis.add((at - announced.get()) / 1e6);
     }
-    announced.get();
+    announcedAfter = (announced.get() - accepted.get()) / 1e6;
     return millis;
+  }
+
+  /** Takes the last block's times, and counts them from when the node's tip moved to it instead. */
+  List<Double> sinceAccepted(List<Double> sinceAnnounced) {
+    return sinceAnnounced.stream().map(millis -> millis + announcedAfter).toList();
   }
 
   /** Warms the receiver, whose own start would otherwise be put down to the daemon. */

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.store.MemoryStore;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.testing.SharedData;
@@ -24,7 +23,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RealHeadersTest {
   private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
 
-  private final Store store = MemoryStore.open();
+  private final Store store = Store.inMemory();
 
   @AfterEach
   void close() {

@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import java.time.Duration;
 import java.util.List;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Shop;
 import dev.confirmd.testing.Told;

@@ -2,7 +2,7 @@ package dev.confirmd.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;

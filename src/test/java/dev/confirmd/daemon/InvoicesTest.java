@@ -10,11 +10,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
-import dev.confirmd.demo.RawTx;
 import dev.confirmd.http.Desk;
 import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Address;

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.demo.RawTx;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Event;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Told;

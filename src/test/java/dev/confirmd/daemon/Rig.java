@@ -3,19 +3,20 @@ package dev.confirmd.daemon;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.config.Config;
-import dev.confirmd.demo.NodeChain;
-import dev.confirmd.demo.RawTx;
 import dev.confirmd.node.Link;
 import dev.confirmd.node.Pace;
 import dev.confirmd.node.PeerEvent;
 import dev.confirmd.payment.PaymentJson;
+import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Blocks;
 import dev.confirmd.store.Event;
-import dev.confirmd.store.MemoryStore;
+import dev.confirmd.store.Numbered;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.testing.Client;
@@ -43,7 +44,7 @@ final class Rig implements AutoCloseable {
   static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
 
   final NodeChain chain = new NodeChain();
-  final Store store = MemoryStore.open();
+  final Store store = Store.inMemory();
   final List<JsonNode> events = new ArrayList<>();
   Instant now = START;
   Config config;
@@ -182,8 +183,10 @@ final class Rig implements AutoCloseable {
 
   void step() {
     if (engine != null) {
-      for (Event event : engine.step().events()) {
-        JsonNode json = Client.parse(event.toJson().toString());
+      for (Numbered event : engine.step().events()) {
+        Event stored = store.tables().events().find(event.id()).orElseThrow();
+        // As it was when it happened.
+        JsonNode json = ((ObjectNode) Client.parse(stored.text())).without("superseded_by");
         events.add(json);
         onEvent.accept(json);
       }

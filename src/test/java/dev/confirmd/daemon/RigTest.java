@@ -1,7 +1,7 @@
 package dev.confirmd.daemon;
 
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import java.nio.file.Path;
 import org.junit.jupiter.api.AfterEach;

@@ -3,8 +3,8 @@ package dev.confirmd.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.confirmd.demo.RawTx;
 import dev.confirmd.payment.RiskCurve;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Store;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Paper;

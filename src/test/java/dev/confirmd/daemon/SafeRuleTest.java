@@ -12,7 +12,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Paper;
 import dev.confirmd.testing.Told;

@@ -1,7 +1,7 @@
 package dev.confirmd.daemon;
 
 import dev.confirmd.bitcoin.Header;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.demo.NodeChain;
+import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.demo.NodeChain;
+import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;

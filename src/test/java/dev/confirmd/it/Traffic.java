@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.demo.NodeChain;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import java.time.Duration;
 import java.time.Instant;

@@ -3,7 +3,7 @@ package dev.confirmd.testing;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.watch.Address;
 import java.nio.ByteBuffer;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.confirmd.testing;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.RawTx;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.watch.Address;
 import org.bitcoinj.base.BitcoinNetwork;
 import org.bitcoinj.base.ScriptType;

@@ -4,13 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.net.http.HttpHeaders;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -56,9 +54,7 @@ class RetryScheduleTest {
         "-5 | 1"
       })
   void retryAfterIsHeededForUpToAnHour(String header, int seconds) {
-    Reply reply =
-        Reply.of(
-            429, HttpHeaders.of(Map.of("retry-after", List.of(header)), (name, value) -> true), T0);
+    Reply reply = Reply.of(429, header, T0);
 
     assertThat(schedule.next(1, T0, reply.retryAfter(), T0).toEpochMilli() / 1000.0)
         .isCloseTo(seconds, within(0.2));

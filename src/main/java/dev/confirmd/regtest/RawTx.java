@@ -1,4 +1,4 @@
-package dev.confirmd.demo;
+package dev.confirmd.regtest;
 
 import dev.confirmd.bitcoin.Frames;
 import dev.confirmd.bitcoin.Outpoint;

@@ -1,4 +1,4 @@
-package dev.confirmd.demo;
+package dev.confirmd.regtest;
 
 import com.google.common.primitives.Bytes;
 import dev.confirmd.bitcoin.Block;
