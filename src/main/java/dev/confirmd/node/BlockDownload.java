@@ -23,7 +23,7 @@ final class BlockDownload {
   /** How many of its newest blocks a pruned node promises (BIP 159). */
   static final int KEPT_WHEN_PRUNED = 288;
 
-  private static final int WINDOW = 16;
+  private static final int WINDOW = 8;
 
   private final HeaderTree tree;
   private final Collection<Remote> remotes;
