@@ -83,6 +83,16 @@
       <version>13.13.0</version>
     </dependency>
     <dependency>
+      <groupId>org.flywaydb</groupId>
+      <artifactId>flyway-database-postgresql</artifactId>
+      <version>13.13.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.postgresql</groupId>
+      <artifactId>postgresql</artifactId>
+      <version>42.7.15</version>
+    </dependency>
+    <dependency>
       <groupId>io.javalin</groupId>
       <artifactId>javalin</artifactId>
       <version>7.3.0</version>
@@ -160,6 +170,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.zonky.test</groupId>
+      <artifactId>embedded-postgres</artifactId>
+      <version>2.2.2</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
       <version>${jmh.version}</version>
@@ -205,6 +221,30 @@
         <configuration>
           <argLine>--enable-native-access=ALL-UNNAMED</argLine>
         </configuration>
+        <executions>
+          <!-- The tests that use the store, again on the other engine. -->
+          <execution>
+            <id>on-postgres</id>
+            <phase>integration-test</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>dev/confirmd/daemon/*Test.java</include>
+              </includes>
+              <excludes>
+                <exclude>**/BadPeerTest.java</exclude>
+                <exclude>**/CatchUpTest.java</exclude>
+                <exclude>**/StandbyTest.java</exclude>
+              </excludes>
+              <systemPropertyVariables>
+                <store>postgres</store>
+              </systemPropertyVariables>
+              <reportNameSuffix>postgres</reportNameSuffix>
+            </configuration>
+          </execution>
+        </executions>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>

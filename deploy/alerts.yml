@@ -44,8 +44,28 @@ groups:
           summary: confirmd does not answer or keeps restarting, so payments and revocations go untold.
           runbook: docs/operations.md#confirmddown
 
+      - alert: ConfirmdNoLeader
+        expr: max by (job) (confirmd_leader) == 0
+        for: 3m
+        labels:
+          severity: critical
+        annotations:
+          summary: No instance leads, so payments and revocations go untold. The database is probably away.
+          runbook: docs/operations.md#confirmdnoleader
+
+      - alert: ConfirmdNoStandby
+        expr: min by (job) (up{job=~"confirmd.*"}) < max by (job) (up{job=~"confirmd.*"})
+        for: 10m
+        labels:
+          severity: warning
+        annotations:
+          summary: One of the instances that share a database does not answer.
+          runbook: docs/operations.md#confirmdnostandby
+
       - alert: ConfirmdNoPeer
-        expr: max by (job) (confirmd_peers_connected) == 0
+        expr: |
+          max by (job) (confirmd_peers_connected) == 0
+          unless max by (job) (confirmd_leader) == 0
         for: 5m
         labels:
           severity: warning

@@ -15,7 +15,7 @@ rule_files:
 
 scrape_configs:
   # The alert for a daemon that is down looks for job names that begin with "confirmd".
-  # Give each daemon that has a database of its own a job of its own.
+  # Instances that share a database are the targets of one job. Any other needs a job of its own.
   - job_name: confirmd
     static_configs:
       - targets: ["127.0.0.1:8377"]

@@ -322,3 +322,57 @@ tests:
         expr: *firing
         exp_samples:
           - {labels: '{alertname="ConfirmdDown", severity="critical"}', value: 1}
+
+  - name: a standby and a takeover are quiet, and a lost database pages once
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x90
+      - series: 'up{job="confirmd", instance="b"}'
+        values: 1x90
+      - series: 'confirmd_leader{job="confirmd", instance="a"}'
+        values: 1x19 0x70
+      - series: 'confirmd_leader{job="confirmd", instance="b"}'
+        values: 0x20 1x19 0x50
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1x19 0x70
+      - series: 'confirmd_synced{job="confirmd", instance="b"}'
+        values: 0x20 1x19 0x50
+      - series: 'confirmd_peers_connected{job="confirmd", instance="a"}'
+        values: 1x19 0x70
+      - series: 'confirmd_peers_connected{job="confirmd", instance="b"}'
+        values: 0x20 1x19 0x50
+    promql_expr_test:
+      - eval_time: 19m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 21m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 40m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 44m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoLeader", severity="critical"}', value: 1}
+      - eval_time: 80m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoLeader", severity="critical"}', value: 1}
+
+  - name: a lost standby is a warning
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x30
+      - series: 'up{job="confirmd", instance="b"}'
+        values: 1 0x30
+    promql_expr_test:
+      - eval_time: 10m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 11m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoStandby", severity="warning"}', value: 1}

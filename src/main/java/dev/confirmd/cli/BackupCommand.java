@@ -2,7 +2,9 @@ package dev.confirmd.cli;
 
 import dev.confirmd.config.ConfigReader;
 import dev.confirmd.config.LogSettings;
+import dev.confirmd.config.Storage;
 import dev.confirmd.store.Backup;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,7 +20,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "backup",
     description =
-        "Copy the database as it is at one instant, while the daemon runs or not. To restore, put the copy in an empty data folder as confirmd.db.",
+        "Copy the SQLite database as it is at one instant, while the daemon runs or not. To restore, put the copy in an empty data folder as confirmd.db.",
     sortOptions = false,
     footer = {"", "Example: confirmd backup --config confirmd.yaml /backups/monday.db"})
 final class BackupCommand implements Callable<Integer> {
@@ -30,10 +32,14 @@ final class BackupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Path folder = ConfigReader.dataDir(data.configFile(), data.dataDir, System.getenv());
+    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, System.getenv());
+    if (storage.database() != null) {
+      throw new BadInput(
+          "the data is in PostgreSQL, and this command copies SQLite's: use pg_dump, as docs/standby.md says");
+    }
     Path file = Parse.named("TARGET", target, Parse::path);
     Logging.start(LogSettings.DEFAULTS);
-    Backup.write(folder, file);
+    Backup.write(storage.dataDir(), file);
     spec.commandLine().getOut().println("Wrote " + file + " (" + Files.size(file) + " bytes)");
     return 0;
   }

@@ -8,6 +8,8 @@ import dev.confirmd.config.LogSettings;
 import dev.confirmd.node.PeerEvent;
 import dev.confirmd.node.Probe;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.store.Postgres;
+import dev.confirmd.store.StoreFailure;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
@@ -29,7 +31,7 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "check",
     description =
-        "Validate the configuration, reach each peer, and print each watch's first addresses. Exits with 1 if a peer cannot be reached.",
+        "Validate the configuration, reach each peer and the database, and print each watch's first addresses. Exits with 1 if one cannot be reached.",
     sortOptions = false,
     footer = {"", "Example: confirmd check --config confirmd.yaml"})
 final class CheckCommand implements Callable<Integer> {
@@ -57,6 +59,20 @@ final class CheckCommand implements Callable<Integer> {
                   .collect(joining(", "));
       out.println("Webhook " + webhook.id() + " at " + webhook.url().getHost() + ": " + events);
     }
+    if (config.database() != null) {
+      try (Postgres database = new Postgres(config.database(), config.network())) {
+        try {
+          out.println(
+              "Database "
+                  + config.database()
+                  + ": "
+                  + (database.isInUse() ? "reached, with data" : "reached, and empty"));
+        } catch (StoreFailure e) {
+          throw database.explain(e);
+        }
+      }
+    }
+
     Map<String, PeerEvent> outcomes = Probe.reach(config.network(), config.peers());
     for (HostPort peer : config.peers()) {
       PeerEvent outcome = outcomes.get(peer.toString());

@@ -25,7 +25,8 @@ import picocli.CommandLine.Option;
       TableCommand.class,
       PlanCommand.class,
       BacktestCommand.class,
-      BackupCommand.class
+      BackupCommand.class,
+      CopyStoreCommand.class
     })
 public final class Main {
   private static final int FAILED = 1;

@@ -3,6 +3,7 @@ package dev.confirmd.config;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Endpoint;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param startHeight where a first start scans from
  * @param skipToHeight blocks below this that no peer has are given up; 0 for none
+ * @param database null for SQLite, in the data folder
  * @param watches oldest first
  */
 public record Config(
@@ -24,6 +26,7 @@ public record Config(
     @Nullable Integer startHeight,
     int skipToHeight,
     Path dataDir,
+    @Nullable PostgresSettings database,
     HttpSettings http,
     LogSettings log,
     int maxPaymentMetrics,

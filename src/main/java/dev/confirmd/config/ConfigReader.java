@@ -4,6 +4,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Parse;
@@ -35,10 +36,34 @@ public final class ConfigReader {
 
   private ConfigReader() {}
 
-  /** Finds the data folder alone, which takes none of the secrets that the file may name. */
-  public static Path dataDir(
-      @Nullable Path file, @Nullable String flag, Map<String, String> environment) {
-    return dataDir(file, flag, top(file, environment));
+  /** Reads where the data is, which takes none of the other secrets that the file may name. */
+  public static Storage storage(
+      @Nullable Path file, @Nullable String dataDirFlag, Map<String, String> environment) {
+    Section top = top(file, environment);
+    return new Storage(
+        top.get("network", ConfigReader::network).orElse(Network.MAINNET),
+        dataDir(file, dataDirFlag, top),
+        database(top));
+  }
+
+  private static Network network(String text) {
+    return Parse.choice(text, Network.values());
+  }
+
+  private static @Nullable PostgresSettings database(Section top) {
+    Optional<Value> value = top.value("database");
+    if (value.isEmpty()) {
+      return null;
+    }
+    Section database = Section.of(value, "url", "user", "password", "password_file");
+    return new PostgresSettings(
+        database
+            .get("url", PostgresSettings::parseUrl)
+            .orElseThrow(
+                () ->
+                    value.get().fault("it has no url: add one, or leave database out for SQLite")),
+        database.get("user", Parse::trim).orElse(null),
+        database.secret("password", Secret::new).orElse(null));
   }
 
   private static Path dataDir(@Nullable Path file, @Nullable String flag, Section top) {
@@ -59,6 +84,7 @@ public final class ConfigReader {
         "request_mempool",
         "start_height",
         "data_dir",
+        "database",
         "http",
         "log",
         "metrics",
@@ -70,10 +96,9 @@ public final class ConfigReader {
 
   public static Config read(@Nullable Path file, Flags flags, Map<String, String> environment) {
     Section top = top(file, environment);
-    Function<String, Network> networks = text -> Parse.choice(text, Network.values());
     Network network =
-        flag("--network", flags.network(), networks)
-            .or(() -> top.get("network", networks))
+        flag("--network", flags.network(), ConfigReader::network)
+            .or(() -> top.get("network", ConfigReader::network))
             .orElse(Network.MAINNET);
     Rules rules = RulesReader.read(top);
     return new Config(
@@ -85,6 +110,7 @@ public final class ConfigReader {
         top.get("start_height", Parse::height).orElse(null),
         flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
         dataDir(file, flags.dataDir(), top),
+        database(top),
         http(top, flags),
         log(top),
         Section.of(top.value("metrics"), "max_payments")

@@ -1,126 +1,55 @@
 package dev.confirmd.daemon;
 
-import static java.util.stream.Collectors.joining;
-
+import com.google.common.base.Suppliers;
+import com.google.common.base.Throwables;
 import dev.confirmd.config.Config;
 import dev.confirmd.http.Api;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.metrics.Metrics;
-import dev.confirmd.node.Inbox;
-import dev.confirmd.node.PeerEvent;
-import dev.confirmd.node.Peers;
-import dev.confirmd.payment.EventType;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Postgres;
+import dev.confirmd.store.PostgresSettings;
+import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.text.Show;
-import dev.confirmd.webhook.Dispatcher;
 import dev.confirmd.webhook.Endpoint;
-import java.time.Duration;
-import java.time.Instant;
-import java.util.ArrayDeque;
-import java.util.Deque;
-import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * A running confirmd. If a commit fails or one of its threads dies, {@link #failure} completes, and
- * the owner must close it: it does not run on half alive.
+ * A running confirmd. If one of its threads dies, or a commit to SQLite fails, {@link #failure}
+ * completes, and the owner must close it: it does not run on half alive.
  */
 public final class Daemon implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Daemon.class);
-  private static final Duration IDLE = Duration.ofMillis(100);
-  private static final Duration LONGEST_BATCH = Duration.ofMillis(250);
-  private static final Duration TIDY_EVERY = Duration.ofSeconds(2);
-  private static final Duration STOP_WAIT = Duration.ofSeconds(2);
 
-  private final Timing timing;
-  private final Deque<AutoCloseable> parts;
-  private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
-  private final Inbox inbox = new Inbox();
-  private final Requests requests = new Requests(inbox::wake);
-  private final Store store;
-  private final Engine engine;
-  private final Journal journal;
-  private final Metrics metrics;
-  private final Api api;
-  private final Dispatcher dispatcher;
-  private final HostPort address;
-  private volatile boolean stopping;
+  private final Config config;
+  private final Parts parts = new Parts();
+  private final Seat seat;
+  private HostPort address;
 
-  private Daemon(Config config, Timing timing, Deque<AutoCloseable> parts) {
-    this.timing = timing;
-    this.parts = parts;
-    DataFolder folder = DataFolder.open(config.dataDir());
-    parts.push(folder);
-    store = Store.open(folder, config.network());
-    parts.push(store);
-    engine = new Engine(config, store, timing);
-    journal = new Journal(engine.rules());
-    List<String> webhookIds = config.webhooks().stream().map(Endpoint::id).toList();
-    metrics =
-        new Metrics(
-            engine::status,
-            store,
-            engine.rules(),
-            webhookIds,
-            config.maxPaymentMetrics(),
-            timing.chain(),
-            timing.real());
-    dispatcher =
-        new Dispatcher(
-            config.webhooks(),
-            store.tables().deliveries(),
-            () -> engine.status().isInSync(timing.real()),
-            timing.real(),
-            metrics::attempted);
-    HttpSettings http = config.http();
-    api =
-        new Api(
-            http.listen(),
-            Objects.requireNonNullElseGet(http.token(), folder::token),
-            http.readToken(),
-            new Api.Sources(
-                engine::status,
-                store,
-                engine.rules(),
-                metrics,
-                requests,
-                dispatcher,
-                config.rules().policies().keySet(),
-                timing.chain(),
-                timing.real()));
-    address = api.start();
-    parts.push(api);
-    journal.starting(config, engine.status());
-    engine.registry().logWatches();
-    log.info(
-        "Connecting to {}", config.peers().stream().map(HostPort::toString).collect(joining(", ")));
-    log.info(
-        "Listening on http://{}{}",
-        address,
-        http.token() == null
-            ? ", with the token for its status page and API in " + folder.tokenFile()
-            : "");
+  private Daemon(Config config) {
+    this.config = config;
+    this.seat = new Seat(config);
+    this.address = config.http().listen();
   }
 
   /**
-   * Starts a daemon. It does not wait for a node.
+   * Starts a daemon. It does not wait for a node, or for a shared database that is away.
    *
-   * @throws BadInput if the data folder or the address to listen on cannot be used
+   * @throws BadInput if the data or the address to listen on cannot be used
    */
   public static Daemon start(Config config, Timing timing) {
-    Deque<AutoCloseable> parts = new ArrayDeque<>();
+    Daemon daemon = new Daemon(config);
     try {
-      Daemon daemon = new Daemon(config, timing, parts);
-      daemon.startThreads(config);
+      daemon.open(timing);
       return daemon;
     } catch (RuntimeException e) {
-      closeAll(parts);
+      daemon.close();
       throw e;
     }
   }
@@ -135,77 +64,79 @@ public final class Daemon implements AutoCloseable {
     thread.start();
   }
 
-  private void startThreads(Config config) {
-    Peers peers = new Peers(config.network(), timing.pace(), inbox, timing.chain());
-    parts.push(peers);
-    startStoppable("webhooks", dispatcher, dispatcher::stop);
-    startStoppable("state", this::ownTheState, () -> stopping = true);
-    peers.start(config.peers(), this::vitalThread);
-    vitalThread("warm-up", () -> dispatcher.warmUp(api.ownUrl())).start();
+  private void open(Timing timing) {
+    // With a shared database and a configured token, nothing is kept in it.
+    Supplier<DataFolder> folder =
+        Suppliers.memoize(() -> parts.add(DataFolder.open(config.dataDir())))::get;
+    PostgresSettings shared = config.database();
+    if (shared == null) {
+      runAlone(folder, timing);
+    } else {
+      runAmongOthers(shared, folder, timing);
+    }
+    log.info(
+        "Listening on http://{}{}",
+        address,
+        config.http().token() == null
+            ? ", with the token for its status page and API in " + folder.get().tokenFile()
+            : "");
   }
 
-  private void startStoppable(String name, Runnable work, Runnable stop) {
-    Thread thread = vitalThread(name, work);
-    thread.start();
-    parts.push(
-        () -> {
-          stop.run();
-          thread.join(STOP_WAIT.toMillis());
-        });
+  private void runAlone(Supplier<DataFolder> folder, Timing timing) {
+    Store store = parts.add(Store.open(folder.get(), config.network()));
+    Reader reader = parts.add(Reader.of(folder.get(), config.network()));
+    Term term =
+        parts.add(new Term(config, store, timing, listen(reader, folder, timing), () -> true));
+    var unused = term.failure().thenAccept(parts.failure::complete);
+    Journal.starting(config, config.dataDir().toAbsolutePath().normalize());
+    seat.lead(term);
+    term.start();
   }
 
-  private Thread vitalThread(String name, Runnable work) {
-    Thread thread = new Thread(work, name);
-    thread.setDaemon(true);
-    thread.setUncaughtExceptionHandler((dead, cause) -> failure.complete(cause));
-    return thread;
-  }
-
-  private void ownTheState() {
-    try {
-      long tidyAt = System.nanoTime();
-      while (!stopping) {
-        long idleAt = System.nanoTime() + IDLE.toNanos();
-        PeerEvent event = inbox.poll(IDLE);
-        if (event == null && System.nanoTime() - idleAt >= 0 && idleAt - tidyAt > 0) {
-          store.tidy();
-          tidyAt = System.nanoTime() + TIDY_EVERY.toNanos();
-        }
-        long deadline = System.nanoTime() + LONGEST_BATCH.toNanos();
-        while (event != null) {
-          engine.handle(event);
-          event = System.nanoTime() - deadline < 0 ? inbox.poll(Duration.ZERO) : null;
-        }
-        step();
-        requests.serveOne(engine.registry());
-      }
-      engine.stop();
-    } catch (InterruptedException e) {
-      throw new IllegalStateException("the state thread was interrupted", e);
+  private void runAmongOthers(PostgresSettings settings, Supplier<DataFolder> folder, Timing own) {
+    Postgres database = parts.add(new Postgres(settings, config.network()));
+    Reader reader = parts.add(database.reader());
+    SharedClock clock = new SharedClock(own.chain());
+    Timing timing = own.withChain(clock);
+    Election election =
+        new Election(config, database, reader, seat, clock, timing, listen(reader, folder, timing));
+    Journal.starting(config, settings);
+    parts.add(election::resign);
+    parts.start("election", election, election::stop);
+    if (CompletableFuture.anyOf(parts.failure, election.firstRound()).join()
+        instanceof Throwable cause) {
+      Throwables.throwIfUnchecked(cause);
+      throw new IllegalStateException(cause);
     }
   }
 
-  private void step() {
-    boolean wasInSync = engine.status().isInSync(timing.real());
-    Engine.Outcome outcome = engine.step();
-    Status status = engine.status();
-    if (!outcome.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
-      dispatcher.wake();
-      api.eventsCommitted();
-    }
-    Instant now = timing.chain().instant();
-    outcome.events().forEach(event -> metrics.happened(event.type()));
-    outcome.payments().stream()
-        .filter(event -> event.type() == EventType.PAYMENT_SAFE)
-        .forEach(
-            event ->
-                metrics.turnedSafeAfter(
-                    Duration.between(event.payment().receipt().firstSeenAt(), now)));
-    if (outcome.newTip() && status.tip().arrivedAt() != null) {
-      metrics.processedBlockIn(Duration.between(status.tip().receivedAt(), now));
-    }
-    journal.observe(status, timing.real().instant());
-    journal.committed(outcome, status.tip().height());
+  private Term.Audience listen(Reader reader, Supplier<DataFolder> folder, Timing timing) {
+    Metrics metrics =
+        new Metrics(
+            seat::status,
+            reader,
+            config.webhooks().stream().map(Endpoint::id).toList(),
+            config.maxPaymentMetrics(),
+            timing.chain(),
+            timing.real());
+    HttpSettings http = config.http();
+    Api api =
+        new Api(
+            http.listen(),
+            Objects.requireNonNullElseGet(http.token(), () -> folder.get().token()),
+            http.readToken(),
+            new Api.Sources(
+                seat::status,
+                reader,
+                seat::requireReadable,
+                seat::writes,
+                config.rules(),
+                metrics,
+                timing.chain(),
+                timing.real()));
+    address = api.start();
+    parts.add(api);
+    return new Term.Audience(metrics, api);
   }
 
   /** Where the HTTP API listens. */
@@ -214,26 +145,16 @@ public final class Daemon implements AutoCloseable {
   }
 
   public Status status() {
-    return engine.status();
+    return seat.status();
   }
 
   /** Completes, with the cause, if the daemon can no longer do its job. */
   public CompletableFuture<Throwable> failure() {
-    return failure.copy();
+    return parts.failure.copy();
   }
 
   @Override
-  public synchronized void close() {
-    closeAll(parts);
-  }
-
-  private static void closeAll(Deque<AutoCloseable> parts) {
-    while (!parts.isEmpty()) {
-      try {
-        parts.pop().close();
-      } catch (Exception e) {
-        log.warn("While stopping: {}", Show.cause(e));
-      }
-    }
+  public void close() {
+    parts.close();
   }
 }

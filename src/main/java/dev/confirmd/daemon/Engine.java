@@ -263,6 +263,8 @@ final class Engine implements ChainListener {
   private Status snapshot(Instant inSyncUntil) {
     return new Status(
         config.network(),
+        true,
+        rules,
         inSyncUntil,
         savedTip,
         follower.peers(),

@@ -62,16 +62,12 @@ final class Journal {
     this.rules = rules;
   }
 
-  void starting(Config config, Status status) {
+  static void starting(Config config, Object data) {
     log.info(
-        "confirmd {} on {}, at height {}, with its data in {}",
-        Version.CURRENT,
-        config.network().id(),
-        status.tip().height(),
-        config.dataDir().toAbsolutePath().normalize());
+        "confirmd {} on {}, with its data in {}", Version.CURRENT, config.network().id(), data);
     new TreeMap<>(config.rules().policies())
         .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
-    if (rules.clock() == ClockRule.FIRST_CONFIRMATION) {
+    if (config.rules().clock() == ClockRule.FIRST_CONFIRMATION) {
       log.warn(
           "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");
     }

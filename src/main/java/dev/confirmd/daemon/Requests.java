@@ -11,7 +11,10 @@ import java.util.function.Function;
 
 /** Carries requests from the HTTP threads to the one that owns the state. */
 final class Requests implements Desk.Queue {
-  private final Queue<Consumer<Desk>> waiting = new ConcurrentLinkedQueue<>();
+  private record Request(Consumer<Desk> work, CompletableFuture<?> result) {}
+
+  private final Queue<Request> waiting = new ConcurrentLinkedQueue<>();
+  private volatile boolean closed;
   private final Runnable wake;
 
   Requests(Runnable wake) {
@@ -21,7 +24,7 @@ final class Requests implements Desk.Queue {
   @Override
   public <T> CompletableFuture<T> submit(Function<Desk, T> work) {
     CompletableFuture<T> result = new CompletableFuture<>();
-    waiting.add(
+    Consumer<Desk> serve =
         desk -> {
           try {
             result.complete(work.apply(desk));
@@ -32,7 +35,11 @@ final class Requests implements Desk.Queue {
             result.completeExceptionally(e);
             throw e;
           }
-        });
+        };
+    waiting.add(new Request(serve, result));
+    if (closed) {
+      close();
+    }
     wake.run();
     return result;
   }
@@ -41,9 +48,19 @@ final class Requests implements Desk.Queue {
    * Serves one, so that blocks take turns with requests. Each request has woken the thread once.
    */
   void serveOne(Desk desk) {
-    Consumer<Desk> next = waiting.poll();
+    Request next = waiting.poll();
     if (next != null) {
-      next.accept(desk);
+      next.work().accept(desk);
+    }
+  }
+
+  /** Refuses those that wait, and all that come. */
+  void close() {
+    closed = true;
+    for (Request next = waiting.poll(); next != null; next = waiting.poll()) {
+      next.result()
+          .completeExceptionally(
+              Refusal.unavailable("This instance has stopped leading. Nothing was changed."));
     }
   }
 }

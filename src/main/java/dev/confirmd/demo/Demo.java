@@ -70,6 +70,7 @@ public final class Demo implements AutoCloseable {
               null,
               0,
               folder,
+              null,
               new HttpSettings(listen, token, null),
               LogSettings.DEFAULTS,
               Config.DEFAULT_PAYMENT_METRICS,

@@ -6,12 +6,12 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.metrics.Metrics;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.status.Status;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
+import dev.confirmd.store.StoreFailure;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
-import dev.confirmd.webhook.Dispatcher;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.RoutesConfig;
@@ -37,21 +37,24 @@ public final class Api implements AutoCloseable {
   private static final String BEARER = "Bearer ";
   private static final int MAX_THREADS = 32;
 
-  /** What the routes read. */
+  /**
+   * What the routes read. {@code requireReadable} and {@code writes} throw a {@link Refusal} while
+   * this instance cannot do that.
+   */
   public record Sources(
       Supplier<Status> status,
-      Store store,
+      Reader reader,
+      Runnable requireReadable,
+      Supplier<Writes> writes,
       Rules rules,
       Metrics metrics,
-      Desk.Queue desk,
-      Dispatcher dispatcher,
-      Set<String> configuredPolicies,
       InstantSource chainClock,
       InstantSource realClock) {}
 
   private final HostPort listen;
   private final Secret token;
   private final @Nullable Secret readToken;
+  private final Sources sources;
   private final EventRoutes events;
   private final Javalin server;
 
@@ -59,7 +62,8 @@ public final class Api implements AutoCloseable {
     this.listen = listen;
     this.token = token;
     this.readToken = readToken;
-    this.events = new EventRoutes(sources.store());
+    this.sources = sources;
+    this.events = new EventRoutes(sources.reader());
     InetAddress host = resolve(listen);
     this.server =
         Javalin.create(
@@ -74,16 +78,16 @@ public final class Api implements AutoCloseable {
               // On loopback it would cost far more time than it saves.
               config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
-              route(config.routes, sources, host.isLoopbackAddress());
+              route(config.routes, host.isLoopbackAddress());
               handleErrors(config.routes);
             });
   }
 
-  private void route(RoutesConfig routes, Sources sources, boolean onLoopback) {
+  private void route(RoutesConfig routes, boolean onLoopback) {
     StatusRoutes status = new StatusRoutes(sources.status(), sources.realClock());
     PaymentRoutes payments =
         new PaymentRoutes(
-            sources.store(),
+            sources.reader(),
             sources.status().get().network(),
             sources.rules(),
             sources.chainClock());
@@ -105,35 +109,47 @@ public final class Api implements AutoCloseable {
     get.accept("/v1/status", guarded(status::describe));
     get.accept(
         "/v1/overview",
-        guarded(new OverviewRoute(sources.store(), sources.rules(), sources.chainClock())::get));
-    get.accept("/v1/payments", guarded(payments::list));
-    get.accept("/v1/payments/{id}", guarded(payments::one));
-    get.accept("/v1/events", guarded(events::list));
+        stored(new OverviewRoute(sources.reader(), sources.rules(), sources.chainClock())::get));
+    get.accept("/v1/payments", stored(payments::list));
+    get.accept("/v1/payments/{id}", stored(payments::one));
+    get.accept("/v1/events", stored(events::list));
     get.accept("/openapi.json", new OpenApi()::get);
     get.accept("/v1/risk", guarded(new RiskRoute(sources.rules().blockInterval())::get));
     Network network = sources.status().get().network();
     WatchRoutes watches =
-        new WatchRoutes(sources.store(), sources.desk(), network, sources.configuredPolicies());
-    get.accept("/v1/watches", guarded(watches::list));
-    get.accept("/v1/watches/{id}", guarded(watches::one));
-    routes.post("/v1/watches", guarded(watches::add));
-    routes.delete("/v1/watches/{id}", guarded(watches::remove));
-    routes.post("/v1/watches/{id}/rescan", guarded(watches::rescan));
+        new WatchRoutes(
+            sources.reader(), sources.writes(), network, sources.rules().policies().keySet());
+    get.accept("/v1/watches", stored(watches::list));
+    get.accept("/v1/watches/{id}", stored(watches::one));
+    routes.post("/v1/watches", stored(watches::add));
+    routes.delete("/v1/watches/{id}", stored(watches::remove));
+    routes.post("/v1/watches/{id}/rescan", stored(watches::rescan));
     InvoiceRoutes invoices =
-        new InvoiceRoutes(sources.store(), sources.desk(), network, sources.configuredPolicies());
-    get.accept("/v1/invoices", guarded(invoices::list));
-    get.accept("/v1/invoices/{id}", guarded(invoices::one));
-    routes.post("/v1/invoices", guarded(invoices::create));
+        new InvoiceRoutes(
+            sources.reader(), sources.writes(), network, sources.rules().policies().keySet());
+    get.accept("/v1/invoices", stored(invoices::list));
+    get.accept("/v1/invoices/{id}", stored(invoices::one));
+    routes.post("/v1/invoices", stored(invoices::create));
     DeliveryRoutes deliveries =
-        new DeliveryRoutes(sources.store(), sources.dispatcher(), sources.chainClock());
-    get.accept("/v1/deliveries", guarded(deliveries::list));
-    routes.post("/v1/events/{id}/redeliver", guarded(deliveries::redeliver));
-    routes.post("/v1/webhooks/{id}/test", guarded(deliveries::test));
+        new DeliveryRoutes(sources.reader(), sources.writes(), sources.chainClock());
+    get.accept("/v1/deliveries", stored(deliveries::list));
+    routes.post("/v1/events/{id}/redeliver", stored(deliveries::redeliver));
+    routes.post("/v1/webhooks/{id}/test", stored(deliveries::test));
   }
 
   private static void handleErrors(RoutesConfig routes) {
     routes.exception(
         Refusal.class, (e, context) -> Replies.problem(context, e.status, e.getMessage()));
+    routes.exception(
+        StoreFailure.class,
+        (e, context) -> {
+          log.warn(
+              "{} {} failed: {}", context.method(), Show.quoted(context.path()), Show.cause(e));
+          Replies.problem(
+              context,
+              503,
+              "The database failed. A change may or may not have been made, and is safe to repeat under the same id.");
+        });
     routes.exception(BadInput.class, (e, context) -> Replies.problem(context, 400, e.getMessage()));
     routes.exception(
         HttpResponseException.class,
@@ -153,6 +169,23 @@ public final class Api implements AutoCloseable {
         });
   }
 
+  /** For a route that needs the database, and, unless it only reads, the leader. */
+  private Handler stored(Handler handler) {
+    return guarded(
+        context -> {
+          if (onlyReads(context)) {
+            sources.requireReadable().run();
+          } else {
+            var unused = sources.writes().get();
+          }
+          handler.handle(context);
+        });
+  }
+
+  private static boolean onlyReads(Context context) {
+    return Set.of("GET", "HEAD").contains(context.req().getMethod());
+  }
+
   /** Lets through the bearer of the token, and for reading alone that of the read token. */
   private Handler guarded(Handler handler) {
     return context -> {
@@ -162,7 +195,7 @@ public final class Api implements AutoCloseable {
         context.header("WWW-Authenticate", "Bearer");
         throw new Refusal(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
       }
-      if (!writer && !Set.of("GET", "HEAD").contains(context.req().getMethod())) {
+      if (!writer && !onlyReads(context)) {
         throw new Refusal(403, "The read token cannot change anything.");
       }
       handler.handle(context);

@@ -4,17 +4,17 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.store.DeliveryLog;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Page;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
-import dev.confirmd.webhook.Dispatcher;
 import dev.confirmd.webhook.Endpoint;
 import io.javalin.http.Context;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** What was sent to the webhooks, and sending again. */
-record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
+record DeliveryRoutes(Reader reader, Supplier<Writes> writes, InstantSource clock) {
   void list(Context context) {
     Query query = new Query(context, "webhook_id", "event_id", "state", "limit", "cursor");
     String webhookId = query.get("webhook_id", Parse::trim).orElse(null);
@@ -28,7 +28,7 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
     Replies.json(
         context,
         Replies.list(
-            store.read(
+            reader.read(
                 tables -> tables.deliveryLog().page(webhookId, eventId, state, cursor, limit)),
             item -> item));
   }
@@ -41,35 +41,39 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
     List<Endpoint> chosen =
         new Query(context, "webhook_id")
             .get("webhook_id", text -> List.of(endpoint(text)))
-            .orElse(dispatcher.endpoints());
+            .orElse(writes.get().dispatcher().endpoints());
     // In one transaction, so that the event cannot be superseded between the check and the queue.
     Page<JsonNode> deliveries =
-        store.write(
-            tables -> {
-              Event event = tables.events().find(id).orElseThrow(() -> Refusal.noSuch("event", id));
-              if (event.supersededBy() != null) {
-                throw Refusal.clash(
-                    "This event was taken back by "
-                        + event.supersededBy()
-                        + ", and is never sent again.");
-              }
-              List<Endpoint> takers =
-                  chosen.stream().filter(endpoint -> endpoint.takes(event.type())).toList();
-              if (takers.isEmpty()) {
-                throw Refusal.clash(
-                    "Nothing was sent: "
-                        + event.type().id()
-                        + " is not among the events that "
-                        + (chosen.size() == 1 ? chosen.get(0).id() : "any webhook")
-                        + " is configured to take.");
-              }
-              takers.forEach(
-                  endpoint -> tables.deliveries().again(event, endpoint.id(), clock.instant()));
-              return tables
-                  .deliveryLog()
-                  .page(null, id, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
-            });
-    dispatcher.wake();
+        writes
+            .get()
+            .store()
+            .write(
+                tables -> {
+                  Event event =
+                      tables.events().find(id).orElseThrow(() -> Refusal.noSuch("event", id));
+                  if (event.supersededBy() != null) {
+                    throw Refusal.clash(
+                        "This event was taken back by "
+                            + event.supersededBy()
+                            + ", and is never sent again.");
+                  }
+                  List<Endpoint> takers =
+                      chosen.stream().filter(endpoint -> endpoint.takes(event.type())).toList();
+                  if (takers.isEmpty()) {
+                    throw Refusal.clash(
+                        "Nothing was sent: "
+                            + event.type().id()
+                            + " is not among the events that "
+                            + (chosen.size() == 1 ? chosen.get(0).id() : "any webhook")
+                            + " is configured to take.");
+                  }
+                  takers.forEach(
+                      endpoint -> tables.deliveries().again(event, endpoint.id(), clock.instant()));
+                  return tables
+                      .deliveryLog()
+                      .page(null, id, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
+                });
+    writes.get().dispatcher().wake();
     Replies.json(context.status(202), Replies.list(deliveries, item -> item));
   }
 
@@ -77,7 +81,7 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
     Endpoint endpoint = endpoint(context.pathParam("id"));
     Replies.later(
         context,
-        () -> dispatcher.test(endpoint),
+        () -> writes.get().dispatcher().test(endpoint),
         reply ->
             Replies.json(
                 context,
@@ -87,7 +91,7 @@ record DeliveryRoutes(Store store, Dispatcher dispatcher, InstantSource clock) {
   }
 
   private Endpoint endpoint(String id) {
-    return dispatcher.endpoints().stream()
+    return writes.get().dispatcher().endpoints().stream()
         .filter(endpoint -> endpoint.id().equals(id))
         .findFirst()
         .orElseThrow(() -> Refusal.noSuch("webhook", id));

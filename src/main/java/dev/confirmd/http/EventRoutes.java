@@ -3,7 +3,7 @@ package dev.confirmd.http;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Page;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
@@ -20,14 +20,14 @@ import java.util.concurrent.TimeUnit;
 final class EventRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
-  private final Store store;
+  private final Reader reader;
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
-  EventRoutes(Store store) {
-    this.store = store;
+  EventRoutes(Reader reader) {
+    this.reader = reader;
   }
 
   /** Says that events have been committed. */
@@ -76,7 +76,7 @@ final class EventRoutes {
         woken.whenComplete((unused, failure) -> waiting.remove(wake));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
-    Page<Event> page = store.read(tables -> tables.events().after(after, limit));
+    Page<Event> page = reader.read(tables -> tables.events().after(after, limit));
     if (!page.items().isEmpty() || left <= 0 || closing) {
       wake.run();
       return CompletableFuture.completedFuture(page);

@@ -5,16 +5,18 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
 import dev.confirmd.text.Parse;
 import dev.confirmd.watch.Address;
 import io.javalin.http.Context;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Supplier;
 
 /** Invoices. */
-record InvoiceRoutes(Store store, Desk.Queue desk, Network network, Set<String> policies) {
+record InvoiceRoutes(
+    Reader reader, Supplier<Writes> writes, Network network, Set<String> policies) {
   void list(Context context) {
     Query query = new Query(context, "state", "watch_id", "limit", "cursor");
     InvoiceState state =
@@ -25,7 +27,7 @@ record InvoiceRoutes(Store store, Desk.Queue desk, Network network, Set<String> 
     Replies.json(
         context,
         Replies.list(
-            store.read(tables -> tables.invoices().page(state, watchId, cursor, limit)),
+            reader.read(tables -> tables.invoices().page(state, watchId, cursor, limit)),
             Account::toJson));
   }
 
@@ -33,7 +35,7 @@ record InvoiceRoutes(Store store, Desk.Queue desk, Network network, Set<String> 
     String id = context.pathParam("id");
     Replies.json(
         context,
-        store
+        reader
             .read(tables -> tables.invoices().find(id))
             .orElseThrow(() -> Refusal.noSuch("invoice", id))
             .toJson());
@@ -63,7 +65,7 @@ record InvoiceRoutes(Store store, Desk.Queue desk, Network network, Set<String> 
     }
     Replies.later(
         context,
-        () -> desk.submit(state -> state.createInvoice(request)),
+        () -> writes.get().desk().submit(state -> state.createInvoice(request)),
         made -> Replies.made(context, made, made.value().toJson()));
   }
 }

@@ -10,6 +10,7 @@ import dev.confirmd.payment.RiskCurve;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Payments;
+import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
 import io.javalin.http.Context;
 import java.time.Instant;
@@ -19,7 +20,7 @@ import java.util.List;
 import java.util.Set;
 
 /** What the status page shows of the payments and the events, all from one commit. */
-record OverviewRoute(Store store, Rules rules, InstantSource chainClock) {
+record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) {
   private static final int EVENTS = 20;
 
   /** These come at nearly every block, and would crowd out the rest. */
@@ -28,10 +29,11 @@ record OverviewRoute(Store store, Rules rules, InstantSource chainClock) {
 
   void get(Context context) {
     int limit = new Query(context, "limit").limit();
-    Replies.json(context, store.read(tables -> describe(tables, limit)));
+    Replies.json(context, reader.read(tables -> describe(tables, limit)));
   }
 
   private ObjectNode describe(Store.Tables tables, int limit) {
+    Rules rules = configured.withPolicies(tables.policies().all());
     int height = tables.blocks().tip().orElseThrow().height();
     Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
     Payments.Pending pending = tables.payments().pending();

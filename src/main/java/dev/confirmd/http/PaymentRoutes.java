@@ -10,6 +10,7 @@ import dev.confirmd.payment.PaymentJson;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
 import dev.confirmd.store.Payments;
+import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.Parse;
 import dev.confirmd.watch.Address;
@@ -19,7 +20,7 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /** The stored payments, each with its risk at the moment of the request. */
-record PaymentRoutes(Store store, Network network, Rules rules, InstantSource chainClock) {
+record PaymentRoutes(Reader reader, Network network, Rules rules, InstantSource chainClock) {
   void list(Context context) {
     Query query =
         new Query(context, "watch_id", "invoice_id", "address", "state", "limit", "cursor");
@@ -33,14 +34,14 @@ record PaymentRoutes(Store store, Network network, Rules rules, InstantSource ch
     int limit = query.limit();
     Replies.json(
         context,
-        store.read(
+        reader.read(
             tables -> Replies.list(tables.payments().page(filter, cursor, limit), writer(tables))));
   }
 
   void one(Context context) {
     String id = context.pathParam("id");
     Optional<JsonNode> found =
-        store.read(
+        reader.read(
             tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
     Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
   }
@@ -48,7 +49,7 @@ record PaymentRoutes(Store store, Network network, Rules rules, InstantSource ch
   private Function<Payment, JsonNode> writer(Store.Tables tables) {
     PaymentJson json =
         new PaymentJson(
-            rules,
+            rules.withPolicies(tables.policies().all()),
             tables.blocks().tip().orElseThrow().height(),
             chainClock.instant(),
             tables.blocks()::range);

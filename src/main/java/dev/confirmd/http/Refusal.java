@@ -17,6 +17,11 @@ public final class Refusal extends RuntimeException {
     return new Refusal(404, "No " + what + " has the id " + Show.quoted(id) + ".");
   }
 
+  /** For what may work in a moment, or at another instance. */
+  public static Refusal unavailable(String detail) {
+    return new Refusal(503, detail);
+  }
+
   public static Refusal clash(String detail) {
     return new Refusal(409, detail);
   }

@@ -18,6 +18,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The shapes that all routes answer in. */
 final class Replies {
+  private static final String RETRY_SECONDS = "2";
+
   private Replies() {}
 
   static ObjectNode object() {
@@ -60,13 +62,20 @@ final class Replies {
   }
 
   static void problem(Context context, int status, @Nullable String detail) {
+    problem(context, status, detail, object());
+  }
+
+  static void problem(Context context, int status, @Nullable String detail, ObjectNode more) {
+    if (status == 503) {
+      context.header("Retry-After", RETRY_SECONDS);
+    }
     ObjectNode json =
         object()
             .put("type", "about:blank")
             .put("title", HttpStatus.forStatus(status).getMessage())
             .put("status", status)
             .put("detail", detail);
-    send(context.status(status), "application/problem+json", json);
+    send(context.status(status), "application/problem+json", json.setAll(more));
   }
 
   private static void send(Context context, String type, JsonNode body) {

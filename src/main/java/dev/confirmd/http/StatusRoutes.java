@@ -16,10 +16,17 @@ record StatusRoutes(Supplier<Status> status, InstantSource realClock) {
   }
 
   void ready(Context context) {
-    if (!status.get().isInSync(realClock)) {
-      throw new Refusal(503, "Not in sync with a node. /v1/status says why.");
+    Status now = status.get();
+    ObjectNode role = Replies.object().put("role", now.role());
+    if (now.isInSync(realClock)) {
+      Replies.json(context, role.put("status", "ready"));
+    } else {
+      String detail =
+          now.leads()
+              ? "Not in sync with a node. /v1/status says why"
+              : now.problems().get(0).text();
+      Replies.problem(context, 503, detail + ".", role);
     }
-    Replies.json(context, Replies.object().put("status", "ready"));
   }
 
   void describe(Context context) {
@@ -28,6 +35,7 @@ record StatusRoutes(Supplier<Status> status, InstantSource realClock) {
         Replies.object()
             .put("version", Version.CURRENT)
             .put("network", now.network().id())
+            .put("role", now.role())
             .put("synced", now.isInSync(realClock))
             .put("height", now.tip().height())
             .put("tip_hash", now.tip().hash().toString());

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
 import dev.confirmd.store.StoredWatch;
 import dev.confirmd.text.Parse;
 import dev.confirmd.watch.Descriptor;
@@ -13,9 +13,10 @@ import dev.confirmd.watch.Watch;
 import io.javalin.http.Context;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 
 /** Watches, and their rescans. */
-record WatchRoutes(Store store, Desk.Queue desk, Network network, Set<String> policies) {
+record WatchRoutes(Reader reader, Supplier<Writes> writes, Network network, Set<String> policies) {
   void list(Context context) {
     Query query = new Query(context, "limit", "cursor");
     long cursor = query.position("cursor").orElse(0L);
@@ -23,7 +24,7 @@ record WatchRoutes(Store store, Desk.Queue desk, Network network, Set<String> po
     Replies.json(
         context,
         Replies.list(
-            store.read(tables -> tables.watches().page(cursor, limit)), WatchRoutes::json));
+            reader.read(tables -> tables.watches().page(cursor, limit)), WatchRoutes::json));
   }
 
   void one(Context context) {
@@ -31,25 +32,28 @@ record WatchRoutes(Store store, Desk.Queue desk, Network network, Set<String> po
     Replies.json(
         context,
         json(
-            store
+            reader
                 .read(tables -> tables.watches().find(id))
                 .orElseThrow(() -> Refusal.noSuch("watch", id))));
   }
 
   void add(Context context) {
     Watch watch = Watch.read(new Body(context, Watch.KEYS), network, policies);
-    int stored = store.read(tables -> tables.watches().derivedCount(watch.descriptor().identity()));
+    int stored =
+        reader.read(tables -> tables.watches().derivedCount(watch.descriptor().identity()));
     List<Script> derived = watch.descriptor().scripts(stored, watch.scriptsWatched(0));
     Replies.later(
         context,
-        () -> desk.submit(state -> state.addWatch(watch, stored, derived)),
+        () -> writes.get().desk().submit(state -> state.addWatch(watch, stored, derived)),
         made -> Replies.made(context, made, json(made.value())));
   }
 
   void remove(Context context) {
     String id = context.pathParam("id");
     Replies.later(
-        context, () -> desk.submit(state -> state.removeWatch(id)), removed -> context.status(204));
+        context,
+        () -> writes.get().desk().submit(state -> state.removeWatch(id)),
+        removed -> context.status(204));
   }
 
   void rescan(Context context) {
@@ -61,7 +65,7 @@ record WatchRoutes(Store store, Desk.Queue desk, Network network, Set<String> po
     boolean notifies = body.get("notify", Parse::bool).orElse(false);
     Replies.later(
         context,
-        () -> desk.submit(state -> state.rescan(id, from, notifies)),
+        () -> writes.get().desk().submit(state -> state.rescan(id, from, notifies)),
         watch -> Replies.json(context.status(202), json(watch)));
   }
 

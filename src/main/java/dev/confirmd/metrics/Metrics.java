@@ -4,12 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.payment.EventType;
-import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import dev.confirmd.store.Deliveries;
-import dev.confirmd.store.Store;
+import dev.confirmd.store.Reader;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -34,7 +33,7 @@ public final class Metrics {
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Supplier<Status> status;
-  private final Store store;
+  private final Reader reader;
   private final InstantSource chainClock;
   private final InstantSource realClock;
   private final PaymentGauges payments;
@@ -46,17 +45,16 @@ public final class Metrics {
 
   public Metrics(
       Supplier<Status> status,
-      Store store,
-      Rules rules,
+      Reader reader,
       List<String> webhookIds,
       int maxPayments,
       InstantSource chainClock,
       InstantSource realClock) {
     this.status = status;
-    this.store = store;
+    this.reader = reader;
     this.chainClock = chainClock;
     this.realClock = realClock;
-    this.payments = new PaymentGauges(registry, rules, maxPayments);
+    this.payments = new PaymentGauges(registry, maxPayments);
     timeToSafe =
         histogram(
             "time.to.safe",
@@ -102,6 +100,10 @@ public final class Metrics {
         "last.block.timestamp.seconds",
         "When the last applied block arrived, or else its header time",
         () -> unixTime(lastBlockTime(status.get().tip())));
+    gauge(
+        "leader",
+        "1 on the instance that leads, and 0 on a standby",
+        () -> status.get().leads() ? 1 : 0);
     gauge("synced", "1 while in sync", () -> status.get().isInSync(realClock) ? 1 : 0);
     gauge(
         "peers.connected",
@@ -157,8 +159,10 @@ public final class Metrics {
       JvmMetrics.builder().register(registry.getPrometheusRegistry());
       watchesJvm = true;
     }
-    backlogs = store.read(tables -> tables.deliveries().backlogs());
-    payments.refresh(status.get(), chainClock.instant());
+    Status now = status.get();
+    // A standby reports no payments and no backlog, so that a sum counts each once.
+    backlogs = now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of();
+    payments.refresh(now, chainClock.instant());
     return registry.scrape();
   }
 

@@ -34,15 +34,13 @@ final class PaymentGauges {
     }
   }
 
-  private final Rules rules;
   private final int maxPayments;
   private final MultiGauge risk;
   private final MultiGauge pending;
   private final MultiGauge expectedLoss;
   private final Map<MultiGauge, Function<Shown, Number>> perPayment;
 
-  PaymentGauges(MeterRegistry registry, Rules rules, int maxPayments) {
-    this.rules = rules;
+  PaymentGauges(MeterRegistry registry, int maxPayments) {
     this.maxPayments = maxPayments;
     BiFunction<String, String, MultiGauge> gauge =
         (name, description) ->
@@ -66,6 +64,7 @@ final class PaymentGauges {
   }
 
   void refresh(Status status, Instant now) {
+    Rules rules = status.rules();
     List<Shown> all =
         status.inFlight().stream()
             .map(payment -> new Shown(payment, rules.race(payment, status.tip().height(), now)))
@@ -73,7 +72,7 @@ final class PaymentGauges {
     List<Shown> unsafe = all.stream().filter(shown -> shown.payment().state().isPending()).toList();
     List<Shown> largest =
         all.stream()
-            .filter(shown -> !isDone(shown.payment(), now))
+            .filter(shown -> !isDone(shown.payment(), rules, now))
             .sorted(Comparator.comparingLong(shown -> -shown.payment().receipt().sats()))
             .limit(maxPayments)
             .toList();
@@ -112,7 +111,7 @@ final class PaymentGauges {
   }
 
   /** Safe, and cleared at every share, for long enough that a dashboard has shown it. */
-  private boolean isDone(Payment payment, Instant now) {
+  private static boolean isDone(Payment payment, Rules rules, Instant now) {
     return payment.standing() instanceof Standing.Mined mined
         && mined.safeAt() != null
         && mined.cleared().keySet().containsAll(rules.attackerShares())

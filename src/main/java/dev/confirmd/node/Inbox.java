@@ -24,6 +24,8 @@ public final class Inbox {
   private final BlockingQueue<Item> items = new LinkedBlockingQueue<>();
   private final Semaphore room = new Semaphore(MAX_BYTES, true);
 
+  private volatile boolean closed;
+
   void put(PeerEvent event, int payloadBytes) {
     putUnparsed(() -> Optional.of(event), payloadBytes);
   }
@@ -32,7 +34,17 @@ public final class Inbox {
   void putUnparsed(Supplier<Optional<PeerEvent>> event, int payloadBytes) {
     int bytes = payloadBytes + BYTES_PER_EVENT;
     room.acquireUninterruptibly(bytes);
-    items.add(new Item(event, bytes));
+    if (closed) {
+      room.release(bytes);
+    } else {
+      items.add(new Item(event, bytes));
+    }
+  }
+
+  /** Throws away all that comes from now on, so that no reader is left waiting for room. */
+  public void close() {
+    closed = true;
+    room.release(2 * MAX_BYTES);
   }
 
   /** Makes one {@link #poll} return null, after the events that are waiting. */

@@ -3,6 +3,7 @@ package dev.confirmd.status;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -12,11 +13,16 @@ import java.util.Map;
 /**
  * The daemon at the end of a step. The tip and the payments are as committed.
  *
+ * @param leads false on a standby, which has no peers and follows no payments, and has one problem
+ *     that says why
+ * @param rules with every policy that a payment in flight may name
  * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
  *     does not wake up believing it.
  */
 public record Status(
     Network network,
+    boolean leads,
+    Rules rules,
     Instant inSyncUntil,
     ChainBlock tip,
     List<PeerStatus> peers,
@@ -26,6 +32,10 @@ public record Status(
     Map<State, Long> payments) {
   public boolean isInSync(InstantSource realClock) {
     return realClock.instant().isBefore(inSyncUntil);
+  }
+
+  public String role() {
+    return leads ? "leader" : "standby";
   }
 
   public long connectedPeers() {

@@ -14,13 +14,7 @@ public final class Backup {
 
   /** The target appears whole or not at all, and never takes the place of another file. */
   public static void write(Path dataFolder, Path target) throws IOException {
-    Path source = DataFolder.databaseIn(dataFolder);
-    if (!Files.exists(source)) {
-      throw new BadInput(
-          "there is no database at "
-              + source
-              + ": give the --config or --data-dir that the daemon runs with");
-    }
+    Path source = DataFolder.existingDatabaseIn(dataFolder);
     if (Files.exists(target)) {
       throw new BadInput(target + " exists already: name a new file");
     }
@@ -35,7 +29,7 @@ public final class Backup {
           "cannot write " + target + " (" + Show.cause(e) + "): name a file in a writable folder");
     }
     try {
-      try (Database original = new Database(Sqlite.forReading(source))) {
+      try (Database original = Sqlite.reader(source)) {
         original.execute("VACUUM INTO ?", partial.toString());
       }
       try (Database copy = new Database(Sqlite.asItIs(partial))) {

@@ -58,7 +58,21 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  static Path databaseIn(Path folder) {
+  public static boolean hasDatabase(Path folder) {
+    return Files.exists(databaseIn(folder));
+  }
+
+  static Path existingDatabaseIn(Path folder) {
+    if (!hasDatabase(folder)) {
+      throw new BadInput(
+          "there is no database at "
+              + databaseIn(folder)
+              + ": give the --config or --data-dir that the daemon runs with");
+    }
+    return databaseIn(folder);
+  }
+
+  private static Path databaseIn(Path folder) {
     return folder.resolve("confirmd.db");
   }
 

@@ -9,6 +9,7 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,15 +36,46 @@ final class Database implements AutoCloseable {
     void visit(ResultSet row) throws SQLException;
   }
 
+  /** Ends the connection. */
+  interface HangUp {
+    void run() throws SQLException;
+  }
+
   private final Connection connection;
+  private final HangUp hangUp;
   private final Map<String, PreparedStatement> prepared = new HashMap<>();
   private boolean inTransaction;
 
+  Database(Connection connection, HangUp hangUp) {
+    this.connection = connection;
+    this.hangUp = hangUp;
+  }
+
+  /** One whose closing waits for whatever another thread is doing with it. */
   Database(DataSource source) {
+    connection = connect(source);
+    hangUp =
+        () -> {
+          synchronized (this) {
+            connection.close();
+          }
+        };
+  }
+
+  static Connection connect(DataSource source) {
     try {
-      connection = source.getConnection();
+      return source.getConnection();
     } catch (SQLException e) {
       throw new StoreFailure(e);
+    }
+  }
+
+  /** Sends an empty statement. Any thread may, even during another's transaction. */
+  boolean answers() {
+    try {
+      return connection.isValid(0);
+    } catch (SQLException e) {
+      return false;
     }
   }
 
@@ -147,7 +179,9 @@ final class Database implements AutoCloseable {
   private static PreparedStatement bind(PreparedStatement statement, @Nullable Object[] values)
       throws SQLException {
     for (int i = 0; i < values.length; i++) {
-      statement.setObject(i + 1, values[i]);
+      // PostgreSQL's text cannot hold a NUL. None of ours has one, but a request may ask for it.
+      statement.setObject(
+          i + 1, values[i] instanceof String text ? text.replace('\0', '\ufffd') : values[i]);
     }
     return statement;
   }
@@ -166,9 +200,9 @@ final class Database implements AutoCloseable {
   }
 
   @Override
-  public synchronized void close() {
+  public void close() {
     try {
-      connection.close();
+      hangUp.run();
     } catch (SQLException e) {
       throw new StoreFailure(e);
     }
@@ -176,6 +210,10 @@ final class Database implements AutoCloseable {
 
   static @Nullable Object[] values(@Nullable Object... values) {
     return values;
+  }
+
+  static String marks(int count) {
+    return String.join(",", Collections.nCopies(count, "?"));
   }
 
   static @Nullable Long millis(@Nullable Instant time) {

@@ -9,7 +9,6 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.HexFormat;
 import java.util.List;
@@ -24,7 +23,7 @@ public final class Events {
   private static final int ID_BYTES = 16;
   private static final int IDS_PER_QUERY = 64;
   private static final String STORED =
-      "SELECT id FROM events WHERE id IN (" + marks(IDS_PER_QUERY) + ")";
+      "SELECT id FROM events WHERE id IN (" + Database.marks(IDS_PER_QUERY) + ")";
 
   private final Database database;
 
@@ -47,10 +46,15 @@ public final class Events {
   public List<Event> newest(int limit, Set<EventType> leftOut) {
     return database.list(
         "SELECT * FROM events WHERE type NOT IN ("
-            + marks(leftOut.size())
+            + Database.marks(leftOut.size())
             + ") ORDER BY sequence DESC LIMIT ?",
         Events::read,
         Stream.concat(leftOut.stream().map(EventType::id), Stream.of(limit)).toArray());
+  }
+
+  /** The next event gets the one after this. */
+  public long lastSequence() {
+    return DaemonState.lastSequence(database);
   }
 
   public Optional<Event> find(String id) {
@@ -111,10 +115,6 @@ public final class Events {
           STORED, row -> found.add(row.getString(1)), Arrays.copyOf(some.toArray(), IDS_PER_QUERY));
     }
     return found;
-  }
-
-  private static String marks(int count) {
-    return String.join(",", Collections.nCopies(count, "?"));
   }
 
   /** Holds no time or sequence, so a restored backup that replays the chain repeats its ids. */

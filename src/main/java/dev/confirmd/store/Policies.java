@@ -7,11 +7,15 @@ import java.sql.SQLException;
 import java.util.Locale;
 import java.util.Map;
 
-/** The policies table. */
-final class Policies {
-  private Policies() {}
+/** Every policy that a leader was ever configured with. */
+public final class Policies {
+  private final Database sql;
 
-  static Map<String, Policy> merge(Database sql, Map<String, Policy> configured) {
+  Policies(Database sql) {
+    this.sql = sql;
+  }
+
+  Map<String, Policy> merge(Map<String, Policy> configured) {
     configured.forEach(
         (name, policy) ->
             sql.execute(
@@ -28,6 +32,10 @@ final class Policies {
                 policy.maxLossSats().isPresent() ? policy.maxLossSats().getAsLong() : null,
                 policy.minConfirmations(),
                 policy.model().id()));
+    return all();
+  }
+
+  public Map<String, Policy> all() {
     return Map.copyOf(
         sql.map("SELECT * FROM policies", row -> row.getString("name"), Policies::read));
   }

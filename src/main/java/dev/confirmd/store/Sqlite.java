@@ -1,26 +1,14 @@
 package dev.confirmd.store;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.base.Splitter;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.text.BadInput;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.List;
 import javax.sql.DataSource;
-import org.flywaydb.core.Flyway;
 import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteDataSource;
 
 /** Everything that is particular to SQLite. */
 final class Sqlite {
-  private static final List<String> MIGRATIONS = List.of("V1__schema.sql");
-  static final int FORMAT_VERSION = MIGRATIONS.size();
 
   private static final int BUSY_MILLIS = 10_000;
 
@@ -52,18 +40,7 @@ final class Sqlite {
     source.setEnforceForeignKeys(true);
     source.getConfig().setGetGeneratedKeys(false);
     Database database = new Database(source);
-    for (String name : MIGRATIONS) {
-      try (InputStream in =
-          requireNonNull(Sqlite.class.getResourceAsStream("migrations/" + name))) {
-        Splitter.on(";\n")
-            .trimResults()
-            .omitEmptyStrings()
-            .split(new String(in.readAllBytes(), UTF_8))
-            .forEach(database::execute);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
+    Schema.create(database);
     return database;
   }
 
@@ -77,10 +54,10 @@ final class Sqlite {
     return source(file, config);
   }
 
-  static DataSource forReading(Path file) {
+  static Database reader(Path file) {
     SQLiteConfig config = new SQLiteConfig();
     config.setReadOnly(true);
-    return source(file, config);
+    return new Database(source(file, config));
   }
 
   /** Leaves the journal as it is, so that a file outside WAL mode stays a single file. */
@@ -101,33 +78,11 @@ final class Sqlite {
     if (!Files.exists(file)) {
       return;
     }
-    try (Database database = new Database(forReading(file))) {
-      database.run(
-          () -> {
-            long version =
-                database.number(
-                            "SELECT COUNT(*) FROM sqlite_master WHERE name = 'flyway_schema_history'")
-                        > 0
-                    ? database.number(
-                        "SELECT COALESCE(MAX(CAST(version AS INTEGER)), 0) FROM flyway_schema_history")
-                    : 0;
-            if (version > FORMAT_VERSION) {
-              throw new BadInput(
-                  "%s is in format %s, from a newer confirmd; this one reads up to format %s: upgrade confirmd"
-                      .formatted(file, version, FORMAT_VERSION));
-            }
-            String own =
-                version == 0
-                    ? network.id()
-                    : database
-                        .find("SELECT network FROM daemon_state", row -> row.getString(1))
-                        .orElse(network.id());
-            if (!own.equals(network.id())) {
-              throw new BadInput(
-                  "%s holds %s data, but the network is %s: give each network its own data folder"
-                      .formatted(file, own, network.id()));
-            }
-          });
+    try (Database database = reader(file)) {
+      if (database.number("SELECT COUNT(*) FROM sqlite_master WHERE name = ?", Schema.HISTORY)
+          > 0) {
+        Schema.requireUsable(database, file, network);
+      }
     }
   }
 
@@ -139,11 +94,6 @@ final class Sqlite {
         empty.list("PRAGMA journal_mode = WAL", row -> row.getString(1));
       }
     }
-    Flyway.configure()
-        .dataSource(forWriting(file))
-        .locations("classpath:dev/confirmd/store/migrations")
-        .failOnMissingLocations(true)
-        .load()
-        .migrate();
+    Schema.migrate(forWriting(file));
   }
 }

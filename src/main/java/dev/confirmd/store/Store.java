@@ -15,8 +15,7 @@ import org.flywaydb.core.api.FlywayException;
 /**
  * The database. A step's tip, payments, events and deliveries commit together or not at all.
  *
- * <p>The daemon's thread and the webhook sender share one connection. HTTP reads have another, so
- * they never hold up a step.
+ * <p>Everything that writes shares this one connection. Everyone else has a {@link Reader}.
  */
 public final class Store implements AutoCloseable {
   /** The tables, as one connection sees them. */
@@ -27,8 +26,9 @@ public final class Store implements AutoCloseable {
       Invoices invoices,
       Events events,
       Deliveries deliveries,
-      DeliveryLog deliveryLog) {
-    private static Tables of(Database database, Network network) {
+      DeliveryLog deliveryLog,
+      Policies policies) {
+    static Tables of(Database database, Network network) {
       Payments payments = new Payments(database);
       return new Tables(
           new Blocks(database),
@@ -37,20 +37,19 @@ public final class Store implements AutoCloseable {
           new Invoices(database, payments),
           new Events(database),
           new Deliveries(database),
-          new DeliveryLog(database));
+          new DeliveryLog(database),
+          new Policies(database));
     }
   }
 
   private final Database writer;
-  private final Database reader;
   private final Tables writing;
-  private final Tables reading;
+  private final Runnable upkeep;
 
-  Store(Database writer, Database reader, Network network) {
+  Store(Database writer, Network network, Runnable upkeep) {
     this.writer = writer;
-    this.reader = reader;
     this.writing = Tables.of(writer, network);
-    this.reading = Tables.of(reader, network);
+    this.upkeep = upkeep;
   }
 
   /** Opens the folder's database, making or migrating it as needed. */
@@ -59,7 +58,8 @@ public final class Store implements AutoCloseable {
     try {
       Sqlite.requireUsable(file, network);
       Sqlite.migrate(file);
-      return new Store(Sqlite.writer(file), new Database(Sqlite.forReading(file)), network);
+      Database writer = Sqlite.writer(file);
+      return new Store(writer, network, () -> Sqlite.foldLog(writer));
     } catch (StoreFailure | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
@@ -72,13 +72,12 @@ public final class Store implements AutoCloseable {
 
   /** A regtest store that keeps nothing. */
   public static Store inMemory() {
-    Database database = Sqlite.inMemory();
-    return new Store(database, database, Network.REGTEST);
+    return new Store(Sqlite.inMemory(), Network.REGTEST, () -> {});
   }
 
   /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
   public void tidy() {
-    Sqlite.foldLog(writer);
+    upkeep.run();
   }
 
   /**
@@ -101,7 +100,7 @@ public final class Store implements AutoCloseable {
 
   /** Stores the configured policies, and returns them with those that are no longer configured. */
   public Map<String, Policy> keepPolicies(Map<String, Policy> configured) {
-    return writer.call(() -> Policies.merge(writer, configured));
+    return writer.call(() -> writing.policies().merge(configured));
   }
 
   /** Returns the step's events, with their ids. */
@@ -116,7 +115,7 @@ public final class Store implements AutoCloseable {
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
           List<Numbered> events =
-              writing.events().append(step.events(), DaemonState.lastSequence(writer), step.at());
+              writing.events().append(step.events(), writing.events().lastSequence(), step.at());
           writing.deliveries().enqueue(events, step.events());
           DaemonState.advance(writer, step, events.size());
           return events;
@@ -133,15 +132,8 @@ public final class Store implements AutoCloseable {
     return writer.call(() -> work.apply(writing));
   }
 
-  /** For everyone else. All that the work reads is from one commit. */
-  public <T> T read(Function<Tables, T> work) {
-    return reader.call(() -> work.apply(reading));
-  }
-
   @Override
   public void close() {
-    try (writer) {
-      reader.close();
-    }
+    writer.close();
   }
 }

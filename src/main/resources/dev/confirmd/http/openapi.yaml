@@ -18,7 +18,7 @@ paths:
   /readyz:
     get:
       operationId: ready
-      summary: Whether it is in sync with a node
+      summary: Whether it leads, and is in sync with a node. Either reply has its role
       security: []
       responses:
         "200": {description: It is, content: {application/json: {schema: {$ref: "#/components/schemas/Probe"}}}}
@@ -206,17 +206,18 @@ components:
     Problem:
       type: object
       required: [type, title, status, detail]
-      properties: {type: &text {type: string}, title: *text, status: &count {type: integer, minimum: 0}, detail: *text}
+      properties: {type: &text {type: string}, title: *text, status: &count {type: integer, minimum: 0}, detail: *text, role: &role {enum: [leader, standby]}}
     Probe:
       type: object
       required: [status]
-      properties: {status: *text}
+      properties: {status: *text, role: *role}
     Status:
       type: object
-      required: [version, network, synced, height, tip_hash, peers, problems]
+      required: [version, network, role, synced, height, tip_hash, peers, problems]
       properties:
         version: *text
         network: &network {enum: [mainnet, testnet3, testnet4, signet, regtest]}
+        role: *role
         synced: &flag {type: boolean}
         height: *count
         tip_hash: &hash {type: string, pattern: "^[0-9a-f]{64}$"}

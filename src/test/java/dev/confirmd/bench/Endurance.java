@@ -91,7 +91,8 @@ final class Endurance {
         samples.add(Long.toString(Math.round(daemon.residentMegabytes())));
       }
     }
-    assertThat(api.payments()).hasSize(BLOCKS / BLOCKS_PER_BATCH);
+    assertThat(api.get("/metrics").body())
+        .contains("confirmd_events_total{event=\"payment.seen\"} 1000.0");
     return samples;
   }
 }

@@ -122,7 +122,18 @@ class CommandsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"run", "check", "demo", "risk", "table", "plan", "backtest", "backup"})
+  @ValueSource(
+      strings = {
+        "run",
+        "check",
+        "demo",
+        "risk",
+        "table",
+        "plan",
+        "backtest",
+        "backup",
+        "copy-store"
+      })
   void everyCommandsHelpHasAnExample(String command) {
     assertThat(run(command + " --help").out()).containsPattern("Examples?:\\s+confirmd " + command);
   }

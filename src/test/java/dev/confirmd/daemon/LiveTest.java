@@ -11,7 +11,9 @@ import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
+import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -43,6 +45,7 @@ abstract class LiveTest {
   Daemon daemon;
   Client api;
   Duration realClockAhead = Duration.ZERO;
+  private String database;
 
   @BeforeEach
   void startNodeAndShop() throws IOException {
@@ -56,18 +59,30 @@ abstract class LiveTest {
     return Configs.base("regtest", peers) + Configs.WATCHES + "risk: {timestamp_slack: 0s}\n";
   }
 
+  /** The configuration's line for the store, if that is not SQLite. */
+  String database() {
+    if (database == null) {
+      database =
+          PostgresServer.isChosen()
+              ? PostgresServer.shared().yaml(PostgresServer.shared().create())
+              : "";
+    }
+    return database;
+  }
+
   void start(String yaml) {
     if (daemon != null) {
       daemon.close();
     }
     daemon =
         Daemon.start(
-            Configs.read(folder, yaml),
+            Configs.read(folder, yaml + "\n" + database()),
             new Timing(
                 InstantSource.system(),
                 InstantSource.offset(InstantSource.system(), realClockAhead),
                 BRISK));
     api = new Client(daemon.address());
+    Wait.until("it leads", () -> daemon.status().leads());
   }
 
   void startInSync() {

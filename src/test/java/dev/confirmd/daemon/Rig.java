@@ -19,6 +19,7 @@ import dev.confirmd.store.Event;
 import dev.confirmd.store.Numbered;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Told;
@@ -44,7 +45,7 @@ final class Rig implements AutoCloseable {
   static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
 
   final NodeChain chain = new NodeChain();
-  final Store store = Store.inMemory();
+  final Store store = Stores.fresh();
   final List<JsonNode> events = new ArrayList<>();
   Instant now = START;
   Config config;
@@ -244,7 +245,7 @@ final class Rig implements AutoCloseable {
 
   @Override
   public void close() {
-    store.close();
+    Stores.discard(store);
   }
 
   private final class QueueLink implements Link {

@@ -1,10 +1,8 @@
 package dev.confirmd.it;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.regtest.NodeChain;
@@ -23,14 +21,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Random;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -65,55 +59,11 @@ class CrashIT {
     node.close();
   }
 
-  private static String id(JsonNode event) {
-    return event.path("id").asText();
-  }
-
   /** Runs the daemon once more, and checks that the shop ends with all that happened, once. */
   private void assertNothingLost(List<String> payments) throws IOException {
     try (Jar daemon = Jar.run(folder, yaml)) {
       Client api = daemon.api();
-      api.awaitSyncedAt(chain.tip());
-      Wait.until(
-          "all is delivered",
-          () ->
-              api.get("/metrics")
-                  .body()
-                  .contains("confirmd_webhook_backlog{webhook=\"shop\"} 0.0"));
-      List<JsonNode> stored = api.events();
-      Map<String, JsonNode> byId =
-          stored.stream()
-              .collect(
-                  Collectors.toMap(
-                      CrashIT::id,
-                      event -> ((ObjectNode) event.deepCopy()).without("superseded_by")));
-      Set<String> taken = shop.taken().stream().map(CrashIT::id).collect(Collectors.toSet());
-
-      assertThat(stored)
-          .extracting(event -> event.path("sequence").asLong())
-          .isEqualTo(LongStream.rangeClosed(1, stored.size()).boxed().toList());
-      assertThat(stored)
-          .as("every event that still holds was delivered")
-          .allMatch(event -> event.has("superseded_by") || taken.contains(id(event)));
-      assertThat(shop.attempts())
-          .as("nothing was sent but what is stored, as it is stored")
-          .allMatch(event -> event.equals(byId.get(id(event))));
-      Map<String, List<JsonNode>> byPayment =
-          stored.stream().collect(Collectors.groupingBy(event -> event.at("/data/id").asText()));
-      assertThat(byPayment.keySet()).hasSameElementsAs(payments);
-      byPayment.forEach(
-          (payment, events) ->
-              assertThat(
-                      Told.story(events, payment).stream()
-                          .filter(type -> type.matches("seen|safe|revoked"))
-                          .collect(joining(" ")))
-                  .matches("seen safe( revoked safe)*"));
-      System.out.printf(
-          "%d payments, %d events of which %d revocations, %d requests%n",
-          payments.size(),
-          stored.size(),
-          stored.stream().filter(event -> Told.type(event).equals("payment.revoked")).count(),
-          shop.attempts().size());
+      Audit.assertNothingLost(api, chain, shop, payments);
     }
   }
 
@@ -215,8 +165,8 @@ class CrashIT {
       assertThat(replayed).filteredOn(event -> Told.type(event).equals("payment.safe")).hasSize(2);
       assertThat(replayed)
           .filteredOn(event -> Told.type(event).matches("payment.(seen|safe|final)"))
-          .extracting(CrashIT::id)
-          .isSubsetOf(original.stream().map(CrashIT::id).toList());
+          .extracting(Audit::id)
+          .isSubsetOf(original.stream().map(Audit::id).toList());
     }
   }
 }

@@ -45,7 +45,7 @@ class DataFolderTest {
       assertThat(
               database.find(
                   "SELECT MAX(version) FROM flyway_schema_history", row -> row.getString(1)))
-          .contains("" + Sqlite.FORMAT_VERSION);
+          .contains("" + Schema.VERSION);
       database.execute("UPDATE flyway_schema_history SET version = '99'");
     }
 

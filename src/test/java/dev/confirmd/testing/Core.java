@@ -103,13 +103,7 @@ public final class Core implements AutoCloseable {
 
   /** Sends a signal, such as STOP or CONT. */
   public void signal(String name) throws IOException {
-    assertThat(
-            new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid())
-                .start()
-                .onExit()
-                .join()
-                .exitValue())
-        .isZero();
+    Programs.signal(process, name);
   }
 
   /** The P2P address. */

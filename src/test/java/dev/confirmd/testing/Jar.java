@@ -84,6 +84,11 @@ public final class Jar implements AutoCloseable {
     Wait.patiently().untilAsserted(() -> assertThat(log()).contains(words));
   }
 
+  /** Sends a signal, such as STOP or CONT. */
+  public void signal(String name) throws IOException {
+    Programs.signal(process, name);
+  }
+
   public boolean isAlive() {
     return process.isAlive();
   }

@@ -31,6 +31,10 @@ public final class Programs {
     return found.orElseThrow();
   }
 
+  static void signal(Process process, String name) throws IOException {
+    run("", "sh", "-c", "kill -" + name + " " + process.pid());
+  }
+
   /** Runs a command that must succeed, and returns all that it printed. */
   @CanIgnoreReturnValue
   public static String run(String input, Object... command) throws IOException {

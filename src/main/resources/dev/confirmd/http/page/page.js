@@ -43,7 +43,8 @@ function showHealth(text, tone, problems) {
 }
 
 function showStatus(status) {
-  showHealth(status.synced ? "In sync" : "Not in sync", status.synced ? "good" : "bad", status.problems);
+  if (status.role === "standby") showHealth("Standby", "warning", status.problems);
+  else showHealth(status.synced ? "In sync" : "Not in sync", status.synced ? "good" : "bad", status.problems);
   write(byId("build"), `${status.network} · ${status.version}`);
   write(byId("height"), number(status.height));
   write(byId("peers"), `${status.peers.filter((peer) => peer.connected).length} of ${status.peers.length}`);

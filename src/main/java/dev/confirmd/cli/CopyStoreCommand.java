@@ -1,0 +1,55 @@
+package dev.confirmd.cli;
+
+import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.LogSettings;
+import dev.confirmd.config.Storage;
+import dev.confirmd.store.Postgres;
+import dev.confirmd.store.PostgresSettings;
+import dev.confirmd.store.StoreCopy;
+import dev.confirmd.store.StoreFailure;
+import dev.confirmd.text.BadInput;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Spec;
+
+/** Moves the data from SQLite to PostgreSQL. */
+@Command(
+    name = "copy-store",
+    description =
+        "Copy a stopped daemon's SQLite data into the empty PostgreSQL database that the configuration names.",
+    sortOptions = false,
+    footer = {"", "Example: confirmd copy-store --config confirmd.yaml"})
+final class CopyStoreCommand implements Runnable {
+  @Spec CommandSpec spec;
+
+  @Mixin DataOptions data;
+
+  @Override
+  public void run() {
+    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, System.getenv());
+    PostgresSettings settings = storage.database();
+    if (settings == null) {
+      throw new BadInput(
+          "the configuration names no PostgreSQL database: add database, with its url, user and password");
+    }
+    Logging.start(LogSettings.DEFAULTS);
+    try (Postgres target = new Postgres(settings, storage.network())) {
+      try {
+        Map<String, Long> rows = StoreCopy.copy(storage.dataDir(), target, storage.network());
+        spec.commandLine()
+            .getOut()
+            .printf(
+                "Copied %s payments, %s invoices, %s events and %s deliveries to %s.%nNever start confirmd on the SQLite data again: it would number its events apart.%n",
+                rows.get("payments"),
+                rows.get("invoices"),
+                rows.get("events"),
+                rows.get("deliveries"),
+                settings);
+      } catch (StoreFailure e) {
+        throw target.explain(e);
+      }
+    }
+  }
+}

@@ -1,0 +1,179 @@
+package dev.confirmd.daemon;
+
+import com.google.common.base.Throwables;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.config.Config;
+import dev.confirmd.status.Problem;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Lease;
+import dev.confirmd.store.Postgres;
+import dev.confirmd.store.Reader;
+import dev.confirmd.store.StoreFailure;
+import dev.confirmd.text.BadInput;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
+
+/**
+ * Leads whenever the shared database's lock is free, and stands by while it is not. A failure of
+ * the database ends the term and nothing more. Any other ends the daemon, as it does on SQLite.
+ */
+final class Election implements Runnable {
+  private static final Logger log = LoggerFactory.getLogger(Election.class);
+  private static final Duration ROUND = Duration.ofMillis(250);
+
+  /** After a failure. It also lets another instance try first. */
+  private static final Duration PAUSE = Duration.ofSeconds(1);
+
+  private static final Problem STANDBY = Problem.passing("Standing by: another instance leads");
+  private static final Problem TAKING_OVER = Problem.passing("Taking the lead");
+  private static final Problem EMPTY =
+      Problem.passing("Waiting for the leader to set up the database");
+
+  private final Config config;
+  private final Postgres database;
+  private final Reader reader;
+  private final Seat seat;
+  private final SharedClock clock;
+  private final Timing timing;
+  private final Term.Audience audience;
+  private final CompletableFuture<Throwable> stop = new CompletableFuture<>();
+  private final CompletableFuture<Boolean> firstRound = new CompletableFuture<>();
+  private volatile @Nullable Lease lease;
+  private long lastSequence;
+  private String lastSaid = "";
+
+  /** The timing's chain clock must be the shared one. */
+  Election(
+      Config config,
+      Postgres database,
+      Reader reader,
+      Seat seat,
+      SharedClock clock,
+      Timing timing,
+      Term.Audience audience) {
+    this.config = config;
+    this.database = database;
+    this.reader = reader;
+    this.seat = seat;
+    this.clock = clock;
+    this.timing = timing;
+    this.audience = audience;
+  }
+
+  /** Completes once it leads, stands by, or has found the database away. */
+  CompletableFuture<Boolean> firstRound() {
+    return firstRound.copy();
+  }
+
+  @Override
+  public void run() {
+    while (!stop.isDone()) {
+      Duration wait = ROUND;
+      try {
+        round();
+      } catch (StoreFailure e) {
+        RuntimeException explained = database.explain(e);
+        if (explained instanceof BadInput && !firstRound.isDone()) {
+          throw explained;
+        }
+        Problem away =
+            Problem.fault("Giving no verdicts, and trying again: " + explained.getMessage());
+        seat.withdraw(away);
+        say(away);
+        wait = PAUSE;
+      }
+      firstRound.complete(true);
+      var unused =
+          stop.copy()
+              .thenApply(asked -> true)
+              .completeOnTimeout(false, wait.toMillis(), TimeUnit.MILLISECONDS)
+              .join();
+    }
+  }
+
+  private void round() {
+    boolean inUse = database.isInUse();
+    if (!inUse && DataFolder.hasDatabase(config.dataDir())) {
+      throw new BadInput(
+          "the PostgreSQL database is empty, but "
+              + config.dataDir()
+              + " has SQLite data: bring it over with copy-store, or choose another data_dir to start afresh");
+    }
+    clock.setBy(database);
+    Optional<Lease> won = database.lead();
+    if (won.isPresent()) {
+      serve(won.get());
+      return;
+    }
+    if (inUse) {
+      standBy();
+    } else {
+      seat.withdraw(EMPTY);
+    }
+    if (database.deposeSilentLeader()) {
+      log.warn("The leader has gone silent, and its session has been ended");
+    }
+  }
+
+  private void standBy() {
+    Map.Entry<ChainBlock, Long> stored =
+        reader.read(
+            tables ->
+                Map.entry(tables.blocks().tip().orElseThrow(), tables.events().lastSequence()));
+    seat.standBy(stored.getKey(), STANDBY);
+    say(STANDBY);
+    if (stored.getValue() != lastSequence) {
+      lastSequence = stored.getValue();
+      audience.api().eventsCommitted();
+    }
+  }
+
+  /** Returns only when told to stop. */
+  private void serve(Lease won) {
+    lease = won;
+    seat.withdraw(TAKING_OVER);
+    say(TAKING_OVER);
+    try (won;
+        Term term = new Term(config, won.store(), timing, audience, won::isHeld)) {
+      seat.lead(term);
+      term.start();
+      audience.api().eventsCommitted();
+      firstRound.complete(true);
+      Object cause = CompletableFuture.anyOf(term.failure(), won.lost(), stop).join();
+      if (!stop.isDone()) {
+        log.warn("No longer the leader");
+        won.close();
+        Throwables.throwIfUnchecked((Throwable) cause);
+        throw new IllegalStateException((Throwable) cause);
+      }
+    }
+  }
+
+  private void say(Problem problem) {
+    if (!problem.text().equals(lastSaid)) {
+      lastSaid = problem.text();
+      log.atLevel(problem.kind() == Problem.Kind.FAULT ? Level.WARN : Level.INFO)
+          .log(problem.text());
+    }
+  }
+
+  void stop() {
+    stop.complete(new CancellationException());
+  }
+
+  /** Gives up the lock, even if the term has not yet ended. */
+  void resign() {
+    Lease held = lease;
+    if (held != null) {
+      held.close();
+    }
+  }
+}

@@ -1,0 +1,94 @@
+package dev.confirmd.daemon;
+
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.config.Config;
+import dev.confirmd.http.Refusal;
+import dev.confirmd.http.Writes;
+import dev.confirmd.status.PeerStatus;
+import dev.confirmd.status.Problem;
+import dev.confirmd.status.Status;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What this instance is just now: the leader, a standby, or without its data. Any thread may ask.
+ */
+final class Seat {
+  private static final Problem STARTING = Problem.passing("Starting");
+  private static final Problem UNSURE = Problem.fault("The database has stopped answering");
+
+  private final Config config;
+  private volatile @Nullable Term term;
+  private volatile Status idle;
+  private volatile boolean readable;
+
+  Seat(Config config) {
+    this.config = config;
+    idle = idle(ChainBlock.root(config.network().genesis(), 0, Instant.EPOCH), STARTING);
+  }
+
+  void lead(Term newTerm) {
+    term = newTerm;
+    readable = false;
+  }
+
+  /** The data is there to be read, up to this tip. */
+  void standBy(ChainBlock tip, Problem why) {
+    idle = idle(tip, why);
+    readable = true;
+    term = null;
+  }
+
+  /** There is nothing to read. */
+  void withdraw(Problem why) {
+    idle = idle(status().tip(), why);
+    readable = false;
+    term = null;
+  }
+
+  Status status() {
+    Term own = term;
+    if (own == null) {
+      return idle;
+    }
+    return own.isEntitled() ? own.status() : idle(own.status().tip(), UNSURE);
+  }
+
+  /** Refuses at once what would only wait for a database that is not there. */
+  void requireReadable() {
+    Status now = status();
+    if (!now.leads() && !readable) {
+      throw Refusal.unavailable(now.problems().get(0).text() + ".");
+    }
+  }
+
+  Writes writes() {
+    Term own = term;
+    if (own == null || !own.isEntitled()) {
+      requireReadable();
+      throw Refusal.unavailable(
+          "This instance is a standby. Send changes to the leader, whose /readyz gives 200.");
+    }
+    return own.writes();
+  }
+
+  private Status idle(ChainBlock tip, Problem why) {
+    List<PeerStatus> peers =
+        config.peers().stream()
+            .map(peer -> new PeerStatus(peer.toString(), false, null, null))
+            .toList();
+    return new Status(
+        config.network(),
+        false,
+        config.rules(),
+        Instant.EPOCH,
+        tip,
+        peers,
+        List.of(why),
+        0,
+        List.of(),
+        Map.of());
+  }
+}

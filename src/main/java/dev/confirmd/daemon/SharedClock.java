@@ -1,0 +1,42 @@
+package dev.confirmd.daemon;
+
+import dev.confirmd.store.Postgres;
+import dev.confirmd.text.Show;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * This machine's steady clock, set by the shared database's. Every leader then dates blocks on the
+ * same line, so a takeover by a machine whose clock is slow does not shorten a running t.
+ */
+final class SharedClock implements InstantSource {
+  private static final Logger log = LoggerFactory.getLogger(SharedClock.class);
+  private static final Duration WORTH_SAYING = Duration.ofSeconds(5);
+
+  private final InstantSource own;
+  private volatile Duration ahead = Duration.ZERO;
+
+  SharedClock(InstantSource own) {
+    this.own = own;
+  }
+
+  /** Only between terms, since it may step back. */
+  void setBy(Postgres database) {
+    Duration found = database.clockAheadOf(own);
+    if (found.minus(ahead).abs().compareTo(WORTH_SAYING) > 0) {
+      log.warn(
+          "The database's clock is {} {} this machine's. confirmd goes by the database's: check both",
+          Show.duration(found.abs()),
+          found.isNegative() ? "behind" : "ahead of");
+    }
+    ahead = found;
+  }
+
+  @Override
+  public Instant instant() {
+    return own.instant().plus(ahead);
+  }
+}

@@ -1,0 +1,157 @@
+package dev.confirmd.daemon;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.confirmd.config.Config;
+import dev.confirmd.http.Api;
+import dev.confirmd.http.Writes;
+import dev.confirmd.metrics.Metrics;
+import dev.confirmd.node.Inbox;
+import dev.confirmd.node.PeerEvent;
+import dev.confirmd.node.Peers;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.status.Status;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.webhook.Dispatcher;
+import java.net.URI;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One spell as the writer of the store: the state as it was stored, the thread that owns it, the
+ * peers and the webhooks. On SQLite it lasts as long as the daemon. Nothing of it outlives a
+ * failure.
+ */
+final class Term implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(Term.class);
+
+  private static final Duration IDLE = Duration.ofMillis(100);
+  private static final Duration LONGEST_BATCH = Duration.ofMillis(250);
+  private static final Duration TIDY_EVERY = Duration.ofSeconds(2);
+
+  /** Those who outlive a term. */
+  record Audience(Metrics metrics, Api api) {}
+
+  private final Config config;
+  private final Store store;
+  private final Timing timing;
+  private final Audience audience;
+  private final BooleanSupplier entitled;
+  private final Parts parts = new Parts();
+  private final Inbox inbox = new Inbox();
+  private final Requests requests = new Requests(inbox::wake);
+  private final Engine engine;
+  private final Journal journal;
+  private final Dispatcher dispatcher;
+  private volatile boolean stopping;
+
+  /** Loads the state. {@code entitled} says whether it is still sure to be the only writer. */
+  Term(Config config, Store store, Timing timing, Audience audience, BooleanSupplier entitled) {
+    this.config = config;
+    this.store = store;
+    this.timing = timing;
+    this.audience = audience;
+    this.entitled = entitled;
+    engine = new Engine(config, store, timing);
+    journal = new Journal(engine.rules());
+    dispatcher =
+        new Dispatcher(
+            config.webhooks(),
+            store.tables().deliveries(),
+            () -> isEntitled() && status().isInSync(timing.real()),
+            timing.real(),
+            audience.metrics()::attempted);
+  }
+
+  void start() {
+    engine.registry().logWatches();
+    log.info(
+        "Connecting to {}, to go on from height {}",
+        config.peers().stream().map(HostPort::toString).collect(joining(", ")),
+        status().tip().height());
+    Peers peers = parts.add(new Peers(config.network(), timing.pace(), inbox, timing.chain()));
+    parts.add(inbox::close);
+    parts.add(requests::close);
+    parts.start("webhooks", dispatcher, dispatcher::stop);
+    parts.start("state", this::ownTheState, () -> stopping = true);
+    peers.start(config.peers(), parts::vitalThread);
+    URI own = audience.api().ownUrl();
+    parts.vitalThread("warm-up", () -> dispatcher.warmUp(own)).start();
+  }
+
+  private void ownTheState() {
+    try {
+      long tidyAt = System.nanoTime();
+      while (!stopping) {
+        long idleAt = System.nanoTime() + IDLE.toNanos();
+        PeerEvent event = inbox.poll(IDLE);
+        if (event == null && System.nanoTime() - idleAt >= 0 && idleAt - tidyAt > 0) {
+          store.tidy();
+          tidyAt = System.nanoTime() + TIDY_EVERY.toNanos();
+        }
+        long deadline = System.nanoTime() + LONGEST_BATCH.toNanos();
+        while (event != null) {
+          engine.handle(event);
+          event = System.nanoTime() - deadline < 0 ? inbox.poll(Duration.ZERO) : null;
+        }
+        step();
+        requests.serveOne(engine.registry());
+      }
+      engine.stop();
+    } catch (InterruptedException e) {
+      throw new IllegalStateException("the state thread was interrupted", e);
+    }
+  }
+
+  private void step() {
+    boolean wasInSync = status().isInSync(timing.real());
+    Engine.Outcome outcome = engine.step();
+    Status status = status();
+    if (!outcome.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
+      dispatcher.wake();
+      audience.api().eventsCommitted();
+    }
+    Metrics metrics = audience.metrics();
+    Instant now = timing.chain().instant();
+    outcome.events().forEach(event -> metrics.happened(event.type()));
+    outcome.payments().stream()
+        .filter(event -> event.type() == EventType.PAYMENT_SAFE)
+        .forEach(
+            event ->
+                metrics.turnedSafeAfter(
+                    Duration.between(event.payment().receipt().firstSeenAt(), now)));
+    if (outcome.newTip() && status.tip().arrivedAt() != null) {
+      metrics.processedBlockIn(Duration.between(status.tip().receivedAt(), now));
+    }
+    journal.observe(status, timing.real().instant());
+    journal.committed(outcome, status.tip().height());
+  }
+
+  Status status() {
+    return engine.status();
+  }
+
+  boolean isEntitled() {
+    return entitled.getAsBoolean();
+  }
+
+  Writes writes() {
+    return new Writes(requests, store, dispatcher);
+  }
+
+  /** Completes, with the cause, if a commit fails or one of its threads dies. */
+  CompletableFuture<Throwable> failure() {
+    return parts.failure.copy();
+  }
+
+  /** Leaves the store open. */
+  @Override
+  public void close() {
+    parts.close();
+  }
+}

@@ -1,0 +1,70 @@
+package dev.confirmd.store;
+
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.confirmd.bitcoin.Network;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * The right to write to a shared database, and the heartbeat that keeps a standby from taking it.
+ */
+public final class Lease implements AutoCloseable {
+  private static final Duration BEAT = Duration.ofMillis(500);
+
+  /** It stops believing in itself before a standby could depose it. */
+  private static final Duration GOOD_FOR = Postgres.SILENCE.minusSeconds(2);
+
+  final Database database;
+
+  private final Store store;
+  private final CompletableFuture<Throwable> lost = new CompletableFuture<>();
+  private volatile long goodUntil = System.nanoTime();
+
+  Lease(Database database, Network network) {
+    this.database = database;
+    this.store = new Store(database, network, () -> {});
+    beat();
+    Thread heart = new Thread(this::keepBeating, "heartbeat");
+    heart.setDaemon(true);
+    heart.start();
+  }
+
+  /** It fails for good once the lease is lost or closed. */
+  public Store store() {
+    return store;
+  }
+
+  /** Whether the server has answered lately. Writes are fenced whatever this says. */
+  public boolean isHeld() {
+    return !lost.isDone() && System.nanoTime() - goodUntil < 0;
+  }
+
+  /** Completes, with the cause, when the session has ended. */
+  public CompletableFuture<Throwable> lost() {
+    return lost.copy();
+  }
+
+  private void keepBeating() {
+    while (!lost.isDone()) {
+      Uninterruptibles.sleepUninterruptibly(BEAT.toMillis(), TimeUnit.MILLISECONDS);
+      beat();
+    }
+  }
+
+  private void beat() {
+    long sentAt = System.nanoTime();
+    if (database.answers()) {
+      goodUntil = sentAt + GOOD_FOR.toNanos();
+    } else {
+      close();
+    }
+  }
+
+  @Override
+  public void close() {
+    lost.complete(new StoreFailure(new SQLException("the connection has ended")));
+    database.close();
+  }
+}

@@ -1,0 +1,250 @@
+package dev.confirmd.store;
+
+import com.google.common.base.Throwables;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.sql.Statement;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.flywaydb.core.api.FlywayException;
+import org.jspecify.annotations.Nullable;
+import org.postgresql.Driver;
+import org.postgresql.ds.PGSimpleDataSource;
+
+/**
+ * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses
+ * it.
+ *
+ * <p>The leader is whoever holds an advisory lock. The session that holds it is also the only one
+ * that writes, and is never reopened. That is the fence: the lock passes on only when that session
+ * has ended, and an ended session commits nothing. A leader that freezes or is cut off keeps its
+ * session, so a standby ends one that has been silent for too long.
+ */
+public final class Postgres implements AutoCloseable {
+  static final Duration SILENCE = Duration.ofSeconds(8);
+
+  /** Held, because the logging system forgets the level of a logger that no one holds. */
+  private static final java.util.logging.Logger DRIVER_LOG =
+      java.util.logging.Logger.getLogger("org.postgresql");
+
+  static {
+    DRIVER_LOG.setLevel(java.util.logging.Level.OFF); // It would print URLs, passwords and all.
+  }
+
+  /** The lock's two keys are this, and the schema, so that each schema has a leader of its own. */
+  private static final int LOCK = 0x636f6e66;
+
+  private static final String SCHEMA =
+      "(SELECT oid FROM pg_namespace WHERE nspname = current_schema())";
+  private static final String HOLDER =
+      """
+      FROM pg_locks l JOIN pg_stat_activity a USING (pid)
+      WHERE l.locktype = 'advisory' AND l.granted AND l.classid = %s AND l.objid = %s AND l.objsubid = 2
+        AND a.datname = current_database()
+      """
+          .formatted(LOCK, SCHEMA);
+
+  /** A wrong user, password or database, or a missing privilege. */
+  private static final Pattern REFUSALS = Pattern.compile("28...|3D000|42501|08004");
+
+  private static final Duration LONGEST_CLOCK_READING = Duration.ofMillis(250);
+
+  private final PostgresSettings settings;
+  private final Network network;
+  private final PGSimpleDataSource source = new PGSimpleDataSource();
+  private volatile @Nullable Database candidate;
+
+  /** It does not connect yet. */
+  public Postgres(PostgresSettings settings, Network network) {
+    this.settings = settings;
+    this.network = network;
+    source.setApplicationName("confirmd");
+    source.setConnectTimeout(3);
+    source.setSocketTimeout(30);
+    source.setTcpKeepAlive(true);
+    source.setTargetServerType("primary");
+    source.setLogServerErrorDetail(false);
+    source.setUrl(settings.url().reveal());
+    if (settings.user() != null) {
+      source.setUser(settings.user());
+    }
+    if (settings.password() != null) {
+      source.setPassword(settings.password().reveal());
+    }
+  }
+
+  static boolean takes(String url) {
+    return Driver.parseURL(url, null) != null;
+  }
+
+  /** Why it cannot be used. If only the operator can mend that, it is {@link BadInput}. */
+  public RuntimeException explain(StoreFailure failure) {
+    String what = "cannot use the database " + settings + " (" + Show.cause(failure) + ")";
+    return failure.getCause() instanceof SQLException cause
+            && REFUSALS.matcher(Objects.toString(cause.getSQLState())).matches()
+        ? new BadInput(
+            what + ": check the url, user and password under database, and that the user owns it")
+        : new IllegalStateException(what + ": check that PostgreSQL is running and listens there");
+  }
+
+  public Reader reader() {
+    return new Reader(
+        () ->
+            connect(
+                "SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"),
+        network);
+  }
+
+  /**
+   * Whether a daemon has used the database.
+   *
+   * @throws BadInput if this daemon must not
+   */
+  public boolean isInUse() {
+    return ask(
+        database -> {
+          if (database.number(
+                  "SELECT COUNT(*) FROM "
+                      + SCHEMA
+                      + " AS own WHERE current_setting('server_encoding') = 'UTF8'")
+              == 0) {
+            throw new BadInput(
+                settings
+                    + " has no schema to use, or is not in UTF8: make it with createdb --encoding=UTF8 --owner=USER");
+          }
+          return database.number(
+                      "SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?",
+                      Schema.HISTORY)
+                  > 0
+              && Schema.requireUsable(database, settings, network);
+        });
+  }
+
+  /** How far the server's clock is ahead of this one. */
+  public Duration clockAheadOf(InstantSource own) {
+    return ask(
+        database -> {
+          for (int attempt = 0; attempt < 10; attempt++) {
+            Instant before = own.instant();
+            Instant server =
+                Instant.ofEpochMilli(
+                    database.number(
+                        "SELECT CAST(1000 * EXTRACT(EPOCH FROM clock_timestamp()) AS BIGINT)"));
+            if (Duration.between(before, own.instant()).compareTo(LONGEST_CLOCK_READING) < 0) {
+              return Duration.ofMillis(server.toEpochMilli() - before.toEpochMilli());
+            }
+          }
+          throw new StoreFailure(
+              new SQLException("it is too slow to answer for its clock to be read"));
+        });
+  }
+
+  /**
+   * Ends the session of a leader that the server has been waiting on. Returns whether there was
+   * one.
+   */
+  public boolean deposeSilentLeader() {
+    return ask(
+        database ->
+            database.number(
+                    "SELECT COUNT(pg_terminate_backend(pid)) "
+                        + HOLDER
+                        + " AND a.wait_event_type = 'Client' AND a.state_change < clock_timestamp() - interval '%s seconds'"
+                            .formatted(SILENCE.toSeconds()))
+                > 0);
+  }
+
+  /** Takes the lock if it is free, and then makes or migrates the tables. */
+  public Optional<Lease> lead() {
+    Optional<Database> locked =
+        ask(
+            database ->
+                database.number(
+                            "SELECT CAST(pg_try_advisory_lock(%s, CAST(%s AS INTEGER)) AS INTEGER)"
+                                .formatted(LOCK, SCHEMA))
+                        == 1
+                    ? Optional.of(database)
+                    : Optional.empty());
+    if (locked.isEmpty()) {
+      return Optional.empty();
+    }
+    Lease lease = new Lease(locked.get(), network);
+    try {
+      // Asked again, since another leader may have come and gone.
+      boolean current = isInUse() && Schema.versionOf(lease.database) == Schema.VERSION;
+      candidate = null;
+      if (!current) {
+        Schema.migrate(source);
+      }
+      return Optional.of(lease);
+    } catch (RuntimeException e) {
+      lease.close();
+      close();
+      throw e instanceof FlywayException ? migrationFailure(e) : e;
+    }
+  }
+
+  private RuntimeException migrationFailure(RuntimeException failure) {
+    return Throwables.getCausalChain(failure).stream()
+        .filter(SQLException.class::isInstance)
+        .<RuntimeException>map(cause -> new StoreFailure((SQLException) cause))
+        .findFirst()
+        .orElseGet(
+            () ->
+                new BadInput(
+                    "cannot make confirmd's tables in "
+                        + settings
+                        + " ("
+                        + Show.cause(failure)
+                        + "): give it an empty database of its own"));
+  }
+
+  /** On the session that stands for election, which is opened afresh after a failure. */
+  private <T> T ask(Function<Database, T> question) {
+    Database session =
+        Objects.requireNonNullElseGet(
+            candidate,
+            () ->
+                connect(
+                    "SELECT set_config('synchronous_commit', 'on', FALSE) WHERE current_setting('synchronous_commit') = 'off'"));
+    candidate = session;
+    try {
+      return question.apply(session);
+    } catch (StoreFailure e) {
+      close();
+      throw e;
+    }
+  }
+
+  private Database connect(String setUp) {
+    Connection connection = Database.connect(source);
+    // Dropping the socket never waits, even for a statement that hangs on another thread.
+    Database database = new Database(connection, () -> connection.abort(Runnable::run));
+    try (Statement statement = connection.createStatement()) {
+      // Every query has its index. A plan made while a table was small would outlive its growth.
+      statement.execute("SET enable_seqscan = off; SET jit = off; " + setUp);
+      return database;
+    } catch (SQLException e) {
+      database.close();
+      throw new StoreFailure(e);
+    }
+  }
+
+  /** Leaves any lease alone. */
+  @Override
+  public void close() {
+    Database session = candidate;
+    candidate = null;
+    if (session != null) {
+      session.close();
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package dev.confirmd.store;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Secret;
+import java.net.URL;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Where a shared database is. The URL may hold a password, so only its start is ever shown. */
+public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secret password) {
+  private static final Pattern SERVER =
+      Pattern.compile("([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?");
+  private static final Pattern URL =
+      Pattern.compile(
+          "jdbc:postgresql://" + SERVER + "(," + SERVER + "){0,9}/[^/?@\\s]+(\\?\\S*)?");
+
+  /** The error does not echo it. */
+  public static Secret parseUrl(String text) {
+    if (!URL.matcher(text).matches() || !Postgres.takes(text)) {
+      throw new BadInput(
+          "this is not a JDBC URL of PostgreSQL: write it like jdbc:postgresql://HOST:5432/DATABASE, with the user and password under keys of their own. For SQLite, leave database out");
+    }
+    return new Secret(text);
+  }
+
+  @Override
+  public String toString() {
+    return url.reveal().replaceFirst("\\?.*", "");
+  }
+}

@@ -1,0 +1,98 @@
+package dev.confirmd.store;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Splitter;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.text.BadInput;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.Optional;
+import javax.sql.DataSource;
+import org.flywaydb.core.Flyway;
+
+/** The migrations, which are the same for both engines. */
+final class Schema {
+  private static final List<String> MIGRATIONS = List.of("V1__schema.sql");
+
+  static final int VERSION = MIGRATIONS.size();
+  static final String HISTORY = "flyway_schema_history";
+
+  /** Each comes after those that it refers to. */
+  static final List<String> TABLES =
+      List.of(
+          "daemon_state",
+          "blocks",
+          "policies",
+          "watches",
+          "descriptors",
+          "derived_scripts",
+          "invoices",
+          "transactions",
+          "payments",
+          "events",
+          "deliveries");
+
+  private Schema() {}
+
+  static void migrate(DataSource source) {
+    Flyway.configure()
+        .dataSource(source)
+        .locations("classpath:dev/confirmd/store/migrations")
+        .failOnMissingLocations(true)
+        .load()
+        .migrate();
+  }
+
+  /** For a database that will not be kept, and so needs no history. */
+  static void create(Database empty) {
+    for (String name : MIGRATIONS) {
+      try (InputStream in =
+          requireNonNull(Schema.class.getResourceAsStream("migrations/" + name))) {
+        Splitter.on(";\n")
+            .trimResults()
+            .omitEmptyStrings()
+            .split(new String(in.readAllBytes(), UTF_8))
+            .forEach(empty::execute);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+  }
+
+  /** Of a database that has a {@link #HISTORY}. */
+  static long versionOf(Database database) {
+    return database.number("SELECT COALESCE(MAX(CAST(version AS INTEGER)), 0) FROM " + HISTORY);
+  }
+
+  /**
+   * Refuses, without writing to it, a database of a newer version or of another network.
+   *
+   * @param database one that has a {@link #HISTORY}
+   * @param name what to call it
+   * @return whether a daemon has used it
+   */
+  @CanIgnoreReturnValue
+  static boolean requireUsable(Database database, Object name, Network network) {
+    long version = versionOf(database);
+    if (version > VERSION) {
+      throw new BadInput(
+          "%s is in format %s, from a newer confirmd; this one reads up to format %s: upgrade confirmd"
+              .formatted(name, version, VERSION));
+    }
+    Optional<String> own =
+        version == 0
+            ? Optional.empty()
+            : database.find("SELECT network FROM daemon_state", row -> row.getString(1));
+    if (own.isPresent() && !own.get().equals(network.id())) {
+      throw new BadInput(
+          "%s holds %s data, but the network is %s: give each network its own data folder or database"
+              .formatted(name, own.get(), network.id()));
+    }
+    return own.isPresent();
+  }
+}

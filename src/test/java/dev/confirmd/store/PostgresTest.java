@@ -1,0 +1,137 @@
+package dev.confirmd.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ScanStart;
+import dev.confirmd.payment.EventType;
+import dev.confirmd.testing.PostgresServer;
+import dev.confirmd.testing.Wait;
+import dev.confirmd.text.BadInput;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class PostgresTest {
+  private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
+
+  private final PostgresServer server = PostgresServer.shared();
+  private final String name = server.create();
+
+  private Postgres instance(Network network) {
+    return new Postgres(server.settings(name), network);
+  }
+
+  private void use() {
+    try (Postgres first = instance(Network.REGTEST);
+        Lease lease = first.lead().orElseThrow()) {
+      lease.store().begin(Network.REGTEST, ScanStart.first(null, NOW), NOW);
+    }
+  }
+
+  private static Lease awaitLead(Postgres instance) {
+    return Wait.patiently().until(instance::lead, Optional::isPresent).orElseThrow();
+  }
+
+  private static Step step(String subject) {
+    return Step.of(
+        NOW,
+        ScanStart.first(0, NOW),
+        List.of(),
+        List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", List.of())));
+  }
+
+  @Test
+  void aLeaderWhoseSessionHasEndedCommitsNothingEvenOfATransactionThatItHadBegun() {
+    use();
+    try (Postgres one = instance(Network.REGTEST);
+        Postgres other = instance(Network.REGTEST);
+        Lease old = awaitLead(one)) {
+      assertThat(other.lead()).isEmpty();
+      assertThat(other.deposeSilentLeader()).isFalse();
+      assertThatThrownBy(
+              () ->
+                  old.store()
+                      .write(
+                          tables -> {
+                            old.store().commit(step("old"));
+                            server.execute(
+                                name,
+                                "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())");
+                            try (Lease next = awaitLead(other)) {
+                              return next.store().commit(step("new"));
+                            }
+                          }))
+          .isInstanceOf(StoreFailure.class);
+      assertThatThrownBy(() -> old.store().commit(step("old"))).isInstanceOf(StoreFailure.class);
+      Wait.until("it knows", () -> !old.isHeld());
+      try (Reader reader = other.reader()) {
+        assertThat(reader.read(tables -> tables.events().after(0, 10)).items())
+            .extracting(event -> event.sequence() + " " + event.subject())
+            .containsExactly("1 new");
+      }
+    }
+  }
+
+  @Test
+  void commitsAreDurableWhateverTheServersDefault() {
+    server.execute(name, "ALTER DATABASE " + name + " SET synchronous_commit = off");
+    try (Postgres one = instance(Network.REGTEST);
+        Lease lease = one.lead().orElseThrow()) {
+      assertThat(lease.database.find("SHOW synchronous_commit", row -> row.getString(1)))
+          .contains("on");
+      assertThat(
+              lease.database.list(
+                  "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> ?",
+                  row -> row.getString(1),
+                  Schema.HISTORY))
+          .as("copy-store knows every table")
+          .hasSameElementsAs(Schema.TABLES);
+    }
+  }
+
+  @Test
+  void anotherNetworksOrANewerVersionsDataIsRefused() {
+    use();
+    try (Postgres signet = instance(Network.SIGNET);
+        Postgres regtest = instance(Network.REGTEST)) {
+      assertThatThrownBy(signet::isInUse)
+          .isInstanceOf(BadInput.class)
+          .hasMessageContaining("holds regtest data");
+      server.execute(name, "UPDATE flyway_schema_history SET version = '99'");
+      assertThatThrownBy(regtest::isInUse)
+          .isInstanceOf(BadInput.class)
+          .hasMessageContaining("format 99");
+    }
+  }
+
+  @Test
+  void someoneElsesDatabaseIsRefused() {
+    server.execute(
+        name, "CREATE TABLE orders (id INTEGER)", "ALTER TABLE orders OWNER TO confirmd");
+    try (Postgres one = instance(Network.REGTEST)) {
+      assertThatThrownBy(one::lead)
+          .isInstanceOf(BadInput.class)
+          .hasMessageContaining("empty database of its own");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "postgres://me:hunter2@db/shop",
+        "jdbc:postgresql://me:hunter2@db/shop",
+        "jdbc:postgresql://db?password=hunter2",
+        "jdbc:postgresql://db:99999/shop?password=hunter2",
+        "jdbc:sqlite:hunter2.db"
+      })
+  void aBadUrlIsRefusedAndNotEchoed(String url) {
+    assertThatThrownBy(() -> PostgresSettings.parseUrl(url))
+        .hasMessageContaining("jdbc:postgresql://HOST")
+        .hasMessageNotContaining("hunter2");
+  }
+}
