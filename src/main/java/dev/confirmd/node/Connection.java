@@ -50,6 +50,9 @@ final class Connection implements Link {
   private volatile @Nullable Peer peer;
   private volatile boolean up;
 
+  /** A block is parsed late, so what came after it may be waiting already. That is thrown away. */
+  private volatile boolean sentBadData;
+
   Connection(String name, Network network, Inbox inbox, InstantSource clock) {
     this.name = name;
     this.network = network;
@@ -123,7 +126,11 @@ final class Connection implements Link {
       if (raw.command.equals("block")) {
         inbox.putUnparsed(() -> parseOrHangUp(raw), raw.size);
       } else {
-        parseOrHangUp(raw).ifPresent(event -> inbox.put(event, raw.size));
+        parseOrHangUp(raw)
+            .ifPresent(
+                event ->
+                    inbox.putUnparsed(
+                        () -> Optional.of(event).filter(unused -> !sentBadData), raw.size));
       }
     }
     return null;
@@ -131,8 +138,9 @@ final class Connection implements Link {
 
   private Optional<PeerEvent> parseOrHangUp(Wire.Raw message) {
     try {
-      return parse(message);
+      return sentBadData ? Optional.empty() : parse(message);
     } catch (RuntimeException e) {
+      sentBadData = true;
       close(
           "it sent bad data: "
               + (e instanceof IllegalArgumentException

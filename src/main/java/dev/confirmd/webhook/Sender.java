@@ -32,6 +32,7 @@ import org.apache.hc.client5.http.impl.classic.CloseableHttpClient;
 import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
+import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ContentType;
 import org.apache.hc.core5.http.Header;
@@ -66,11 +67,15 @@ final class Sender implements AutoCloseable {
                               .setMaxHeaderCount(200)
                               .build())
                       .build())
-              // The dispatcher limits the requests. A router may forget a connection unannounced.
+              // The dispatcher limits the requests. A shop or a router may drop an idle connection.
               .setMaxConnPerRoute(Integer.MAX_VALUE)
               .setMaxConnTotal(Integer.MAX_VALUE)
               .setDefaultConnectionConfig(
-                  ConnectionConfig.custom().setTimeToLive(TimeValue.ofMinutes(1)).build())
+                  ConnectionConfig.custom()
+                      .setTimeToLive(TimeValue.ofMinutes(1))
+                      .setValidateAfterInactivity(TimeValue.ZERO_MILLISECONDS)
+                      .build())
+              .setTlsSocketStrategy(DefaultClientTlsStrategy.createSystemDefault())
               .build());
 
   Sender(Duration timeout) {

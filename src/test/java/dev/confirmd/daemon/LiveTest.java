@@ -8,6 +8,10 @@ import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.node.Pace;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Postgres;
+import dev.confirmd.store.PostgresSettings;
+import dev.confirmd.store.Store;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
@@ -20,6 +24,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -83,6 +88,18 @@ abstract class LiveTest {
                 BRISK));
     api = new Client(daemon.address());
     Wait.until("it leads", () -> daemon.status().leads());
+  }
+
+  /** That of a daemon that has been closed. */
+  Store openStore(DataFolder data) {
+    PostgresSettings shared = Configs.read(folder, database()).database();
+    if (shared == null) {
+      return Store.open(data, Network.REGTEST);
+    }
+    return Wait.patiently()
+        .until(new Postgres(shared, Network.REGTEST)::lead, Optional::isPresent)
+        .orElseThrow()
+        .store();
   }
 
   void startInSync() {

@@ -9,7 +9,6 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
-import dev.confirmd.bitcoin.Network;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Deliveries;
@@ -38,6 +37,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 
 /** The routes that change things. Every reply here is also held against {@code /openapi.json}. */
 class ShopApiTest extends LiveTest {
@@ -283,6 +283,10 @@ class ShopApiTest extends LiveTest {
   }
 
   @Test
+  @DisabledIfSystemProperty(
+      named = "store",
+      matches = "postgres",
+      disabledReason = "it searches SQLite's file")
   void aPrivateKeyIsNeverEchoedOrStoredWhereverItIsPut() throws IOException {
     startInSync();
     String tail = Wallet.TPRV.substring(70);
@@ -334,7 +338,7 @@ class ShopApiTest extends LiveTest {
     mine(1, PAY);
     daemon.close();
     try (DataFolder data = DataFolder.open(folder.resolve("data"));
-        Store store = Store.open(data, Network.REGTEST)) {
+        Store store = openStore(data)) {
       Deliveries deliveries = store.tables().deliveries();
       Deliveries.Due first = deliveries.due("shop", Instant.now().plusSeconds(60), true, 10).get(0);
       deliveries.record(

@@ -111,6 +111,28 @@ class SenderTest {
   }
 
   @Test
+  void aConnectionThatTheShopHasClosedIsNotUsedAgain() throws IOException {
+    HttpHandler accept =
+        exchange -> {
+          exchange.getRequestBody().readAllBytes();
+          exchange.sendResponseHeaders(204, -1);
+        };
+    assertThat(send(Duration.ofMinutes(1), accept).delivered()).isTrue();
+    InetSocketAddress address = server.getAddress();
+    Endpoint shop =
+        new Endpoint(
+            "shop", URI.create("http://127.0.0.1:" + address.getPort()), List.of(), Set.of());
+    try (Sender sender = new Sender(Duration.ofMinutes(1))) {
+      assertThat(sender.send(shop, EVENT).join().outcome()).isEqualTo("HTTP 204");
+      server.stop(0);
+      server = HttpServer.create(address, 0);
+      server.createContext("/", accept);
+      server.start();
+      assertThat(sender.send(shop, EVENT).join().outcome()).isEqualTo("HTTP 204");
+    }
+  }
+
+  @Test
   void silenceTimesOut() throws IOException {
     assertThat(send(Duration.ofSeconds(1), exchange -> {}))
         .isEqualTo(Reply.failed("no answer in 1s"));
