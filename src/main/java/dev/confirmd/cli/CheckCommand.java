@@ -62,11 +62,15 @@ final class CheckCommand implements Callable<Integer> {
     if (config.database() != null) {
       try (Postgres database = new Postgres(config.database(), config.network())) {
         try {
+          boolean inUse = database.isInUse();
+          if (!inUse) {
+            Postgres.requireNoSqliteIn(config.dataDir());
+          }
           out.println(
               "Database "
                   + config.database()
-                  + ": "
-                  + (database.isInUse() ? "reached, with data" : "reached, and empty"));
+                  + ": reached, "
+                  + (inUse ? "with data" : "and empty"));
         } catch (StoreFailure e) {
           throw database.explain(e);
         }

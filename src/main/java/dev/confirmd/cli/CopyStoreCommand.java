@@ -41,7 +41,7 @@ final class CopyStoreCommand implements Runnable {
         spec.commandLine()
             .getOut()
             .printf(
-                "Copied %s payments, %s invoices, %s events and %s deliveries to %s.%nNever start confirmd on the SQLite data again: it would number its events apart.%n",
+                "Copied %s payments, %s invoices, %s events and %s deliveries to %s.%n",
                 rows.get("payments"),
                 rows.get("invoices"),
                 rows.get("events"),

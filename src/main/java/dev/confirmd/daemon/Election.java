@@ -4,7 +4,6 @@ import com.google.common.base.Throwables;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.config.Config;
 import dev.confirmd.status.Problem;
-import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Lease;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.Reader;
@@ -37,6 +36,12 @@ final class Election implements Runnable {
   private static final Problem EMPTY =
       Problem.passing("Waiting for the leader to set up the database");
 
+  private static final Problem WIPED =
+      Problem.fault(
+          "The database had data, and is now empty. Stop every instance, restore it, and start them again");
+  private static final Problem DEPOSING =
+      Problem.fault("The leader has gone silent. Ending its session");
+
   private final Config config;
   private final Postgres database;
   private final Reader reader;
@@ -47,7 +52,11 @@ final class Election implements Runnable {
   private final CompletableFuture<Throwable> stop = new CompletableFuture<>();
   private final CompletableFuture<Boolean> firstRound = new CompletableFuture<>();
   private volatile @Nullable Lease lease;
+  private boolean sawData;
+
+  /** The highest that this instance has seen. A database that lacks it has been set back. */
   private long lastSequence;
+
   private String lastSaid = "";
 
   /** The timing's chain clock must be the shared one. */
@@ -101,11 +110,15 @@ final class Election implements Runnable {
 
   private void round() {
     boolean inUse = database.isInUse();
-    if (!inUse && DataFolder.hasDatabase(config.dataDir())) {
-      throw new BadInput(
-          "the PostgreSQL database is empty, but "
-              + config.dataDir()
-              + " has SQLite data: bring it over with copy-store, or choose another data_dir to start afresh");
+    if (!inUse && sawData) {
+      // For good, since a restore that is half done could pass for a whole one.
+      seat.withdraw(WIPED);
+      say(WIPED);
+      stop.join();
+      return;
+    }
+    if (!inUse) {
+      Postgres.requireNoSqliteIn(config.dataDir());
     }
     clock.setBy(database);
     Optional<Lease> won = database.lead();
@@ -113,24 +126,27 @@ final class Election implements Runnable {
       serve(won.get());
       return;
     }
+    Problem why = database.deposeSilentLeader() ? DEPOSING : inUse ? STANDBY : EMPTY;
     if (inUse) {
-      standBy();
+      standBy(why);
     } else {
-      seat.withdraw(EMPTY);
+      seat.withdraw(why);
     }
-    if (database.deposeSilentLeader()) {
-      log.warn("The leader has gone silent, and its session has been ended");
-    }
+    say(why);
   }
 
-  private void standBy() {
+  private void standBy(Problem why) {
+    if (!sawData) {
+      // Now, rather than when it is needed.
+      Registry.requireNoClash(config.watches(), reader.read(tables -> tables.watches().all()));
+      sawData = true;
+    }
     Map.Entry<ChainBlock, Long> stored =
         reader.read(
             tables ->
                 Map.entry(tables.blocks().tip().orElseThrow(), tables.events().lastSequence()));
-    seat.standBy(stored.getKey(), STANDBY);
-    say(STANDBY);
-    if (stored.getValue() != lastSequence) {
+    seat.standBy(stored.getKey(), why);
+    if (stored.getValue() > lastSequence) {
       lastSequence = stored.getValue();
       audience.api().eventsCommitted();
     }
@@ -141,18 +157,23 @@ final class Election implements Runnable {
     lease = won;
     seat.withdraw(TAKING_OVER);
     say(TAKING_OVER);
-    try (won;
-        Term term = new Term(config, won.store(), timing, audience, won::isHeld)) {
-      seat.lead(term);
-      term.start();
-      audience.api().eventsCommitted();
-      firstRound.complete(true);
-      Object cause = CompletableFuture.anyOf(term.failure(), won.lost(), stop).join();
-      if (!stop.isDone()) {
-        log.warn("No longer the leader");
-        won.close();
-        Throwables.throwIfUnchecked((Throwable) cause);
-        throw new IllegalStateException((Throwable) cause);
+    try (won) {
+      won.store().expectSequence(lastSequence);
+      try (Term term = new Term(config, won.store(), timing, audience, won::isHeld)) {
+        sawData = true;
+        seat.lead(term);
+        term.start();
+        audience.api().eventsCommitted();
+        firstRound.complete(true);
+        Throwable cause =
+            (Throwable) CompletableFuture.anyOf(term.failure(), won.lost(), stop).join();
+        lastSequence = term.lastSequence();
+        if (!stop.isDone()) {
+          log.warn("No longer the leader");
+          won.close();
+          Throwables.throwIfUnchecked(cause);
+          throw new IllegalStateException(cause);
+        }
       }
     }
   }

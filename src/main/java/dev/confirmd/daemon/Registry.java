@@ -24,6 +24,7 @@ import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.time.InstantSource;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -62,17 +63,14 @@ final class Registry implements Payees, Desk {
   private boolean configure(List<Watch> configured, Watches table) {
     Map<String, Watch> unplaced = new LinkedHashMap<>();
     configured.forEach(watch -> unplaced.put(watch.id(), watch));
-    for (StoredWatch stored : table.all()) {
+    List<StoredWatch> all = table.all();
+    requireNoClash(configured, all);
+    for (StoredWatch stored : all) {
       Watch old = stored.watch();
       Watch fresh = unplaced.get(old.id());
       boolean same = fresh != null && fresh.descriptor().equals(old.descriptor());
       if (!same && stored.configured()) {
         table.delete(old.id());
-      } else if (!same && fresh != null) {
-        throw new BadInput(
-            "the watch '"
-                + old.id()
-                + "' was added through the API for other addresses: give the configured one another id");
       } else {
         watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
         rescans.resume(old.id(), stored.rescan());
@@ -90,6 +88,21 @@ final class Registry implements Payees, Desk {
             });
     table.save(watches.takeUnsaved());
     return true;
+  }
+
+  static void requireNoClash(List<Watch> configured, List<StoredWatch> stored) {
+    Map<String, Watch> fromApi = new HashMap<>();
+    stored.stream()
+        .filter(each -> !each.configured())
+        .forEach(each -> fromApi.put(each.watch().id(), each.watch()));
+    for (Watch watch : configured) {
+      if (!fromApi.getOrDefault(watch.id(), watch).descriptor().equals(watch.descriptor())) {
+        throw new BadInput(
+            "the watch '"
+                + watch.id()
+                + "' was added through the API for other addresses: give the configured one another id");
+      }
+    }
   }
 
   /** Stores a watch that is in the index, and starts its rescan if its since_height is new. */

@@ -49,6 +49,7 @@ final class Term implements AutoCloseable {
   private final Journal journal;
   private final Dispatcher dispatcher;
   private volatile boolean stopping;
+  private volatile long lastSequence;
 
   /** Loads the state. {@code entitled} says whether it is still sure to be the only writer. */
   Term(Config config, Store store, Timing timing, Audience audience, BooleanSupplier entitled) {
@@ -58,6 +59,7 @@ final class Term implements AutoCloseable {
     this.audience = audience;
     this.entitled = entitled;
     engine = new Engine(config, store, timing);
+    lastSequence = store.tables().events().lastSequence();
     journal = new Journal(engine.rules());
     dispatcher =
         new Dispatcher(
@@ -112,6 +114,9 @@ final class Term implements AutoCloseable {
     boolean wasInSync = status().isInSync(timing.real());
     Engine.Outcome outcome = engine.step();
     Status status = status();
+    if (!outcome.events().isEmpty()) {
+      lastSequence = outcome.events().get(outcome.events().size() - 1).sequence();
+    }
     if (!outcome.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
       dispatcher.wake();
       audience.api().eventsCommitted();
@@ -134,6 +139,11 @@ final class Term implements AutoCloseable {
 
   Status status() {
     return engine.status();
+  }
+
+  /** That of the last event that it knows to be committed. */
+  long lastSequence() {
+    return lastSequence;
   }
 
   boolean isEntitled() {

@@ -153,15 +153,20 @@ public final class Metrics {
   }
 
   /** Everything, in Prometheus's text format. */
-  public synchronized String scrape() {
+  public String scrape() {
+    Status now = status.get();
+    // A standby reports no payments and no backlog, so that a sum counts each once.
+    return scrape(
+        now, now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of());
+  }
+
+  private synchronized String scrape(Status now, Map<String, Deliveries.Backlog> pending) {
     if (!watchesJvm) {
       // Not before, since the JVM's management beans are slow to load.
       JvmMetrics.builder().register(registry.getPrometheusRegistry());
       watchesJvm = true;
     }
-    Status now = status.get();
-    // A standby reports no payments and no backlog, so that a sum counts each once.
-    backlogs = now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of();
+    backlogs = pending;
     payments.refresh(now, chainClock.instant());
     return registry.scrape();
   }

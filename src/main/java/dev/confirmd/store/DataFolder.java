@@ -19,6 +19,7 @@ import java.util.HexFormat;
 /** The folder that holds the database and the API token. One process at a time may have it. */
 public final class DataFolder implements AutoCloseable {
   private static final int TOKEN_BYTES = 24;
+  private static final String RETIRED = "copied-to-postgresql";
 
   private final Path path;
   private final FileChannel lock;
@@ -58,7 +59,30 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  public static boolean hasDatabase(Path folder) {
+  /** Leaves a note that keeps the database from being opened again. */
+  void retire() {
+    try {
+      Files.writeString(
+          path.resolve(RETIRED),
+          "confirmd.db was copied to PostgreSQL, and is out of date.\n",
+          StandardOpenOption.CREATE,
+          StandardOpenOption.SYNC);
+    } catch (IOException e) {
+      throw unwritable(path, e);
+    }
+  }
+
+  void requireNotRetired() {
+    if (Files.exists(path.resolve(RETIRED))) {
+      throw new BadInput(
+          database()
+              + " was copied to PostgreSQL: use that, with database in the configuration. If no daemon ever ran on the copy, you may delete "
+              + path.resolve(RETIRED)
+              + " to go back");
+    }
+  }
+
+  static boolean hasDatabase(Path folder) {
     return Files.exists(databaseIn(folder));
   }
 

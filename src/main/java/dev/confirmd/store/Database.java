@@ -70,6 +70,15 @@ final class Database implements AutoCloseable {
     }
   }
 
+  /** For each answer from a server, after which the connection ends. */
+  void waitAtMost(int seconds) {
+    try {
+      connection.setNetworkTimeout(Runnable::run, seconds * 1000);
+    } catch (SQLException e) {
+      throw new StoreFailure(e);
+    }
+  }
+
   /** Sends an empty statement. Any thread may, even during another's transaction. */
   boolean answers() {
     try {

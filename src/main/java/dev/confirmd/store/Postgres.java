@@ -4,6 +4,7 @@ import com.google.common.base.Throwables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.sql.Statement;
@@ -52,8 +53,15 @@ public final class Postgres implements AutoCloseable {
       """
           .formatted(LOCK, SCHEMA);
 
+  private static final String UNREACHABLE = "08001";
+
   /** A wrong user, password or database, or a missing privilege. */
   private static final Pattern REFUSALS = Pattern.compile("28...|3D000|42501|08004");
+
+  // How long an answer may take. A leader's first queries read whole tables.
+  private static final int WRITER_PATIENCE_SECONDS = 30;
+  private static final int READER_PATIENCE_SECONDS = 10;
+  private static final int CANDIDATE_PATIENCE_SECONDS = 4;
 
   private static final Duration LONGEST_CLOCK_READING = Duration.ofMillis(250);
 
@@ -68,7 +76,8 @@ public final class Postgres implements AutoCloseable {
     this.network = network;
     source.setApplicationName("confirmd");
     source.setConnectTimeout(3);
-    source.setSocketTimeout(30);
+    source.setLoginTimeout(4);
+    source.setSocketTimeout(WRITER_PATIENCE_SECONDS);
     source.setTcpKeepAlive(true);
     source.setTargetServerType("primary");
     source.setLogServerErrorDetail(false);
@@ -88,17 +97,24 @@ public final class Postgres implements AutoCloseable {
   /** Why it cannot be used. If only the operator can mend that, it is {@link BadInput}. */
   public RuntimeException explain(StoreFailure failure) {
     String what = "cannot use the database " + settings + " (" + Show.cause(failure) + ")";
-    return failure.getCause() instanceof SQLException cause
-            && REFUSALS.matcher(Objects.toString(cause.getSQLState())).matches()
-        ? new BadInput(
-            what + ": check the url, user and password under database, and that the user owns it")
-        : new IllegalStateException(what + ": check that PostgreSQL is running and listens there");
+    String state =
+        failure.getCause() instanceof SQLException cause
+            ? Objects.toString(cause.getSQLState())
+            : "";
+    if (REFUSALS.matcher(state).matches()) {
+      return new BadInput(
+          what + ": check the url, user and password under database, and that the user owns it");
+    }
+    return new IllegalStateException(
+        what
+            + (state.equals(UNREACHABLE) ? ": check that a primary PostgreSQL listens there" : ""));
   }
 
   public Reader reader() {
     return new Reader(
         () ->
             connect(
+                READER_PATIENCE_SECONDS,
                 "SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"),
         network);
   }
@@ -114,11 +130,11 @@ public final class Postgres implements AutoCloseable {
           if (database.number(
                   "SELECT COUNT(*) FROM "
                       + SCHEMA
-                      + " AS own WHERE current_setting('server_encoding') = 'UTF8'")
+                      + " AS own WHERE current_setting('server_encoding') = 'UTF8' AND has_schema_privilege(oid, 'CREATE')")
               == 0) {
             throw new BadInput(
                 settings
-                    + " has no schema to use, or is not in UTF8: make it with createdb --encoding=UTF8 --owner=USER");
+                    + " is not the user's own, or is not in UTF8: make it with createdb --encoding=UTF8 --owner=USER");
           }
           return database.number(
                       "SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?",
@@ -126,6 +142,16 @@ public final class Postgres implements AutoCloseable {
                   > 0
               && Schema.requireUsable(database, settings, network);
         });
+  }
+
+  /** Refuses to start this database afresh beside data that has yet to be brought over. */
+  public static void requireNoSqliteIn(Path dataFolder) {
+    if (DataFolder.hasDatabase(dataFolder)) {
+      throw new BadInput(
+          "the PostgreSQL database is empty, but "
+              + dataFolder
+              + " has SQLite data: bring it over with copy-store, or choose another data_dir to start afresh");
+    }
   }
 
   /** How far the server's clock is ahead of this one. */
@@ -181,6 +207,7 @@ public final class Postgres implements AutoCloseable {
       // Asked again, since another leader may have come and gone.
       boolean current = isInUse() && Schema.versionOf(lease.database) == Schema.VERSION;
       candidate = null;
+      lease.database.waitAtMost(WRITER_PATIENCE_SECONDS);
       if (!current) {
         Schema.migrate(source);
       }
@@ -214,6 +241,7 @@ public final class Postgres implements AutoCloseable {
             candidate,
             () ->
                 connect(
+                    CANDIDATE_PATIENCE_SECONDS,
                     "SELECT set_config('synchronous_commit', 'on', FALSE) WHERE current_setting('synchronous_commit') = 'off'"));
     candidate = session;
     try {
@@ -224,11 +252,12 @@ public final class Postgres implements AutoCloseable {
     }
   }
 
-  private Database connect(String setUp) {
+  private Database connect(int patienceSeconds, String setUp) {
     Connection connection = Database.connect(source);
     // Dropping the socket never waits, even for a statement that hangs on another thread.
     Database database = new Database(connection, () -> connection.abort(Runnable::run));
     try (Statement statement = connection.createStatement()) {
+      database.waitAtMost(patienceSeconds);
       // Every query has its index. A plan made while a table was small would outlive its growth.
       statement.execute("SET enable_seqscan = off; SET jit = off; " + setUp);
       return database;

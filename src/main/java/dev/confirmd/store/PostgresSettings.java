@@ -10,9 +10,21 @@ import org.jspecify.annotations.Nullable;
 public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secret password) {
   private static final Pattern SERVER =
       Pattern.compile("([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?");
+
+  /** Strict, since the driver would echo a password that a slip had made part of another value. */
+  private static final String OPTION = "\\w+=[^\\s?&;=]*";
+
   private static final Pattern URL =
       Pattern.compile(
-          "jdbc:postgresql://" + SERVER + "(," + SERVER + "){0,9}/[^/?@\\s]+(\\?\\S*)?");
+          "jdbc:postgresql://"
+              + SERVER
+              + "(,"
+              + SERVER
+              + "){0,9}/[\\w.%$-]+(\\?"
+              + OPTION
+              + "(&"
+              + OPTION
+              + "){0,30})?");
 
   /** The error does not echo it. */
   public static Secret parseUrl(String text) {

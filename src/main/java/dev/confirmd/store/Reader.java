@@ -15,6 +15,8 @@ public final class Reader implements AutoCloseable {
   private final Network network;
   private volatile @Nullable Database database;
 
+  private volatile @Nullable StoreFailure lastFailure;
+
   Reader(Supplier<Database> connect, Network network) {
     this.connect = connect;
     this.network = network;
@@ -25,7 +27,24 @@ public final class Reader implements AutoCloseable {
   }
 
   /** All that the work reads is from one commit. It may be run twice. */
-  public synchronized <T> T read(Function<Store.Tables, T> work) {
+  public <T> T read(Function<Store.Tables, T> work) {
+    StoreFailure before = lastFailure;
+    synchronized (this) {
+      // Those that queued behind a read that failed do not each wait as long again.
+      StoreFailure meanwhile = lastFailure;
+      if (meanwhile != null && !meanwhile.equals(before)) {
+        throw meanwhile;
+      }
+      try {
+        return readOrReconnect(work);
+      } catch (StoreFailure e) {
+        lastFailure = e;
+        throw e;
+      }
+    }
+  }
+
+  private <T> T readOrReconnect(Function<Store.Tables, T> work) {
     boolean old = database != null;
     try {
       return attempt(work);

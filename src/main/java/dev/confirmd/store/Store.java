@@ -54,6 +54,7 @@ public final class Store implements AutoCloseable {
 
   /** Opens the folder's database, making or migrating it as needed. */
   public static Store open(DataFolder folder, Network network) {
+    folder.requireNotRetired();
     Path file = folder.database();
     try {
       Sqlite.requireUsable(file, network);
@@ -96,6 +97,14 @@ public final class Store implements AutoCloseable {
           DaemonState.resume(writer, now);
           return DaemonState.scanStart(writer);
         });
+  }
+
+  /**
+   * Makes the next {@link #begin} treat it as a restored backup, if it lacks an event that it once
+   * had.
+   */
+  public void expectSequence(long atLeast) {
+    writer.execute("UPDATE daemon_state SET is_backup = TRUE WHERE last_sequence < ?", atLeast);
   }
 
   /** Stores the configured policies, and returns them with those that are no longer configured. */

@@ -17,7 +17,7 @@ public final class StoreCopy {
 
   private StoreCopy() {}
 
-  /** Returns how many rows each table has. The original stays as it is. */
+  /** Returns how many rows each table has. The original stays, marked as out of date. */
   public static Map<String, Long> copy(Path dataFolder, Postgres target, Network network) {
     Path file = DataFolder.existingDatabaseIn(dataFolder);
     try (DataFolder folder = DataFolder.open(dataFolder)) {
@@ -27,12 +27,13 @@ public final class StoreCopy {
       }
       try (Database from = Sqlite.reader(file);
           Lease lease = target.lead().orElseThrow(StoreCopy::inUse)) {
-        return lease.database.call(
-            () -> {
-              Map<String, Long> counts = new LinkedHashMap<>();
-              Schema.TABLES.forEach(table -> counts.put(table, copy(table, from, lease.database)));
-              return counts;
-            });
+        Map<String, Long> counts = new LinkedHashMap<>();
+        lease.database.run(
+            () ->
+                Schema.TABLES.forEach(
+                    table -> counts.put(table, copy(table, from, lease.database))));
+        folder.retire();
+        return counts;
       }
     }
   }

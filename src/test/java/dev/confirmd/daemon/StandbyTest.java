@@ -1,13 +1,16 @@
 package dev.confirmd.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.node.Pace;
 import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
+import dev.confirmd.text.BadInput;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.time.Instant;
@@ -103,9 +106,7 @@ class StandbyTest extends LiveTest {
     // Long enough after the last step that the stored time does not give the slow clock away.
     server.execute(name, "UPDATE daemon_state SET last_step_at = last_step_at - 3600000");
     try (Daemon second = another(settings(node.address()), Duration.ofMinutes(-30))) {
-      server.execute(
-          name,
-          "SELECT pg_terminate_backend(pid) FROM pg_locks WHERE locktype = 'advisory' AND database = (SELECT oid FROM pg_database WHERE datname = current_database())");
+      server.interrupt(name, "");
       daemon.close();
       Client next = new Client(second.address());
       awaitLeader(next);
@@ -113,6 +114,46 @@ class StandbyTest extends LiveTest {
       assertThat(next.payment(ID).path("elapsed_seconds").asDouble())
           .isGreaterThan(before.path("elapsed_seconds").asDouble() + passed - 0.3);
     }
+  }
+
+  @Test
+  void aStandbyThatCouldNotTakeOverSaysSoAtItsStart() {
+    startInSync();
+    assertThat(
+            api.start(
+                    "POST",
+                    "/v1/watches",
+                    "{\"id\": \"late\", \"address\": \"" + Coins.PAYER.text() + "\"}")
+                .join()
+                .statusCode())
+        .isEqualTo(201);
+    assertThatThrownBy(
+            () -> another(settings(node.address()).replace("id: kiosk", "id: late"), Duration.ZERO))
+        .isInstanceOf(BadInput.class)
+        .hasMessageContaining("'late' was added through the API");
+  }
+
+  @Test
+  void aDatabaseThatHasLostEventsDoesNotGiveTheirSequencesAgain() {
+    startInSync();
+    node.relay(PAY);
+    shop.hears(ID, "payment.seen");
+    server.interrupt(
+        name,
+        "TRUNCATE events, deliveries, payments, transactions; UPDATE daemon_state SET last_sequence = 0");
+    node.mine(Instant.now(), PAY);
+
+    shop.hears(ID, "payment.confirmed");
+    assertThat(api.events()).allMatch(event -> event.path("sequence").asLong() > 1_000_000_000);
+  }
+
+  @Test
+  void aDatabaseThatHasBeenWipedIsNotStartedAfresh() {
+    startInSync();
+    server.interrupt(
+        name, "DROP SCHEMA public CASCADE; CREATE SCHEMA public AUTHORIZATION confirmd");
+    api.awaitProblem("had data, and is now empty");
+    assertThat(api.get("/readyz").statusCode()).isEqualTo(503);
   }
 
   @Test

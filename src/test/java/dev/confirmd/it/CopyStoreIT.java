@@ -15,6 +15,7 @@ import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
@@ -74,6 +75,11 @@ class CopyStoreIT {
           .hasLineCount(1)
           .contains("does not exist");
       assertThat(copy(shared, 0)).contains("Copied 1 payments, 1 invoices");
+      try (Jar stale = Jar.run(folder, alone)) {
+        assertThat(stale.exitCode()).isEqualTo(2);
+        assertThat(stale.log()).contains("was copied to PostgreSQL");
+      }
+      Files.delete(folder.resolve("data/copied-to-postgresql"));
       assertThat(copy(shared, 2)).contains("not empty");
 
       shop.answerWith(event -> 204);

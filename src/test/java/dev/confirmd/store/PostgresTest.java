@@ -110,6 +110,17 @@ class PostgresTest {
   }
 
   @Test
+  void aDatabaseThatTheUserCannotMakeTablesInIsRefused() {
+    server.execute(
+        name,
+        "ALTER SCHEMA public OWNER TO postgres",
+        "REVOKE CREATE ON SCHEMA public FROM PUBLIC");
+    try (Postgres one = instance(Network.REGTEST)) {
+      assertThatThrownBy(one::isInUse).isInstanceOf(BadInput.class).hasMessageContaining("--owner");
+    }
+  }
+
+  @Test
   void someoneElsesDatabaseIsRefused() {
     server.execute(
         name, "CREATE TABLE orders (id INTEGER)", "ALTER TABLE orders OWNER TO confirmd");
@@ -127,6 +138,9 @@ class PostgresTest {
         "jdbc:postgresql://me:hunter2@db/shop",
         "jdbc:postgresql://db?password=hunter2",
         "jdbc:postgresql://db:99999/shop?password=hunter2",
+        "jdbc:postgresql://db/shop;password=hunter2",
+        "jdbc:postgresql://db/shop&password=hunter2",
+        "jdbc:postgresql://db/shop?sslmode=disable?password=hunter2",
         "jdbc:sqlite:hunter2.db"
       })
   void aBadUrlIsRefusedAndNotEchoed(String url) {

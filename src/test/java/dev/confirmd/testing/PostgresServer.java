@@ -92,6 +92,18 @@ public final class PostgresServer implements AutoCloseable {
     return "database: {url: '" + url(database) + "', user: confirmd, password: hunter2}\n";
   }
 
+  /**
+   * Runs the statements as the superuser once every session has ended, and before another can
+   * begin.
+   */
+  public void interrupt(String database, String statements) {
+    execute(
+        database,
+        "BEGIN; LOCK flyway_schema_history; SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE datname = current_database() AND usename = 'confirmd'; "
+            + statements
+            + "; COMMIT");
+  }
+
   /** As the superuser. */
   public void execute(String database, String... statements) {
     try (Connection connection = DriverManager.getConnection(url(database), "postgres", "");
