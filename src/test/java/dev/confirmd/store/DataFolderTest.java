@@ -6,12 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ScanStart;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Instant;
+import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DataFolderTest {
   private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
@@ -50,6 +54,15 @@ class DataFolderTest {
     }
 
     assertRefusedUntouched(Network.REGTEST, "format 99", "upgrade confirmd");
+  }
+
+  /** Every database that a release has made refuses a migration that has changed since. */
+  @ParameterizedTest
+  @CsvSource("V1__schema.sql, f486b2f9807e66f3e8c4df0ea2b690c8e720128e61b4bfef416a510e424db20f")
+  void aReleasedMigrationIsNeverEdited(String name, String sha256) throws IOException {
+    try (InputStream in = Schema.class.getResourceAsStream("migrations/" + name)) {
+      assertThat(Sha256Hash.of(in.readAllBytes())).hasToString(sha256);
+    }
   }
 
   @Test
