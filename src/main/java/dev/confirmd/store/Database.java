@@ -6,6 +6,7 @@ import java.sql.Connection;
 import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
+import java.sql.Statement;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -124,6 +125,15 @@ final class Database implements AutoCloseable {
       bind(statement(sql), values).executeUpdate();
     } catch (SQLException e) {
       throw failure(sql, e);
+    }
+  }
+
+  /** For a setting, which may take effect when it is prepared rather than when it is run. */
+  synchronized void once(String sql) {
+    try (Statement statement = connection.createStatement()) {
+      statement.execute(sql);
+    } catch (SQLException e) {
+      throw new StoreFailure(e);
     }
   }
 

@@ -15,7 +15,8 @@ final class Sqlite {
   /** Four times the default, since a commit's time goes by its pages rather than by its bytes. */
   private static final int PAGE_BYTES = 16_384;
 
-  private static final int CACHE_KIB = 4_096;
+  private static final int CACHE_KIB = 2_048;
+  private static final int LARGE_STEP_CACHE_KIB = 32_768;
 
   /** The log is folded into the database when there is time, or failing that at this size. */
   private static final int MAX_LOG_BYTES = 100_000_000;
@@ -29,8 +30,18 @@ final class Sqlite {
     return database;
   }
 
-  static void foldLog(Database writer) {
-    writer.number("PRAGMA wal_checkpoint(PASSIVE)");
+  static Upkeep upkeep(Database writer) {
+    return new Upkeep() {
+      @Override
+      public void tidy() {
+        writer.number("PRAGMA wal_checkpoint(PASSIVE)");
+      }
+
+      @Override
+      public void largeStep(boolean begins) {
+        writer.once("PRAGMA cache_size = -" + (begins ? LARGE_STEP_CACHE_KIB : CACHE_KIB));
+      }
+    };
   }
 
   /** An empty database that is gone once it is closed. */

@@ -42,11 +42,13 @@ public final class Store implements AutoCloseable {
     }
   }
 
+  private static final int LARGE_STEP_EVENTS = 5_000;
+
   private final Database writer;
   private final Tables writing;
-  private final Runnable upkeep;
+  private final Upkeep upkeep;
 
-  Store(Database writer, Network network, Runnable upkeep) {
+  Store(Database writer, Network network, Upkeep upkeep) {
     this.writer = writer;
     this.writing = Tables.of(writer, network);
     this.upkeep = upkeep;
@@ -60,7 +62,7 @@ public final class Store implements AutoCloseable {
       Sqlite.requireUsable(file, network);
       Sqlite.migrate(file);
       Database writer = Sqlite.writer(file);
-      return new Store(writer, network, () -> Sqlite.foldLog(writer));
+      return new Store(writer, network, Sqlite.upkeep(writer));
     } catch (StoreFailure | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
@@ -73,12 +75,12 @@ public final class Store implements AutoCloseable {
 
   /** A regtest store that keeps nothing. */
   public static Store inMemory() {
-    return new Store(Sqlite.inMemory(), Network.REGTEST, () -> {});
+    return new Store(Sqlite.inMemory(), Network.REGTEST, Upkeep.NONE);
   }
 
   /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
   public void tidy() {
-    upkeep.run();
+    upkeep.tidy();
   }
 
   /**
@@ -114,6 +116,16 @@ public final class Store implements AutoCloseable {
 
   /** Returns the step's events, with their ids. */
   public List<Numbered> commit(Step step) {
+    if (step.events().size() < LARGE_STEP_EVENTS) {
+      return commitWhole(step);
+    }
+    upkeep.largeStep(true);
+    List<Numbered> events = commitWhole(step);
+    upkeep.largeStep(false);
+    return events;
+  }
+
+  private List<Numbered> commitWhole(Step step) {
     return writer.call(
         () -> {
           writing.blocks().replaceFrom(step.blocks());

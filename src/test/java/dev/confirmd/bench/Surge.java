@@ -13,7 +13,7 @@ import java.util.List;
  * were made.
  */
 final class Surge {
-  private static final int ROUNDS = Integer.getInteger("rounds", 3);
+  private static final int ROUNDS = Integer.getInteger("rounds", 5);
 
   private Surge() {}
 
