@@ -18,6 +18,8 @@
 
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
+    <!-- The last google-java-format that runs on Java 17. -->
+    <formatter.version>1.28.0</formatter.version>
     <jmh.version>1.37</jmh.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <build.folder>${project.basedir}/target</build.folder>
@@ -401,9 +403,8 @@
             <version>3.11.0</version>
             <configuration>
               <java>
-                <!-- The last google-java-format that runs on Java 17. -->
                 <googleJavaFormat>
-                  <version>1.28.0</version>
+                  <version>${formatter.version}</version>
                 </googleJavaFormat>
               </java>
             </configuration>
@@ -418,6 +419,15 @@
           </plugin>
         </plugins>
       </build>
+    </profile>
+    <profile>
+      <id>newer-jdk</id>
+      <activation>
+        <jdk>[25,)</jdk>
+      </activation>
+      <properties>
+        <formatter.version>1.30.0</formatter.version>
+      </properties>
     </profile>
     <!-- `mvn -Dbench`. It has a folder of its own, to keep JMH's generated code from the linters. -->
     <profile>
