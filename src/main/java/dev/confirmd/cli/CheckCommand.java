@@ -9,7 +9,6 @@ import dev.confirmd.node.PeerEvent;
 import dev.confirmd.node.Probe;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.store.Postgres;
-import dev.confirmd.store.StoreFailure;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
@@ -60,21 +59,12 @@ final class CheckCommand implements Callable<Integer> {
       out.println("Webhook " + webhook.id() + " at " + webhook.url().getHost() + ": " + events);
     }
     if (config.database() != null) {
-      try (Postgres database = new Postgres(config.database(), config.network())) {
-        try {
-          boolean inUse = database.isInUse();
-          if (!inUse) {
-            Postgres.requireNoSqliteIn(config.dataDir());
-          }
-          out.println(
-              "Database "
-                  + config.database()
-                  + ": reached, "
-                  + (inUse ? "with data" : "and empty"));
-        } catch (StoreFailure e) {
-          throw database.explain(e);
-        }
+      boolean inUse = Postgres.use(config.database(), config.network(), Postgres::isInUse);
+      if (!inUse) {
+        Postgres.requireNoSqliteIn(config.dataDir());
       }
+      out.println(
+          "Database " + config.database() + ": reached, " + (inUse ? "with data" : "and empty"));
     }
 
     Map<String, PeerEvent> outcomes = Probe.reach(config.network(), config.peers());

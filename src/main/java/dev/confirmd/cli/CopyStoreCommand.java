@@ -6,7 +6,6 @@ import dev.confirmd.config.Storage;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.store.StoreCopy;
-import dev.confirmd.store.StoreFailure;
 import dev.confirmd.text.BadInput;
 import java.util.Map;
 import picocli.CommandLine.Command;
@@ -35,21 +34,19 @@ final class CopyStoreCommand implements Runnable {
           "the configuration names no PostgreSQL database: add database, with its url, user and password");
     }
     Logging.start(LogSettings.DEFAULTS);
-    try (Postgres target = new Postgres(settings, storage.network())) {
-      try {
-        Map<String, Long> rows = StoreCopy.copy(storage.dataDir(), target, storage.network());
-        spec.commandLine()
-            .getOut()
-            .printf(
-                "Copied %s payments, %s invoices, %s events and %s deliveries to %s.%n",
-                rows.get("payments"),
-                rows.get("invoices"),
-                rows.get("events"),
-                rows.get("deliveries"),
-                settings);
-      } catch (StoreFailure e) {
-        throw target.explain(e);
-      }
-    }
+    Map<String, Long> rows =
+        Postgres.use(
+            settings,
+            storage.network(),
+            target -> StoreCopy.copy(storage.dataDir(), target, storage.network()));
+    spec.commandLine()
+        .getOut()
+        .printf(
+            "Copied %s payments, %s invoices, %s events and %s deliveries to %s.%n",
+            rows.get("payments"),
+            rows.get("invoices"),
+            rows.get("events"),
+            rows.get("deliveries"),
+            settings);
   }
 }

@@ -103,11 +103,6 @@ final class Engine implements ChainListener {
     status = snapshot(Instant.EPOCH);
   }
 
-  /** With every policy that a stored payment may name. */
-  Rules rules() {
-    return rules;
-  }
-
   /** Any thread may read this. */
   Status status() {
     return status;

@@ -1,7 +1,6 @@
 package dev.confirmd.daemon;
 
 import com.google.common.primitives.Ints;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Frames;
@@ -68,21 +67,18 @@ final class Rehearsal implements Payees {
     ledger = new Ledger(Rules.DEFAULTS, this, tree, store.tables().payments());
   }
 
-  /** Returns how many events it came to. */
-  @CanIgnoreReturnValue
-  static int run(List<Endpoint> webhooks) {
+  static void run(List<Endpoint> webhooks) {
     try (Store store = Store.inMemory()) {
       Rehearsal rehearsal = new Rehearsal(store);
       List<RawTx> unrelated = transactions(0, TRANSACTIONS, OTHERS);
       Drafts drafts = new Drafts(webhooks);
-      int events = 0;
+
       for (int block = 1; block <= BLOCKS; block++) {
         List<RawTx> contents = new ArrayList<>(block == 1 ? unrelated : List.of());
         contents.addAll(transactions(block * TRANSACTIONS, PAYMENTS, OURS));
         rehearsal.connect(contents, block == 1 ? READINGS : 1);
-        events += rehearsal.settle(drafts, webhooks);
+        rehearsal.settle(drafts, webhooks);
       }
-      return events;
     } catch (BadHeader e) {
       throw new IllegalStateException(e);
     }
@@ -110,7 +106,7 @@ final class Rehearsal implements Payees {
     }
   }
 
-  private int settle(Drafts drafts, List<Endpoint> webhooks) {
+  private void settle(Drafts drafts, List<Endpoint> webhooks) {
     Changes changes = ledger.settle(true, now);
     PaymentJson json = new PaymentJson(Rules.DEFAULTS, tree.tip().height(), now, tree::applied);
     List<NewEvent> events = changes.events().stream().map(event -> drafts.of(event, json)).toList();
@@ -124,7 +120,6 @@ final class Rehearsal implements Payees {
           .due(webhook.id(), now, true, PAYMENTS)
           .forEach(due -> due.event().text());
     }
-    return events.size();
   }
 
   @Override

@@ -60,7 +60,7 @@ final class Term implements AutoCloseable {
     this.entitled = entitled;
     engine = new Engine(config, store, timing);
     lastSequence = store.tables().events().lastSequence();
-    journal = new Journal(engine.rules());
+    journal = new Journal(engine.status().rules());
     dispatcher =
         new Dispatcher(
             config.webhooks(),

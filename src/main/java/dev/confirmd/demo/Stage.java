@@ -52,9 +52,10 @@ final class Stage {
   private static final Script PAYER = Script.fromHex("51");
 
   final Random random = new Random(SEED);
-  final NodeChain chain;
+
   final LoopbackNode node;
 
+  private final NodeChain chain;
   private final Daemon daemon;
   private final CompletableFuture<Throwable> failure;
   private final AtomicReference<Instant> time;

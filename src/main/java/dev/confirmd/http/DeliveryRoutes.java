@@ -38,14 +38,14 @@ record DeliveryRoutes(Reader reader, Supplier<Writes> writes, InstantSource cloc
     if (context.req().getContentLengthLong() > "{}".length()) {
       throw new BadInput("this route takes no body: name one webhook as ?webhook_id=ID");
     }
+    Writes leader = writes.get();
     List<Endpoint> chosen =
         new Query(context, "webhook_id")
             .get("webhook_id", text -> List.of(endpoint(text)))
-            .orElse(writes.get().dispatcher().endpoints());
+            .orElse(leader.dispatcher().endpoints());
     // In one transaction, so that the event cannot be superseded between the check and the queue.
     Page<JsonNode> deliveries =
-        writes
-            .get()
+        leader
             .store()
             .write(
                 tables -> {
@@ -73,7 +73,7 @@ record DeliveryRoutes(Reader reader, Supplier<Writes> writes, InstantSource cloc
                       .deliveryLog()
                       .page(null, id, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
                 });
-    writes.get().dispatcher().wake();
+    leader.dispatcher().wake();
     Replies.json(context.status(202), Replies.list(deliveries, item -> item));
   }
 

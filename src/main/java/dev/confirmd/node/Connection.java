@@ -113,8 +113,7 @@ final class Connection implements Link {
             Show.oneLine(version.subVer),
             height,
             !services.has(Services.NODE_NETWORK),
-            services.has(Services.NODE_BLOOM)),
-        0);
+            services.has(Services.NODE_BLOOM)));
   }
 
   /** Leaves bitcoinj the handshake and pings. It would ask for blocks in its own way. */
@@ -124,12 +123,12 @@ final class Connection implements Link {
     }
     if (up && reason.get() == null) {
       if (raw.command.equals("block")) {
-        inbox.putUnparsed(() -> parseOrHangUp(raw), raw.size);
+        inbox.putMessage(() -> parseOrHangUp(raw), raw.size);
       } else {
         parseOrHangUp(raw)
             .ifPresent(
                 event ->
-                    inbox.putUnparsed(
+                    inbox.putMessage(
                         () -> Optional.of(event).filter(unused -> !sentBadData), raw.size));
       }
     }

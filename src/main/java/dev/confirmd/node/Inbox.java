@@ -26,12 +26,13 @@ public final class Inbox {
 
   private volatile boolean closed;
 
-  void put(PeerEvent event, int payloadBytes) {
-    putUnparsed(() -> Optional.of(event), payloadBytes);
+  /** For an event that is no message. */
+  void put(PeerEvent event) {
+    putMessage(() -> Optional.of(event), 0);
   }
 
-  /** Leaves the parsing to the thread that polls, so that the socket's can read on meanwhile. */
-  void putUnparsed(Supplier<Optional<PeerEvent>> event, int payloadBytes) {
+  /** The thread that polls makes the event, so that the socket's can read on meanwhile. */
+  void putMessage(Supplier<Optional<PeerEvent>> event, int payloadBytes) {
     int bytes = payloadBytes + BYTES_PER_EVENT;
     room.acquireUninterruptibly(bytes);
     if (closed) {

@@ -52,7 +52,7 @@ public final class Peers implements AutoCloseable {
           connection.ended();
         }
         failures += connection.writeUntilEnded() ? 0 : 1;
-        inbox.put(connection.down(), 0);
+        inbox.put(connection.down());
         Thread.sleep(pace.redial().toMillis());
       }
     } catch (InterruptedException closed) {

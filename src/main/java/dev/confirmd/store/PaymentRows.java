@@ -54,7 +54,7 @@ final class PaymentRows {
     Receipt receipt = payment.receipt();
     Terms terms = receipt.terms();
     return new Object[] {
-      receipt.id().txid().toString(),
+      receipt.id().txidText(),
       receipt.id().vout(),
       receipt.script().toString(),
       terms.address(),
@@ -104,7 +104,7 @@ final class PaymentRows {
         payment.standing() instanceof Standing.Lost lost
             ? Objects.toString(lost.conflictTxid(), null)
             : null);
-    values.addAll(List.of(payment.id().txid().toString(), payment.id().vout()));
+    values.addAll(List.of(payment.id().txidText(), payment.id().vout()));
     return values.toArray();
   }
 

@@ -66,7 +66,7 @@ public final class Payments implements History {
     return database.find(
         "SELECT * FROM payments WHERE txid = ? AND vout = ?",
         PaymentRows::read,
-        id.txid().toString(),
+        id.txidText(),
         id.vout());
   }
 

@@ -7,7 +7,6 @@ import dev.confirmd.text.Show;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
-import java.sql.Statement;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -87,6 +86,16 @@ public final class Postgres implements AutoCloseable {
     }
     if (settings.password() != null) {
       source.setPassword(settings.password().reveal());
+    }
+  }
+
+  /** For a command that uses the database once, and ends with the reason if it cannot. */
+  public static <T> T use(PostgresSettings settings, Network network, Function<Postgres, T> work) {
+    Postgres database = new Postgres(settings, network);
+    try (database) {
+      return work.apply(database);
+    } catch (StoreFailure e) {
+      throw database.explain(e);
     }
   }
 
@@ -256,14 +265,14 @@ public final class Postgres implements AutoCloseable {
     Connection connection = Database.connect(source);
     // Dropping the socket never waits, even for a statement that hangs on another thread.
     Database database = new Database(connection, () -> connection.abort(Runnable::run));
-    try (Statement statement = connection.createStatement()) {
+    try {
       database.waitAtMost(patienceSeconds);
       // Every query has its index. A plan made while a table was small would outlive its growth.
-      statement.execute("SET enable_seqscan = off; SET jit = off; " + setUp);
+      database.once("SET enable_seqscan = off; SET jit = off; " + setUp);
       return database;
-    } catch (SQLException e) {
+    } catch (StoreFailure e) {
       database.close();
-      throw new StoreFailure(e);
+      throw e;
     }
   }
 

@@ -8,8 +8,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Where a shared database is. The URL may hold a password, so only its start is ever shown. */
 public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secret password) {
-  private static final Pattern SERVER =
-      Pattern.compile("([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?");
+  private static final String SERVER = "([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?";
 
   /** Strict, since the driver would echo a password that a slip had made part of another value. */
   private static final String OPTION = "\\w+=[^\\s?&;=]*";

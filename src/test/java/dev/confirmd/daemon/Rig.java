@@ -215,7 +215,8 @@ final class Rig implements AutoCloseable {
   Map<String, JsonNode> payments() {
     Blocks blocks = store.tables().blocks();
     PaymentJson json =
-        new PaymentJson(engine.rules(), blocks.tip().orElseThrow().height(), now, blocks::range);
+        new PaymentJson(
+            engine.status().rules(), blocks.tip().orElseThrow().height(), now, blocks::range);
     return store
         .tables()
         .payments()

@@ -26,7 +26,7 @@ class RiskCurveTest {
     Store.Tables tables = rig.store.tables();
     return RiskCurve.of(
         tables.payments().find(tx.output(0)).orElseThrow(),
-        rig.engine.rules(),
+        rig.engine.status().rules(),
         tables.blocks()::range,
         rig.now);
   }
