@@ -4,7 +4,10 @@ package dev.confirmd.chain;
 public enum Arrival {
   /** Announced alone, on top of the best chain, by a peer that we were keeping up with. */
   TRUSTED,
-  /** Announced, but by a reorganisation or in a burst, so perhaps long after it was mined. */
+  /**
+   * Announced, but by a reorganisation, in a burst or among late blocks, so perhaps long after it
+   * was mined.
+   */
   DOUBTED,
   /** Fetched while catching up. */
   FETCHED

@@ -15,4 +15,7 @@ public interface BlockArchive {
 
   /** The blocks that exist between two heights, both included, lowest first. */
   List<ChainBlock> range(int fromHeight, int toHeight);
+
+  /** The blocks of the branches beside it, lowest first. */
+  List<SideBlock> sideBlocks();
 }

@@ -1,5 +1,6 @@
 package dev.confirmd.chain;
 
+import com.google.common.collect.Comparators;
 import java.time.Duration;
 import java.time.Instant;
 
@@ -15,28 +16,35 @@ public record ClockStart(Instant at, boolean estimated) {
    * @param slack how far ahead of the truth a header's time may be
    */
   public static ClockStart of(ChainBlock block, Duration slack) {
-    Instant stamped = block.header().time();
-    Instant latest = earlier(stamped, block.receivedAt());
-    if (block.arrival() == Arrival.TRUSTED) {
-      return new ClockStart(latest, false);
+    Instant start = block.minedBy();
+    if (block.arrival() != Arrival.TRUSTED) {
+      Instant bound = block.header().time().minus(slack);
+      Instant ancestor = block.trustedBefore();
+      start =
+          Comparators.min(start, ancestor != null && ancestor.isAfter(bound) ? ancestor : bound);
     }
-    Instant bound = stamped.minus(slack);
-    Instant ancestor = block.trustedBefore();
     return new ClockStart(
-        earlier(latest, ancestor != null && ancestor.isAfter(bound) ? ancestor : bound), true);
+        start.minus(block.setBack()),
+        block.arrival() != Arrival.TRUSTED || !block.setBack().isZero());
   }
 
-  /** Takes a newer reckoning of the same clock, unless that would shorten t. */
-  public ClockStart revisedTo(ClockStart newer) {
-    return newer.at.isAfter(at) ? this : newer;
+  /**
+   * Reckons the same clock afresh, unless that would shorten t. A start that is earlier than the
+   * block allows by any reckoning came from a wrong clock, and is given up.
+   */
+  public ClockStart revisedBy(ChainBlock block, Duration slack) {
+    ClockStart newer = of(block, slack);
+    Instant earliest =
+        block
+            .header()
+            .time()
+            .minus(Comparators.max(slack, HeaderRules.MAX_AHEAD))
+            .minus(ChainBlock.MAX_SET_BACK);
+    return newer.at.isAfter(at) && !at.isBefore(earliest) ? this : newer;
   }
 
   /** The time since the start, to the millisecond. */
   public Duration elapsed(Instant now) {
     return Duration.ofMillis(Math.max(0, now.toEpochMilli() - at.toEpochMilli()));
-  }
-
-  private static Instant earlier(Instant a, Instant b) {
-    return a.isBefore(b) ? a : b;
   }
 }

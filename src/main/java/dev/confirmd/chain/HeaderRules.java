@@ -19,7 +19,7 @@ final class HeaderRules {
 
   private static final long PERIOD_SECONDS = PERIOD_BLOCKS * 600L;
   private static final int MEDIAN_OF = 11;
-  private static final Duration MAX_AHEAD = Duration.ofHours(2);
+  static final Duration MAX_AHEAD = Duration.ofHours(2);
   private static final Duration TESTNET_EASY_AFTER = Duration.ofMinutes(20);
   private static final Duration BIP94_MAX_WARP = Duration.ofMinutes(10);
 

@@ -2,12 +2,15 @@ package dev.confirmd.chain;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Sets;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -15,7 +18,9 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Every valid header that we know, the best chain among them, and how far along it we have applied.
@@ -26,26 +31,45 @@ import org.bitcoinj.base.Sha256Hash;
  *       leaves the applied one, and is empty exactly when the tip is the best.
  *   <li>The tip moves back only to the start of the path, and forward only along it.
  *   <li>Old applied blocks live in the archive alone, so memory does not grow with the chain.
+ *   <li>The <b>branches</b> beside the applied chain are kept until they are two weeks behind. A
+ *       path that would undo applied blocks is one of them.
  * </ul>
  */
 public final class HeaderTree {
   private static final int APPLIED_IN_MEMORY = HeaderRules.PERIOD_BLOCKS + 100;
 
+  private static final int BRANCH_BLOCKS_KEPT_IN_A_FLOOD = 10_000;
+
   private final BlockArchive archive;
   private final HeaderRules rules;
-  private final Duration burstWindow;
+  private final ArrivalRules arrivals;
   private final Map<Sha256Hash, ChainBlock> known = new HashMap<>();
   private final NavigableMap<Integer, Sha256Hash> applied = new TreeMap<>();
   private final NavigableMap<Integer, Sha256Hash> path = new TreeMap<>();
+  private final Map<Sha256Hash, Set<Sha256Hash>> holdings = new HashMap<>();
   private int unsavedFrom = Integer.MAX_VALUE;
+
+  /** Null when they must be worked out again. */
+  private @Nullable List<Branch> branches;
+
+  private final Map<Sha256Hash, SideBlock> savedSide = new HashMap<>();
+  private boolean sideUnsaved;
 
   /** Goes on from the archive, which must hold a root at least. */
   public HeaderTree(Network network, Duration blockInterval, BlockArchive archive) {
     this.archive = archive;
     this.rules = new HeaderRules(network, this::find);
-    this.burstWindow = blockInterval.dividedBy(120);
+    this.arrivals = new ArrivalRules(blockInterval, known::get);
     int height = archive.tip().orElseThrow().height();
     recall(height - APPLIED_IN_MEMORY + 1, height);
+    for (SideBlock side : archive.sideBlocks()) {
+      savedSide.put(side.block().hash(), side);
+      // One may hang from a header that was still to be applied, and so was not stored.
+      if (find(side.block().header().parent()).isPresent()) {
+        known.put(side.block().hash(), side.block());
+        holdings.put(side.block().hash(), new HashSet<>(side.holds()));
+      }
+    }
   }
 
   public ChainBlock tip() {
@@ -76,6 +100,17 @@ public final class HeaderTree {
     return blocks;
   }
 
+  /** The height from which every applied block is stamped at this time or later. */
+  public int heightSince(Instant time) {
+    int height = tip().height();
+    for (int root = root().height(); height > root; height--) {
+      if (applied(height, height).get(0).header().time().isBefore(time)) {
+        break;
+      }
+    }
+    return height + 1;
+  }
+
   /** The next blocks to apply, in order. */
   public List<ChainBlock> upcoming(int limit) {
     return path.values().stream().limit(limit).map(this::held).toList();
@@ -100,30 +135,102 @@ public final class HeaderTree {
   public Optional<ChainBlock> add(Header header, Instant receivedAt, Arrival arrival)
       throws BadHeader {
     boolean extendsBest = header.parent().equals(best().hash());
-    Optional<ChainBlock> existing = extendsBest ? Optional.empty() : find(header.hash());
-    Optional<ChainBlock> found = find(header.parent());
-    if (existing.isPresent() || found.isEmpty()) {
-      return existing;
-    }
-    ChainBlock parent = found.get();
-    rules.check(header, parent, receivedAt);
-    boolean burst = Duration.between(parent.receivedAt(), receivedAt).compareTo(burstWindow) <= 0;
-    if (burst && parent.arrival() == Arrival.TRUSTED) {
-      parent = parent.doubted();
-      known.put(parent.hash(), parent);
-      if (isApplied(parent)) {
-        unsavedFrom = Math.min(unsavedFrom, parent.height());
+    ChainBlock block = extendsBest ? known.get(header.hash()) : find(header.hash()).orElse(null);
+    boolean isNew = block == null;
+    if (block == null) {
+      Optional<ChainBlock> parent = find(header.parent());
+      if (parent.isEmpty()) {
+        return Optional.empty();
       }
+      rules.check(header, parent.get(), receivedAt);
+      block = dated(header, parent.get(), receivedAt, arrival, extendsBest);
+      known.put(block.hash(), block);
     }
-    ChainBlock child = parent.child(header, receivedAt, arrival);
-    ChainBlock block = burst || !extendsBest ? child.doubted() : child;
-    known.put(block.hash(), block);
+    // A header from before a restart becomes the best only when a peer names it again.
     if (extendsBest) {
       path.put(block.height(), block.hash());
     } else if (block.work().compareTo(best().work()) > 0) {
       aimAt(block);
     }
+    boolean besidePath = isNew && !extendsBest;
+    boolean joinsPath = !isNew && extendsBest;
+    if (besidePath || joinsPath || (isNew && pathForks())) {
+      branches = null;
+    }
     return Optional.of(block);
+  }
+
+  private ChainBlock dated(
+      Header header, ChainBlock parent, Instant receivedAt, Arrival arrival, boolean extendsBest) {
+    ChainBlock block = parent.child(header, receivedAt, arrival);
+    List<ChainBlock> late =
+        known.containsKey(parent.hash()) ? arrivals.lateAncestors(block, parent) : List.of();
+    if (!late.isEmpty()) {
+      doubt(late);
+      block = held(parent.hash()).child(header, receivedAt, arrival);
+    }
+    return !extendsBest || arrivals.doubts(block, parent) ? block.doubted() : block;
+  }
+
+  /** Takes a run of ancestors, newest first. What they vouched for goes back to the one before. */
+  private void doubt(List<ChainBlock> late) {
+    ChainBlock oldest = late.get(late.size() - 1);
+    late.forEach(block -> known.put(block.hash(), block.doubted()));
+    Set<Sha256Hash> vouchedFor = new HashSet<>(Set.of(oldest.hash()));
+    for (ChainBlock block :
+        known.values().stream()
+            .filter(each -> each.height() > oldest.height())
+            .sorted(Comparator.comparingInt(ChainBlock::height))
+            .toList()) {
+      if (vouchedFor.contains(block.header().parent())) {
+        known.put(block.hash(), block.after(held(block.header().parent())));
+        if (block.arrival() != Arrival.TRUSTED) {
+          vouchedFor.add(block.hash());
+        }
+      }
+    }
+    if (isApplied(oldest)) {
+      unsavedFrom = Math.min(unsavedFrom, oldest.height());
+    }
+    branches = null;
+  }
+
+  /**
+   * Our clock has gone back by so much. The time since each known block must not shrink for it. The
+   * archive must be told too.
+   */
+  public void setBack(Duration by) {
+    known.replaceAll((hash, block) -> block.setBackBy(by));
+    branches = null;
+  }
+
+  /** Notes that a block which is about to go stale holds this transaction. */
+  public void noteHolding(Sha256Hash block, Sha256Hash txid) {
+    holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
+  }
+
+  public ChainView view() {
+    int lowest = tip().height() - HeaderRules.PERIOD_BLOCKS;
+    Predicate<Branch> recent = branch -> branch.last().height() >= lowest;
+    if (branches == null || !branches.stream().allMatch(recent)) {
+      branches = Branch.among(sideBlocks()).stream().filter(recent).toList();
+      sideUnsaved = true;
+    }
+    return new ChainView(tip(), branches);
+  }
+
+  private List<SideBlock> sideBlocks() {
+    return known.values().stream()
+        .filter(block -> !block.hash().equals(applied.get(block.height())))
+        .filter(block -> pathForks() || !isUpcoming(block))
+        .map(
+            block ->
+                new SideBlock(block, Set.copyOf(holdings.getOrDefault(block.hash(), Set.of()))))
+        .toList();
+  }
+
+  private boolean pathForks() {
+    return !path.isEmpty() && path.firstKey() <= applied.lastKey();
   }
 
   /**
@@ -137,6 +244,7 @@ public final class HeaderTree {
 
   private void aimAt(ChainBlock target) {
     path.clear();
+    branches = null;
     for (ChainBlock block = target;
         !isApplied(block);
         block = find(block.header().parent()).orElseThrow()) {
@@ -147,6 +255,9 @@ public final class HeaderTree {
 
   /** Makes the first upcoming block the tip. Applied blocks at its height or above go stale. */
   public void advance() {
+    if (pathForks()) {
+      branches = null;
+    }
     Map.Entry<Integer, Sha256Hash> next = path.pollFirstEntry();
     if (next.getKey() <= applied.firstKey()) {
       // The archive is about to lose the stale blocks, and the chain may yet return to them.
@@ -157,13 +268,29 @@ public final class HeaderTree {
     unsavedFrom = Math.min(unsavedFrom, next.getKey());
   }
 
-  /** The applied blocks that the archive lacks or has wrong. They replace its own from there up. */
-  public List<ChainBlock> unsaved() {
-    return unsavedFrom == Integer.MAX_VALUE ? List.of() : applied(unsavedFrom, tip().height());
+  /** What the archive lacks or has wrong. */
+  public ChainChanges unsaved() {
+    List<Branch> current = view().branches();
+    List<ChainBlock> blocks =
+        unsavedFrom == Integer.MAX_VALUE ? List.of() : applied(unsavedFrom, tip().height());
+    if (!sideUnsaved) {
+      return new ChainChanges(blocks, List.of(), Set.of());
+    }
+    Map<Sha256Hash, SideBlock> side = new HashMap<>();
+    current.forEach(branch -> branch.blocks().forEach(each -> side.put(each.block().hash(), each)));
+    return new ChainChanges(
+        blocks,
+        side.values().stream()
+            .filter(each -> !each.equals(savedSide.get(each.block().hash())))
+            .toList(),
+        Set.copyOf(Sets.difference(savedSide.keySet(), side.keySet())));
   }
 
   /** Says that the archive now holds what {@link #unsaved} gave. */
-  public void saved() {
+  public void saved(ChainChanges changes) {
+    savedSide.keySet().removeAll(changes.goneFromSide());
+    changes.side().forEach(each -> savedSide.put(each.block().hash(), each));
+    sideUnsaved = false;
     unsavedFrom = Integer.MAX_VALUE;
     while (applied.size() > APPLIED_IN_MEMORY) {
       known.remove(applied.pollFirstEntry().getValue());
@@ -175,11 +302,20 @@ public final class HeaderTree {
     return known.size() - applied.size() - path.size();
   }
 
-  /** Frees the side branches. A peer that is on one will send it again. */
+  /** Frees all but the strongest short branches. A peer that is on one will send it again. */
   public void forgetSideHeaders() {
-    known
-        .values()
-        .removeIf(block -> !isUpcoming(block) && !block.hash().equals(applied.get(block.height())));
+    Set<Sha256Hash> kept = new HashSet<>(applied.values());
+    kept.addAll(path.values());
+    int room = BRANCH_BLOCKS_KEPT_IN_A_FLOOD;
+    for (Branch branch : view().branches()) {
+      if (branch.blocks().size() <= room) {
+        room -= branch.blocks().size();
+        branch.blocks().forEach(side -> kept.add(side.block().hash()));
+      }
+    }
+    known.keySet().retainAll(kept);
+    holdings.keySet().retainAll(kept);
+    branches = null;
   }
 
   /**
@@ -202,7 +338,7 @@ public final class HeaderTree {
     return List.copyOf(hashes);
   }
 
-  private boolean isApplied(ChainBlock block) {
+  public boolean isApplied(ChainBlock block) {
     return applied(block.height(), block.height()).stream()
         .anyMatch(own -> own.hash().equals(block.hash()));
   }

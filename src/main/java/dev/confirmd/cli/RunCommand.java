@@ -5,6 +5,7 @@ import dev.confirmd.daemon.Daemon;
 import dev.confirmd.daemon.Timing;
 import dev.confirmd.text.Show;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -43,9 +44,16 @@ final class RunCommand implements Runnable {
     try (Daemon daemon = Daemon.start(config, Timing.normal())) {
       if (CompletableFuture.anyOf(daemon.failure(), stopAsked).join() instanceof Throwable cause) {
         log.error("Stopping, because of a failure. Everything that was committed is kept", cause);
+        haltSoon();
         throw new IllegalStateException("stopped after a failure: " + Show.cause(cause));
       }
       log.info("Stopping");
     }
+  }
+
+  /** A thread that is stuck may hold what closing waits for. */
+  private static void haltSoon() {
+    CompletableFuture.delayedExecutor(10, TimeUnit.SECONDS)
+        .execute(() -> Runtime.getRuntime().halt(1));
   }
 }

@@ -127,6 +127,7 @@ public final class Daemon implements AutoCloseable {
             http.readToken(),
             new Api.Sources(
                 seat::status,
+                seat::isAlive,
                 reader,
                 seat::requireReadable,
                 seat::writes,

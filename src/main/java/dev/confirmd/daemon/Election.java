@@ -4,6 +4,7 @@ import com.google.common.base.Throwables;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.config.Config;
 import dev.confirmd.status.Problem;
+import dev.confirmd.store.Extent;
 import dev.confirmd.store.Lease;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.Reader;
@@ -27,6 +28,8 @@ import org.slf4j.event.Level;
 final class Election implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Election.class);
   private static final Duration ROUND = Duration.ofMillis(250);
+
+  private static final Duration CLOCK_ROUND = Duration.ofSeconds(5);
 
   /** After a failure. It also lets another instance try first. */
   private static final Duration PAUSE = Duration.ofSeconds(1);
@@ -54,8 +57,8 @@ final class Election implements Runnable {
   private volatile @Nullable Lease lease;
   private boolean sawData;
 
-  /** The highest that this instance has seen. A database that lacks it has been set back. */
-  private long lastSequence;
+  /** The most that this instance has seen. A database that holds less has been set back. */
+  private Extent seen = Extent.NONE;
 
   private String lastSaid = "";
 
@@ -141,15 +144,13 @@ final class Election implements Runnable {
       Registry.requireNoClash(config.watches(), reader.read(tables -> tables.watches().all()));
       sawData = true;
     }
-    Map.Entry<ChainBlock, Long> stored =
-        reader.read(
-            tables ->
-                Map.entry(tables.blocks().tip().orElseThrow(), tables.events().lastSequence()));
+    Map.Entry<ChainBlock, Extent> stored =
+        reader.read(tables -> Map.entry(tables.blocks().tip().orElseThrow(), tables.extent()));
     seat.standBy(stored.getKey(), why);
-    if (stored.getValue() > lastSequence) {
-      lastSequence = stored.getValue();
+    if (stored.getValue().lastSequence() > seen.lastSequence()) {
       audience.api().eventsCommitted();
     }
+    seen = seen.max(stored.getValue());
   }
 
   /** Returns only when told to stop. */
@@ -158,22 +159,36 @@ final class Election implements Runnable {
     seat.withdraw(TAKING_OVER);
     say(TAKING_OVER);
     try (won) {
-      won.store().expectSequence(lastSequence);
+      won.store().expect(seen);
       try (Term term = new Term(config, won.store(), timing, audience, won::isHeld)) {
         sawData = true;
         seat.lead(term);
         term.start();
         audience.api().eventsCommitted();
         firstRound.complete(true);
-        Throwable cause =
-            (Throwable) CompletableFuture.anyOf(term.failure(), won.lost(), stop).join();
-        lastSequence = term.lastSequence();
+        Throwable cause = keepTimeUntil(CompletableFuture.anyOf(term.failure(), won.lost(), stop));
+        seen = term.extent();
         if (!stop.isDone()) {
           log.warn("No longer the leader");
           won.close();
           Throwables.throwIfUnchecked(cause);
           throw new IllegalStateException(cause);
         }
+      }
+    }
+  }
+
+  /** Either clock may be set right during a term. */
+  private Throwable keepTimeUntil(CompletableFuture<Object> end) {
+    while (true) {
+      if (end.copy().completeOnTimeout(false, CLOCK_ROUND.toMillis(), TimeUnit.MILLISECONDS).join()
+          instanceof Throwable cause) {
+        return cause;
+      }
+      try {
+        clock.setBy(database);
+      } catch (StoreFailure e) {
+        log.debug("The database's clock could not be read", e); // The lease decides if it is lost.
       }
     }
   }

@@ -1,8 +1,11 @@
 package dev.confirmd.daemon;
 
+import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainChanges;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.config.Config;
@@ -14,27 +17,35 @@ import dev.confirmd.node.FollowerSettings;
 import dev.confirmd.node.PeerEvent;
 import dev.confirmd.payment.Changes;
 import dev.confirmd.payment.Ledger;
+import dev.confirmd.payment.Moment;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentJson;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
 import dev.confirmd.status.PeerStatus;
+import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.NewEvent;
 import dev.confirmd.store.Numbered;
+import dev.confirmd.store.Resumed;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The state, and the steps that change it. One thread gives it peer events, and calls {@link #step}
@@ -44,6 +55,11 @@ import java.util.stream.Stream;
  * reorganisation is half applied, the chain and the payments stay as they were last committed.
  */
 final class Engine implements ChainListener {
+  private static final Logger log = LoggerFactory.getLogger(Engine.class);
+
+  /** A smaller step back is the clock being kept right. */
+  private static final Duration LEAST_SET_BACK = Duration.ofSeconds(1);
+
   /** In a catch-up, blocks are committed in batches at this interval. */
   private static final Duration BATCH = Duration.ofMillis(500);
 
@@ -70,9 +86,13 @@ final class Engine implements ChainListener {
   private final Ledger ledger;
   private final Follower follower;
   private final NodeAlarm alarm;
+  private final SyncSpell spell;
+  private final AtomicLong progress = new AtomicLong();
   private final Map<State, Long> counts;
   private ScanStart savedScan;
-  private ChainBlock savedTip;
+  private ChainView savedChain;
+  private Instant latestTime;
+  private RivalWarning rivalWarning;
   private List<Payment> inFlight;
   private Instant nextBatch = Instant.EPOCH;
   private volatile Status status;
@@ -82,10 +102,15 @@ final class Engine implements ChainListener {
     this.store = store;
     this.timing = timing;
     Instant now = timing.chain().instant();
-    savedScan = store.begin(config.network(), ScanStart.first(config.startHeight(), now), now);
+    Resumed resumed =
+        store.begin(config.network(), ScanStart.first(config.startHeight(), now), now);
+    savedScan = resumed.scan();
+    latestTime = resumed.lastStepAt();
+    spell = new SyncSpell(timing.pace().attentive());
     rules = config.rules().withPolicies(store.keepPolicies(config.rules().policies()));
     tree = new HeaderTree(config.network(), rules.blockInterval(), store.tables().blocks());
-    registry = new Registry(config, store, timing.chain(), () -> tree.tip().height());
+    registry =
+        new Registry(config, store, resumed, timing.chain(), tree, progress::incrementAndGet);
     drafts = new Drafts(config.webhooks());
     ledger = new Ledger(rules, registry, tree, store.tables().payments());
     List<String> peers = config.peers().stream().map(HostPort::toString).toList();
@@ -98,8 +123,10 @@ final class Engine implements ChainListener {
             store.tables().events().lastAbout(NodeAlarm.SUBJECT).map(Event::type),
             timing.real().instant());
     counts = new HashMap<>(store.tables().payments().countByState());
-    savedTip = tree.tip();
+    allowForClock(now);
+    savedChain = tree.view();
     inFlight = ledger.inFlight();
+    rivalWarning = RivalWarning.of(inFlight, rules, savedChain, now);
     status = snapshot(Instant.EPOCH);
   }
 
@@ -108,11 +135,17 @@ final class Engine implements ChainListener {
     return status;
   }
 
+  /** A count that rises for as long as the engine's thread is not stuck. Any thread may read it. */
+  long progress() {
+    return progress.get();
+  }
+
   Registry registry() {
     return registry;
   }
 
   void handle(PeerEvent event) {
+    progress.incrementAndGet();
     follower.handle(event);
   }
 
@@ -127,8 +160,8 @@ final class Engine implements ChainListener {
   }
 
   @Override
-  public void see(Tx tx) {
-    ledger.see(tx, timing.chain().instant());
+  public void see(Tx tx, boolean announced) {
+    ledger.see(tx, announced, timing.chain().instant());
   }
 
   @Override
@@ -156,16 +189,23 @@ final class Engine implements ChainListener {
   }
 
   Outcome step() {
+    progress.incrementAndGet();
+    if (registry.gate().takeWantsMempool()) {
+      follower.rereadMempool();
+    }
     registry.rescans().chooseNext(tree.tip().height());
     follower.fetch(ledger.takeWanted());
     follower.proceed();
     Instant realNow = timing.real().instant();
-    Instant inSyncUntil = follower.inSyncUntil();
+    // One reading, so that the step is judged at the very time that was checked.
+    Instant now = timing.chain().instant();
+    Instant inSyncUntil = follower.inSyncUntil(now);
     boolean inSync = realNow.isBefore(inSyncUntil);
     if (!inSync) {
       status = snapshot(inSyncUntil); // Good news stops now, not after a slow commit.
     }
-    Instant now = timing.chain().instant();
+    allowForClock(now);
+    Moment moment = spell.observe(follower, tree.tip(), inSync, now, realNow);
     boolean settles =
         !follower.isReorganising() && (tree.backlog() == 0 || !realNow.isBefore(nextBatch));
     List<NewEvent> aboutNode =
@@ -177,34 +217,67 @@ final class Engine implements ChainListener {
                     drafts.aboutNode(
                         type,
                         config.network(),
-                        settles ? tree.tip() : savedTip,
+                        settles ? tree.tip() : savedChain.tip(),
                         follower.problems()))
             .toList();
     Outcome outcome = Outcome.NOTHING;
     if (settles) {
-      outcome = settle(inSync, aboutNode, now, realNow);
+      outcome = settle(moment, aboutNode, realNow);
+      if (inSync && follower.hasReadMempool()) {
+        registry.gate().open(tree.tip().height());
+      }
     } else if (!aboutNode.isEmpty()) {
       outcome =
           new Outcome(
-              store.commit(Step.of(now, savedScan, List.of(), aboutNode)),
-              List.of(),
-              List.of(),
-              false);
+              store.commit(Step.of(now, savedScan, aboutNode)), List.of(), List.of(), false);
     }
     status = snapshot(inSyncUntil);
     return outcome;
   }
 
-  private Outcome settle(boolean inSync, List<NewEvent> aboutNode, Instant now, Instant realNow) {
-    ChainBlock tip = tree.tip();
-    ScanStart scan = follower.scanStart();
-    if (inSync && scan.coversFrom(tip.height() + 1)) {
-      registry.rescans().endAt(tip.height());
+  /** Notices a clock that has been set back, while we ran or while we were stopped. */
+  private void allowForClock(Instant now) {
+    Duration back = Duration.between(now, latestTime);
+    latestTime = Comparators.max(latestTime, now);
+    if (back.compareTo(LEAST_SET_BACK) > 0) {
+      log.warn(
+          "The clock has gone back by {}. Running clocks get up to {} more, so that no t is too short",
+          Show.duration(back),
+          Show.duration(Comparators.min(back, ChainBlock.MAX_SET_BACK)));
+      store.setBack(back, now);
+      tree.setBack(back);
+      ledger.reconsider();
+      spell.end();
+      latestTime = now;
     }
-    Changes changes = ledger.settle(inSync, now);
-    InvoiceBook.Settled invoices =
-        registry.invoices().settle(changes, inSync, follower.heardSince(), now);
-    PaymentJson json = new PaymentJson(rules, tip.height(), now, tree::applied);
+    registry.mendInvoiceDates(now);
+  }
+
+  /** A start_height that the chain has not reached is a slip, and is read as none. */
+  private void scanFromTipAtMost() {
+    ScanStart scan = follower.scanStart();
+    if (!scan.coversFrom(tree.tip().height() + 1)) {
+      int height = tree.heightSince(scan.time());
+      registry.readFrom(height);
+      follower.scanFrom(height);
+    }
+  }
+
+  private Outcome settle(Moment moment, List<NewEvent> aboutNode, Instant realNow) {
+    if (moment.inSync()) {
+      scanFromTipAtMost();
+      registry.endRescans();
+    }
+    Instant now = moment.now();
+    ScanStart scan = follower.scanStart();
+    ChainChanges blocks = tree.unsaved();
+    ChainView chain = tree.view();
+    if (!blocks.isEmpty()) {
+      ledger.reconsider();
+    }
+    Changes changes = ledger.settle(moment);
+    InvoiceBook.Settled invoices = registry.invoices().settle(changes, moment);
+    PaymentJson json = new PaymentJson(rules, chain, now, tree::applied);
     List<NewEvent> events = new ArrayList<>();
     changes.events().forEach(event -> events.add(drafts.of(event, json)));
     invoices.events().forEach(event -> events.add(drafts.of(event)));
@@ -215,13 +288,14 @@ final class Engine implements ChainListener {
         new Step(
             now,
             scan,
-            tree.unsaved(),
+            blocks,
             registry.takeDerived(),
             savesRescans ? registry.rescans().takeUnsaved() : Map.of(),
             changes,
             invoices.invoices(),
             events);
     if (step.isEmpty() && scan.equals(savedScan)) {
+      tree.saved(blocks);
       return Outcome.NOTHING;
     }
     Outcome outcome =
@@ -229,18 +303,23 @@ final class Engine implements ChainListener {
             store.commit(step),
             changes.events(),
             invoices.events(),
-            !tip.hash().equals(savedTip.hash()));
+            !chain.tip().hash().equals(savedChain.tip().hash()));
     nextBatch = savesRescans ? realNow.plus(BATCH) : nextBatch;
-    tree.saved();
+    tree.saved(blocks);
     savedScan = scan;
-    savedTip = tip;
+    savedChain = chain;
     count(changes);
+    if (!blocks.isEmpty()) {
+      rivalWarning = RivalWarning.of(inFlight, rules, chain, now);
+    }
     return outcome;
   }
 
   /** Stores the time, so that the next start can tell if the clock was set back meanwhile. */
   void stop() {
-    store.commit(Step.of(timing.chain().instant(), savedScan, List.of(), List.of()));
+    Instant now = timing.chain().instant();
+    allowForClock(now);
+    store.commit(Step.of(now, savedScan, List.of()));
   }
 
   private void count(Changes changes) {
@@ -261,14 +340,28 @@ final class Engine implements ChainListener {
         true,
         rules,
         inSyncUntil,
-        savedTip,
+        savedChain,
         follower.peers(),
-        Stream.concat(
+        Stream.of(
                 follower.problems().stream(),
-                registry.rescans().progress(savedTip.height()).stream())
+                registry.rescans().progress(savedChain.height()).stream(),
+                rivalWarning.problem().stream(),
+                startHeightProblem().stream())
+            .flatMap(problems -> problems)
             .toList(),
         follower.reorganisations(),
         inFlight,
+        rivalWarning.payments(),
         Map.copyOf(counts));
+  }
+
+  private Optional<Problem> startHeightProblem() {
+    return Optional.ofNullable(config.startHeight())
+        .filter(height -> height > savedChain.height() + 1 && follower.isInSync())
+        .map(
+            height ->
+                Problem.fault(
+                    "start_height is %s, above the node's tip, so confirmd reads blocks from %s on instead. Remove it, and rescan if you meant an earlier block"
+                        .formatted(height, follower.scanStart().height())));
   }
 }

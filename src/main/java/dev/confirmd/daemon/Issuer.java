@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.http.Desk;
 import dev.confirmd.http.Refusal;
 import dev.confirmd.invoice.Account;
@@ -16,6 +17,7 @@ import dev.confirmd.text.Show;
 import dev.confirmd.watch.Address;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -29,13 +31,12 @@ record Issuer(
     Network network,
     Store store,
     InstantSource clock,
+    HeaderTree tree,
+    InvoiceGate gate,
     WatchIndex watches,
     InvoiceBook invoices,
     Rescans rescans) {
   private static final Logger log = LoggerFactory.getLogger(Issuer.class);
-
-  /** How many unused addresses in a row wallets usually look past. */
-  private static final int WALLET_GAP = 20;
 
   Desk.Made<Account> create(InvoiceRequest request) {
     Optional<Account> namesake = store.tables().invoices().find(request.id());
@@ -64,8 +65,13 @@ record Issuer(
         request.watchId() == null
             ? watches.owner(address.script())
             : watches.find(request.watchId()).orElseThrow();
-    Invoice invoice =
-        Invoice.open(request, address, owner, clock.instant().truncatedTo(ChronoUnit.MILLIS));
+    Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+    Invoice invoice = Invoice.open(request, address, owner, now, tree.best().height());
+    gate.requireOpen(owner);
+    if (tree.tip().isTooFarAheadOf(now)) {
+      throw Refusal.unavailable(
+          "This machine's clock is over two hours behind the newest block, so the invoice would have the wrong expiry. Set it right.");
+    }
     watches.issued(address.script());
     store.write(
         tables -> {
@@ -104,16 +110,16 @@ record Issuer(
       if (invoices.payableTo(script).isEmpty()) {
         return Address.of(script, network);
       }
-      watches.issued(script);
+      watches.passOver(watchId);
     }
   }
 
   private List<String> warnings(Watch owner) {
     List<String> warnings = new ArrayList<>();
-    if (watches.unpaidRun(owner.id()) > WALLET_GAP) {
+    if (watches.unpaidRun(owner.id()) > WatchIndex.WALLET_GAP) {
       warnings.add(
           "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
-              .formatted(watches.unpaidRun(owner.id()), owner.id(), WALLET_GAP));
+              .formatted(watches.unpaidRun(owner.id()), owner.id(), WatchIndex.WALLET_GAP));
     }
     if (rescans.isRunning(owner.id())) {
       warnings.add(

@@ -1,5 +1,6 @@
 package dev.confirmd.daemon;
 
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.config.Config;
 import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.Invoice;
@@ -48,7 +49,14 @@ final class Journal {
           + " at q="
           + Show.percent(share)
           + ", threshold "
-          + Show.percent(threshold);
+          + Show.percent(threshold)
+          + race.rival()
+              .map(
+                  rival ->
+                      ", with a rival branch "
+                          + Show.count(rival.blocksBehind(), "block")
+                          + " behind")
+              .orElse("");
     }
   }
 
@@ -73,13 +81,13 @@ final class Journal {
     }
   }
 
-  void committed(Engine.Outcome outcome, int tipHeight) {
+  void committed(Engine.Outcome outcome, ChainView chain) {
     for (int i = 0; i < outcome.events().size(); i++) {
       Numbered event = outcome.events().get(i);
       int invoice = i - outcome.payments().size();
       String text =
           invoice < 0
-              ? describe(outcome.payments().get(i), tipHeight, event.timestamp())
+              ? describe(outcome.payments().get(i), chain, event.timestamp())
               : invoice < outcome.invoices().size()
                   ? describe(outcome.invoices().get(invoice).account())
                   : event.type() == EventType.NODE_LOST
@@ -94,7 +102,7 @@ final class Journal {
     written.clear();
   }
 
-  private String describe(PaymentEvent event, int tipHeight, Instant at) {
+  private String describe(PaymentEvent event, ChainView chain, Instant at) {
     Payment payment = event.payment();
     Receipt receipt = payment.receipt();
     String payee = Objects.requireNonNullElse(receipt.terms().watchId(), receipt.terms().address());
@@ -105,6 +113,7 @@ final class Journal {
             + " ("
             + receipt.id()
             + (receipt.terms().origin() == Terms.Origin.LIVE ? "" : ", historical")
+            + (receipt.change() ? ", change" : "")
             + "): ";
     if (payment.standing() instanceof Standing.Lost lost) {
       return what
@@ -117,7 +126,7 @@ final class Journal {
     if (!(payment.standing() instanceof Standing.Mined mined)) {
       return what + "unconfirmed";
     }
-    Race race = rules.race(payment, tipHeight, at);
+    Race race = rules.race(payment, chain, at);
     double share = Objects.requireNonNullElse(event.attackerShare(), race.policy().attackerShare());
     return what
         + written.computeIfAbsent(

@@ -2,18 +2,21 @@ package dev.confirmd.daemon;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.config.Config;
 import dev.confirmd.http.Desk;
 import dev.confirmd.http.Refusal;
 import dev.confirmd.invoice.Account;
-import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBook;
 import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.payment.Payees;
 import dev.confirmd.payment.Terms;
+import dev.confirmd.store.Resumed;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoredWatch;
 import dev.confirmd.store.Watches;
@@ -23,14 +26,17 @@ import dev.confirmd.watch.Derived;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
+import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -41,21 +47,40 @@ final class Registry implements Payees, Desk {
   private static final Logger log = LoggerFactory.getLogger(Registry.class);
   private static final int MAX_LISTED = 20;
 
+  /** A clock that the tip does not show to be slow is slow by little more than this. */
+  private static final Duration CLOCK_DOUBT = Duration.ofHours(2);
+
   private final Network network;
   private final Store store;
   private final InstantSource clock;
-  private final IntSupplier tipHeight;
+  private final HeaderTree tree;
+  private final Runnable progress;
+  private final InvoiceGate gate;
   private final WatchIndex watches;
   private final InvoiceBook invoices;
   private final Rescans rescans = new Rescans();
 
+  /** The watches whose rescans have moved their windows over addresses that were not watched. */
+  private final Set<String> widened = new HashSet<>();
+
+  private Instant latestInvoiceAt;
+
   /** Brings the stored watches into line with the configured ones. Those from the API stay. */
-  Registry(Config config, Store store, InstantSource clock, IntSupplier tipHeight) {
+  Registry(
+      Config config,
+      Store store,
+      Resumed resumed,
+      InstantSource clock,
+      HeaderTree tree,
+      Runnable progress) {
     this.network = config.network();
     this.store = store;
     this.clock = clock;
-    this.tipHeight = tipHeight;
-    this.watches = new WatchIndex(store.tables().watches()::derived);
+    this.tree = tree;
+    this.progress = progress;
+    this.watches = new WatchIndex(store.tables().watches()::derived, progress);
+    this.gate = new InvoiceGate(store, resumed, watches, rescans);
+    this.latestInvoiceAt = store.tables().invoices().latestCreatedAt();
     this.invoices = new InvoiceBook(store.tables().invoices());
     store.write(tables -> configure(config.watches(), tables.watches()));
   }
@@ -74,18 +99,16 @@ final class Registry implements Payees, Desk {
       } else {
         watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
         rescans.resume(old.id(), stored.rescan());
+        if (!stored.caughtUp()) {
+          gate.hold(old.id());
+        }
         if (same) {
           save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
         }
       }
     }
-    unplaced
-        .values()
-        .forEach(
-            watch -> {
-              watches.add(watch, 0, List.of());
-              save(watch, true, null);
-            });
+    unplaced.values().forEach(watch -> addNew(watch, true, 0, List.of()));
+    gate.planSkips(watches.all());
     table.save(watches.takeUnsaved());
     return true;
   }
@@ -105,18 +128,70 @@ final class Registry implements Payees, Desk {
     }
   }
 
+  private void addNew(Watch watch, boolean configured, int from, List<Script> derived) {
+    boolean ranged = watch.descriptor().isRanged();
+    boolean unheardOf =
+        ranged && store.tables().watches().derivedCount(watch.descriptor().identity()) == 0;
+    watches.add(watch, from, derived);
+    save(watch, configured, null);
+    if (unheardOf) {
+      watches.oweSkips(watch.id(), gate.recentRestores(tree.tip().height()));
+    }
+    if (ranged) {
+      gate.hold(watch.id());
+    }
+  }
+
   /** Stores a watch that is in the index, and starts its rescan if its since_height is new. */
   private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
     store.tables().watches().put(watch, configured, firstAddress(watch).text());
     if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
-      startRescan(watch.id(), watch.sinceHeight(), false);
+      startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      gate.hold(watch.id());
     }
   }
 
-  private void startRescan(String watchId, int fromHeight, boolean notifies) {
-    Rescan rescan = Rescan.from(fromHeight, tipHeight.getAsInt(), notifies);
+  private void startRescan(String watchId, Rescan rescan) {
     store.tables().watches().setRescan(watchId, rescan);
     rescans.resume(watchId, rescan);
+    gate.rereadMempool();
+  }
+
+  /** Reads blocks that were passed over by mistake, for every watch. What it finds is news. */
+  void readFrom(int height) {
+    store.write(
+        tables -> {
+          watches.all().stream()
+              .filter(watch -> !rescans.isRunning(watch.id()))
+              .forEach(watch -> startRescan(watch.id(), Rescan.from(height, height - 1, true)));
+          return true;
+        });
+  }
+
+  /** Ends the rescans that have passed the tip. Every later block must be sure to be scanned. */
+  void endRescans() {
+    for (String id : rescans.endAt(tree.tip().height())) {
+      if (widened.remove(id)) {
+        gate.hold(id);
+      }
+    }
+  }
+
+  /** Dates anew any invoice that was made while the clock ran far ahead. It would never expire. */
+  void mendInvoiceDates(Instant now) {
+    Instant limit = now.plus(CLOCK_DOUBT);
+    if (latestInvoiceAt.isAfter(limit) && !tree.tip().isTooFarAheadOf(now)) {
+      // Early enough that no block still to come is too old to pay it.
+      Instant made = Comparators.min(now, tree.tip().header().time().plus(CLOCK_DOUBT));
+      log.warn("Invoices were made while the clock ran ahead. They now count as made at {}", made);
+      store.tables().invoices().redate(limit, made);
+      invoices.reloadDeadlines();
+      latestInvoiceAt = store.tables().invoices().latestCreatedAt();
+    }
+  }
+
+  InvoiceGate gate() {
+    return gate;
   }
 
   void logWatches() {
@@ -176,13 +251,17 @@ final class Registry implements Payees, Desk {
     return watches.mayHave(fingerprint) || invoices.mayHave(fingerprint);
   }
 
-  /** An invoice takes every output to its address, however small. */
   @Override
   public @Nullable Terms termsFor(Tx.Output output) {
-    Optional<Invoice> invoice = invoices.payableTo(output.script());
-    return invoice.isPresent()
-        ? invoice.get().terms(watches.owner(output.script()))
-        : ownersTerms(output, Terms.Origin.LIVE);
+    return ownersTerms(output, Terms.Origin.LIVE);
+  }
+
+  @Override
+  public @Nullable InvoiceTerms invoiceAt(Script script) {
+    return invoices
+        .payableTo(script)
+        .map(invoice -> invoice.terms(watches.owner(script)))
+        .orElse(null);
   }
 
   @Override
@@ -201,17 +280,29 @@ final class Registry implements Payees, Desk {
       @Override
       public @Nullable Terms termsFor(Tx.Output output) {
         Terms terms = ownersTerms(output, origin);
-        return terms != null && watches.isCoveredBy(watchIds, output.script()) ? terms : null;
+        return terms != null && !Collections.disjoint(watchIds, watches.watchesOf(output.script()))
+            ? terms
+            : null;
+      }
+
+      @Override
+      public @Nullable InvoiceTerms invoiceAt(Script script) {
+        return null;
       }
 
       @Override
       public boolean notice(Tx.Output output) {
-        return watches.paid(output);
+        boolean moved = watches.paid(output);
+        if (moved) {
+          widened.addAll(watchIds);
+        }
+        return moved;
       }
     };
   }
 
   private @Nullable Terms ownersTerms(Tx.Output output, Terms.Origin origin) {
+    progress.run();
     Watch owner = watches.owner(output.script());
     return owner == null || output.sats() < owner.minAmountSats()
         ? null
@@ -244,10 +335,10 @@ final class Registry implements Payees, Desk {
                         + twin.id()
                         + "' has the same addresses, and would get all their payments.");
               });
-      watches.add(watch, from, derived);
       store.write(
           tables -> {
-            save(watch, false, null);
+            addNew(watch, false, from, derived);
+            gate.planSkips(List.of(watch));
             tables.watches().save(watches.takeUnsaved());
             return true;
           });
@@ -256,11 +347,11 @@ final class Registry implements Payees, Desk {
     // It is no error, since the tip may be behind for a catch-up.
     Optional<String> ahead =
         Optional.ofNullable(watch.sinceHeight())
-            .filter(height -> height > tipHeight.getAsInt() + 1)
+            .filter(height -> height > tree.tip().height() + 1)
             .map(
                 height ->
                     "since_height is above the tip, "
-                        + tipHeight.getAsInt()
+                        + tree.tip().height()
                         + ", so no old payment has been looked for");
     return new Made<>(
         stored(watch.id()),
@@ -280,6 +371,7 @@ final class Registry implements Payees, Desk {
     store.tables().watches().delete(id);
     watches.remove(id);
     rescans.resume(id, null);
+    gate.forget(id);
     log.info("No longer watching {}", id);
     return watch;
   }
@@ -287,11 +379,11 @@ final class Registry implements Payees, Desk {
   @Override
   public StoredWatch rescan(String watchId, int fromHeight, boolean notifies) {
     String id = stored(watchId).watch().id();
-    if (fromHeight > tipHeight.getAsInt()) {
+    if (fromHeight > tree.tip().height()) {
       throw new BadInput(
-          "from_height: " + fromHeight + " is above the tip: give up to " + tipHeight.getAsInt());
+          "from_height: " + fromHeight + " is above the tip: give up to " + tree.tip().height());
     }
-    startRescan(id, fromHeight, notifies);
+    startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
     return stored(id);
   }
 
@@ -301,6 +393,9 @@ final class Registry implements Payees, Desk {
 
   @Override
   public Made<Account> createInvoice(InvoiceRequest request) {
-    return new Issuer(network, store, clock, watches, invoices, rescans).create(request);
+    Made<Account> made =
+        new Issuer(network, store, clock, tree, gate, watches, invoices, rescans).create(request);
+    latestInvoiceAt = Comparators.max(latestInvoiceAt, made.value().invoice().createdAt());
+    return made;
   }
 }

@@ -12,10 +12,13 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.Arrival;
 import dev.confirmd.chain.BadHeader;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainChanges;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.payment.Changes;
+import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.payment.Ledger;
+import dev.confirmd.payment.Moment;
 import dev.confirmd.payment.Payees;
 import dev.confirmd.payment.PaymentJson;
 import dev.confirmd.payment.Rules;
@@ -61,7 +64,7 @@ final class Rehearsal implements Payees {
   private Rehearsal(Store store) {
     this.store = store;
     watched.add(OURS.fingerprint());
-    scan = store.begin(Network.REGTEST, ScanStart.first(1, now), now);
+    scan = store.begin(Network.REGTEST, ScanStart.first(1, now), now).scan();
     store.keepPolicies(Rules.DEFAULTS.policies());
     tree = new HeaderTree(Network.REGTEST, Rules.DEFAULTS.blockInterval(), store.tables().blocks());
     ledger = new Ledger(Rules.DEFAULTS, this, tree, store.tables().payments());
@@ -107,12 +110,12 @@ final class Rehearsal implements Payees {
   }
 
   private void settle(Drafts drafts, List<Endpoint> webhooks) {
-    Changes changes = ledger.settle(true, now);
-    PaymentJson json = new PaymentJson(Rules.DEFAULTS, tree.tip().height(), now, tree::applied);
+    Changes changes = ledger.settle(new Moment(now, true, now, now));
+    PaymentJson json = new PaymentJson(Rules.DEFAULTS, tree.view(), now, tree::applied);
     List<NewEvent> events = changes.events().stream().map(event -> drafts.of(event, json)).toList();
-    store.commit(
-        new Step(now, scan, tree.unsaved(), List.of(), Map.of(), changes, List.of(), events));
-    tree.saved();
+    ChainChanges blocks = tree.unsaved();
+    store.commit(new Step(now, scan, blocks, List.of(), Map.of(), changes, List.of(), events));
+    tree.saved(blocks);
     for (Endpoint webhook : webhooks) {
       store
           .tables()
@@ -135,5 +138,10 @@ final class Rehearsal implements Payees {
   @Override
   public boolean notice(Tx.Output output) {
     return false;
+  }
+
+  @Override
+  public @Nullable InvoiceTerms invoiceAt(Script script) {
+    return null;
   }
 }

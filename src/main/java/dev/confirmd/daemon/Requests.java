@@ -46,12 +46,14 @@ final class Requests implements Desk.Queue {
 
   /**
    * Serves one, so that blocks take turns with requests. Each request has woken the thread once.
+   * Returns whether there was one.
    */
-  void serveOne(Desk desk) {
+  boolean serveOne(Desk desk) {
     Request next = waiting.poll();
     if (next != null) {
       next.work().accept(desk);
     }
+    return next != null;
   }
 
   /** Refuses those that wait, and all that come. */

@@ -10,6 +10,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -78,18 +79,20 @@ final class Rescans {
     return readers;
   }
 
-  /** Ends those that have passed the tip. Every later block must be sure to be scanned. */
-  void endAt(int tipHeight) {
-    for (String id :
+  /** Ends those that have passed the tip, and returns their watches. */
+  List<String> endAt(int tipHeight) {
+    List<String> ended =
         running.keySet().stream()
             .filter(each -> requireNonNull(running.get(each)).nextHeight() > tipHeight)
-            .toList()) {
+            .toList();
+    for (String id : ended) {
       log.info(
           "The rescan of {} from height {} has finished",
           id,
           requireNonNull(running.remove(id)).fromHeight());
       unsaved.add(id);
     }
+    return ended;
   }
 
   /** Those that have moved since the last call; empty for one that has ended. */

@@ -9,7 +9,6 @@ import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,6 +55,12 @@ final class Seat {
     return own.isEntitled() ? own.status() : idle(own.status().tip(), UNSURE);
   }
 
+  /** False while the thread that owns the state is stuck. */
+  boolean isAlive() {
+    Term own = term;
+    return own == null || !own.isStuck();
+  }
+
   /** Refuses at once what would only wait for a database that is not there. */
   void requireReadable() {
     Status now = status();
@@ -79,16 +84,6 @@ final class Seat {
         config.peers().stream()
             .map(peer -> new PeerStatus(peer.toString(), false, null, null))
             .toList();
-    return new Status(
-        config.network(),
-        false,
-        config.rules(),
-        Instant.EPOCH,
-        tip,
-        peers,
-        List.of(why),
-        0,
-        List.of(),
-        Map.of());
+    return Status.idle(config.network(), config.rules(), tip, peers, why);
   }
 }

@@ -9,12 +9,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This machine's steady clock, set by the shared database's. Every leader then dates blocks on the
- * same line, so a takeover by a machine whose clock is slow does not shorten a running t.
+ * This machine's clock, set by the shared database's. Every leader then dates blocks on the same
+ * line, so a takeover by a machine whose clock is slow does not shorten a running t.
  */
 final class SharedClock implements InstantSource {
   private static final Logger log = LoggerFactory.getLogger(SharedClock.class);
   private static final Duration WORTH_SAYING = Duration.ofSeconds(5);
+
+  /** Two readings differ by up to this much, when neither clock has moved. */
+  private static final Duration NOISE = Duration.ofMillis(250);
 
   private final InstantSource own;
   private volatile Duration ahead = Duration.ZERO;
@@ -23,7 +26,6 @@ final class SharedClock implements InstantSource {
     this.own = own;
   }
 
-  /** Only between terms, since it may step back. */
   void setBy(Postgres database) {
     Duration found = database.clockAheadOf(own);
     if (found.minus(ahead).abs().compareTo(WORTH_SAYING) > 0) {
@@ -32,7 +34,9 @@ final class SharedClock implements InstantSource {
           Show.duration(found.abs()),
           found.isNegative() ? "behind" : "ahead of");
     }
-    ahead = found;
+    if (found.minus(ahead).abs().compareTo(NOISE) > 0) {
+      ahead = found;
+    }
   }
 
   @Override

@@ -7,7 +7,7 @@ import java.util.function.LongSupplier;
 
 /**
  * The system clock, to the millisecond, except that it never runs slower than time itself. It
- * follows a step forwards and ignores a step backwards, so no step shortens a running t.
+ * follows a step forwards and ignores a step backwards, so no step prolongs a time-out.
  */
 public final class SteadyClock implements InstantSource {
   private static final long NANOS_PER_MILLI = 1_000_000;

@@ -2,6 +2,7 @@ package dev.confirmd.daemon;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Iterables;
 import dev.confirmd.config.Config;
 import dev.confirmd.http.Api;
 import dev.confirmd.http.Writes;
@@ -10,7 +11,9 @@ import dev.confirmd.node.Inbox;
 import dev.confirmd.node.PeerEvent;
 import dev.confirmd.node.Peers;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
+import dev.confirmd.store.Extent;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.webhook.Dispatcher;
@@ -34,6 +37,9 @@ final class Term implements AutoCloseable {
   private static final Duration LONGEST_BATCH = Duration.ofMillis(250);
   private static final Duration TIDY_EVERY = Duration.ofSeconds(2);
 
+  private static final Problem STUCK =
+      Problem.fault("confirmd has stopped making progress, and will soon exit");
+
   /** Those who outlive a term. */
   record Audience(Metrics metrics, Api api) {}
 
@@ -47,9 +53,10 @@ final class Term implements AutoCloseable {
   private final Requests requests = new Requests(inbox::wake);
   private final Engine engine;
   private final Journal journal;
+  private final Watchdog watchdog;
   private final Dispatcher dispatcher;
   private volatile boolean stopping;
-  private volatile long lastSequence;
+  private volatile Extent extent;
 
   /** Loads the state. {@code entitled} says whether it is still sure to be the only writer. */
   Term(Config config, Store store, Timing timing, Audience audience, BooleanSupplier entitled) {
@@ -59,7 +66,8 @@ final class Term implements AutoCloseable {
     this.audience = audience;
     this.entitled = entitled;
     engine = new Engine(config, store, timing);
-    lastSequence = store.tables().events().lastSequence();
+    extent = store.tables().extent();
+    watchdog = new Watchdog(engine::progress, timing.pace().silence());
     journal = new Journal(engine.status().rules());
     dispatcher =
         new Dispatcher(
@@ -81,6 +89,7 @@ final class Term implements AutoCloseable {
     parts.add(requests::close);
     parts.start("webhooks", dispatcher, dispatcher::stop);
     parts.start("state", this::ownTheState, () -> stopping = true);
+    parts.start("watchdog", watchdog, watchdog::stop);
     peers.start(config.peers(), parts::vitalThread);
     URI own = audience.api().ownUrl();
     parts.vitalThread("warm-up", () -> dispatcher.warmUp(own)).start();
@@ -102,7 +111,9 @@ final class Term implements AutoCloseable {
           event = System.nanoTime() - deadline < 0 ? inbox.poll(Duration.ZERO) : null;
         }
         step();
-        requests.serveOne(engine.registry());
+        if (requests.serveOne(engine.registry())) {
+          extent = store.tables().extent();
+        }
       }
       engine.stop();
     } catch (InterruptedException e) {
@@ -115,7 +126,7 @@ final class Term implements AutoCloseable {
     Engine.Outcome outcome = engine.step();
     Status status = status();
     if (!outcome.events().isEmpty()) {
-      lastSequence = outcome.events().get(outcome.events().size() - 1).sequence();
+      extent = new Extent(Iterables.getLast(outcome.events()).sequence(), extent.invoices());
     }
     if (!outcome.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
       dispatcher.wake();
@@ -134,16 +145,20 @@ final class Term implements AutoCloseable {
       metrics.processedBlockIn(Duration.between(status.tip().receivedAt(), now));
     }
     journal.observe(status, timing.real().instant());
-    journal.committed(outcome, status.tip().height());
+    journal.committed(outcome, status.chain());
   }
 
   Status status() {
-    return engine.status();
+    return isStuck() ? engine.status().haltedBy(STUCK) : engine.status();
   }
 
-  /** That of the last event that it knows to be committed. */
-  long lastSequence() {
-    return lastSequence;
+  boolean isStuck() {
+    return watchdog.isStuck();
+  }
+
+  /** What it knows to be committed. */
+  Extent extent() {
+    return extent;
   }
 
   boolean isEntitled() {
@@ -154,7 +169,7 @@ final class Term implements AutoCloseable {
     return new Writes(requests, store, dispatcher);
   }
 
-  /** Completes, with the cause, if a commit fails or one of its threads dies. */
+  /** Completes, with the cause, if a commit fails or one of its threads dies or is stuck. */
   CompletableFuture<Throwable> failure() {
     return parts.failure.copy();
   }

@@ -15,16 +15,18 @@ import dev.confirmd.text.Show;
 import io.javalin.Javalin;
 import io.javalin.compression.CompressionStrategy;
 import io.javalin.config.RoutesConfig;
-import io.javalin.http.Context;
 import io.javalin.http.Handler;
+import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
 import java.net.InetAddress;
 import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
-import java.util.Objects;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.Set;
-import java.util.function.BiConsumer;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
 import org.jspecify.annotations.Nullable;
@@ -34,7 +36,7 @@ import org.slf4j.LoggerFactory;
 /** The HTTP server: its routes, who may call them, and how errors are told. */
 public final class Api implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Api.class);
-  private static final String BEARER = "Bearer ";
+
   private static final int MAX_THREADS = 32;
 
   /**
@@ -43,6 +45,7 @@ public final class Api implements AutoCloseable {
    */
   public record Sources(
       Supplier<Status> status,
+      BooleanSupplier alive,
       Reader reader,
       Runnable requireReadable,
       Supplier<Writes> writes,
@@ -51,17 +54,17 @@ public final class Api implements AutoCloseable {
       InstantSource chainClock,
       InstantSource realClock) {}
 
+  private record Route(HandlerType method, String path, Access access, Handler handler) {}
+
   private final HostPort listen;
-  private final Secret token;
-  private final @Nullable Secret readToken;
+  private final Tokens tokens;
   private final Sources sources;
   private final EventRoutes events;
   private final Javalin server;
 
   public Api(HostPort listen, Secret token, @Nullable Secret readToken, Sources sources) {
     this.listen = listen;
-    this.token = token;
-    this.readToken = readToken;
+    this.tokens = new Tokens(token, readToken);
     this.sources = sources;
     this.events = new EventRoutes(sources.reader());
     InetAddress host = resolve(listen);
@@ -78,63 +81,99 @@ public final class Api implements AutoCloseable {
               // On loopback it would cost far more time than it saves.
               config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
-              route(config.routes, host.isLoopbackAddress());
+              routes(host.isLoopbackAddress()).forEach(route -> serve(route, config.routes));
               handleErrors(config.routes);
             });
   }
 
-  private void route(RoutesConfig routes, boolean onLoopback) {
-    StatusRoutes status = new StatusRoutes(sources.status(), sources.realClock());
-    PaymentRoutes payments =
-        new PaymentRoutes(
-            sources.reader(),
-            sources.status().get().network(),
-            sources.rules(),
-            sources.chainClock());
+  private List<Route> routes(boolean onLoopback) {
+    Reader reader = sources.reader();
+    Rules rules = sources.rules();
+    Network network = sources.status().get().network();
+    Set<String> policies = rules.policies().keySet();
+    StatusRoutes status = new StatusRoutes(sources.status(), sources.alive(), sources.realClock());
+    PaymentRoutes payments = new PaymentRoutes(reader, network, rules, sources.chainClock());
+    WatchRoutes watches = new WatchRoutes(reader, sources.writes(), network, policies);
+    InvoiceRoutes invoices = new InvoiceRoutes(reader, sources.writes(), network, policies);
+    DeliveryRoutes deliveries = new DeliveryRoutes(reader, sources.writes(), sources.chainClock());
     Handler metrics =
         context ->
             context
                 .contentType(Metrics.CONTENT_TYPE)
                 .result(sources.metrics().scrape().getBytes(UTF_8));
-    // Javalin would answer HEAD with 200 by itself, whether or not we are ready.
-    BiConsumer<String, Handler> get =
-        (path, handler) -> {
-          routes.get(path, handler);
-          routes.head(path, handler);
+    List<Route> routes = new ArrayList<>();
+    StatusPage.route((path, file) -> routes.add(get(path, Access.ANYONE, file)));
+    Collections.addAll(
+        routes,
+        get("/healthz", Access.ANYONE, status::health),
+        get("/readyz", Access.ANYONE, status::ready),
+        get("/openapi.json", Access.ANYONE, new OpenApi()::get),
+        get("/metrics", onLoopback ? Access.ANYONE : Access.READ, metrics),
+        get("/v1/status", Access.READ, status::describe),
+        get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
+        read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),
+        read("/v1/payments", payments::list),
+        read("/v1/payments/{id}", payments::one),
+        read("/v1/events", events::list),
+        read("/v1/watches", watches::list),
+        read("/v1/watches/{id}", watches::one),
+        read("/v1/invoices", invoices::list),
+        read("/v1/invoices/{id}", invoices::one),
+        read("/v1/deliveries", deliveries::list),
+        write(HandlerType.POST, "/v1/watches", watches::add),
+        write(HandlerType.DELETE, "/v1/watches/{id}", watches::remove),
+        write(HandlerType.POST, "/v1/watches/{id}/rescan", watches::rescan),
+        write(HandlerType.POST, "/v1/invoices", invoices::create),
+        write(HandlerType.POST, "/v1/events/{id}/redeliver", deliveries::redeliver),
+        write(HandlerType.POST, "/v1/webhooks/{id}/test", deliveries::test));
+    return routes;
+  }
+
+  private static Route get(String path, Access access, Handler handler) {
+    return new Route(HandlerType.GET, path, access, handler);
+  }
+
+  /** One that needs the database. */
+  private Route read(String path, Handler handler) {
+    return get(
+        path,
+        Access.READ,
+        context -> {
+          sources.requireReadable().run();
+          handler.handle(context);
+        });
+  }
+
+  /** One that needs the leader. */
+  private Route write(HandlerType method, String path, Handler handler) {
+    return new Route(
+        method,
+        path,
+        Access.WRITE,
+        context -> {
+          var unused = sources.writes().get();
+          handler.handle(context);
+        });
+  }
+
+  private void serve(Route route, RoutesConfig router) {
+    Handler guarded =
+        context -> {
+          tokens.require(route.access(), context);
+          route.handler().handle(context);
         };
-    StatusPage.route(get);
-    get.accept("/healthz", status::health);
-    get.accept("/readyz", status::ready);
-    get.accept("/metrics", onLoopback ? metrics : guarded(metrics));
-    get.accept("/v1/status", guarded(status::describe));
-    get.accept(
-        "/v1/overview",
-        stored(new OverviewRoute(sources.reader(), sources.rules(), sources.chainClock())::get));
-    get.accept("/v1/payments", stored(payments::list));
-    get.accept("/v1/payments/{id}", stored(payments::one));
-    get.accept("/v1/events", stored(events::list));
-    get.accept("/openapi.json", new OpenApi()::get);
-    get.accept("/v1/risk", guarded(new RiskRoute(sources.rules().blockInterval())::get));
-    Network network = sources.status().get().network();
-    WatchRoutes watches =
-        new WatchRoutes(
-            sources.reader(), sources.writes(), network, sources.rules().policies().keySet());
-    get.accept("/v1/watches", stored(watches::list));
-    get.accept("/v1/watches/{id}", stored(watches::one));
-    routes.post("/v1/watches", stored(watches::add));
-    routes.delete("/v1/watches/{id}", stored(watches::remove));
-    routes.post("/v1/watches/{id}/rescan", stored(watches::rescan));
-    InvoiceRoutes invoices =
-        new InvoiceRoutes(
-            sources.reader(), sources.writes(), network, sources.rules().policies().keySet());
-    get.accept("/v1/invoices", stored(invoices::list));
-    get.accept("/v1/invoices/{id}", stored(invoices::one));
-    routes.post("/v1/invoices", stored(invoices::create));
-    DeliveryRoutes deliveries =
-        new DeliveryRoutes(sources.reader(), sources.writes(), sources.chainClock());
-    get.accept("/v1/deliveries", stored(deliveries::list));
-    routes.post("/v1/events/{id}/redeliver", stored(deliveries::redeliver));
-    routes.post("/v1/webhooks/{id}/test", stored(deliveries::test));
+    router.addHttpHandler(route.method(), route.path(), guarded);
+    if (route.method().equals(HandlerType.GET)) {
+      // Javalin would answer HEAD with 200 by itself, whether or not we are ready.
+      router.head(route.path(), guarded);
+    }
+  }
+
+  /** Every route that the server has, such as {@code GET /healthz}. */
+  List<String> routeNames() {
+    return server.unsafe.internalRouter.allHttpHandlers().stream()
+        .map(handler -> handler.endpoint.method + " " + handler.endpoint.path)
+        .toList();
   }
 
   private static void handleErrors(RoutesConfig routes) {
@@ -167,46 +206,6 @@ public final class Api implements AutoCloseable {
           log.error("{} {} failed", context.method(), Show.quoted(context.path()), e);
           Replies.problem(context, 500, "The log has the cause.");
         });
-  }
-
-  /** For a route that needs the database, and, unless it only reads, the leader. */
-  private Handler stored(Handler handler) {
-    return guarded(
-        context -> {
-          if (onlyReads(context)) {
-            sources.requireReadable().run();
-          } else {
-            var unused = sources.writes().get();
-          }
-          handler.handle(context);
-        });
-  }
-
-  private static boolean onlyReads(Context context) {
-    return Set.of("GET", "HEAD").contains(context.req().getMethod());
-  }
-
-  /** Lets through the bearer of the token, and for reading alone that of the read token. */
-  private Handler guarded(Handler handler) {
-    return context -> {
-      String guess = bearer(context);
-      boolean writer = token.matches(guess);
-      if (!writer && (readToken == null || !readToken.matches(guess))) {
-        context.header("WWW-Authenticate", "Bearer");
-        throw new Refusal(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
-      }
-      if (!writer && !onlyReads(context)) {
-        throw new Refusal(403, "The read token cannot change anything.");
-      }
-      handler.handle(context);
-    };
-  }
-
-  private static String bearer(Context context) {
-    String header = Objects.toString(context.header("Authorization"), "");
-    return header.regionMatches(true, 0, BEARER, 0, BEARER.length())
-        ? header.substring(BEARER.length()).strip()
-        : "";
   }
 
   /** Starts to listen, and returns where. */

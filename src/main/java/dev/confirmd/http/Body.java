@@ -110,8 +110,8 @@ final class Body implements Fields {
   }
 
   /** A duration as people write it, or a JSON number of seconds. */
-  Optional<Duration> duration(String key) {
-    return get(key, text -> Parse.positiveDuration(json.path(key).isNumber() ? text + "s" : text))
+  Optional<Duration> duration(String key, Function<String, Duration> parser) {
+    return get(key, text -> parser.apply(json.path(key).isNumber() ? text + "s" : text))
         .map(value -> value.truncatedTo(ChronoUnit.MILLIS));
   }
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Where to listen, and whom to answer.
  *
  * @param token null for the one in the data folder
- * @param readToken good for GET alone
+ * @param readToken good for the routes that change nothing
  */
 public record HttpSettings(HostPort listen, @Nullable Secret token, @Nullable Secret readToken) {
   public static final HostPort DEFAULT_LISTEN = new HostPort("127.0.0.1", 8377);

@@ -9,14 +9,24 @@ import dev.confirmd.store.Reader;
 import dev.confirmd.text.Parse;
 import dev.confirmd.watch.Address;
 import io.javalin.http.Context;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /** Invoices. */
 record InvoiceRoutes(
     Reader reader, Supplier<Writes> writes, Network network, Set<String> policies) {
+  /** How long a request waits for a catch-up, and how often it looks. */
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private static final Executor SOON =
+      CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
+
   void list(Context context) {
     Query query = new Query(context, "state", "watch_id", "limit", "cursor");
     InvoiceState state =
@@ -46,7 +56,14 @@ record InvoiceRoutes(
         new Body(
             context,
             List.of(
-                "id", "amount_sats", "address", "watch_id", "expires_in", "policy", "metadata"));
+                "id",
+                "amount_sats",
+                "address",
+                "watch_id",
+                "expires_in",
+                "confirm_within",
+                "policy",
+                "metadata"));
     InvoiceRequest request =
         new InvoiceRequest(
             body.get("id", Parse::id)
@@ -56,7 +73,9 @@ record InvoiceRoutes(
                     () -> body.fault("amount_sats is missing: give the amount in satoshis")),
             body.get("address", text -> Address.parse(text, network).text()).orElse(null),
             body.get("watch_id", Parse::id).orElse(null),
-            body.duration("expires_in").orElse(InvoiceRequest.DEFAULT_EXPIRY),
+            body.duration("expires_in", Parse::positiveDuration)
+                .orElse(InvoiceRequest.DEFAULT_EXPIRY),
+            body.duration("confirm_within", Parse::duration).orElse(null),
             body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
             body.metadata());
     if ((request.address() == null) == (request.watchId() == null)) {
@@ -65,7 +84,22 @@ record InvoiceRoutes(
     }
     Replies.later(
         context,
-        () -> writes.get().desk().submit(state -> state.createInvoice(request)),
+        () -> create(request, System.nanoTime() + PATIENCE.toNanos()),
         made -> Replies.made(context, made, made.value().toJson()));
+  }
+
+  private CompletableFuture<Desk.Made<Account>> create(InvoiceRequest request, long deadlineNanos) {
+    return writes
+        .get()
+        .desk()
+        .submit(state -> state.createInvoice(request))
+        .exceptionallyCompose(
+            failure ->
+                failure instanceof Refusal refusal
+                        && refusal.brief
+                        && System.nanoTime() - deadlineNanos < 0
+                    ? CompletableFuture.runAsync(() -> {}, SOON)
+                        .thenCompose(later -> create(request, deadlineNanos))
+                    : CompletableFuture.failedFuture(failure));
   }
 }

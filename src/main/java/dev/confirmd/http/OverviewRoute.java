@@ -3,6 +3,7 @@ package dev.confirmd.http;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentJson;
@@ -34,7 +35,7 @@ record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) 
 
   private ObjectNode describe(Store.Tables tables, int limit) {
     Rules rules = configured.withPolicies(tables.policies().all());
-    int height = tables.blocks().tip().orElseThrow().height();
+    ChainView view = tables.blocks().view();
     Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
     Payments.Pending pending = tables.payments().pending();
     ObjectNode json =
@@ -43,7 +44,7 @@ record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) 
             .put("pending", pending.count())
             .put("pending_sats", pending.sats());
 
-    PaymentJson writer = new PaymentJson(rules, height, now, tables.blocks()::range);
+    PaymentJson writer = new PaymentJson(rules, view, now, tables.blocks()::range);
     List<Payment> payments = tables.payments().inFlight(limit + 1);
     json.put("more", payments.size() > limit);
     ArrayNode items = json.putArray("in_flight");
@@ -53,7 +54,8 @@ record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) 
               .addObject()
               .putRawValue("payment", new RawValue(writer.of(payment)))
               .putArray("curve");
-      for (RiskCurve.Point point : RiskCurve.of(payment, rules, tables.blocks()::range, now)) {
+      for (RiskCurve.Point point :
+          RiskCurve.of(payment, rules, view, tables.blocks()::range, now)) {
         curve
             .addObject()
             .put("at", point.at().toString())

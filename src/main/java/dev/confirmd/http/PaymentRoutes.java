@@ -50,7 +50,7 @@ record PaymentRoutes(Reader reader, Network network, Rules rules, InstantSource 
     PaymentJson json =
         new PaymentJson(
             rules.withPolicies(tables.policies().all()),
-            tables.blocks().tip().orElseThrow().height(),
+            tables.blocks().view(),
             chainClock.instant(),
             tables.blocks()::range);
     return payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment)));

@@ -8,9 +8,22 @@ import dev.confirmd.text.Show;
 public final class Refusal extends RuntimeException {
   final int status;
 
+  /** Whether it is likely to be over within seconds, so that the request may wait. */
+  final boolean brief;
+
   Refusal(int status, String detail) {
+    this(status, detail, false);
+  }
+
+  private Refusal(int status, String detail, boolean brief) {
     super(detail, null, false, false);
     this.status = status;
+    this.brief = brief;
+  }
+
+  /** For what waits on a catch-up. */
+  public static Refusal notYet(String detail) {
+    return new Refusal(503, detail, true);
   }
 
   public static Refusal noSuch(String what, String id) {

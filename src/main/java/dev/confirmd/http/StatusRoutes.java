@@ -7,11 +7,15 @@ import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import io.javalin.http.Context;
 import java.time.InstantSource;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /** Says whether the daemon can be relied on just now, and if not, why. */
-record StatusRoutes(Supplier<Status> status, InstantSource realClock) {
+record StatusRoutes(Supplier<Status> status, BooleanSupplier alive, InstantSource realClock) {
   void health(Context context) {
+    if (!alive.getAsBoolean()) {
+      throw Refusal.unavailable("confirmd has stopped making progress, and will soon exit.");
+    }
     Replies.json(context, Replies.object().put("status", "alive"));
   }
 

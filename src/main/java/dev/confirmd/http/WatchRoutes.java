@@ -95,7 +95,7 @@ record WatchRoutes(Reader reader, Supplier<Writes> writes, Network network, Set<
                 .put("from_height", rescan.fromHeight())
                 .put("next_height", rescan.nextHeight())
                 .put("notify", rescan.notifies()));
-    descriptor.warnings().forEach(json.putArray("warnings")::add);
+    stored.warnings().forEach(json.putArray("warnings")::add);
     return json;
   }
 }

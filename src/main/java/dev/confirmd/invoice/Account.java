@@ -9,7 +9,8 @@ import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.payment.Payment;
-import java.time.Instant;
+import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -30,13 +31,22 @@ public record Account(Invoice invoice, List<Payment> payments) {
     return sum(payment -> payment.state().isReleased());
   }
 
-  /** The sum of the live payments that came in time. A fee bump came when its original did. */
-  long timelySats() {
-    Instant closedAt = invoice.closedAt();
-    return sum(
-        payment ->
-            !payment.state().isLost()
-                && (closedAt == null || !payment.receipt().offeredAt().isAfter(closedAt)));
+  /**
+   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
+   * alone, which the order ships on.
+   */
+  boolean isLateWhen(InvoiceState state) {
+    long timelySats =
+        payments.stream()
+            .filter(
+                payment ->
+                    state == InvoiceState.PAID
+                        ? payment.state().isReleased()
+                        : !payment.state().isLost())
+            .filter(payment -> !invoice.wasMinedTooLate(payment))
+            .mapToLong(payment -> payment.receipt().timelySats())
+            .reduce(0, LongMath::saturatedAdd);
+    return state.isCovered() && timelySats < invoice.request().sats();
   }
 
   /**
@@ -65,10 +75,12 @@ public record Account(Invoice invoice, List<Payment> payments) {
     Map<Outpoint, Payment> byId = new LinkedHashMap<>();
     Stream.concat(payments.stream(), changed.stream())
         .forEach(payment -> byId.put(payment.id(), payment));
+    byId.values().removeIf(payment -> !invoice.id().equals(payment.receipt().terms().invoiceId()));
     return new Account(invoice, List.copyOf(byId.values()));
   }
 
   public ObjectNode toJson() {
+    Duration limit = invoice.request().confirmWithin();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
@@ -82,6 +94,11 @@ public record Account(Invoice invoice, List<Payment> payments) {
             .put("late", invoice.late())
             .put("created_at", invoice.createdAt().toString())
             .put("expires_at", invoice.expiresAt().toString())
+            .put(
+                "confirm_within",
+                limit == null
+                    ? null
+                    : BigDecimal.valueOf(limit.toMillis()).divide(BigDecimal.valueOf(1000)))
             .put("watch_id", invoice.watchId())
             .put("policy", invoice.policy());
     ArrayNode ids = json.putArray("payments");

@@ -1,10 +1,14 @@
 package dev.confirmd.invoice;
 
+import dev.confirmd.payment.InvoiceTerms;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.Standing;
 import dev.confirmd.payment.Terms;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.watch.Address;
 import dev.confirmd.watch.Watch;
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -13,9 +17,10 @@ import org.jspecify.annotations.Nullable;
  * A request for money at an address of its own.
  *
  * @param watchId the watch that owned the address when it was made, if any
+ * @param createdHeight that of the best header when it was made
  * @param closedAt when its time was found to be up. That happens only in sync, so money that came
  *     while we were away is in time.
- * @param late whether there is enough money only with what came after that
+ * @param late whether there is enough money only with what came, or was mined, too late
  */
 public record Invoice(
     InvoiceRequest request,
@@ -23,12 +28,13 @@ public record Invoice(
     @Nullable String watchId,
     String policy,
     Instant createdAt,
+    int createdHeight,
     @Nullable Instant closedAt,
     InvoiceState state,
     boolean late) {
   /** Checks that the amount can be paid at all. */
   public static Invoice open(
-      InvoiceRequest request, Address address, @Nullable Watch owner, Instant now) {
+      InvoiceRequest request, Address address, @Nullable Watch owner, Instant now, int bestHeight) {
     long dust = address.type().dustSats();
     if (request.sats() < dust) {
       throw new BadInput(
@@ -49,6 +55,7 @@ public record Invoice(
         owner == null ? null : owner.id(),
         policy,
         now,
+        bestHeight,
         null,
         InvoiceState.OPEN,
         false);
@@ -70,23 +77,35 @@ public record Invoice(
         + BigDecimal.valueOf(request.sats(), 8).stripTrailingZeros().toPlainString();
   }
 
-  /** The terms of a payment to it, whose address this watch owns now. */
-  public Terms terms(@Nullable Watch owner) {
-    return new Terms(
-        address.text(),
-        owner == null ? watchId : owner.id(),
-        policy,
-        owner == null ? "{}" : owner.metadata(),
-        id(),
-        request.sats(),
-        Terms.Origin.LIVE);
+  /** Takes the watch that owns its address now. */
+  public InvoiceTerms terms(@Nullable Watch owner) {
+    Terms terms =
+        new Terms(
+            address.text(),
+            owner == null ? watchId : owner.id(),
+            policy,
+            owner == null ? "{}" : owner.metadata(),
+            id(),
+            request.sats(),
+            Terms.Origin.LIVE);
+    return new InvoiceTerms(terms, createdAt, createdHeight, expiresAt(), closedAt != null);
+  }
+
+  /** Whether the payment is in a block that came after {@code confirm_within} ran out. */
+  boolean wasMinedTooLate(Payment payment) {
+    Duration limit = request.confirmWithin();
+    return limit != null
+        && payment.standing() instanceof Standing.Mined mined
+        && mined.minedBy().isAfter(expiresAt().plus(limit));
   }
 
   Invoice closed(Instant at) {
-    return new Invoice(request, address, watchId, policy, createdAt, at, state, late);
+    return new Invoice(
+        request, address, watchId, policy, createdAt, createdHeight, at, state, late);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
-    return new Invoice(request, address, watchId, policy, createdAt, closedAt, newState, nowLate);
+    return new Invoice(
+        request, address, watchId, policy, createdAt, createdHeight, closedAt, newState, nowLate);
   }
 }

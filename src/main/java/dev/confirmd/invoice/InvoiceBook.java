@@ -4,16 +4,18 @@ import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.payment.Changes;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.payment.Moment;
 import dev.confirmd.payment.Payment;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
@@ -45,6 +47,12 @@ public final class InvoiceBook {
   public InvoiceBook(InvoiceArchive archive) {
     this.archive = archive;
     archive.forEachScript(script -> scripts.add(script.fingerprint()));
+    reloadDeadlines();
+  }
+
+  /** For when invoices have been given other times in the archive. */
+  public void reloadDeadlines() {
+    deadlines.clear();
     archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
   }
 
@@ -63,33 +71,25 @@ public final class InvoiceBook {
     return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
   }
 
-  /**
-   * Ends a step.
-   *
-   * @param payments what the step did to them
-   * @param heardSince invoices that had run out by then are left for now, as their money may yet
-   *     show
-   */
-  public Settled settle(Changes payments, boolean inSync, Instant heardSince, Instant now) {
+  /** Ends a step, from what it did to the payments. */
+  public Settled settle(Changes payments, Moment moment) {
     Map<String, List<Payment>> touched = new LinkedHashMap<>();
     for (Changes.Change change : payments.payments()) {
-      String id = change.after().receipt().terms().invoiceId();
+      // A payment may have left its invoice, but never joins one.
+      Payment was = Objects.requireNonNullElse(change.before(), change.after());
+      String id = was.receipt().terms().invoiceId();
       if (id != null) {
         touched.computeIfAbsent(id, unused -> new ArrayList<>()).add(change.after());
       }
     }
-    Set<String> due = new HashSet<>();
-    for (Iterator<Deadline> each =
-            deadlines.tailSet(new Deadline(heardSince.plusNanos(1), "")).iterator();
-        inSync && each.hasNext(); ) {
-      Deadline deadline = each.next();
-      if (deadline.at().isAfter(now)) {
-        break;
-      }
-      each.remove();
-      due.add(deadline.id());
-      touched.putIfAbsent(deadline.id(), List.of());
+    Set<String> due = new LinkedHashSet<>();
+    if (moment.inSync()) {
+      // Those between the two have run out, but their money may yet show.
+      takePassed(deadlines, moment, due);
+      takePassed(
+          deadlines.tailSet(new Deadline(moment.inSyncSince().plusNanos(1), "")), moment, due);
     }
+    due.forEach(id -> touched.putIfAbsent(id, List.of()));
     List<Invoice> invoices = new ArrayList<>();
     List<InvoiceEvent> events = new ArrayList<>();
     touched.forEach(
@@ -97,9 +97,9 @@ public final class InvoiceBook {
           Account before = archive.find(id).orElseThrow().updatedBy(changed);
           Account closed =
               due.contains(id) && before.invoice().closedAt() == null
-                  ? before.with(before.invoice().closed(now))
+                  ? before.with(before.invoice().closed(moment.now()))
                   : before;
-          Invoice after = judge(closed, inSync, events);
+          Invoice after = judge(closed, moment.inSync(), events);
           if (!after.equals(before.invoice())) {
             invoices.add(after);
           }
@@ -108,6 +108,17 @@ public final class InvoiceBook {
           }
         });
     return new Settled(invoices, events);
+  }
+
+  private static void takePassed(Set<Deadline> earliestFirst, Moment moment, Set<String> due) {
+    for (Iterator<Deadline> each = earliestFirst.iterator(); each.hasNext(); ) {
+      Deadline deadline = each.next();
+      if (!moment.hasPassed(deadline.at())) {
+        return;
+      }
+      each.remove();
+      due.add(deadline.id());
+    }
   }
 
   private static Invoice judge(Account account, boolean inSync, List<InvoiceEvent> events) {
@@ -120,7 +131,7 @@ public final class InvoiceBook {
             : account.seenSats() >= sats
                 ? InvoiceState.PROCESSING
                 : was == InvoiceState.EXPIRED ? InvoiceState.EXPIRED : InvoiceState.OPEN;
-    Account now = account.with(invoice.in(state, state.isCovered() && account.timelySats() < sats));
+    Account now = account.with(invoice.in(state, account.isLateWhen(state)));
     if (was == InvoiceState.PAID && state != InvoiceState.PAID) {
       events.add(new InvoiceEvent(EventType.INVOICE_REVOKED, now, null));
     }

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
  * What a shop asks for. Two requests are the same if they are equal.
  *
  * @param address given, unless {@code watchId} is
+ * @param confirmWithin money that is mined longer than this after the expiry is late; null for no
+ *     limit
  * @param policy null for that of the address's watch
  */
 public record InvoiceRequest(
@@ -15,6 +17,7 @@ public record InvoiceRequest(
     @Nullable String address,
     @Nullable String watchId,
     Duration expiresIn,
+    @Nullable Duration confirmWithin,
     @Nullable String policy,
     String metadata) {
   public static final Duration DEFAULT_EXPIRY = Duration.ofHours(1);

@@ -35,7 +35,7 @@ public final class Metrics {
   private final Supplier<Status> status;
   private final Reader reader;
   private final InstantSource chainClock;
-  private final InstantSource realClock;
+
   private final PaymentGauges payments;
   private final Map<EventType, Counter> events = new EnumMap<>(EventType.class);
   private final Timer timeToSafe;
@@ -53,7 +53,7 @@ public final class Metrics {
     this.status = status;
     this.reader = reader;
     this.chainClock = chainClock;
-    this.realClock = realClock;
+
     this.payments = new PaymentGauges(registry, maxPayments);
     timeToSafe =
         histogram(
@@ -109,6 +109,10 @@ public final class Metrics {
         "peers.connected",
         "Peers that are connected and answering",
         () -> status.get().connectedPeers());
+    gauge(
+        "rivalled.payments",
+        "Safe payments that a known rival branch has put above their thresholds",
+        () -> status.get().rivalled());
     FunctionCounter.builder(
             "confirmd.reorgs", this, metrics -> (double) metrics.status.get().reorganisations())
         .description("Reorganisations of the applied chain")
@@ -192,7 +196,7 @@ public final class Metrics {
   /** Prometheus takes ages from its own clock, which the demo's runs ahead of. */
   private long unixTime(Instant onChainClock) {
     return onChainClock.getEpochSecond()
-        - Duration.between(realClock.instant(), chainClock.instant()).plusMillis(500).toSeconds();
+        - Duration.between(Instant.now(), chainClock.instant()).plusMillis(500).toSeconds();
   }
 
   private static Instant lastBlockTime(ChainBlock tip) {

@@ -67,7 +67,7 @@ final class PaymentGauges {
     Rules rules = status.rules();
     List<Shown> all =
         status.inFlight().stream()
-            .map(payment -> new Shown(payment, rules.race(payment, status.tip().height(), now)))
+            .map(payment -> new Shown(payment, rules.race(payment, status.chain(), now)))
             .toList();
     List<Shown> unsafe = all.stream().filter(shown -> shown.payment().state().isPending()).toList();
     List<Shown> largest =

@@ -14,8 +14,12 @@ public interface ChainListener {
   /** The tip has moved to this block. It has no transactions if it was not scanned. */
   void connect(ChainBlock block, Block contents);
 
-  /** A mempool transaction. These come only while every known block has been applied. */
-  void see(Tx tx);
+  /**
+   * A transaction from a peer that is on the applied tip.
+   *
+   * @param announced whether the peer said that it is in its mempool
+   */
+  void see(Tx tx, boolean announced);
 
   /** The height of the applied block that it wants to read again next, if any. */
   OptionalInt wantsAgain();

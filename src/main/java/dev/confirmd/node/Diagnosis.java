@@ -4,9 +4,11 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.status.Problem;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
 
 /** Puts into plain words why we are not in sync, and the way out. */
 record Diagnosis(
@@ -15,8 +17,16 @@ record Diagnosis(
     BlockDownload download,
     Rereading rereading,
     Collection<Remote> remotes) {
-  List<Problem> problems(boolean inSync, boolean tipTooOld) {
+  /** A peer that has not been on our tip since {@code lately} is no longer just a moment behind. */
+  List<Problem> problems(boolean inSync, boolean tipTooOld, boolean clockSlow, Instant lately) {
     List<Problem> problems = new ArrayList<>();
+    if (clockSlow) {
+      problems.add(
+          Problem.fault(
+              "This machine's clock is over two hours behind the newest block, which is stamped "
+                  + tree.tip().header().time()
+                  + ". Set it right"));
+    }
     for (Remote remote : remotes) {
       Session session = remote.session;
       if (remote.failure != null) {
@@ -27,6 +37,8 @@ record Diagnosis(
         problems.add(Problem.passing("Connecting to " + remote.name));
       } else if (!inSync && tree.backlog() == 0) {
         problems.add(notLevel(remote.name, session, tipTooOld));
+      } else if (inSync) {
+        disagreement(remote.name, session, lately).ifPresent(problems::add);
       }
       if (session != null && remote.refuses.contains(Remote.Risky.MEMPOOL)) {
         problems.add(
@@ -50,6 +62,24 @@ record Diagnosis(
                               + ", which no peer gives; it has probably been pruned. Add a peer that has it, or rescan from a later height")));
     }
     return problems;
+  }
+
+  /** For a peer beside others that are on our tip. */
+  private Optional<Problem> disagreement(String name, Session session, Instant lately) {
+    ChainBlock ours = tree.tip();
+    ChainBlock theirs = session.tip();
+    if (theirs != null && !tree.isApplied(theirs)) {
+      return Optional.of(
+          new Problem(
+              name + " disagrees",
+              "The peers disagree: %s is on a rival branch, at height %s with the tip %s, and confirmd follows another at height %s. Payments that the rival lacks wait longer. Check both nodes' connections"
+                  .formatted(name, theirs.height(), theirs.hash(), ours.height()),
+              Problem.Kind.FAULT));
+    }
+    boolean farBehind = theirs != null && ours.height() - theirs.height() > 1;
+    return farBehind || session.levelAt.isBefore(lately)
+        ? Optional.of(notLevel(name, session, false))
+        : Optional.empty();
   }
 
   private Problem notLevel(String name, Session session, boolean tipTooOld) {

@@ -2,6 +2,7 @@ package dev.confirmd.node;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
@@ -39,6 +40,9 @@ public final class Follower {
   private static final Logger log = LoggerFactory.getLogger(Follower.class);
   private static final Duration MAX_TIP_AGE = Duration.ofHours(24);
 
+  /** There a mempool is mostly empty, and an empty one is never listed. */
+  private static final Duration REGTEST_MEMPOOL_PATIENCE = Duration.ofSeconds(3);
+
   // These two bound the memory that headers take, whatever the peers send.
   private static final int MAX_BACKLOG = 50_000;
   private static final int MAX_SIDE_HEADERS = 100_000;
@@ -51,8 +55,7 @@ public final class Follower {
   private final Map<String, Remote> remotes = new LinkedHashMap<>();
   private final Rereading rereading;
   private final BlockDownload download;
-  private Instant mempoolAskedAt = Instant.EPOCH;
-  private Instant mempoolDueBy = Instant.EPOCH;
+
   private ScanStart scan;
   private int skipThrough;
   private boolean keepingUp;
@@ -106,18 +109,22 @@ public final class Follower {
         addHeaders(remote, session, headers, now);
       }
     } else if (event instanceof PeerEvent.Announced announced) {
-      session.transactions.add(announced.txids());
-      if (!announced.blocks().isEmpty()) {
+      session.transactions.add(announced.txids(), true);
+      if (announced.blocks().isEmpty()) {
+        session.mempool.gotList();
+      } else {
         session.announcedBlock();
       }
     } else if (event instanceof PeerEvent.GotBlock got) {
       download.received(session, got.block(), now);
     } else if (event instanceof PeerEvent.GotTx got) {
-      if (tree.backlog() == 0) {
-        listener.see(got.tx());
+      boolean announced = session.transactions.wasAnnounced(got.tx().txid());
+      if (isLevel(session, now)) {
+        listener.see(got.tx(), announced);
       } else {
-        // It belongs to a chain that we have not reached, and could pass for a conflict on ours.
-        session.transactions.add(List.of(got.tx().txid()));
+        // It belongs to another tip than ours, on which it may be mined or double spent.
+        session.transactions.add(List.of(got.tx().txid()), announced);
+        session.mempool.mustFetchAgain();
       }
     } else if (event instanceof PeerEvent.Pong pong && session.ponged(pong.nonce())) {
       download.pollAnswered(session, now);
@@ -143,10 +150,12 @@ public final class Follower {
         !keepingUp || !session.isAttentive(now)
             ? Arrival.FETCHED
             : unknown > 1 ? Arrival.DOUBTED : Arrival.TRUSTED;
+    // The clock may have been set back while the message waited.
+    Instant receivedAt = Comparators.min(message.receivedAt(), chainClock.instant());
     ChainBlock end = null;
     try {
       for (Header header : headers) {
-        end = tree.add(header, message.receivedAt(), arrival).orElse(null);
+        end = tree.add(header, receivedAt, arrival).orElse(null);
         if (end == null) {
           break;
         }
@@ -245,15 +254,39 @@ public final class Follower {
 
   /** Asks the peers to send these transactions, if they have them. */
   public void fetch(List<Sha256Hash> txids) {
-    sessions().forEach(session -> session.transactions.add(txids));
+    sessions().forEach(session -> session.transactions.add(txids, false));
+  }
+
+  /** Has the mempool read once more, from each peer that allows it. */
+  public void rereadMempool() {
+    sessions().forEach(session -> session.mempool.repeat());
+  }
+
+  /** Whether each peer on our tip has given its mempool, as far as it will. */
+  public boolean hasReadMempool() {
+    Instant now = realClock.instant();
+    return remotes.values().stream()
+        .noneMatch(
+            remote ->
+                remote.session != null
+                    && isLevel(remote.session, now)
+                    && givesMempool(remote, remote.session)
+                    && !remote.session.mempool.isDone());
+  }
+
+  private boolean givesMempool(Remote remote, Session session) {
+    return !remote.refuses.contains(Remote.Risky.MEMPOOL)
+        && (settings.requestMempool() || session.greeting.offersMempool());
+  }
+
+  private boolean isLevel(Session session, Instant now) {
+    return tree.backlog() == 0 && session.confirms(tree.tip(), now);
   }
 
   /** Does what is due: polls, requests, and dropping peers that have gone silent. */
   public void proceed() {
     Instant now = realClock.instant();
-    boolean level =
-        sessions().stream().anyMatch(session -> session.confirms(tree.tip(), now))
-            && tree.backlog() == 0;
+    boolean level = sessions().stream().anyMatch(session -> isLevel(session, now));
     keepingUp =
         level || (keepingUp && sessions().stream().anyMatch(session -> session.isAttentive(now)));
     if (scan.height() == null && isInSync()) {
@@ -268,20 +301,17 @@ public final class Follower {
         remote.drop("it has not answered for " + Show.duration(settings.pace().silence()));
         continue;
       }
-      if (level
-          && session.mempoolPoll == 0
-          && !remote.refuses.contains(Remote.Risky.MEMPOOL)
-          && (settings.requestMempool() || session.greeting.offersMempool())) {
-        session.mempoolPoll = session.pollsSent() + 1;
-        session.link.requestMempool();
-        mempoolAskedAt = chainClock.instant();
-        mempoolDueBy = now.plus(settings.pace().silence());
-      }
-      if (tree.backlog() == 0) {
+      if (isLevel(session, now)) {
+        session.levelAt = now;
         session.transactions.send(session.link);
+        if (givesMempool(remote, session)) {
+          boolean regtest = settings.network() == Network.REGTEST;
+          session.mempool.proceed(
+              session, regtest ? REGTEST_MEMPOOL_PATIENCE : settings.pace().silence(), now);
+        }
       }
       session.pollIfDue(tree, tree.backlog() < MAX_BACKLOG, now);
-      if (level && session.confirms(tree.tip(), now)) {
+      if (isLevel(session, now)) {
         rereading.requestHeaders(session.link, now);
       }
     }
@@ -292,14 +322,15 @@ public final class Follower {
     if (download.askedPastPromise(session)) {
       return Remote.Risky.OLD_BLOCKS;
     }
-    return session.isAwaiting(session.mempoolPoll) ? Remote.Risky.MEMPOOL : null;
+    return session.mempool.isUnacknowledged(session) ? Remote.Risky.MEMPOOL : null;
   }
 
   /**
    * The real time until which we are in sync if nothing more is heard. It is past if we are not.
+   * Takes the chain's time.
    */
-  public Instant inSyncUntil() {
-    if (tree.backlog() > 0 || isTipTooOld()) {
+  public Instant inSyncUntil(Instant chainNow) {
+    if (tree.backlog() > 0 || isTipTooOld() || isClockSlow(chainNow)) {
       return Instant.EPOCH;
     }
     Instant now = realClock.instant();
@@ -311,7 +342,7 @@ public final class Follower {
   }
 
   public boolean isInSync() {
-    return realClock.instant().isBefore(inSyncUntil());
+    return realClock.instant().isBefore(inSyncUntil(chainClock.instant()));
   }
 
   private boolean isTipTooOld() {
@@ -319,12 +350,19 @@ public final class Follower {
         && !tree.tip().header().time().isAfter(chainClock.instant().minus(MAX_TIP_AGE));
   }
 
-  /**
-   * The chain's time since which we have heard of every transaction that we are going to. A node
-   * answers a request for its mempool when it pleases, and does not say when it is done.
-   */
-  public Instant heardSince() {
-    return realClock.instant().isBefore(mempoolDueBy) ? mempoolAskedAt : Instant.EPOCH;
+  /** Whether the tip shows the clock to be hours behind, so that every t would be too short. */
+  private boolean isClockSlow(Instant chainNow) {
+    return tree.tip().isTooFarAheadOf(chainNow);
+  }
+
+  /** Whether a peer has been telling us of each block at once, since we were last on its tip. */
+  public boolean isKeepingUp() {
+    return keepingUp;
+  }
+
+  /** Makes sure that every block from this height up counts as one to scan. */
+  public void scanFrom(int height) {
+    scan = scan.atMost(height);
   }
 
   /** Whether blocks have left the applied chain, and the new branch is not yet whole. */
@@ -347,7 +385,11 @@ public final class Follower {
   /** What stands in the way, or is worth an operator's attention. */
   public List<Problem> problems() {
     return new Diagnosis(settings.network(), tree, download, rereading, remotes.values())
-        .problems(isInSync(), isTipTooOld());
+        .problems(
+            isInSync(),
+            isTipTooOld(),
+            isClockSlow(chainClock.instant()),
+            realClock.instant().minus(settings.pace().silence()));
   }
 
   private List<Session> sessions() {

@@ -29,12 +29,13 @@ final class Session {
   final Map<Sha256Hash, Instant> lacking = new HashMap<>();
 
   final TxRequests transactions = new TxRequests();
+  final MempoolReading mempool = new MempoolReading();
 
   /** The last header that it sent and that we could place. */
   @Nullable ChainBlock last;
 
-  /** The number of the first poll that follows our {@code mempool} request, or 0 before one. */
-  long mempoolPoll;
+  /** When it was last found on our tip, or else when it connected. */
+  Instant levelAt;
 
   /** Whether it has sent a block that is older than a pruned node promises. */
   boolean servesOldBlocks;
@@ -55,6 +56,7 @@ final class Session {
     this.link = greeting.link();
     this.greeting = greeting;
     this.pace = pace;
+    this.levelAt = now;
     this.pollSentAt = now;
     this.progressAt = now;
   }
@@ -98,6 +100,12 @@ final class Session {
 
   long pollsSent() {
     return pollsSent;
+  }
+
+  /** Has the next poll go without delay, and returns its number. */
+  long pollSoon() {
+    pollSoon = true;
+    return pollsSent + 1;
   }
 
   /** Takes the end of a {@code headers} message: null if it was empty or did not connect. */

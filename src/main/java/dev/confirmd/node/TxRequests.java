@@ -1,8 +1,11 @@
 package dev.confirmd.node;
 
-import java.util.LinkedHashSet;
+import static java.util.Objects.requireNonNull;
+
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
@@ -15,28 +18,49 @@ final class TxRequests {
   /** Past this many, a transaction is left until it is mined. */
   private static final int MAX_WAITING = 250_000;
 
-  private final Set<Sha256Hash> waiting = new LinkedHashSet<>();
-  private int sentSinceBarrier;
+  // In each of these, true for a transaction that the peer has announced.
+  private final Map<Sha256Hash, Boolean> waiting = new LinkedHashMap<>();
+  private Map<Sha256Hash, Boolean> sentSinceBarrier = new HashMap<>();
+  private Map<Sha256Hash, Boolean> sentBeforeBarrier = Map.of();
 
-  void add(List<Sha256Hash> txids) {
-    txids.stream().limit(MAX_WAITING - waiting.size()).forEach(waiting::add);
+  void add(List<Sha256Hash> txids, boolean announced) {
+    txids.stream()
+        .limit(MAX_WAITING - waiting.size())
+        .forEach(txid -> waiting.merge(txid, announced, Boolean::logicalOr));
   }
 
   void send(Link link) {
-    List<Sha256Hash> batch = waiting.stream().limit(BATCH - sentSinceBarrier).toList();
+    List<Sha256Hash> batch =
+        waiting.keySet().stream().limit(BATCH - sentSinceBarrier.size()).toList();
     if (!batch.isEmpty()) {
-      batch.forEach(waiting::remove);
-      sentSinceBarrier += batch.size();
+      batch.forEach(
+          txid ->
+              sentSinceBarrier.merge(
+                  txid, requireNonNull(waiting.remove(txid)), Boolean::logicalOr));
       link.requestTransactions(batch);
     }
   }
 
+  boolean areAllSent() {
+    return waiting.isEmpty();
+  }
+
+  /** False for a transaction that the peer sends only because we asked for it by name. */
+  boolean wasAnnounced(Sha256Hash txid) {
+    Boolean before = sentBeforeBarrier.get(txid);
+    Boolean since = sentSinceBarrier.get(txid);
+    return (before == null && since == null)
+        || (before != null && before)
+        || (since != null && since);
+  }
+
   /** Whether no more may go until a ping has. The next ping waits for that one's pong. */
   boolean needsBarrier() {
-    return sentSinceBarrier == BATCH;
+    return sentSinceBarrier.size() == BATCH;
   }
 
   void barrierSent() {
-    sentSinceBarrier = 0;
+    sentBeforeBarrier = sentSinceBarrier;
+    sentSinceBarrier = new HashMap<>();
   }
 }

@@ -3,6 +3,7 @@ package dev.confirmd.payment;
 import com.google.common.base.Suppliers;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Forecast;
+import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Duration;
 import java.util.HashMap;
@@ -24,7 +25,10 @@ final class Forecasts {
     this.sinceTip = Suppliers.memoize(sinceTip::get)::get;
   }
 
-  /** Nothing for a payment that is not waiting, or will probably wait for ever. */
+  /**
+   * Nothing for a payment that is not waiting, or will probably wait for ever. With a rival, it is
+   * the longer of the wait for its own race and the wait for the rival to fall behind.
+   */
   Optional<Forecast> of(Payment payment, Race race) {
     if (!payment.state().isPending()) {
       return Optional.empty();
@@ -36,12 +40,22 @@ final class Forecasts {
             .withModel(race.policy().model())
             .withMaxRisk(payment.threshold())
             .withMinConfirmations(rules.confirmationsNeeded(payment.receipt()));
-    return known.computeIfAbsent(
-        new Position(
-            policy,
-            race.confirmations(),
-            race.confirmations() == 0 ? sinceTip.get() : race.elapsed()),
-        this::compute);
+    Optional<Forecast> own =
+        known.computeIfAbsent(
+            new Position(
+                policy,
+                race.confirmations(),
+                race.confirmations() == 0 ? sinceTip.get() : race.elapsed()),
+            this::compute);
+    Race.Rival rival = race.rival().orElse(null);
+    if (rival == null || own.isEmpty()) {
+      return own;
+    }
+    Policy againstRival = policy.withModel(Model.RACE).withMinConfirmations(1);
+    return known
+        .computeIfAbsent(
+            new Position(againstRival, rival.blocksBehind(), rival.elapsed()), this::compute)
+        .map(other -> other.medianSeconds() > own.get().medianSeconds() ? other : own.get());
   }
 
   private Optional<Forecast> compute(Position at) {

@@ -1,5 +1,6 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.bitcoin.Outpoint;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -17,4 +18,6 @@ public interface History {
   List<TxRecord> minedAbove(int height);
 
   Optional<TxRecord> find(Sha256Hash txid);
+
+  Optional<Payment> find(Outpoint id);
 }

@@ -1,7 +1,8 @@
 package dev.confirmd.payment;
 
 import com.google.common.base.Suppliers;
-import dev.confirmd.chain.ClockStart;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.risk.Policy;
 import java.time.Duration;
@@ -26,29 +27,37 @@ final class Judgement {
   private final Rules rules;
   private final HeaderTree chain;
   private final List<Slot> slots;
+  private final Moment moment;
   private final Instant now;
+  private final ChainView view;
   private final int tipHeight;
   private final List<PaymentEvent> events = new ArrayList<>();
 
-  Judgement(Rules rules, HeaderTree chain, List<Slot> slots, Instant now) {
+  Judgement(Rules rules, HeaderTree chain, List<Slot> slots, Moment moment) {
     this.rules = rules;
     this.chain = chain;
     this.slots = slots;
-    this.now = now;
-    this.tipHeight = chain.tip().height();
+    this.moment = moment;
+    this.now = moment.now();
+    this.view = chain.view();
+    this.tipHeight = view.height();
   }
 
-  List<PaymentEvent> give(boolean inSync) {
-    Map<Integer, ClockStart> clocks = new HashMap<>();
+  List<PaymentEvent> give() {
+    Map<Integer, ChainBlock> clockBlocks = new HashMap<>();
     for (Slot slot : slots) {
-      carryOver(slot, clocks);
-      if (inSync && !dropsAt(slot).isAfter(now)) {
+      carryOver(slot, clockBlocks);
+      if (moment.hasPassed(dropsAt(slot))) {
         slot.become(Standing.Lost.DROPPED);
+      } else if (moment.inSync()
+          && slot.current.standing() instanceof Standing.Unconfirmed waiting
+          && waiting.since().isAfter(now)) {
+        slot.become(new Standing.Unconfirmed(now)); // It was dated by a clock that ran ahead.
       }
     }
     keepThoseStillSafe();
     slots.forEach(this::tellFacts);
-    if (inSync) {
+    if (moment.inSync()) {
       slots.forEach(this::tellConfirmations);
       release();
       slots.forEach(this::finalise);
@@ -71,14 +80,14 @@ final class Judgement {
   }
 
   /** A payment that is in the block it was in keeps what it had, whatever happened in between. */
-  private void carryOver(Slot slot, Map<Integer, ClockStart> clocks) {
+  private void carryOver(Slot slot, Map<Integer, ChainBlock> clockBlocks) {
     if (slot.current.standing() instanceof Standing.Mined mined) {
       Standing.Mined before = minedBefore(slot);
       Standing.Mined kept = before != null && before.block().equals(mined.block()) ? before : mined;
-      // A later block can show that the clock's own came in a burst.
-      ClockStart clock =
-          clocks.computeIfAbsent(kept.height(), height -> rules.clockFor(height, chain));
-      slot.become(kept.withClock(kept.clock().revisedTo(clock)));
+      // A later block can show that the clock's own came late.
+      ChainBlock start =
+          clockBlocks.computeIfAbsent(kept.height(), height -> rules.clockBlock(height, chain));
+      slot.become(kept.withClock(kept.clock().revisedBy(start, rules.timestampSlack())));
     }
   }
 
@@ -104,6 +113,13 @@ final class Judgement {
   private void tellFacts(Slot slot) {
     State state = slot.current.state();
     Payment settled = slot.settled;
+    if (slot.current.receipt().change()) {
+      // It is in no event, except to take back a credit that it had before it was known for change.
+      if (settled != null && !settled.receipt().change() && settled.state().isReleased()) {
+        events.add(new PaymentEvent(EventType.PAYMENT_REVOKED, slot.current, null, null));
+      }
+      return;
+    }
     if (settled == null || (settled.state().isLost() && state == State.SEEN)) {
       tell(EventType.PAYMENT_SEEN, slot, null);
     }
@@ -147,13 +163,13 @@ final class Judgement {
   }
 
   private void clear(Slot slot) {
-    Race race = rules.race(slot.current, tipHeight, now);
+    Race race = rules.race(slot.current, view, now);
     for (Double share : rules.attackerShares()) {
       if (slot.current.standing() instanceof Standing.Mined mined
           && !mined.cleared().containsKey(share)
           && isBelowThreshold(slot, race, share)) {
         slot.become(mined.clearedAt(share, now));
-        events.add(new PaymentEvent(EventType.PAYMENT_CLEARED, slot.current, mined.block(), share));
+        tell(new PaymentEvent(EventType.PAYMENT_CLEARED, slot.current, mined.block(), share));
       }
     }
   }
@@ -184,7 +200,7 @@ final class Judgement {
   }
 
   private boolean meetsRule(Slot slot) {
-    Race race = rules.race(slot.current, tipHeight, now);
+    Race race = rules.race(slot.current, view, now);
     return isBelowThreshold(slot, race, race.policy().attackerShare());
   }
 
@@ -198,6 +214,12 @@ final class Judgement {
   }
 
   private void tell(EventType type, Slot slot, @Nullable Sha256Hash block) {
-    events.add(new PaymentEvent(type, slot.current, block, null));
+    tell(new PaymentEvent(type, slot.current, block, null));
+  }
+
+  private void tell(PaymentEvent event) {
+    if (!event.payment().receipt().change()) {
+      events.add(event);
+    }
   }
 }

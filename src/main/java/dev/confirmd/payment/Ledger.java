@@ -1,10 +1,13 @@
 package dev.confirmd.payment;
 
+import com.google.common.base.Suppliers;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Block;
+import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -14,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.LongPredicate;
+import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +39,7 @@ public final class Ledger {
   private final HeaderTree chain;
   private final TxPool pool;
   private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
+  private @Nullable Block newest;
   private boolean touched = true;
   private boolean wasInSync;
   private Instant nextDrop = Instant.MAX;
@@ -52,6 +57,7 @@ public final class Ledger {
     pool.recallAbove(forkHeight);
     for (Tracked tracked : pool.all()) {
       if (tracked.standing() instanceof Standing.Mined mined && mined.height() > forkHeight) {
+        chain.noteHolding(mined.block(), tracked.txid);
         boolean coinbase = tracked.slots.firstEntry().getValue().current.receipt().coinbase();
         tracked.become(coinbase ? Standing.Lost.DROPPED : new Standing.Unconfirmed(now));
       }
@@ -65,6 +71,7 @@ public final class Ledger {
   /** The chain's tip has moved to this block. */
   public void connect(ChainBlock block, Block contents, Instant now) {
     touched = true;
+    newest = contents;
     if (contents.size() > 0) {
       read(block, contents, payees, now);
     }
@@ -76,52 +83,90 @@ public final class Ledger {
   public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
     @Nullable Tx[] paying = paying(contents, wantedBy);
     LongPredicate mayKnow = pool::mayKnow;
-    Standing mined = Standing.Mined.in(block, rules.clockFor(block.height(), chain));
+    Standing mined =
+        Standing.Mined.in(
+            block, ClockStart.of(rules.clockBlock(block.height(), chain), rules.timestampSlack()));
     for (int i = 0; i < contents.size(); i++) {
       Tx tx = paying[i];
       if (tx != null || pool.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
-        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, mined, now);
+        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, block, mined, now);
       }
     }
     // Ancestors in the same block would go stale with it. Children come later, hence backwards.
-    for (int i = contents.size() - 1; i > 0; i--) {
+    for (int i = contents.size() - 1; i >= 0; i--) {
       if (pool.mayKnow(contents.txid(i))) {
-        pool.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+        touched |= pool.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
       }
     }
   }
 
-  private void takeMined(Tx tx, Payees wantedBy, Standing mined, Instant now) {
-    List<Receipt> receipts = receipts(tx, wantedBy, now);
-    Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
+  private void takeMined(Tx tx, Payees wantedBy, ChainBlock block, Standing mined, Instant now) {
+    Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
+    boolean held = pool.holds(tx.txid());
+    Tracked known = find(tx, wantedBy, rivals);
     if (known != null) {
+      if (!held) {
+        // What it spends may have come to light while it was out of memory.
+        pool.scriptsSpentBy(tx).forEach(known::spendsFrom);
+      }
+      if (!(known.standing() instanceof Standing.Mined)) {
+        for (Slot slot : known.slots.values()) {
+          slot.revise(Attribution.minedIn(block, slot.current.receipt(), payees));
+        }
+      }
       known.become(mined);
     }
-    Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
-    touched |= admit(tx, receipts, rivals, mined, now) || known != null || !rivals.isEmpty();
+    touched |= admit(tx, wantedBy, rivals, block, mined, now) || known != null || !rivals.isEmpty();
   }
 
-  /** A node has this transaction in its mempool. */
-  public void see(Tx tx, Instant now) {
+  /**
+   * A node that is on our tip has sent this transaction.
+   *
+   * @param announced false if we asked for it as an ancestor. It may then be mined already, since a
+   *     node serves those of its newest block too.
+   */
+  public void see(Tx tx, boolean announced, Instant now) {
     if (tx.isCoinbase()) {
       return;
     }
     showOutputs(tx, payees);
-    List<Receipt> receipts = receipts(tx, payees, now);
-    Tracked known = pool.find(tx.txid(), !receipts.isEmpty());
     Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
-    Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
     if (rivals.keySet().stream().anyMatch(rival -> rival.standing() instanceof Standing.Mined)) {
-      return; // Old news, from a node that lags.
+      return;
     }
+    Tracked known = find(tx, payees, rivals);
+    Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
     // One that is lost stays so and beats no one, but may still be the parent of a live payment.
     boolean live = standing instanceof Standing.Unconfirmed;
-    boolean admitted = live && admit(tx, receipts, rivals, standing, now);
+    boolean unconfirmed =
+        !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
+    boolean admitted = live && unconfirmed && admit(tx, payees, rivals, null, standing, now);
     if (pool.adopt(tx) || admitted) {
       touched = true;
       tx.inputs().forEach(input -> wanted.add(input.txid()));
     }
     touched |= live && !rivals.isEmpty();
+  }
+
+  /** Asks the history too wherever the transaction could be given a payment. */
+  private @Nullable Tracked find(Tx tx, Payees wantedBy, Map<Tracked, Boolean> rivals) {
+    return pool.find(tx.txid(), !rivals.isEmpty() || mayPay(tx, wantedBy));
+  }
+
+  private static boolean mayPay(Tx tx, Payees payees) {
+    return tx.outputs().stream().anyMatch(output -> payees.mayHave(output.script().fingerprint()));
+  }
+
+  /** It may have been mined between its announcement and our request. */
+  private boolean isInNewestBlock(Tx tx) {
+    Block block = newest;
+    long txid = Fingerprint.of(tx.txid());
+    return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
+  }
+
+  /** The blocks' times, or the branches beside them, have changed. */
+  public void reconsider() {
+    touched = true;
   }
 
   /**
@@ -135,18 +180,19 @@ public final class Ledger {
   }
 
   /** Ends a step. Verdicts are given only in sync. */
-  public Changes settle(boolean inSync, Instant now) {
+  public Changes settle(Moment moment) {
     // Risk only climbs between blocks, so time alone brings no verdict.
-    boolean due = touched || (inSync && (!wasInSync || !now.isBefore(nextDrop)));
-    wasInSync = inSync;
+    boolean due = touched || (moment.inSync() && !wasInSync) || moment.hasPassed(nextDrop);
+    wasInSync = moment.inSync();
     if (!due) {
       return Changes.NONE;
     }
     touched = false;
+    pool.loseDescendants();
     List<Slot> slots =
         pool.all().stream().flatMap(tracked -> tracked.slots.values().stream()).toList();
-    Judgement judgement = new Judgement(rules, chain, slots, now);
-    List<PaymentEvent> events = judgement.give(inSync);
+    Judgement judgement = new Judgement(rules, chain, slots, moment);
+    List<PaymentEvent> events = judgement.give();
     nextDrop = judgement.nextDrop();
     List<Changes.Change> changed = new ArrayList<>();
     for (Slot slot : slots) {
@@ -166,12 +212,12 @@ public final class Ledger {
     return new Changes(changed, claims, events);
   }
 
-  /** The payments that are seen, confirming or safe. */
+  /** The payments that are seen, confirming or safe, without change. */
   public List<Payment> inFlight() {
     return pool.all().stream()
         .flatMap(tracked -> tracked.slots.values().stream())
         .map(slot -> slot.current)
-        .filter(payment -> payment.state().isInFlight())
+        .filter(payment -> payment.state().isInFlight() && !payment.receipt().change())
         .toList();
   }
 
@@ -210,30 +256,32 @@ public final class Ledger {
     }
   }
 
-  private static List<Receipt> receipts(Tx tx, Payees payees, Instant now) {
-    List<Receipt> receipts = new ArrayList<>();
-    for (int vout = 0; vout < tx.outputs().size(); vout++) {
-      Terms terms = payees.termsFor(tx.outputs().get(vout));
-      if (terms != null) {
-        receipts.add(Receipt.of(tx, vout, terms, now));
-      }
-    }
-    return receipts;
-  }
-
   /** Lets the transaction beat its rivals, and records its payments. Returns whether any is new. */
   private boolean admit(
-      Tx tx, List<Receipt> watched, Map<Tracked, Boolean> rivals, Standing standing, Instant now) {
-    // Successors come first, so that an output that replaces a payment takes over its terms.
-    List<Receipt> receipts =
-        new ArrayList<>(rivals.isEmpty() ? List.of() : Conflict.resolve(tx, rivals, now));
-    receipts.addAll(watched);
+      Tx tx,
+      Payees wantedBy,
+      Map<Tracked, Boolean> rivals,
+      @Nullable ChainBlock block,
+      Standing standing,
+      Instant now) {
+    Tracked known = pool.find(tx.txid(), false);
+    Attribution attribution =
+        new Attribution(
+            tx,
+            wantedBy,
+            Conflict.resolve(tx, rivals),
+            block,
+            known != null,
+            Suppliers.memoize(() -> pool.scriptsSpentBy(tx))::get);
     boolean admitted = false;
-    for (Receipt receipt : receipts) {
-      Payment payment =
-          new Payment(receipt, standing, rules.policyOf(receipt).threshold(receipt.sats()));
-      admitted |=
-          pool.track(tx).slots.putIfAbsent(receipt.id().vout(), new Slot(payment, null)) == null;
+    for (int vout = 0; vout < tx.outputs().size(); vout++) {
+      Receipt receipt =
+          known != null && known.slots.containsKey(vout) ? null : attribution.receiptFor(vout, now);
+      if (receipt != null) {
+        double threshold = rules.policyOf(receipt).threshold(receipt.sats());
+        pool.track(tx).slots.put(vout, new Slot(new Payment(receipt, standing, threshold), null));
+        admitted = true;
+      }
     }
     return admitted;
   }

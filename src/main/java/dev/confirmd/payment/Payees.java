@@ -1,5 +1,6 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
 import org.jspecify.annotations.Nullable;
 
@@ -8,8 +9,11 @@ public interface Payees {
   /** False means that no script with this fingerprint is for us. */
   boolean mayHave(long fingerprint);
 
-  /** The terms for an output, or null if it is not for us. */
+  /** The terms of the watch that takes an output, if one does. */
   @Nullable Terms termsFor(Tx.Output output);
+
+  /** The invoice that has this script, if one does. */
+  @Nullable InvoiceTerms invoiceAt(Script script);
 
   /** Is shown each output before any is judged. Returns whether more scripts are watched for it. */
   boolean notice(Tx.Output output);

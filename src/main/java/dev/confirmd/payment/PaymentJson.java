@@ -3,7 +3,9 @@ package dev.confirmd.payment;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.ClockStart;
 import java.time.Instant;
 import java.util.HashMap;
@@ -11,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.function.BiFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,7 +27,7 @@ public final class PaymentJson {
   private record Position(Race race, double threshold, boolean pending, boolean coinbase) {}
 
   private final Rules rules;
-  private final int tipHeight;
+  private final ChainView view;
   private final Instant now;
   private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
   private final Forecasts forecasts;
@@ -37,19 +40,15 @@ public final class PaymentJson {
   /** Takes the best chain as a function from two heights, both included, to its blocks. */
   public PaymentJson(
       Rules rules,
-      int tipHeight,
+      ChainView view,
       Instant now,
       BiFunction<Integer, Integer, List<ChainBlock>> chain) {
     this.rules = rules;
-    this.tipHeight = tipHeight;
+    this.view = view;
     this.now = now;
     this.chain = chain;
     this.forecasts =
-        new Forecasts(
-            rules,
-            () ->
-                ClockStart.of(chain.apply(tipHeight, tipHeight).get(0), rules.timestampSlack())
-                    .elapsed(now));
+        new Forecasts(rules, () -> ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now));
   }
 
   public String of(PaymentEvent event) {
@@ -71,7 +70,7 @@ public final class PaymentJson {
     Terms terms = receipt.terms();
     Standing.Mined mined = payment.mined();
     Standing.Lost lost = payment.standing() instanceof Standing.Lost loss ? loss : null;
-    Race race = rules.race(payment, tipHeight, now);
+    Race race = rules.race(payment, view, now);
     String txid = receipt.id().txidText();
 
     json.setLength(0);
@@ -83,6 +82,7 @@ public final class PaymentJson {
     text("watch_id", terms.watchId());
     text("invoice_id", terms.invoiceId());
     field("historical").append(terms.origin() != Terms.Origin.LIVE);
+    field("change").append(receipt.change());
     field("metadata").append(terms.metadata());
     text("state", payment.state().id());
     field("confirmations").append(race.confirmations());
@@ -117,7 +117,8 @@ public final class PaymentJson {
     for (double share : rules.attackerShares()) {
       risks.add("{\"attacker_share\":" + share + ",\"risk\":" + race.riskAt(share) + "}");
     }
-    part.append(",\"risks\":").append(risks).append(",\"forecast\":");
+    part.append(",\"risks\":").append(risks);
+    part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
     return part.append(
             forecasts
                 .of(payment, race)
@@ -132,8 +133,25 @@ public final class PaymentJson {
         .toString();
   }
 
+  /** The one behind the policy's risk, or failing that behind another that is reported. */
+  private String rival(Race race) {
+    return Stream.concat(Stream.of(race.policy().attackerShare()), rules.attackerShares().stream())
+        .flatMap(share -> race.rivalAt(share).stream())
+        .findFirst()
+        .map(
+            rival ->
+                JsonNodeFactory.instance
+                    .objectNode()
+                    .put("hash", rival.hash().toString())
+                    .put("height", rival.height())
+                    .put("blocks_behind", rival.blocksBehind())
+                    .put("elapsed_seconds", rival.elapsedSeconds())
+                    .toString())
+        .orElse("null");
+  }
+
   private String blocks(int first) {
-    int last = Math.min(tipHeight, first + MAX_BLOCKS - 1);
+    int last = Math.min(view.height(), first + MAX_BLOCKS - 1);
     StringJoiner list = new StringJoiner(",", "[", "]");
     for (int height = first; height <= last; height++) {
       if (!blocks.containsKey(height)) {

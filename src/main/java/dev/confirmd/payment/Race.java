@@ -1,12 +1,33 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.bitcoinj.base.Sha256Hash;
 
-/** One payment's z and t at one moment. Verdicts and reports both take their risks from here. */
-public record Race(Policy policy, int confirmations, Duration elapsed, Duration blockInterval) {
+/**
+ * One payment's z and t at one moment. Verdicts and reports both take their risks from here.
+ *
+ * @param rivals the known branches without it, on which an attacker has less to make up
+ */
+public record Race(
+    Policy policy,
+    int confirmations,
+    Duration elapsed,
+    Duration blockInterval,
+    List<Rival> rivals) {
+  /** The last block of such a branch, with the time since it. */
+  public record Rival(Sha256Hash hash, int height, int blocksBehind, Duration elapsed) {
+    public double elapsedSeconds() {
+      return seconds(elapsed);
+    }
+  }
+
   public double elapsedSeconds() {
-    return elapsed.toMillis() / 1000.0;
+    return seconds(elapsed);
   }
 
   /** The risk at the policy's own attacker share. */
@@ -14,10 +35,39 @@ public record Race(Policy policy, int confirmations, Duration elapsed, Duration 
     return riskAt(policy.attackerShare());
   }
 
-  /** The risk in the policy's model at any attacker share. */
+  /** The risk at any attacker share: that of the policy's model, or a rival's if that is higher. */
   public double riskAt(double attackerShare) {
+    double risk = ownRisk(attackerShare);
+    for (Rival rival : rivals) {
+      risk = Math.max(risk, riskFrom(rival, attackerShare));
+    }
+    return risk;
+  }
+
+  /** The rival that {@link #risk} comes from, unless it is the payment's own. */
+  public Optional<Rival> rival() {
+    return rivalAt(policy.attackerShare());
+  }
+
+  /** The rival that the risk at this share comes from, unless it is the payment's own. */
+  Optional<Rival> rivalAt(double attackerShare) {
+    return rivals.stream()
+        .max(Comparator.comparingDouble(rival -> riskFrom(rival, attackerShare)))
+        .filter(rival -> riskFrom(rival, attackerShare) > ownRisk(attackerShare));
+  }
+
+  private double ownRisk(double attackerShare) {
     return policy
         .model()
-        .risk(confirmations, attackerShare, elapsedSeconds(), blockInterval.toMillis() / 1000.0);
+        .risk(confirmations, attackerShare, elapsedSeconds(), seconds(blockInterval));
+  }
+
+  private double riskFrom(Rival rival, double attackerShare) {
+    return Model.RACE.risk(
+        rival.blocksBehind(), attackerShare, rival.elapsedSeconds(), seconds(blockInterval));
+  }
+
+  private static double seconds(Duration time) {
+    return time.toMillis() / 1000.0;
   }
 }

@@ -2,13 +2,15 @@ package dev.confirmd.payment;
 
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.bitcoin.Tx;
 import java.time.Instant;
 
 /**
- * What never changes about a payment.
+ * What a payment is, and whose. It changes only when we learn that the money was not new, or came
+ * in time after all.
  *
- * @param offeredAt when the money was first seen: in this payment, or in one that it replaced
+ * @param timelySats how much of it was offered before its invoice ran out: in this payment, or in
+ *     those that it replaced
+ * @param change whether it only returns money to the address that its transaction spends from
  */
 public record Receipt(
     Outpoint id,
@@ -17,28 +19,18 @@ public record Receipt(
     boolean coinbase,
     Terms terms,
     Instant firstSeenAt,
-    Instant offeredAt) {
-  static Receipt of(Tx tx, int vout, Terms terms, Instant now) {
-    Tx.Output output = tx.outputs().get(vout);
-    return new Receipt(
-        new Outpoint(tx.txid(), vout),
-        output.script(),
-        output.sats(),
-        tx.isCoinbase(),
-        terms,
-        now,
-        now);
+    long timelySats,
+    boolean change) {
+  Receipt on(Terms other) {
+    return new Receipt(id, script, sats, coinbase, other, firstSeenAt, timelySats, change);
   }
 
-  /** For the output that replaces this one, on the same terms. */
-  Receipt successor(Tx tx, int vout, Instant now) {
+  Receipt inTime() {
+    return new Receipt(id, script, sats, coinbase, terms, firstSeenAt, sats, change);
+  }
+
+  Receipt asChange() {
     return new Receipt(
-        new Outpoint(tx.txid(), vout),
-        script,
-        tx.outputs().get(vout).sats(),
-        false,
-        terms,
-        now,
-        offeredAt);
+        id, script, sats, coinbase, terms.withoutInvoice(), firstSeenAt, timelySats, true);
   }
 }

@@ -2,6 +2,7 @@ package dev.confirmd.payment;
 
 import com.google.common.collect.Lists;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -29,6 +30,7 @@ public final class RiskCurve {
   public static List<Point> of(
       Payment payment,
       Rules rules,
+      ChainView view,
       BiFunction<Integer, Integer, List<ChainBlock>> chain,
       Instant now) {
     Standing.Mined mined = payment.mined();
@@ -47,7 +49,8 @@ public final class RiskCurve {
       int steps = Math.max(1, SAMPLES / blocks.size());
       for (int step = 0; step <= steps; step++) {
         Instant at = from.plusMillis(length.toMillis() * step / steps);
-        points.add(new Point(at, z, rules.race(payment, blocks.get(z - 1).height(), at).risk()));
+        ChainView then = view.at(at, blocks.get(z - 1));
+        points.add(new Point(at, z, rules.race(payment, then, at).risk()));
       }
     }
     return points;

@@ -2,6 +2,8 @@ package dev.confirmd.payment;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.risk.ClockRule;
@@ -9,6 +11,7 @@ import dev.confirmd.risk.Policy;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -50,18 +53,29 @@ public record Rules(
     return Math.max(policyOf(receipt).minConfirmations(), receipt.coinbase() ? 100 : 1);
   }
 
-  /** Where a payment stands in its race, with the chain at this height and at this moment. */
-  public Race race(Payment payment, int tipHeight, Instant now) {
+  /** Where a payment stands in its race, on this chain and at this moment. */
+  public Race race(Payment payment, ChainView chain, Instant now) {
     Policy policy = policyOf(payment.receipt());
     Standing.Mined mined = payment.mined();
-    return mined == null
-        ? new Race(policy, 0, Duration.ZERO, blockInterval)
-        : new Race(
-            policy, mined.confirmations(tipHeight), mined.clock().elapsed(now), blockInterval);
+    if (mined == null) {
+      return new Race(policy, 0, Duration.ZERO, blockInterval, List.of());
+    }
+    List<Race.Rival> rivals = new ArrayList<>();
+    for (ChainBlock last : chain.rivalsOf(payment.id().txid(), mined.height())) {
+      Duration since = ClockStart.of(last, timestampSlack).elapsed(now);
+      rivals.add(new Race.Rival(last.hash(), last.height(), chain.blocksBehind(last), since));
+    }
+    return new Race(
+        policy,
+        mined.confirmations(chain.height()),
+        mined.clock().elapsed(now),
+        blockInterval,
+        rivals);
   }
 
-  ClockStart clockFor(int confirmingHeight, HeaderTree chain) {
+  /** The block at which the clock starts for a payment that is mined at this height. */
+  ChainBlock clockBlock(int confirmingHeight, HeaderTree chain) {
     int height = clock == ClockRule.PREVIOUS_BLOCK ? confirmingHeight - 1 : confirmingHeight;
-    return ClockStart.of(chain.applied(height, height).get(0), timestampSlack);
+    return chain.applied(height, height).get(0);
   }
 }

@@ -17,4 +17,8 @@ final class Slot {
   void become(Standing standing) {
     current = current.with(standing);
   }
+
+  void revise(Receipt receipt) {
+    current = new Payment(receipt, current.standing(), current.threshold());
+  }
 }

@@ -9,8 +9,7 @@ import org.bitcoinj.base.Sha256Hash;
 
 /**
  * What rides on each pending payment: the sum of the pending ones in its transaction or to its
- * script, or its invoice's amount if that is more. A payer therefore gains nothing by splitting a
- * payment.
+ * script, or its invoice's amount if that is more. Change adds nothing.
  */
 final class Stakes {
   private record Both(Sha256Hash txid, Script script) {}
@@ -22,9 +21,10 @@ final class Stakes {
   Stakes(List<Slot> pending) {
     for (Slot slot : pending) {
       Receipt receipt = slot.current.receipt();
-      byTx.merge(receipt.id().txid(), receipt.sats(), Stakes::add);
-      byScript.merge(receipt.script(), receipt.sats(), Stakes::add);
-      byBoth.merge(both(receipt), receipt.sats(), Stakes::add);
+      long sats = receipt.change() ? 0 : receipt.sats();
+      byTx.merge(receipt.id().txid(), sats, Stakes::add);
+      byScript.merge(receipt.script(), sats, Stakes::add);
+      byBoth.merge(both(receipt), sats, Stakes::add);
     }
   }
 

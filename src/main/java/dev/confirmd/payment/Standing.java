@@ -6,6 +6,7 @@ import dev.confirmd.chain.ClockStart;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -24,6 +25,7 @@ public sealed interface Standing {
   /**
    * In the best chain: confirming, safe or final.
    *
+   * @param minedBy the earlier of its block's header time and arrival
    * @param toldConfirmations the count in the last {@code payment.confirmed} for this block
    * @param cleared the attacker shares that have had their {@code payment.cleared} for this block,
    *     and when
@@ -32,13 +34,22 @@ public sealed interface Standing {
       State state,
       int height,
       Sha256Hash block,
+      Instant minedBy,
       ClockStart clock,
       @Nullable Instant safeAt,
       int toldConfirmations,
       Map<Double, Instant> cleared)
       implements Standing {
     static Mined in(ChainBlock block, ClockStart clock) {
-      return new Mined(State.CONFIRMING, block.height(), block.hash(), clock, null, 0, Map.of());
+      return new Mined(
+          State.CONFIRMING,
+          block.height(),
+          block.hash(),
+          block.minedBy(),
+          clock,
+          null,
+          0,
+          Map.of());
     }
 
     public int confirmations(int tipHeight) {
@@ -46,21 +57,22 @@ public sealed interface Standing {
     }
 
     Mined withClock(ClockStart start) {
-      return new Mined(state, height, block, start, safeAt, toldConfirmations, cleared);
+      return new Mined(state, height, block, minedBy, start, safeAt, toldConfirmations, cleared);
     }
 
     Mined released(State released, @Nullable Instant at) {
-      return new Mined(released, height, block, clock, at, toldConfirmations, cleared);
+      return new Mined(released, height, block, minedBy, clock, at, toldConfirmations, cleared);
     }
 
     Mined told(int confirmations) {
-      return new Mined(state, height, block, clock, safeAt, confirmations, cleared);
+      return new Mined(state, height, block, minedBy, clock, safeAt, confirmations, cleared);
     }
 
     Mined clearedAt(double share, Instant now) {
       Map<Double, Instant> shares = new HashMap<>(cleared);
       shares.put(share, now);
-      return new Mined(state, height, block, clock, safeAt, toldConfirmations, Map.copyOf(shares));
+      return new Mined(
+          state, height, block, minedBy, clock, safeAt, toldConfirmations, Map.copyOf(shares));
     }
   }
 
@@ -71,6 +83,11 @@ public sealed interface Standing {
 
     static Lost replaced(Outpoint by) {
       return new Lost(State.REPLACED, by, null);
+    }
+
+    /** The transaction that won, unless it was dropped. */
+    Optional<Sha256Hash> beatenBy() {
+      return Optional.ofNullable(replacedBy != null ? replacedBy.txid() : conflictTxid);
     }
 
     static Lost doubleSpent(Sha256Hash by) {

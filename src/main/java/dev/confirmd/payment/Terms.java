@@ -17,6 +17,10 @@ public record Terms(
     @Nullable String invoiceId,
     long invoiceSats,
     Origin origin) {
+  Terms withoutInvoice() {
+    return new Terms(address, watchId, policy, metadata, null, 0, origin);
+  }
+
   /** How a payment was found. */
   public enum Origin {
     LIVE,

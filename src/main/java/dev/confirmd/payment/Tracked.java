@@ -1,6 +1,8 @@
 package dev.confirmd.payment;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -33,5 +35,19 @@ final class Tracked {
 
   boolean isInFlight() {
     return slots.values().stream().anyMatch(slot -> slot.current.state().isInFlight());
+  }
+
+  /** Takes a script that it spends from. Returns whether that made change of any output. */
+  @CanIgnoreReturnValue
+  boolean spendsFrom(Script script) {
+    boolean news = false;
+    for (Slot slot : slots.values()) {
+      Receipt receipt = slot.current.receipt();
+      if (!receipt.change() && receipt.script().equals(script)) {
+        slot.revise(receipt.asChange());
+        news = true;
+      }
+    }
+    return news;
   }
 }

@@ -3,6 +3,7 @@ package dev.confirmd.payment;
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -12,6 +13,7 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -60,6 +62,24 @@ final class TxPool {
     return history.find(txid).map(this::load).orElse(null);
   }
 
+  boolean holds(Sha256Hash txid) {
+    return byTxid.containsKey(txid);
+  }
+
+  /** The scripts of the known payments that a transaction spends. */
+  Set<Script> scriptsSpentBy(Tx tx) {
+    Set<Script> scripts = new HashSet<>();
+    for (Outpoint input : tx.inputs()) {
+      Tracked parent = byTxid.get(input.txid());
+      Optional<Payment> spent =
+          parent == null
+              ? history.find(input)
+              : Optional.ofNullable(parent.slots.get(input.vout())).map(slot -> slot.current);
+      spent.ifPresent(payment -> scripts.add(payment.receipt().script()));
+    }
+    return scripts;
+  }
+
   /** Brings back the final transactions whose blocks are leaving the best chain. */
   void recallAbove(int height) {
     history.minedAbove(height).stream()
@@ -80,15 +100,21 @@ final class TxPool {
   }
 
   /**
-   * Makes the children of this transaction depend on its inputs too.
+   * Makes the children of this transaction depend on its inputs too, and makes change of what they
+   * return to the scripts that they spend.
    *
-   * @return whether any child was new to it
+   * @return whether that was news for any child
    */
   boolean adopt(Tx ancestor) {
     boolean adopted = false;
     for (int vout = 0; vout < ancestor.outputs().size() && !byClaim.isEmpty(); vout++) {
-      for (Tracked child : List.copyOf(claimants(new Outpoint(ancestor.txid(), vout)))) {
-        if (!child.claims.containsKey(ancestor.inputs().get(0))
+      Outpoint output = new Outpoint(ancestor.txid(), vout);
+      for (Tracked child : List.copyOf(claimants(output))) {
+        if (child.txid.equals(child.claims.get(output))) {
+          adopted |= child.spendsFrom(ancestor.outputs().get(vout).script());
+        }
+        if (!ancestor.isCoinbase()
+            && !child.claims.containsKey(ancestor.inputs().get(0))
             && child.claims.size() + ancestor.inputs().size() <= MAX_CLAIMS_WITH_ANCESTORS) {
           claimInputs(child, ancestor);
           adopted = true;
@@ -112,6 +138,31 @@ final class TxPool {
       }
     }
     return rivals;
+  }
+
+  /** An unconfirmed transaction cannot stand once a conflict has beaten one that it spends from. */
+  void loseDescendants() {
+    boolean lostAny;
+    do {
+      lostAny = false;
+      for (Tracked child : List.copyOf(byTxid.values())) {
+        Optional<Sha256Hash> winner =
+            child.standing() instanceof Standing.Unconfirmed
+                ? child.claims.keySet().stream()
+                    .flatMap(claim -> beaterOf(claim.txid()).stream())
+                    .findFirst()
+                : Optional.empty();
+        winner.ifPresent(txid -> child.become(Standing.Lost.doubleSpent(txid)));
+        lostAny |= winner.isPresent();
+      }
+    } while (lostAny);
+  }
+
+  private Optional<Sha256Hash> beaterOf(Sha256Hash txid) {
+    Tracked tracked = find(txid, false);
+    return tracked != null && tracked.standing() instanceof Standing.Lost loss
+        ? loss.beatenBy()
+        : Optional.empty();
   }
 
   /**

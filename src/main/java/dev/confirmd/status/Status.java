@@ -2,6 +2,7 @@ package dev.confirmd.status;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.Rules;
 import dev.confirmd.payment.State;
@@ -18,18 +19,57 @@ import java.util.Map;
  * @param rules with every policy that a payment in flight may name
  * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
  *     does not wake up believing it.
+ * @param rivalled how many safe payments a rival branch has put above their thresholds
  */
 public record Status(
     Network network,
     boolean leads,
     Rules rules,
     Instant inSyncUntil,
-    ChainBlock tip,
+    ChainView chain,
     List<PeerStatus> peers,
     List<Problem> problems,
     long reorganisations,
     List<Payment> inFlight,
+    int rivalled,
     Map<State, Long> payments) {
+  /** That of an instance that does not lead. */
+  public static Status idle(
+      Network network, Rules rules, ChainBlock tip, List<PeerStatus> peers, Problem why) {
+    return new Status(
+        network,
+        false,
+        rules,
+        Instant.EPOCH,
+        new ChainView(tip, List.of()),
+        peers,
+        List.of(why),
+        0,
+        List.of(),
+        0,
+        Map.of());
+  }
+
+  /** The same, but out of sync for this reason. */
+  public Status haltedBy(Problem why) {
+    return new Status(
+        network,
+        leads,
+        rules,
+        Instant.EPOCH,
+        chain,
+        peers,
+        List.of(why),
+        reorganisations,
+        inFlight,
+        rivalled,
+        payments);
+  }
+
+  public ChainBlock tip() {
+    return chain.tip();
+  }
+
   public boolean isInSync(InstantSource realClock) {
     return realClock.instant().isBefore(inSyncUntil);
   }

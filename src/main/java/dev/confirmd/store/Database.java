@@ -246,4 +246,8 @@ final class Database implements AutoCloseable {
   static @Nullable Instant optionalTime(ResultSet row, String column) throws SQLException {
     return row.getObject(column) == null ? null : time(row, column);
   }
+
+  static @Nullable Integer optionalInt(ResultSet row, String column) throws SQLException {
+    return row.getObject(column) == null ? null : row.getInt(column);
+  }
 }

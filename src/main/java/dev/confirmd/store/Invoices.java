@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,33 @@ public final class Invoices implements InvoiceArchive {
         row -> Database.time(row, "expires_at"));
   }
 
+  /** Gives each one's script, and whether it is paid, oldest first. */
+  public void forEachInOrder(BiConsumer<Script, Boolean> action) {
+    database.each(
+        "SELECT script, state FROM invoices ORDER BY ordinal",
+        row ->
+            action.accept(
+                Script.fromHex(row.getString(1)), row.getString(2).equals(InvoiceState.PAID.id())));
+  }
+
+  long count() {
+    return database.number("SELECT COALESCE(MAX(ordinal), 0) FROM invoices");
+  }
+
+  public Instant latestCreatedAt() {
+    return Instant.ofEpochMilli(
+        database.number("SELECT COALESCE(MAX(created_at), 0) FROM invoices"));
+  }
+
+  /** Dates anew those that were made after a time. Each keeps its length. */
+  public void redate(Instant after, Instant createdAt) {
+    database.execute(
+        "UPDATE invoices SET expires_at = expires_at - created_at + ?, created_at = ? WHERE created_at > ?",
+        createdAt.toEpochMilli(),
+        createdAt.toEpochMilli(),
+        after.toEpochMilli());
+  }
+
   /** Newest first, from just before the cursor. A null filter matches all. */
   public Page<Account> page(
       @Nullable InvoiceState state, @Nullable String watchId, long cursor, int limit) {
@@ -70,8 +98,8 @@ public final class Invoices implements InvoiceArchive {
     database.execute(
         """
         INSERT INTO invoices (ordinal, id, amount_sats, metadata, asked_address, asked_watch_id, asked_policy,
-          address, script, watch_id, policy, created_at, expires_at, state, late)
-        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+          address, script, watch_id, policy, created_at, created_height, expires_at, confirm_within, state, late)
+        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         """,
         request.id(),
         request.sats(),
@@ -84,7 +112,9 @@ public final class Invoices implements InvoiceArchive {
         invoice.watchId(),
         invoice.policy(),
         invoice.createdAt().toEpochMilli(),
+        invoice.createdHeight(),
         invoice.expiresAt().toEpochMilli(),
+        request.confirmWithin() == null ? null : request.confirmWithin().toMillis(),
         invoice.state().id(),
         invoice.late());
   }
@@ -114,6 +144,9 @@ public final class Invoices implements InvoiceArchive {
             row.getString("asked_address"),
             row.getString("asked_watch_id"),
             Duration.between(createdAt, Database.time(row, "expires_at")),
+            row.getObject("confirm_within") == null
+                ? null
+                : Duration.ofMillis(row.getLong("confirm_within")),
             row.getString("asked_policy"),
             row.getString("metadata"));
     return new Invoice(
@@ -122,6 +155,7 @@ public final class Invoices implements InvoiceArchive {
         row.getString("watch_id"),
         row.getString("policy"),
         createdAt,
+        row.getInt("created_height"),
         Database.optionalTime(row, "closed_at"),
         InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
         row.getBoolean("late"));

@@ -29,23 +29,31 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns payments into rows and back. */
 final class PaymentRows {
-  /** Writes what never changes. {@link #UPDATE} follows with the rest. */
+  /** Writes the receipt. {@link #UPDATE} follows with the rest. */
   static final String INSERT =
       """
       INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
-        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, offered_at, state, threshold)
-      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, timely_sats, is_change, state, threshold)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+      """;
+
+  /** For the few whose receipt changes. */
+  static final String REVISE =
+      """
+      UPDATE payments SET watch_id = ?, policy = ?, metadata = ?, invoice_id = ?, invoice_sats = ?,
+        timely_sats = ?, is_change = ?
+      WHERE txid = ? AND vout = ?
       """;
 
   static final String UPDATE =
       """
       UPDATE payments SET state = ?, threshold = ?, unconfirmed_since = ?, block_height = ?,
-        block_hash = ?, clock_started_at = ?, clock_estimated = ?, safe_at = ?,
+        block_hash = ?, mined_by = ?, clock_started_at = ?, clock_estimated = ?, safe_at = ?,
         told_confirmations = ?, cleared_shares = ?, replaced_by = ?, conflict_txid = ?
       WHERE txid = ? AND vout = ?
       """;
 
-  private static final int MINED_COLUMNS = 7;
+  private static final int MINED_COLUMNS = 8;
   private static final int CLAIM_BYTES = 68;
 
   private PaymentRows() {}
@@ -67,10 +75,25 @@ final class PaymentRows {
       terms.invoiceSats(),
       terms.origin().name().toLowerCase(Locale.ROOT),
       receipt.firstSeenAt().toEpochMilli(),
-      receipt.offeredAt().toEpochMilli(),
+      receipt.timelySats(),
+      receipt.change(),
       payment.state().id(),
       payment.threshold()
     };
+  }
+
+  static @Nullable Object[] toRevise(Receipt receipt) {
+    Terms terms = receipt.terms();
+    return Database.values(
+        terms.watchId(),
+        terms.policy(),
+        terms.metadata(),
+        terms.invoiceId(),
+        terms.invoiceSats(),
+        receipt.timelySats(),
+        receipt.change(),
+        receipt.id().txidText(),
+        receipt.id().vout());
   }
 
   static Object[] toUpdate(Payment payment) {
@@ -85,6 +108,7 @@ final class PaymentRows {
           Arrays.asList(
               mined.height(),
               mined.block().toString(),
+              mined.minedBy().toEpochMilli(),
               mined.clock().at().toEpochMilli(),
               mined.clock().estimated(),
               Database.millis(mined.safeAt()),
@@ -126,7 +150,8 @@ final class PaymentRows {
             row.getBoolean("coinbase"),
             terms,
             Database.time(row, "first_seen_at"),
-            Database.time(row, "offered_at"));
+            row.getLong("timely_sats"),
+            row.getBoolean("is_change"));
     return new Payment(receipt, standing(row), row.getDouble("threshold"));
   }
 
@@ -158,6 +183,8 @@ final class PaymentRows {
         state,
         row.getInt("block_height"),
         Sha256Hash.wrap(row.getString("block_hash")),
+        // Format 1 lacks it, and has no invoice that asks for it.
+        Database.time(row, row.getObject("mined_by") == null ? "first_seen_at" : "mined_by"),
         new ClockStart(Database.time(row, "clock_started_at"), row.getBoolean("clock_estimated")),
         Database.optionalTime(row, "safe_at"),
         row.getInt("told_confirmations"),

@@ -62,6 +62,7 @@ public final class Payments implements History {
     return transactions("txid = ?", txid.toString()).stream().findFirst();
   }
 
+  @Override
   public Optional<Payment> find(Outpoint id) {
     return database.find(
         "SELECT * FROM payments WHERE txid = ? AND vout = ?",
@@ -83,14 +84,14 @@ public final class Payments implements History {
         .newestFirst(database, cursor, limit, PaymentRows::read);
   }
 
-  /** Those that are not yet safe, then those that are, each newest first. */
+  /** Those that are not yet safe, then those that are, each newest first. Change is left out. */
   public List<Payment> inFlight(int limit) {
     return database.list(
         """
         SELECT * FROM (
-          SELECT * FROM (SELECT * FROM payments WHERE state = 'seen' ORDER BY ordinal DESC LIMIT ?) AS seen UNION ALL
-          SELECT * FROM (SELECT * FROM payments WHERE state = 'confirming' ORDER BY ordinal DESC LIMIT ?) AS confirming UNION ALL
-          SELECT * FROM (SELECT * FROM payments WHERE state = 'safe' ORDER BY ordinal DESC LIMIT ?) AS safe
+          SELECT * FROM (SELECT * FROM payments WHERE state = 'seen' AND NOT is_change ORDER BY ordinal DESC LIMIT ?) AS seen UNION ALL
+          SELECT * FROM (SELECT * FROM payments WHERE state = 'confirming' AND NOT is_change ORDER BY ordinal DESC LIMIT ?) AS confirming UNION ALL
+          SELECT * FROM (SELECT * FROM payments WHERE state = 'safe' AND NOT is_change ORDER BY ordinal DESC LIMIT ?) AS safe
         ) AS live ORDER BY state = 'safe', ordinal DESC LIMIT ?
         """,
         PaymentRows::read,
@@ -101,7 +102,7 @@ public final class Payments implements History {
     // Summed as a float, since a peer can invent unconfirmed amounts that would overflow.
     return database
         .find(
-            "SELECT COUNT(*), SUM(CAST(amount_sats AS DOUBLE PRECISION)) FROM payments WHERE state IN ('seen', 'confirming')",
+            "SELECT COUNT(*), SUM(CAST(amount_sats AS DOUBLE PRECISION)) FROM payments WHERE state IN ('seen', 'confirming') AND NOT is_change",
             row -> new Pending(row.getLong(1), (long) row.getDouble(2)))
         .orElseThrow();
   }
@@ -131,6 +132,15 @@ public final class Payments implements History {
         PaymentRows.INSERT,
         changes.payments().stream().filter(change -> change.before() == null).toList(),
         change -> PaymentRows.toInsert(change.after()));
+    database.batch(
+        PaymentRows.REVISE,
+        changes.payments().stream()
+            .filter(
+                change ->
+                    change.before() != null
+                        && !change.before().receipt().equals(change.after().receipt()))
+            .toList(),
+        change -> PaymentRows.toRevise(change.after().receipt()));
     database.batch(
         PaymentRows.UPDATE, changes.payments(), change -> PaymentRows.toUpdate(change.after()));
   }

@@ -17,7 +17,8 @@ import org.flywaydb.core.Flyway;
 
 /** The migrations, which are the same for both engines. */
 final class Schema {
-  private static final List<String> MIGRATIONS = List.of("V1__schema.sql");
+  private static final List<String> MIGRATIONS =
+      List.of("V1__schema.sql", "V2__restores_rivals_and_change.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";
@@ -27,6 +28,7 @@ final class Schema {
       List.of(
           "daemon_state",
           "blocks",
+          "side_blocks",
           "policies",
           "watches",
           "descriptors",

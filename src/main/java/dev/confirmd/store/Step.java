@@ -1,6 +1,6 @@
 package dev.confirmd.store;
 
-import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainChanges;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.payment.Changes;
@@ -14,22 +14,21 @@ import java.util.Optional;
 /**
  * What one step of the daemon changed.
  *
- * @param blocks they replace the stored chain from the first of them up
  * @param rescans those that have moved, by watch; empty for one that has ended
  */
 public record Step(
     Instant at,
     ScanStart scan,
-    List<ChainBlock> blocks,
+    ChainChanges blocks,
     List<Derived> derived,
     Map<String, Optional<Rescan>> rescans,
     Changes changes,
     List<Invoice> invoices,
     List<NewEvent> events) {
-  /** One that touches no watch, payment or invoice. */
-  public static Step of(
-      Instant at, ScanStart scan, List<ChainBlock> blocks, List<NewEvent> events) {
-    return new Step(at, scan, blocks, List.of(), Map.of(), Changes.NONE, List.of(), events);
+  /** One that touches no block, watch, payment or invoice. */
+  public static Step of(Instant at, ScanStart scan, List<NewEvent> events) {
+    return new Step(
+        at, scan, ChainChanges.NONE, List.of(), Map.of(), Changes.NONE, List.of(), events);
   }
 
   /** Whether it changes nothing, unless it is the scan's start. */

@@ -6,11 +6,13 @@ import dev.confirmd.chain.ScanStart;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.flywaydb.core.api.FlywayException;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The database. A step's tip, payments, events and deliveries commit together or not at all.
@@ -39,6 +41,10 @@ public final class Store implements AutoCloseable {
           new Deliveries(database),
           new DeliveryLog(database),
           new Policies(database));
+    }
+
+    public Extent extent() {
+      return new Extent(events.lastSequence(), invoices.count());
     }
   }
 
@@ -87,26 +93,43 @@ public final class Store implements AutoCloseable {
    * Readies the data for a run.
    *
    * @param firstScan where to scan from, if this is the first start
-   * @return where to scan from
    */
-  public ScanStart begin(Network network, ScanStart firstScan, Instant now) {
+  public Resumed begin(Network network, ScanStart firstScan, Instant now) {
     return writer.call(
         () -> {
           if (writing.blocks().tip().isEmpty()) {
             DaemonState.create(writer, network, firstScan, now);
             writing.blocks().replaceFrom(List.of(Checkpoints.rootFor(network, firstScan, now)));
           }
-          DaemonState.resume(writer, now);
-          return DaemonState.scanStart(writer);
+          return DaemonState.resume(writer, now);
         });
   }
 
   /**
-   * Makes the next {@link #begin} treat it as a restored backup, if it lacks an event that it once
-   * had.
+   * Makes the next {@link #begin} treat it as a restored backup, if it lacks an event or an invoice
+   * that it once had.
    */
-  public void expectSequence(long atLeast) {
-    writer.execute("UPDATE daemon_state SET is_backup = TRUE WHERE last_sequence < ?", atLeast);
+  public void expect(Extent atLeast) {
+    writer.execute(
+        "UPDATE daemon_state SET is_backup = TRUE WHERE last_sequence < ? OR ?",
+        atLeast.lastSequence(),
+        writing.invoices().count() < atLeast.invoices());
+  }
+
+  /**
+   * Records that it has been in sync since its first start, or since the restore at this height.
+   */
+  public void caughtUp(@Nullable Integer restoredHeight) {
+    writer.execute("UPDATE daemon_state SET caught_up = TRUE, restored_height = ?", restoredHeight);
+  }
+
+  /** Records that the clock has gone back by so much, to this time. */
+  public void setBack(Duration by, Instant now) {
+    writer.run(
+        () -> {
+          writing.blocks().setBack(by);
+          writer.execute("UPDATE daemon_state SET last_step_at = ?", now.toEpochMilli());
+        });
   }
 
   /** Stores the configured policies, and returns them with those that are no longer configured. */
@@ -128,7 +151,7 @@ public final class Store implements AutoCloseable {
   private List<Numbered> commitWhole(Step step) {
     return writer.call(
         () -> {
-          writing.blocks().replaceFrom(step.blocks());
+          writing.blocks().save(step.blocks());
           writing.watches().save(step.derived());
           step.rescans()
               .forEach(

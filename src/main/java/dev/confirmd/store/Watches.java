@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Watches {
   private static final int SCRIPTS_PER_ROW = 10_000;
   private static final String SELECT =
-      "SELECT w.*, d.next_unused FROM watches w LEFT JOIN descriptors d USING (identity) ";
+      "SELECT w.*, d.next_unused, d.wallet_gap FROM watches w LEFT JOIN descriptors d USING (identity) ";
 
   private final Database database;
   private final Network network;
@@ -75,6 +75,10 @@ public final class Watches {
     database.execute("DELETE FROM watches WHERE id = ?", id);
   }
 
+  public void setCaughtUp(String watchId, boolean caughtUp) {
+    database.execute("UPDATE watches SET caught_up = ? WHERE id = ?", caughtUp, watchId);
+  }
+
   /** Null ends it. */
   public void setRescan(String watchId, @Nullable Rescan rescan) {
     Object[] values =
@@ -109,7 +113,9 @@ public final class Watches {
                 0,
                 scripts(row.getLong("id"), row.getInt("derived")),
                 row.getInt("next_unused"),
-                row.getInt("next_unpaid")),
+                row.getInt("next_unpaid"),
+                row.getInt("skips_due"),
+                row.getInt("wallet_gap")),
         identity);
   }
 
@@ -141,16 +147,19 @@ public final class Watches {
     long id =
         database.number(
             """
-            INSERT INTO descriptors (id, identity, derived, next_unused, next_unpaid)
-            VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM descriptors), ?, ?, ?, ?)
+            INSERT INTO descriptors (id, identity, derived, next_unused, next_unpaid, skips_due, wallet_gap)
+            VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM descriptors), ?, ?, ?, ?, ?, ?)
             ON CONFLICT (identity) DO UPDATE SET derived = excluded.derived,
-              next_unused = excluded.next_unused, next_unpaid = excluded.next_unpaid
+              next_unused = excluded.next_unused, next_unpaid = excluded.next_unpaid,
+              skips_due = excluded.skips_due, wallet_gap = excluded.wallet_gap
             RETURNING id
             """,
             change.identity(),
             change.from() + scripts.size(),
             change.nextUnused(),
-            change.nextUnpaid());
+            change.nextUnpaid(),
+            change.skipsDue(),
+            change.walletGap());
     for (int first = 0; first < scripts.size(); first += SCRIPTS_PER_ROW) {
       database.execute(
           "INSERT INTO derived_scripts (descriptor_id, first_index, script_bytes, scripts) VALUES (?, ?, ?, ?)",
@@ -170,7 +179,7 @@ public final class Watches {
             row.getLong("min_amount_sats"),
             row.getInt("gap_limit"),
             row.getInt("next_index"),
-            row.getObject("since_height") == null ? null : row.getInt("since_height"),
+            Database.optionalInt(row, "since_height"),
             row.getString("metadata"));
     Rescan rescan =
         row.getObject("rescan_from") == null
@@ -185,6 +194,8 @@ public final class Watches {
         row.getBoolean("configured"),
         row.getString("first_address"),
         Math.max(watch.nextIndex(), row.getInt("next_unused")),
+        row.getBoolean("caught_up"),
+        row.getInt("wallet_gap"),
         rescan);
   }
 }

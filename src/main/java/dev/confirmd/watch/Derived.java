@@ -7,5 +7,14 @@ package dev.confirmd.watch;
  * @param from the index of the first of these scripts
  * @param nextUnused one past the last address that was paid or issued
  * @param nextUnpaid one past the last address that was paid
+ * @param skipsDue how many restores may have lost invoices with addresses past {@code nextUnused}
+ * @param walletGap the gap limit that the wallet needs since addresses were skipped, or 0
  */
-public record Derived(String identity, int from, Scripts scripts, int nextUnused, int nextUnpaid) {}
+public record Derived(
+    String identity,
+    int from,
+    Scripts scripts,
+    int nextUnused,
+    int nextUnpaid,
+    int skipsDue,
+    int walletGap) {}

@@ -9,17 +9,26 @@ final class Keychain {
   /** Derived so many at a time, so that a million are never objects at once. */
   private static final int BATCH = 10_000;
 
+  private static final int LEAST_SKIP = 100;
+
   private final Descriptor descriptor;
+  private final Runnable progress;
   private final Scripts scripts;
   private int saved;
   private int nextUnused;
   private int nextUnpaid;
+  private int skipsDue;
+  private int eachSkip = LEAST_SKIP;
+  private int walletGap;
 
-  Keychain(Descriptor descriptor, Optional<Derived> stored) {
+  Keychain(Descriptor descriptor, Optional<Derived> stored, Runnable progress) {
     this.descriptor = descriptor;
+    this.progress = progress;
     scripts = stored.map(Derived::scripts).orElseGet(Scripts::new);
     nextUnused = stored.map(Derived::nextUnused).orElse(0);
     nextUnpaid = stored.map(Derived::nextUnpaid).orElse(0);
+    skipsDue = stored.map(Derived::skipsDue).orElse(0);
+    walletGap = stored.map(Derived::walletGap).orElse(0);
     saved = scripts.size();
   }
 
@@ -36,6 +45,7 @@ final class Keychain {
       descriptor
           .scripts(scripts.size(), Math.min(count, scripts.size() + BATCH))
           .forEach(scripts::add);
+      progress.run();
     }
     return scripts;
   }
@@ -60,13 +70,39 @@ final class Keychain {
     return news;
   }
 
+  /** How many indexes are still to be skipped after a restore. */
+  int skip() {
+    return skipsDue * eachSkip;
+  }
+
+  void oweSkips(int restores) {
+    skipsDue = restores;
+  }
+
+  /** Lost invoices may have left as long a run of unpaid addresses as this, or a longer one. */
+  void planSkip(int unpaidRun) {
+    eachSkip = Math.max(eachSkip, 2 * unpaidRun);
+  }
+
+  void skipped(int newWalletGap) {
+    skipsDue = 0;
+    walletGap = Math.max(walletGap, newWalletGap);
+  }
+
   boolean hasUnsavedScripts() {
     return saved < scripts.size();
   }
 
   Derived takeUnsaved() {
     Derived unsaved =
-        new Derived(descriptor.identity(), saved, scripts.from(saved), nextUnused, nextUnpaid);
+        new Derived(
+            descriptor.identity(),
+            saved,
+            scripts.from(saved),
+            nextUnused,
+            nextUnpaid,
+            skipsDue,
+            walletGap);
     saved = scripts.size();
     return unsaved;
   }

@@ -2,6 +2,7 @@ package dev.confirmd.watch;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
@@ -24,9 +25,14 @@ import org.jspecify.annotations.Nullable;
  *   <li>The oldest watch of a script owns it.
  *   <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window
  *       never shrinks while it is held.
+ *   <li>Watches of one descriptor share how far it is used.
+ *   <li>After a restore, a window also covers the indexes that are to be skipped.
  * </ul>
  */
 public final class WatchIndex {
+  /** How many unused addresses in a row wallets usually look past. */
+  public static final int WALLET_GAP = 20;
+
   /** A watch with its scripts, of which the first {@code indexed} are in the index. */
   private static final class Held {
     final Watch watch;
@@ -45,6 +51,8 @@ public final class WatchIndex {
   private record Place(Held held, int index) {}
 
   private final Function<String, Optional<Derived>> archive;
+  private final Runnable progress;
+  private final Map<Keychain, List<Held>> holders = new HashMap<>();
   private final Map<String, Held> byId = new LinkedHashMap<>();
   private final Map<Descriptor, Keychain> keychains = new HashMap<>();
   private final Map<Integer, Held> byAge = new HashMap<>();
@@ -56,9 +64,13 @@ public final class WatchIndex {
 
   private int placesOfRemoved;
 
-  /** Takes the stored scripts of each descriptor, by its identity. */
-  public WatchIndex(Function<String, Optional<Derived>> archive) {
+  /**
+   * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
+   * derivation goes on.
+   */
+  public WatchIndex(Function<String, Optional<Derived>> archive, Runnable progress) {
     this.archive = archive;
+    this.progress = progress;
   }
 
   /**
@@ -72,18 +84,24 @@ public final class WatchIndex {
         descriptor.isRanged()
             ? keychains.computeIfAbsent(
                 descriptor,
-                unused -> new Keychain(descriptor, archive.apply(descriptor.identity())))
-            : new Keychain(descriptor, Optional.empty());
+                unused -> new Keychain(descriptor, archive.apply(descriptor.identity()), progress))
+            : new Keychain(descriptor, Optional.empty(), progress);
     keychain.offer(from, ahead);
     Held held = new Held(watch, added++, keychain);
     byId.put(watch.id(), held);
     byAge.put(held.age, held);
-    widen(held);
+    if (descriptor.isRanged()) {
+      holders.computeIfAbsent(keychain, unused -> new ArrayList<>()).add(held);
+      holdersOf(keychain).forEach(this::widen);
+    } else {
+      widen(held);
+    }
   }
 
   public void remove(String id) {
     Held held = requireNonNull(byId.remove(id));
     byAge.remove(held.age);
+    holders.getOrDefault(held.keychain, new ArrayList<>()).remove(held);
     placesOfRemoved += held.indexed;
     if (placesOfRemoved > places.size() / 2) {
       places = new FingerprintTable(places.size() - placesOfRemoved);
@@ -101,7 +119,7 @@ public final class WatchIndex {
     Keychain keychain =
         descriptor.isRanged()
             ? keychains.get(descriptor)
-            : new Keychain(descriptor, Optional.empty());
+            : new Keychain(descriptor, Optional.empty(), progress);
     return keychain == null
         ? Optional.empty()
         : placesOf(keychain.script(0)).stream()
@@ -125,11 +143,6 @@ public final class WatchIndex {
     return found.isEmpty() ? null : found.get(0).held().watch;
   }
 
-  /** Whether any of these watches has the script, as its owner or not. */
-  public boolean isCoveredBy(Set<String> watchIds, Script script) {
-    return placesOf(script).stream().anyMatch(place -> watchIds.contains(place.held().watch.id()));
-  }
-
   /** One of a watch's scripts. The index must be in its window. */
   public Script script(String watchId, int index) {
     return held(watchId).keychain.script(index);
@@ -137,14 +150,59 @@ public final class WatchIndex {
 
   /** The first index past all that were paid or issued. */
   public int nextUnused(String watchId) {
-    Held held = held(watchId);
-    return Math.max(held.watch.nextIndex(), held.keychain.nextUnused());
+    Keychain keychain = held(watchId).keychain;
+    return Math.max(givenOut(keychain), keychain.nextUnused());
   }
 
   /** How many addresses in a row, up to the last one issued, have not been paid. */
   public int unpaidRun(String watchId) {
-    Held held = held(watchId);
-    return nextUnused(watchId) - Math.max(held.watch.nextIndex(), held.keychain.nextUnpaid());
+    Keychain keychain = held(watchId).keychain;
+    return nextUnused(watchId) - Math.max(givenOut(keychain), keychain.nextUnpaid());
+  }
+
+  /** How many addresses the wallet gave out by itself, as any of its watches says. */
+  private int givenOut(Keychain keychain) {
+    return holdersOf(keychain).stream().mapToInt(held -> held.watch.nextIndex()).max().orElse(0);
+  }
+
+  /** Moves the windows past a ranged watch's next index. */
+  public void passOver(String watchId) {
+    use(held(watchId).keychain, nextUnused(watchId), false);
+  }
+
+  /** Whether the watch's next addresses may be in invoices that a restore has lost. */
+  public boolean isSkipDue(String watchId) {
+    return held(watchId).keychain.skip() > 0;
+  }
+
+  /** Makes that so for a descriptor that each of these restores may have lost. */
+  public void oweSkips(String watchId, int restores) {
+    held(watchId).keychain.oweSkips(restores);
+  }
+
+  /**
+   * Widens the window over the skip, for a watch that had as long a run of unpaid invoices as this.
+   */
+  public void planSkip(String watchId, int unpaidRun) {
+    Keychain keychain = held(watchId).keychain;
+    keychain.planSkip(unpaidRun);
+    unsaved.add(keychain);
+    holdersOf(keychain).forEach(this::widen);
+  }
+
+  /** Skips those addresses, which stay watched. Returns the gap limit that the wallet now needs. */
+  public int skip(String watchId) {
+    Keychain keychain = held(watchId).keychain;
+    int last = nextUnused(watchId) + keychain.skip() - 1;
+    int walletGap = unpaidRun(watchId) + keychain.skip() + WALLET_GAP;
+    keychain.skipped(walletGap);
+    use(keychain, last, false);
+    return walletGap;
+  }
+
+  /** The ids of the watches that have the script, as its owner or not. */
+  public List<String> watchesOf(Script script) {
+    return placesOf(script).stream().map(place -> place.held().watch.id()).toList();
   }
 
   /**
@@ -152,7 +210,10 @@ public final class WatchIndex {
    */
   public boolean paid(Tx.Output output) {
     Watch owner = owner(output.script());
-    return owner != null && output.sats() >= owner.minAmountSats() && use(output.script(), true);
+    // A lost invoice would have taken an output of any size.
+    return owner != null
+        && (output.sats() >= owner.minAmountSats() || isSkipDue(owner.id()))
+        && use(output.script(), true);
   }
 
   /** Moves the windows past an address that has been given to a customer. */
@@ -170,20 +231,34 @@ public final class WatchIndex {
   private boolean use(Script script, boolean paid) {
     boolean widened = false;
     for (Place place : placesOf(script)) {
-      if (!place.held().watch.descriptor().isRanged()) {
-        continue;
+      if (place.held().watch.descriptor().isRanged()) {
+        widened |= use(place.held().keychain, place.index(), paid);
       }
-      if (place.held().keychain.use(place.index(), paid)) {
-        unsaved.add(place.held().keychain);
-      }
-      widened |= widen(place.held());
     }
     return widened;
   }
 
+  @CanIgnoreReturnValue
+  private boolean use(Keychain keychain, int index, boolean paid) {
+    if (keychain.use(index, paid)) {
+      unsaved.add(keychain);
+    }
+    boolean widened = false;
+    for (Held held : holdersOf(keychain)) {
+      widened |= widen(held);
+    }
+    return widened;
+  }
+
+  private List<Held> holdersOf(Keychain keychain) {
+    return holders.getOrDefault(keychain, List.of());
+  }
+
+  @CanIgnoreReturnValue
   private boolean widen(Held held) {
     int before = held.indexed;
-    held.indexed = held.watch.scriptsWatched(held.keychain.nextUnused());
+    int used = Math.max(givenOut(held.keychain), held.keychain.nextUnused());
+    held.indexed = Math.max(before, held.watch.scriptsWatched(used + held.keychain.skip()));
     file(held, before);
     if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
       unsaved.add(held.keychain);

@@ -11,10 +11,11 @@ paths:
   /healthz:
     get:
       operationId: health
-      summary: Whether the process runs
+      summary: Whether the process runs, and makes progress
       security: []
       responses:
         "200": {description: It does, content: {application/json: {schema: {$ref: "#/components/schemas/Probe"}}}}
+        default: &problem {$ref: "#/components/responses/Problem"}
   /readyz:
     get:
       operationId: ready
@@ -22,7 +23,7 @@ paths:
       security: []
       responses:
         "200": {description: It is, content: {application/json: {schema: {$ref: "#/components/schemas/Probe"}}}}
-        default: &problem {$ref: "#/components/responses/Problem"}
+        default: *problem
   /metrics:
     get:
       operationId: metrics
@@ -137,7 +138,7 @@ paths:
         default: *problem
     post:
       operationId: createInvoice
-      summary: Create an invoice. 409 if its id or its address is taken
+      summary: Create an invoice. 409 if its id or its address is taken, and 503 until the first catch-up after a first start, a restore or a new watch
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewInvoice"}}}}
       responses:
         "201": {description: It is new, content: &anInvoice {application/json: {schema: {$ref: "#/components/schemas/Invoice"}}}}
@@ -197,7 +198,7 @@ paths:
 
 components:
   securitySchemes:
-    token: {type: http, scheme: bearer, description: The read token is good for GET alone}
+    token: {type: http, scheme: bearer, description: The read token is good for the GET routes alone}
   responses:
     Problem:
       description: An RFC 9457 problem document
@@ -257,6 +258,7 @@ components:
         watch_id: *maybeText
         invoice_id: *maybeText
         historical: *flag
+        change: {type: boolean, description: "It only returns money to the address that its transaction spends from, and is in no invoice or sum"}
         metadata: &metadata {type: object, description: "Yours. Up to 4,096 bytes"}
         state: {$ref: "#/components/schemas/PaymentState"}
         confirmations: *count
@@ -283,6 +285,11 @@ components:
             type: object
             required: [attacker_share, risk]
             properties: {attacker_share: *ratio, risk: *ratio}
+        rival:
+          type: [object, "null"]
+          description: The last block of a known branch without the payment, if that is what a risk comes from
+          required: [hash, height, blocks_behind, elapsed_seconds]
+          properties: {hash: *hash, height: *count, blocks_behind: *count, elapsed_seconds: *seconds}
         forecast:
           type: [object, "null"]
           description: The remaining wait. Null unless it is seen or confirming, and likely to be safe within 30 days
@@ -372,6 +379,7 @@ components:
         address: *text
         watch_id: *text
         expires_in: {type: [string, number], default: 1h, description: "Such as 15m, or a number of seconds"}
+        confirm_within: {type: [string, number], description: "Money that is mined longer than this after the expiry is late. Such as 2h, or a number of seconds"}
         policy: *text
         metadata: *metadata
     Invoice:
@@ -389,6 +397,7 @@ components:
         late: *flag
         created_at: *time
         expires_at: *time
+        confirm_within: {type: [number, "null"], description: In seconds}
         watch_id: *maybeText
         policy: *text
         payments: {type: array, items: *text, description: "Their ids, oldest first, lost ones too"}

@@ -100,10 +100,10 @@ final class Reads {
           numbers
               + """
               INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id, policy, metadata,
-                invoice_sats, origin, first_seen_at, offered_at, state, threshold, block_height, block_hash, clock_started_at,
+                invoice_sats, origin, first_seen_at, timely_sats, state, threshold, block_height, block_hash, clock_started_at,
                 clock_estimated, safe_at, told_confirmations, cleared_shares)
               SELECT i, printf('%064x', i), 0, script, address, i, coinbase, watch_id, policy, metadata,
-                invoice_sats, origin, first_seen_at, offered_at, 'final', threshold, height, hash, clock_started_at,
+                invoice_sats, origin, first_seen_at, timely_sats, 'final', threshold, height, hash, clock_started_at,
                 clock_estimated, first_seen_at, 4, ''
               FROM n CROSS JOIN payments CROSS JOIN blocks WHERE ordinal = 1 AND height = 1 + i % 2800
               """);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.payment.Changes;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.testing.SharedData;
@@ -58,8 +59,18 @@ class RealHeadersTest {
       apply(tree, headers.get(i));
       assertThat(tree.tip().header())
           .hasToString(fork == null ? headers.get(i).toString() : fork.get(1));
-      store.commit(Step.of(NOW, ScanStart.first(0, NOW), tree.unsaved(), List.of()));
-      tree.saved();
+      ChainChanges blocks = tree.unsaved();
+      store.commit(
+          new Step(
+              NOW,
+              ScanStart.first(0, NOW),
+              blocks,
+              List.of(),
+              Map.of(),
+              Changes.NONE,
+              List.of(),
+              List.of()));
+      tree.saved(blocks);
     }
 
     assertThat(

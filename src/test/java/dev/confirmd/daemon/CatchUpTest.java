@@ -35,7 +35,7 @@ class CatchUpTest extends RigTest {
 
   @Test
   void aPrunedNodeThatWasSendingOldBlocksIsAskedForThemAgain() {
-    rig.pruned = true;
+    rig.node.pruned = true;
     breakOffBehind(1_000, 50);
     assertThat(rig.isInSync()).isTrue();
     assertThat(rig.state(ID)).isEqualTo("confirming");

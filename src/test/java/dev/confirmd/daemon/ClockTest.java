@@ -7,6 +7,7 @@ import dev.confirmd.bitcoin.Header;
 import dev.confirmd.regtest.RawTx;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -107,6 +108,32 @@ class ClockTest extends RigTest {
     rig.mineStamped(cutOff.plus(Duration.ofMinutes(140))); // Mined at 20, and stamped ahead.
     rig.mineAfter(0, PAY);
     assertClock(cutOff.plus(Duration.ofMinutes(20)), true);
+  }
+
+  /** Three blocks were mined 10, 20 and 30 minutes into an outage, and the last has the payment. */
+  @ParameterizedTest(name = "stamped at {0}, {1} and {2} minutes")
+  @CsvSource({"10, 125, 30", "10, 125, 125", "125, 125, 30"})
+  void aNodeThatRejoinsSlowlyIsGivenAwayByAnyHonestStamp(int first, int parent, int last) {
+    Instant cutOff = rig.now;
+    rig.pass(Duration.ofMinutes(125));
+    for (int minutes : List.of(first, parent)) {
+      rig.mineStamped(cutOff.plus(Duration.ofMinutes(minutes)));
+      rig.pass(Duration.ofSeconds(6));
+    }
+    rig.mineStamped(cutOff.plus(Duration.ofMinutes(last)), PAY);
+    rig.restart();
+
+    assertClock(cutOff.plus(Duration.ofMinutes(125 - 120)), true);
+  }
+
+  @Test
+  void aLateBlockCastsNoDoubtOnOneThatCameBeforeItWasMined() {
+    Instant parent = rig.now;
+    rig.pass(Duration.ofHours(1));
+
+    rig.mineStamped(parent.plusSeconds(60), PAY);
+
+    assertClock(parent, false);
   }
 
   @Test

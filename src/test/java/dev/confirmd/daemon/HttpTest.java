@@ -85,6 +85,8 @@ class HttpTest extends LiveTest {
             "watch_id",
             "invoice_id",
             "historical",
+            "change",
+            "rival",
             "metadata",
             "state",
             "confirmations",

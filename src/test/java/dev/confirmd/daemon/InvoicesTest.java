@@ -15,7 +15,6 @@ import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.regtest.RawTx;
-import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Address;
 import java.time.Duration;
@@ -42,24 +41,12 @@ class InvoicesTest extends RigTest {
                 watchId,
                 Duration.ofHours(1),
                 null,
+                null,
                 "{}"));
   }
 
   private void order() {
     create("order", 250_000, TILL, null);
-  }
-
-  private void assertInvoice(String state, int seen, int safe, boolean late, String... events) {
-    assertThat(rig.store.tables().invoices().find("order").orElseThrow())
-        .extracting(
-            account -> account.invoice().state().id(),
-            Account::seenSats,
-            Account::safeSats,
-            account -> account.invoice().late())
-        .containsExactly(state, (long) seen, (long) safe, late);
-    assertThat(Told.about(rig.events, "order"))
-        .extracting(event -> Told.type(event).substring("invoice.".length()))
-        .containsExactly(events);
   }
 
   private void letTheHourPass() {
@@ -146,14 +133,18 @@ class InvoicesTest extends RigTest {
   }
 
   @Test
-  void withoutThatMoneyItExpiresOnceTheMempoolHasHadItsTime() {
+  void withoutThatMoneyItExpiresOnceTheMempoolHasBeenRead() {
     order();
     rig.crash();
-    rig.pass(Duration.ofHours(2));
+    rig.mineAfter(120);
+    rig.node.listsMempoolAtOnce = false;
     rig.restart();
-    IntStream.range(0, 14).forEach(unused -> rig.poll());
-    assertInvoice("open", 0, 0, false);
     rig.poll();
+    assertInvoice("open", 0, 0, false);
+
+    rig.node.announceTxs(List.of());
+    rig.deliverAll();
+
     assertInvoice("expired", 0, 0, false, "expired");
   }
 
@@ -196,12 +187,14 @@ class InvoicesTest extends RigTest {
   }
 
   @Test
-  void aReorganisationThatSwapsInTheFeeBumpLeavesItPaid() {
+  void aReorganisationThatSwapsInTheFeeBumpPaysItAgainOnceTheOldBranchIsFarBehind() {
     order();
     rig.mineQuickly(4, PAY);
-    rig.reorganise(4, 0, BUMP);
 
-    assertInvoice("paid", 250_000, 250_000, false, "processing", "paid");
+    rig.reorganise(4, 0, BUMP);
+    rig.mineQuickly(3);
+
+    assertInvoice("paid", 250_000, 250_000, false, "processing", "paid", "revoked", "paid");
   }
 
   @Test

@@ -1,11 +1,14 @@
 package dev.confirmd.daemon;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
-import dev.confirmd.config.Config;
 import dev.confirmd.payment.EventType;
+import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Told;
+import dev.confirmd.testing.Wallet;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,15 +24,22 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Set {@code -Dhistories=N} for more, and {@code -DfirstSeed=N} to start elsewhere. */
 class ModelTest {
+  private static final String WITH_WALLET =
+      Configs.WATCHES.replace(
+          "]", ", " + Wallet.watch("gap_limit: 5").replaceFirst(".*?\\[", "").strip());
+
   @Test
   @Timeout(value = 6, unit = TimeUnit.HOURS)
   void randomHistoriesAgreeWithANaiveRecomputation(@TempDir Path folder) {
-    List<Config> configs =
+    List<RandomHistory.Settings> settings =
         Stream.of(
-                "",
-                "risk: {final_depth: 3}\npolicies: {default: {max_risk: 5%}}",
-                "risk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, min_confirmations: 2}}")
-            .map(settings -> Rig.config(folder, settings))
+                "start_height: 1",
+                "start_height: 1\nrisk: {final_depth: 3}\npolicies: {default: {max_risk: 5%}}",
+                "start_height: 9999\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, min_confirmations: 2}}")
+            .map(
+                text ->
+                    new RandomHistory.Settings(
+                        Rig.config(folder, text), Rig.config(folder, WITH_WALLET + text)))
             .toList();
     int first = Integer.getInteger("firstSeed", 0);
     int histories = Integer.getInteger("histories", 1000);
@@ -38,9 +48,11 @@ class ModelTest {
     for (int seed = first; seed < first + histories && failures.size() < 10; seed++) {
       // Neighbouring seeds would otherwise open with nearly the same draws.
       Random random = new Random(new SplittableRandom(seed).nextLong());
-      try (Rig rig = new Rig(configs.get(seed % configs.size()))) {
-        new RandomHistory(random, rig).play();
-        rig.events.forEach(event -> told.merge(Told.type(event), 1, Integer::sum));
+      RandomHistory history = new RandomHistory(random, settings.get(seed % settings.size()));
+      try {
+        // A history takes milliseconds, unless the daemon is stuck in a loop.
+        assertTimeoutPreemptively(Duration.ofMinutes(1), history::play)
+            .forEach(event -> told.merge(Told.type(event), 1, Integer::sum));
       } catch (AssertionError | RuntimeException e) {
         System.out.println("Seed " + seed + " failed: " + e);
         failures.add(new AssertionError("seed " + seed + ": " + e.getMessage(), e));

@@ -3,82 +3,125 @@ package dev.confirmd.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.confirmd.bitcoin.Header;
-import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.config.Config;
 import dev.confirmd.regtest.RawTx;
-import dev.confirmd.testing.Coins;
-import dev.confirmd.watch.Address;
+import dev.confirmd.store.Stores;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 
-/** One seeded run of payments, conflicts, forks, bursts, repeats, outages and crashes. */
+/** One seeded run: what befalls the daemon, between the moves of the network and of the shop. */
 final class RandomHistory {
-  private static final int MOVES = 30;
-  private static final List<Address> ADDRESSES =
-      List.of(Coins.TILL, Coins.TILL, Coins.KIOSK, Coins.STALL, Coins.PAYER, Coins.PAYER);
+  private static final int MOVES = 45;
+  private static final List<Duration> CLOCK_STEPS =
+      List.of(
+          Duration.ofMinutes(30), Duration.ofMinutes(90), Duration.ofDays(1), Duration.ofDays(365));
+
+  /** The same settings, without and with a watch of the shop's wallet. */
+  record Settings(Config plain, Config withWallet) {}
+
+  private record Backup(Stores.Dump dump, Oracle.Memory memory) {}
+
+  private record Move(int weight, Runnable action) {}
 
   private final Random random;
-  private final Rig rig;
+  private final Settings settings;
+  private final Rig rig = new Rig();
   private final World world;
   private final Oracle oracle;
+  private final InvoiceOracle invoices;
+  private final RandomChain network;
+  private final RandomShop shop;
 
   /** In a calm history the daemon is never away and never behind, so more can be expected of it. */
   private final boolean calm;
 
-  RandomHistory(Random random, Rig rig) {
+  private final boolean twoNodes;
+  private final List<Move> moves = new ArrayList<>();
+  private Backup backup;
+  private Instant stoppedAt = Instant.EPOCH;
+
+  /** Whether the daemon has yet to catch up after a first start, a restore or a new watch. */
+  private boolean mayHoldInvoices = true;
+
+  private boolean rescanning;
+
+  RandomHistory(Random random, Settings settings) {
     this.random = random;
-    this.rig = rig;
-    this.world = new World(rig.chain.tip(), rig.chain.height(), rig.now);
-    this.oracle = new Oracle(world, rig.config.rules());
-    this.calm = random.nextInt(3) == 0;
-    rig.onEvent = oracle::checkEvent;
+    this.settings = settings;
+    rig.config = random.nextBoolean() ? settings.plain() : settings.withWallet();
+    world = new World(rig.chain.mine(rig.now, List.of()), 1, rig.now);
+    oracle = new Oracle(world, rig);
+    invoices = new InvoiceOracle(world, rig);
+    network = new RandomChain(random, rig, world, this::worldChanged);
+    shop = new RandomShop(random, rig, world, network, invoices);
+    calm = random.nextInt(4) == 0;
+    twoNodes = !calm && random.nextInt(3) == 0;
+    rig.onEvent =
+        event -> {
+          oracle.checkEvent(event);
+          invoices.checkEvent(event);
+        };
+    chooseMoves();
   }
 
-  void play() {
-    int invoiceMove = random.nextInt(MOVES / 2);
-    for (int move = 0; move < MOVES; move++) {
-      if (move == invoiceMove) {
-        comeBack();
-        rig.step();
-        rig.engine
-            .registry()
-            .createInvoice(
-                new InvoiceRequest(
-                    Oracle.INVOICE,
-                    Oracle.INVOICE_SATS,
-                    Coins.TILL.text(),
-                    null,
-                    Duration.ofHours(1),
-                    null,
-                    "{}"));
-      }
-      int roll = random.nextInt(100);
-      if (roll < 35) {
-        relay(newTransaction());
-      } else if (roll < 68) {
-        rig.pass(interval());
-        rig.announce(List.of(mine(rig.now)));
-      } else if (roll < 78) {
-        reorganise();
-      } else if (roll < 82) {
-        burst();
-      } else if (roll < 88) {
-        rig.announce(List.of(world.tip.header()));
-        world.mempool.forEach(rig::announceTx);
-      } else if (roll < 89) {
-        rig.deliverAll();
-        rig.pass(Duration.ofDays(15));
-      } else if (!calm) {
-        mishap();
+  private void chooseMoves() {
+    add(20, this::relayStray);
+    add(28, network::mineNext);
+    add(6, network::reorganise);
+    add(3, network::rejoin);
+    add(3, this::repeatAnnouncements);
+    add(3, () -> rig.pass(Duration.ofMinutes(61)));
+    add(random.nextInt(2), this::passAFortnight);
+    add(8, () -> whileRunning(this::invoice));
+    add(8, shop::customerPays);
+    add(3, shop::strangerPays);
+    add(5, shop::replace);
+    add(2, shop::merchantSpends);
+    add(3, () -> whileRunning(this::changeWatch));
+    add(2, () -> whileRunning(this::rescan));
+    if (!calm) {
+      add(7, this::mishap);
+      add(2, this::changeConfiguration);
+      add(random.nextInt(2) * 5, this::backUpOrRestore);
+      add(random.nextInt(3) == 0 ? 4 : 0, this::stepClock);
+    }
+    if (twoNodes) {
+      add(2, network::levelOther);
+      add(4, network::splitOther);
+      add(4, network::relayOnOther);
+      add(6, this::connectOrDropOther);
+    }
+  }
+
+  private void add(int weight, Runnable action) {
+    moves.add(new Move(weight, action));
+  }
+
+  /** Returns every event that the daemon committed. */
+  List<JsonNode> play() {
+    // The wallet and the chain have a past.
+    network.levelOther();
+    shop.strangerPays();
+    IntStream.range(0, 1 + random.nextInt(2)).forEach(unused -> network.mineNext());
+    mustCatchUpFirst();
+    comeBack();
+    if (calm) {
+      catchUpAndCheck();
+    }
+    int total = moves.stream().mapToInt(Move::weight).sum();
+    for (int count = 0; count < MOVES; count++) {
+      int roll = random.nextInt(total);
+      for (Move move : moves) {
+        if (roll >= 0 && roll < move.weight()) {
+          move.action().run();
+        }
+        roll -= move.weight();
       }
       if (calm || random.nextInt(5) == 0) {
         catchUpAndCheck();
@@ -87,117 +130,158 @@ final class RandomHistory {
       }
     }
     catchUpAndCheck();
+    return rig.events;
   }
 
-  private RawTx newTransaction() {
-    Set<Outpoint> inputs = new LinkedHashSet<>();
-    for (int left = 1 + random.nextInt(2); left > 0; left--) {
-      List<RawTx> earlier =
-          (random.nextBoolean() ? world.mempool : world.made.values())
-              .stream().filter(tx -> !tx.tx().isCoinbase()).toList();
-      RawTx other = earlier.isEmpty() || random.nextInt(3) == 0 ? null : pick(earlier);
-      inputs.add(
-          other == null
-              ? Coins.coin(random.nextInt(1000))
-              : random.nextBoolean()
-                  ? pick(other.tx().inputs())
-                  : other.output(random.nextInt(other.tx().outputs().size())));
+  private void worldChanged() {
+    world.tip.transactions().forEach(oracle.beaten::remove);
+    if (twoNodes) {
+      invoices.mayLoseTrack();
     }
-    return make(List.copyOf(inputs));
+    invoices.worldChanged();
   }
 
-  private RawTx make(List<Outpoint> inputs) {
-    List<Tx.Output> outputs =
-        Stream.generate(() -> Coins.to(pick(ADDRESSES), 10_000L << random.nextInt(3)))
-            .limit(1 + random.nextInt(3))
-            .toList();
-    RawTx tx = RawTx.of(inputs, outputs, world.made.size());
-    world.made.put(tx.txid(), tx);
-    return tx;
-  }
-
-  /** One that is not valid just now stays secret, and may be mined on another branch. */
-  private void relay(RawTx tx) {
-    List<RawTx> next =
-        world.valid(
-            Stream.concat(
-                    world.mempool.stream().filter(other -> !World.clash(tx, other)), Stream.of(tx))
-                .toList());
-    if (next.contains(tx)) {
-      if (calm) {
-        world.mempool.stream().filter(other -> !next.contains(other)).forEach(oracle.beaten::add);
-      }
-      setMempool(next);
-      rig.announceTx(tx);
+  private void relayStray() {
+    List<RawTx> pushedOut = network.relay(network.stray());
+    if (calm) {
+      oracle.beaten.addAll(pushedOut);
     }
   }
 
-  /**
-   * Mostly from the mempool, but a miner may take any valid transaction, also one that was
-   * replaced.
-   */
-  private Header mine(Instant at) {
-    List<RawTx> candidates =
-        new ArrayList<>(world.made.values().stream().filter(tx -> random.nextInt(8) == 0).toList());
-    world.mempool.stream().filter(tx -> random.nextInt(4) > 0).forEach(candidates::add);
-    List<RawTx> transactions = new ArrayList<>(world.valid(candidates));
-    if (random.nextInt(25) == 0) {
-      transactions.add(0, make(List.of(Outpoint.NOTHING)));
-    }
-    long skew = random.nextInt(3) == 0 ? random.nextLong(-600, 7190) : 0;
-    Header header = rig.chain.mine(at.plusSeconds(skew), transactions);
-    world.add(new World.Mined(header, transactions, at, world.tip, world.tip.height() + 1));
-    transactions.forEach(oracle.beaten::remove);
-    setMempool(world.valid(world.mempool));
-    return header;
+  private void repeatAnnouncements() {
+    rig.announce(List.of(world.tip.header()));
+    world.mempool.forEach(rig::announceTx);
   }
 
-  /** The new branch was mined in secret, at any times since the fork. */
-  private void reorganise() {
-    int depth = Math.min(1 + random.nextInt(7), world.chain().size() - 1);
-    rig.pass(interval());
-    List<RawTx> stale = new ArrayList<>();
-    for (int i = 0; i < depth; i++) {
-      stale.addAll(0, world.tip.transactions());
-      world.tip = world.tip.parent();
-    }
-    rig.chain.rewind(world.tip.height());
-    stale.addAll(world.mempool);
-    setMempool(world.valid(stale));
-    List<Header> branch =
-        timesSinceTip(depth + 1 + random.nextInt(2)).stream().map(this::mine).toList();
-    if (depth == 0) {
-      rig.announce(branch.size() > 1 ? branch : List.of(branch.get(0), mine(rig.now)));
-    } else if (random.nextBoolean()) {
-      rig.announce(branch);
-    } else {
-      branch.forEach(header -> rig.announce(List.of(header)));
-    }
-  }
-
-  /** The node was cut off, and now hears of several blocks at once. */
-  private void burst() {
+  private void passAFortnight() {
     rig.deliverAll();
-    rig.pass(Duration.ofMinutes(30 + random.nextInt(300)));
-    for (Instant at : timesSinceTip(2 + random.nextInt(5))) {
-      rig.announce(List.of(mine(at)));
-      rig.deliverAll();
+    rig.pass(Duration.ofDays(15));
+    invoices.mayLoseTrack();
+  }
+
+  /** Requests are served between steps. */
+  private void whileRunning(Runnable request) {
+    if (rig.engine == null) {
+      start();
     }
+    rig.step();
+    request.run();
+  }
+
+  private void invoice() {
+    shop.invoice(mayHoldInvoices || rescanning || rig.clockError.isNegative());
+  }
+
+  private void changeWatch() {
+    if (shop.addOrRemoveWatch()) {
+      mustCatchUpFirst();
+      if (random.nextBoolean()) {
+        deliverSome();
+        whileRunning(this::invoice);
+      }
+    }
+  }
+
+  private void rescan() {
+    shop.rescan();
+    rescanning = true;
+  }
+
+  private void changeConfiguration() {
+    stop();
+    rig.config = rig.config.equals(settings.plain()) ? settings.withWallet() : settings.plain();
+    if (rig.config.equals(settings.withWallet())) {
+      mayHoldInvoices = true;
+    }
+    start();
+  }
+
+  /** A second node may be the one that it catches up with, and lack some of the money. */
+  private void mustCatchUpFirst() {
+    mayHoldInvoices = true;
+    invoices.heardThrough = twoNodes ? 0 : world.made.size();
+  }
+
+  /** No backup is restored twice. */
+  private void backUpOrRestore() {
+    if (backup == null) {
+      backup = new Backup(Stores.dump(), oracle.memory.copy());
+      return;
+    }
+    stop();
+    rig.restore(backup.dump());
+    oracle.memory = backup.memory();
+    oracle.datedBeforeSetBack = Set.of();
+    backup = null;
+    invoices.restored();
+    mustCatchUpFirst();
+    stoppedAt = Instant.MAX;
+  }
+
+  /** A clock that is wrong by less than a day is set while the daemon is there to see it. */
+  private void stepClock() {
+    if (!rig.clockError.isZero()) {
+      correctClock();
+      return;
+    }
+    catchUpAndCheck();
+    Duration step = network.pick(CLOCK_STEPS);
+    boolean back = random.nextBoolean();
+    oracle.clockWasWrong = true;
+    oracle.datedBeforeSetBack = step.toDays() == 0 ? Set.copyOf(oracle.memory.tips()) : Set.of();
+    invoices.orders.values().forEach(order -> order.clockWasWrong = true);
+    rig.node.mayBeDropped = back;
+    rig.other.mayBeDropped = back;
+    rig.setClockError(back ? step.negated() : step);
+    rig.step();
+    invoices.mayLoseTrack();
+  }
+
+  private void correctClock() {
+    boolean watched = rig.clockError.toDays() == 0 && !rig.clockError.isZero();
+    if (watched) {
+      whileRunning(() -> {});
+    }
+    rig.setClockError(Duration.ZERO);
+    rig.step();
   }
 
   private void mishap() {
     if (rig.engine == null || !rig.isConnected()) {
       comeBack();
     } else if (random.nextBoolean()) {
-      rig.crash();
+      stop();
     } else {
       rig.disconnect();
     }
   }
 
+  private void connectOrDropOther() {
+    if (rig.engine == null) {
+      start();
+    }
+    if (rig.other.isConnected()) {
+      rig.other.disconnect();
+    } else {
+      rig.other.connect();
+    }
+  }
+
+  private void stop() {
+    if (rig.engine != null) {
+      stoppedAt = rig.now;
+      rig.crash();
+    }
+  }
+
+  private void start() {
+    rig.start();
+    invoices.wasAwaySince(stoppedAt);
+  }
+
   private void comeBack() {
     if (rig.engine == null) {
-      rig.start();
+      start();
     }
     if (!rig.isConnected()) {
       rig.connect();
@@ -206,7 +290,9 @@ final class RandomHistory {
 
   private void deliverSome() {
     for (int left = random.nextInt(12); left > 0; left--) {
-      rig.deliverOne();
+      if (!rig.deliverOne(random.nextBoolean() ? rig.node : rig.other)) {
+        rig.deliverOne();
+      }
       if (random.nextBoolean()) {
         rig.step();
       }
@@ -214,6 +300,8 @@ final class RandomHistory {
   }
 
   private void catchUpAndCheck() {
+    correctClock();
+    rig.deliverAll();
     comeBack();
     if (!calm) {
       // A node does not announce what a stale block returns to its mempool, and the daemon may
@@ -222,37 +310,23 @@ final class RandomHistory {
     }
     rig.deliverAll();
     rig.poll();
-    assertThat(rig.isInSync()).isTrue();
+    boolean longInSync = !calm && random.nextInt(8) == 0;
+    if (longInSync) {
+      rig.idle(Duration.ofSeconds(310));
+    }
+
+    assertThat(rig.isInSync()).as(rig.problems()).isTrue();
     assertThat(rig.engine.status().tip().header()).isEqualTo(world.tip.header());
+    assertThat(rig.problems()).as("a rescan that never ends").doesNotContain("Rescanning");
+    oracle.memory.tips().add(world.tip.header().hash().toString());
+    if (rig.other.isConnected() && !world.tip.descendsFrom(network.otherTip)) {
+      oracle.memory.tips().add(network.otherTip.header().hash().toString());
+      assertThat(rig.problems()).contains("The peers disagree");
+    }
+    mayHoldInvoices = false;
+    rescanning = false;
     Map<String, JsonNode> payments = rig.payments();
-    oracle.checkPayments(payments, rig.now);
-    rig.store
-        .tables()
-        .invoices()
-        .find(Oracle.INVOICE)
-        .ifPresent(account -> oracle.checkInvoice(account.toJson(), payments.values()));
-  }
-
-  private void setMempool(List<RawTx> transactions) {
-    world.mempool = transactions;
-    rig.chain.setMempool(transactions);
-  }
-
-  private List<Instant> timesSinceTip(int count) {
-    Instant from = world.tip.at();
-    return random
-        .longs(count, 0, Duration.between(from, rig.now).toSeconds() + 1)
-        .sorted()
-        .mapToObj(from::plusSeconds)
-        .toList();
-  }
-
-  private Duration interval() {
-    return Duration.ofSeconds(
-        1 + (long) (random.nextExponential() * pick(List.of(5, 200, 600, 600))));
-  }
-
-  private <T> T pick(List<T> items) {
-    return items.get(random.nextInt(items.size()));
+    oracle.checkPayments(payments);
+    invoices.checkInvoices(payments, oracle.memory.credited(), calm || longInSync);
   }
 }

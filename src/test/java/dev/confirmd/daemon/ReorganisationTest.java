@@ -159,6 +159,7 @@ class ReorganisationTest extends RigTest {
         Coins.spend(Coins.coin(1), Coins.to(Coins.TILL, 250_000), Coins.to(Coins.PAYER, 1));
     rig.mineQuickly(4, PAY);
     rig.reorganise(4, 0, bumped);
+    rig.mineQuickly(3); // The branch that it replaced is a rival until then.
 
     assertThat(rig.events)
         .extracting(Told::type)
@@ -193,7 +194,7 @@ class ReorganisationTest extends RigTest {
     rig.reorganise(4, 0);
     rig.chain.rewind(rig.chain.height() - 5);
     first.forEach(header -> rig.chain.append(header, null));
-    rig.mineQuickly(2);
+    rig.mineQuickly(5);
 
     assertThat(rig.story(ID)).containsExactly("seen", "safe", "reorged", "revoked", "safe");
     assertThat(rig.events).extracting(event -> event.path("id").asText()).doesNotHaveDuplicates();

@@ -1,19 +1,23 @@
 package dev.confirmd.daemon;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.confirmd.bitcoin.Block;
+import com.google.common.collect.Comparators;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.config.Config;
-import dev.confirmd.node.Link;
+import dev.confirmd.http.Desk;
+import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.node.Pace;
-import dev.confirmd.node.PeerEvent;
 import dev.confirmd.payment.PaymentJson;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.status.Problem;
 import dev.confirmd.store.Blocks;
 import dev.confirmd.store.Event;
 import dev.confirmd.store.Numbered;
@@ -23,43 +27,46 @@ import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Told;
+import dev.confirmd.watch.Address;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.bitcoinj.base.Sha256Hash;
 
 /**
- * The engine and the store, with a node whose messages wait in a queue instead of a socket. The
- * test decides when each is delivered and how time passes, so every run is the same.
+ * The engine and the store, with two nodes, of which only the first connects by itself. The test
+ * decides when each message is delivered and how time passes, so every run is the same.
  */
-final class Rig implements AutoCloseable {
+final class Rig {
   static final String PEER = "127.0.0.1:1";
+  static final String OTHER_PEER = "127.0.0.1:2";
   static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
+  private static final int MAX_MESSAGES = 1_000_000;
 
-  final NodeChain chain = new NodeChain();
+  final RigNode node = new RigNode(PEER, this::clock);
+  final RigNode other = new RigNode(OTHER_PEER, this::clock);
+  final NodeChain chain = node.chain;
   final Store store = Stores.fresh();
   final List<JsonNode> events = new ArrayList<>();
+
+  /** The true time. */
   Instant now = START;
+
+  Instant realNow = START;
+  Duration clockError = Duration.ZERO;
   Config config;
   Engine engine;
-
-  /** What the node says of itself. It has every block all the same. */
-  boolean pruned;
 
   /** Told of each event as it is committed. */
   Consumer<JsonNode> onEvent = event -> {};
 
-  private final Deque<PeerEvent> queue = new ArrayDeque<>();
-  private Instant realNow = START;
-  private QueueLink link;
+  /** One with no blocks, whose daemon has never run. */
+  Rig() {}
 
   /**
    * Starts in sync, ten minutes after a block that it fetched and just after one that it saw
@@ -76,7 +83,7 @@ final class Rig implements AutoCloseable {
   static Config config(Path folder, String settings) {
     return Configs.read(
         folder,
-        Configs.base("regtest", PEER)
+        Configs.base("regtest", PEER, OTHER_PEER)
             + (settings.contains("watches:") ? "" : Configs.WATCHES)
             + settings);
   }
@@ -84,12 +91,12 @@ final class Rig implements AutoCloseable {
   /** Loses all that is not committed. */
   void crash() {
     engine = null;
-    link = null;
-    queue.clear();
+    node.forget();
+    other.forget();
   }
 
   void start() {
-    engine = new Engine(config, store, new Timing(() -> now, () -> realNow, Pace.NORMAL));
+    engine = new Engine(config, store, new Timing(this::clock, () -> realNow, Pace.NORMAL));
   }
 
   void restart() {
@@ -100,17 +107,32 @@ final class Rig implements AutoCloseable {
   }
 
   boolean isConnected() {
-    return link != null;
+    return node.isConnected();
   }
 
   void connect() {
-    link = new QueueLink();
-    queue.add(new PeerEvent.Up(link, "/rig/", chain.height(), pruned, true));
+    node.connect();
   }
 
   void disconnect() {
-    queue.add(new PeerEvent.Down(link, "it closed the connection"));
-    link = null;
+    node.disconnect();
+  }
+
+  /** Stops the daemon, and puts the backup in the place of its data. */
+  void restore(Stores.Dump backup) {
+    crash();
+    Stores.restore(backup);
+  }
+
+  /** What the daemon's machine says the time is. */
+  Instant clock() {
+    return now.plus(clockError);
+  }
+
+  /** Sets that clock. The one that times the peers follows it forwards only. */
+  void setClockError(Duration error) {
+    realNow = realNow.plus(Comparators.max(Duration.ZERO, error.minus(clockError)));
+    clockError = error;
   }
 
   /** Moves the chain's clock alone: the peer stays as attentive as it was. */
@@ -125,15 +147,11 @@ final class Rig implements AutoCloseable {
   }
 
   void announce(List<Header> headers) {
-    if (isConnected()) {
-      queue.add(new PeerEvent.Headers(link, headers, now));
-    }
+    node.announce(headers);
   }
 
   void announceTx(RawTx tx) {
-    if (isConnected()) {
-      queue.add(new PeerEvent.Announced(link, List.of(), List.of(tx.txid())));
-    }
+    node.announceTxs(List.of(tx.txid()));
   }
 
   void relay(RawTx... transactions) {
@@ -175,10 +193,14 @@ final class Rig implements AutoCloseable {
 
   /** Returns whether there was a message to deliver. */
   boolean deliverOne() {
-    if (engine == null || queue.isEmpty()) {
+    return deliverOne(node) || deliverOne(other);
+  }
+
+  boolean deliverOne(RigNode from) {
+    if (engine == null || from.queue.isEmpty()) {
       return false;
     }
-    engine.handle(queue.remove());
+    engine.handle(from.queue.remove());
     return true;
   }
 
@@ -196,8 +218,12 @@ final class Rig implements AutoCloseable {
 
   /** Runs until the engine and the node have nothing more to say. */
   void deliverAll() {
+    int messages = 0;
     do {
       step();
+      if (messages++ == MAX_MESSAGES) {
+        throw new AssertionError("the engine and its nodes never fall silent");
+      }
     } while (deliverOne());
   }
 
@@ -205,6 +231,45 @@ final class Rig implements AutoCloseable {
   void poll() {
     realNow = realNow.plus(Pace.NORMAL.poll());
     deliverAll();
+  }
+
+  /** Lets both clocks run while the daemon keeps in touch with its nodes. */
+  void idle(Duration time) {
+    Duration each = Pace.NORMAL.attentive().minusSeconds(1);
+    for (Duration left = time; left.toMillis() > 0; left = left.minus(each)) {
+      passInRealTime(Comparators.min(left, each));
+      deliverAll();
+    }
+  }
+
+  /** Makes an invoice for an hour, at an {@link Address} or on the watch with an id. */
+  @CanIgnoreReturnValue
+  Desk.Made<Account> invoice(String id, long sats, Object payee) {
+    return invoice(id, sats, payee, null);
+  }
+
+  @CanIgnoreReturnValue
+  Desk.Made<Account> invoice(String id, long sats, Object payee, Duration confirmWithin) {
+    String address = payee instanceof Address named ? named.text() : null;
+    String watchId = address == null ? (String) payee : null;
+    return engine
+        .registry()
+        .createInvoice(
+            new InvoiceRequest(
+                id, sats, address, watchId, Duration.ofHours(1), confirmWithin, null, "{}"));
+  }
+
+  /** As the API shows it. */
+  JsonNode invoice(String id) {
+    return store.tables().invoices().find(id).orElseThrow().toJson();
+  }
+
+  /** Leaves out that a node has never connected. */
+  String problems() {
+    return engine.status().problems().stream()
+        .map(Problem::text)
+        .filter(text -> !text.startsWith("Connecting"))
+        .collect(joining("\n"));
   }
 
   boolean isInSync() {
@@ -215,8 +280,7 @@ final class Rig implements AutoCloseable {
   Map<String, JsonNode> payments() {
     Blocks blocks = store.tables().blocks();
     PaymentJson json =
-        new PaymentJson(
-            engine.status().rules(), blocks.tip().orElseThrow().height(), now, blocks::range);
+        new PaymentJson(engine.status().rules(), blocks.view(), clock(), blocks::range);
     return store
         .tables()
         .payments()
@@ -242,59 +306,5 @@ final class Rig implements AutoCloseable {
 
   List<JsonNode> told(Outpoint id, String type) {
     return Told.data(events, id, type);
-  }
-
-  @Override
-  public void close() {
-    Stores.discard(store);
-  }
-
-  private final class QueueLink implements Link {
-    @Override
-    public String name() {
-      return PEER;
-    }
-
-    @Override
-    public void requestHeaders(List<Sha256Hash> locator) {
-      answer(new PeerEvent.Headers(this, chain.headersAfter(locator), now));
-    }
-
-    @Override
-    public void ping(long nonce) {
-      answer(new PeerEvent.Pong(this, nonce));
-    }
-
-    @Override
-    public void requestBlocks(List<Sha256Hash> hashes) {
-      hashes.forEach(
-          hash ->
-              chain
-                  .block(hash)
-                  .ifPresent(bytes -> answer(new PeerEvent.GotBlock(this, Block.read(bytes)))));
-    }
-
-    @Override
-    public void requestTransactions(List<Sha256Hash> txids) {
-      txids.forEach(
-          txid ->
-              chain.transaction(txid).ifPresent(tx -> answer(new PeerEvent.GotTx(this, tx.tx()))));
-    }
-
-    @Override
-    public void requestMempool() {
-      answer(new PeerEvent.Announced(this, List.of(), chain.mempool()));
-    }
-
-    @Override
-    public void close(String reason) {
-      throw new AssertionError("dropped an honest peer: " + reason);
-    }
-
-    private void answer(PeerEvent event) {
-      if (equals(link)) {
-        queue.add(event);
-      }
-    }
   }
 }

@@ -1,10 +1,14 @@
 package dev.confirmd.daemon;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Told;
 import java.nio.file.Path;
-import org.junit.jupiter.api.AfterEach;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -23,7 +27,6 @@ abstract class RigTest {
 
   /** Starts afresh with other settings. */
   void configure(String settings) {
-    rig.close();
     rig = new Rig(Rig.config(folder, settings));
   }
 
@@ -33,8 +36,15 @@ abstract class RigTest {
     rig.restart();
   }
 
-  @AfterEach
-  void stop() {
-    rig.close();
+  /** Its state, its seen and safe sums, whether it is late, and its events. */
+  void assertInvoice(String state, long seen, long safe, boolean late, String... events) {
+    JsonNode invoice = rig.invoice("order");
+    assertThat(
+            Stream.of("state", "seen_sats", "safe_sats", "late")
+                .map(field -> invoice.path(field).asText()))
+        .containsExactly(state, "" + seen, "" + safe, "" + late);
+    assertThat(Told.about(rig.events, "order"))
+        .extracting(event -> Told.type(event).substring("invoice.".length()))
+        .containsExactly(events);
   }
 }

@@ -8,7 +8,6 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.http.Desk;
 import dev.confirmd.invoice.Account;
-import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Wallet;
@@ -26,6 +25,7 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 class WatchesTest extends RigTest {
   private List<Integer> paidIndexes() {
@@ -105,6 +105,8 @@ class WatchesTest extends RigTest {
                                 .map(Script::serialize)
                                 .toArray(byte[][]::new)),
                         22),
+                    0,
+                    0,
                     0,
                     0)));
     restartWith(Wallet.watch("gap_limit: 2"));
@@ -191,7 +193,7 @@ class WatchesTest extends RigTest {
     mineToIndexes(4);
     desk().addWatch(wallet("shop", 1), 0, List.of());
     rig.step();
-    IntStream.range(0, 20).forEach(unused -> rig.deliverOne());
+    IntStream.range(0, 24).forEach(unused -> rig.deliverOne());
     rig.passInRealTime(Duration.ofSeconds(1));
     // The payment to index 9 lies outside the window until the rescan has found the one to index 4.
     rig.announce(List.of(rig.chain.mine(rig.now, List.of(PAY, Wallet.payment(9)))));
@@ -221,16 +223,52 @@ class WatchesTest extends RigTest {
 
   @Test
   void aHistoricalPaymentPaysNoInvoice() {
+    rig.mineQuickly(60);
     mineToIndexes(0);
     desk().addWatch(wallet("shop", 1), 0, List.of());
-    Desk.Made<Account> made =
-        desk()
-            .createInvoice(
-                new InvoiceRequest("order", 10_000, null, "shop", Duration.ofHours(1), null, "{}"));
+    for (int i = 0; i < 40; i++) {
+      rig.step();
+      rig.deliverOne();
+    }
+    Desk.Made<Account> made = rig.invoice("order", 10_000, "shop");
     rig.mineQuickly(6);
 
     assertThat(made.warnings()).singleElement().asString().contains("may have been used before");
     assertThat(rig.state(Wallet.payment(0).output(0))).isEqualTo("safe");
     assertThat(rig.store.tables().invoices().find("order").orElseThrow().seenSats()).isZero();
+  }
+
+  @Test
+  @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+  void twoWatchesOfOneDescriptorShareHowFarItIsUsed() {
+    Descriptor descriptor = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
+    desk().addWatch(new Watch("ahead", descriptor, "default", 0, 5, 50, null, "{}"), 0, List.of());
+    restartWith(Wallet.watch("gap_limit: 5"));
+    rig.invoice("first", 10_000, "ahead");
+    desk().removeWatch("ahead");
+
+    assertThat(
+            Stream.of("a", "b")
+                .map(id -> rig.invoice(id, 10_000, "shop").value().invoice().address()))
+        .containsExactly(Wallet.address(51), Wallet.address(52));
+    mineToIndexes(57);
+    assertThat(paidIndexes()).containsExactly(57);
+  }
+
+  @Test
+  void aStartHeightAboveTheTipIsReportedAndReadAsNone() {
+    rig = new Rig();
+    rig.config = Rig.config(folder, Wallet.watch("gap_limit: 5") + "start_height: 9000");
+    mineToIndexes(0);
+    rig.pass(Duration.ofHours(3));
+    mineToIndexes(1);
+
+    rig.restart();
+    mineToIndexes(2);
+
+    assertThat(paidIndexes()).containsExactly(1, 2);
+    assertThat(rig.payments().values())
+        .noneMatch(payment -> payment.path("historical").asBoolean());
+    assertThat(rig.problems()).contains("start_height is 9000, above the node's tip");
   }
 }

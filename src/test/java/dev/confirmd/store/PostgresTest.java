@@ -41,7 +41,6 @@ class PostgresTest {
     return Step.of(
         NOW,
         ScanStart.first(0, NOW),
-        List.of(),
         List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", List.of())));
   }
 

@@ -28,10 +28,14 @@ public record Client(String address, String token) {
     return start(method, path, "");
   }
 
-  public CompletableFuture<HttpResponse<String>> start(String method, String path, String body) {
+  public CompletableFuture<HttpResponse<String>> start(
+      String method, String path, String body, String... headers) {
     HttpRequest.Builder request =
         HttpRequest.newBuilder(URI.create("http://" + address + path))
             .method(method, HttpRequest.BodyPublishers.ofString(body));
+    if (headers.length > 0) {
+      request.headers(headers);
+    }
     if (!token.isEmpty()) {
       request.header("Authorization", "Bearer " + token);
     }

@@ -1,0 +1,150 @@
+package dev.confirmd.daemon;
+
+import dev.confirmd.http.Refusal;
+import dev.confirmd.store.Resumed;
+import dev.confirmd.store.Store;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Holds back new invoices until their addresses are known to be unused: after a first start, after
+ * a restore, and for a watch that is new. An ordinary outage holds back none.
+ */
+final class InvoiceGate {
+  private static final Logger log = LoggerFactory.getLogger(InvoiceGate.class);
+
+  /** For a month after a restore, a wallet that seems new may be one that the backup lacks. */
+  private static final int BLOCKS_AFTER_RESTORE = 4_320;
+
+  private final Store store;
+  private final WatchIndex watches;
+  private final Rescans rescans;
+  private final Set<String> behind = new LinkedHashSet<>();
+  private final int restores;
+  private boolean caughtUp;
+  private @Nullable Integer restoredHeight;
+  private boolean wantsMempool;
+
+  InvoiceGate(Store store, Resumed resumed, WatchIndex watches, Rescans rescans) {
+    this.store = store;
+    this.watches = watches;
+    this.rescans = rescans;
+    this.restores = resumed.restores();
+    this.caughtUp = resumed.caughtUp();
+    this.restoredHeight = resumed.restoredHeight();
+  }
+
+  /** Takes the watch that has the address, if any. */
+  void requireOpen(@Nullable Watch owner) {
+    if (!caughtUp) {
+      throw Refusal.notYet(
+          "confirmd has yet to catch up with its node, since its first start or a restore, so old money could pay this invoice. /v1/status shows how far it is.");
+    }
+    if (owner != null && behind.contains(owner.id())) {
+      throw Refusal.notYet(
+          "confirmd is still reading the chain and the mempool for the watch '"
+              + owner.id()
+              + "', so old money could pay this invoice. /v1/status shows how far it is.");
+    }
+  }
+
+  /** Closes for one watch until the mempool has been read again. */
+  void hold(String watchId) {
+    store.tables().watches().setCaughtUp(watchId, false);
+    behind.add(watchId);
+    rereadMempool();
+  }
+
+  void forget(String watchId) {
+    behind.remove(watchId);
+  }
+
+  void rereadMempool() {
+    wantsMempool = true;
+  }
+
+  boolean takeWantsMempool() {
+    boolean wanted = wantsMempool;
+    wantsMempool = false;
+    return wanted;
+  }
+
+  /** How many restores there have been, if the last may have lost a watch that is added now. */
+  int recentRestores(int tipHeight) {
+    boolean recent =
+        restoredHeight != null && (!caughtUp || tipHeight - restoredHeight < BLOCKS_AFTER_RESTORE);
+    return recent ? restores : 0;
+  }
+
+  /** Holds those of these watches that have addresses to skip, and works out how many. */
+  void planSkips(Collection<Watch> candidates) {
+    List<String> due = candidates.stream().map(Watch::id).filter(watches::isSkipDue).toList();
+    if (due.isEmpty()) {
+      return;
+    }
+    Map<String, Integer> runs = new HashMap<>();
+    Map<String, Integer> longest = new HashMap<>();
+    store
+        .tables()
+        .invoices()
+        .forEachInOrder(
+            (script, paid) -> {
+              for (String id : watches.watchesOf(script)) {
+                int run = paid ? 0 : runs.getOrDefault(id, 0) + 1;
+                runs.put(id, run);
+                longest.merge(id, run, Math::max);
+              }
+            });
+    for (String id : due) {
+      watches.planSkip(id, longest.getOrDefault(id, 0));
+      hold(id);
+    }
+  }
+
+  /** Call it in sync, with the mempool read and all of that committed. */
+  void open(int tipHeight) {
+    // A rescan may yet show that the lost invoices went further.
+    List<String> ready =
+        behind.stream().filter(id -> !(watches.isSkipDue(id) && rescans.isRunning(id))).toList();
+    if (wantsMempool || (caughtUp && ready.isEmpty())) {
+      return;
+    }
+    if (!caughtUp && restoredHeight != null) {
+      restoredHeight = tipHeight;
+    }
+    store.write(
+        tables -> {
+          store.caughtUp(restoredHeight);
+          for (String id : ready) {
+            skipIfDue(id);
+            tables.watches().setCaughtUp(id, true);
+          }
+          tables.watches().save(watches.takeUnsaved());
+          return true;
+        });
+    caughtUp = true;
+    ready.forEach(behind::remove);
+  }
+
+  private void skipIfDue(String watchId) {
+    if (watches.isSkipDue(watchId)) {
+      int from = watches.nextUnused(watchId);
+      int walletGap = watches.skip(watchId);
+      log.warn(
+          "Watch {}: invoices that the restore has lost may have the addresses {} to {}, so those are skipped, and stay watched. Set the wallet's gap limit to {} or more, and make a new backup",
+          watchId,
+          from,
+          watches.nextUnused(watchId) - 1,
+          walletGap);
+    }
+  }
+}

@@ -1,0 +1,59 @@
+package dev.confirmd.daemon;
+
+import dev.confirmd.chain.ChainView;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.Race;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.status.Problem;
+import dev.confirmd.text.Show;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The safe payments that a rival branch has put above their thresholds. They stay safe, so the
+ * operator must hear of it.
+ *
+ * @param worst the most at risk, if there are any
+ */
+record RivalWarning(int payments, @Nullable Race worst) {
+  static final RivalWarning NONE = new RivalWarning(0, null);
+
+  static RivalWarning of(List<Payment> inFlight, Rules rules, ChainView chain, Instant now) {
+    if (chain.branches().isEmpty()) {
+      return NONE;
+    }
+    List<Race> rivalled = new ArrayList<>();
+    for (Payment payment : inFlight) {
+      Race race = rules.race(payment, chain, now);
+      if (payment.state().isReleased()
+          && race.rival().isPresent()
+          && race.risk() >= payment.threshold()) {
+        rivalled.add(race);
+      }
+    }
+    return new RivalWarning(
+        rivalled.size(),
+        rivalled.stream().max(Comparator.comparingDouble(Race::risk)).orElse(null));
+  }
+
+  Optional<Problem> problem() {
+    if (worst == null) {
+      return Optional.empty();
+    }
+    Race.Rival rival = worst.rival().orElseThrow();
+    return Optional.of(
+        new Problem(
+            "rival " + rival.hash(),
+            "A rival branch is %s behind, at height %s, and lacks %s. The risk is up to %s: hold any goods that have not left"
+                .formatted(
+                    Show.count(rival.blocksBehind(), "block"),
+                    rival.height(),
+                    Show.count(payments, "safe payment"),
+                    Show.percent(worst.risk())),
+            Problem.Kind.FAULT));
+  }
+}

@@ -1,0 +1,63 @@
+package dev.confirmd.node;
+
+import java.time.Duration;
+import java.time.Instant;
+
+/**
+ * The reading of one peer's mempool. A node lists it when it pleases, and says nothing if it is
+ * empty, so a reading ends when the list has been fetched or has failed to come in time.
+ */
+final class MempoolReading {
+  private boolean due = true;
+  private boolean open;
+  private boolean listed;
+  private Instant listDueBy = Instant.EPOCH;
+
+  /** The first poll after our request, or 0 before one. */
+  private long askedPoll;
+
+  /** The first poll after the last request for what it listed, or 0 before that. */
+  private long fetchedPoll;
+
+  /** Asks for another, after any that is under way. */
+  void repeat() {
+    due = true;
+  }
+
+  boolean isDone() {
+    return !due && !open;
+  }
+
+  /** Whether the peer has yet to show that it has taken our request without hanging up. */
+  boolean isUnacknowledged(Session session) {
+    return session.isAwaiting(askedPoll);
+  }
+
+  void gotList() {
+    listed = true;
+  }
+
+  void mustFetchAgain() {
+    fetchedPoll = 0;
+  }
+
+  /** Call it while the peer is on our tip. */
+  void proceed(Session session, Duration patience, Instant now) {
+    if (open && !session.isAwaiting(askedPoll) && (listed || !now.isBefore(listDueBy))) {
+      if (fetchedPoll > 0) {
+        open = session.isAwaiting(fetchedPoll);
+      } else if (session.transactions.areAllSent()) {
+        fetchedPoll = session.pollSoon();
+      }
+    }
+    if (due && !open) {
+      due = false;
+      open = true;
+      listed = false;
+      listDueBy = now.plus(patience);
+      fetchedPoll = 0;
+      session.link.requestMempool();
+      askedPoll = session.pollSoon();
+    }
+  }
+}

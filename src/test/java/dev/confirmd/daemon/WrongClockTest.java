@@ -1,0 +1,127 @@
+package dev.confirmd.daemon;
+
+import static dev.confirmd.testing.Coins.TILL;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.Stores;
+import dev.confirmd.testing.Coins;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The machine's clock is set wrong, and then right again. */
+class WrongClockTest extends RigTest {
+  private static final Duration YEAR = Duration.ofDays(365);
+
+  private Duration elapsed(Outpoint id) {
+    return Duration.ofSeconds(rig.payment(id).path("elapsed_seconds").asLong());
+  }
+
+  private void setClock(Duration error) {
+    rig.setClockError(error);
+    rig.deliverAll();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"365, false", "365, true", "-365, false", "-365, true", "1, true", "-1, true"})
+  void itOutlastsItsCorrectionByThreeHoursOfTAtMost(int days, boolean restarts) {
+    rig.mineAfter(10, PAY);
+    for (Duration error :
+        List.of(Duration.ofDays(days), Duration.ZERO, Duration.ofDays(days), Duration.ZERO)) {
+      if (restarts) {
+        rig.engine.stop();
+        rig.crash();
+        rig.setClockError(error);
+        rig.restart();
+      } else {
+        setClock(error);
+      }
+    }
+    RawTx next = Coins.payment(2, 1_000);
+    rig.mineAfter(10, next);
+
+    assertThat(elapsed(ID)).isBetween(Duration.ofMinutes(20), Duration.ofMinutes(200));
+    assertThat(elapsed(next.output(0))).isBetween(Duration.ofMinutes(10), Duration.ofMinutes(190));
+    rig.mineQuickly(10);
+    assertThat(List.of(rig.state(ID), rig.state(next.output(0)))).containsOnly("safe");
+  }
+
+  @Test
+  void aClockThatIsSetBackWhileItRunsShortensNoT() {
+    rig.mineAfter(90, PAY);
+
+    setClock(Duration.ofMinutes(-80));
+
+    assertThat(elapsed(ID)).isEqualTo(Duration.ofMinutes(90));
+  }
+
+  @Test
+  void aClockThatIsFarBehindGivesNoVerdictAndNoInvoiceAndSaysSo() {
+    rig.mineAfter(600, PAY);
+    rig.mineQuickly(4);
+
+    rig.crash();
+    rig.setClockError(Duration.ofDays(-1));
+    rig.restart();
+
+    assertThat(rig.isInSync()).isFalse();
+    assertThat(rig.story(ID)).containsExactly("seen");
+    assertThat(rig.problems()).contains("clock is over two hours behind");
+    assertThatThrownBy(() -> rig.invoice("order", 1_000, TILL)).hasMessageContaining("clock");
+  }
+
+  @Test
+  void aMomentInTheFutureExpiresAndDropsNothing() {
+    rig.invoice("order", 500_000, TILL);
+    rig.relay(PAY);
+
+    setClock(YEAR);
+    rig.idle(Duration.ofSeconds(40));
+    setClock(Duration.ZERO);
+
+    assertInvoice("open", 250_000, 0, false);
+  }
+
+  @Test
+  void whatWasDatedInTheFutureStillRunsOut() {
+    setClock(YEAR);
+    rig.invoice("order", 500_000, TILL);
+    rig.relay(PAY);
+    setClock(Duration.ZERO);
+
+    rig.pass(Duration.ofHours(1));
+    rig.poll();
+    assertInvoice("expired", 250_000, 0, false, "expired");
+    rig.pass(Duration.ofDays(14));
+    rig.poll();
+    assertThat(rig.state(ID)).isEqualTo("dropped");
+  }
+
+  @Test
+  void timesThatAnEarlierReleaseMovedAYearBackAreMended() {
+    rig.mineAfter(10, PAY);
+    rig.crash();
+    long year = YEAR.toMillis();
+    Stores.execute(
+        "UPDATE blocks SET received_at = received_at - "
+            + year
+            + ", trusted_before = trusted_before - "
+            + year);
+    Stores.execute(
+        "UPDATE payments SET clock_estimated = TRUE, clock_started_at = clock_started_at - "
+            + year);
+
+    rig.restart();
+    RawTx next = Coins.payment(2, 1_000);
+    rig.mineAfter(10, next);
+
+    // Each parent's header time, less the slack of two hours.
+    assertThat(elapsed(ID)).isEqualTo(Duration.ofMinutes(140));
+    assertThat(elapsed(next.output(0))).isEqualTo(Duration.ofMinutes(130));
+  }
+}

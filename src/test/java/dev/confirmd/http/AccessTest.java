@@ -1,0 +1,155 @@
+package dev.confirmd.http;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.metrics.Metrics;
+import dev.confirmd.payment.Rules;
+import dev.confirmd.status.Problem;
+import dev.confirmd.status.Status;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Reader;
+import dev.confirmd.testing.Client;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Every route with every credential, on an instance that has no data to read or change. */
+class AccessTest {
+  private static final String FULL = "full-token";
+  private static final String READER = "read-token";
+
+  /** The routes that each credential is the least for. A GET stands for its HEAD too. */
+  private static final Map<String, List<String>> LEAST =
+      Map.of(
+          "",
+          List.of(
+              "GET /",
+              "GET /page/page.css",
+              "GET /page/page.js",
+              "GET /page/card.js",
+              "GET /page/chart.js",
+              "GET /page/words.js",
+              "GET /page/icon.svg",
+              "GET /page/uplot.js",
+              "GET /page/uplot.css",
+              "GET /healthz",
+              "GET /readyz",
+              "GET /openapi.json",
+              "GET /metrics"),
+          READER,
+          List.of(
+              "GET /v1/status",
+              "GET /v1/risk",
+              "GET /v1/overview",
+              "GET /v1/payments",
+              "GET /v1/payments/{id}",
+              "GET /v1/events",
+              "GET /v1/watches",
+              "GET /v1/watches/{id}",
+              "GET /v1/invoices",
+              "GET /v1/invoices/{id}",
+              "GET /v1/deliveries"),
+          FULL,
+          List.of(
+              "POST /v1/watches",
+              "DELETE /v1/watches/{id}",
+              "POST /v1/watches/{id}/rescan",
+              "POST /v1/invoices",
+              "POST /v1/events/{id}/redeliver",
+              "POST /v1/webhooks/{id}/test"));
+
+  private static Api api;
+  private static HostPort address;
+
+  @BeforeAll
+  static void start(@TempDir Path folder) {
+    Status idle =
+        Status.idle(
+            Network.REGTEST,
+            Rules.DEFAULTS,
+            ChainBlock.root(Network.REGTEST.genesis(), 0, Instant.EPOCH),
+            List.of(),
+            Problem.passing("Starting"));
+    try (DataFolder data = DataFolder.open(folder)) {
+      Reader unused = Reader.of(data, Network.REGTEST);
+      InstantSource clock = InstantSource.system();
+      api =
+          new Api(
+              new HostPort("127.0.0.1", 0),
+              new Secret(FULL),
+              new Secret(READER),
+              new Api.Sources(
+                  () -> idle,
+                  () -> true,
+                  unused,
+                  AccessTest::refuse,
+                  AccessTest::refuse,
+                  Rules.DEFAULTS,
+                  new Metrics(() -> idle, unused, List.of(), 1, clock, clock),
+                  clock,
+                  clock));
+    }
+    address = api.start();
+  }
+
+  private static Writes refuse() {
+    throw Refusal.unavailable("Let through.");
+  }
+
+  @AfterAll
+  static void stop() {
+    api.close();
+  }
+
+  static Stream<Arguments> routes() {
+    return LEAST.entrySet().stream()
+        .flatMap(
+            least ->
+                least.getValue().stream()
+                    .flatMap(route -> Stream.of(route, route.replace("GET ", "HEAD ")).distinct())
+                    .map(route -> Arguments.of(route, least.getKey())));
+  }
+
+  @Test
+  void theTableHasEveryRoute() {
+    assertThat(api.routeNames())
+        .containsExactlyInAnyOrderElementsOf(routes().map(row -> (String) row.get()[0]).toList());
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("routes")
+  void itTakesItsCredentialHoweverTheRequestNamesItsMethod(String route, String least) {
+    String method = route.replaceFirst(" .*", "");
+    String path = route.replaceFirst(".* ", "").replace("{id}", "x");
+    for (String token : List.of("", "wrong", FULL + "x", READER, FULL)) {
+      boolean allowed = least.isEmpty() || token.equals(least) || token.equals(FULL);
+      for (String sentAs : List.of(method, "GET", "HEAD", "POST", "DELETE")) {
+        String[] override =
+            sentAs.equals(method) ? new String[0] : new String[] {"X-HTTP-Method-Override", method};
+        int status =
+            new Client(address.toString(), token)
+                .start(sentAs, path, "", override)
+                .join()
+                .statusCode();
+
+        assertThat(status)
+            .as("as %s with '%s'", sentAs, token)
+            .isIn(allowed ? List.of(200, 400, 503) : List.of(token.equals(READER) ? 403 : 401));
+      }
+    }
+  }
+}
