@@ -239,6 +239,7 @@
                 <exclude>**/BadPeerTest.java</exclude>
                 <exclude>**/CatchUpTest.java</exclude>
                 <exclude>**/StandbyTest.java</exclude>
+                <exclude>**/StuckTest.java</exclude>
               </excludes>
               <systemPropertyVariables>
                 <store>postgres</store>

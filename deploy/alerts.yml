@@ -32,6 +32,14 @@ groups:
           summary: A payment's coins were spent elsewhere. If it had been safe, ConfirmdPaymentRevoked fires too.
           runbook: docs/operations.md#confirmdpaymentdoublespent
 
+      - alert: ConfirmdRivalBranch
+        expr: max by (job) (confirmd_rivalled_payments) > 0
+        labels:
+          severity: critical
+        annotations:
+          summary: A rival branch of the chain could take back a payment that is safe. Hold its goods.
+          runbook: docs/operations.md#confirmdrivalbranch
+
       - alert: ConfirmdDown
         expr: |
           max by (job) (up{job=~"confirmd.*"}) == 0

@@ -3,7 +3,8 @@
 
 Usage: WEBHOOK_SECRET=whsec_... receiver.py [PORT]
 
-It keeps, in orders.db, whether each order may be shipped.
+It keeps, in orders.db, whether each order may be shipped. One that was paid late is held for a person,
+since the price may have moved.
 """
 
 import base64
@@ -18,6 +19,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 KEY = base64.b64decode(os.environ["WEBHOOK_SECRET"].removeprefix("whsec_"))
 MAX_BODY_BYTES = 1 << 20
 MAX_SKEW_SECONDS = 300
+UNPAID, IN_TIME, LATE = 0, 1, 2
 
 orders = sqlite3.connect("orders.db")
 orders.execute("CREATE TABLE IF NOT EXISTS orders (id TEXT PRIMARY KEY, sequence INTEGER, paid INTEGER)")
@@ -36,14 +38,16 @@ def is_signed(headers, body: bytes) -> bool:
 def apply(event: dict) -> None:
     if event["type"] not in ("invoice.paid", "invoice.revoked"):
         return
-    order, paid = event["data"]["id"], event["type"] == "invoice.paid"
+    invoice = event["data"]
+    order = invoice["id"]
     with orders:
-        sequence, was_paid = orders.execute("SELECT sequence, paid FROM orders WHERE id = ?", (order,)).fetchone() or (0, False)
+        sequence, was = orders.execute("SELECT sequence, paid FROM orders WHERE id = ?", (order,)).fetchone() or (0, UNPAID)
         if event["sequence"] <= sequence:
             return  # A repeat, or old news.
+        paid = UNPAID if event["type"] == "invoice.revoked" else LATE if invoice["late"] or was == LATE else IN_TIME
         orders.execute("REPLACE INTO orders VALUES (?, ?, ?)", (order, event["sequence"], paid))
-    if paid != was_paid:
-        print("SHIP" if paid else "HOLD", order, flush=True)
+    if paid != was:
+        print({UNPAID: f"HOLD {order}", IN_TIME: f"SHIP {order}", LATE: f"HOLD {order}: paid late"}[paid], flush=True)
 
 
 class Hook(BaseHTTPRequestHandler):

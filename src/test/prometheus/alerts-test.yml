@@ -37,6 +37,25 @@ tests:
         expr: *firing
         exp_samples: []
 
+  - name: a rival branch pages until it has fallen behind
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x60
+      - series: 'confirmd_rivalled_payments{job="confirmd", instance="a"}'
+        values: 0x9 2x19 0x20
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 10m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdRivalBranch", severity="critical"}', value: 1}
+      - eval_time: 30m
+        expr: *firing
+        exp_samples: []
+
   - name: a revocation pages for a quarter of an hour
     interval: 1m
     input_series:

@@ -35,7 +35,7 @@ abstract class LiveTest {
   static final RawTx PAY = Coins.payment(1, 250_000);
   static final Outpoint ID = PAY.output(0);
 
-  private static final Pace BRISK =
+  static final Pace BRISK =
       new Pace(
           Duration.ofMillis(100),
           Duration.ofSeconds(2),

@@ -130,13 +130,16 @@ final class Oracle {
     assertThat(Paper.risk(z, q, seconds)).isLessThan(threshold);
     for (String tip : memory.tips()) {
       World.Mined rival = world.blocks.get(tip);
-      while (rival.confirmed().contains(tx)) {
-        rival = rival.parent();
-      }
-      if (!last.descendsFrom(rival)) {
+      boolean endsBranch =
+          world.blocks.values().stream()
+              .noneMatch(block -> block.header().parent().equals(rival.header().hash()));
+      if (endsBranch
+          && !last.descendsFrom(rival)
+          && !rival.descendsFrom(first)
+          && !rival.confirmed().contains(tx)) {
         int behind = Math.max(0, first.height() + z - 1 - rival.height());
         assertThat(Paper.risk(behind, q, secondsSince(rival)))
-            .as("the risk from a known rival")
+            .as("the risk from %s, %s behind, of %s", rival.header(), behind, payment)
             .isLessThan(threshold);
       }
     }

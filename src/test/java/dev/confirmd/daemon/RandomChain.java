@@ -156,12 +156,10 @@ final class RandomChain {
     rig.deliverAll();
     Instant cutOff = rig.now;
     rig.pass(Duration.ofMinutes(30 + random.nextInt(300)));
-    boolean slowly =
-        random.nextBoolean()
-            && world.tip.chain().stream()
-                    .filter(block -> block.header().time().isAfter(cutOff))
-                    .count()
-                < 3;
+    // Too many stamps ahead would push those of honest miners ahead too.
+    long stampedAhead =
+        world.tip.chain().stream().filter(block -> block.header().time().isAfter(cutOff)).count();
+    boolean slowly = random.nextBoolean() && stampedAhead < (world.tip.height() > 10 ? 4 : 1);
     List<Instant> times =
         timesSince(
             world.tip, rig.now.minus(Duration.ofMinutes(slowly ? 20 : 0)), 2 + random.nextInt(5));

@@ -205,7 +205,7 @@ final class RandomHistory {
   /** No backup is restored twice. */
   private void backUpOrRestore() {
     if (backup == null) {
-      backup = new Backup(Stores.dump(), oracle.memory.copy());
+      whileRunning(() -> backup = new Backup(Stores.dump(), oracle.memory.copy()));
       return;
     }
     stop();

@@ -94,6 +94,9 @@ final class RandomShop {
       Order order = new Order(id, address, rig.now, confirmWithin, oracle.heardThrough);
       order.clockWasWrong = !rig.clockError.isZero();
       oracle.issued(order);
+      if (random.nextBoolean()) {
+        payPartOrAll(order);
+      }
     } catch (Refusal refusal) {
       assertThat(mayWait).as("sales have stopped: " + refusal.getMessage()).isTrue();
     }
@@ -102,9 +105,12 @@ final class RandomShop {
   /** Also the customer of an invoice that a restore has lost. */
   void customerPays() {
     if (!oracle.orders.isEmpty()) {
-      Order order = network.pick(List.copyOf(oracle.orders.values()));
-      pay(order.address, network.pick(List.of(Order.SATS, Order.SATS, 30_000L, 1_000L)), order);
+      payPartOrAll(network.pick(List.copyOf(oracle.orders.values())));
     }
+  }
+
+  private void payPartOrAll(Order order) {
+    pay(order.address, network.pick(List.of(Order.SATS, Order.SATS, 30_000L, 1_000L)), order);
   }
 
   /** Someone pays an address that the wallet itself has shown them, and that no invoice has. */

@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.node.TextNode;
 import com.networknt.schema.SchemaRegistry;
 import com.networknt.schema.SpecificationVersion;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.payment.EventType;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Deliveries;
@@ -35,6 +37,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
@@ -213,6 +216,25 @@ class ShopApiTest extends LiveTest {
   }
 
   @Test
+  void theFirstInvoiceWaitsForTheFirstSyncAndLaterOnesDoNot() throws IOException {
+    int port = node.address().port();
+    node.close();
+    start(settings(node.address()));
+    String order = "{'amount_sats': 1000, 'watch_id': 'till', 'confirm_within': '2h'}";
+    assertThat(refusal(503, "/v1/invoices", order)).contains("yet to catch up");
+
+    CompletableFuture<HttpResponse<String>> waiting =
+        api.start("POST", "/v1/invoices", order.replace('\'', '"'));
+    node = new LoopbackNode(Network.REGTEST, chain, port);
+
+    assertThat(Client.parse(waiting.join().body()).path("confirm_within").asText())
+        .isEqualTo("7200");
+    node.close();
+    start(settings(node.address()));
+    call(201, "POST", "/v1/invoices", order.replace("till", "kiosk").replace("'2h'", "0"));
+  }
+
+  @Test
   void theReadTokenCannotWrite() {
     start(settings(node.address()).replace("token:", "read_token: reader, token:") + shop.yaml());
     api = new Client(api.address(), "reader");
@@ -225,6 +247,16 @@ class ShopApiTest extends LiveTest {
             "/v1/webhooks/shop/test")
         .forEach(path -> call(403, "POST", path, NEW_WATCH));
     call(403, "DELETE", "/v1/watches/till", "");
+    assertThat(
+            api.start(
+                    "GET",
+                    "/v1/watches",
+                    NEW_WATCH.replace('\'', '"'),
+                    "X-HTTP-Method-Override",
+                    "POST")
+                .join()
+                .statusCode())
+        .isEqualTo(403);
     assertThat(get("/v1/watches").path("items")).hasSize(3);
   }
 

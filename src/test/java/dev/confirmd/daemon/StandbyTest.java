@@ -10,6 +10,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
+import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
 import java.net.http.HttpResponse;
 import java.time.Duration;
@@ -17,6 +18,8 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -145,6 +148,42 @@ class StandbyTest extends LiveTest {
 
     shop.hears(ID, "payment.confirmed");
     assertThat(api.events()).allMatch(event -> event.path("sequence").asLong() > 1_000_000_000);
+  }
+
+  @Test
+  void aDatabaseThatHasLostAnInvoiceDoesNotGiveItsAddressAgain() {
+    start(Configs.base("regtest", node.address()) + Wallet.watch("gap_limit: 5"));
+    Supplier<HttpResponse<String>> invoice =
+        () ->
+            api.start("POST", "/v1/invoices", "{\"amount_sats\": 1000, \"watch_id\": \"shop\"}")
+                .join();
+    assertThat(invoice.get().body()).contains(Wallet.address(0).text());
+
+    server.interrupt(name, "DELETE FROM invoices; UPDATE descriptors SET next_unused = 0");
+
+    assertThat(Wait.patiently().until(invoice::get, reply -> reply.statusCode() == 201).body())
+        .contains(Wallet.address(100).text());
+    assertThat(api.json("/v1/watches/shop").path("warnings").toString())
+        .contains("gap limit to 120");
+  }
+
+  @Test
+  void aLeaderGoesBackToTheDatabasesTimeWhenItsOwnClockJumps() {
+    AtomicReference<Duration> error = new AtomicReference<>(Duration.ZERO);
+    try (Daemon leader =
+        Daemon.start(
+            Configs.read(folder, settings(node.address()) + database()),
+            new Timing(() -> Instant.now().plus(error.get()), InstantSource.system(), BRISK))) {
+      api = new Client(leader.address());
+      awaitLeader(api);
+      mine(1, PAY);
+
+      error.set(Duration.ofDays(365));
+
+      Wait.until(
+          "t is hours at most",
+          () -> api.payment(ID).path("elapsed_seconds").asDouble() < 4 * 3600);
+    }
   }
 
   @Test
