@@ -3,6 +3,8 @@ package dev.confirmd.chain;
 import java.math.BigInteger;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
 import org.bitcoinj.base.Sha256Hash;
 
 /** What a risk depends on in the tree: the applied tip, and the branches beside it. */
@@ -26,6 +28,23 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
     BigInteger lacking = tip.work().subtract(rival.work()).max(BigInteger.ZERO);
     BigInteger each = tip.header().work().max(rival.header().work());
     return lacking.divide(each).min(BigInteger.valueOf(Integer.MAX_VALUE)).intValue();
+  }
+
+  /** A block with more work than the tip, which is not followed since no peer stands by it. */
+  public Optional<ChainBlock> ahead() {
+    return branches.stream().map(Branch::last).filter(this::isBehind).findFirst();
+  }
+
+  public boolean isBehind(ChainBlock rival) {
+    return tip.work().compareTo(rival.work()) < 0;
+  }
+
+  /** The lowest height at which a branch leaves that is fewer than so many blocks behind. */
+  public OptionalInt lowestForkWithin(int blocks) {
+    return branches.stream()
+        .filter(branch -> blocksBehind(branch.last()) < blocks)
+        .mapToInt(branch -> branch.first().height() - 1)
+        .min();
   }
 
   /** As it was at an earlier moment, with this block as the tip. */

@@ -48,7 +48,8 @@ final class HeaderRules {
     if (header.time().isAfter(now.plus(MAX_AHEAD))) {
       throw new BadHeader(
           header,
-          "is stamped " + header.time() + ", over two hours ahead: check this machine's clock");
+          "is stamped " + header.time() + ", over two hours ahead: check this machine's clock",
+          true);
     }
     if (!header.hasWork()) {
       throw new BadHeader(header, "lacks its proof of work");

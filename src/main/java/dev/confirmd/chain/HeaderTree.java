@@ -54,6 +54,7 @@ public final class HeaderTree {
 
   private final Map<Sha256Hash, SideBlock> savedSide = new HashMap<>();
   private boolean sideUnsaved;
+  private boolean branchesHoldPath;
 
   /** Goes on from the archive, which must hold a root at least. */
   public HeaderTree(Network network, Duration blockInterval, BlockArchive archive) {
@@ -64,11 +65,8 @@ public final class HeaderTree {
     recall(height - APPLIED_IN_MEMORY + 1, height);
     for (SideBlock side : archive.sideBlocks()) {
       savedSide.put(side.block().hash(), side);
-      // One may hang from a header that was still to be applied, and so was not stored.
-      if (find(side.block().header().parent()).isPresent()) {
-        known.put(side.block().hash(), side.block());
-        holdings.put(side.block().hash(), new HashSet<>(side.holds()));
-      }
+      known.put(side.block().hash(), side.block());
+      holdings.put(side.block().hash(), new HashSet<>(side.holds()));
     }
   }
 
@@ -204,6 +202,16 @@ public final class HeaderTree {
     branches = null;
   }
 
+  /** How long after their stamps blocks have lately come, if that points to a wrong clock. */
+  public Optional<Duration> unusualLag() {
+    return arrivals.unusualLag(tip());
+  }
+
+  /** A reading of our clock as miners would stamp it, if the blocks show ours to be ahead. */
+  public Instant minersTime(Instant now) {
+    return now.minus(arrivals.fastness(tip()));
+  }
+
   /** Notes that a block which is about to go stale holds this transaction. */
   public void noteHolding(Sha256Hash block, Sha256Hash txid) {
     holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
@@ -219,10 +227,24 @@ public final class HeaderTree {
     return new ChainView(tip(), branches);
   }
 
+  /** With as much of the path as leads to any of them, so that they connect after a restart. */
   private List<SideBlock> sideBlocks() {
-    return known.values().stream()
-        .filter(block -> !block.hash().equals(applied.get(block.height())))
-        .filter(block -> pathForks() || !isUpcoming(block))
+    List<ChainBlock> unapplied =
+        known.values().stream()
+            .filter(block -> !block.hash().equals(applied.get(block.height())))
+            .toList();
+    int pathNeeded =
+        pathForks()
+            ? path.lastKey()
+            : unapplied.stream()
+                .filter(block -> !isUpcoming(block))
+                .filter(block -> block.header().parent().equals(path.get(block.height() - 1)))
+                .mapToInt(block -> block.height() - 1)
+                .max()
+                .orElse(0);
+    branchesHoldPath = pathNeeded > 0;
+    return unapplied.stream()
+        .filter(block -> block.height() <= pathNeeded || !isUpcoming(block))
         .map(
             block ->
                 new SideBlock(block, Set.copyOf(holdings.getOrDefault(block.hash(), Set.of()))))
@@ -255,7 +277,7 @@ public final class HeaderTree {
 
   /** Makes the first upcoming block the tip. Applied blocks at its height or above go stale. */
   public void advance() {
-    if (pathForks()) {
+    if (branchesHoldPath) {
       branches = null;
     }
     Map.Entry<Integer, Sha256Hash> next = path.pollFirstEntry();

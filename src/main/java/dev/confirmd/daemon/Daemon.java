@@ -97,7 +97,7 @@ public final class Daemon implements AutoCloseable {
     Postgres database = parts.add(new Postgres(settings, config.network()));
     Reader reader = parts.add(database.reader());
     SharedClock clock = new SharedClock(own.chain());
-    Timing timing = own.withChain(clock);
+    Timing timing = clock.timing(own);
     Election election =
         new Election(config, database, reader, seat, clock, timing, listen(reader, folder, timing));
     Journal.starting(config, settings);

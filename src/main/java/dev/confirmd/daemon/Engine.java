@@ -60,6 +60,9 @@ final class Engine implements ChainListener {
   /** A smaller step back is the clock being kept right. */
   private static final Duration LEAST_SET_BACK = Duration.ofSeconds(1);
 
+  /** Between two steps, so much time can only be the clock being set. */
+  private static final Duration LEAST_JUMP = Duration.ofDays(1);
+
   /** In a catch-up, blocks are committed in batches at this interval. */
   private static final Duration BATCH = Duration.ofMillis(500);
 
@@ -126,7 +129,7 @@ final class Engine implements ChainListener {
     allowForClock(now);
     savedChain = tree.view();
     inFlight = ledger.inFlight();
-    rivalWarning = RivalWarning.of(inFlight, rules, savedChain, now);
+    rivalWarning = RivalWarning.of(inFlight, store.tables().payments(), rules, savedChain, now);
     status = snapshot(Instant.EPOCH);
   }
 
@@ -204,6 +207,9 @@ final class Engine implements ChainListener {
     if (!inSync) {
       status = snapshot(inSyncUntil); // Good news stops now, not after a slow commit.
     }
+    if (now.isAfter(latestTime.plus(LEAST_JUMP))) {
+      follower.setScanStart(follower.scanStart().withUnknownTime());
+    }
     allowForClock(now);
     Moment moment = spell.observe(follower, tree.tip(), inSync, now, realNow);
     boolean settles =
@@ -224,7 +230,7 @@ final class Engine implements ChainListener {
     if (settles) {
       outcome = settle(moment, aboutNode, realNow);
       if (inSync && follower.hasReadMempool()) {
-        registry.gate().open(tree.tip().height());
+        registry.gate().open(tree.tip().height(), spell.showsNodeCurrent(tree.tip(), now));
       }
     } else if (!aboutNode.isEmpty()) {
       outcome =
@@ -246,6 +252,7 @@ final class Engine implements ChainListener {
           Show.duration(Comparators.min(back, ChainBlock.MAX_SET_BACK)));
       store.setBack(back, now);
       tree.setBack(back);
+      follower.setScanStart(follower.scanStart().setBack(back, now));
       ledger.reconsider();
       spell.end();
       latestTime = now;
@@ -253,20 +260,26 @@ final class Engine implements ChainListener {
     registry.mendInvoiceDates(now);
   }
 
-  /** A start_height that the chain has not reached is a slip, and is read as none. */
-  private void scanFromTipAtMost() {
+  /**
+   * Goes back for the blocks that a first start has passed over by mistake: by a wrong clock, or
+   * for a start_height that the chain has not reached, which is read as none.
+   */
+  private void mendScanStart(Moment moment) {
     ScanStart scan = follower.scanStart();
-    if (!scan.coversFrom(tree.tip().height() + 1)) {
-      int height = tree.heightSince(scan.time());
-      registry.readFrom(height);
-      follower.scanFrom(height);
+    boolean justFound = savedScan.height() == null && scan.height() != null;
+    if (justFound || (moment.inSync() && !scan.coversFrom(tree.tip().height() + 1))) {
+      int height = tree.heightSince(scan.timeAsOf(moment.now()));
+      if (!scan.coversFrom(height)) {
+        registry.readFrom(height);
+        follower.setScanStart(scan.atMost(height));
+      }
     }
   }
 
   private Outcome settle(Moment moment, List<NewEvent> aboutNode, Instant realNow) {
+    mendScanStart(moment);
     if (moment.inSync()) {
-      scanFromTipAtMost();
-      registry.endRescans();
+      registry.rescans().endAt(tree.tip().height());
     }
     Instant now = moment.now();
     ScanStart scan = follower.scanStart();
@@ -310,7 +323,7 @@ final class Engine implements ChainListener {
     savedChain = chain;
     count(changes);
     if (!blocks.isEmpty()) {
-      rivalWarning = RivalWarning.of(inFlight, rules, chain, now);
+      rivalWarning = RivalWarning.of(inFlight, store.tables().payments(), rules, chain, now);
     }
     return outcome;
   }

@@ -11,6 +11,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,6 +30,13 @@ final class InvoiceGate {
   private final WatchIndex watches;
   private final Rescans rescans;
   private final Set<String> behind = new LinkedHashSet<>();
+
+  /**
+   * For each watch that is behind or rescanning, its next index when the mempool was asked for,
+   * plus the invoices made since.
+   */
+  private final Map<String, Integer> readAt = new HashMap<>();
+
   private final int restores;
   private boolean caughtUp;
   private @Nullable Integer restoredHeight;
@@ -49,11 +57,11 @@ final class InvoiceGate {
       throw Refusal.notYet(
           "confirmd has yet to catch up with its node, since its first start or a restore, so old money could pay this invoice. /v1/status shows how far it is.");
     }
-    if (owner != null && behind.contains(owner.id())) {
+    if (owner != null && (behind.contains(owner.id()) || hasOutrunMempool(owner.id()))) {
       throw Refusal.notYet(
-          "confirmd is still reading the chain and the mempool for the watch '"
+          "confirmd is still catching up for the watch '"
               + owner.id()
-              + "', so old money could pay this invoice. /v1/status shows how far it is.");
+              + "', so old money could pay this invoice. That takes until any rescan has ended, and after a restore up to five minutes.");
     }
   }
 
@@ -61,15 +69,29 @@ final class InvoiceGate {
   void hold(String watchId) {
     store.tables().watches().setCaughtUp(watchId, false);
     behind.add(watchId);
-    rereadMempool();
+    readMempoolFor(watchId);
+  }
+
+  void readMempoolFor(String watchId) {
+    readAt.put(watchId, watches.nextUnused(watchId));
+    wantsMempool = true;
+  }
+
+  void issued(Watch owner) {
+    readAt.computeIfPresent(owner.id(), (id, index) -> index + 1);
   }
 
   void forget(String watchId) {
     behind.remove(watchId);
+    readAt.remove(watchId);
   }
 
-  void rereadMempool() {
-    wantsMempool = true;
+  /** Whether old payments have moved its window towards addresses that were not yet in it then. */
+  private boolean hasOutrunMempool(String watchId) {
+    Integer then = readAt.get(watchId);
+    return then != null
+        && 2 * (watches.nextUnused(watchId) - then)
+            >= watches.find(watchId).orElseThrow().gapLimit();
   }
 
   boolean takeWantsMempool() {
@@ -110,12 +132,29 @@ final class InvoiceGate {
     }
   }
 
-  /** Call it in sync, with the mempool read and all of that committed. */
-  void open(int tipHeight) {
-    // A rescan may yet show that the lost invoices went further.
-    List<String> ready =
-        behind.stream().filter(id -> !(watches.isSkipDue(id) && rescans.isRunning(id))).toList();
-    if (wantsMempool || (caughtUp && ready.isEmpty())) {
+  /**
+   * Call it in sync, with the mempool read and all of that committed.
+   *
+   * @param nodeIsCurrent whether the node can be taken to have caught up with the network itself
+   */
+  void open(int tipHeight, boolean nodeIsCurrent) {
+    for (String id : List.copyOf(readAt.keySet())) {
+      if (!rescans.isRunning(id) && hasOutrunMempool(id)) {
+        hold(id);
+      }
+    }
+    // A rescan, or the node, may yet show that the lost invoices went further.
+    Set<String> ready =
+        behind.stream()
+            .filter(id -> !watches.isSkipDue(id) || (nodeIsCurrent && !rescans.isRunning(id)))
+            .collect(Collectors.toSet());
+    if (wantsMempool) {
+      return;
+    }
+    readAt
+        .keySet()
+        .removeIf(id -> !rescans.isRunning(id) && (!behind.contains(id) || ready.contains(id)));
+    if (caughtUp && ready.isEmpty()) {
       return;
     }
     if (!caughtUp && restoredHeight != null) {

@@ -11,6 +11,7 @@ import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBook;
 import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
@@ -66,7 +67,12 @@ record Issuer(
             ? watches.owner(address.script())
             : watches.find(request.watchId()).orElseThrow();
     Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
-    Invoice invoice = Invoice.open(request, address, owner, now, tree.best().height());
+    Invoice invoice =
+        Invoice.open(
+            request,
+            address,
+            owner,
+            new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
     gate.requireOpen(owner);
     if (tree.tip().isTooFarAheadOf(now)) {
       throw Refusal.unavailable(
@@ -80,6 +86,9 @@ record Issuer(
           return true;
         });
     invoices.add(invoice);
+    if (owner != null) {
+      gate.issued(owner);
+    }
     log.info(
         "Invoice {}: {} sats to {}, until {}",
         invoice.id(),

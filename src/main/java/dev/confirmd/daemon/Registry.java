@@ -31,7 +31,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Collections;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -59,9 +58,6 @@ final class Registry implements Payees, Desk {
   private final WatchIndex watches;
   private final InvoiceBook invoices;
   private final Rescans rescans = new Rescans();
-
-  /** The watches whose rescans have moved their windows over addresses that were not watched. */
-  private final Set<String> widened = new HashSet<>();
 
   private Instant latestInvoiceAt;
 
@@ -101,6 +97,8 @@ final class Registry implements Payees, Desk {
         rescans.resume(old.id(), stored.rescan());
         if (!stored.caughtUp()) {
           gate.hold(old.id());
+        } else if (stored.rescan() != null) {
+          gate.readMempoolFor(old.id());
         }
         if (same) {
           save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
@@ -154,7 +152,7 @@ final class Registry implements Payees, Desk {
   private void startRescan(String watchId, Rescan rescan) {
     store.tables().watches().setRescan(watchId, rescan);
     rescans.resume(watchId, rescan);
-    gate.rereadMempool();
+    gate.readMempoolFor(watchId);
   }
 
   /** Reads blocks that were passed over by mistake, for every watch. What it finds is news. */
@@ -168,21 +166,13 @@ final class Registry implements Payees, Desk {
         });
   }
 
-  /** Ends the rescans that have passed the tip. Every later block must be sure to be scanned. */
-  void endRescans() {
-    for (String id : rescans.endAt(tree.tip().height())) {
-      if (widened.remove(id)) {
-        gate.hold(id);
-      }
-    }
-  }
-
   /** Dates anew any invoice that was made while the clock ran far ahead. It would never expire. */
   void mendInvoiceDates(Instant now) {
-    Instant limit = now.plus(CLOCK_DOUBT);
+    Instant stamp = tree.tip().header().time();
+    Instant limit = Comparators.max(now, stamp).plus(CLOCK_DOUBT);
     if (latestInvoiceAt.isAfter(limit) && !tree.tip().isTooFarAheadOf(now)) {
       // Early enough that no block still to come is too old to pay it.
-      Instant made = Comparators.min(now, tree.tip().header().time().plus(CLOCK_DOUBT));
+      Instant made = Comparators.min(now, stamp.plus(CLOCK_DOUBT));
       log.warn("Invoices were made while the clock ran ahead. They now count as made at {}", made);
       store.tables().invoices().redate(limit, made);
       invoices.reloadDeadlines();
@@ -269,12 +259,12 @@ final class Registry implements Payees, Desk {
     return watches.paid(output);
   }
 
-  /** The payees of a rescan of these watches. What it finds pays no invoice. */
+  /** The payees of a rescan of these watches. What is historical pays no invoice. */
   Payees rescanning(Set<String> watchIds, Terms.Origin origin) {
     return new Payees() {
       @Override
       public boolean mayHave(long fingerprint) {
-        return watches.mayHave(fingerprint);
+        return Registry.this.mayHave(fingerprint);
       }
 
       @Override
@@ -287,16 +277,12 @@ final class Registry implements Payees, Desk {
 
       @Override
       public @Nullable InvoiceTerms invoiceAt(Script script) {
-        return null;
+        return origin == Terms.Origin.LIVE ? Registry.this.invoiceAt(script) : null;
       }
 
       @Override
       public boolean notice(Tx.Output output) {
-        boolean moved = watches.paid(output);
-        if (moved) {
-          widened.addAll(watchIds);
-        }
-        return moved;
+        return watches.paid(output);
       }
     };
   }

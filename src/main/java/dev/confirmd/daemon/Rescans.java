@@ -79,8 +79,8 @@ final class Rescans {
     return readers;
   }
 
-  /** Ends those that have passed the tip, and returns their watches. */
-  List<String> endAt(int tipHeight) {
+  /** Ends those that have passed the tip. Every later block must be sure to be scanned. */
+  void endAt(int tipHeight) {
     List<String> ended =
         running.keySet().stream()
             .filter(each -> requireNonNull(running.get(each)).nextHeight() > tipHeight)
@@ -92,7 +92,6 @@ final class Rescans {
           requireNonNull(running.remove(id)).fromHeight());
       unsaved.add(id);
     }
-    return ended;
   }
 
   /** Those that have moved since the last call; empty for one that has ended. */

@@ -1,9 +1,11 @@
 package dev.confirmd.daemon;
 
 import dev.confirmd.chain.ChainView;
+import dev.confirmd.payment.History;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.Race;
 import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.State;
 import dev.confirmd.status.Problem;
 import dev.confirmd.text.Show;
 import java.time.Instant;
@@ -22,16 +24,24 @@ import org.jspecify.annotations.Nullable;
 record RivalWarning(int payments, @Nullable Race worst) {
   static final RivalWarning NONE = new RivalWarning(0, null);
 
-  static RivalWarning of(List<Payment> inFlight, Rules rules, ChainView chain, Instant now) {
+  static RivalWarning of(
+      List<Payment> inFlight, History history, Rules rules, ChainView chain, Instant now) {
     if (chain.branches().isEmpty()) {
       return NONE;
     }
     List<Race> rivalled = new ArrayList<>();
-    for (Payment payment : inFlight) {
+    List<Payment> payments = new ArrayList<>(inFlight);
+    // Only a long branch can both leave below a final payment and be close behind.
+    int fork = chain.lowestForkWithin(rules.finalDepth() - 1).orElse(chain.height());
+    if (chain.height() - fork >= rules.finalDepth()) {
+      history.minedAbove(fork).stream()
+          .flatMap(tx -> tx.payments().stream())
+          .filter(payment -> payment.state() == State.FINAL && !payment.receipt().change())
+          .forEach(payments::add);
+    }
+    for (Payment payment : payments) {
       Race race = rules.race(payment, chain, now);
-      if (payment.state().isReleased()
-          && race.rival().isPresent()
-          && race.risk() >= payment.threshold()) {
+      if (payment.state().isReleased() && race.isRivalled(payment.threshold())) {
         rivalled.add(race);
       }
     }

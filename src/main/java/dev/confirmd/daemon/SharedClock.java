@@ -1,5 +1,6 @@
 package dev.confirmd.daemon;
 
+import com.google.common.collect.Comparators;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.text.Show;
 import java.time.Duration;
@@ -21,12 +22,13 @@ final class SharedClock implements InstantSource {
 
   private final InstantSource own;
   private volatile Duration ahead = Duration.ZERO;
+  private volatile Duration forwards = Duration.ZERO;
 
   SharedClock(InstantSource own) {
     this.own = own;
   }
 
-  void setBy(Postgres database) {
+  synchronized void setBy(Postgres database) {
     Duration found = database.clockAheadOf(own);
     if (found.minus(ahead).abs().compareTo(WORTH_SAYING) > 0) {
       log.warn(
@@ -35,8 +37,14 @@ final class SharedClock implements InstantSource {
           found.isNegative() ? "behind" : "ahead of");
     }
     if (found.minus(ahead).abs().compareTo(NOISE) > 0) {
+      forwards = forwards.plus(Comparators.max(Duration.ZERO, found.minus(ahead)));
       ahead = found;
     }
+  }
+
+  /** This timing on the shared clock, with time-outs that feel each of its steps forwards. */
+  Timing timing(Timing machine) {
+    return new Timing(this, () -> machine.real().instant().plus(forwards), machine.pace());
   }
 
   @Override

@@ -2,19 +2,20 @@ package dev.confirmd.daemon;
 
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 
 /**
- * The system clock, to the millisecond, except that it never runs slower than time itself. It
- * follows a step forwards and ignores a step backwards, so no step prolongs a time-out.
+ * A clock for time-outs, to the millisecond. It starts at the system's time, and ignores its steps
+ * backwards. It follows each step forwards, since the machine may have slept for that long.
  */
 public final class SteadyClock implements InstantSource {
   private static final long NANOS_PER_MILLI = 1_000_000;
+  private static final long LEAST_STEP_MILLIS = 1_000;
 
   private final LongSupplier systemMillis;
   private final LongSupplier monotonicNanos;
-  private final AtomicLong offsetMillis = new AtomicLong(Long.MIN_VALUE);
+  private long systemOffset;
+  private long ownOffset;
 
   public SteadyClock() {
     this(System::currentTimeMillis, System::nanoTime);
@@ -23,14 +24,25 @@ public final class SteadyClock implements InstantSource {
   SteadyClock(LongSupplier systemMillis, LongSupplier monotonicNanos) {
     this.systemMillis = systemMillis;
     this.monotonicNanos = monotonicNanos;
+    systemOffset = systemMillis.getAsLong() - monotonicMillis();
+    ownOffset = systemOffset;
   }
 
   @Override
-  public Instant instant() {
-    // In this order, a pause between the two readings cannot pass for a step forwards.
+  public synchronized Instant instant() {
+    long before = monotonicMillis();
     long system = systemMillis.getAsLong();
-    long monotonic = Math.floorDiv(monotonicNanos.getAsLong(), NANOS_PER_MILLI);
-    return Instant.ofEpochMilli(
-        monotonic + offsetMillis.accumulateAndGet(system - monotonic, Math::max));
+    long monotonic = monotonicMillis();
+    long step = system - monotonic - systemOffset;
+    // A pause between the readings is no step.
+    if (Math.abs(step) > LEAST_STEP_MILLIS + monotonic - before) {
+      systemOffset += step;
+      ownOffset += Math.max(0, step);
+    }
+    return Instant.ofEpochMilli(monotonic + ownOffset);
+  }
+
+  private long monotonicMillis() {
+    return Math.floorDiv(monotonicNanos.getAsLong(), NANOS_PER_MILLI);
   }
 }

@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 final class SyncSpell {
   private static final Duration LONG_ENOUGH = Duration.ofMinutes(5);
 
+  private static final Duration FRESH_TIP = Duration.ofMinutes(20);
+
   private final Duration longestGap;
   private @Nullable Instant since;
   private Instant realSince = Instant.EPOCH;
@@ -45,7 +47,15 @@ final class SyncSpell {
     if (since == null || !mempoolRead) {
       return new Moment(now, inSync, now, Instant.EPOCH);
     }
-    boolean longEnough = !realNow.isBefore(realSince.plus(LONG_ENOUGH));
-    return new Moment(now, inSync, since, longEnough ? since : tip.header().time().minusMillis(1));
+    return new Moment(now, inSync, since, isLong() ? since : tip.header().time().minusMillis(1));
+  }
+
+  /** Whether the node can be taken to have caught up with the network. */
+  boolean showsNodeCurrent(ChainBlock tip, Instant now) {
+    return isLong() || tip.header().time().isAfter(now.minus(FRESH_TIP));
+  }
+
+  private boolean isLong() {
+    return since != null && !realLastInSync.isBefore(realSince.plus(LONG_ENOUGH));
   }
 }

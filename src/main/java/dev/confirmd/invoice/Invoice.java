@@ -17,7 +17,6 @@ import org.jspecify.annotations.Nullable;
  * A request for money at an address of its own.
  *
  * @param watchId the watch that owned the address when it was made, if any
- * @param createdHeight that of the best header when it was made
  * @param closedAt when its time was found to be up. That happens only in sync, so money that came
  *     while we were away is in time.
  * @param late whether there is enough money only with what came, or was mined, too late
@@ -27,14 +26,13 @@ public record Invoice(
     Address address,
     @Nullable String watchId,
     String policy,
-    Instant createdAt,
-    int createdHeight,
+    InvoiceTerms.Creation created,
     @Nullable Instant closedAt,
     InvoiceState state,
     boolean late) {
   /** Checks that the amount can be paid at all. */
   public static Invoice open(
-      InvoiceRequest request, Address address, @Nullable Watch owner, Instant now, int bestHeight) {
+      InvoiceRequest request, Address address, @Nullable Watch owner, InvoiceTerms.Creation now) {
     long dust = address.type().dustSats();
     if (request.sats() < dust) {
       throw new BadInput(
@@ -55,7 +53,6 @@ public record Invoice(
         owner == null ? null : owner.id(),
         policy,
         now,
-        bestHeight,
         null,
         InvoiceState.OPEN,
         false);
@@ -65,8 +62,12 @@ public record Invoice(
     return request.id();
   }
 
+  public Instant createdAt() {
+    return created.at();
+  }
+
   public Instant expiresAt() {
-    return createdAt.plus(request.expiresIn());
+    return created.at().plus(request.expiresIn());
   }
 
   /** As BIP 21 has it, with the amount in bitcoin. */
@@ -88,7 +89,7 @@ public record Invoice(
             id(),
             request.sats(),
             Terms.Origin.LIVE);
-    return new InvoiceTerms(terms, createdAt, createdHeight, expiresAt(), closedAt != null);
+    return new InvoiceTerms(terms, created, expiresAt(), closedAt != null);
   }
 
   /** Whether the payment is in a block that came after {@code confirm_within} ran out. */
@@ -100,12 +101,10 @@ public record Invoice(
   }
 
   Invoice closed(Instant at) {
-    return new Invoice(
-        request, address, watchId, policy, createdAt, createdHeight, at, state, late);
+    return new Invoice(request, address, watchId, policy, created, at, state, late);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
-    return new Invoice(
-        request, address, watchId, policy, createdAt, createdHeight, closedAt, newState, nowLate);
+    return new Invoice(request, address, watchId, policy, created, closedAt, newState, nowLate);
   }
 }

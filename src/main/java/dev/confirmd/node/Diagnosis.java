@@ -4,6 +4,8 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.status.Problem;
+import dev.confirmd.text.Show;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -26,6 +28,10 @@ record Diagnosis(
               "This machine's clock is over two hours behind the newest block, which is stamped "
                   + tree.tip().header().time()
                   + ". Set it right"));
+    }
+    tree.unusualLag().map(Diagnosis::lag).ifPresent(problems::add);
+    if (inSync) {
+      tree.view().ahead().map(Diagnosis::branchAhead).ifPresent(problems::add);
     }
     for (Remote remote : remotes) {
       Session session = remote.session;
@@ -62,6 +68,26 @@ record Diagnosis(
                               + ", which no peer gives; it has probably been pruned. Add a peer that has it, or rescan from a later height")));
     }
     return problems;
+  }
+
+  private static Problem lag(Duration lag) {
+    return new Problem(
+        "lag",
+        lag.isNegative()
+            ? "Blocks come "
+                + Show.duration(lag.abs())
+                + " before the times in their headers. This machine's clock is probably slow: set it right"
+            : "Blocks come "
+                + Show.duration(lag)
+                + " after the times in their headers, so payments wait longer. Check this machine's clock, and the node's connections",
+        Problem.Kind.FAULT);
+  }
+
+  private static Problem branchAhead(ChainBlock last) {
+    return Problem.fault(
+        "A peer once announced a branch with more work, up to height "
+            + last.height()
+            + ". No payment that it lacks is safe until a peer gives its blocks, or the chain has passed it");
   }
 
   /** For a peer beside others that are on our tip. */

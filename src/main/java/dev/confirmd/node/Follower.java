@@ -40,6 +40,9 @@ public final class Follower {
   private static final Logger log = LoggerFactory.getLogger(Follower.class);
   private static final Duration MAX_TIP_AGE = Duration.ofHours(24);
 
+  /** At a start, one peer may know of a rival to the chain of another that answers sooner. */
+  private static final Duration OTHER_PEERS_PATIENCE = Duration.ofSeconds(3);
+
   /** There a mempool is mostly empty, and an empty one is never listed. */
   private static final Duration REGTEST_MEMPOOL_PATIENCE = Duration.ofSeconds(3);
 
@@ -59,6 +62,10 @@ public final class Follower {
   private ScanStart scan;
   private int skipThrough;
   private boolean keepingUp;
+
+  /** Null before any peer is level, and past once every peer has answered or failed. */
+  private @Nullable Instant othersAwaitedUntil;
+
   private boolean reorganising;
   private long reorganisations;
 
@@ -111,7 +118,7 @@ public final class Follower {
     } else if (event instanceof PeerEvent.Announced announced) {
       session.transactions.add(announced.txids(), true);
       if (announced.blocks().isEmpty()) {
-        session.mempool.gotList();
+        session.mempool.gotList(announced.txids());
       } else {
         session.announcedBlock();
       }
@@ -162,6 +169,9 @@ public final class Follower {
       }
     } catch (BadHeader e) {
       remote.drop("it sent bad data: " + e.getMessage());
+      if (e.isFromTheFuture()) {
+        scan = scan.withUnknownTime();
+      }
     }
     if (headers.isEmpty()
         && session.last == null
@@ -222,6 +232,7 @@ public final class Follower {
       }
       tree.advance();
       listener.connect(next, contents);
+      sessions().forEach(session -> session.mempool.blockCame());
       contents.release();
     }
     // A peer that is still sending the branch's headers has more of it to give.
@@ -287,6 +298,11 @@ public final class Follower {
   public void proceed() {
     Instant now = realClock.instant();
     boolean level = sessions().stream().anyMatch(session -> isLevel(session, now));
+    if (remotes.values().stream().allMatch(Remote::hasAnsweredOrFailed)) {
+      othersAwaitedUntil = Instant.EPOCH;
+    } else if (level && othersAwaitedUntil == null) {
+      othersAwaitedUntil = now.plus(OTHER_PEERS_PATIENCE);
+    }
     keepingUp =
         level || (keepingUp && sessions().stream().anyMatch(session -> session.isAttentive(now)));
     if (scan.height() == null && isInSync()) {
@@ -305,9 +321,10 @@ public final class Follower {
         session.levelAt = now;
         session.transactions.send(session.link);
         if (givesMempool(remote, session)) {
-          boolean regtest = settings.network() == Network.REGTEST;
+          boolean likelyEmpty =
+              settings.network() == Network.REGTEST && !session.mempool.hasShownAny();
           session.mempool.proceed(
-              session, regtest ? REGTEST_MEMPOOL_PATIENCE : settings.pace().silence(), now);
+              session, likelyEmpty ? REGTEST_MEMPOOL_PATIENCE : settings.pace().silence(), now);
         }
       }
       session.pollIfDue(tree, tree.backlog() < MAX_BACKLOG, now);
@@ -330,10 +347,11 @@ public final class Follower {
    * Takes the chain's time.
    */
   public Instant inSyncUntil(Instant chainNow) {
-    if (tree.backlog() > 0 || isTipTooOld() || isClockSlow(chainNow)) {
+    Instant now = realClock.instant();
+    boolean awaitsOthers = othersAwaitedUntil == null || now.isBefore(othersAwaitedUntil);
+    if (tree.backlog() > 0 || awaitsOthers || isTipTooOld() || isClockSlow(chainNow)) {
       return Instant.EPOCH;
     }
-    Instant now = realClock.instant();
     return sessions().stream()
         .filter(session -> session.confirms(tree.tip(), now))
         .map(Session::confirmedUntil)
@@ -360,9 +378,8 @@ public final class Follower {
     return keepingUp;
   }
 
-  /** Makes sure that every block from this height up counts as one to scan. */
-  public void scanFrom(int height) {
-    scan = scan.atMost(height);
+  public void setScanStart(ScanStart newScan) {
+    scan = newScan;
   }
 
   /** Whether blocks have left the applied chain, and the new branch is not yet whole. */

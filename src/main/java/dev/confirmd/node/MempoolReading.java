@@ -2,6 +2,8 @@ package dev.confirmd.node;
 
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import org.bitcoinj.base.Sha256Hash;
 
 /**
  * The reading of one peer's mempool. A node lists it when it pleases, and says nothing if it is
@@ -11,6 +13,7 @@ final class MempoolReading {
   private boolean due = true;
   private boolean open;
   private boolean listed;
+  private boolean shownAny;
   private Instant listDueBy = Instant.EPOCH;
 
   /** The first poll after our request, or 0 before one. */
@@ -33,8 +36,18 @@ final class MempoolReading {
     return session.isAwaiting(askedPoll);
   }
 
-  void gotList() {
+  void gotList(List<Sha256Hash> txids) {
     listed = true;
+    shownAny |= !txids.isEmpty();
+  }
+
+  void blockCame() {
+    shownAny = false;
+  }
+
+  /** Whether the peer has announced a transaction since the last block. */
+  boolean hasShownAny() {
+    return shownAny;
   }
 
   void mustFetchAgain() {

@@ -52,6 +52,10 @@ final class Remote {
     }
   }
 
+  boolean hasAnsweredOrFailed() {
+    return failure != null || (session != null && session.hasAnswered());
+  }
+
   PeerStatus status() {
     if (session == null || !session.hasAnswered()) {
       return new PeerStatus(name, false, null, null);

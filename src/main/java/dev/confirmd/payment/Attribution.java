@@ -92,7 +92,7 @@ final class Attribution {
   }
 
   private boolean isNewMoney(Tx.Output output, @Nullable Receipt replaced, InvoiceTerms invoice) {
-    if (seenBefore || (block != null && invoice.isNewerThanUnseenIn(block))) {
+    if (seenBefore || (block != null && invoice.isNewerThan(block))) {
       return false;
     }
     if (replaced != null && paysInvoice(replaced)) {
@@ -124,17 +124,25 @@ final class Attribution {
     return taken;
   }
 
-  /** What a block shows of a payment that was unconfirmed: it may be older, or in time. */
-  static Receipt minedIn(ChainBlock block, Receipt receipt, Payees payees) {
-    InvoiceTerms invoice = paysInvoice(receipt) ? payees.invoiceAt(receipt.script()) : null;
-    if (invoice == null) {
+  /**
+   * What the block shows of a known payment: it may be older than its invoice, or in time. One that
+   * comes back after it was lost is offered anew.
+   */
+  Receipt mined(Payment payment, Payees all) {
+    Receipt receipt = payment.receipt();
+    InvoiceTerms invoice =
+        payment.mined() == null && paysInvoice(receipt) ? all.invoiceAt(receipt.script()) : null;
+    if (invoice == null || block == null) {
       return receipt;
     }
+    Tx.Output output = tx.outputs().get(receipt.id().vout());
     if (invoice.isNewerThan(block)) {
-      Terms watched = payees.termsFor(new Tx.Output(receipt.sats(), receipt.script()));
+      Terms watched = all.termsFor(output);
       return receipt.on(watched != null ? watched : receipt.terms().withoutInvoice());
     }
-    return invoice.expiresAfter(block) ? receipt.inTime() : receipt;
+    return payment.state().isLost() || invoice.expiresAfter(block)
+        ? receipt.withTimely(timelySats(output, invoice))
+        : receipt;
   }
 
   private static boolean paysInvoice(Receipt receipt) {

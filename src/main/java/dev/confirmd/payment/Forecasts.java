@@ -30,7 +30,7 @@ final class Forecasts {
    * the longer of the wait for its own race and the wait for the rival to fall behind.
    */
   Optional<Forecast> of(Payment payment, Race race) {
-    if (!payment.state().isPending()) {
+    if (!payment.state().isPending() || race.rivals().stream().anyMatch(Race.Rival::ahead)) {
       return Optional.empty();
     }
     // The stake is already in the threshold.

@@ -11,6 +11,9 @@ public interface History {
   /** Every transaction with a payment in flight. */
   List<TxRecord> inFlight();
 
+  /** The ids of those that pay an invoice at an address which another transaction has paid too. */
+  List<Sha256Hash> inFlightToReusedInvoiceAddresses();
+
   /** The ids of the transactions whose payments are lost. */
   Set<Sha256Hash> lost();
 

@@ -9,32 +9,35 @@ import java.time.Instant;
  * What decides whether an output to an invoice's address pays it, and in time.
  *
  * @param terms those of a payment that does
- * @param createdHeight that of the best header when the invoice was made
  * @param closed whether its time has been found to be up
  */
-public record InvoiceTerms(
-    Terms terms, Instant createdAt, int createdHeight, Instant expiresAt, boolean closed) {
+public record InvoiceTerms(Terms terms, Creation created, Instant expiresAt, boolean closed) {
+  /**
+   * When an invoice was made.
+   *
+   * @param minersTime the same, or earlier if the blocks showed our clock to be ahead
+   * @param height that of the best header
+   */
+  public record Creation(Instant at, Instant minersTime, int height) {}
+
   /** An honest header may be stamped this far from the truth. */
   private static final Duration STAMP_SLACK = Duration.ofHours(2);
 
-  /** Whether the block was mined before the invoice was made, whenever we saw the money in it. */
-  boolean isNewerThan(ChainBlock block) {
-    return (block.height() <= createdHeight && !block.receivedAt().isAfter(createdAt))
-        || (block.arrival() == Arrival.FETCHED && isLongAfter(block.header().time()));
-  }
-
   /**
-   * The same for money that we first see in the block. A node that catches up announces old blocks
-   * too, but one that follows a block which we lately saw arrive is only stamped early.
+   * Whether the block was mined before the invoice was made. A node that catches up announces old
+   * blocks too, but one that follows a block which we lately saw arrive is only stamped early.
    */
-  boolean isNewerThanUnseenIn(ChainBlock block) {
+  boolean isNewerThan(ChainBlock block) {
+    boolean heardOf =
+        block.height() <= created.height() && !block.receivedAt().isAfter(created.at());
     Instant trusted = block.trustedBefore();
-    return isNewerThan(block)
-        || (isLongAfter(block.header().time()) && (trusted == null || isLongAfter(trusted)));
+    boolean mayBeOld =
+        block.arrival() == Arrival.FETCHED || trusted == null || isLongAfter(trusted);
+    return heardOf || (mayBeOld && isLongAfter(block.header().time()));
   }
 
   private boolean isLongAfter(Instant time) {
-    return time.isBefore(createdAt.minus(STAMP_SLACK));
+    return time.isBefore(created.minersTime().minus(STAMP_SLACK));
   }
 
   /** A stamp stands for the whole of its second. */

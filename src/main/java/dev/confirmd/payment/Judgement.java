@@ -177,7 +177,8 @@ final class Judgement {
   private void finalise(Slot slot) {
     if (slot.current.standing() instanceof Standing.Mined mined
         && mined.state() == State.SAFE
-        && mined.confirmations(tipHeight) >= rules.finalDepth()) {
+        && mined.confirmations(tipHeight) >= rules.finalDepth()
+        && !rules.race(slot.current, view, now).isRivalled(slot.current.threshold())) {
       slot.become(mined.released(State.FINAL, mined.safeAt()));
       tell(EventType.PAYMENT_FINAL, slot, mined.block());
     }
@@ -205,7 +206,9 @@ final class Judgement {
   }
 
   private boolean isBelowThreshold(Slot slot, Race race, double attackerShare) {
-    return race.confirmations() >= rules.confirmationsNeeded(slot.current.receipt())
+    // After a long way back, only a new block shows that the clock is not slower than allowed for.
+    return view.tip().setBack().compareTo(ChainBlock.MAX_SET_BACK) < 0
+        && race.confirmations() >= rules.confirmationsNeeded(slot.current.receipt())
         && race.riskAt(attackerShare) < slot.current.threshold();
   }
 

@@ -59,7 +59,7 @@ public final class Ledger {
       if (tracked.standing() instanceof Standing.Mined mined && mined.height() > forkHeight) {
         chain.noteHolding(mined.block(), tracked.txid);
         boolean coinbase = tracked.slots.firstEntry().getValue().current.receipt().coinbase();
-        tracked.become(coinbase ? Standing.Lost.DROPPED : new Standing.Unconfirmed(now));
+        tracked.become(coinbase ? Standing.Lost.DROPPED : unconfirmed(now));
       }
       // Whatever it descends from may be back in the mempool, and open to conflicts again.
       if (tracked.standing() instanceof Standing.Unconfirmed) {
@@ -104,19 +104,16 @@ public final class Ledger {
     Map<Tracked, Boolean> rivals = pool.rivalsOf(tx);
     boolean held = pool.holds(tx.txid());
     Tracked known = find(tx, wantedBy, rivals);
+    Attribution attribution = beat(tx, wantedBy, rivals, block);
     if (known != null) {
       if (!held) {
         // What it spends may have come to light while it was out of memory.
-        pool.scriptsSpentBy(tx).forEach(known::spendsFrom);
+        pool.scriptsOf(tx.inputs()).forEach(known::spendsFrom);
       }
-      if (!(known.standing() instanceof Standing.Mined)) {
-        for (Slot slot : known.slots.values()) {
-          slot.revise(Attribution.minedIn(block, slot.current.receipt(), payees));
-        }
-      }
+      known.slots.values().forEach(slot -> slot.revise(attribution.mined(slot.current, payees)));
       known.become(mined);
     }
-    touched |= admit(tx, wantedBy, rivals, block, mined, now) || known != null || !rivals.isEmpty();
+    touched |= admit(tx, attribution, mined, now) || known != null || !rivals.isEmpty();
   }
 
   /**
@@ -135,17 +132,24 @@ public final class Ledger {
       return;
     }
     Tracked known = find(tx, payees, rivals);
-    Standing standing = known == null ? new Standing.Unconfirmed(now) : known.standing();
+    Standing standing = known == null ? unconfirmed(now) : known.standing();
     // One that is lost stays so and beats no one, but may still be the parent of a live payment.
     boolean live = standing instanceof Standing.Unconfirmed;
     boolean unconfirmed =
         !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
-    boolean admitted = live && unconfirmed && admit(tx, payees, rivals, null, standing, now);
+    boolean admitted =
+        live && unconfirmed && admit(tx, beat(tx, payees, rivals, null), standing, now);
     if (pool.adopt(tx) || admitted) {
       touched = true;
       tx.inputs().forEach(input -> wanted.add(input.txid()));
     }
     touched |= live && !rivals.isEmpty();
+  }
+
+  /** A clock that is far behind must not make it look weeks old once it is set right. */
+  private Standing unconfirmed(Instant now) {
+    ChainBlock tip = chain.tip();
+    return new Standing.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
   }
 
   /** Asks the history too wherever the transaction could be given a payment. */
@@ -256,23 +260,21 @@ public final class Ledger {
     }
   }
 
-  /** Lets the transaction beat its rivals, and records its payments. Returns whether any is new. */
-  private boolean admit(
-      Tx tx,
-      Payees wantedBy,
-      Map<Tracked, Boolean> rivals,
-      @Nullable ChainBlock block,
-      Standing standing,
-      Instant now) {
+  /** Lets the transaction beat its rivals. */
+  private Attribution beat(
+      Tx tx, Payees wantedBy, Map<Tracked, Boolean> rivals, @Nullable ChainBlock block) {
+    return new Attribution(
+        tx,
+        wantedBy,
+        Conflict.resolve(tx, rivals),
+        block,
+        pool.holds(tx.txid()),
+        Suppliers.memoize(() -> pool.scriptsOf(tx.inputs()))::get);
+  }
+
+  /** Records the transaction's payments. Returns whether any is new. */
+  private boolean admit(Tx tx, Attribution attribution, Standing standing, Instant now) {
     Tracked known = pool.find(tx.txid(), false);
-    Attribution attribution =
-        new Attribution(
-            tx,
-            wantedBy,
-            Conflict.resolve(tx, rivals),
-            block,
-            known != null,
-            Suppliers.memoize(() -> pool.scriptsSpentBy(tx))::get);
     boolean admitted = false;
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
       Receipt receipt =

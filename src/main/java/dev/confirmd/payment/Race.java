@@ -19,8 +19,9 @@ public record Race(
     Duration elapsed,
     Duration blockInterval,
     List<Rival> rivals) {
-  /** The last block of such a branch, with the time since it. */
-  public record Rival(Sha256Hash hash, int height, int blocksBehind, Duration elapsed) {
+  /** The last block of such a branch, with the time since it. One that is ahead is 0 behind. */
+  public record Rival(
+      Sha256Hash hash, int height, int blocksBehind, boolean ahead, Duration elapsed) {
     public double elapsedSeconds() {
       return seconds(elapsed);
     }
@@ -42,6 +43,11 @@ public record Race(
       risk = Math.max(risk, riskFrom(rival, attackerShare));
     }
     return risk;
+  }
+
+  /** Whether a rival keeps the risk from being below this threshold. */
+  public boolean isRivalled(double threshold) {
+    return rival().isPresent() && risk() >= threshold;
   }
 
   /** The rival that {@link #risk} comes from, unless it is the payment's own. */

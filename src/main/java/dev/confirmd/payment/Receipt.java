@@ -5,8 +5,8 @@ import dev.confirmd.bitcoin.Script;
 import java.time.Instant;
 
 /**
- * What a payment is, and whose. It changes only when we learn that the money was not new, or came
- * in time after all.
+ * What a payment is, and whose. It changes only when we learn that the money was not new, or that
+ * more or less of it came in time.
  *
  * @param timelySats how much of it was offered before its invoice ran out: in this payment, or in
  *     those that it replaced
@@ -25,8 +25,8 @@ public record Receipt(
     return new Receipt(id, script, sats, coinbase, other, firstSeenAt, timelySats, change);
   }
 
-  Receipt inTime() {
-    return new Receipt(id, script, sats, coinbase, terms, firstSeenAt, sats, change);
+  Receipt withTimely(long timely) {
+    return new Receipt(id, script, sats, coinbase, terms, firstSeenAt, timely, change);
   }
 
   Receipt asChange() {

@@ -63,7 +63,9 @@ public record Rules(
     List<Race.Rival> rivals = new ArrayList<>();
     for (ChainBlock last : chain.rivalsOf(payment.id().txid(), mined.height())) {
       Duration since = ClockStart.of(last, timestampSlack).elapsed(now);
-      rivals.add(new Race.Rival(last.hash(), last.height(), chain.blocksBehind(last), since));
+      rivals.add(
+          new Race.Rival(
+              last.hash(), last.height(), chain.blocksBehind(last), chain.isBehind(last), since));
     }
     return new Race(
         policy,

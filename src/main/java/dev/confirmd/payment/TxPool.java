@@ -1,5 +1,7 @@
 package dev.confirmd.payment;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Outpoint;
@@ -38,6 +40,15 @@ final class TxPool {
     this.lost = new HashSet<>(history.lost());
     lost.forEach(this::mention);
     history.inFlight().forEach(this::load);
+    // Format 1 knew no change.
+    for (Sha256Hash txid : history.inFlightToReusedInvoiceAddresses()) {
+      Tracked tracked = requireNonNull(byTxid.get(txid));
+      List<Outpoint> inputs =
+          tracked.claims.keySet().stream()
+              .filter(claim -> txid.equals(tracked.claims.get(claim)))
+              .toList();
+      scriptsOf(inputs).forEach(tracked::spendsFrom);
+    }
   }
 
   /** False means that no transaction with an id of this fingerprint is held, lost or spent from. */
@@ -66,10 +77,10 @@ final class TxPool {
     return byTxid.containsKey(txid);
   }
 
-  /** The scripts of the known payments that a transaction spends. */
-  Set<Script> scriptsSpentBy(Tx tx) {
+  /** The scripts of those of these outputs that are known payments. */
+  Set<Script> scriptsOf(List<Outpoint> outputs) {
     Set<Script> scripts = new HashSet<>();
-    for (Outpoint input : tx.inputs()) {
+    for (Outpoint input : outputs) {
       Tracked parent = byTxid.get(input.txid());
       Optional<Payment> spent =
           parent == null

@@ -52,8 +52,9 @@ final class DaemonState {
 
   static void advance(Database sql, Step step, int events) {
     sql.execute(
-        "UPDATE daemon_state SET scan_height = ?, last_step_at = ?, last_sequence = last_sequence + ?",
+        "UPDATE daemon_state SET scan_height = ?, scan_time = ?, last_step_at = ?, last_sequence = last_sequence + ?",
         step.scan().height(),
+        step.scan().time().toEpochMilli(),
         step.at().toEpochMilli(),
         events);
   }

@@ -6,6 +6,7 @@ import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceArchive;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
+import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.watch.Address;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -77,7 +78,8 @@ public final class Invoices implements InvoiceArchive {
   /** Dates anew those that were made after a time. Each keeps its length. */
   public void redate(Instant after, Instant createdAt) {
     database.execute(
-        "UPDATE invoices SET expires_at = expires_at - created_at + ?, created_at = ? WHERE created_at > ?",
+        "UPDATE invoices SET expires_at = expires_at - created_at + ?, created_at = ?, created_miners_time = ? WHERE created_at > ?",
+        createdAt.toEpochMilli(),
         createdAt.toEpochMilli(),
         createdAt.toEpochMilli(),
         after.toEpochMilli());
@@ -98,8 +100,8 @@ public final class Invoices implements InvoiceArchive {
     database.execute(
         """
         INSERT INTO invoices (ordinal, id, amount_sats, metadata, asked_address, asked_watch_id, asked_policy,
-          address, script, watch_id, policy, created_at, created_height, expires_at, confirm_within, state, late)
-        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+          address, script, watch_id, policy, created_at, created_miners_time, created_height, expires_at, confirm_within, state, late)
+        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         """,
         request.id(),
         request.sats(),
@@ -112,7 +114,8 @@ public final class Invoices implements InvoiceArchive {
         invoice.watchId(),
         invoice.policy(),
         invoice.createdAt().toEpochMilli(),
-        invoice.createdHeight(),
+        invoice.created().minersTime().toEpochMilli(),
+        invoice.created().height(),
         invoice.expiresAt().toEpochMilli(),
         request.confirmWithin() == null ? null : request.confirmWithin().toMillis(),
         invoice.state().id(),
@@ -154,8 +157,8 @@ public final class Invoices implements InvoiceArchive {
         new Address(row.getString("address"), Script.fromHex(row.getString("script"))),
         row.getString("watch_id"),
         row.getString("policy"),
-        createdAt,
-        row.getInt("created_height"),
+        new InvoiceTerms.Creation(
+            createdAt, Database.time(row, "created_miners_time"), row.getInt("created_height")),
         Database.optionalTime(row, "closed_at"),
         InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
         row.getBoolean("late"));

@@ -45,6 +45,16 @@ public final class Payments implements History {
   }
 
   @Override
+  public List<Sha256Hash> inFlightToReusedInvoiceAddresses() {
+    return database.list(
+        """
+        SELECT txid FROM payments p WHERE state IN ('seen', 'confirming', 'safe') AND invoice_sats > 0
+          AND EXISTS (SELECT 1 FROM payments other WHERE other.address = p.address AND other.txid <> p.txid)
+        """,
+        row -> Sha256Hash.wrap(row.getString(1)));
+  }
+
+  @Override
   public Set<Sha256Hash> lost() {
     return Set.copyOf(
         database.list(

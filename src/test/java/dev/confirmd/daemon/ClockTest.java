@@ -188,7 +188,7 @@ class ClockTest extends RigTest {
     monotonic.addAndGet(7_000_000_000L);
     assertThat(clock.millis()).isEqualTo(1_007_000);
 
-    system.set(2_000_000);
-    assertThat(clock.millis()).isEqualTo(2_000_000);
+    system.set(500_000);
+    assertThat(clock.millis()).isEqualTo(1_107_000);
   }
 }

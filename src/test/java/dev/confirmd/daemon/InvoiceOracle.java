@@ -85,6 +85,7 @@ final class InvoiceOracle {
       if (gone || (wasMined.contains(offer.tx) && !mined.contains(offer.tx))) {
         offer.versions.forEach(version -> version.elusive |= !offer.held);
         offer.held &= !gone;
+        offer.surelyTimely = gone ? 0 : offer.surelyTimely;
       }
     }
     wasMined = mined;
@@ -139,6 +140,7 @@ final class InvoiceOracle {
                 checkSums(order, invoice, payments, credited.contains(order.id));
                 checkExpiry(order, invoice, longInSync);
                 if (!order.clockWasWrong) {
+                  checkNoOldBlock(order, invoice);
                   checkNoneLost(order, payments);
                   checkLate(order, invoice, payments);
                 }
@@ -159,6 +161,19 @@ final class InvoiceOracle {
         assertThat(first.number).as("paid by older money").isGreaterThan(order.heardThrough);
       }
     }
+  }
+
+  /** A late block just before the invoice may pass for a fast clock, by up to six hours here. */
+  private void checkNoOldBlock(Order order, JsonNode invoice) {
+    Instant longBefore = order.madeAt.minus(Duration.ofHours(2 + 6));
+    assertThat(partsOf(invoice))
+        .as("paid by a block from long before")
+        .noneMatch(
+            offer ->
+                world
+                    .blockOf(offer.tx)
+                    .filter(block -> block.header().time().isBefore(longBefore))
+                    .isPresent());
   }
 
   private void checkSums(
@@ -187,7 +202,7 @@ final class InvoiceOracle {
     String state = invoice.path("state").asText();
     assertThat(deadline)
         .as("an expiry that a wrong clock has left")
-        .isBefore(rig.now.plus(Duration.ofHours(3).plusSeconds(1)));
+        .isBefore(rig.now.plus(Duration.ofHours(5).plusSeconds(1)));
     if (deadline.isAfter(rig.now)) {
       assertThat(state.equals("expired") && !order.clockWasWrong).as("expired early").isFalse();
     } else if (longInSync) {

@@ -21,8 +21,9 @@ class LateTest extends RigTest {
   }
 
   private void letTheHourPass() {
-    rig.pass(Duration.ofMinutes(61));
+    rig.pass(Duration.ofMinutes(60));
     rig.poll();
+    rig.pass(Duration.ofMinutes(1));
   }
 
   private boolean isLate() {
@@ -140,5 +141,17 @@ class LateTest extends RigTest {
     rig.mineStamped(stamp, PAY);
 
     assertInvoice("processing", 250_000, 0, late, "expired", "processing");
+  }
+
+  @ParameterizedTest(name = "replaced by {0} sats: late is {1}")
+  @CsvSource({"1, true", "250000, false"})
+  void aPaymentThatWasTakenBackAndIsMinedAfterAllIsOfferedAnew(long instead, boolean late) {
+    order(null);
+    rig.relay(PAY, spend(coin(1), to(TILL, instead), to(PAYER, 1)));
+    letTheHourPass();
+
+    rig.mineAfter(1, PAY);
+
+    assertThat(isLate()).isEqualTo(late);
   }
 }

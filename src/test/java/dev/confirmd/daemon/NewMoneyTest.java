@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
@@ -103,13 +104,16 @@ class NewMoneyTest extends RigTest {
     assertInvoice("open", 0, 0, false);
   }
 
-  @Test
-  void moneyFromAnOldMempoolLeavesTheInvoiceOnceItsBlockShowsItsAge() {
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void moneyFromAnOldMempoolLeavesTheInvoiceOnceItsBlockShowsItsAge(boolean announced) {
     rig.pass(Duration.ofHours(5));
     order();
     rig.relay(PAY);
-    rig.crash();
-    rig.chain.mine(rig.now.minus(Duration.ofHours(4)), List.of(PAY));
+    if (!announced) {
+      rig.crash();
+    }
+    rig.mineStamped(rig.now.minus(Duration.ofHours(4)), PAY);
 
     rig.restart();
 
@@ -125,7 +129,7 @@ class NewMoneyTest extends RigTest {
     rig.node.listsMempoolAtOnce = false;
     addWallet(sinceHeight);
     rig.deliverAll();
-    assertThatThrownBy(this::issue).hasMessageContaining("still reading");
+    assertThatThrownBy(this::issue).hasMessageContaining("still catching up");
 
     rig.node.announceTxs(rig.chain.mempool());
     rig.deliverAll();
@@ -284,5 +288,60 @@ class NewMoneyTest extends RigTest {
                 .map(tx -> rig.payment(tx.output(0)).path("conflict_txid").asText()))
         .containsOnly(rival.txid().toString());
     assertInvoice("open", 0, 0, false, "processing", "reopened");
+  }
+
+  @Test
+  void aRescanThatHasMovedTheWindowHoldsInvoicesUntilItEnds() {
+    rig.mineQuickly(60);
+    rig.mineQuickly(60, Wallet.payment(4));
+    rig.relay(Wallet.payment(5));
+    addWallet(1);
+    while (rig.payments().isEmpty()) {
+      rig.step();
+      rig.deliverOne();
+    }
+    assertThatThrownBy(this::issue).hasMessageContaining("still catching up");
+
+    rig.deliverAll();
+    rig.poll();
+
+    assertThat(issue()).isEqualTo(Wallet.address(6));
+  }
+
+  @Test
+  void aMempoolThatMovesTheWindowIsReadOnceMore() {
+    rig.relay(Wallet.payment(5), Wallet.payment(4));
+
+    addWallet(null);
+    rig.deliverAll();
+    rig.poll();
+
+    assertThat(issue()).isEqualTo(Wallet.address(6));
+  }
+
+  @Test
+  void aMempoolThatIsKnownToHoldSomethingIsWaitedFor() {
+    rig.relay(Wallet.payment(0));
+    rig.node.listsMempoolAtOnce = false;
+    addWallet(1);
+    rig.deliverAll();
+
+    rig.idle(Duration.ofSeconds(29));
+
+    assertThatThrownBy(this::issue).hasMessageContaining("still catching up");
+  }
+
+  @Test
+  void changeThatAnEarlierReleaseCountedLeavesTheInvoiceAtTheNextStart() {
+    order();
+    rig.mineAfter(1, PART, CHANGE);
+    rig.crash();
+    Stores.execute(
+        "UPDATE payments SET is_change = FALSE, invoice_id = 'order', invoice_sats = 250000");
+
+    rig.restart();
+    rig.mineQuickly(4);
+
+    assertInvoice("open", 150_000, 150_000, false);
   }
 }

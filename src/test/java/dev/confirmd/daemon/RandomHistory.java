@@ -51,6 +51,11 @@ final class RandomHistory {
 
   private boolean rescanning;
 
+  /** Whether addresses may be due to be skipped, which waits for a fresh block or five minutes. */
+  private boolean mayAwaitNode;
+
+  private boolean restored;
+
   RandomHistory(Random random, Settings settings) {
     this.random = random;
     this.settings = settings;
@@ -83,11 +88,13 @@ final class RandomHistory {
     add(3, shop::strangerPays);
     add(5, shop::replace);
     add(2, shop::merchantSpends);
+    add(3, shop::payerSpendsChange);
     add(3, () -> whileRunning(this::changeWatch));
     add(2, () -> whileRunning(this::rescan));
     if (!calm) {
       add(7, this::mishap);
-      add(2, this::changeConfiguration);
+      add(3, this::changeConfiguration);
+      add(1, this::stayAwayForADay);
       add(random.nextInt(2) * 5, this::backUpOrRestore);
       add(random.nextInt(3) == 0 ? 4 : 0, this::stepClock);
     }
@@ -169,7 +176,7 @@ final class RandomHistory {
   }
 
   private void invoice() {
-    shop.invoice(mayHoldInvoices || rescanning || rig.clockError.isNegative());
+    shop.invoice(mayHoldInvoices || rescanning || mayAwaitNode || rig.clockError.isNegative());
   }
 
   private void changeWatch() {
@@ -192,6 +199,7 @@ final class RandomHistory {
     rig.config = rig.config.equals(settings.plain()) ? settings.withWallet() : settings.plain();
     if (rig.config.equals(settings.withWallet())) {
       mayHoldInvoices = true;
+      mayAwaitNode = restored;
     }
     start();
   }
@@ -199,6 +207,7 @@ final class RandomHistory {
   /** A second node may be the one that it catches up with, and lack some of the money. */
   private void mustCatchUpFirst() {
     mayHoldInvoices = true;
+    mayAwaitNode = restored;
     invoices.heardThrough = twoNodes ? 0 : world.made.size();
   }
 
@@ -214,6 +223,7 @@ final class RandomHistory {
     oracle.datedBeforeSetBack = Set.of();
     backup = null;
     invoices.restored();
+    restored = true;
     mustCatchUpFirst();
     stoppedAt = Instant.MAX;
   }
@@ -244,6 +254,15 @@ final class RandomHistory {
     }
     rig.setClockError(Duration.ZERO);
     rig.step();
+  }
+
+  /** The world goes on, and the shop sells before the node is back. */
+  private void stayAwayForADay() {
+    stop();
+    shop.strangerPays();
+    network.mineNext();
+    rig.pass(Duration.ofDays(1));
+    whileRunning(this::invoice);
   }
 
   private void mishap() {
@@ -325,6 +344,8 @@ final class RandomHistory {
     }
     mayHoldInvoices = false;
     rescanning = false;
+    mayAwaitNode &=
+        !longInSync && world.tip.header().time().isBefore(rig.now.minus(Duration.ofMinutes(19)));
     Map<String, JsonNode> payments = rig.payments();
     oracle.checkPayments(payments);
     invoices.checkInvoices(payments, oracle.memory.credited(), calm || longInSync);

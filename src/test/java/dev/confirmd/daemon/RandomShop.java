@@ -157,6 +157,16 @@ final class RandomShop {
         inherited;
   }
 
+  /**
+   * The last to pay buys something else with their change, which makes their payment an ancestor.
+   */
+  void payerSpendsChange() {
+    if (!oracle.offers.isEmpty()) {
+      Outpoint change = Iterables.getLast(oracle.offers.values()).tx.output(1);
+      network.relay(world.make(List.of(change), List.of(Coins.to(Coins.KIOSK, 4_000)), rig.now));
+    }
+  }
+
   /** The merchant spends a customer's coin, with the change to the same address. */
   void merchantSpends() {
     List<RawTx> live = world.live();
@@ -179,7 +189,9 @@ final class RandomShop {
       Order order,
       List<Offer> versions,
       boolean merchants) {
-    RawTx tx = world.make(List.of(coin), List.of(Coins.to(address, sats)), rig.now);
+    RawTx tx =
+        world.make(
+            List.of(coin), List.of(Coins.to(address, sats), Coins.to(Coins.PAYER, 5_000)), rig.now);
     Offer offer = new Offer(tx, world.made.size(), order, versions, merchants);
     offer.elusive = versions.get(0).elusive;
     oracle.offers.put(offer.id(), offer);

@@ -10,10 +10,13 @@ import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Address;
 import dev.confirmd.watch.Watch;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** A backup knows nothing of the invoices that were made after it. */
 class RestoreTest extends RigTest {
@@ -31,6 +34,7 @@ class RestoreTest extends RigTest {
   private void restoreAndCatchUp(Stores.Dump backup) {
     rig.restore(backup);
     rig.restart();
+    rig.poll();
   }
 
   @Test
@@ -110,5 +114,22 @@ class RestoreTest extends RigTest {
     rig.deliverAll();
 
     assertThat(issue()).isEqualTo(Wallet.address(100));
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, 160", "false, 100"})
+  void aNodeWithAnOldTipIsGivenFiveMinutesToCatchUp(boolean catchesUp, int index) {
+    rig.restore(Stores.dump());
+    rig.pass(Duration.ofMinutes(100));
+    rig.restart();
+    rig.idle(Duration.ofSeconds(290));
+    assertThatThrownBy(this::issue).hasMessageContaining("still catching up");
+
+    if (catchesUp) {
+      rig.mineAfter(0, Wallet.payment(59));
+    }
+    rig.idle(Duration.ofSeconds(10));
+
+    assertThat(issue()).isEqualTo(Wallet.address(index));
   }
 }

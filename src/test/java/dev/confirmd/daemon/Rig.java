@@ -97,6 +97,7 @@ final class Rig {
 
   void start() {
     engine = new Engine(config, store, new Timing(this::clock, () -> realNow, Pace.NORMAL));
+    other.refuse();
   }
 
   void restart() {
@@ -264,11 +265,11 @@ final class Rig {
     return store.tables().invoices().find(id).orElseThrow().toJson();
   }
 
-  /** Leaves out that a node has never connected. */
+  /** Leaves out that a node is not connected. */
   String problems() {
     return engine.status().problems().stream()
         .map(Problem::text)
-        .filter(text -> !text.startsWith("Connecting"))
+        .filter(text -> !text.startsWith("No connection"))
         .collect(joining("\n"));
   }
 

@@ -56,6 +56,10 @@ final class RigNode {
     link = null;
   }
 
+  void refuse() {
+    queue.add(new PeerEvent.Down(new QueueLink(), "connection refused"));
+  }
+
   /** The daemon has gone, with all that it had not read. */
   void forget() {
     link = null;

@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.within;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Paper;
 import java.time.Duration;
 import java.util.List;
@@ -123,6 +124,8 @@ class RivalTest extends RigTest {
     rig.restart();
     rig.mineAfter(1);
     assertThat(rig.story(ID)).containsExactly("seen");
+    assertThat(rig.problems()).contains("a branch with more work, up to height 8");
+    assertThat(rig.payment(ID).path("forecast").isNull()).isTrue();
     connectOther();
 
     assertThat(rig.engine.status().tip().header()).isEqualTo(heavier);
@@ -181,5 +184,61 @@ class RivalTest extends RigTest {
 
     assertThat(rig.state(rival.output(0))).isEqualTo("replaced");
     assertThat(rig.story(ID)).containsExactly("seen", "safe", "final");
+  }
+
+  @Test
+  void aBranchThatIsHeardOfInACatchUpOutlastsARestartInIt() {
+    rig.crash();
+    rig.mineQuickly(3);
+    rig.mineQuickly(6, PAY);
+    split(6, 4);
+    rig.start();
+    rig.connect();
+    rig.other.connect();
+    for (RigNode node : List.of(rig.node, rig.node, rig.other, rig.other, rig.other)) {
+      rig.deliverOne(node);
+      rig.passInRealTime(Duration.ofSeconds(1));
+      rig.step();
+    }
+    assertThat(rig.payments()).isEmpty();
+
+    rig.restart();
+
+    assertThat(rig.payment(ID).at("/rival/blocks_behind").asInt()).isEqualTo(2);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, confirming", "false, safe"})
+  void aStartWaitsAMomentForTheSlowerPeer(boolean answers, String state) {
+    rig.crash();
+    rig.mineQuickly(6, PAY);
+    split(6, 6);
+    rig.start();
+    rig.other.forget();
+    rig.connect();
+    rig.deliverAll();
+    assertThat(rig.isInSync()).isFalse();
+
+    if (answers) {
+      connectOther();
+    }
+    rig.idle(Duration.ofSeconds(3));
+
+    assertThat(rig.state(ID)).isEqualTo(state);
+  }
+
+  @Test
+  void aRivalHoldsBackFinalAndIsToldOfForAPaymentThatIsFinalAlready() {
+    configure("risk: {final_depth: 5}");
+    RawTx later = Coins.payment(2, 1_000);
+    rig.mineAfter(1, PAY);
+    rig.mineQuickly(4, later);
+    split(5, 5);
+    connectOther();
+
+    rig.mineAfter(1);
+
+    assertThat(List.of(rig.state(ID), rig.state(later.output(0)))).containsExactly("final", "safe");
+    assertThat(rig.problems()).contains("lacks 2 safe payments");
   }
 }

@@ -1,5 +1,6 @@
 package dev.confirmd.daemon;
 
+import static dev.confirmd.testing.Coins.TILL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -9,6 +10,7 @@ import dev.confirmd.bitcoin.Script;
 import dev.confirmd.http.Desk;
 import dev.confirmd.invoice.Account;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
@@ -270,5 +272,18 @@ class WatchesTest extends RigTest {
     assertThat(rig.payments().values())
         .noneMatch(payment -> payment.path("historical").asBoolean());
     assertThat(rig.problems()).contains("start_height is 9000, above the node's tip");
+  }
+
+  @Test
+  void blocksThatAnEarlierReleasePassedOverForAStartHeightStillPayInvoices() {
+    rig.invoice("order", 250_000, TILL);
+    rig.crash();
+    Stores.execute("UPDATE daemon_state SET scan_height = 9000");
+    rig.mineQuickly(4, PAY);
+
+    rig.restart();
+    rig.poll();
+
+    assertThat(rig.invoice("order").path("state").asText()).isEqualTo("paid");
   }
 }

@@ -34,7 +34,9 @@ ALTER TABLE descriptors ADD COLUMN wallet_gap INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE invoices ADD COLUMN confirm_within BIGINT;
 -- That of the best header when it was made, or a later one.
 ALTER TABLE invoices ADD COLUMN created_height INTEGER NOT NULL DEFAULT 0;
-UPDATE invoices SET created_height = (SELECT MAX(height) FROM blocks);
+-- When it was made, or earlier if the blocks showed the clock to be ahead.
+ALTER TABLE invoices ADD COLUMN created_miners_time BIGINT NOT NULL DEFAULT 0;
+UPDATE invoices SET created_height = (SELECT MAX(height) FROM blocks), created_miners_time = created_at;
 
 ALTER TABLE payments ADD COLUMN is_change BOOLEAN NOT NULL DEFAULT FALSE;
 -- While confirming, safe or final: the earlier of its block's header time and arrival.
