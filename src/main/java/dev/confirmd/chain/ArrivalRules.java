@@ -86,14 +86,12 @@ final class ArrivalRules {
     return medianLag(recent(tip)).filter(lag -> lag.abs().compareTo(overdue) > 0);
   }
 
-  /** How far our clock may be ahead of the miners'. */
+  /** How far our clock is ahead of the miners'. One punctual block shows that it is not. */
   Duration fastness(ChainBlock tip) {
-    List<ChainBlock> recent = recent(tip);
-    Duration lag =
-        recent.size() > 1 && cameAlone(tip, recent.get(1))
-            ? lag(tip)
-            : medianLag(recent).orElse(Duration.ZERO);
-    return Comparators.max(Duration.ZERO, lag);
+    List<Duration> lags = lags(recent(tip));
+    return lags.size() < LEAST_SAMPLES
+        ? Duration.ZERO
+        : Comparators.max(Duration.ZERO, Collections.min(lags.subList(0, LEAST_SAMPLES)));
   }
 
   /** Newest first. */
@@ -107,14 +105,18 @@ final class ArrivalRules {
     return recent;
   }
 
-  private Optional<Duration> medianLag(List<ChainBlock> recent) {
+  private List<Duration> lags(List<ChainBlock> recent) {
     List<Duration> lags = new ArrayList<>();
     for (int i = 0; i + 1 < recent.size(); i++) {
       if (cameAlone(recent.get(i), recent.get(i + 1))) {
         lags.add(lag(recent.get(i)));
       }
     }
-    Collections.sort(lags);
+    return lags;
+  }
+
+  private Optional<Duration> medianLag(List<ChainBlock> recent) {
+    List<Duration> lags = lags(recent).stream().sorted().toList();
     return lags.size() < LEAST_SAMPLES ? Optional.empty() : Optional.of(lags.get(lags.size() / 2));
   }
 

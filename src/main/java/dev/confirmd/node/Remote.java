@@ -27,15 +27,20 @@ final class Remote {
   /** The connection that we last hung up on ourselves. */
   @Nullable Link dropped;
 
+  private boolean hungUpOnMempool;
+
   Remote(String name) {
     this.name = name;
   }
 
   /** Takes the end of a connection, and the risky request that was open on it, if any. */
   void down(String reason, @Nullable Risky open) {
-    if (open != null) {
+    // A connection may also end by chance, and invoices rest on the mempool having been read.
+    boolean mayBeChance = open == Risky.MEMPOOL && !hungUpOnMempool;
+    hungUpOnMempool = open == Risky.MEMPOOL;
+    if (open != null && !mayBeChance) {
       refuses.add(open);
-    } else {
+    } else if (open == null) {
       // The node may be restarting with other settings.
       refuses.clear();
     }

@@ -100,7 +100,8 @@ final class Attribution {
     }
     long oldSats =
         Stream.concat(Stream.ofNullable(replaced), conflict.doubleSpent().stream())
-            .filter(old -> old.script().equals(output.script()) && !paysInvoice(old))
+            .filter(
+                old -> old.script().equals(output.script()) && !paysInvoice(old) && !old.change())
             .mapToLong(Receipt::sats)
             .reduce(0, LongMath::saturatedAdd);
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());

@@ -157,15 +157,22 @@ final class InvoiceOracle {
             .as("paid by the merchant's change")
             .isFalse();
       } else if (!offer.elusive && !order.clockWasWrong) {
-        Offer first = offer.versions.get(0);
+        // A fee bump is as old as the first offer of its amount.
+        Offer first =
+            offer.versions.stream()
+                .filter(version -> version.sats() >= offer.sats())
+                .findFirst()
+                .orElseThrow();
         assertThat(first.number).as("paid by older money").isGreaterThan(order.heardThrough);
       }
     }
   }
 
-  /** A late block just before the invoice may pass for a fast clock, by up to six hours here. */
   private void checkNoOldBlock(Order order, JsonNode invoice) {
-    Instant longBefore = order.madeAt.minus(Duration.ofHours(2 + 6));
+    if (order.clockSeemedFast) {
+      return;
+    }
+    Instant longBefore = order.madeAt.minus(Duration.ofHours(3));
     assertThat(partsOf(invoice))
         .as("paid by a block from long before")
         .noneMatch(

@@ -344,4 +344,29 @@ class NewMoneyTest extends RigTest {
 
     assertInvoice("open", 150_000, 150_000, false);
   }
+
+  @Test
+  void aReplacementThatUndoesChangeIsNotTakenForOlderMoney() {
+    order();
+    rig.relay(PART, CHANGE);
+
+    rig.relay(Coins.payment(1, 100_000));
+
+    assertInvoice("open", 100_000, 0, false);
+  }
+
+  @Test
+  void oneConnectionThatEndsByChanceIsNoRefusalOfTheMempool() {
+    rig.relay(Wallet.payment(0));
+    addWallet(null);
+    rig.step();
+    rig.node.queue.clear();
+    rig.disconnect();
+    rig.deliverAll();
+
+    rig.connect();
+    rig.deliverAll();
+
+    assertThat(issue()).isEqualTo(Wallet.address(1));
+  }
 }

@@ -21,6 +21,9 @@ final class Order {
 
   boolean clockWasWrong;
 
+  /** Whether so many blocks had come late that the clock could pass for a fast one. */
+  boolean clockSeemedFast;
+
   Order(String id, Address address, Instant madeAt, Duration confirmWithin, int heardThrough) {
     this.id = id;
     this.address = address;

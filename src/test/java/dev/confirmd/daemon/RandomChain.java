@@ -29,6 +29,9 @@ final class RandomChain {
   /** Those that belong to no order, and that may conflict with or descend from each other. */
   private final List<RawTx> strays = new ArrayList<>();
 
+  /** How often blocks have been announced long after they were mined. */
+  int lateRuns;
+
   /** The second node's tip, which always has less work than the first's, or is the same. */
   World.Mined otherTip;
 
@@ -125,6 +128,7 @@ final class RandomChain {
 
   /** The new branch was mined in secret, at any times since the fork. */
   void reorganise() {
+    lateRuns++;
     int depth = Math.min(1 + random.nextInt(7), world.tip.chain().size() - 1);
     rig.pass(interval());
     List<RawTx> stale = new ArrayList<>();
@@ -153,6 +157,7 @@ final class RandomChain {
    * case only their stamps can give them away, and one is stamped ahead.
    */
   void rejoin() {
+    lateRuns++;
     rig.deliverAll();
     Instant cutOff = rig.now;
     rig.pass(Duration.ofMinutes(30 + random.nextInt(300)));

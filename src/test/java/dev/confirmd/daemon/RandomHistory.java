@@ -329,6 +329,7 @@ final class RandomHistory {
     }
     rig.deliverAll();
     rig.poll();
+    rig.poll();
     boolean longInSync = !calm && random.nextInt(8) == 0;
     if (longInSync) {
       rig.idle(Duration.ofSeconds(310));

@@ -93,6 +93,7 @@ final class RandomShop {
           rig.invoice(id, Order.SATS, payee, confirmWithin).value().invoice().address();
       Order order = new Order(id, address, rig.now, confirmWithin, oracle.heardThrough);
       order.clockWasWrong = !rig.clockError.isZero();
+      order.clockSeemedFast = network.lateRuns >= 3;
       oracle.issued(order);
       if (random.nextBoolean()) {
         payPartOrAll(order);

@@ -206,7 +206,7 @@ class WrongClockTest extends RigTest {
   @ValueSource(booleans = {false, true})
   void aClockThatIsHoursAheadDoesNotMakeNewMoneyLookOld(boolean minedDuringAStop) {
     setClock(Duration.ofHours(8));
-    rig.mineAfter(10);
+    IntStream.range(0, 3).forEach(unused -> rig.mineAfter(10));
     rig.invoice("order", 250_000, TILL);
     if (minedDuringAStop) {
       rig.crash();
