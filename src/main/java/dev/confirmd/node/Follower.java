@@ -325,6 +325,7 @@ public final class Follower {
               settings.network() == Network.REGTEST && !session.mempool.hasShownAny();
           session.mempool.proceed(
               session, likelyEmpty ? REGTEST_MEMPOOL_PATIENCE : settings.pace().silence(), now);
+          remote.gaveMempool |= session.mempool.isDone();
         }
       }
       session.pollIfDue(tree, tree.backlog() < MAX_BACKLOG, now);

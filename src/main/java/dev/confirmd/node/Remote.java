@@ -27,6 +27,7 @@ final class Remote {
   /** The connection that we last hung up on ourselves. */
   @Nullable Link dropped;
 
+  boolean gaveMempool;
   private boolean hungUpOnMempool;
 
   Remote(String name) {
@@ -36,7 +37,8 @@ final class Remote {
   /** Takes the end of a connection, and the risky request that was open on it, if any. */
   void down(String reason, @Nullable Risky open) {
     // A connection may also end by chance, and invoices rest on the mempool having been read.
-    boolean mayBeChance = open == Risky.MEMPOOL && !hungUpOnMempool;
+    boolean willing = gaveMempool || (session != null && session.greeting.offersMempool());
+    boolean mayBeChance = open == Risky.MEMPOOL && willing && !hungUpOnMempool;
     hungUpOnMempool = open == Risky.MEMPOOL;
     if (open != null && !mayBeChance) {
       refuses.add(open);

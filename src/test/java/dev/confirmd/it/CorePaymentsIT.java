@@ -148,8 +148,9 @@ class CorePaymentsIT {
       api.awaitState(id, "seen");
       Instant parent = mineApart(core, api, Duration.ofMinutes(110));
 
-      assertThat(confirmUntilSafe(core, api, List.of(id), parent))
-          .isEqualTo(Paper.confirmationsNeeded(0.1, 110 * 60, 0.001))
+      // It came so long after its stamp that it is doubted, and the slack of two hours applies.
+      assertThat(confirmUntilSafe(core, api, List.of(id), parent.minus(Duration.ofHours(2))))
+          .isEqualTo(Paper.confirmationsNeeded(0.1, 230 * 60, 0.001))
           .isGreaterThan(6);
     }
   }

@@ -213,7 +213,17 @@ class CoreShopIT {
       allHear.accept("late", "invoice.expired");
       payAll.accept("late", 100_000L);
       core.mine(1);
-      payAll.accept("split", 41_000L);
+      // From a coin of its own, or the wallet would spend the first parts, and this would be
+      // change.
+      core.send(
+          RawTx.of(
+              List.of(coins.get(2)),
+              Stream.concat(
+                      outputs.apply("split", 0L).stream()
+                          .limit(20)
+                          .map(output -> new Tx.Output(41_000, output.script())),
+                      Stream.of(Coins.to(Coins.PAYER, 2_170_000)))
+                  .toList()));
       List.of("exact", "split", "late").forEach(kind -> allHear.accept(kind, "invoice.processing"));
       core.mine(6);
 
