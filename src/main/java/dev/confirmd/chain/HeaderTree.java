@@ -2,7 +2,6 @@ package dev.confirmd.chain;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Sets;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
 import java.time.Duration;
@@ -18,9 +17,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
-import java.util.function.Predicate;
 import org.bitcoinj.base.Sha256Hash;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Every valid header that we know, the best chain among them, and how far along it we have applied.
@@ -38,22 +35,15 @@ import org.jspecify.annotations.Nullable;
 public final class HeaderTree {
   private static final int APPLIED_IN_MEMORY = HeaderRules.PERIOD_BLOCKS + 100;
 
-  private static final int BRANCH_BLOCKS_KEPT_IN_A_FLOOD = 10_000;
-
   private final BlockArchive archive;
   private final HeaderRules rules;
   private final ArrivalRules arrivals;
   private final Map<Sha256Hash, ChainBlock> known = new HashMap<>();
   private final NavigableMap<Integer, Sha256Hash> applied = new TreeMap<>();
   private final NavigableMap<Integer, Sha256Hash> path = new TreeMap<>();
-  private final Map<Sha256Hash, Set<Sha256Hash>> holdings = new HashMap<>();
+  private final SideBranches side;
   private int unsavedFrom = Integer.MAX_VALUE;
 
-  /** Null when they must be worked out again. */
-  private @Nullable List<Branch> branches;
-
-  private final Map<Sha256Hash, SideBlock> savedSide = new HashMap<>();
-  private boolean sideUnsaved;
   private boolean branchesHoldPath;
 
   /** Goes on from the archive, which must hold a root at least. */
@@ -63,11 +53,9 @@ public final class HeaderTree {
     this.arrivals = new ArrivalRules(blockInterval, known::get);
     int height = archive.tip().orElseThrow().height();
     recall(height - APPLIED_IN_MEMORY + 1, height);
-    for (SideBlock side : archive.sideBlocks()) {
-      savedSide.put(side.block().hash(), side);
-      known.put(side.block().hash(), side.block());
-      holdings.put(side.block().hash(), new HashSet<>(side.holds()));
-    }
+    List<SideBlock> stored = archive.sideBlocks();
+    stored.forEach(each -> known.put(each.block().hash(), each.block()));
+    side = new SideBranches(stored, this::sideBlocks);
   }
 
   public ChainBlock tip() {
@@ -153,7 +141,7 @@ public final class HeaderTree {
     boolean besidePath = isNew && !extendsBest;
     boolean joinsPath = !isNew && extendsBest;
     if (besidePath || joinsPath || (isNew && pathForks())) {
-      branches = null;
+      side.changed();
     }
     return Optional.of(block);
   }
@@ -190,7 +178,7 @@ public final class HeaderTree {
     if (isApplied(oldest)) {
       unsavedFrom = Math.min(unsavedFrom, oldest.height());
     }
-    branches = null;
+    side.changed();
   }
 
   /**
@@ -199,7 +187,7 @@ public final class HeaderTree {
    */
   public void setBack(Duration by) {
     known.replaceAll((hash, block) -> block.setBackBy(by));
-    branches = null;
+    side.changed();
   }
 
   /** How long after their stamps blocks have lately come, if that points to a wrong clock. */
@@ -214,21 +202,15 @@ public final class HeaderTree {
 
   /** Notes that a block which is about to go stale holds this transaction. */
   public void noteHolding(Sha256Hash block, Sha256Hash txid) {
-    holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
+    side.noteHolding(block, txid);
   }
 
   public ChainView view() {
-    int lowest = tip().height() - HeaderRules.PERIOD_BLOCKS;
-    Predicate<Branch> recent = branch -> branch.last().height() >= lowest;
-    if (branches == null || !branches.stream().allMatch(recent)) {
-      branches = Branch.among(sideBlocks()).stream().filter(recent).toList();
-      sideUnsaved = true;
-    }
-    return new ChainView(tip(), branches);
+    return new ChainView(tip(), side.at(tip().height()));
   }
 
   /** With as much of the path as leads to any of them, so that they connect after a restart. */
-  private List<SideBlock> sideBlocks() {
+  private List<ChainBlock> sideBlocks() {
     List<ChainBlock> unapplied =
         known.values().stream()
             .filter(block -> !block.hash().equals(applied.get(block.height())))
@@ -245,9 +227,6 @@ public final class HeaderTree {
     branchesHoldPath = pathNeeded > 0;
     return unapplied.stream()
         .filter(block -> block.height() <= pathNeeded || !isUpcoming(block))
-        .map(
-            block ->
-                new SideBlock(block, Set.copyOf(holdings.getOrDefault(block.hash(), Set.of()))))
         .toList();
   }
 
@@ -266,7 +245,7 @@ public final class HeaderTree {
 
   private void aimAt(ChainBlock target) {
     path.clear();
-    branches = null;
+    side.changed();
     for (ChainBlock block = target;
         !isApplied(block);
         block = find(block.header().parent()).orElseThrow()) {
@@ -278,7 +257,7 @@ public final class HeaderTree {
   /** Makes the first upcoming block the tip. Applied blocks at its height or above go stale. */
   public void advance() {
     if (branchesHoldPath) {
-      branches = null;
+      side.changed();
     }
     Map.Entry<Integer, Sha256Hash> next = path.pollFirstEntry();
     if (next.getKey() <= applied.firstKey()) {
@@ -292,27 +271,14 @@ public final class HeaderTree {
 
   /** What the archive lacks or has wrong. */
   public ChainChanges unsaved() {
-    List<Branch> current = view().branches();
-    List<ChainBlock> blocks =
-        unsavedFrom == Integer.MAX_VALUE ? List.of() : applied(unsavedFrom, tip().height());
-    if (!sideUnsaved) {
-      return new ChainChanges(blocks, List.of(), Set.of());
-    }
-    Map<Sha256Hash, SideBlock> side = new HashMap<>();
-    current.forEach(branch -> branch.blocks().forEach(each -> side.put(each.block().hash(), each)));
-    return new ChainChanges(
-        blocks,
-        side.values().stream()
-            .filter(each -> !each.equals(savedSide.get(each.block().hash())))
-            .toList(),
-        Set.copyOf(Sets.difference(savedSide.keySet(), side.keySet())));
+    int height = tip().height();
+    return side.unsaved(
+        unsavedFrom == Integer.MAX_VALUE ? List.of() : applied(unsavedFrom, height), height);
   }
 
   /** Says that the archive now holds what {@link #unsaved} gave. */
   public void saved(ChainChanges changes) {
-    savedSide.keySet().removeAll(changes.goneFromSide());
-    changes.side().forEach(each -> savedSide.put(each.block().hash(), each));
-    sideUnsaved = false;
+    side.saved(changes);
     unsavedFrom = Integer.MAX_VALUE;
     while (applied.size() > APPLIED_IN_MEMORY) {
       known.remove(applied.pollFirstEntry().getValue());
@@ -326,18 +292,10 @@ public final class HeaderTree {
 
   /** Frees all but the strongest short branches. A peer that is on one will send it again. */
   public void forgetSideHeaders() {
-    Set<Sha256Hash> kept = new HashSet<>(applied.values());
+    Set<Sha256Hash> kept = side.thinOut(tip().height());
+    kept.addAll(applied.values());
     kept.addAll(path.values());
-    int room = BRANCH_BLOCKS_KEPT_IN_A_FLOOD;
-    for (Branch branch : view().branches()) {
-      if (branch.blocks().size() <= room) {
-        room -= branch.blocks().size();
-        branch.blocks().forEach(side -> kept.add(side.block().hash()));
-      }
-    }
     known.keySet().retainAll(kept);
-    holdings.keySet().retainAll(kept);
-    branches = null;
   }
 
   /**

@@ -1,6 +1,5 @@
 package dev.confirmd.daemon;
 
-import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
@@ -33,7 +32,6 @@ import dev.confirmd.store.Resumed;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -44,8 +42,6 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * The state, and the steps that change it. One thread gives it peer events, and calls {@link #step}
@@ -55,13 +51,6 @@ import org.slf4j.LoggerFactory;
  * reorganisation is half applied, the chain and the payments stay as they were last committed.
  */
 final class Engine implements ChainListener {
-  private static final Logger log = LoggerFactory.getLogger(Engine.class);
-
-  /** A smaller step back is the clock being kept right. */
-  private static final Duration LEAST_SET_BACK = Duration.ofSeconds(1);
-
-  /** Between two steps, so much time can only be the clock being set. */
-  private static final Duration LEAST_JUMP = Duration.ofDays(1);
 
   /** In a catch-up, blocks are committed in batches at this interval. */
   private static final Duration BATCH = Duration.ofMillis(500);
@@ -90,11 +79,12 @@ final class Engine implements ChainListener {
   private final Follower follower;
   private final NodeAlarm alarm;
   private final SyncSpell spell;
+  private final ClockSteps clockSteps;
   private final AtomicLong progress = new AtomicLong();
   private final Map<State, Long> counts;
   private ScanStart savedScan;
   private ChainView savedChain;
-  private Instant latestTime;
+
   private RivalWarning rivalWarning;
   private List<Payment> inFlight;
   private Instant nextBatch = Instant.EPOCH;
@@ -108,7 +98,7 @@ final class Engine implements ChainListener {
     Resumed resumed =
         store.begin(config.network(), ScanStart.first(config.startHeight(), now), now);
     savedScan = resumed.scan();
-    latestTime = resumed.lastStepAt();
+    clockSteps = new ClockSteps(resumed.lastStepAt());
     spell = new SyncSpell(timing.pace().attentive());
     rules = config.rules().withPolicies(store.keepPolicies(config.rules().policies()));
     tree = new HeaderTree(config.network(), rules.blockInterval(), store.tables().blocks());
@@ -207,9 +197,7 @@ final class Engine implements ChainListener {
     if (!inSync) {
       status = snapshot(inSyncUntil); // Good news stops now, not after a slow commit.
     }
-    if (now.isAfter(latestTime.plus(LEAST_JUMP))) {
-      follower.setScanStart(follower.scanStart().withUnknownTime());
-    }
+
     allowForClock(now);
     Moment moment = spell.observe(follower, tree.tip(), inSync, now, realNow);
     boolean settles =
@@ -241,22 +229,20 @@ final class Engine implements ChainListener {
     return outcome;
   }
 
-  /** Notices a clock that has been set back, while we ran or while we were stopped. */
   private void allowForClock(Instant now) {
-    Duration back = Duration.between(now, latestTime);
-    latestTime = Comparators.max(latestTime, now);
-    if (back.compareTo(LEAST_SET_BACK) > 0) {
-      log.warn(
-          "The clock has gone back by {}. Running clocks get up to {} more, so that no t is too short",
-          Show.duration(back),
-          Show.duration(Comparators.min(back, ChainBlock.MAX_SET_BACK)));
-      store.setBack(back, now);
-      tree.setBack(back);
-      follower.setScanStart(follower.scanStart().setBack(back, now));
-      ledger.reconsider();
-      spell.end();
-      latestTime = now;
+    if (clockSteps.hasJumpedTo(now)) {
+      follower.setScanStart(follower.scanStart().withUnknownTime());
     }
+    clockSteps
+        .read(now)
+        .ifPresent(
+            back -> {
+              store.setBack(back, now);
+              tree.setBack(back);
+              follower.setScanStart(follower.scanStart().setBack(back, now));
+              ledger.reconsider();
+              spell.end();
+            });
     registry.mendInvoiceDates(now);
   }
 
