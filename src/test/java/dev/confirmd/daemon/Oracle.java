@@ -54,6 +54,9 @@ final class Oracle {
 
   boolean clockWasWrong;
 
+  /** How fast the clock was when a restored backup was made. The data never saw it set right. */
+  Duration unseenSetBack = Duration.ZERO;
+
   /** The blocks that the daemon had when it saw its clock go back. Their t must not shrink. */
   Set<String> datedBeforeSetBack = Set.of();
 
@@ -150,7 +153,11 @@ final class Oracle {
     boolean hidden =
         rig.clockError.isNegative()
             && !datedBeforeSetBack.contains(block.header().hash().toString());
-    return Math.max(0, Duration.between(block.at(), hidden ? rig.clock() : rig.now).toSeconds());
+    return Math.max(
+        0,
+        Duration.between(block.at(), hidden ? rig.clock() : rig.now)
+            .minus(unseenSetBack)
+            .toSeconds());
   }
 
   /** Takes every stored payment, at a moment when the daemon is in sync and its clock is right. */
@@ -241,7 +248,8 @@ final class Oracle {
       risk =
           Math.max(risk, Paper.risk(behind, policy.attackerShare(), checkedSeconds(named, rival)));
     }
-    boolean awaitsNewBlock = clockWasWrong && rig.engine.status().tip().setBack().toHours() == 3;
+    boolean awaitsNewBlock =
+        clockWasWrong && rig.store.tables().blocks().tip().orElseThrow().setBack().toHours() == 3;
     assertThat(awaitsNewBlock || z < needed(tx) || risk >= threshold * (1 - 1e-9))
         .as("held back for no reason: %s", payment)
         .isTrue();
@@ -253,7 +261,7 @@ final class Oracle {
     Instant earliest = since.header().time().minus(Duration.ofHours(clockWasWrong ? 5 : 2));
     assertThat(rig.now.minusMillis(Math.round(1000 * seconds)))
         .as("the clock's start")
-        .isBetween(earliest, since.at());
+        .isBetween(earliest, since.at().plus(unseenSetBack));
     return seconds;
   }
 

@@ -3,6 +3,7 @@ package dev.confirmd.daemon;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.collect.Comparators;
 import dev.confirmd.config.Config;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Stores;
@@ -25,7 +26,7 @@ final class RandomHistory {
   /** The same settings, without and with a watch of the shop's wallet. */
   record Settings(Config plain, Config withWallet) {}
 
-  private record Backup(Stores.Dump dump, Oracle.Memory memory) {}
+  private record Backup(Stores.Dump dump, Oracle.Memory memory, Duration clockError) {}
 
   private record Move(int weight, Runnable action) {}
 
@@ -214,12 +215,15 @@ final class RandomHistory {
   /** No backup is restored twice. */
   private void backUpOrRestore() {
     if (backup == null) {
-      whileRunning(() -> backup = new Backup(Stores.dump(), oracle.memory.copy()));
+      whileRunning(() -> backup = new Backup(Stores.dump(), oracle.memory.copy(), rig.clockError));
       return;
     }
     stop();
     rig.restore(backup.dump());
     oracle.memory = backup.memory();
+    if (backup.clockError().toDays() == 0) {
+      oracle.unseenSetBack = Comparators.max(oracle.unseenSetBack, backup.clockError());
+    }
     oracle.datedBeforeSetBack = Set.of();
     backup = null;
     invoices.restored();
