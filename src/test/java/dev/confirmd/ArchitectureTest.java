@@ -39,7 +39,7 @@ class ArchitectureTest {
     "metrics, bitcoin chain payment status store text",
     "http, bitcoin chain invoice metrics payment risk status store text watch webhook",
     "config, bitcoin http payment risk store text watch webhook",
-    "daemon, bitcoin chain config http invoice metrics node payment regtest risk status store text watch webhook",
+    "daemon, bitcoin chain config http invoice metrics node payment risk status store text watch webhook",
     "demo, bitcoin chain config daemon http payment regtest risk status store text watch webhook"
   })
   void aPackageUsesOnlyThoseThatItMay(String name, String allowed) {

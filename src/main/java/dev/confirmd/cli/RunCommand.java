@@ -38,7 +38,7 @@ final class RunCommand implements Runnable {
   public void run() {
     Config config = options.read(skipToHeight);
     Logging.start(config.log());
-    Daemon.rehearse(config);
+
     CompletableFuture<?> stopAsked = StopSignal.install();
     Logger log = LoggerFactory.getLogger(RunCommand.class);
     try (Daemon daemon = Daemon.start(config, Timing.normal())) {

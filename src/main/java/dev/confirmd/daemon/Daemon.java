@@ -54,16 +54,6 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  /**
-   * Starts to ready the JVM for the first block, in the background. Once in a process is enough.
-   */
-  public static void rehearse(Config config) {
-    Thread thread = new Thread(() -> Rehearsal.run(config.webhooks()), "rehearsal");
-    thread.setDaemon(true);
-    thread.setUncaughtExceptionHandler((dead, cause) -> log.debug("The rehearsal failed", cause));
-    thread.start();
-  }
-
   private void open(Timing timing) {
     // With a shared database and a configured token, nothing is kept in it.
     Supplier<DataFolder> folder =

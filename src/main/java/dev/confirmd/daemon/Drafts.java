@@ -16,19 +16,13 @@ import dev.confirmd.store.NewEvent;
 import dev.confirmd.text.Show;
 import dev.confirmd.webhook.Endpoint;
 import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import org.bitcoinj.base.Sha256Hash;
-import org.jspecify.annotations.Nullable;
 
 /** Turns what happened into events for the store, each addressed to the webhooks that take it. */
 final class Drafts {
   private final Map<EventType, List<String>> takers = new EnumMap<>(EventType.class);
-  private final Map<Double, String> shares = new HashMap<>();
-  private @Nullable Sha256Hash lastBlock;
-  private String lastBlockText = "";
 
   Drafts(List<Endpoint> webhooks) {
     for (EventType type : EventType.values()) {
@@ -39,15 +33,9 @@ final class Drafts {
   }
 
   NewEvent of(PaymentEvent event, PaymentJson json) {
-    if (!Objects.equals(event.block(), lastBlock)) {
-      lastBlock = event.block();
-      lastBlockText = Objects.toString(lastBlock, "");
-    }
     Double share = event.attackerShare();
     String key =
-        share == null
-            ? lastBlockText
-            : lastBlockText + " " + shares.computeIfAbsent(share, Show::plain);
+        Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share));
     boolean quiet = event.payment().receipt().terms().origin() == Terms.Origin.HISTORICAL;
     return new NewEvent(
         event.type(),

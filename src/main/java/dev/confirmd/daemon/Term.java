@@ -17,7 +17,6 @@ import dev.confirmd.store.Extent;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.webhook.Dispatcher;
-import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
@@ -91,8 +90,6 @@ final class Term implements AutoCloseable {
     parts.start("state", this::ownTheState, () -> stopping = true);
     parts.start("watchdog", watchdog, watchdog::stop);
     peers.start(config.peers(), parts::vitalThread);
-    URI own = audience.api().ownUrl();
-    parts.vitalThread("warm-up", () -> dispatcher.warmUp(own)).start();
   }
 
   private void ownTheState() {

@@ -19,7 +19,6 @@ import io.javalin.http.Handler;
 import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
 import java.net.InetAddress;
-import java.net.URI;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
 import java.util.ArrayList;
@@ -216,14 +215,6 @@ public final class Api implements AutoCloseable {
       throw cannotListen(listen, e);
     }
     return new HostPort(listen.host(), server.port());
-  }
-
-  /** A route of its own that does nothing, as this machine reaches it. */
-  public URI ownUrl() {
-    InetAddress host = resolve(listen);
-    InetAddress reached = host.isAnyLocalAddress() ? InetAddress.getLoopbackAddress() : host;
-    return URI.create(
-        "http://" + new HostPort(reached.getHostAddress(), server.port()) + "/healthz");
   }
 
   /** Says that events have been committed. */

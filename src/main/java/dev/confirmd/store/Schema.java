@@ -1,15 +1,8 @@
 package dev.confirmd.store;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.base.Splitter;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Optional;
 import javax.sql.DataSource;
@@ -17,7 +10,7 @@ import org.flywaydb.core.Flyway;
 
 /** The migrations, which are the same for both engines. */
 final class Schema {
-  private static final List<String> MIGRATIONS =
+  static final List<String> MIGRATIONS =
       List.of("V1__schema.sql", "V2__restores_rivals_and_change.sql");
 
   static final int VERSION = MIGRATIONS.size();
@@ -48,22 +41,6 @@ final class Schema {
         .failOnMissingLocations(true)
         .load()
         .migrate();
-  }
-
-  /** For a database that will not be kept, and so needs no history. */
-  static void create(Database empty) {
-    for (String name : MIGRATIONS) {
-      try (InputStream in =
-          requireNonNull(Schema.class.getResourceAsStream("migrations/" + name))) {
-        Splitter.on(";\n")
-            .trimResults()
-            .omitEmptyStrings()
-            .split(new String(in.readAllBytes(), UTF_8))
-            .forEach(empty::execute);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
   }
 
   /** Of a database that has a {@link #HISTORY}. */

@@ -44,17 +44,6 @@ final class Sqlite {
     };
   }
 
-  /** An empty database that is gone once it is closed. */
-  static Database inMemory() {
-    SQLiteDataSource source = new SQLiteDataSource();
-    source.setUrl("jdbc:sqlite::memory:");
-    source.setEnforceForeignKeys(true);
-    source.getConfig().setGetGeneratedKeys(false);
-    Database database = new Database(source);
-    Schema.create(database);
-    return database;
-  }
-
   private static DataSource forWriting(Path file) {
     SQLiteConfig config = new SQLiteConfig();
     config.setCacheSize(-CACHE_KIB);

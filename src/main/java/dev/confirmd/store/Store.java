@@ -79,11 +79,6 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** A regtest store that keeps nothing. */
-  public static Store inMemory() {
-    return new Store(Sqlite.inMemory(), Network.REGTEST, Upkeep.NONE);
-  }
-
   /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
   public void tidy() {
     upkeep.tidy();

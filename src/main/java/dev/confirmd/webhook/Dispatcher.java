@@ -5,9 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Event;
-import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
-import java.net.URI;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -91,18 +89,6 @@ public final class Dispatcher implements Runnable {
             .put("timestamp", clock.instant().toString());
     event.putObject("data").put("webhook_id", endpoint.id());
     return sender.get().send(endpoint, id, event.toString());
-  }
-
-  /**
-   * Sends some empty requests under a secret of zeros, to an address of our own, so that the first
-   * real one does not wait for classes to load.
-   */
-  public void warmUp(URI own) {
-    Endpoint nobody =
-        new Endpoint("", own, List.of(new Secret("whsec_" + "A".repeat(32))), Set.of());
-    for (int i = 0; i < 2 * REQUESTS_PER_ENDPOINT && !endpoints.isEmpty(); i++) {
-      sender.get().send(nobody, "", "{}").join();
-    }
   }
 
   /** Makes {@link #run} return. Requests still on their way are repeated after the next start. */

@@ -7,6 +7,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.payment.Changes;
 import dev.confirmd.store.Step;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.SharedData;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -16,7 +17,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -24,12 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RealHeadersTest {
   private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
 
-  private final Store store = Store.inMemory();
-
-  @AfterEach
-  void close() {
-    store.close();
-  }
+  private final Store store = Stores.fresh();
 
   private HeaderTree tree(Network network, int startHeight) {
     store.begin(network, ScanStart.first(startHeight, NOW), NOW);

@@ -1,12 +1,19 @@
 package dev.confirmd.store;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
+import com.google.common.io.Resources;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.testing.PostgresServer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import org.sqlite.SQLiteDataSource;
 
 /**
  * The real store, for tests that need thousands of them. {@code -Dstore=postgres} chooses that
@@ -30,7 +37,7 @@ public final class Stores {
       database = lease.database;
       store = lease.store();
     } else if (store == null) {
-      database = Sqlite.inMemory();
+      database = inMemory();
       store = new Store(database, Network.REGTEST, Upkeep.NONE);
     }
     database.run(
@@ -67,5 +74,24 @@ public final class Stores {
 
   public static void execute(String sql) {
     database.execute(sql);
+  }
+
+  private static Database inMemory() {
+    SQLiteDataSource source = new SQLiteDataSource();
+    source.setUrl("jdbc:sqlite::memory:");
+    source.setEnforceForeignKeys(true);
+    source.getConfig().setGetGeneratedKeys(false);
+    Database empty = new Database(source);
+    // Flyway would open a connection of its own, and so another database.
+    for (String name : Schema.MIGRATIONS) {
+      try {
+        String script =
+            Resources.toString(Resources.getResource(Schema.class, "migrations/" + name), UTF_8);
+        Splitter.on(";\n").trimResults().omitEmptyStrings().split(script).forEach(empty::execute);
+      } catch (IOException e) {
+        throw new UncheckedIOException(e);
+      }
+    }
+    return empty;
   }
 }
