@@ -142,6 +142,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.mockito</groupId>
+      <artifactId>mockito-core</artifactId>
+      <version>5.24.0</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.awaitility</groupId>
       <artifactId>awaitility</artifactId>
       <version>4.4.0</version>
@@ -221,7 +227,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+          <!-- Mockito loads an agent, to mock final classes. -->
+          <argLine>--enable-native-access=ALL-UNNAMED -XX:+EnableDynamicAgentLoading -Xshare:off</argLine>
         </configuration>
         <executions>
           <!-- The tests that use the store, again on the other engine. -->
@@ -232,14 +239,11 @@
               <goal>test</goal>
             </goals>
             <configuration>
-              <includes>
-                <include>dev/confirmd/daemon/*Test.java</include>
-              </includes>
+              <groups>both-stores</groups>
               <excludes>
                 <exclude>**/BadPeerTest.java</exclude>
                 <exclude>**/CatchUpTest.java</exclude>
                 <exclude>**/StandbyTest.java</exclude>
-                <exclude>**/StuckTest.java</exclude>
               </excludes>
               <systemPropertyVariables>
                 <store>postgres</store>

@@ -3,16 +3,23 @@ package dev.confirmd;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
 import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /** Keeps the code to the layout in docs/architecture.md. */
 class ArchitectureTest {
@@ -21,40 +28,65 @@ class ArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.confirmd");
 
-  @ParameterizedTest(name = "{0} uses only: {1}")
-  @CsvSource({
-    "risk, ''",
-    "text, risk",
-    "bitcoin, ''",
-    "arrivals, risk text",
-    "watch, bitcoin text",
-    "chain, bitcoin",
-    "regtest, bitcoin",
-    "payment, bitcoin chain risk watch",
-    "invoice, bitcoin payment text watch",
-    "status, bitcoin chain payment",
-    "node, bitcoin chain status text",
-    "store, bitcoin chain invoice payment risk text watch",
-    "webhook, payment status store text",
-    "metrics, bitcoin chain payment status store text",
-    "http, bitcoin chain invoice metrics payment risk status store text watch webhook",
-    "config, bitcoin http payment risk store text watch webhook",
-    "daemon, bitcoin chain config http invoice metrics node payment risk status store text watch webhook",
-    "demo, bitcoin chain config daemon http payment regtest risk status store text watch webhook"
-  })
-  void aPackageUsesOnlyThoseThatItMay(String name, String allowed) {
+  /** Each package, lowest first, and those that it may use. */
+  private static final String ARROWS =
+      """
+      risk:
+      bitcoin:
+      event:
+      text: risk
+      arrivals: risk text
+      regtest: bitcoin
+      chain: bitcoin
+      wallet: bitcoin text
+      watch: bitcoin text wallet
+      payment: bitcoin chain event risk watch
+      invoice: bitcoin event payment text wallet watch
+      report: bitcoin chain event invoice payment risk text wallet
+      status: bitcoin chain payment
+      store: bitcoin chain event invoice payment risk text wallet watch
+      p2p: bitcoin status text
+      node: bitcoin chain p2p status text
+      webhook: event status store text
+      shop: bitcoin chain event invoice payment status store text wallet watch webhook
+      engine: bitcoin chain event invoice node p2p payment report shop status store text watch webhook
+      metrics: bitcoin chain engine event payment status store text
+      http: bitcoin chain event invoice metrics payment report risk shop status store text wallet watch webhook
+      config: bitcoin engine event http payment risk store text wallet watch webhook
+      leader: bitcoin chain config engine shop status store text
+      daemon: bitcoin chain config engine http leader metrics p2p payment risk shop status store text webhook
+      demo: bitcoin chain config daemon engine event http payment regtest risk status text wallet watch webhook
+      cli: arrivals bitcoin config daemon demo engine event http p2p payment risk status store text wallet watch webhook
+      """;
+
+  static Stream<List<String>> arrows() {
+    return ARROWS.lines().map(Splitter.onPattern(":? |:").omitEmptyStrings()::splitToList);
+  }
+
+  @ParameterizedTest
+  @MethodSource("arrows")
+  void aPackageUsesOnlyThoseThatItMay(List<String> itselfAndAllowed) {
     String[] packages =
-        Splitter.on(' ').omitEmptyStrings().splitToList(name + " " + allowed).stream()
-            .map(each -> "dev.confirmd." + each)
-            .toArray(String[]::new);
+        itselfAndAllowed.stream().map(each -> "dev.confirmd." + each).toArray(String[]::new);
     classes()
         .that()
-        .resideInAPackage("dev.confirmd." + name)
+        .resideInAPackage(packages[0])
         .should()
         .onlyDependOnClassesThat(
             JavaClass.Predicates.resideInAnyPackage(packages)
                 .or(JavaClass.Predicates.resideOutsideOfPackage("dev.confirmd..")))
         .check(CODE);
+  }
+
+  @Test
+  void everyPackageHasItsArrowsAndItsRowInTheManual() throws IOException {
+    List<String> packages =
+        CODE.getPackage("dev.confirmd").getSubpackages().stream()
+            .map(JavaPackage::getRelativeName)
+            .toList();
+    assertThat(arrows().map(row -> row.get(0))).containsExactlyInAnyOrderElementsOf(packages);
+    assertThat(Files.readString(Path.of("docs/architecture.md")))
+        .contains(packages.stream().map(name -> "| `" + name + "` |").toList());
   }
 
   @Test
@@ -66,7 +98,11 @@ class ArchitectureTest {
   void theStateMachinesHaveNoIoThreadsOrClock() {
     noClasses()
         .that()
-        .resideInAnyPackage("dev.confirmd.payment", "dev.confirmd.invoice", "dev.confirmd.risk")
+        .resideInAnyPackage(
+            "dev.confirmd.chain",
+            "dev.confirmd.payment",
+            "dev.confirmd.invoice",
+            "dev.confirmd.risk")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(
@@ -77,10 +113,10 @@ class ArchitectureTest {
   }
 
   @Test
-  void onlyNodeTouchesBitcoinjsNetworkingAndOnlyStoreTouchesSql() {
+  void onlyP2pTouchesBitcoinjsNetworkingAndOnlyStoreTouchesSql() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.confirmd.node")
+        .resideOutsideOfPackage("dev.confirmd.p2p")
         .should()
         .dependOnClassesThat()
         .haveNameMatching("org\\.bitcoinj\\.(net\\..*|core\\.Peer.*)")
@@ -91,6 +127,17 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("javax.sql..", "org.postgresql..", "org.sqlite..", "org.flywaydb..")
+        .check(CODE);
+  }
+
+  @Test
+  void onlyHttpKnowsTheWebServer() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackage("dev.confirmd.http")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("io.javalin..", "org.eclipse.jetty..", "jakarta.servlet..")
         .check(CODE);
   }
 }

@@ -1,4 +1,8 @@
-/** Internal. Reads the files that record when blocks arrived: tables, and Bitcoin Core's log. */
+/**
+ * Reads the files that record when blocks arrived, for backtests: tables, and Bitcoin Core's log.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.arrivals;
 

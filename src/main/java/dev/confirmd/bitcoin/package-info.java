@@ -1,4 +1,9 @@
-/** Internal. Bitcoin's own values: networks, headers, blocks, transactions and scripts. No I/O. */
+/**
+ * Parses and holds Bitcoin's own values: networks, headers, blocks, transactions and scripts. It
+ * does no I/O.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.bitcoin;
 

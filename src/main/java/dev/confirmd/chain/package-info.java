@@ -1,6 +1,9 @@
 /**
- * Internal. The header tree: validation, the best chain, and when each block arrived. It has no
- * threads or clock, and reads stored blocks only through {@link dev.confirmd.chain.BlockArchive}.
+ * Keeps the tree of headers: which are valid, which chain is best, and when each block arrived. It
+ * has no threads or clock, and reads stored blocks only through {@link
+ * dev.confirmd.chain.BlockArchive}.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.chain;

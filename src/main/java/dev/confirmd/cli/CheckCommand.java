@@ -5,16 +5,16 @@ import static java.util.stream.Collectors.joining;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
-import dev.confirmd.node.PeerEvent;
-import dev.confirmd.node.Probe;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
+import dev.confirmd.p2p.PeerEvent;
+import dev.confirmd.p2p.PeerProbe;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
-import dev.confirmd.watch.Address;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.Endpoint;
+import dev.confirmd.webhook.Webhook;
 import java.io.PrintWriter;
 import java.util.Arrays;
 import java.util.Map;
@@ -48,7 +48,7 @@ final class CheckCommand implements Callable<Integer> {
     new TreeMap<>(config.rules().policies())
         .forEach((name, policy) -> out.println("Policy " + name + ": " + Show.policy(policy)));
     config.watches().forEach(watch -> show(watch, config.network(), out));
-    for (Endpoint webhook : config.webhooks()) {
+    for (Webhook webhook : config.webhooks()) {
       String events =
           Arrays.stream(EventType.values()).allMatch(webhook::takes)
               ? "every event"
@@ -67,7 +67,7 @@ final class CheckCommand implements Callable<Integer> {
           "Database " + config.database() + ": reached, " + (inUse ? "with data" : "and empty"));
     }
 
-    Map<String, PeerEvent> outcomes = Probe.reach(config.network(), config.peers());
+    Map<String, PeerEvent> outcomes = PeerProbe.reach(config.network(), config.peers());
     for (HostPort peer : config.peers()) {
       PeerEvent outcome = outcomes.get(peer.toString());
       out.println(

@@ -2,7 +2,6 @@ package dev.confirmd.cli;
 
 import dev.confirmd.config.Config;
 import dev.confirmd.daemon.Daemon;
-import dev.confirmd.daemon.Timing;
 import dev.confirmd.text.Show;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -41,7 +40,7 @@ final class RunCommand implements Runnable {
 
     CompletableFuture<?> stopAsked = StopSignal.install();
     Logger log = LoggerFactory.getLogger(RunCommand.class);
-    try (Daemon daemon = Daemon.start(config, Timing.normal())) {
+    try (Daemon daemon = Daemon.start(config, Daemon.normalTiming())) {
       if (CompletableFuture.anyOf(daemon.failure(), stopAsked).join() instanceof Throwable cause) {
         log.error("Stopping, because of a failure. Everything that was committed is kept", cause);
         haltSoon();

@@ -1,4 +1,9 @@
-/** Internal. The commands. Results go to standard output, and everything else to standard error. */
+/**
+ * Runs the commands of the command line. Results go to standard output, and everything else to
+ * standard error.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.cli;
 

@@ -1,12 +1,13 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.EngineSettings;
 import dev.confirmd.http.HttpSettings;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.Endpoint;
+import dev.confirmd.webhook.Webhook;
 import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +31,13 @@ public record Config(
     HttpSettings http,
     LogSettings log,
     int maxPaymentMetrics,
-    Rules rules,
+    PaymentRules rules,
     List<Watch> watches,
-    List<Endpoint> webhooks) {
+    List<Webhook> webhooks) {
   public static final int DEFAULT_PAYMENT_METRICS = 50;
+
+  public EngineSettings engine() {
+    return new EngineSettings(
+        network, peers, requestMempool, startHeight, skipToHeight, rules, watches, webhooks);
+  }
 }

@@ -1,19 +1,19 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.event.EventType;
 import dev.confirmd.http.HttpSettings;
-import dev.confirmd.payment.EventType;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
-import dev.confirmd.watch.Address;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.Endpoint;
+import dev.confirmd.webhook.Webhook;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -100,7 +100,7 @@ public final class ConfigReader {
         flag("--network", flags.network(), ConfigReader::network)
             .or(() -> top.get("network", ConfigReader::network))
             .orElse(Network.MAINNET);
-    Rules rules = RulesReader.read(top);
+    PaymentRules rules = RulesReader.read(top);
     return new Config(
         network,
         flags("--peer", flags.peers(), text -> peer(text, network))
@@ -139,7 +139,7 @@ public final class ConfigReader {
                                 network,
                                 rules.policies().keySet()),
                         Watch::id)),
-        withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Endpoint::id));
+        withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Webhook::id));
   }
 
   private static HostPort peer(String text, Network network) {
@@ -180,7 +180,7 @@ public final class ConfigReader {
             .orElse(LogSettings.DEFAULTS.format()));
   }
 
-  private static Endpoint webhook(Value item) {
+  private static Webhook webhook(Value item) {
     Section webhook =
         Section.of(
             Optional.of(item),
@@ -193,20 +193,20 @@ public final class ConfigReader {
             "events");
     URI url =
         webhook
-            .get("url", Endpoint::url)
+            .get("url", Webhook::url)
             .orElseThrow(() -> item.fault("this webhook has no url: add one"));
     Secret secret =
         webhook
-            .secret("secret", Endpoint::secret)
+            .secret("secret", Webhook::secret)
             .orElseThrow(
                 () ->
                     item.fault(
-                        "this webhook has no secret: make one with: " + Endpoint.MAKE_SECRET));
-    return new Endpoint(
+                        "this webhook has no secret: make one with: " + Webhook.MAKE_SECRET));
+    return new Webhook(
         webhook.get("id", Parse::id).orElse("default"),
         url,
         Stream.concat(
-                Stream.of(secret), webhook.secret("previous_secret", Endpoint::secret).stream())
+                Stream.of(secret), webhook.secret("previous_secret", Webhook::secret).stream())
             .toList(),
         Set.copyOf(
             webhook

@@ -1,7 +1,7 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
@@ -18,8 +18,8 @@ final class RulesReader {
 
   private RulesReader() {}
 
-  static Rules read(Section top) {
-    Rules defaults = Rules.DEFAULTS;
+  static PaymentRules read(Section top) {
+    PaymentRules defaults = PaymentRules.DEFAULTS;
     Section risk =
         Section.of(
             top.value("risk"),
@@ -43,7 +43,7 @@ final class RulesReader {
                     .values()
                     .forEach(
                         entry -> policies.put(entry.key().as(Parse::id), policy(entry.value()))));
-    return new Rules(
+    return new PaymentRules(
         shares.stream().sorted().toList(),
         risk.get("block_interval", Parse::positiveDuration).orElse(defaults.blockInterval()),
         risk.get("clock", text -> Parse.choice(text, ClockRule.values(), ClockRule::id))

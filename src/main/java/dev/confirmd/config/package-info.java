@@ -1,6 +1,7 @@
 /**
- * Internal. Reads the configuration file and the flags that override it. Every error names its
- * line.
+ * Reads the configuration file, and the flags that override it. Every error names its line.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.config;

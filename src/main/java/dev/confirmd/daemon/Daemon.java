@@ -3,18 +3,30 @@ package dev.confirmd.daemon;
 import com.google.common.base.Suppliers;
 import com.google.common.base.Throwables;
 import dev.confirmd.config.Config;
-import dev.confirmd.http.Api;
+import dev.confirmd.engine.Timing;
+import dev.confirmd.http.ApiServer;
 import dev.confirmd.http.HttpSettings;
+import dev.confirmd.leader.DatabaseClock;
+import dev.confirmd.leader.Election;
+import dev.confirmd.leader.Leadership;
+import dev.confirmd.leader.Role;
 import dev.confirmd.metrics.Metrics;
+import dev.confirmd.p2p.PeerTiming;
+import dev.confirmd.risk.ClockRule;
 import dev.confirmd.status.Status;
+import dev.confirmd.status.Version;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.PostgresSettings;
-import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.webhook.Endpoint;
+import dev.confirmd.text.Show;
+import dev.confirmd.webhook.Webhook;
+import java.time.Clock;
+import java.time.ZoneOffset;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -27,14 +39,17 @@ import org.slf4j.LoggerFactory;
 public final class Daemon implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Daemon.class);
 
+  /** What serves whether or not this instance leads. */
+  private record Servers(Metrics metrics, ApiServer api) {}
+
   private final Config config;
-  private final Parts parts = new Parts();
-  private final Seat seat;
+  private final Resources resources = new Resources();
+  private final Role role;
   private HostPort address;
 
   private Daemon(Config config) {
     this.config = config;
-    this.seat = new Seat(config);
+    this.role = new Role(config);
     this.address = config.http().listen();
   }
 
@@ -54,10 +69,15 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
+  /** This machine's clocks, and the usual patience with peers. */
+  public static Timing normalTiming() {
+    return new Timing(Clock.tickMillis(ZoneOffset.UTC), new SteadyClock(), PeerTiming.NORMAL);
+  }
+
   private void open(Timing timing) {
     // With a shared database and a configured token, nothing is kept in it.
     Supplier<DataFolder> folder =
-        Suppliers.memoize(() -> parts.add(DataFolder.open(config.dataDir())))::get;
+        Suppliers.memoize(() -> resources.add(DataFolder.open(config.dataDir())))::get;
     PostgresSettings shared = config.database();
     if (shared == null) {
       runAlone(folder, timing);
@@ -73,61 +93,85 @@ public final class Daemon implements AutoCloseable {
   }
 
   private void runAlone(Supplier<DataFolder> folder, Timing timing) {
-    Store store = parts.add(Store.open(folder.get(), config.network()));
-    Reader reader = parts.add(Reader.of(folder.get(), config.network()));
-    Term term =
-        parts.add(new Term(config, store, timing, listen(reader, folder, timing), () -> true));
-    var unused = term.failure().thenAccept(parts.failure::complete);
-    Journal.starting(config, config.dataDir().toAbsolutePath().normalize());
-    seat.lead(term);
-    term.start();
+    Store store = resources.add(Store.open(folder.get(), config.network()));
+    StoreReader reader = resources.add(StoreReader.of(folder.get(), config.network()));
+    Leadership leadership =
+        resources.add(leaderships(timing, listen(reader, folder, timing)).load(store, () -> true));
+    var unused = leadership.failure().thenAccept(resources.failure::complete);
+    logStart(config.dataDir().toAbsolutePath().normalize());
+    role.lead(leadership);
+    leadership.start();
   }
 
   private void runAmongOthers(PostgresSettings settings, Supplier<DataFolder> folder, Timing own) {
-    Postgres database = parts.add(new Postgres(settings, config.network()));
-    Reader reader = parts.add(database.reader());
-    SharedClock clock = new SharedClock(own.chain());
+    Postgres database = resources.add(new Postgres(settings, config.network()));
+    StoreReader reader = resources.add(database.reader());
+    DatabaseClock clock = new DatabaseClock(own.chain());
     Timing timing = clock.timing(own);
+    Servers servers = listen(reader, folder, timing);
     Election election =
-        new Election(config, database, reader, seat, clock, timing, listen(reader, folder, timing));
-    Journal.starting(config, settings);
-    parts.add(election::resign);
-    parts.start("election", election, election::stop);
-    if (CompletableFuture.anyOf(parts.failure, election.firstRound()).join()
+        new Election(
+            config,
+            database,
+            reader,
+            role,
+            clock,
+            leaderships(timing, servers),
+            servers.api()::eventsCommitted);
+    logStart(settings);
+    resources.add(election::resign);
+    resources.start("election", election, election::stop);
+    if (CompletableFuture.anyOf(resources.failure, election.firstRound()).join()
         instanceof Throwable cause) {
       Throwables.throwIfUnchecked(cause);
       throw new IllegalStateException(cause);
     }
   }
 
-  private Term.Audience listen(Reader reader, Supplier<DataFolder> folder, Timing timing) {
+  private Servers listen(StoreReader reader, Supplier<DataFolder> folder, Timing timing) {
     Metrics metrics =
         new Metrics(
-            seat::status,
+            role::status,
             reader,
-            config.webhooks().stream().map(Endpoint::id).toList(),
+            config.webhooks().stream().map(Webhook::id).toList(),
             config.maxPaymentMetrics(),
             timing.chain(),
             timing.real());
     HttpSettings http = config.http();
-    Api api =
-        new Api(
+    ApiServer api =
+        new ApiServer(
             http.listen(),
             Objects.requireNonNullElseGet(http.token(), () -> folder.get().token()),
             http.readToken(),
-            new Api.Sources(
-                seat::status,
-                seat::isAlive,
+            new ApiServer.Sources(
+                role::status,
+                role::isAlive,
                 reader,
-                seat::requireReadable,
-                seat::writes,
+                role::requireReadable,
+                role::commands,
                 config.rules(),
                 metrics,
                 timing.chain(),
                 timing.real()));
     address = api.start();
-    parts.add(api);
-    return new Term.Audience(metrics, api);
+    resources.add(api);
+    return new Servers(metrics, api);
+  }
+
+  private Leadership.Factory leaderships(Timing timing, Servers servers) {
+    return (store, entitled) ->
+        new LeaderThreads(config, store, timing, servers.metrics(), servers.api(), entitled);
+  }
+
+  private void logStart(Object data) {
+    log.info(
+        "confirmd {} on {}, with its data in {}", Version.CURRENT, config.network().id(), data);
+    new TreeMap<>(config.rules().policies())
+        .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
+    if (config.rules().clock() == ClockRule.FIRST_CONFIRMATION) {
+      log.warn(
+          "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");
+    }
   }
 
   /** Where the HTTP API listens. */
@@ -136,16 +180,16 @@ public final class Daemon implements AutoCloseable {
   }
 
   public Status status() {
-    return seat.status();
+    return role.status();
   }
 
   /** Completes, with the cause, if the daemon can no longer do its job. */
   public CompletableFuture<Throwable> failure() {
-    return parts.failure.copy();
+    return resources.failure.copy();
   }
 
   @Override
   public void close() {
-    parts.close();
+    resources.close();
   }
 }

@@ -1,4 +1,8 @@
-/** Internal. Wires the parts together, and runs the one thread that owns the state. */
+/**
+ * Wires the other packages into a process: starts its threads, gives it its clocks, and stops it.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.daemon;
 

@@ -1,6 +1,6 @@
 package dev.confirmd.demo;
 
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
 import dev.confirmd.regtest.RawTx;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -21,45 +21,45 @@ final class Customers {
           EventType.PAYMENT_REPLACED,
           EventType.PAYMENT_DOUBLE_SPENT);
 
-  private final Stage stage;
+  private final Simulation simulation;
   private final Deque<RawTx> unconfirmed = new ArrayDeque<>();
 
-  Customers(Stage stage) {
-    this.stage = stage;
+  Customers(Simulation simulation) {
+    this.simulation = simulation;
   }
 
   /** Goes on until the stage is stopped. */
   void keepComing() {
-    stage.showAll(Set.of());
-    stage.pace(Duration.ofMinutes(1));
+    simulation.showAll(Set.of());
+    simulation.pace(Duration.ofMinutes(1));
     pay();
     while (true) {
-      stage.pass(TICK);
-      stage.showAll(SHOWN);
+      simulation.pass(TICK);
+      simulation.showAll(SHOWN);
       if (onceIn(TICKS_PER_BLOCK)) {
-        stage.mine(unconfirmed.toArray(RawTx[]::new));
+        simulation.mine(unconfirmed.toArray(RawTx[]::new));
         unconfirmed.clear();
       } else if (onceIn(TICKS_PER_PAYMENT)) {
         pay();
       } else if (!unconfirmed.isEmpty() && onceIn(TICKS_PER_BUMP)) {
-        relay(Stage.bump(unconfirmed.remove()));
+        relay(Simulation.bump(unconfirmed.remove()));
       } else if (!unconfirmed.isEmpty() && onceIn(TICKS_PER_CONFLICT)) {
-        stage.node.relay(Stage.takeBack(unconfirmed.remove()));
+        simulation.node.relay(Simulation.takeBack(unconfirmed.remove()));
       }
     }
   }
 
   /** From 10,000 sats to 10,000,000, with as many small as large. */
   private void pay() {
-    relay(stage.payment(1_000 * Math.round(Math.pow(10, stage.random.nextDouble(1, 4)))));
+    relay(simulation.payment(1_000 * Math.round(Math.pow(10, simulation.random.nextDouble(1, 4)))));
   }
 
   private void relay(RawTx payment) {
     unconfirmed.add(payment);
-    stage.node.relay(payment);
+    simulation.node.relay(payment);
   }
 
   private boolean onceIn(int ticks) {
-    return stage.random.nextInt(ticks) == 0;
+    return simulation.random.nextInt(ticks) == 0;
   }
 }

@@ -10,9 +10,8 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.daemon.Daemon;
-import dev.confirmd.daemon.Timing;
 import dev.confirmd.http.HttpSettings;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -34,22 +33,22 @@ import java.util.concurrent.atomic.AtomicReference;
  * The real daemon between the built-in node and a receiver, in a folder that is removed afterwards.
  */
 public final class Demo implements AutoCloseable {
-  private final Closer parts;
-  private final Stage stage;
+  private final Closer resources;
+  private final Simulation simulation;
   private final String link;
 
-  private Demo(Closer parts, Stage stage, String link) {
-    this.parts = parts;
-    this.stage = stage;
+  private Demo(Closer resources, Simulation simulation, String link) {
+    this.resources = resources;
+    this.simulation = simulation;
     this.link = link;
   }
 
   /** Readies a demo that will play until {@code stop} is done. */
   public static Demo start(HostPort listen, PrintWriter out, Future<?> stop) throws IOException {
-    Closer parts = Closer.create();
+    Closer resources = Closer.create();
     try {
       Path folder = Files.createTempDirectory("confirmd-demo-");
-      parts.register(
+      resources.register(
           () -> MoreFiles.deleteRecursively(folder, RecursiveDeleteOption.ALLOW_INSECURE));
       // On a whole second, as header times are, so that every run shows the same t.
       AtomicReference<Instant> time =
@@ -57,10 +56,10 @@ public final class Demo implements AutoCloseable {
       NodeChain chain = new NodeChain();
       chain.mine(requireNonNull(time.get()), List.of());
       LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
-      parts.register(node::close);
+      resources.register(node::close);
       BlockingQueue<JsonNode> heard = new LinkedBlockingQueue<>();
       Receiver receiver = new Receiver(event -> heard.add(event) ? 204 : 503);
-      parts.register(receiver::close);
+      resources.register(receiver::close);
       Secret token = new Secret(UUID.randomUUID().toString());
       Config config =
           new Config(
@@ -74,12 +73,12 @@ public final class Demo implements AutoCloseable {
               new HttpSettings(listen, token, null),
               LogSettings.DEFAULTS,
               Config.DEFAULT_PAYMENT_METRICS,
-              Rules.DEFAULTS,
-              List.of(Stage.TILL),
-              List.of(receiver.endpoint()));
+              PaymentRules.DEFAULTS,
+              List.of(Simulation.TILL),
+              List.of(receiver.webhook()));
       Daemon daemon =
-          Daemon.start(config, Timing.normal().withChain(() -> requireNonNull(time.get())));
-      parts.register(daemon::close);
+          Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));
+      resources.register(daemon::close);
       out.println(
           "confirmd demo: the real daemon, a built-in regtest node, and a shop that checks each");
       out.println("webhook's signature.");
@@ -93,9 +92,9 @@ public final class Demo implements AutoCloseable {
               + "' http://"
               + daemon.address()
               + "/v1/payments");
-      return new Demo(parts, new Stage(daemon, chain, node, time, heard, out, stop), link);
+      return new Demo(resources, new Simulation(daemon, chain, node, time, heard, out, stop), link);
     } catch (IOException | RuntimeException e) {
-      parts.close();
+      resources.close();
       throw e;
     }
   }
@@ -103,19 +102,19 @@ public final class Demo implements AutoCloseable {
   /** Tells the story, and then makes traffic until it is stopped. */
   public void play() {
     try {
-      new Story(stage).tell();
-      stage.say(
+      new Story(simulation).tell();
+      simulation.say(
           "Now customers come and go, and a minute passes every second. Ctrl-C stops the demo.",
           "Watch their risk at " + link,
           "");
-      new Customers(stage).keepComing();
+      new Customers(simulation).keepComing();
     } catch (CancellationException stopped) {
-      stage.say("Stopped.");
+      simulation.say("Stopped.");
     }
   }
 
   @Override
   public void close() throws IOException {
-    parts.close();
+    resources.close();
   }
 }

@@ -4,15 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import com.standardwebhooks.Webhook;
 import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
 import com.standardwebhooks.exceptions.WebhookVerificationException;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpServer;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
-import dev.confirmd.webhook.Endpoint;
+import dev.confirmd.webhook.Webhook;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -56,11 +55,11 @@ public final class Receiver implements AutoCloseable {
   }
 
   /** The configuration that sends every event here. */
-  public Endpoint endpoint() {
+  public Webhook webhook() {
     HostPort address =
         new HostPort(
             server.getAddress().getAddress().getHostAddress(), server.getAddress().getPort());
-    return new Endpoint(
+    return new Webhook(
         "shop",
         URI.create("http://" + address + "/hook"),
         List.of(secret),
@@ -69,7 +68,7 @@ public final class Receiver implements AutoCloseable {
 
   private boolean isSigned(String body, Headers headers) {
     try {
-      new Webhook(secret.reveal()).verify(body, headers);
+      new com.standardwebhooks.Webhook(secret.reveal()).verify(body, headers);
       return true;
     } catch (WebhookVerificationException | EmptyWebhookSecretException e) {
       return false;

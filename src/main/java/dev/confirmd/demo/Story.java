@@ -1,14 +1,14 @@
 package dev.confirmd.demo;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 
 /** The four payments that the demo opens with, one at a time. */
-record Story(Stage stage) {
+record Story(Simulation simulation) {
   private static final long SATS = 250_000;
   private static final Duration QUICK = Duration.ofMinutes(3);
   private static final Duration USUAL = Duration.ofMinutes(10);
@@ -16,20 +16,20 @@ record Story(Stage stage) {
 
   void tell() {
     Policy policy = Policy.defaults();
-    stage.say(
+    simulation.say(
         "A payment is safe once the risk of a double spend is below %s, against an attacker"
             .formatted(Show.percent(policy.maxRisk())),
         "with %s of the hash rate. It has z confirmations, which took the time t."
             .formatted(Show.percent(policy.attackerShare())),
         "A quarter of an hour passes every second.");
-    stage.pace(Duration.ofMinutes(15));
-    stage.awaitSync();
-    stage.pass(USUAL);
-    stage.mine(); // The first block that the daemon sees arrive.
+    simulation.pace(Duration.ofMinutes(15));
+    simulation.awaitSync();
+    simulation.pass(USUAL);
+    simulation.mine(); // The first block that the daemon sees arrive.
 
     int quick = confirm(pay("Alice pays %s sats, and the blocks come quickly."), QUICK);
     int slow = confirm(pay("Bob pays %s sats, and the blocks come slowly."), SLOW);
-    stage.say(
+    simulation.say(
         "Alice's payment was safe at %s, and Bob's at %s."
             .formatted(Show.count(quick, "confirmation"), slow),
         quick < 6 && slow > 6
@@ -41,42 +41,42 @@ record Story(Stage stage) {
 
   private void bumpFee() {
     RawTx first = pay("Carol pays %s sats, and then raises her fee.");
-    stage.pass(QUICK);
-    RawTx bumped = Stage.bump(first);
-    stage.node.relay(bumped);
-    stage.show(first, EventType.PAYMENT_REPLACED);
-    stage.show(bumped, EventType.PAYMENT_SEEN);
+    simulation.pass(QUICK);
+    RawTx bumped = Simulation.bump(first);
+    simulation.node.relay(bumped);
+    simulation.show(first, EventType.PAYMENT_REPLACED);
+    simulation.show(bumped, EventType.PAYMENT_SEEN);
     confirm(bumped, QUICK);
   }
 
   private void doubleSpend() {
     RawTx payment = pay("Mallory pays %s sats, and mines a branch without the payment in secret.");
     int depth = confirm(payment, QUICK);
-    stage.say("Against the odds, her branch is the longer one. She publishes it.");
-    stage.pass(USUAL);
-    stage.reorganise(depth, Stage.takeBack(payment));
-    stage.show(payment, EventType.PAYMENT_REVOKED);
-    stage.show(payment, EventType.PAYMENT_DOUBLE_SPENT);
+    simulation.say("Against the odds, her branch is the longer one. She publishes it.");
+    simulation.pass(USUAL);
+    simulation.reorganise(depth, Simulation.takeBack(payment));
+    simulation.show(payment, EventType.PAYMENT_REVOKED);
+    simulation.show(payment, EventType.PAYMENT_DOUBLE_SPENT);
   }
 
   private RawTx pay(String caption) {
-    RawTx tx = stage.payment(SATS);
-    stage.say(caption.formatted(SATS));
-    stage.node.relay(tx);
-    stage.show(tx, EventType.PAYMENT_SEEN);
+    RawTx tx = simulation.payment(SATS);
+    simulation.say(caption.formatted(SATS));
+    simulation.node.relay(tx);
+    simulation.show(tx, EventType.PAYMENT_SEEN);
     return tx;
   }
 
   /** Returns the confirmations at which the payment turned safe. */
   private int confirm(RawTx tx, Duration meanInterval) {
     for (RawTx[] contents = {tx}; ; contents = new RawTx[0]) {
-      stage.pass(
+      simulation.pass(
           Duration.ofSeconds(
-              Math.round(meanInterval.toSeconds() * stage.random.nextDouble(0.6, 1.4))));
-      stage.mine(contents);
-      JsonNode payment = stage.show(tx, EventType.PAYMENT_CONFIRMED);
+              Math.round(meanInterval.toSeconds() * simulation.random.nextDouble(0.6, 1.4))));
+      simulation.mine(contents);
+      JsonNode payment = simulation.show(tx, EventType.PAYMENT_CONFIRMED);
       if (payment.path("risk").asDouble() < payment.path("threshold").asDouble()) {
-        return stage.show(tx, EventType.PAYMENT_SAFE).path("confirmations").asInt();
+        return simulation.show(tx, EventType.PAYMENT_SAFE).path("confirmations").asInt();
       }
     }
   }

@@ -1,6 +1,8 @@
 /**
- * Internal. A small node on loopback that speaks real P2P, a webhook receiver, and the story that
- * {@code confirmd demo} tells with them. The tests share the node and the receiver.
+ * Runs {@code confirmd demo}, with a small node on loopback that speaks real P2P, and a webhook
+ * receiver. The tests share those two.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.demo;

@@ -71,7 +71,7 @@ final class Body implements Fields {
               ? null
               : context.req().getInputStream().readNBytes(MAX_BYTES + 1);
       if (bytes == null || bytes.length > MAX_BYTES) {
-        throw new Refusal(413, "The body is over the limit of " + MAX_BYTES + " bytes.");
+        throw new HttpError(413, "The body is over the limit of " + MAX_BYTES + " bytes.");
       }
       return bytes;
     } catch (IOException e) {

@@ -1,9 +1,9 @@
 package dev.confirmd.http;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.confirmd.store.Event;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.store.Page;
-import dev.confirmd.store.Reader;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
@@ -20,13 +20,13 @@ import java.util.concurrent.TimeUnit;
 final class EventRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
-  private final Reader reader;
+  private final StoreReader reader;
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
-  EventRoutes(Reader reader) {
+  EventRoutes(StoreReader reader) {
     this.reader = reader;
   }
 
@@ -64,10 +64,12 @@ final class EventRoutes {
     context.future(
         () ->
             firstAfter(after, limit, deadline)
-                .thenAccept(page -> Replies.json(context, Replies.list(page, Event::toJson))));
+                .thenAccept(
+                    page -> Replies.json(context, Replies.list(page, StoredEvent::toJson))));
   }
 
-  private CompletableFuture<Page<Event>> firstAfter(long after, int limit, long deadlineNanos) {
+  private CompletableFuture<Page<StoredEvent>> firstAfter(
+      long after, int limit, long deadlineNanos) {
     // Listed before the read, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
     Runnable wake = () -> woken.complete(true);
@@ -76,7 +78,7 @@ final class EventRoutes {
         woken.whenComplete((unused, failure) -> waiting.remove(wake));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
-    Page<Event> page = reader.read(tables -> tables.events().after(after, limit));
+    Page<StoredEvent> page = reader.read(tables -> tables.events().after(after, limit));
     if (!page.items().isEmpty() || left <= 0 || closing) {
       wake.run();
       return CompletableFuture.completedFuture(page);

@@ -2,12 +2,16 @@ package dev.confirmd.http;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.invoice.Account;
+import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
-import dev.confirmd.store.Reader;
+import dev.confirmd.report.InvoiceJson;
+import dev.confirmd.shop.Commands;
+import dev.confirmd.shop.Created;
+import dev.confirmd.shop.Refusal;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import io.javalin.http.Context;
 import java.time.Duration;
 import java.util.List;
@@ -20,7 +24,7 @@ import java.util.function.Supplier;
 
 /** Invoices. */
 record InvoiceRoutes(
-    Reader reader, Supplier<Writes> writes, Network network, Set<String> policies) {
+    StoreReader reader, Supplier<Commands> commands, Network network, Set<String> policies) {
   /** How long a request waits for a catch-up, and how often it looks. */
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
@@ -38,7 +42,7 @@ record InvoiceRoutes(
         context,
         Replies.list(
             reader.read(tables -> tables.invoices().page(state, watchId, cursor, limit)),
-            Account::toJson));
+            InvoiceJson::of));
   }
 
   void one(Context context) {
@@ -47,8 +51,8 @@ record InvoiceRoutes(
         context,
         reader
             .read(tables -> tables.invoices().find(id))
-            .orElseThrow(() -> Refusal.noSuch("invoice", id))
-            .toJson());
+            .map(InvoiceJson::of)
+            .orElseThrow(() -> Refusal.noSuch("invoice", id)));
   }
 
   void create(Context context) {
@@ -85,18 +89,18 @@ record InvoiceRoutes(
     Replies.later(
         context,
         () -> create(request, System.nanoTime() + PATIENCE.toNanos()),
-        made -> Replies.made(context, made, made.value().toJson()));
+        created -> Replies.created(context, created, InvoiceJson.of(created.value())));
   }
 
-  private CompletableFuture<Desk.Made<Account>> create(InvoiceRequest request, long deadlineNanos) {
-    return writes
+  private CompletableFuture<Created<InvoiceBalance>> create(
+      InvoiceRequest request, long deadlineNanos) {
+    return commands
         .get()
-        .desk()
-        .submit(state -> state.createInvoice(request))
+        .createInvoice(request)
         .exceptionallyCompose(
             failure ->
                 failure instanceof Refusal refusal
-                        && refusal.brief
+                        && refusal.reason() == Refusal.Reason.CATCHING_UP
                         && System.nanoTime() - deadlineNanos < 0
                     ? CompletableFuture.runAsync(() -> {}, SOON)
                         .thenCompose(later -> create(request, deadlineNanos))

@@ -4,15 +4,15 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.chain.ChainView;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.PaymentJson;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.RiskCurve;
-import dev.confirmd.payment.Rules;
-import dev.confirmd.store.Event;
+import dev.confirmd.report.PaymentJson;
 import dev.confirmd.store.Payments;
-import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
 import io.javalin.http.Context;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -21,7 +21,7 @@ import java.util.List;
 import java.util.Set;
 
 /** What the status page shows of the payments and the events, all from one commit. */
-record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) {
+record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource chainClock) {
   private static final int EVENTS = 20;
 
   /** These come at nearly every block, and would crowd out the rest. */
@@ -34,7 +34,7 @@ record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) 
   }
 
   private ObjectNode describe(Store.Tables tables, int limit) {
-    Rules rules = configured.withPolicies(tables.policies().all());
+    PaymentRules rules = configured.withPolicies(tables.policies().all());
     ChainView view = tables.blocks().view();
     Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
     Payments.Pending pending = tables.payments().pending();
@@ -64,7 +64,7 @@ record OverviewRoute(Reader reader, Rules configured, InstantSource chainClock) 
       }
     }
     tables.events().newest(EVENTS, ROUTINE).stream()
-        .map(Event::toJson)
+        .map(StoredEvent::toJson)
         .forEach(json.putArray("events")::add);
     return json;
   }

@@ -6,21 +6,23 @@ import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.PaymentJson;
-import dev.confirmd.payment.Rules;
-import dev.confirmd.payment.State;
+import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.payment.PaymentState;
+import dev.confirmd.report.PaymentJson;
+import dev.confirmd.shop.Refusal;
 import dev.confirmd.store.Payments;
-import dev.confirmd.store.Reader;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import io.javalin.http.Context;
 import java.time.InstantSource;
 import java.util.Optional;
 import java.util.function.Function;
 
 /** The stored payments, each with its risk at the moment of the request. */
-record PaymentRoutes(Reader reader, Network network, Rules rules, InstantSource chainClock) {
+record PaymentRoutes(
+    StoreReader reader, Network network, PaymentRules rules, InstantSource chainClock) {
   void list(Context context) {
     Query query =
         new Query(context, "watch_id", "invoice_id", "address", "state", "limit", "cursor");
@@ -29,7 +31,9 @@ record PaymentRoutes(Reader reader, Network network, Rules rules, InstantSource 
             query.get("watch_id", Parse::trim).orElse(null),
             query.get("invoice_id", Parse::trim).orElse(null),
             query.get("address", text -> Address.parse(text, network).text()).orElse(null),
-            query.get("state", text -> Parse.choice(text, State.values(), State::id)).orElse(null));
+            query
+                .get("state", text -> Parse.choice(text, PaymentState.values(), PaymentState::id))
+                .orElse(null));
     long cursor = query.newestFirstCursor();
     int limit = query.limit();
     Replies.json(

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.shop.Created;
 import dev.confirmd.store.Page;
 import io.javalin.http.Context;
 import io.javalin.http.HttpStatus;
@@ -44,15 +45,15 @@ final class Replies {
   }
 
   /** 201 for something new, and 200 for a repeat. */
-  static void made(Context context, Desk.Made<?> made, ObjectNode json) {
-    made.warnings().forEach(json.withArrayProperty("warnings")::add);
+  static void created(Context context, Created<?> created, ObjectNode json) {
+    created.warnings().forEach(json.withArrayProperty("warnings")::add);
     json.withArrayProperty("warnings");
     context.header(
         "Location",
         context.path().replaceFirst("/$", "")
             + "/"
             + URLEncoder.encode(json.path("id").asText(), UTF_8));
-    json(context.status(made.isNew() ? 201 : 200), json);
+    json(context.status(created.isNew() ? 201 : 200), json);
   }
 
   static <T> ObjectNode list(Page<T> page, Function<T, JsonNode> item) {

@@ -2,6 +2,7 @@ package dev.confirmd.http;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.shop.Refusal;
 import dev.confirmd.status.PeerStatus;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;

@@ -21,10 +21,10 @@ record Tokens(Secret full, @Nullable Secret read) {
     }
     if (read == null || !read.matches(guess)) {
       context.header("WWW-Authenticate", "Bearer");
-      throw new Refusal(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
+      throw new HttpError(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
     }
     if (access == Access.WRITE) {
-      throw new Refusal(403, "The read token cannot change anything.");
+      throw new HttpError(403, "The read token cannot change anything.");
     }
   }
 

@@ -4,10 +4,12 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.store.Reader;
+import dev.confirmd.shop.Commands;
+import dev.confirmd.shop.Refusal;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.store.StoredWatch;
 import dev.confirmd.text.Parse;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import io.javalin.http.Context;
@@ -16,7 +18,8 @@ import java.util.Set;
 import java.util.function.Supplier;
 
 /** Watches, and their rescans. */
-record WatchRoutes(Reader reader, Supplier<Writes> writes, Network network, Set<String> policies) {
+record WatchRoutes(
+    StoreReader reader, Supplier<Commands> commands, Network network, Set<String> policies) {
   void list(Context context) {
     Query query = new Query(context, "limit", "cursor");
     long cursor = query.position("cursor").orElse(0L);
@@ -44,16 +47,13 @@ record WatchRoutes(Reader reader, Supplier<Writes> writes, Network network, Set<
     List<Script> derived = watch.descriptor().scripts(stored, watch.scriptsWatched(0));
     Replies.later(
         context,
-        () -> writes.get().desk().submit(state -> state.addWatch(watch, stored, derived)),
-        made -> Replies.made(context, made, json(made.value())));
+        () -> commands.get().addWatch(watch, stored, derived),
+        created -> Replies.created(context, created, json(created.value())));
   }
 
   void remove(Context context) {
     String id = context.pathParam("id");
-    Replies.later(
-        context,
-        () -> writes.get().desk().submit(state -> state.removeWatch(id)),
-        removed -> context.status(204));
+    Replies.later(context, () -> commands.get().removeWatch(id), removed -> context.status(204));
   }
 
   void rescan(Context context) {
@@ -65,7 +65,7 @@ record WatchRoutes(Reader reader, Supplier<Writes> writes, Network network, Set<
     boolean notifies = body.get("notify", Parse::bool).orElse(false);
     Replies.later(
         context,
-        () -> writes.get().desk().submit(state -> state.rescan(id, from, notifies)),
+        () -> commands.get().rescan(id, from, notifies),
         watch -> Replies.json(context.status(202), json(watch)));
   }
 

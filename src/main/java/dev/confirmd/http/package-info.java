@@ -1,6 +1,8 @@
 /**
- * Internal. The HTTP routes. They read the store and the published status, never the daemon's
- * state.
+ * Serves the operator's HTTP API and the status page. A route reads the store or the published
+ * status, or passes a command to {@code shop}.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.http;

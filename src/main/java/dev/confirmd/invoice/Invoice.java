@@ -1,11 +1,11 @@
 package dev.confirmd.invoice;
 
+import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.Standing;
-import dev.confirmd.payment.Terms;
+import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.text.BadInput;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import dev.confirmd.watch.Watch;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -80,15 +80,15 @@ public record Invoice(
 
   /** Takes the watch that owns its address now. */
   public InvoiceTerms terms(@Nullable Watch owner) {
-    Terms terms =
-        new Terms(
+    PaymentTerms terms =
+        new PaymentTerms(
             address.text(),
             owner == null ? watchId : owner.id(),
             policy,
             owner == null ? "{}" : owner.metadata(),
             id(),
             request.sats(),
-            Terms.Origin.LIVE);
+            PaymentTerms.Origin.LIVE);
     return new InvoiceTerms(terms, created, expiresAt(), closedAt != null);
   }
 
@@ -96,7 +96,7 @@ public record Invoice(
   boolean wasMinedTooLate(Payment payment) {
     Duration limit = request.confirmWithin();
     return limit != null
-        && payment.standing() instanceof Standing.Mined mined
+        && payment.position() instanceof ChainPosition.Mined mined
         && mined.minedBy().isAfter(expiresAt().plus(limit));
   }
 

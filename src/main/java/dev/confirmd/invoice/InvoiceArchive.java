@@ -8,7 +8,7 @@ import java.util.function.Consumer;
 
 /** The invoices as last committed. */
 public interface InvoiceArchive {
-  Optional<Account> find(String id);
+  Optional<InvoiceBalance> find(String id);
 
   Optional<Invoice> payableTo(Script script);
 

@@ -1,13 +1,13 @@
 package dev.confirmd.invoice;
 
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Something that has happened to an invoice.
  *
- * @param account as it stood just afterwards
+ * @param balance as it stood just afterwards
  * @param block for {@code invoice.paid}, the block that completed it. It goes into the event's id.
  */
-public record InvoiceEvent(EventType type, Account account, @Nullable Sha256Hash block) {}
+public record InvoiceEvent(EventType type, InvoiceBalance balance, @Nullable Sha256Hash block) {}

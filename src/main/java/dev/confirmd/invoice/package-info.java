@@ -1,7 +1,9 @@
 /**
- * Internal. The life of an invoice: changed payments and a time go in, changed invoices and events
- * come out. It has no threads or clock, and reads what is stored only through {@link
+ * Decides each invoice's state: changed payments and a time go in, changed invoices and events come
+ * out. It has no threads or clock, and reads what is stored only through {@link
  * dev.confirmd.invoice.InvoiceArchive}.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.invoice;

@@ -3,12 +3,14 @@ package dev.confirmd.metrics;
 import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.chain.ChainBlock;
-import dev.confirmd.payment.EventType;
-import dev.confirmd.payment.State;
+import dev.confirmd.engine.StepListener;
+import dev.confirmd.engine.StepResult;
+import dev.confirmd.event.EventType;
+import dev.confirmd.payment.PaymentState;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import dev.confirmd.store.Deliveries;
-import dev.confirmd.store.Reader;
+import dev.confirmd.store.StoreReader;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
@@ -27,13 +29,13 @@ import java.util.Objects;
 import java.util.function.Supplier;
 
 /** Counts what happens as it happens, and reads the rest from the daemon's status when scraped. */
-public final class Metrics {
+public final class Metrics implements StepListener {
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
   private final Supplier<Status> status;
-  private final Reader reader;
+  private final StoreReader reader;
   private final InstantSource chainClock;
 
   private final PaymentGauges payments;
@@ -45,7 +47,7 @@ public final class Metrics {
 
   public Metrics(
       Supplier<Status> status,
-      Reader reader,
+      StoreReader reader,
       List<String> webhookIds,
       int maxPayments,
       InstantSource chainClock,
@@ -117,7 +119,7 @@ public final class Metrics {
             "confirmd.reorgs", this, metrics -> (double) metrics.status.get().reorganisations())
         .description("Reorganisations of the applied chain")
         .register(registry);
-    for (State state : State.values()) {
+    for (PaymentState state : PaymentState.values()) {
       gauge(
           "payments",
           "Stored payments",
@@ -140,16 +142,17 @@ public final class Metrics {
     }
   }
 
-  public void happened(EventType type) {
-    requireNonNull(events.get(type)).increment();
-  }
-
-  public void turnedSafeAfter(Duration sinceFirstSeen) {
-    timeToSafe.record(sinceFirstSeen);
-  }
-
-  public void processedBlockIn(Duration sinceAnnounced) {
-    blockProcessing.record(sinceAnnounced);
+  @Override
+  public void stepped(StepResult result, Status after) {
+    Instant now = chainClock.instant();
+    result.events().forEach(event -> requireNonNull(events.get(event.type())).increment());
+    result
+        .turnedSafe()
+        .forEach(
+            payment -> timeToSafe.record(Duration.between(payment.received().firstSeenAt(), now)));
+    if (result.newTip() && after.tip().arrivedAt() != null) {
+      blockProcessing.record(Duration.between(after.tip().receivedAt(), now));
+    }
   }
 
   public void attempted(Deliveries.Attempt attempt) {

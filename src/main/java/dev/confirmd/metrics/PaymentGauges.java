@@ -1,9 +1,9 @@
 package dev.confirmd.metrics;
 
+import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.Race;
-import dev.confirmd.payment.Rules;
-import dev.confirmd.payment.Standing;
 import dev.confirmd.status.Status;
 import dev.confirmd.text.Show;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -30,7 +30,7 @@ final class PaymentGauges {
           "payment",
           payment.id().toString(),
           "watch",
-          Objects.toString(payment.receipt().terms().watchId(), ""));
+          Objects.toString(payment.received().terms().watchId(), ""));
     }
   }
 
@@ -58,13 +58,13 @@ final class PaymentGauges {
             gauge.apply("payment.elapsed.seconds", "The payment's t"),
                 shown -> shown.race().elapsedSeconds(),
             gauge.apply("payment.amount.sats", "The payment's amount"),
-                shown -> shown.payment().receipt().sats(),
+                shown -> shown.payment().received().sats(),
             gauge.apply("payment.threshold.ratio", "The risk below which the payment is safe"),
                 shown -> shown.payment().threshold());
   }
 
   void refresh(Status status, Instant now) {
-    Rules rules = status.rules();
+    PaymentRules rules = status.rules();
     List<Shown> all =
         status.inFlight().stream()
             .map(payment -> new Shown(payment, rules.race(payment, status.chain(), now)))
@@ -73,7 +73,7 @@ final class PaymentGauges {
     List<Shown> largest =
         all.stream()
             .filter(shown -> !isDone(shown.payment(), rules, now))
-            .sorted(Comparator.comparingLong(shown -> -shown.payment().receipt().sats()))
+            .sorted(Comparator.comparingLong(shown -> -shown.payment().received().sats()))
             .limit(maxPayments)
             .toList();
     List<MultiGauge.Row<?>> risks = new ArrayList<>();
@@ -88,7 +88,7 @@ final class PaymentGauges {
               label,
               unsafe.stream()
                   .mapToDouble(
-                      shown -> shown.race().riskAt(share) * shown.payment().receipt().sats())
+                      shown -> shown.race().riskAt(share) * shown.payment().received().sats())
                   .sum()));
     }
     risk.register(risks, true);
@@ -98,7 +98,7 @@ final class PaymentGauges {
             MultiGauge.Row.of(
                 Tags.empty(),
                 unsafe.stream()
-                    .mapToDouble(shown -> (double) shown.payment().receipt().sats())
+                    .mapToDouble(shown -> (double) shown.payment().received().sats())
                     .sum())),
         true);
     perPayment.forEach(
@@ -111,8 +111,8 @@ final class PaymentGauges {
   }
 
   /** Safe, and cleared at every share, for long enough that a dashboard has shown it. */
-  private static boolean isDone(Payment payment, Rules rules, Instant now) {
-    return payment.standing() instanceof Standing.Mined mined
+  private static boolean isDone(Payment payment, PaymentRules rules, Instant now) {
+    return payment.position() instanceof ChainPosition.Mined mined
         && mined.safeAt() != null
         && mined.cleared().keySet().containsAll(rules.attackerShares())
         && Stream.concat(Stream.of(mined.safeAt()), mined.cleared().values().stream())

@@ -1,4 +1,8 @@
-/** Internal. The Prometheus metrics. The number of series is bounded, whatever the traffic. */
+/**
+ * Reports to Prometheus. The number of series is bounded, whatever the traffic.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.metrics;
 

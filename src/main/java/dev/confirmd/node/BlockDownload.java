@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.p2p.PeerTiming;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -26,25 +27,26 @@ final class BlockDownload {
   private static final int WINDOW = 8;
 
   private final HeaderTree tree;
-  private final Collection<Remote> remotes;
-  private final Pace pace;
-  private final Rereading rereading;
+  private final Collection<Peer> peers;
+  private final PeerTiming timing;
+  private final RescanBlocks rescanBlocks;
   private final Map<Sha256Hash, Block> ready = new HashMap<>();
 
-  BlockDownload(HeaderTree tree, Collection<Remote> remotes, Pace pace, Rereading rereading) {
-    this.rereading = rereading;
+  BlockDownload(
+      HeaderTree tree, Collection<Peer> peers, PeerTiming timing, RescanBlocks rescanBlocks) {
+    this.rescanBlocks = rescanBlocks;
     this.tree = tree;
-    this.remotes = remotes;
-    this.pace = pace;
+    this.peers = peers;
+    this.timing = timing;
   }
 
   /** Keeps the block if it is one of the next few. */
-  void received(Session session, Block block, Instant now) {
+  void received(ConnectedPeer connected, Block block, Instant now) {
     Sha256Hash hash = block.header().hash();
-    if (session.requested.remove(hash) != null) {
-      session.madeProgress(now);
-      session.servesOldBlocks |=
-          tree.find(hash).filter(sent -> isPastPromise(session, sent)).isPresent();
+    if (connected.requested.remove(hash) != null) {
+      connected.madeProgress(now);
+      connected.servesOldBlocks |=
+          tree.find(hash).filter(sent -> isPastPromise(connected, sent)).isPresent();
     }
     if (window().stream().anyMatch(next -> next.hash().equals(hash))) {
       ready.put(hash, block);
@@ -56,11 +58,11 @@ final class BlockDownload {
   }
 
   /** The peer has answered its latest poll, so what it has not sent from before, it lacks. */
-  void pollAnswered(Session session, Instant now) {
-    for (var each = session.requested.entrySet().iterator(); each.hasNext(); ) {
-      Map.Entry<Sha256Hash, Session.Request> request = each.next();
-      if (request.getValue().afterPoll() < session.pollsSent()) {
-        session.lacking.put(request.getKey(), now);
+  void pollAnswered(ConnectedPeer connected, Instant now) {
+    for (var each = connected.requested.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<Sha256Hash, ConnectedPeer.Request> request = each.next();
+      if (request.getValue().afterPoll() < connected.pollsSent()) {
+        connected.lacking.put(request.getKey(), now);
         each.remove();
       }
     }
@@ -71,48 +73,49 @@ final class BlockDownload {
     List<ChainBlock> window = window();
     Set<Sha256Hash> hashes = window.stream().map(ChainBlock::hash).collect(Collectors.toSet());
     ready.keySet().retainAll(hashes);
-    List<Session> sessions = Follower.sessionsOf(remotes);
-    sessions.forEach(session -> session.lacking.keySet().retainAll(hashes));
-    Map<Session, List<Sha256Hash>> batches = new LinkedHashMap<>();
-    Instant recently = now.minus(pace.retry());
+    List<ConnectedPeer> connectedPeers = Peer.connectedAmong(peers);
+    connectedPeers.forEach(connected -> connected.lacking.keySet().retainAll(hashes));
+    Map<ConnectedPeer, List<Sha256Hash>> batches = new LinkedHashMap<>();
+    Instant recently = now.minus(timing.retry());
     for (ChainBlock block : window) {
       Sha256Hash hash = block.hash();
       if (ready.containsKey(hash)
-          || sessions.stream()
-              .map(session -> session.requested.get(hash))
+          || connectedPeers.stream()
+              .map(connected -> connected.requested.get(hash))
               .anyMatch(request -> request != null && request.at().isAfter(recently))) {
         continue;
       }
       holders(block).stream()
-          .filter(remote -> !refuses(remote, block))
-          .map(remote -> requireNonNull(remote.session))
+          .filter(peer -> !refuses(peer, block))
+          .map(peer -> requireNonNull(peer.connected))
           .filter(
-              session ->
-                  !session.requested.containsKey(hash)
-                      && !session.lacking.getOrDefault(hash, Instant.EPOCH).isAfter(recently))
+              connected ->
+                  !connected.requested.containsKey(hash)
+                      && !connected.lacking.getOrDefault(hash, Instant.EPOCH).isAfter(recently))
           .min(
               Comparator.comparing(
-                      (Session session) ->
-                          session.lacking.containsKey(hash) || isPastPromise(session, block))
-                  .thenComparing(session -> session.requested.size()))
+                      (ConnectedPeer connected) ->
+                          connected.lacking.containsKey(hash) || isPastPromise(connected, block))
+                  .thenComparing(connected -> connected.requested.size()))
           .ifPresent(
-              session -> {
-                session.requested.put(hash, new Session.Request(now, session.pollsSent()));
-                batches.computeIfAbsent(session, unused -> new ArrayList<>()).add(hash);
+              connected -> {
+                connected.requested.put(
+                    hash, new ConnectedPeer.Request(now, connected.pollsSent()));
+                batches.computeIfAbsent(connected, unused -> new ArrayList<>()).add(hash);
               });
     }
-    batches.forEach((session, batch) -> session.link.requestBlocks(batch));
+    batches.forEach((connected, batch) -> connected.connection.requestBlocks(batch));
   }
 
   /** Whether some peer's chain has the block, and every such peer has failed to give it. */
   boolean isUnavailable(ChainBlock block) {
-    List<Remote> holders = holders(block);
+    List<Peer> holders = holders(block);
     return !holders.isEmpty()
         && holders.stream()
             .allMatch(
-                remote ->
-                    refuses(remote, block)
-                        || requireNonNull(remote.session).lacking.containsKey(block.hash()));
+                peer ->
+                    refuses(peer, block)
+                        || requireNonNull(peer.connected).lacking.containsKey(block.hash()));
   }
 
   /** Whether any connected peer's chain leads through the block. */
@@ -124,23 +127,23 @@ final class BlockDownload {
    * Whether the peer has been asked for a block that a pruned node may hang up on, and has sent
    * none such.
    */
-  boolean askedPastPromise(Session session) {
-    return !session.servesOldBlocks
-        && session.requested.keySet().stream()
+  boolean askedPastPromise(ConnectedPeer connected) {
+    return !connected.servesOldBlocks
+        && connected.requested.keySet().stream()
             .flatMap(hash -> tree.find(hash).stream())
-            .anyMatch(block -> isPastPromise(session, block));
+            .anyMatch(block -> isPastPromise(connected, block));
   }
 
   /** New blocks always come before old ones. */
   private List<ChainBlock> window() {
-    return tree.backlog() > 0 ? tree.upcoming(WINDOW) : rereading.next();
+    return tree.backlog() > 0 ? tree.upcoming(WINDOW) : rescanBlocks.next();
   }
 
-  private List<Remote> holders(ChainBlock block) {
-    return remotes.stream()
+  private List<Peer> holders(ChainBlock block) {
+    return peers.stream()
         .filter(
-            remote -> {
-              ChainBlock last = remote.session == null ? null : remote.session.last;
+            peer -> {
+              ChainBlock last = peer.connected == null ? null : peer.connected.last;
               return last != null
                   && last.height() >= block.height()
                   && (tree.isUpcoming(last)
@@ -149,14 +152,14 @@ final class BlockDownload {
         .toList();
   }
 
-  private static boolean refuses(Remote remote, ChainBlock block) {
-    return remote.refuses.contains(Remote.Risky.OLD_BLOCKS)
-        && isPastPromise(requireNonNull(remote.session), block);
+  private static boolean refuses(Peer peer, ChainBlock block) {
+    return peer.refuses.contains(Peer.Risky.OLD_BLOCKS)
+        && isPastPromise(requireNonNull(peer.connected), block);
   }
 
-  private static boolean isPastPromise(Session session, ChainBlock block) {
+  private static boolean isPastPromise(ConnectedPeer connected, ChainBlock block) {
     int height =
-        Math.max(session.greeting.height(), session.last == null ? 0 : session.last.height());
-    return session.greeting.pruned() && height - block.height() > KEPT_WHEN_PRUNED;
+        Math.max(connected.greeting.height(), connected.last == null ? 0 : connected.last.height());
+    return connected.greeting.pruned() && height - block.height() > KEPT_WHEN_PRUNED;
   }
 }

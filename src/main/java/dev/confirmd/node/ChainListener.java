@@ -24,8 +24,12 @@ public interface ChainListener {
   /** The height of the applied block that it wants to read again next, if any. */
   OptionalInt wantsAgain();
 
-  /** That block. */
-  void readAgain(ChainBlock block, Block contents);
+  /**
+   * That block.
+   *
+   * @param scanned whether it was scanned when it was applied, rather than passed by its header
+   */
+  void readAgain(ChainBlock block, Block contents, boolean scanned);
 
   /**
    * The blocks that lead up to the tree's root, lowest first. It must store them before it returns.

@@ -32,8 +32,8 @@ final class MempoolReading {
   }
 
   /** Whether the peer has yet to show that it has taken our request without hanging up. */
-  boolean isUnacknowledged(Session session) {
-    return session.isAwaiting(askedPoll);
+  boolean isUnacknowledged(ConnectedPeer connected) {
+    return connected.isAwaiting(askedPoll);
   }
 
   void gotList(List<Sha256Hash> txids) {
@@ -55,12 +55,12 @@ final class MempoolReading {
   }
 
   /** Call it while the peer is on our tip. */
-  void proceed(Session session, Duration patience, Instant now) {
-    if (open && !session.isAwaiting(askedPoll) && (listed || !now.isBefore(listDueBy))) {
+  void proceed(ConnectedPeer connected, Duration patience, Instant now) {
+    if (open && !connected.isAwaiting(askedPoll) && (listed || !now.isBefore(listDueBy))) {
       if (fetchedPoll > 0) {
-        open = session.isAwaiting(fetchedPoll);
-      } else if (session.transactions.areAllSent()) {
-        fetchedPoll = session.pollSoon();
+        open = connected.isAwaiting(fetchedPoll);
+      } else if (connected.transactions.areAllSent()) {
+        fetchedPoll = connected.pollSoon();
       }
     }
     if (due && !open) {
@@ -69,8 +69,8 @@ final class MempoolReading {
       listed = false;
       listDueBy = now.plus(patience);
       fetchedPoll = 0;
-      session.link.requestMempool();
-      askedPoll = session.pollSoon();
+      connected.connection.requestMempool();
+      askedPoll = connected.pollSoon();
     }
   }
 }

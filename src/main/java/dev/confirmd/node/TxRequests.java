@@ -2,6 +2,7 @@ package dev.confirmd.node;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.p2p.PeerConnection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -29,7 +30,7 @@ final class TxRequests {
         .forEach(txid -> waiting.merge(txid, announced, Boolean::logicalOr));
   }
 
-  void send(Link link) {
+  void send(PeerConnection connection) {
     List<Sha256Hash> batch =
         waiting.keySet().stream().limit(BATCH - sentSinceBarrier.size()).toList();
     if (!batch.isEmpty()) {
@@ -37,7 +38,7 @@ final class TxRequests {
           txid ->
               sentSinceBarrier.merge(
                   txid, requireNonNull(waiting.remove(txid)), Boolean::logicalOr));
-      link.requestTransactions(batch);
+      connection.requestTransactions(batch);
     }
   }
 

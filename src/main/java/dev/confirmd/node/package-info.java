@@ -1,9 +1,8 @@
 /**
- * Internal. Talks P2P to the configured nodes, and dials nothing else.
+ * Follows the configured nodes: decides what to ask each peer next, and applies the best chain's
+ * blocks in order. All of it runs on the state thread, and none of it touches a socket.
  *
- * <p>{@link dev.confirmd.node.Peers} owns the sockets and bitcoinj's {@code PeerGroup}, and turns
- * what happens on them into {@link dev.confirmd.node.PeerEvent}s. {@link
- * dev.confirmd.node.Follower} takes those on the daemon's one thread, and decides what to ask next.
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.node;

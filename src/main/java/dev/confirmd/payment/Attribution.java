@@ -52,22 +52,22 @@ final class Attribution {
   }
 
   /** Null if the output is not for us. One that replaces a payment is, watched or not. */
-  @Nullable Receipt receiptFor(int vout, Instant now) {
+  @Nullable ReceivedOutput attribute(int vout, Instant now) {
     Tx.Output output = tx.outputs().get(vout);
-    Receipt replaced = conflict.replaced().get(vout);
+    ReceivedOutput replaced = conflict.replaced().get(vout);
     InvoiceTerms invoice = payees.invoiceAt(output.script());
-    Terms plain = plainTerms(output, replaced, invoice);
+    PaymentTerms plain = plainTerms(output, replaced, invoice);
     if (plain == null) {
       return null;
     }
     boolean change = spentFrom.get().contains(output.script());
-    Terms terms = plain;
+    PaymentTerms terms = plain;
     long timelySats = 0;
     if (invoice != null && !change && isNewMoney(output, replaced, invoice)) {
       terms = replaced != null && paysInvoice(replaced) ? replaced.terms() : invoice.terms();
       timelySats = timelySats(output, invoice);
     }
-    return new Receipt(
+    return new ReceivedOutput(
         new Outpoint(tx.txid(), vout),
         output.script(),
         output.sats(),
@@ -78,20 +78,22 @@ final class Attribution {
         change);
   }
 
-  private @Nullable Terms plainTerms(
-      Tx.Output output, @Nullable Receipt replaced, @Nullable InvoiceTerms invoice) {
+  private @Nullable PaymentTerms plainTerms(
+      Tx.Output output, @Nullable ReceivedOutput replaced, @Nullable InvoiceTerms invoice) {
     if (replaced != null && !paysInvoice(replaced)) {
       return replaced.terms();
     }
-    Terms watched = payees.termsFor(output);
+    PaymentTerms watched = payees.termsFor(output);
     if (watched != null) {
       return watched;
     }
-    Terms other = invoice != null ? invoice.terms() : replaced != null ? replaced.terms() : null;
+    PaymentTerms other =
+        invoice != null ? invoice.terms() : replaced != null ? replaced.terms() : null;
     return other == null ? null : other.withoutInvoice();
   }
 
-  private boolean isNewMoney(Tx.Output output, @Nullable Receipt replaced, InvoiceTerms invoice) {
+  private boolean isNewMoney(
+      Tx.Output output, @Nullable ReceivedOutput replaced, InvoiceTerms invoice) {
     if (seenBefore || (block != null && invoice.isNewerThan(block))) {
       return false;
     }
@@ -102,7 +104,7 @@ final class Attribution {
         Stream.concat(Stream.ofNullable(replaced), conflict.doubleSpent().stream())
             .filter(
                 old -> old.script().equals(output.script()) && !paysInvoice(old) && !old.change())
-            .mapToLong(Receipt::sats)
+            .mapToLong(ReceivedOutput::sats)
             .reduce(0, LongMath::saturatedAdd);
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());
   }
@@ -118,7 +120,7 @@ final class Attribution {
                 conflict
                     .beatenAt(script)
                     .filter(Attribution::paysInvoice)
-                    .mapToLong(Receipt::timelySats)
+                    .mapToLong(ReceivedOutput::timelySats)
                     .reduce(0, LongMath::saturatedAdd));
     long taken = Math.min(left, output.sats());
     timelyLeft.put(output.script(), left - taken);
@@ -129,24 +131,24 @@ final class Attribution {
    * What the block shows of a known payment: it may be older than its invoice, or in time. One that
    * comes back after it was lost is offered anew.
    */
-  Receipt mined(Payment payment, Payees all) {
-    Receipt receipt = payment.receipt();
+  ReceivedOutput mined(Payment payment, Payees all) {
+    ReceivedOutput received = payment.received();
     InvoiceTerms invoice =
-        payment.mined() == null && paysInvoice(receipt) ? all.invoiceAt(receipt.script()) : null;
+        payment.mined() == null && paysInvoice(received) ? all.invoiceAt(received.script()) : null;
     if (invoice == null || block == null) {
-      return receipt;
+      return received;
     }
-    Tx.Output output = tx.outputs().get(receipt.id().vout());
+    Tx.Output output = tx.outputs().get(received.id().vout());
     if (invoice.isNewerThan(block)) {
-      Terms watched = all.termsFor(output);
-      return receipt.on(watched != null ? watched : receipt.terms().withoutInvoice());
+      PaymentTerms watched = all.termsFor(output);
+      return received.on(watched != null ? watched : received.terms().withoutInvoice());
     }
     return payment.state().isLost() || invoice.expiresAfter(block)
-        ? receipt.withTimely(timelySats(output, invoice))
-        : receipt;
+        ? received.withTimely(timelySats(output, invoice))
+        : received;
   }
 
-  private static boolean paysInvoice(Receipt receipt) {
-    return receipt.terms().invoiceId() != null;
+  private static boolean paysInvoice(ReceivedOutput received) {
+    return received.terms().invoiceId() != null;
   }
 }

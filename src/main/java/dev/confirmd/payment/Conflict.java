@@ -20,47 +20,48 @@ import java.util.stream.Stream;
  * @param replaced by the index of the winner's output that takes each one's place
  * @param doubleSpent the others
  */
-record Conflict(Map<Integer, Receipt> replaced, List<Receipt> doubleSpent) {
+record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doubleSpent) {
   /**
    * Marks the unconfirmed rivals' payments as lost.
    *
    * @param rivals true for those that conflict directly; one that lost an ancestor is never
    *     replaced
    */
-  static Conflict resolve(Tx winner, Map<Tracked, Boolean> rivals) {
-    List<Slot> beaten = new ArrayList<>();
-    List<Slot> replaceable = new ArrayList<>();
+  static Conflict resolve(Tx winner, Map<TrackedTx, Boolean> rivals) {
+    List<TrackedPayment> beaten = new ArrayList<>();
+    List<TrackedPayment> replaceable = new ArrayList<>();
     rivals.forEach(
         (rival, direct) -> {
-          if (rival.standing() instanceof Standing.Unconfirmed) {
-            rival.become(Standing.Lost.doubleSpent(winner.txid()));
-            beaten.addAll(rival.slots.values());
+          if (rival.position() instanceof ChainPosition.Unconfirmed) {
+            rival.become(ChainPosition.Lost.doubleSpent(winner.txid()));
+            beaten.addAll(rival.payments.values());
             if (direct) {
-              replaceable.addAll(rival.slots.values());
+              replaceable.addAll(rival.payments.values());
             }
           }
         });
-    Map<Integer, Receipt> replaced = replaceable.isEmpty() ? Map.of() : match(winner, replaceable);
+    Map<Integer, ReceivedOutput> replaced =
+        replaceable.isEmpty() ? Map.of() : match(winner, replaceable);
     return new Conflict(
         replaced,
         beaten.stream()
-            .filter(slot -> slot.current.state() == State.DOUBLE_SPENT)
-            .map(slot -> slot.current.receipt())
+            .filter(tracked -> tracked.current.state() == PaymentState.DOUBLE_SPENT)
+            .map(tracked -> tracked.current.received())
             .toList());
   }
 
-  Stream<Receipt> beatenAt(Script script) {
+  Stream<ReceivedOutput> beatenAt(Script script) {
     return Stream.concat(replaced.values().stream(), doubleSpent.stream())
-        .filter(receipt -> receipt.script().equals(script));
+        .filter(received -> received.script().equals(script));
   }
 
   /** Largest first, each taking the smallest output that covers it, matches as many as can be. */
-  private static Map<Integer, Receipt> match(Tx winner, List<Slot> replaceable) {
-    replaceable.sort(Comparator.comparingLong(slot -> -slot.current.receipt().sats()));
+  private static Map<Integer, ReceivedOutput> match(Tx winner, List<TrackedPayment> replaceable) {
+    replaceable.sort(Comparator.comparingLong(tracked -> -tracked.current.received().sats()));
     Map<Script, NavigableMap<Long, Queue<Integer>>> unmatched = outputsByScriptAndAmount(winner);
-    Map<Integer, Receipt> replaced = new HashMap<>();
-    for (Slot slot : replaceable) {
-      Receipt old = slot.current.receipt();
+    Map<Integer, ReceivedOutput> replaced = new HashMap<>();
+    for (TrackedPayment tracked : replaceable) {
+      ReceivedOutput old = tracked.current.received();
       NavigableMap<Long, Queue<Integer>> byAmount =
           unmatched.getOrDefault(old.script(), new TreeMap<>());
       Map.Entry<Long, Queue<Integer>> enough = byAmount.ceilingEntry(old.sats());
@@ -69,7 +70,7 @@ record Conflict(Map<Integer, Receipt> replaced, List<Receipt> doubleSpent) {
         if (enough.getValue().isEmpty()) {
           byAmount.remove(enough.getKey());
         }
-        slot.become(Standing.Lost.replaced(new Outpoint(winner.txid(), vout)));
+        tracked.become(ChainPosition.Lost.replaced(new Outpoint(winner.txid(), vout)));
         replaced.put(vout, old);
       }
     }

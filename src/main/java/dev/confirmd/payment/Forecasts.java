@@ -12,15 +12,15 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** Forecasts at one tip and one moment. Payments in the same position share the work. */
-final class Forecasts {
+public final class Forecasts {
   private record Position(Policy policy, int confirmations, Duration elapsed) {}
 
-  private final Rules rules;
+  private final PaymentRules rules;
   private final Supplier<Duration> sinceTip;
   private final Map<Position, Optional<Forecast>> known = new HashMap<>();
 
   /** Takes the time that a clock which started at the tip would show. */
-  Forecasts(Rules rules, Supplier<Duration> sinceTip) {
+  public Forecasts(PaymentRules rules, Supplier<Duration> sinceTip) {
     this.rules = rules;
     this.sinceTip = Suppliers.memoize(sinceTip::get)::get;
   }
@@ -29,7 +29,7 @@ final class Forecasts {
    * Nothing for a payment that is not waiting, or will probably wait for ever. With a rival, it is
    * the longer of the wait for its own race and the wait for the rival to fall behind.
    */
-  Optional<Forecast> of(Payment payment, Race race) {
+  public Optional<Forecast> of(Payment payment, Race race) {
     if (!payment.state().isPending() || race.rivals().stream().anyMatch(Race.Rival::ahead)) {
       return Optional.empty();
     }
@@ -39,7 +39,7 @@ final class Forecasts {
             .withAttackerShare(race.policy().attackerShare())
             .withModel(race.policy().model())
             .withMaxRisk(payment.threshold())
-            .withMinConfirmations(rules.confirmationsNeeded(payment.receipt()));
+            .withMinConfirmations(rules.confirmationsNeeded(payment.received()));
     Optional<Forecast> own =
         known.computeIfAbsent(
             new Position(

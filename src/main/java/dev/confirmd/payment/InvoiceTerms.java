@@ -11,7 +11,8 @@ import java.time.Instant;
  * @param terms those of a payment that does
  * @param closed whether its time has been found to be up
  */
-public record InvoiceTerms(Terms terms, Creation created, Instant expiresAt, boolean closed) {
+public record InvoiceTerms(
+    PaymentTerms terms, Creation created, Instant expiresAt, boolean closed) {
   /**
    * When an invoice was made.
    *

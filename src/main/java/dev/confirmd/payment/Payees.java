@@ -10,7 +10,7 @@ public interface Payees {
   boolean mayHave(long fingerprint);
 
   /** The terms of the watch that takes an output, if one does. */
-  @Nullable Terms termsFor(Tx.Output output);
+  @Nullable PaymentTerms termsFor(Tx.Output output);
 
   /** The invoice that has this script, if one does. */
   @Nullable InvoiceTerms invoiceAt(Script script);

@@ -8,25 +8,25 @@ import org.jspecify.annotations.Nullable;
  *
  * @param threshold the risk to get below. It follows the stake until the payment is safe.
  */
-public record Payment(Receipt receipt, Standing standing, double threshold) {
+public record Payment(ReceivedOutput received, ChainPosition position, double threshold) {
   public Outpoint id() {
-    return receipt.id();
+    return received.id();
   }
 
-  public State state() {
-    return standing.state();
+  public PaymentState state() {
+    return position.state();
   }
 
   /** Its place in the best chain, if it has one. */
-  public Standing.@Nullable Mined mined() {
-    return standing instanceof Standing.Mined mined ? mined : null;
+  public ChainPosition.@Nullable Mined mined() {
+    return position instanceof ChainPosition.Mined mined ? mined : null;
   }
 
-  Payment with(Standing newStanding) {
-    return newStanding.equals(standing) ? this : new Payment(receipt, newStanding, threshold);
+  Payment with(ChainPosition newPosition) {
+    return newPosition.equals(position) ? this : new Payment(received, newPosition, threshold);
   }
 
   Payment withThreshold(double newThreshold) {
-    return newThreshold == threshold ? this : new Payment(receipt, standing, newThreshold);
+    return newThreshold == threshold ? this : new Payment(received, position, newThreshold);
   }
 }

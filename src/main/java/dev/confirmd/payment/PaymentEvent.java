@@ -1,5 +1,6 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.event.EventType;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 

@@ -56,7 +56,7 @@ public record Race(
   }
 
   /** The rival that the risk at this share comes from, unless it is the payment's own. */
-  Optional<Rival> rivalAt(double attackerShare) {
+  public Optional<Rival> rivalAt(double attackerShare) {
     return rivals.stream()
         .max(Comparator.comparingDouble(rival -> riskFrom(rival, attackerShare)))
         .filter(rival -> riskFrom(rival, attackerShare) > ownRisk(attackerShare));

@@ -29,11 +29,11 @@ public final class RiskCurve {
    */
   public static List<Point> of(
       Payment payment,
-      Rules rules,
+      PaymentRules rules,
       ChainView view,
       BiFunction<Integer, Integer, List<ChainBlock>> chain,
       Instant now) {
-    Standing.Mined mined = payment.mined();
+    ChainPosition.Mined mined = payment.mined();
     List<ChainBlock> blocks =
         mined == null ? List.of() : chain.apply(mined.height(), mined.height() + MAX_BLOCKS);
     List<Instant> ends = arrivals(blocks, now);
@@ -41,7 +41,7 @@ public final class RiskCurve {
 
     List<Point> points = new ArrayList<>();
     points.add(
-        new Point(Collections.min(List.of(payment.receipt().firstSeenAt(), ends.get(0))), 0, 1));
+        new Point(Collections.min(List.of(payment.received().firstSeenAt(), ends.get(0))), 0, 1));
     points.add(new Point(ends.get(0), 0, 1));
     for (int z = 1; z <= Math.min(blocks.size(), MAX_BLOCKS); z++) {
       Instant from = ends.get(z - 1);

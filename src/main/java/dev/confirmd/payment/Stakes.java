@@ -18,26 +18,26 @@ final class Stakes {
   private final Map<Script, Long> byScript = new HashMap<>();
   private final Map<Both, Long> byBoth = new HashMap<>();
 
-  Stakes(List<Slot> pending) {
-    for (Slot slot : pending) {
-      Receipt receipt = slot.current.receipt();
-      long sats = receipt.change() ? 0 : receipt.sats();
-      byTx.merge(receipt.id().txid(), sats, Stakes::add);
-      byScript.merge(receipt.script(), sats, Stakes::add);
-      byBoth.merge(both(receipt), sats, Stakes::add);
+  Stakes(List<TrackedPayment> pending) {
+    for (TrackedPayment tracked : pending) {
+      ReceivedOutput received = tracked.current.received();
+      long sats = received.change() ? 0 : received.sats();
+      byTx.merge(received.id().txid(), sats, Stakes::add);
+      byScript.merge(received.script(), sats, Stakes::add);
+      byBoth.merge(both(received), sats, Stakes::add);
     }
   }
 
-  long of(Receipt receipt) {
+  long of(ReceivedOutput received) {
     long otherScripts =
-        byTx.getOrDefault(receipt.id().txid(), 0L) - byBoth.getOrDefault(both(receipt), 0L);
+        byTx.getOrDefault(received.id().txid(), 0L) - byBoth.getOrDefault(both(received), 0L);
     return Math.max(
-        receipt.terms().invoiceSats(),
-        add(otherScripts, byScript.getOrDefault(receipt.script(), 0L)));
+        received.terms().invoiceSats(),
+        add(otherScripts, byScript.getOrDefault(received.script(), 0L)));
   }
 
-  private static Both both(Receipt receipt) {
-    return new Both(receipt.id().txid(), receipt.script());
+  private static Both both(ReceivedOutput received) {
+    return new Both(received.id().txid(), received.script());
   }
 
   /** A peer can invent unconfirmed amounts without end, and the sum must not wrap. */

@@ -1,7 +1,9 @@
 /**
- * Internal. The life of a payment: observations and a time go in, changes and events come out. It
- * has no threads or clock, and reads what is stored only through {@link
- * dev.confirmd.payment.History}.
+ * Decides each payment's state, and when it is safe: transactions, blocks and a time go in, changes
+ * and events come out. It has no threads or clock, and reads what is stored only through {@link
+ * dev.confirmd.payment.PaymentArchive}.
+ *
+ * <p>Internal.
  */
 @NullMarked
 package dev.confirmd.payment;

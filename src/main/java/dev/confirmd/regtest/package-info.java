@@ -1,4 +1,8 @@
-/** Internal. Made-up regtest blocks and transactions. No I/O. */
+/**
+ * Makes up regtest blocks and transactions, for the demo and the tests. It does no I/O.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.regtest;
 

@@ -1,5 +1,6 @@
 /**
- * The chance of a double spend, from a payment's confirmations and the time that they took.
+ * Computes the chance of a double spend, from a payment's confirmations and the time that they
+ * took.
  *
  * <pre>{@code
  * double risk = Model.RACE.risk(3, 0.1, 1500); // 3 blocks in 25 minutes, against 10%: 0.00834

@@ -4,8 +4,8 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.Rules;
-import dev.confirmd.payment.State;
+import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.payment.PaymentState;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
@@ -24,7 +24,7 @@ import java.util.Map;
 public record Status(
     Network network,
     boolean leads,
-    Rules rules,
+    PaymentRules rules,
     Instant inSyncUntil,
     ChainView chain,
     List<PeerStatus> peers,
@@ -32,10 +32,10 @@ public record Status(
     long reorganisations,
     List<Payment> inFlight,
     int rivalled,
-    Map<State, Long> payments) {
+    Map<PaymentState, Long> payments) {
   /** That of an instance that does not lead. */
   public static Status idle(
-      Network network, Rules rules, ChainBlock tip, List<PeerStatus> peers, Problem why) {
+      Network network, PaymentRules rules, ChainBlock tip, List<PeerStatus> peers, Problem why) {
     return new Status(
         network,
         false,

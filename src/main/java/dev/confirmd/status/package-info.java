@@ -1,4 +1,8 @@
-/** Internal. What the daemon's thread publishes for the others to read. All of it is immutable. */
+/**
+ * Holds what the state thread publishes for the others to read. All of it is immutable.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.status;
 

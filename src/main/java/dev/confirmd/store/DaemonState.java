@@ -22,7 +22,7 @@ final class DaemonState {
   }
 
   /** Allows for a restore since the last step. */
-  static Resumed resume(Database sql, Instant now) {
+  static SavedProgress resume(Database sql, Instant now) {
     if (sql.number("SELECT COUNT(*) FROM daemon_state WHERE is_backup") > 0) {
       // Microseconds since 1970 are past what the original, or an earlier restore, can have
       // reached, and are still exact as a JavaScript number.
@@ -36,7 +36,7 @@ final class DaemonState {
     return sql.find(
             "SELECT * FROM daemon_state",
             row ->
-                new Resumed(
+                new SavedProgress(
                     new ScanStart(
                         Database.optionalInt(row, "scan_height"), Database.time(row, "scan_time")),
                     Database.time(row, "last_step_at"),
@@ -50,7 +50,7 @@ final class DaemonState {
     return sql.number("SELECT last_sequence FROM daemon_state");
   }
 
-  static void advance(Database sql, Step step, int events) {
+  static void advance(Database sql, StepChanges step, int events) {
     sql.execute(
         "UPDATE daemon_state SET scan_height = ?, scan_time = ?, last_step_at = ?, last_sequence = last_sequence + ?",
         step.scan().height(),

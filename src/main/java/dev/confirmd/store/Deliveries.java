@@ -1,5 +1,9 @@
 package dev.confirmd.store;
 
+import com.google.common.collect.Lists;
+import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.StoredEvent;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -16,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 public final class Deliveries {
   /** A delivery whose turn it is. */
   public record Due(
-      String webhookId, Event event, int attempts, @Nullable Instant firstAttemptAt) {}
+      String webhookId, StoredEvent event, int attempts, @Nullable Instant firstAttemptAt) {}
 
   /**
    * The end of one attempt.
@@ -29,7 +33,10 @@ public final class Deliveries {
   /** How many deliveries to a webhook are pending, and since when. */
   public record Backlog(long count, Instant oldest) {}
 
+  /** One subject's deliveries to one webhook, which go in order. */
   private record Line(String webhookId, String subject) {}
+
+  private record Waiting(Line line, long sequence, EventType type, Instant since) {}
 
   private static final String ENQUEUE =
       """
@@ -100,15 +107,13 @@ public final class Deliveries {
   }
 
   /** Sends an event once more, with its retries afresh. It must not be superseded. */
-  public void again(Event event, String webhookId, Instant now) {
+  public void again(StoredEvent event, String webhookId, Instant now) {
+    Line line = new Line(webhookId, event.subject());
     database.run(
         () -> {
           database.execute(
-              ENQUEUE,
-              toEnqueue(
-                  new Numbered(event.sequence(), event.id(), event.type(), event.subject(), now),
-                  webhookId));
-          callNext(List.of(new Line(webhookId, event.subject())));
+              ENQUEUE, toEnqueue(new Waiting(line, event.sequence(), event.type(), now)));
+          callNext(List.of(line));
         });
   }
 
@@ -125,18 +130,22 @@ public final class Deliveries {
         row -> new Backlog(row.getLong("pending"), Database.time(row, "oldest")));
   }
 
-  /** Takes the events just appended, each beside its draft. */
-  void enqueue(List<Numbered> events, List<NewEvent> drafts) {
-    List<Map.Entry<Numbered, String>> addressed = new ArrayList<>();
-    Set<Line> lines = new LinkedHashSet<>();
-    for (int i = 0; i < events.size(); i++) {
-      for (String webhookId : drafts.get(i).webhookIds()) {
-        addressed.add(Map.entry(events.get(i), webhookId));
-        lines.add(new Line(webhookId, events.get(i).subject()));
+  /** Takes the events just appended. */
+  void enqueue(List<CommittedEvent> events) {
+    List<Waiting> added = new ArrayList<>();
+    for (CommittedEvent event : events) {
+      for (String webhookId : event.content().webhookIds()) {
+        added.add(
+            new Waiting(
+                new Line(webhookId, event.subject()),
+                event.sequence(),
+                event.type(),
+                event.timestamp()));
       }
     }
-    database.batch(ENQUEUE, addressed, each -> toEnqueue(each.getKey(), each.getValue()));
-    for (Numbered event : events) {
+    database.batch(ENQUEUE, added, Deliveries::toEnqueue);
+    Set<Line> lines = new LinkedHashSet<>(Lists.transform(added, Waiting::line));
+    for (CommittedEvent event : events) {
       if (!event.type().takesBack().isEmpty()) {
         lines.addAll(supersede(event));
       }
@@ -144,19 +153,19 @@ public final class Deliveries {
     callNext(lines);
   }
 
-  private static @Nullable Object[] toEnqueue(Numbered event, String webhookId) {
+  private static @Nullable Object[] toEnqueue(Waiting delivery) {
     return Database.values(
-        webhookId,
-        event.sequence(),
-        event.subject(),
-        event.type().isGoodNews(),
-        event.timestamp().toEpochMilli());
+        delivery.line().webhookId(),
+        delivery.sequence(),
+        delivery.line().subject(),
+        delivery.type().isGoodNews(),
+        delivery.since().toEpochMilli());
   }
 
   /**
    * Covers every webhook, also one that is not configured just now. Returns the lines that moved.
    */
-  private List<Line> supersede(Numbered by) {
+  private List<Line> supersede(CommittedEvent by) {
     return database.list(
         """
         UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL

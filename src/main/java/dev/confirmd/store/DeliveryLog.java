@@ -35,8 +35,8 @@ public final class DeliveryLog {
       @Nullable DeliveryState state,
       long cursor,
       int limit) {
-    Listing listing =
-        new Listing(VIEW)
+    PageQuery listing =
+        new PageQuery(VIEW)
             .where("event_id", eventId)
             .where("state", state == null ? null : state.name().toLowerCase(Locale.ROOT))
             .where("webhook_id", webhookId);

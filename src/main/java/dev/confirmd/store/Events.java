@@ -3,7 +3,10 @@ package dev.confirmd.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.Lists;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.NewEvent;
+import dev.confirmd.event.StoredEvent;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -32,7 +35,7 @@ public final class Events {
   }
 
   /** Oldest first, from just after the sequence. */
-  public Page<Event> after(long sequence, int limit) {
+  public Page<StoredEvent> after(long sequence, int limit) {
     return Page.of(
         database.list(
             "SELECT * FROM events WHERE sequence > ? ORDER BY sequence LIMIT ?",
@@ -43,7 +46,7 @@ public final class Events {
   }
 
   /** Newest first. */
-  public List<Event> newest(int limit, Set<EventType> leftOut) {
+  public List<StoredEvent> newest(int limit, Set<EventType> leftOut) {
     return database.list(
         "SELECT * FROM events WHERE type NOT IN ("
             + Database.marks(leftOut.size())
@@ -57,11 +60,11 @@ public final class Events {
     return DaemonState.lastSequence(database);
   }
 
-  public Optional<Event> find(String id) {
+  public Optional<StoredEvent> find(String id) {
     return database.find("SELECT * FROM events WHERE id = ?", Events::read, id);
   }
 
-  public Optional<Event> lastAbout(String subject) {
+  public Optional<StoredEvent> lastAbout(String subject) {
     return database.find(
         "SELECT * FROM events WHERE subject = ? ORDER BY sequence DESC LIMIT 1",
         Events::read,
@@ -69,19 +72,20 @@ public final class Events {
   }
 
   /** Numbers the events, and marks the good news that they take back. */
-  List<Numbered> append(List<NewEvent> drafts, long lastSequence, Instant now) {
-    List<String> firstIds = drafts.stream().map(draft -> id(draft, 1)).toList();
-    Set<String> taken = stored(firstIds);
-    List<Numbered> events = new ArrayList<>();
-    List<Map.Entry<Numbered, EventType>> takenBack = new ArrayList<>();
-    for (NewEvent draft : drafts) {
-      String id = firstIds.get(events.size());
+  List<CommittedEvent> append(List<NewEvent> added, long lastSequence, Instant now) {
+    List<Map.Entry<String, NewEvent>> withFirstIds =
+        added.stream().map(event -> Map.entry(id(event, 1), event)).toList();
+    Set<String> taken = stored(Lists.transform(withFirstIds, Map.Entry::getKey));
+    List<CommittedEvent> events = new ArrayList<>();
+    List<Map.Entry<CommittedEvent, EventType>> takenBack = new ArrayList<>();
+    long sequence = lastSequence;
+    for (Map.Entry<String, NewEvent> next : withFirstIds) {
+      String id = next.getKey();
       for (int occurrence = 2; !taken.add(id); occurrence++) {
-        id = id(draft, occurrence);
+        id = id(next.getValue(), occurrence);
         taken.addAll(stored(List.of(id)));
       }
-      Numbered event =
-          new Numbered(lastSequence + events.size() + 1, id, draft.type(), draft.subject(), now);
+      CommittedEvent event = new CommittedEvent(++sequence, id, now, next.getValue());
       events.add(event);
       event.type().takesBack().forEach(type -> takenBack.add(Map.entry(event, type)));
     }
@@ -95,7 +99,7 @@ public final class Events {
                 event.type().id(),
                 event.subject(),
                 now.toEpochMilli(),
-                drafts.get((int) (event.sequence() - lastSequence - 1)).data().get()));
+                event.content().data().get()));
     database.batch(
         "UPDATE events SET superseded_by = ? WHERE subject = ? AND sequence < ? AND type = ? AND superseded_by IS NULL",
         takenBack,
@@ -125,8 +129,8 @@ public final class Events {
     return "evt_" + HexFormat.of().formatHex(Sha256Hash.hash(facts.getBytes(UTF_8)), 0, ID_BYTES);
   }
 
-  static Event read(ResultSet row) throws SQLException {
-    return new Event(
+  static StoredEvent read(ResultSet row) throws SQLException {
+    return new StoredEvent(
         row.getLong("sequence"),
         row.getString("id"),
         EventType.of(row.getString("type")),

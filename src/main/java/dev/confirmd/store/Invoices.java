@@ -1,13 +1,13 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.invoice.Account;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceArchive;
+import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
 import dev.confirmd.payment.InvoiceTerms;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -31,10 +31,10 @@ public final class Invoices implements InvoiceArchive {
   }
 
   @Override
-  public Optional<Account> find(String id) {
+  public Optional<InvoiceBalance> find(String id) {
     return database
         .find("SELECT * FROM invoices WHERE id = ?", Invoices::read, id)
-        .map(this::account);
+        .map(this::balance);
   }
 
   @Override
@@ -86,13 +86,13 @@ public final class Invoices implements InvoiceArchive {
   }
 
   /** Newest first, from just before the cursor. A null filter matches all. */
-  public Page<Account> page(
+  public Page<InvoiceBalance> page(
       @Nullable InvoiceState state, @Nullable String watchId, long cursor, int limit) {
-    Listing listing =
-        new Listing("invoices")
+    PageQuery listing =
+        new PageQuery("invoices")
             .where("state", state == null ? null : state.id())
             .where("watch_id", watchId);
-    return listing.newestFirst(database, cursor, limit, Invoices::read).map(this::account);
+    return listing.newestFirst(database, cursor, limit, Invoices::read).map(this::balance);
   }
 
   public void insert(Invoice invoice) {
@@ -134,8 +134,8 @@ public final class Invoices implements InvoiceArchive {
                 invoice.id()));
   }
 
-  private Account account(Invoice invoice) {
-    return new Account(invoice, payments.ofInvoice(invoice.id()));
+  private InvoiceBalance balance(Invoice invoice) {
+    return new InvoiceBalance(invoice, payments.ofInvoice(invoice.id()));
   }
 
   private static Invoice read(ResultSet row) throws SQLException {

@@ -24,7 +24,7 @@ public final class Lease implements AutoCloseable {
 
   Lease(Database database, Network network) {
     this.database = database;
-    this.store = new Store(database, network, Upkeep.NONE);
+    this.store = new Store(database, network, Maintenance.NONE);
     beat();
     Thread heart = new Thread(this::keepBeating, "heartbeat");
     heart.setDaemon(true);

@@ -6,11 +6,11 @@ import com.google.common.base.Splitter;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.chain.ClockStart;
+import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.Receipt;
-import dev.confirmd.payment.Standing;
-import dev.confirmd.payment.State;
-import dev.confirmd.payment.Terms;
+import dev.confirmd.payment.PaymentState;
+import dev.confirmd.payment.PaymentTerms;
+import dev.confirmd.payment.ReceivedOutput;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -59,51 +59,51 @@ final class PaymentRows {
   private PaymentRows() {}
 
   static Object[] toInsert(Payment payment) {
-    Receipt receipt = payment.receipt();
-    Terms terms = receipt.terms();
+    ReceivedOutput received = payment.received();
+    PaymentTerms terms = received.terms();
     return new Object[] {
-      receipt.id().txidText(),
-      receipt.id().vout(),
-      receipt.script().toString(),
+      received.id().txidText(),
+      received.id().vout(),
+      received.script().toString(),
       terms.address(),
-      receipt.sats(),
-      receipt.coinbase(),
+      received.sats(),
+      received.coinbase(),
       terms.watchId(),
       terms.policy(),
       terms.metadata(),
       terms.invoiceId(),
       terms.invoiceSats(),
       terms.origin().name().toLowerCase(Locale.ROOT),
-      receipt.firstSeenAt().toEpochMilli(),
-      receipt.timelySats(),
-      receipt.change(),
+      received.firstSeenAt().toEpochMilli(),
+      received.timelySats(),
+      received.change(),
       payment.state().id(),
       payment.threshold()
     };
   }
 
-  static @Nullable Object[] toRevise(Receipt receipt) {
-    Terms terms = receipt.terms();
+  static @Nullable Object[] toRevise(ReceivedOutput received) {
+    PaymentTerms terms = received.terms();
     return Database.values(
         terms.watchId(),
         terms.policy(),
         terms.metadata(),
         terms.invoiceId(),
         terms.invoiceSats(),
-        receipt.timelySats(),
-        receipt.change(),
-        receipt.id().txidText(),
-        receipt.id().vout());
+        received.timelySats(),
+        received.change(),
+        received.id().txidText(),
+        received.id().vout());
   }
 
   static Object[] toUpdate(Payment payment) {
     List<@Nullable Object> values =
         new ArrayList<>(List.of(payment.state().id(), payment.threshold()));
     values.add(
-        payment.standing() instanceof Standing.Unconfirmed waiting
+        payment.position() instanceof ChainPosition.Unconfirmed waiting
             ? waiting.since().toEpochMilli()
             : null);
-    if (payment.standing() instanceof Standing.Mined mined) {
+    if (payment.position() instanceof ChainPosition.Mined mined) {
       values.addAll(
           Arrays.asList(
               mined.height(),
@@ -121,11 +121,11 @@ final class PaymentRows {
       values.addAll(Collections.nCopies(MINED_COLUMNS, null));
     }
     values.add(
-        payment.standing() instanceof Standing.Lost lost
+        payment.position() instanceof ChainPosition.Lost lost
             ? Objects.toString(lost.replacedBy(), null)
             : null);
     values.add(
-        payment.standing() instanceof Standing.Lost lost
+        payment.position() instanceof ChainPosition.Lost lost
             ? Objects.toString(lost.conflictTxid(), null)
             : null);
     values.addAll(List.of(payment.id().txidText(), payment.id().vout()));
@@ -133,17 +133,17 @@ final class PaymentRows {
   }
 
   static Payment read(ResultSet row) throws SQLException {
-    Terms terms =
-        new Terms(
+    PaymentTerms terms =
+        new PaymentTerms(
             row.getString("address"),
             row.getString("watch_id"),
             row.getString("policy"),
             row.getString("metadata"),
             row.getString("invoice_id"),
             row.getLong("invoice_sats"),
-            Terms.Origin.valueOf(row.getString("origin").toUpperCase(Locale.ROOT)));
-    Receipt receipt =
-        new Receipt(
+            PaymentTerms.Origin.valueOf(row.getString("origin").toUpperCase(Locale.ROOT)));
+    ReceivedOutput received =
+        new ReceivedOutput(
             new Outpoint(Sha256Hash.wrap(row.getString("txid")), row.getInt("vout")),
             Script.fromHex(row.getString("script")),
             row.getLong("amount_sats"),
@@ -152,18 +152,18 @@ final class PaymentRows {
             Database.time(row, "first_seen_at"),
             row.getLong("timely_sats"),
             row.getBoolean("is_change"));
-    return new Payment(receipt, standing(row), row.getDouble("threshold"));
+    return new Payment(received, position(row), row.getDouble("threshold"));
   }
 
-  private static Standing standing(ResultSet row) throws SQLException {
-    State state = State.of(row.getString("state"));
-    if (state == State.SEEN) {
-      return new Standing.Unconfirmed(Database.time(row, "unconfirmed_since"));
+  private static ChainPosition position(ResultSet row) throws SQLException {
+    PaymentState state = PaymentState.of(row.getString("state"));
+    if (state == PaymentState.SEEN) {
+      return new ChainPosition.Unconfirmed(Database.time(row, "unconfirmed_since"));
     }
     if (state.isLost()) {
       String replacedBy = row.getString("replaced_by");
       String conflict = row.getString("conflict_txid");
-      return new Standing.Lost(
+      return new ChainPosition.Lost(
           state,
           replacedBy == null ? null : Outpoint.parse(replacedBy).orElseThrow(),
           conflict == null ? null : Sha256Hash.wrap(conflict));
@@ -179,7 +179,7 @@ final class PaymentRows {
                 Collectors.toUnmodifiableMap(
                     share -> Double.valueOf(share.getKey()),
                     share -> Instant.ofEpochMilli(Long.parseLong(share.getValue()))));
-    return new Standing.Mined(
+    return new ChainPosition.Mined(
         state,
         row.getInt("block_height"),
         Sha256Hash.wrap(row.getString("block_hash")),

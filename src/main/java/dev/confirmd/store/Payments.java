@@ -3,11 +3,11 @@ package dev.confirmd.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.payment.Changes;
-import dev.confirmd.payment.History;
 import dev.confirmd.payment.Payment;
-import dev.confirmd.payment.State;
-import dev.confirmd.payment.TxRecord;
+import dev.confirmd.payment.PaymentArchive;
+import dev.confirmd.payment.PaymentChanges;
+import dev.confirmd.payment.PaymentState;
+import dev.confirmd.payment.StoredTx;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -19,13 +19,13 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /** The payments, and the transactions that they are in. */
-public final class Payments implements History {
+public final class Payments implements PaymentArchive {
   /** What a listed payment must match. Null matches all. */
   public record Filter(
       @Nullable String watchId,
       @Nullable String invoiceId,
       @Nullable String address,
-      @Nullable State state) {
+      @Nullable PaymentState state) {
     public static final Filter ALL = new Filter(null, null, null, null);
   }
 
@@ -39,7 +39,7 @@ public final class Payments implements History {
   }
 
   @Override
-  public List<TxRecord> inFlight() {
+  public List<StoredTx> inFlight() {
     return transactions(
         "txid IN (SELECT txid FROM payments WHERE state IN ('seen', 'confirming', 'safe'))");
   }
@@ -63,12 +63,12 @@ public final class Payments implements History {
   }
 
   @Override
-  public List<TxRecord> minedAbove(int height) {
+  public List<StoredTx> minedAbove(int height) {
     return transactions("txid IN (SELECT txid FROM payments WHERE block_height > ?)", height);
   }
 
   @Override
-  public Optional<TxRecord> find(Sha256Hash txid) {
+  public Optional<StoredTx> find(Sha256Hash txid) {
     return transactions("txid = ?", txid.toString()).stream().findFirst();
   }
 
@@ -83,14 +83,14 @@ public final class Payments implements History {
 
   /** Newest first, from just before the cursor. */
   public Page<Payment> page(Filter filter, long cursor, int limit) {
-    State state = filter.state();
+    PaymentState state = filter.state();
     // Nearly every payment is final, and few are in any other state.
-    return new Listing("payments")
+    return new PageQuery("payments")
         .where("invoice_id", filter.invoiceId())
-        .where("state", state == null || state == State.FINAL ? null : state.id())
+        .where("state", state == null || state == PaymentState.FINAL ? null : state.id())
         .where("address", filter.address())
         .where("watch_id", filter.watchId())
-        .where("state", state == State.FINAL ? state.id() : null)
+        .where("state", state == PaymentState.FINAL ? state.id() : null)
         .newestFirst(database, cursor, limit, PaymentRows::read);
   }
 
@@ -126,14 +126,14 @@ public final class Payments implements History {
   }
 
   /** How many payments are in each state that has any. */
-  public Map<State, Long> countByState() {
+  public Map<PaymentState, Long> countByState() {
     return database.map(
         "SELECT state, COUNT(*) FROM payments GROUP BY state",
-        row -> State.of(row.getString(1)),
+        row -> PaymentState.of(row.getString(1)),
         row -> row.getLong(2));
   }
 
-  void save(Changes changes) {
+  void save(PaymentChanges changes) {
     database.batch(
         "INSERT INTO transactions (txid, claims) VALUES (?, ?) ON CONFLICT (txid) DO UPDATE SET claims = excluded.claims",
         changes.claims().entrySet(),
@@ -148,15 +148,15 @@ public final class Payments implements History {
             .filter(
                 change ->
                     change.before() != null
-                        && !change.before().receipt().equals(change.after().receipt()))
+                        && !change.before().received().equals(change.after().received()))
             .toList(),
-        change -> PaymentRows.toRevise(change.after().receipt()));
+        change -> PaymentRows.toRevise(change.after().received()));
     database.batch(
         PaymentRows.UPDATE, changes.payments(), change -> PaymentRows.toUpdate(change.after()));
   }
 
-  private List<TxRecord> transactions(String condition, Object... values) {
-    Map<Sha256Hash, TxRecord> records = new LinkedHashMap<>();
+  private List<StoredTx> transactions(String condition, Object... values) {
+    Map<Sha256Hash, StoredTx> records = new LinkedHashMap<>();
     database.each(
         "SELECT * FROM payments JOIN transactions USING (txid) WHERE "
             + condition
@@ -167,7 +167,7 @@ public final class Payments implements History {
           if (!records.containsKey(txid)) {
             records.put(
                 txid,
-                new TxRecord(txid, PaymentRows.unpack(row.getBytes("claims")), new ArrayList<>()));
+                new StoredTx(txid, PaymentRows.unpack(row.getBytes("claims")), new ArrayList<>()));
           }
           requireNonNull(records.get(txid)).payments().add(payment);
         },

@@ -119,8 +119,8 @@ public final class Postgres implements AutoCloseable {
             + (state.equals(UNREACHABLE) ? ": check that a primary PostgreSQL listens there" : ""));
   }
 
-  public Reader reader() {
-    return new Reader(
+  public StoreReader reader() {
+    return new StoreReader(
         () ->
             connect(
                 READER_PATIENCE_SECONDS,

@@ -30,8 +30,8 @@ final class Sqlite {
     return database;
   }
 
-  static Upkeep upkeep(Database writer) {
-    return new Upkeep() {
+  static Maintenance maintenance(Database writer) {
+    return new Maintenance() {
       @Override
       public void tidy() {
         writer.number("PRAGMA wal_checkpoint(PASSIVE)");

@@ -3,6 +3,7 @@ package dev.confirmd.store;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.Checkpoints;
 import dev.confirmd.chain.ScanStart;
+import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The database. A step's tip, payments, events and deliveries commit together or not at all.
  *
- * <p>Everything that writes shares this one connection. Everyone else has a {@link Reader}.
+ * <p>Everything that writes shares this one connection. Everyone else has a {@link StoreReader}.
  */
 public final class Store implements AutoCloseable {
   /** The tables, as one connection sees them. */
@@ -43,8 +44,8 @@ public final class Store implements AutoCloseable {
           new Policies(database));
     }
 
-    public Extent extent() {
-      return new Extent(events.lastSequence(), invoices.count());
+    public StoreSize size() {
+      return new StoreSize(events.lastSequence(), invoices.count());
     }
   }
 
@@ -52,12 +53,12 @@ public final class Store implements AutoCloseable {
 
   private final Database writer;
   private final Tables writing;
-  private final Upkeep upkeep;
+  private final Maintenance maintenance;
 
-  Store(Database writer, Network network, Upkeep upkeep) {
+  Store(Database writer, Network network, Maintenance maintenance) {
     this.writer = writer;
     this.writing = Tables.of(writer, network);
-    this.upkeep = upkeep;
+    this.maintenance = maintenance;
   }
 
   /** Opens the folder's database, making or migrating it as needed. */
@@ -68,7 +69,7 @@ public final class Store implements AutoCloseable {
       Sqlite.requireUsable(file, network);
       Sqlite.migrate(file);
       Database writer = Sqlite.writer(file);
-      return new Store(writer, network, Sqlite.upkeep(writer));
+      return new Store(writer, network, Sqlite.maintenance(writer));
     } catch (StoreFailure | FlywayException e) {
       throw new IllegalStateException(
           "cannot open "
@@ -81,7 +82,7 @@ public final class Store implements AutoCloseable {
 
   /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
   public void tidy() {
-    upkeep.tidy();
+    maintenance.tidy();
   }
 
   /**
@@ -89,7 +90,7 @@ public final class Store implements AutoCloseable {
    *
    * @param firstScan where to scan from, if this is the first start
    */
-  public Resumed begin(Network network, ScanStart firstScan, Instant now) {
+  public SavedProgress begin(Network network, ScanStart firstScan, Instant now) {
     return writer.call(
         () -> {
           if (writing.blocks().tip().isEmpty()) {
@@ -104,7 +105,7 @@ public final class Store implements AutoCloseable {
    * Makes the next {@link #begin} treat it as a restored backup, if it lacks an event or an invoice
    * that it once had.
    */
-  public void expect(Extent atLeast) {
+  public void expect(StoreSize atLeast) {
     writer.execute(
         "UPDATE daemon_state SET is_backup = TRUE WHERE last_sequence < ? OR ?",
         atLeast.lastSequence(),
@@ -133,17 +134,17 @@ public final class Store implements AutoCloseable {
   }
 
   /** Returns the step's events, with their ids. */
-  public List<Numbered> commit(Step step) {
+  public List<CommittedEvent> commit(StepChanges step) {
     if (step.events().size() < LARGE_STEP_EVENTS) {
       return commitWhole(step);
     }
-    upkeep.largeStep(true);
-    List<Numbered> events = commitWhole(step);
-    upkeep.largeStep(false);
+    maintenance.largeStep(true);
+    List<CommittedEvent> events = commitWhole(step);
+    maintenance.largeStep(false);
     return events;
   }
 
-  private List<Numbered> commitWhole(Step step) {
+  private List<CommittedEvent> commitWhole(StepChanges step) {
     return writer.call(
         () -> {
           writing.blocks().save(step.blocks());
@@ -153,9 +154,9 @@ public final class Store implements AutoCloseable {
                   (watchId, rescan) -> writing.watches().setRescan(watchId, rescan.orElse(null)));
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
-          List<Numbered> events =
+          List<CommittedEvent> events =
               writing.events().append(step.events(), writing.events().lastSequence(), step.at());
-          writing.deliveries().enqueue(events, step.events());
+          writing.deliveries().enqueue(events);
           DaemonState.advance(writer, step, events.size());
           return events;
         });

@@ -1,10 +1,10 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.watch.Derived;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.watch.DerivedScripts;
+import dev.confirmd.watch.PackedScripts;
 import dev.confirmd.watch.Rescan;
-import dev.confirmd.watch.Scripts;
 import dev.confirmd.watch.Watch;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
@@ -104,11 +104,11 @@ public final class Watches {
   }
 
   /** All that is stored of a descriptor. */
-  public Optional<Derived> derived(String identity) {
+  public Optional<DerivedScripts> derived(String identity) {
     return database.find(
         "SELECT * FROM descriptors WHERE identity = ?",
         row ->
-            new Derived(
+            new DerivedScripts(
                 identity,
                 0,
                 scripts(row.getLong("id"), row.getInt("derived")),
@@ -119,7 +119,7 @@ public final class Watches {
         identity);
   }
 
-  private Scripts scripts(long descriptorId, int count) {
+  private PackedScripts scripts(long descriptorId, int count) {
     int each =
         database
             .find(
@@ -135,15 +135,15 @@ public final class Watches {
     if (all.hasRemaining()) {
       throw new IllegalStateException("stored scripts are missing: restore a backup");
     }
-    return new Scripts(all.array(), each);
+    return new PackedScripts(all.array(), each);
   }
 
-  public void save(List<Derived> changes) {
+  public void save(List<DerivedScripts> changes) {
     database.run(() -> changes.forEach(this::save));
   }
 
-  private void save(Derived change) {
-    Scripts scripts = change.scripts();
+  private void save(DerivedScripts change) {
+    PackedScripts scripts = change.scripts();
     long id =
         database.number(
             """

@@ -1,4 +1,9 @@
-/** Internal. All the SQL, and the data folder. The schema is in this package's migrations. */
+/**
+ * Reads and writes the database and the data folder. All the SQL is here, and the schema is in this
+ * package's migrations.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.store;
 

@@ -1,4 +1,8 @@
-/** Internal. Values as people type and read them. Depends on {@code risk} alone. */
+/**
+ * Parses values as people type them, and writes values as people read them.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.text;
 

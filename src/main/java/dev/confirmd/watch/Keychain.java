@@ -1,6 +1,7 @@
 package dev.confirmd.watch;
 
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.wallet.Descriptor;
 import java.util.List;
 import java.util.Optional;
 
@@ -13,7 +14,7 @@ final class Keychain {
 
   private final Descriptor descriptor;
   private final Runnable progress;
-  private final Scripts scripts;
+  private final PackedScripts scripts;
   private int saved;
   private int nextUnused;
   private int nextUnpaid;
@@ -21,14 +22,14 @@ final class Keychain {
   private int eachSkip = LEAST_SKIP;
   private int walletGap;
 
-  Keychain(Descriptor descriptor, Optional<Derived> stored, Runnable progress) {
+  Keychain(Descriptor descriptor, Optional<DerivedScripts> stored, Runnable progress) {
     this.descriptor = descriptor;
     this.progress = progress;
-    scripts = stored.map(Derived::scripts).orElseGet(Scripts::new);
-    nextUnused = stored.map(Derived::nextUnused).orElse(0);
-    nextUnpaid = stored.map(Derived::nextUnpaid).orElse(0);
-    skipsDue = stored.map(Derived::skipsDue).orElse(0);
-    walletGap = stored.map(Derived::walletGap).orElse(0);
+    scripts = stored.map(DerivedScripts::scripts).orElseGet(PackedScripts::new);
+    nextUnused = stored.map(DerivedScripts::nextUnused).orElse(0);
+    nextUnpaid = stored.map(DerivedScripts::nextUnpaid).orElse(0);
+    skipsDue = stored.map(DerivedScripts::skipsDue).orElse(0);
+    walletGap = stored.map(DerivedScripts::walletGap).orElse(0);
     saved = scripts.size();
   }
 
@@ -40,7 +41,7 @@ final class Keychain {
   }
 
   /** Its scripts, of which the first {@code count} are derived now if they never were. */
-  Scripts atLeast(int count) {
+  PackedScripts atLeast(int count) {
     while (scripts.size() < count) {
       descriptor
           .scripts(scripts.size(), Math.min(count, scripts.size() + BATCH))
@@ -93,9 +94,9 @@ final class Keychain {
     return saved < scripts.size();
   }
 
-  Derived takeUnsaved() {
-    Derived unsaved =
-        new Derived(
+  DerivedScripts takeUnsaved() {
+    DerivedScripts unsaved =
+        new DerivedScripts(
             descriptor.identity(),
             saved,
             scripts.from(saved),

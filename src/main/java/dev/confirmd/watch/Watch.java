@@ -4,6 +4,8 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.wallet.Descriptor;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;

@@ -6,6 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.wallet.Descriptor;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -50,7 +51,7 @@ public final class WatchIndex {
   /** A script's place in one watch. */
   private record Place(Held held, int index) {}
 
-  private final Function<String, Optional<Derived>> archive;
+  private final Function<String, Optional<DerivedScripts>> archive;
   private final Runnable progress;
   private final Map<Keychain, List<Held>> holders = new HashMap<>();
   private final Map<String, Held> byId = new LinkedHashMap<>();
@@ -68,7 +69,7 @@ public final class WatchIndex {
    * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
    * derivation goes on.
    */
-  public WatchIndex(Function<String, Optional<Derived>> archive, Runnable progress) {
+  public WatchIndex(Function<String, Optional<DerivedScripts>> archive, Runnable progress) {
     this.archive = archive;
     this.progress = progress;
   }
@@ -222,8 +223,8 @@ public final class WatchIndex {
   }
 
   /** What must be stored since this was last called. */
-  public List<Derived> takeUnsaved() {
-    List<Derived> changes = unsaved.stream().map(Keychain::takeUnsaved).toList();
+  public List<DerivedScripts> takeUnsaved() {
+    List<DerivedScripts> changes = unsaved.stream().map(Keychain::takeUnsaved).toList();
     unsaved.clear();
     return changes;
   }
@@ -267,7 +268,7 @@ public final class WatchIndex {
   }
 
   private void file(Held held, int from) {
-    Scripts scripts = held.keychain.atLeast(held.indexed);
+    PackedScripts scripts = held.keychain.atLeast(held.indexed);
     places.expect(held.indexed - from);
     for (int index = from; index < held.indexed; index++) {
       places.add(scripts.fingerprint(index), (long) held.age << Integer.SIZE | index);

@@ -1,4 +1,9 @@
-/** Internal. Addresses, and the index from an output script to the watch that owns it. No I/O. */
+/**
+ * Finds the watch that an output's script belongs to, and moves each watch's window of addresses as
+ * they are used. It does no I/O.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.watch;
 

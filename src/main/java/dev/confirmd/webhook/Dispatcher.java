@@ -3,8 +3,8 @@ package dev.confirmd.webhook;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.store.Deliveries;
-import dev.confirmd.store.Event;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,11 +38,11 @@ import org.slf4j.LoggerFactory;
  */
 public final class Dispatcher implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);
-  private static final int REQUESTS_PER_ENDPOINT = 16;
+  private static final int REQUESTS_PER_WEBHOOK = 16;
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
 
-  private final List<Endpoint> endpoints;
+  private final List<Webhook> webhooks;
   private final Deliveries deliveries;
   private final BooleanSupplier inSync;
   private final InstantSource clock;
@@ -51,17 +51,28 @@ public final class Dispatcher implements Runnable {
   private final Map<String, Set<String>> subjectsOnTheirWay = new HashMap<>();
   private final BlockingQueue<Deliveries.Attempt> ended = new LinkedBlockingQueue<>();
   private final Semaphore work = new Semaphore(0);
-  private final Supplier<Sender> sender = Suppliers.memoize(() -> new Sender(TIMEOUT))::get;
+  private final Supplier<Sender> sender;
   private volatile boolean stopping;
 
   /** Takes the real clock, which retries are timed by. */
   public Dispatcher(
-      List<Endpoint> endpoints,
+      List<Webhook> webhooks,
       Deliveries deliveries,
       BooleanSupplier inSync,
       InstantSource clock,
       Consumer<Deliveries.Attempt> onAttempt) {
-    this.endpoints = endpoints;
+    this(webhooks, deliveries, inSync, clock, onAttempt, () -> new Sender(TIMEOUT));
+  }
+
+  Dispatcher(
+      List<Webhook> webhooks,
+      Deliveries deliveries,
+      BooleanSupplier inSync,
+      InstantSource clock,
+      Consumer<Deliveries.Attempt> onAttempt,
+      Supplier<Sender> sender) {
+    this.sender = Suppliers.memoize(sender::get)::get;
+    this.webhooks = webhooks;
     this.deliveries = deliveries;
     this.inSync = inSync;
     this.clock = clock;
@@ -73,12 +84,12 @@ public final class Dispatcher implements Runnable {
     work.release();
   }
 
-  public List<Endpoint> endpoints() {
-    return endpoints;
+  public List<Webhook> webhooks() {
+    return webhooks;
   }
 
   /** Sends one {@code webhook.test} event at once. It is neither stored nor tried again. */
-  public CompletableFuture<Reply> test(Endpoint endpoint) {
+  public CompletableFuture<Reply> test(Webhook webhook) {
     String id = "evt_" + UUID.randomUUID().toString().replace("-", "");
     ObjectNode event =
         JsonNodeFactory.instance
@@ -87,8 +98,8 @@ public final class Dispatcher implements Runnable {
             .put("sequence", 0)
             .put("type", "webhook.test")
             .put("timestamp", clock.instant().toString());
-    event.putObject("data").put("webhook_id", endpoint.id());
-    return sender.get().send(endpoint, id, event.toString());
+    event.putObject("data").put("webhook_id", webhook.id());
+    return sender.get().send(webhook, id, event.toString());
   }
 
   /** Makes {@link #run} return. Requests still on their way are repeated after the next start. */
@@ -103,20 +114,20 @@ public final class Dispatcher implements Runnable {
         .backlogs()
         .forEach(
             (id, backlog) -> {
-              if (endpoints.stream().noneMatch(endpoint -> endpoint.id().equals(id))) {
+              if (webhooks.stream().noneMatch(webhook -> webhook.id().equals(id))) {
                 log.warn(
                     "{} event(s) wait for the webhook {}, which is not configured. They are sent if it returns",
                     backlog.count(),
                     id);
               }
             });
-    if (endpoints.isEmpty()) {
+    if (webhooks.isEmpty()) {
       return;
     }
     deliveries.makeAllDue();
     try (Sender ready = sender.get()) {
       while (!stopping) {
-        endpoints.forEach(endpoint -> sendDue(ready, endpoint));
+        webhooks.forEach(webhook -> sendDue(ready, webhook));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
         recordEnded();
@@ -126,18 +137,18 @@ public final class Dispatcher implements Runnable {
     }
   }
 
-  private void sendDue(Sender sender, Endpoint endpoint) {
-    Set<String> busy = onTheirWayTo(endpoint.id());
-    if (busy.size() == REQUESTS_PER_ENDPOINT) {
+  private void sendDue(Sender sender, Webhook webhook) {
+    Set<String> busy = onTheirWayTo(webhook.id());
+    if (busy.size() == REQUESTS_PER_WEBHOOK) {
       return;
     }
     for (Deliveries.Due due :
         deliveries.due(
-            endpoint.id(), clock.instant(), inSync.getAsBoolean(), REQUESTS_PER_ENDPOINT)) {
-      if (busy.size() < REQUESTS_PER_ENDPOINT && busy.add(due.event().subject())) {
+            webhook.id(), clock.instant(), inSync.getAsBoolean(), REQUESTS_PER_WEBHOOK)) {
+      if (busy.size() < REQUESTS_PER_WEBHOOK && busy.add(due.event().subject())) {
         var unused =
             sender
-                .send(endpoint, due.event())
+                .send(webhook, due.event())
                 .thenAccept(
                     reply -> {
                       ended.add(attempt(due, reply));
@@ -166,7 +177,7 @@ public final class Dispatcher implements Runnable {
     deliveries.record(attempts);
     for (Deliveries.Attempt attempt : attempts) {
       String webhookId = attempt.delivery().webhookId();
-      Event event = attempt.delivery().event();
+      StoredEvent event = attempt.delivery().event();
       onTheirWayTo(webhookId).remove(event.subject());
       onAttempt.accept(attempt);
       if (attempt.delivered()) {

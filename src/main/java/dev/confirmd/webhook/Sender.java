@@ -6,11 +6,10 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import com.standardwebhooks.Webhook;
 import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
 import com.standardwebhooks.exceptions.WebhookSigningException;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.status.Version;
-import dev.confirmd.store.Event;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import java.io.IOException;
@@ -83,16 +82,16 @@ final class Sender implements AutoCloseable {
   }
 
   /** The future always completes normally, and within the timeout. */
-  CompletableFuture<Reply> send(Endpoint endpoint, Event event) {
-    return send(endpoint, event.id(), event.text());
+  CompletableFuture<Reply> send(Webhook webhook, StoredEvent event) {
+    return send(webhook, event.id(), event.text());
   }
 
-  CompletableFuture<Reply> send(Endpoint endpoint, String id, String body) {
-    HttpPost request = new HttpPost(endpoint.url());
+  CompletableFuture<Reply> send(Webhook webhook, String id, String body) {
+    HttpPost request = new HttpPost(webhook.url());
     // The status decides. What becomes of the reply's body after it does not matter.
     AtomicReference<@Nullable Reply> reply = new AtomicReference<>();
     return CompletableFuture.runAsync(
-            () -> exchange(signed(request, endpoint, id, body), reply), threads)
+            () -> exchange(signed(request, webhook, id, body), reply), threads)
         .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
         .handle(
             (unused, failure) -> {
@@ -104,7 +103,7 @@ final class Sender implements AutoCloseable {
             });
   }
 
-  private static HttpPost signed(HttpPost request, Endpoint endpoint, String id, String body) {
+  private static HttpPost signed(HttpPost request, Webhook webhook, String id, String body) {
     // The receiver holds this against its own clock, so it is the system's, not the chain's.
     Instant now = Clock.systemUTC().instant();
     request.addHeader("User-Agent", "confirmd/" + Version.CURRENT);
@@ -112,7 +111,7 @@ final class Sender implements AutoCloseable {
     request.addHeader("webhook-timestamp", Long.toString(now.getEpochSecond()));
     request.addHeader(
         "webhook-signature",
-        endpoint.secrets().stream()
+        webhook.secrets().stream()
             .map(secret -> sign(secret, id, now, body))
             .collect(joining(" ")));
     request.setEntity(new ByteArrayEntity(body.getBytes(UTF_8), JSON));
@@ -153,7 +152,7 @@ final class Sender implements AutoCloseable {
 
   private static String sign(Secret secret, String id, Instant now, String body) {
     try {
-      return new Webhook(secret.reveal()).sign(id, now.getEpochSecond(), body);
+      return new com.standardwebhooks.Webhook(secret.reveal()).sign(id, now.getEpochSecond(), body);
     } catch (EmptyWebhookSecretException | WebhookSigningException e) {
       throw new IllegalStateException("cannot sign a webhook", e);
     }

@@ -1,4 +1,8 @@
-/** Internal. Sends committed events to the shop, signed, in order and until they arrive. */
+/**
+ * Sends committed events to the shop: signed, in order, and until they arrive.
+ *
+ * <p>Internal.
+ */
 @NullMarked
 package dev.confirmd.webhook;
 

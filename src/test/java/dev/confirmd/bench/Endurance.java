@@ -12,7 +12,7 @@ import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,7 +40,7 @@ final class Endurance {
         chain.mine(Instant.now(), List.of());
       }
       try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
-          Shop shop = new Shop();
+          ShopServer shop = new ShopServer();
           Launched daemon =
               new Launched(
                   lab.daemon(scripts), Lab.settings(node.address(), scripts) + shop.yaml())) {

@@ -2,7 +2,7 @@ package dev.confirmd.bench;
 
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.Model;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Paper;
@@ -46,7 +46,7 @@ public class Kernels {
       Random random = new Random(1);
       for (int i = 0; i < COUNT; i++) {
         z[i] = 1 + random.nextInt(10);
-        q[i] = Rules.DEFAULTS.attackerShares().get(random.nextInt(4));
+        q[i] = PaymentRules.DEFAULTS.attackerShares().get(random.nextInt(4));
         seconds[i] = z[i] * 600 * random.nextDouble(0.2, 3);
       }
     }

@@ -14,7 +14,7 @@ import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Descriptor;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

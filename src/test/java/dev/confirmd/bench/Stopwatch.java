@@ -46,8 +46,8 @@ final class Stopwatch implements AutoCloseable {
         + "start_height: %s\nwebhooks: [{url: '%s', secret: '%s', events: [payment.safe]}]\n"
             .formatted(
                 core.height() + 1,
-                receiver.endpoint().url(),
-                receiver.endpoint().secrets().get(0).reveal());
+                receiver.webhook().url(),
+                receiver.webhook().secrets().get(0).reveal());
   }
 
   /** Notes that something has arrived just now. */

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.payment.Changes;
-import dev.confirmd.store.Step;
+import dev.confirmd.payment.PaymentChanges;
+import dev.confirmd.store.StepChanges;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.SharedData;
@@ -56,13 +56,13 @@ class RealHeadersTest {
           .hasToString(fork == null ? headers.get(i).toString() : fork.get(1));
       ChainChanges blocks = tree.unsaved();
       store.commit(
-          new Step(
+          new StepChanges(
               NOW,
               ScanStart.first(0, NOW),
               blocks,
               List.of(),
               Map.of(),
-              Changes.NONE,
+              PaymentChanges.NONE,
               List.of(),
               List.of()));
       tree.saved(blocks);

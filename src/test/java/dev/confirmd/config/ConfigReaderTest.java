@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
@@ -13,7 +13,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.watch.Descriptor;
+import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.io.IOException;
 import java.io.RandomAccessFile;
@@ -64,7 +64,7 @@ class ConfigReaderTest {
     assertThat(config.dataDir()).isEqualTo(folder.resolve("data"));
     assertThat(config.rules())
         .isEqualTo(
-            new Rules(
+            new PaymentRules(
                 List.of(0.05, 0.1, 0.2, 0.3),
                 Duration.ofMinutes(10),
                 ClockRule.PREVIOUS_BLOCK,
@@ -84,7 +84,7 @@ class ConfigReaderTest {
     assertThat(ConfigReader.read(Path.of("config/regtest.yaml"), Flags.NONE, Map.of()).watches())
         .hasSize(1);
     assertThat(ConfigReader.read(Path.of("config/mainnet.yaml"), Flags.NONE, Map.of()).rules())
-        .isEqualTo(Rules.DEFAULTS);
+        .isEqualTo(PaymentRules.DEFAULTS);
 
     String filledIn =
         Files.readString(Path.of("config/mainnet.yaml"))

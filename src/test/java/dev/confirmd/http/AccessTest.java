@@ -5,11 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.metrics.Metrics;
-import dev.confirmd.payment.Rules;
+import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.shop.Commands;
+import dev.confirmd.shop.Refusal;
 import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.DataFolder;
-import dev.confirmd.store.Reader;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.testing.Client;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -72,7 +74,7 @@ class AccessTest {
               "POST /v1/events/{id}/redeliver",
               "POST /v1/webhooks/{id}/test"));
 
-  private static Api api;
+  private static ApiServer api;
   private static HostPort address;
 
   @BeforeAll
@@ -80,25 +82,25 @@ class AccessTest {
     Status idle =
         Status.idle(
             Network.REGTEST,
-            Rules.DEFAULTS,
+            PaymentRules.DEFAULTS,
             ChainBlock.root(Network.REGTEST.genesis(), 0, Instant.EPOCH),
             List.of(),
             Problem.passing("Starting"));
     try (DataFolder data = DataFolder.open(folder)) {
-      Reader unused = Reader.of(data, Network.REGTEST);
+      StoreReader unused = StoreReader.of(data, Network.REGTEST);
       InstantSource clock = InstantSource.system();
       api =
-          new Api(
+          new ApiServer(
               new HostPort("127.0.0.1", 0),
               new Secret(FULL),
               new Secret(READER),
-              new Api.Sources(
+              new ApiServer.Sources(
                   () -> idle,
                   () -> true,
                   unused,
                   AccessTest::refuse,
                   AccessTest::refuse,
-                  Rules.DEFAULTS,
+                  PaymentRules.DEFAULTS,
                   new Metrics(() -> idle, unused, List.of(), 1, clock, clock),
                   clock,
                   clock));
@@ -106,7 +108,7 @@ class AccessTest {
     address = api.start();
   }
 
-  private static Writes refuse() {
+  private static Commands refuse() {
     throw Refusal.unavailable("Let through.");
   }
 

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.testing.Client;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import java.util.List;
@@ -21,7 +21,8 @@ final class Audit {
   private Audit() {}
 
   /** Checks that the shop ends with all that happened, once. */
-  static void assertNothingLost(Client api, NodeChain chain, Shop shop, List<String> payments) {
+  static void assertNothingLost(
+      Client api, NodeChain chain, ShopServer shop, List<String> payments) {
     api.awaitSyncedAt(chain.tip());
     Wait.until(
         "all is delivered",

@@ -10,7 +10,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.PostgresServer;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -48,7 +48,7 @@ class CopyStoreIT {
     NodeChain chain = new NodeChain();
     chain.mine(Instant.now(), List.of());
     try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
-        Shop shop = new Shop()) {
+        ShopServer shop = new ShopServer()) {
       String alone =
           Configs.base("regtest", node.address())
               + Wallet.watch("gap_limit: 5, metadata: {by: café 🍰}")

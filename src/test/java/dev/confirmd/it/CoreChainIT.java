@@ -18,9 +18,9 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -44,7 +44,7 @@ class CoreChainIT {
 
   private Path folder;
   private Core core;
-  private Shop shop;
+  private ShopServer shop;
   private Jar daemon;
   private Client api;
 
@@ -53,7 +53,7 @@ class CoreChainIT {
     folder = temporary;
     // With noban, transactions are announced without delay.
     core = Core.funded(folder.resolve("core"), "-whitelist=noban@127.0.0.1");
-    shop = new Shop();
+    shop = new ShopServer();
     startDaemon();
   }
 
@@ -74,7 +74,7 @@ class CoreChainIT {
   @AfterAll
   void stopAll() {
     try (Core closedCore = core;
-        Shop closedShop = shop;
+        ShopServer closedShop = shop;
         Jar closedDaemon = daemon) {
       assertThat(daemon == null || daemon.isAlive()).isTrue();
     }

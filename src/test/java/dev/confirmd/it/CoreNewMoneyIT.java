@@ -19,7 +19,7 @@ import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Paper;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;

@@ -11,7 +11,7 @@ import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Paper;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -75,7 +75,7 @@ class CorePaymentsIT {
   @Test
   void everyAddressTypeIsSeenAndTurnsSafeAtTheFormulasBlock() throws IOException {
     try (Core core = Core.funded(folder.resolve("core"));
-        Shop shop = new Shop()) {
+        ShopServer shop = new ShopServer()) {
       System.out.println(
           "Testing against " + core.call("getnetworkinfo").path("subversion").asText());
       String key = core.call("getaddressinfo", core.newAddress("bech32")).path("pubkey").asText();

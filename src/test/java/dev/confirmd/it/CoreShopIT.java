@@ -13,11 +13,11 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.http.HttpResponse;
@@ -111,7 +111,7 @@ class CoreShopIT {
   @Test
   void aHundredInvoicesAreSettledWhileTheReceiverFailsHalfItsRequests() throws IOException {
     try (Core core = Core.funded(folder.resolve("core"), "-whitelist=noban@127.0.0.1");
-        Shop shop = new Shop();
+        ShopServer shop = new ShopServer();
         Jar daemon =
             Jar.run(
                 folder,

@@ -11,7 +11,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
@@ -37,7 +37,7 @@ class CrashIT {
 
   private final NodeChain chain = new NodeChain();
   private LoopbackNode node;
-  private Shop shop;
+  private ShopServer shop;
   private String yaml;
 
   @BeforeEach
@@ -45,7 +45,7 @@ class CrashIT {
     // A payment whose clock starts at the genesis block, stamped 2011, would never be safe.
     chain.mine(Instant.now(), List.of());
     node = new LoopbackNode(Network.REGTEST, chain, 0);
-    shop = new Shop();
+    shop = new ShopServer();
     yaml =
         Configs.base("regtest", node.address())
             + Configs.WATCHES

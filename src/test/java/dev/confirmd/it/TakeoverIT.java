@@ -10,7 +10,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.PostgresServer;
-import dev.confirmd.testing.Shop;
+import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.net.http.HttpResponse;
@@ -88,7 +88,7 @@ class TakeoverIT {
     ScheduledExecutorService follower = Executors.newSingleThreadScheduledExecutor();
     try (PostgresServer postgres = new PostgresServer(folder.resolve("postgres"));
         LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
-        Shop shop = new Shop();
+        ShopServer shop = new ShopServer();
         Traffic traffic = new Traffic(chain, node, Duration.ofMillis(100))) {
       String yaml =
           Configs.base("regtest", node.address())

@@ -5,7 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ScanStart;
-import dev.confirmd.payment.EventType;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.NewEvent;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.text.BadInput;
@@ -37,11 +38,11 @@ class PostgresTest {
     return Wait.patiently().until(instance::lead, Optional::isPresent).orElseThrow();
   }
 
-  private static Step step(String subject) {
-    return Step.of(
+  private static StepChanges step(String subject) {
+    return StepChanges.of(
         NOW,
         ScanStart.first(0, NOW),
-        List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", List.of())));
+        List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", () -> "", List.of())));
   }
 
   @Test
@@ -68,7 +69,7 @@ class PostgresTest {
           .isInstanceOf(StoreFailure.class);
       assertThatThrownBy(() -> old.store().commit(step("old"))).isInstanceOf(StoreFailure.class);
       Wait.until("it knows", () -> !old.isHeld());
-      try (Reader reader = other.reader()) {
+      try (StoreReader reader = other.reader()) {
         assertThat(reader.read(tables -> tables.events().after(0, 10)).items())
             .extracting(event -> event.sequence() + " " + event.subject())
             .containsExactly("1 new");

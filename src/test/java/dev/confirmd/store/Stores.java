@@ -1,6 +1,10 @@
 package dev.confirmd.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.mockito.AdditionalAnswers.delegatesTo;
+import static org.mockito.ArgumentMatchers.anyString;
+import static org.mockito.Mockito.doAnswer;
+import static org.mockito.Mockito.mock;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
@@ -9,10 +13,15 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.testing.PostgresServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.sql.Connection;
+import java.sql.PreparedStatement;
+import java.sql.SQLException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
+import javax.sql.DataSource;
 import org.sqlite.SQLiteDataSource;
 
 /**
@@ -37,8 +46,8 @@ public final class Stores {
       database = lease.database;
       store = lease.store();
     } else if (store == null) {
-      database = inMemory();
-      store = new Store(database, Network.REGTEST, Upkeep.NONE);
+      database = withTables(new Database(memory()));
+      store = new Store(database, Network.REGTEST, Maintenance.NONE);
     }
     database.run(
         () ->
@@ -76,12 +85,46 @@ public final class Stores {
     database.execute(sql);
   }
 
-  private static Database inMemory() {
+  /**
+   * A store of its own, on SQLite, whose statements fail if they start with the text that the
+   * supplier gives just then.
+   */
+  public static Store failingAt(Supplier<String> start) {
+    Connection real = Database.connect(memory());
+    Connection failing = mock(Connection.class, delegatesTo(real));
+    try {
+      doAnswer(
+              prepare -> {
+                String sql = prepare.getArgument(0);
+                PreparedStatement statement = real.prepareStatement(sql);
+                return mock(
+                    PreparedStatement.class,
+                    call -> {
+                      if (call.getMethod().getName().startsWith("execute")
+                          && sql.startsWith(start.get())) {
+                        throw new SQLException("the disk is full");
+                      }
+                      return delegatesTo(statement).answer(call);
+                    });
+              })
+          .when(failing)
+          .prepareStatement(anyString());
+    } catch (SQLException e) {
+      throw new AssertionError(e);
+    }
+    return new Store(
+        withTables(new Database(failing, real::close)), Network.REGTEST, Maintenance.NONE);
+  }
+
+  private static DataSource memory() {
     SQLiteDataSource source = new SQLiteDataSource();
     source.setUrl("jdbc:sqlite::memory:");
     source.setEnforceForeignKeys(true);
     source.getConfig().setGetGeneratedKeys(false);
-    Database empty = new Database(source);
+    return source;
+  }
+
+  private static Database withTables(Database empty) {
     // Flyway would open a connection of its own, and so another database.
     for (String name : Schema.MIGRATIONS) {
       try {

@@ -4,7 +4,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.regtest.RawTx;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.bitcoinj.base.BitcoinNetwork;

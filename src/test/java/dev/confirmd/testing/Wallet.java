@@ -2,7 +2,7 @@ package dev.confirmd.testing;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.regtest.RawTx;
-import dev.confirmd.watch.Address;
+import dev.confirmd.wallet.Address;
 import org.bitcoinj.base.BitcoinNetwork;
 import org.bitcoinj.base.ScriptType;
 import org.bitcoinj.crypto.DeterministicKey;

@@ -34,8 +34,8 @@ class ExampleReceiverTest {
             .redirectOutput(printed.toFile());
     command.environment().put("WEBHOOK_SECRET", SECRET);
     Process receiver = command.start();
-    Endpoint endpoint =
-        new Endpoint(
+    Webhook webhook =
+        new Webhook(
             "shop",
             URI.create("http://127.0.0.1:" + port + "/"),
             List.of(new Secret(SECRET)),
@@ -52,7 +52,7 @@ class ExampleReceiverTest {
         String body =
             "{\"sequence\": %s, \"type\": \"invoice.%s\", \"data\": {\"id\": \"%s\", \"late\": %s}}"
                 .formatted(Splitter.on(' ').splitToList(event).toArray());
-        Wait.until("it is taken", () -> sender.send(endpoint, "evt", body).join().delivered());
+        Wait.until("it is taken", () -> sender.send(webhook, "evt", body).join().delivered());
       }
     } finally {
       receiver.destroyForcibly().onExit().join();

@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
-import dev.confirmd.payment.EventType;
-import dev.confirmd.store.Event;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.text.Secret;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -28,8 +28,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class SenderTest {
-  private static final Event EVENT =
-      new Event(
+  private static final StoredEvent EVENT =
+      new StoredEvent(
           7, "evt_1", EventType.PAYMENT_SAFE, "p", Instant.EPOCH, "{\"note\":\"café\"}", null);
   private static final List<String> KEYS =
       List.of("the current signing key!", "the previous signing key");
@@ -44,12 +44,12 @@ class SenderTest {
         KEYS.stream()
             .map(
                 key ->
-                    Endpoint.secret(
+                    Webhook.secret(
                         "whsec_" + Base64.getEncoder().encodeToString(key.getBytes(UTF_8))))
             .toList();
     return new Sender(timeout)
         .send(
-            new Endpoint(
+            new Webhook(
                 "shop",
                 URI.create("http://127.0.0.1:" + server.getAddress().getPort()),
                 secrets,
@@ -119,8 +119,8 @@ class SenderTest {
         };
     assertThat(send(Duration.ofMinutes(1), accept).delivered()).isTrue();
     InetSocketAddress address = server.getAddress();
-    Endpoint shop =
-        new Endpoint(
+    Webhook shop =
+        new Webhook(
             "shop", URI.create("http://127.0.0.1:" + address.getPort()), List.of(), Set.of());
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {
       assertThat(sender.send(shop, EVENT).join().outcome()).isEqualTo("HTTP 204");

@@ -1,0 +1,138 @@
+package dev.confirmd.daemon;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.confirmd.config.Config;
+import dev.confirmd.engine.Engine;
+import dev.confirmd.engine.EventLog;
+import dev.confirmd.engine.ProblemLog;
+import dev.confirmd.engine.StateLoop;
+import dev.confirmd.engine.StepListener;
+import dev.confirmd.engine.StepResult;
+import dev.confirmd.engine.Timing;
+import dev.confirmd.http.ApiServer;
+import dev.confirmd.leader.Leadership;
+import dev.confirmd.metrics.Metrics;
+import dev.confirmd.p2p.PeerDialler;
+import dev.confirmd.p2p.PeerEventQueue;
+import dev.confirmd.shop.CommandQueue;
+import dev.confirmd.shop.Commands;
+import dev.confirmd.status.Status;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreSize;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.webhook.Dispatcher;
+import java.time.Instant;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The threads that run only while this instance leads: the state's, the peers' and the webhooks'.
+ */
+final class LeaderThreads implements Leadership {
+  private static final Logger log = LoggerFactory.getLogger(LeaderThreads.class);
+
+  private final Config config;
+  private final Timing timing;
+  private final ApiServer api;
+  private final BooleanSupplier entitled;
+  private final Resources resources = new Resources();
+  private final PeerEventQueue peerEvents = new PeerEventQueue();
+  private final CommandQueue queue = new CommandQueue(peerEvents::wake);
+  private final Engine engine;
+  private final StateLoop loop;
+  private final Dispatcher dispatcher;
+  private final Commands commands;
+  private Instant inSyncUntil = Instant.EPOCH;
+
+  LeaderThreads(
+      Config config,
+      Store store,
+      Timing timing,
+      Metrics metrics,
+      ApiServer api,
+      BooleanSupplier entitled) {
+    this.config = config;
+    this.timing = timing;
+    this.api = api;
+    this.entitled = entitled;
+    engine = new Engine(config.engine(), store, timing);
+    List<StepListener> listeners =
+        List.of(this::wakeSenders, metrics, new ProblemLog(timing.real()), new EventLog());
+    loop = new StateLoop(engine, store, peerEvents, queue, listeners, timing.peers().silence());
+    dispatcher =
+        new Dispatcher(
+            config.webhooks(),
+            store.tables().deliveries(),
+            () -> isEntitled() && status().isInSync(timing.real()),
+            timing.real(),
+            metrics::attempted);
+    commands = new Commands(queue, store, dispatcher);
+  }
+
+  @Override
+  public void start() {
+    engine.shop().watches().logWatches();
+    log.info(
+        "Connecting to {}, to go on from height {}",
+        config.peers().stream().map(HostPort::toString).collect(joining(", ")),
+        status().tip().height());
+    PeerDialler dialler =
+        resources.add(
+            new PeerDialler(config.network(), timing.peers(), peerEvents, timing.chain()));
+    resources.add(peerEvents::close);
+    resources.add(queue::close);
+    resources.start("webhooks", dispatcher, dispatcher::stop);
+    resources.start("state", loop, loop::stop);
+    resources.start("watchdog", loop.watchdog(), loop.watchdog()::stop);
+    dialler.start(config.peers(), resources::vitalThread);
+  }
+
+  /** Coming into sync counts too, since good news waits for that. */
+  private void wakeSenders(StepResult result, Status status) {
+    boolean wasInSync = timing.real().instant().isBefore(inSyncUntil);
+    inSyncUntil = status.inSyncUntil();
+    if (!result.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
+      dispatcher.wake();
+      api.eventsCommitted();
+    }
+  }
+
+  @Override
+  public Status status() {
+    return loop.status();
+  }
+
+  @Override
+  public boolean isStuck() {
+    return loop.isStuck();
+  }
+
+  @Override
+  public boolean isEntitled() {
+    return entitled.getAsBoolean();
+  }
+
+  @Override
+  public StoreSize size() {
+    return loop.size();
+  }
+
+  @Override
+  public Commands commands() {
+    return commands;
+  }
+
+  @Override
+  public CompletableFuture<Throwable> failure() {
+    return resources.failure.copy();
+  }
+
+  @Override
+  public void close() {
+    resources.close();
+  }
+}

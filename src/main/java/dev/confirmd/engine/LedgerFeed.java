@@ -1,0 +1,53 @@
+package dev.confirmd.engine;
+
+import dev.confirmd.bitcoin.Block;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.node.ChainListener;
+import dev.confirmd.payment.PaymentLedger;
+import dev.confirmd.shop.Shop;
+import dev.confirmd.store.Store;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.OptionalInt;
+
+/** Gives the payment ledger the blocks and transactions that the peers bring, old blocks too. */
+record LedgerFeed(
+    PaymentLedger ledger, Shop shop, HeaderTree tree, Store store, InstantSource clock)
+    implements ChainListener {
+  @Override
+  public void rewind(int forkHeight) {
+    ledger.rewind(forkHeight, clock.instant());
+  }
+
+  @Override
+  public void connect(ChainBlock block, Block contents) {
+    ledger.connect(block, contents, clock.instant());
+  }
+
+  @Override
+  public void see(Tx tx, boolean announced) {
+    ledger.see(tx, announced, clock.instant());
+  }
+
+  @Override
+  public OptionalInt wantsAgain() {
+    return shop.rescans().wanted();
+  }
+
+  @Override
+  public void readAgain(ChainBlock block, Block contents, boolean scanned) {
+    shop.rescans()
+        .advance(block.height(), scanned, tree.tip().height())
+        .forEach(
+            (origin, watchIds) ->
+                ledger.read(
+                    block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant()));
+  }
+
+  @Override
+  public void extendRoot(List<ChainBlock> blocks) {
+    store.tables().blocks().insert(blocks);
+  }
+}

@@ -1,0 +1,10 @@
+package dev.confirmd.engine;
+
+import dev.confirmd.status.Status;
+
+/**
+ * Is told of each step once it is committed, on the state thread. It must not wait for anything.
+ */
+public interface StepListener {
+  void stepped(StepResult result, Status status);
+}

@@ -1,0 +1,14 @@
+package dev.confirmd.engine;
+
+import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.payment.Payment;
+import java.util.List;
+
+/**
+ * What a step committed.
+ *
+ * @param turnedSafe the payments that it released
+ */
+public record StepResult(List<CommittedEvent> events, List<Payment> turnedSafe, boolean newTip) {
+  static final StepResult NOTHING = new StepResult(List.of(), List.of(), false);
+}

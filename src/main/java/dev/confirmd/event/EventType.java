@@ -1,0 +1,67 @@
+package dev.confirmd.event;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
+
+/** What the shop can be told. */
+public enum EventType {
+  PAYMENT_SEEN,
+  PAYMENT_CONFIRMED,
+  PAYMENT_CLEARED,
+  PAYMENT_SAFE,
+  PAYMENT_FINAL,
+  PAYMENT_REORGED,
+  PAYMENT_REVOKED,
+  PAYMENT_REPLACED,
+  PAYMENT_DOUBLE_SPENT,
+  PAYMENT_DROPPED,
+  INVOICE_PROCESSING,
+  INVOICE_PAID,
+  INVOICE_EXPIRED,
+  INVOICE_REVOKED,
+  INVOICE_REOPENED,
+  NODE_LOST,
+  NODE_RESTORED;
+
+  private static final Map<EventType, List<EventType>> TAKEN_BACK =
+      Arrays.stream(values())
+          .filter(EventType::isGoodNews)
+          .collect(
+              Collectors.groupingBy(
+                  type -> type.takenBackBy().orElseThrow(), Collectors.toUnmodifiableList()));
+
+  private final String id = name().toLowerCase(Locale.ROOT).replaceFirst("_", ".");
+
+  /** The name that users see, such as {@code payment.double_spent}. */
+  public String id() {
+    return id;
+  }
+
+  public static EventType of(String id) {
+    return valueOf(id.toUpperCase(Locale.ROOT).replace('.', '_'));
+  }
+
+  /** For good news, the event that takes it back. */
+  public Optional<EventType> takenBackBy() {
+    return switch (this) {
+      case PAYMENT_SAFE, PAYMENT_FINAL -> Optional.of(PAYMENT_REVOKED);
+      case PAYMENT_CLEARED -> Optional.of(PAYMENT_REORGED);
+      case INVOICE_PAID -> Optional.of(INVOICE_REVOKED);
+      default -> Optional.empty();
+    };
+  }
+
+  /** Good news is sent only while in sync, and never once it has been taken back. */
+  public boolean isGoodNews() {
+    return takenBackBy().isPresent();
+  }
+
+  /** The good news that this event takes back. */
+  public List<EventType> takesBack() {
+    return TAKEN_BACK.getOrDefault(this, List.of());
+  }
+}

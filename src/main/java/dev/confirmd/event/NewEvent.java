@@ -1,0 +1,22 @@
+package dev.confirmd.event;
+
+import java.util.List;
+import java.util.function.Supplier;
+
+/**
+ * An event that has no id or sequence yet. One step may have tens of thousands, so its texts are
+ * written only when they are needed.
+ *
+ * @param subject what it is about, such as a payment's id. Events of one subject are sent in order.
+ * @param key what else sets it apart from the subject's other events of its type, such as a block
+ * @param data writes a JSON object
+ * @param logLine writes what the log says of it, after its type
+ * @param webhookIds where it is to be sent
+ */
+public record NewEvent(
+    EventType type,
+    String subject,
+    String key,
+    Supplier<String> data,
+    Supplier<String> logLine,
+    List<String> webhookIds) {}

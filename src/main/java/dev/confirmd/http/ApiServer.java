@@ -1,0 +1,183 @@
+package dev.confirmd.http;
+
+import dev.confirmd.metrics.Metrics;
+import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.shop.Commands;
+import dev.confirmd.shop.Refusal;
+import dev.confirmd.status.Status;
+import dev.confirmd.store.StoreFailure;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import io.javalin.Javalin;
+import io.javalin.compression.CompressionStrategy;
+import io.javalin.config.RoutesConfig;
+import io.javalin.http.Handler;
+import io.javalin.http.HandlerType;
+import io.javalin.http.HttpResponseException;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The HTTP server: it serves the {@link Routes}, checks their tokens, and words their errors. */
+public final class ApiServer implements AutoCloseable {
+  private static final Logger log = LoggerFactory.getLogger(ApiServer.class);
+
+  private static final int MAX_THREADS = 32;
+
+  /**
+   * What the routes read. {@code requireReadable} and {@code writes} throw a {@link Refusal} while
+   * this instance cannot do that.
+   */
+  public record Sources(
+      Supplier<Status> status,
+      BooleanSupplier alive,
+      StoreReader reader,
+      Runnable requireReadable,
+      Supplier<Commands> commands,
+      PaymentRules rules,
+      Metrics metrics,
+      InstantSource chainClock,
+      InstantSource realClock) {}
+
+  private final HostPort listen;
+  private final Tokens tokens;
+
+  private final EventRoutes events;
+  private final Javalin server;
+
+  public ApiServer(HostPort listen, Secret token, @Nullable Secret readToken, Sources sources) {
+    this.listen = listen;
+    this.tokens = new Tokens(token, readToken);
+
+    this.events = new EventRoutes(sources.reader());
+    InetAddress host = resolve(listen);
+    this.server =
+        Javalin.create(
+            config -> {
+              config.startup.showJavalinBanner = false;
+              config.startup.showOldJavalinVersionWarning = false;
+              config.startup.startupWatcherEnabled = false;
+              config.jetty.host = host.getHostAddress();
+              config.jetty.port = listen.port();
+              config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
+              config.http.prefer405over404 = true;
+              // On loopback it would cost far more time than it saves.
+              config.http.compressionStrategy = CompressionStrategy.NONE;
+              config.requestLogger.http((context, millis) -> events.answered(context));
+              new Routes(sources, events)
+                  .all(host.isLoopbackAddress())
+                  .forEach(route -> serve(route, config.routes));
+              handleErrors(config.routes);
+            });
+  }
+
+  private void serve(Routes.Route route, RoutesConfig router) {
+    Handler guarded =
+        context -> {
+          tokens.require(route.access(), context);
+          route.handler().handle(context);
+        };
+    router.addHttpHandler(route.method(), route.path(), guarded);
+    if (route.method().equals(HandlerType.GET)) {
+      // Javalin would answer HEAD with 200 by itself, whether or not we are ready.
+      router.head(route.path(), guarded);
+    }
+  }
+
+  /** Every route that the server has, such as {@code GET /healthz}. */
+  List<String> routeNames() {
+    return server.unsafe.internalRouter.allHttpHandlers().stream()
+        .map(handler -> handler.endpoint.method + " " + handler.endpoint.path)
+        .toList();
+  }
+
+  private static void handleErrors(RoutesConfig routes) {
+    routes.exception(
+        HttpError.class, (e, context) -> Replies.problem(context, e.status, e.getMessage()));
+    routes.exception(
+        Refusal.class, (e, context) -> Replies.problem(context, statusOf(e), e.getMessage()));
+    routes.exception(
+        StoreFailure.class,
+        (e, context) -> {
+          log.warn(
+              "{} {} failed: {}", context.method(), Show.quoted(context.path()), Show.cause(e));
+          Replies.problem(
+              context,
+              503,
+              "The database failed. A change may or may not have been made, and is safe to repeat under the same id.");
+        });
+    routes.exception(BadInput.class, (e, context) -> Replies.problem(context, 400, e.getMessage()));
+    routes.exception(
+        HttpResponseException.class,
+        (e, context) ->
+            Replies.problem(
+                context,
+                e.getStatus(),
+                context.method()
+                    + " "
+                    + Show.quoted(context.path())
+                    + " is not a route. /openapi.json lists them."));
+    routes.exception(
+        Exception.class,
+        (e, context) -> {
+          log.error("{} {} failed", context.method(), Show.quoted(context.path()), e);
+          Replies.problem(context, 500, "The log has the cause.");
+        });
+  }
+
+  private static int statusOf(Refusal refusal) {
+    return switch (refusal.reason()) {
+      case NOT_FOUND -> 404;
+      case CONFLICT -> 409;
+      case UNAVAILABLE, CATCHING_UP -> 503;
+    };
+  }
+
+  /** Starts to listen, and returns where. */
+  public HostPort start() {
+    try {
+      server.start();
+    } catch (Exception e) { // Javalin is Kotlin, and throws checked exceptions undeclared.
+      throw cannotListen(listen, e);
+    }
+    return new HostPort(listen.host(), server.port());
+  }
+
+  /** Says that events have been committed. */
+  public void eventsCommitted() {
+    events.wake();
+  }
+
+  private static InetAddress resolve(HostPort listen) {
+    try {
+      return InetAddress.getByName(listen.host());
+    } catch (UnknownHostException e) {
+      throw cannotListen(listen, e);
+    }
+  }
+
+  private static BadInput cannotListen(HostPort listen, Exception cause) {
+    return new BadInput(
+        "cannot listen on "
+            + listen
+            + " ("
+            + Show.cause(cause)
+            + "): free that port, or choose another address with --listen or http.listen");
+  }
+
+  @Override
+  public void close() {
+    events.close();
+    server.stop();
+  }
+}

@@ -1,0 +1,82 @@
+package dev.confirmd.invoice;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.math.LongMath;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.payment.Payment;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** An invoice with its payments, oldest first. Its sums are always worked out from them. */
+public record InvoiceBalance(Invoice invoice, List<Payment> payments) {
+  /** The sum of the live payments, safe or not. */
+  public long seenSats() {
+    return sum(payment -> !payment.state().isLost());
+  }
+
+  public long safeSats() {
+    return sum(payment -> payment.state().isReleased());
+  }
+
+  /**
+   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
+   * alone, which the order ships on.
+   */
+  boolean isLateWhen(InvoiceState state) {
+    long timelySats =
+        payments.stream()
+            .filter(
+                payment ->
+                    state == InvoiceState.PAID
+                        ? payment.state().isReleased()
+                        : !payment.state().isLost())
+            .filter(payment -> !invoice.wasMinedTooLate(payment))
+            .mapToLong(payment -> payment.received().timelySats())
+            .reduce(0, LongMath::saturatedAdd);
+    return state.isCovered() && timelySats < invoice.request().sats();
+  }
+
+  /**
+   * The block at which the safe payments reach the amount, which a replay of the chain finds again.
+   */
+  @Nullable Sha256Hash completingBlock() {
+    long total = 0;
+    for (Payment payment :
+        payments.stream()
+            .filter(each -> each.state().isReleased())
+            .sorted(Comparator.comparingInt(each -> requireNonNull(each.mined()).height()))
+            .toList()) {
+      total += payment.received().sats();
+      if (total >= invoice.request().sats()) {
+        return requireNonNull(payment.mined()).block();
+      }
+    }
+    return null;
+  }
+
+  InvoiceBalance with(Invoice changed) {
+    return new InvoiceBalance(changed, payments);
+  }
+
+  InvoiceBalance updatedBy(List<Payment> changed) {
+    Map<Outpoint, Payment> byId = new LinkedHashMap<>();
+    Stream.concat(payments.stream(), changed.stream())
+        .forEach(payment -> byId.put(payment.id(), payment));
+    byId.values().removeIf(payment -> !invoice.id().equals(payment.received().terms().invoiceId()));
+    return new InvoiceBalance(invoice, List.copyOf(byId.values()));
+  }
+
+  private long sum(Predicate<Payment> counts) {
+    return payments.stream()
+        .filter(counts)
+        .mapToLong(payment -> payment.received().sats())
+        .reduce(0, LongMath::saturatedAdd);
+  }
+}

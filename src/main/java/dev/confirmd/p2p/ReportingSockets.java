@@ -1,0 +1,63 @@
+package dev.confirmd.p2p;
+
+import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Proxy;
+import java.net.Socket;
+import java.net.SocketAddress;
+import java.util.Locale;
+import java.util.function.Supplier;
+import javax.net.SocketFactory;
+
+/** Makes sockets that say why they could not connect, which bitcoinj would only log. */
+final class ReportingSockets extends SocketFactory {
+  private final Supplier<SocketConnection> owner;
+
+  ReportingSockets(Supplier<SocketConnection> owner) {
+    this.owner = owner;
+  }
+
+  @Override
+  public Socket createSocket() {
+    SocketConnection connection = owner.get();
+    return new Socket(Proxy.NO_PROXY) {
+      @Override
+      public void connect(SocketAddress address, int timeoutMillis) throws IOException {
+        try {
+          super.connect(address, timeoutMillis);
+          setTcpNoDelay(true);
+        } catch (IOException e) {
+          connection.noteReason(
+              Show.cause(e).toLowerCase(Locale.ROOT)
+                  + "; check that the node is running and listens there");
+          throw e;
+        }
+      }
+    };
+  }
+
+  @Override
+  public Socket createSocket(String host, int port) {
+    throw onlyUnconnected();
+  }
+
+  @Override
+  public Socket createSocket(String host, int port, InetAddress localHost, int localPort) {
+    throw onlyUnconnected();
+  }
+
+  @Override
+  public Socket createSocket(InetAddress host, int port) {
+    throw onlyUnconnected();
+  }
+
+  @Override
+  public Socket createSocket(InetAddress host, int port, InetAddress localHost, int localPort) {
+    throw onlyUnconnected();
+  }
+
+  private static UnsupportedOperationException onlyUnconnected() {
+    return new UnsupportedOperationException("bitcoinj connects its sockets itself");
+  }
+}

@@ -1,0 +1,27 @@
+package dev.confirmd.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import java.util.List;
+import java.util.Map;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one step did, to be committed as a whole.
+ *
+ * @param claims the transactions that are new or have more claims; see {@link StoredTx}
+ * @param events in the order in which the shop should hear them
+ */
+public record PaymentChanges(
+    List<Change> payments,
+    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims,
+    List<PaymentEvent> events) {
+  public static final PaymentChanges NONE = new PaymentChanges(List.of(), Map.of(), List.of());
+
+  /** A payment before the step, unless it is new, and after it. */
+  public record Change(@Nullable Payment before, Payment after) {}
+
+  public boolean isEmpty() {
+    return payments.isEmpty() && claims.isEmpty() && events.isEmpty();
+  }
+}

@@ -1,0 +1,304 @@
+package dev.confirmd.payment;
+
+import com.google.common.base.Suppliers;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Block;
+import dev.confirmd.bitcoin.Fingerprint;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.chain.HeaderTree;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.LongPredicate;
+import java.util.stream.IntStream;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The payments in flight. It is given facts, and at the end of a step says what they came to.
+ *
+ * <ul>
+ *   <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link
+ *       #connect}. A reorganisation lies within one step, so only its net effect is told.
+ *   <li>The same fact twice changes nothing.
+ *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
+ *       and never changes a mined one.
+ *   <li>What {@link #settle} returns must be in the history before the next fact is given.
+ * </ul>
+ */
+public final class PaymentLedger {
+  private final PaymentRules rules;
+  private final Payees payees;
+  private final HeaderTree chain;
+  private final TrackedTxs transactions;
+  private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
+  private @Nullable Block newest;
+  private boolean touched = true;
+  private boolean wasInSync;
+  private Instant nextDrop = Instant.MAX;
+
+  public PaymentLedger(
+      PaymentRules rules, Payees payees, HeaderTree chain, PaymentArchive archive) {
+    this.rules = rules;
+    this.payees = payees;
+    this.chain = chain;
+    this.transactions = new TrackedTxs(archive);
+  }
+
+  /** The blocks above this height have left the best chain. */
+  public void rewind(int forkHeight, Instant now) {
+    touched = true;
+    transactions.recallAbove(forkHeight);
+    for (TrackedTx trackedTx : transactions.all()) {
+      if (trackedTx.position() instanceof ChainPosition.Mined mined
+          && mined.height() > forkHeight) {
+        chain.noteHolding(mined.block(), trackedTx.txid);
+        boolean coinbase = trackedTx.payments.firstEntry().getValue().current.received().coinbase();
+        trackedTx.become(coinbase ? ChainPosition.Lost.DROPPED : unconfirmed(now));
+      }
+      // Whatever it descends from may be back in the mempool, and open to conflicts again.
+      if (trackedTx.position() instanceof ChainPosition.Unconfirmed) {
+        trackedTx.claims.keySet().forEach(output -> wanted.add(output.txid()));
+      }
+    }
+  }
+
+  /** The chain's tip has moved to this block. */
+  public void connect(ChainBlock block, Block contents, Instant now) {
+    touched = true;
+    newest = contents;
+    if (contents.size() > 0) {
+      read(block, contents, payees, now);
+    }
+  }
+
+  /**
+   * Takes from a block of the applied chain the payments to these payees that are not known yet.
+   */
+  public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
+    @Nullable Tx[] paying = paying(contents, wantedBy);
+    LongPredicate mayKnow = transactions::mayKnow;
+    ChainPosition mined =
+        ChainPosition.Mined.in(
+            block, ClockStart.of(rules.clockBlock(block.height(), chain), rules.timestampSlack()));
+    for (int i = 0; i < contents.size(); i++) {
+      Tx tx = paying[i];
+      if (tx != null || transactions.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
+        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, block, mined, now);
+      }
+    }
+    // Ancestors in the same block would go stale with it. Children come later, hence backwards.
+    for (int i = contents.size() - 1; i >= 0; i--) {
+      if (transactions.mayKnow(contents.txid(i))) {
+        touched |= transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+      }
+    }
+  }
+
+  private void takeMined(
+      Tx tx, Payees wantedBy, ChainBlock block, ChainPosition mined, Instant now) {
+    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
+    boolean held = transactions.holds(tx.txid());
+    TrackedTx known = find(tx, wantedBy, rivals);
+    Attribution attribution = beat(tx, wantedBy, rivals, block);
+    if (known != null) {
+      if (!held) {
+        // What it spends may have come to light while it was out of memory.
+        transactions.scriptsOf(tx.inputs()).forEach(known::spendsFrom);
+      }
+      known
+          .payments
+          .values()
+          .forEach(tracked -> tracked.revise(attribution.mined(tracked.current, payees)));
+      known.become(mined);
+    }
+    touched |= admit(tx, attribution, mined, now) || known != null || !rivals.isEmpty();
+  }
+
+  /**
+   * A node that is on our tip has sent this transaction.
+   *
+   * @param announced false if we asked for it as an ancestor. It may then be mined already, since a
+   *     node serves those of its newest block too.
+   */
+  public void see(Tx tx, boolean announced, Instant now) {
+    if (tx.isCoinbase()) {
+      return;
+    }
+    showOutputs(tx, payees);
+    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
+    if (rivals.keySet().stream()
+        .anyMatch(rival -> rival.position() instanceof ChainPosition.Mined)) {
+      return;
+    }
+    TrackedTx known = find(tx, payees, rivals);
+    ChainPosition position = known == null ? unconfirmed(now) : known.position();
+    // One that is lost stays so and beats no one, but may still be the parent of a live payment.
+    boolean live = position instanceof ChainPosition.Unconfirmed;
+    boolean unconfirmed =
+        !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
+    boolean admitted =
+        live && unconfirmed && admit(tx, beat(tx, payees, rivals, null), position, now);
+    if (transactions.adopt(tx) || admitted) {
+      touched = true;
+      tx.inputs().forEach(input -> wanted.add(input.txid()));
+    }
+    touched |= live && !rivals.isEmpty();
+  }
+
+  /** A clock that is far behind must not make it look weeks old once it is set right. */
+  private ChainPosition unconfirmed(Instant now) {
+    ChainBlock tip = chain.tip();
+    return new ChainPosition.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
+  }
+
+  /** Asks the history too wherever the transaction could be given a payment. */
+  private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals) {
+    return transactions.find(tx.txid(), !rivals.isEmpty() || mayPay(tx, wantedBy));
+  }
+
+  private static boolean mayPay(Tx tx, Payees payees) {
+    return tx.outputs().stream().anyMatch(output -> payees.mayHave(output.script().fingerprint()));
+  }
+
+  /** It may have been mined between its announcement and our request. */
+  private boolean isInNewestBlock(Tx tx) {
+    Block block = newest;
+    long txid = Fingerprint.of(tx.txid());
+    return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
+  }
+
+  /** The blocks' times, or the branches beside them, have changed. */
+  public void reconsider() {
+    touched = true;
+  }
+
+  /**
+   * Takes the ids of the transactions that would be worth seeing, should they be unconfirmed: the
+   * ancestors of unconfirmed payments, whose conflicts are theirs too.
+   */
+  public List<Sha256Hash> takeWanted() {
+    List<Sha256Hash> txids = List.copyOf(wanted);
+    wanted.clear();
+    return txids;
+  }
+
+  /** Ends a step. Verdicts are given only in sync. */
+  public PaymentChanges settle(StepTime time) {
+    // Risk only climbs between blocks, so time alone brings no verdict.
+    boolean due = touched || (time.inSync() && !wasInSync) || time.hasPassed(nextDrop);
+    wasInSync = time.inSync();
+    if (!due) {
+      return PaymentChanges.NONE;
+    }
+    touched = false;
+    transactions.loseDescendants();
+    List<TrackedPayment> payments =
+        transactions.all().stream()
+            .flatMap(trackedTx -> trackedTx.payments.values().stream())
+            .toList();
+    Verdicts verdicts = new Verdicts(rules, chain, payments, time);
+    List<PaymentEvent> events = verdicts.give();
+    nextDrop = verdicts.nextDrop();
+    List<PaymentChanges.Change> changed = new ArrayList<>();
+    for (TrackedPayment tracked : payments) {
+      if (!tracked.current.equals(tracked.settled)) {
+        changed.add(new PaymentChanges.Change(tracked.settled, tracked.current));
+        tracked.settled = tracked.current;
+      }
+    }
+    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>();
+    for (TrackedTx trackedTx : transactions.all()) {
+      if (trackedTx.claimsUnsaved) {
+        claims.put(trackedTx.txid, new LinkedHashMap<>(trackedTx.claims));
+        trackedTx.claimsUnsaved = false;
+      }
+    }
+    transactions.release();
+    return new PaymentChanges(changed, claims, events);
+  }
+
+  /** The payments that are seen, confirming or safe, without change. */
+  public List<Payment> inFlight() {
+    return transactions.all().stream()
+        .flatMap(trackedTx -> trackedTx.payments.values().stream())
+        .map(tracked -> tracked.current)
+        .filter(payment -> payment.state().isInFlight() && !payment.received().change())
+        .toList();
+  }
+
+  /** The block's transactions that may pay us, in their places, once the gap windows have moved. */
+  private static @Nullable Tx[] paying(Block contents, Payees payees) {
+    @Nullable Tx[] paying = new Tx[contents.size()];
+    LongPredicate mayHave = payees::mayHave;
+    boolean widened;
+    do {
+      widened = false;
+      for (int i = 0; i < contents.size(); i++) {
+        if (contents.pays(i, mayHave)) {
+          Tx tx = paying[i] != null ? paying[i] : contents.transaction(i);
+          paying[i] = tx;
+          widened |= showOutputs(tx, payees);
+        }
+      }
+    } while (widened);
+    return paying;
+  }
+
+  /**
+   * One output may move a gap window over another, also one that comes before it. Returns whether
+   * any window moved.
+   */
+  @CanIgnoreReturnValue
+  private static boolean showOutputs(Tx tx, Payees payees) {
+    for (boolean moved = false; ; moved = true) {
+      boolean again = false;
+      for (Tx.Output output : tx.outputs()) {
+        again |= payees.notice(output);
+      }
+      if (!again) {
+        return moved;
+      }
+    }
+  }
+
+  /** Lets the transaction beat its rivals. */
+  private Attribution beat(
+      Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals, @Nullable ChainBlock block) {
+    return new Attribution(
+        tx,
+        wantedBy,
+        Conflict.resolve(tx, rivals),
+        block,
+        transactions.holds(tx.txid()),
+        Suppliers.memoize(() -> transactions.scriptsOf(tx.inputs()))::get);
+  }
+
+  /** Records the transaction's payments. Returns whether any is new. */
+  private boolean admit(Tx tx, Attribution attribution, ChainPosition position, Instant now) {
+    TrackedTx known = transactions.find(tx.txid(), false);
+    boolean admitted = false;
+    for (int vout = 0; vout < tx.outputs().size(); vout++) {
+      ReceivedOutput received =
+          known != null && known.payments.containsKey(vout)
+              ? null
+              : attribution.attribute(vout, now);
+      if (received != null) {
+        double threshold = rules.policyOf(received).threshold(received.sats());
+        transactions
+            .track(tx)
+            .payments
+            .put(vout, new TrackedPayment(new Payment(received, position, threshold), null));
+        admitted = true;
+      }
+    }
+    return admitted;
+  }
+}

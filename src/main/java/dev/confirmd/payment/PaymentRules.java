@@ -1,0 +1,83 @@
+package dev.confirmd.payment;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.risk.ClockRule;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.watch.Watch;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The merchant's settings that payments are judged by.
+ *
+ * @param attackerShares those that are reported for every payment, lowest first
+ * @param policies by name, including any that only stored payments still use
+ */
+public record PaymentRules(
+    List<Double> attackerShares,
+    Duration blockInterval,
+    ClockRule clock,
+    Duration timestampSlack,
+    int finalDepth,
+    Map<String, Policy> policies) {
+  public static final PaymentRules DEFAULTS =
+      new PaymentRules(
+          List.of(0.05, 0.1, 0.2, 0.3),
+          Duration.ofMinutes(10),
+          ClockRule.PREVIOUS_BLOCK,
+          Duration.ofHours(2),
+          100,
+          Map.of(Watch.DEFAULT_POLICY, Policy.defaults()));
+
+  public PaymentRules withPolicies(Map<String, Policy> all) {
+    return new PaymentRules(attackerShares, blockInterval, clock, timestampSlack, finalDepth, all);
+  }
+
+  public Policy policyOf(ReceivedOutput received) {
+    return requireNonNull(policies.get(received.terms().policy()), received.terms().policy());
+  }
+
+  /**
+   * The count that a payment waits for however low its risk is. Newly mined coins cannot be spent
+   * before 100.
+   */
+  int confirmationsNeeded(ReceivedOutput received) {
+    return Math.max(policyOf(received).minConfirmations(), received.coinbase() ? 100 : 1);
+  }
+
+  /** Where a payment stands in its race, on this chain and at this moment. */
+  public Race race(Payment payment, ChainView chain, Instant now) {
+    Policy policy = policyOf(payment.received());
+    ChainPosition.Mined mined = payment.mined();
+    if (mined == null) {
+      return new Race(policy, 0, Duration.ZERO, blockInterval, List.of());
+    }
+    List<Race.Rival> rivals = new ArrayList<>();
+    for (ChainBlock last : chain.rivalsOf(payment.id().txid(), mined.height())) {
+      Duration since = ClockStart.of(last, timestampSlack).elapsed(now);
+      rivals.add(
+          new Race.Rival(
+              last.hash(), last.height(), chain.blocksBehind(last), chain.isBehind(last), since));
+    }
+    return new Race(
+        policy,
+        mined.confirmations(chain.height()),
+        mined.clock().elapsed(now),
+        blockInterval,
+        rivals);
+  }
+
+  /** The block at which the clock starts for a payment that is mined at this height. */
+  ChainBlock clockBlock(int confirmingHeight, HeaderTree chain) {
+    int height = clock == ClockRule.PREVIOUS_BLOCK ? confirmingHeight - 1 : confirmingHeight;
+    return chain.applied(height, height).get(0);
+  }
+}

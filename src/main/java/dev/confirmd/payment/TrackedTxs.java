@@ -1,0 +1,245 @@
+package dev.confirmd.payment;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Fingerprint;
+import dev.confirmd.bitcoin.FingerprintTable;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** The transactions in memory, indexed by the outputs that they claim. */
+final class TrackedTxs {
+  /** Twice what a cluster of the largest size that Bitcoin Core relays can spend. */
+  private static final int MAX_CLAIMS_WITH_ANCESTORS = 5_000;
+
+  private final PaymentArchive archive;
+  private final Map<Sha256Hash, TrackedTx> byTxid = new LinkedHashMap<>();
+  private final Map<Outpoint, List<TrackedTx>> byClaim = new HashMap<>();
+  private final Set<Sha256Hash> lost;
+
+  /**
+   * The ids of those held or lost, and of all that they spend from. It may still have former ones.
+   */
+  private FingerprintTable mentioned = new FingerprintTable(0);
+
+  TrackedTxs(PaymentArchive archive) {
+    this.archive = archive;
+    this.lost = new HashSet<>(archive.lost());
+    lost.forEach(this::mention);
+    archive.inFlight().forEach(this::load);
+    // Format 1 knew no change.
+    for (Sha256Hash txid : archive.inFlightToReusedInvoiceAddresses()) {
+      TrackedTx tracked = requireNonNull(byTxid.get(txid));
+      List<Outpoint> inputs =
+          tracked.claims.keySet().stream()
+              .filter(claim -> txid.equals(tracked.claims.get(claim)))
+              .toList();
+      scriptsOf(inputs).forEach(tracked::spendsFrom);
+    }
+  }
+
+  /** False means that no transaction with an id of this fingerprint is held, lost or spent from. */
+  boolean mayKnow(long fingerprint) {
+    return mentioned.contains(fingerprint);
+  }
+
+  Collection<TrackedTx> all() {
+    return byTxid.values();
+  }
+
+  /**
+   * Finds a known transaction, in the history if need be.
+   *
+   * @param paysUs whether it pays a watch, which makes the history worth asking for a final one
+   */
+  @Nullable TrackedTx find(Sha256Hash txid, boolean paysUs) {
+    TrackedTx tracked = byTxid.get(txid);
+    if (tracked != null || !(paysUs || lost.contains(txid))) {
+      return tracked;
+    }
+    return archive.find(txid).map(this::load).orElse(null);
+  }
+
+  boolean holds(Sha256Hash txid) {
+    return byTxid.containsKey(txid);
+  }
+
+  /** The scripts of those of these outputs that are known payments. */
+  Set<Script> scriptsOf(List<Outpoint> outputs) {
+    Set<Script> scripts = new HashSet<>();
+    for (Outpoint input : outputs) {
+      TrackedTx parent = byTxid.get(input.txid());
+      Optional<Payment> spent =
+          parent == null
+              ? archive.find(input)
+              : Optional.ofNullable(parent.payments.get(input.vout()))
+                  .map(payment -> payment.current);
+      spent.ifPresent(found -> scripts.add(found.received().script()));
+    }
+    return scripts;
+  }
+
+  /** Brings back the final transactions whose blocks are leaving the best chain. */
+  void recallAbove(int height) {
+    archive.minedAbove(height).stream()
+        .filter(stored -> !byTxid.containsKey(stored.txid()))
+        .forEach(this::load);
+  }
+
+  /** Finds or starts the record of a transaction. The caller gives a new one its first payment. */
+  TrackedTx track(Tx tx) {
+    TrackedTx tracked = byTxid.get(tx.txid());
+    if (tracked == null) {
+      tracked = new TrackedTx(tx.txid());
+      byTxid.put(tx.txid(), tracked);
+      mention(tx.txid());
+      claimInputs(tracked, tx);
+    }
+    return tracked;
+  }
+
+  /**
+   * Makes the children of this transaction depend on its inputs too, and makes change of what they
+   * return to the scripts that they spend.
+   *
+   * @return whether that was news for any child
+   */
+  boolean adopt(Tx ancestor) {
+    boolean adopted = false;
+    for (int vout = 0; vout < ancestor.outputs().size() && !byClaim.isEmpty(); vout++) {
+      Outpoint output = new Outpoint(ancestor.txid(), vout);
+      for (TrackedTx child : List.copyOf(claimants(output))) {
+        if (child.txid.equals(child.claims.get(output))) {
+          adopted |= child.spendsFrom(ancestor.outputs().get(vout).script());
+        }
+        if (!ancestor.isCoinbase()
+            && !child.claims.containsKey(ancestor.inputs().get(0))
+            && child.claims.size() + ancestor.inputs().size() <= MAX_CLAIMS_WITH_ANCESTORS) {
+          claimInputs(child, ancestor);
+          adopted = true;
+        }
+      }
+    }
+    return adopted;
+  }
+
+  /**
+   * The transactions that cannot stand beside this one; true for those it conflicts with directly.
+   */
+  Map<TrackedTx, Boolean> rivalsOf(Tx tx) {
+    Map<TrackedTx, Boolean> rivals = new LinkedHashMap<>();
+    for (Outpoint input : tx.inputs()) {
+      for (TrackedTx claimant : claimants(input)) {
+        Sha256Hash spender = claimant.claims.get(input);
+        if (!tx.txid().equals(spender)) {
+          rivals.merge(claimant, claimant.txid.equals(spender), Boolean::logicalOr);
+        }
+      }
+    }
+    return rivals;
+  }
+
+  /** An unconfirmed transaction cannot stand once a conflict has beaten one that it spends from. */
+  void loseDescendants() {
+    boolean lostAny;
+    do {
+      lostAny = false;
+      for (TrackedTx child : List.copyOf(byTxid.values())) {
+        Optional<Sha256Hash> winner =
+            child.position() instanceof ChainPosition.Unconfirmed
+                ? child.claims.keySet().stream()
+                    .flatMap(claim -> beaterOf(claim.txid()).stream())
+                    .findFirst()
+                : Optional.empty();
+        winner.ifPresent(txid -> child.become(ChainPosition.Lost.doubleSpent(txid)));
+        lostAny |= winner.isPresent();
+      }
+    } while (lostAny);
+  }
+
+  private Optional<Sha256Hash> beaterOf(Sha256Hash txid) {
+    TrackedTx tracked = find(txid, false);
+    return tracked != null && tracked.position() instanceof ChainPosition.Lost loss
+        ? loss.beatenBy()
+        : Optional.empty();
+  }
+
+  /**
+   * Lets go of what is no longer in flight. The history must have it before the next observation.
+   */
+  void release() {
+    for (Iterator<TrackedTx> each = byTxid.values().iterator(); each.hasNext(); ) {
+      TrackedTx tracked = each.next();
+      if (!tracked.isInFlight()) {
+        each.remove();
+        tracked.claims.keySet().forEach(claim -> unindex(claim, tracked));
+        if (tracked.position().state().isLost()) {
+          lost.add(tracked.txid);
+        }
+      }
+    }
+    if (mentioned.size() > 2 * (byTxid.size() + byClaim.size() + lost.size())) {
+      mentioned = new FingerprintTable(0);
+      byTxid.keySet().forEach(this::mention);
+      byClaim.keySet().forEach(output -> mention(output.txid()));
+      lost.forEach(this::mention);
+    }
+  }
+
+  private void mention(Sha256Hash txid) {
+    mentioned.add(Fingerprint.of(txid));
+  }
+
+  private TrackedTx load(StoredTx stored) {
+    TrackedTx tracked = new TrackedTx(stored.txid());
+    stored
+        .payments()
+        .forEach(
+            found -> tracked.payments.put(found.id().vout(), new TrackedPayment(found, found)));
+    stored.claims().forEach((output, spender) -> claim(tracked, output, spender));
+    byTxid.put(tracked.txid, tracked);
+    mention(tracked.txid);
+    lost.remove(tracked.txid);
+    return tracked;
+  }
+
+  private void claimInputs(TrackedTx tracked, Tx spender) {
+    if (!spender.isCoinbase()) {
+      spender.inputs().forEach(input -> claim(tracked, input, spender.txid()));
+    }
+    tracked.claimsUnsaved = true;
+  }
+
+  private void claim(TrackedTx tracked, Outpoint output, Sha256Hash spender) {
+    if (tracked.claims.putIfAbsent(output, spender) == null) {
+      byClaim.computeIfAbsent(output, unused -> new ArrayList<>(1)).add(tracked);
+      mention(output.txid());
+    }
+  }
+
+  private void unindex(Outpoint output, TrackedTx tracked) {
+    byClaim.computeIfPresent(
+        output,
+        (unused, claimants) -> {
+          claimants.remove(tracked);
+          return claimants.isEmpty() ? null : claimants;
+        });
+  }
+
+  private List<TrackedTx> claimants(Outpoint output) {
+    return byClaim.getOrDefault(output, List.of());
+  }
+}

@@ -1,0 +1,203 @@
+package dev.confirmd.report;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ChainView;
+import dev.confirmd.chain.ClockStart;
+import dev.confirmd.payment.ChainPosition;
+import dev.confirmd.payment.Forecasts;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.payment.PaymentEvent;
+import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.payment.PaymentTerms;
+import dev.confirmd.payment.Race;
+import dev.confirmd.payment.ReceivedOutput;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes payments as events and the HTTP API show them, all at one tip and one moment. A block may
+ * bring tens of thousands of events that differ in little, so each part is written once.
+ */
+public final class PaymentJson {
+  private static final int MAX_BLOCKS = 100;
+
+  /** All that a payment's risks and forecast depend on. */
+  private record Position(Race race, double threshold, boolean pending, boolean coinbase) {}
+
+  private final PaymentRules rules;
+  private final ChainView view;
+  private final Instant now;
+  private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
+  private final Forecasts forecasts;
+  private final StringBuilder json = new StringBuilder();
+  private final Map<Integer, String> blocks = new HashMap<>();
+  private final Map<Integer, String> blocksFrom = new HashMap<>();
+  private final Map<Position, String> outlooks = new HashMap<>();
+  private final Map<Instant, String> times = new HashMap<>();
+
+  /** Takes the best chain as a function from two heights, both included, to its blocks. */
+  public PaymentJson(
+      PaymentRules rules,
+      ChainView view,
+      Instant now,
+      BiFunction<Integer, Integer, List<ChainBlock>> chain) {
+    this.rules = rules;
+    this.view = view;
+    this.now = now;
+    this.chain = chain;
+    this.forecasts =
+        new Forecasts(rules, () -> ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now));
+  }
+
+  public String of(PaymentEvent event) {
+    write(event.payment());
+    if (event.attackerShare() != null) {
+      field("attacker_share").append(event.attackerShare());
+    }
+    return json.append('}').toString();
+  }
+
+  public String of(Payment payment) {
+    write(payment);
+    return json.append('}').toString();
+  }
+
+  /** All but the closing brace. */
+  private void write(Payment payment) {
+    ReceivedOutput received = payment.received();
+    PaymentTerms terms = received.terms();
+    ChainPosition.Mined mined = payment.mined();
+    ChainPosition.Lost lost = payment.position() instanceof ChainPosition.Lost loss ? loss : null;
+    Race race = rules.race(payment, view, now);
+    String txid = received.id().txidText();
+
+    json.setLength(0);
+    json.append("{\"id\":\"").append(txid).append(':').append(received.id().vout()).append('"');
+    field("txid").append('"').append(txid).append('"');
+    field("vout").append(received.id().vout());
+    text("address", terms.address());
+    field("amount_sats").append(received.sats());
+    text("watch_id", terms.watchId());
+    text("invoice_id", terms.invoiceId());
+    field("historical").append(terms.origin() != PaymentTerms.Origin.LIVE);
+    field("change").append(received.change());
+    field("metadata").append(terms.metadata());
+    text("state", payment.state().id());
+    field("confirmations").append(race.confirmations());
+    field("first_seen_at").append(time(received.firstSeenAt()));
+    field("safe_at").append(time(mined == null ? null : mined.safeAt()));
+    if (mined == null) {
+      field("blocks").append("[]");
+      field("clock").append("null");
+    } else {
+      field("blocks").append(blocksFrom.computeIfAbsent(mined.height(), this::blocks));
+      field("clock").append("{\"started_at\":").append(time(mined.clock().at()));
+      field("estimated").append(mined.clock().estimated()).append('}');
+    }
+    text("policy", terms.policy());
+    json.append(',')
+        .append(
+            outlooks.computeIfAbsent(
+                new Position(
+                    race, payment.threshold(), payment.state().isPending(), received.coinbase()),
+                unused -> outlook(payment, race)));
+    text("replaced_by", lost == null ? null : lost.replacedBy());
+    text("conflict_txid", lost == null ? null : lost.conflictTxid());
+  }
+
+  /** Some fields, without braces. */
+  private String outlook(Payment payment, Race race) {
+    StringBuilder part = new StringBuilder();
+    part.append("\"elapsed_seconds\":").append(race.elapsedSeconds());
+    part.append(",\"threshold\":").append(payment.threshold());
+    part.append(",\"risk\":").append(race.risk());
+    StringJoiner risks = new StringJoiner(",", "[", "]");
+    for (double share : rules.attackerShares()) {
+      risks.add("{\"attacker_share\":" + share + ",\"risk\":" + race.riskAt(share) + "}");
+    }
+    part.append(",\"risks\":").append(risks);
+    part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
+    return part.append(
+            forecasts
+                .of(payment, race)
+                .map(
+                    wait ->
+                        "{\"median_seconds\":"
+                            + Math.round(wait.medianSeconds())
+                            + ",\"p90_seconds\":"
+                            + Math.round(wait.p90Seconds())
+                            + "}")
+                .orElse("null"))
+        .toString();
+  }
+
+  /** The one behind the policy's risk, or failing that behind another that is reported. */
+  private String rival(Race race) {
+    return Stream.concat(Stream.of(race.policy().attackerShare()), rules.attackerShares().stream())
+        .flatMap(share -> race.rivalAt(share).stream())
+        .findFirst()
+        .map(
+            rival ->
+                JsonNodeFactory.instance
+                    .objectNode()
+                    .put("hash", rival.hash().toString())
+                    .put("height", rival.height())
+                    .put("blocks_behind", rival.blocksBehind())
+                    .put("elapsed_seconds", rival.elapsedSeconds())
+                    .toString())
+        .orElse("null");
+  }
+
+  private String blocks(int first) {
+    int last = Math.min(view.height(), first + MAX_BLOCKS - 1);
+    StringJoiner list = new StringJoiner(",", "[", "]");
+    for (int height = first; height <= last; height++) {
+      if (!blocks.containsKey(height)) {
+        int end = height;
+        while (end < last && !blocks.containsKey(end + 1)) {
+          end++;
+        }
+        chain.apply(height, end).forEach(block -> blocks.put(block.height(), block(block)));
+      }
+      list.add(requireNonNull(blocks.get(height)));
+    }
+    return list.toString();
+  }
+
+  private String block(ChainBlock block) {
+    return "{\"height\":"
+        + block.height()
+        + ",\"hash\":\""
+        + block.hash()
+        + "\",\"arrived_at\":"
+        + time(block.arrivedAt())
+        + "}";
+  }
+
+  private String time(@Nullable Instant time) {
+    return time == null ? "null" : times.computeIfAbsent(time, unused -> "\"" + time + "\"");
+  }
+
+  private StringBuilder field(String name) {
+    return json.append(",\"").append(name).append("\":");
+  }
+
+  private void text(String name, @Nullable Object value) {
+    if (value == null) {
+      field(name).append("null");
+    } else {
+      JsonStringEncoder.getInstance().quoteAsString(value.toString(), field(name).append('"'));
+      json.append('"');
+    }
+  }
+}

@@ -1,0 +1,181 @@
+package dev.confirmd.shop;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Comparators;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.invoice.Invoice;
+import dev.confirmd.invoice.InvoiceBalance;
+import dev.confirmd.invoice.InvoiceLedger;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.payment.InvoiceTerms;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Makes invoices, each at an address of its own. */
+public final class InvoiceIssuer {
+  private static final Logger log = LoggerFactory.getLogger(InvoiceIssuer.class);
+
+  /** A clock that the tip does not show to be slow is slow by little more than this. */
+  private static final Duration CLOCK_DOUBT = Duration.ofHours(2);
+
+  private final Network network;
+  private final Store store;
+  private final InstantSource clock;
+  private final HeaderTree tree;
+  private final InvoiceReadiness readiness;
+  private final WatchIndex watches;
+  private final InvoiceLedger invoices;
+  private final Rescans rescans;
+  private Instant latestInvoiceAt;
+
+  InvoiceIssuer(
+      Network network,
+      Store store,
+      InstantSource clock,
+      HeaderTree tree,
+      InvoiceReadiness readiness,
+      WatchIndex watches,
+      InvoiceLedger invoices,
+      Rescans rescans) {
+    this.network = network;
+    this.store = store;
+    this.clock = clock;
+    this.tree = tree;
+    this.readiness = readiness;
+    this.watches = watches;
+    this.invoices = invoices;
+    this.rescans = rescans;
+    this.latestInvoiceAt = store.tables().invoices().latestCreatedAt();
+  }
+
+  public Created<InvoiceBalance> create(InvoiceRequest request) {
+    Optional<InvoiceBalance> namesake = store.tables().invoices().find(request.id());
+    if (namesake.isPresent()) {
+      if (!namesake.get().invoice().request().equals(request)) {
+        throw Refusal.conflict(
+            "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
+      }
+      return new Created<>(namesake.get(), false, List.of());
+    }
+    Address address =
+        request.watchId() == null
+            ? Address.parse(requireNonNull(request.address()), network)
+            : nextAddress(request.watchId());
+    invoices
+        .payableTo(address.script())
+        .ifPresent(
+            other -> {
+              throw Refusal.conflict(
+                  address.text()
+                      + " belongs to the invoice '"
+                      + other.id()
+                      + "'. An address serves one invoice ever.");
+            });
+    Watch owner =
+        request.watchId() == null
+            ? watches.owner(address.script())
+            : watches.find(request.watchId()).orElseThrow();
+    Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
+    Invoice invoice =
+        Invoice.open(
+            request,
+            address,
+            owner,
+            new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
+    readiness.requireReady(owner);
+    if (tree.tip().isTooFarAheadOf(now)) {
+      throw Refusal.unavailable(
+          "This machine's clock is over two hours behind the newest block, so the invoice would have the wrong expiry. Set it right.");
+    }
+    watches.issued(address.script());
+    store.write(
+        tables -> {
+          tables.invoices().insert(invoice);
+          tables.watches().save(watches.takeUnsaved());
+          return true;
+        });
+    invoices.add(invoice);
+    latestInvoiceAt = Comparators.max(latestInvoiceAt, now);
+    if (owner != null) {
+      readiness.issued(owner);
+    }
+    log.info(
+        "Invoice {}: {} sats to {}, until {}",
+        invoice.id(),
+        request.sats(),
+        address.text(),
+        invoice.expiresAt());
+    List<String> warnings = owner == null ? List.of() : warnings(owner);
+    warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
+    return new Created<>(new InvoiceBalance(invoice, List.of()), true, warnings);
+  }
+
+  /** Passes over any that an invoice was given by name before the watch came to cover it. */
+  private Address nextAddress(String watchId) {
+    Watch watch =
+        watches
+            .find(watchId)
+            .orElseThrow(
+                () ->
+                    new BadInput(
+                        "watch_id: no watch has the id "
+                            + Show.quoted(watchId)
+                            + ": add it first"));
+    if (!watch.descriptor().isRanged()) {
+      return Address.of(watches.script(watchId, 0), network);
+    }
+    while (true) {
+      Script script = watches.script(watchId, watches.nextUnused(watchId));
+      if (invoices.payableTo(script).isEmpty()) {
+        return Address.of(script, network);
+      }
+      watches.passOver(watchId);
+    }
+  }
+
+  private List<String> warnings(Watch owner) {
+    List<String> warnings = new ArrayList<>();
+    if (watches.unpaidRun(owner.id()) > WatchIndex.WALLET_GAP) {
+      warnings.add(
+          "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
+              .formatted(watches.unpaidRun(owner.id()), owner.id(), WatchIndex.WALLET_GAP));
+    }
+    if (rescans.isRunning(owner.id())) {
+      warnings.add(
+          "The rescan of "
+              + owner.id()
+              + " has not finished, so this address may have been used before");
+    }
+    return warnings;
+  }
+
+  /** Dates anew any invoice that was made while the clock ran far ahead. It would never expire. */
+  public void mendDates(Instant now) {
+    Instant stamp = tree.tip().header().time();
+    Instant limit = Comparators.max(now, stamp).plus(CLOCK_DOUBT);
+    if (latestInvoiceAt.isAfter(limit) && !tree.tip().isTooFarAheadOf(now)) {
+      // Early enough that no block still to come is too old to pay it.
+      Instant made = Comparators.min(now, stamp.plus(CLOCK_DOUBT));
+      log.warn("Invoices were made while the clock ran ahead. They now count as made at {}", made);
+      store.tables().invoices().redate(limit, made);
+      invoices.reloadDeadlines();
+      latestInvoiceAt = store.tables().invoices().latestCreatedAt();
+    }
+  }
+}

@@ -1,0 +1,48 @@
+package dev.confirmd.shop;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.invoice.InvoiceLedger;
+import dev.confirmd.store.SavedProgress;
+import dev.confirmd.store.Store;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.time.InstantSource;
+import java.util.List;
+
+/**
+ * The watches and invoices in memory, and the parts that act on them. It belongs to the state
+ * thread. Other threads go through {@link Commands}.
+ */
+public record Shop(
+    WatchRegistry watches,
+    Rescans rescans,
+    OutputMatcher matcher,
+    InvoiceIssuer issuer,
+    InvoiceReadiness readiness,
+    InvoiceLedger invoices) {
+
+  /** Loads it from the store. {@code progress} is told as long work goes on. */
+  public static Shop load(
+      Network network,
+      List<Watch> configured,
+      Store store,
+      SavedProgress saved,
+      InstantSource clock,
+      HeaderTree tree,
+      Runnable progress) {
+    WatchIndex index = new WatchIndex(store.tables().watches()::derived, progress);
+    Rescans rescans = new Rescans();
+    InvoiceReadiness readiness = new InvoiceReadiness(store, saved, index, rescans);
+    InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
+    WatchRegistry watches = new WatchRegistry(network, store, tree, index, rescans, readiness);
+    watches.load(configured);
+    return new Shop(
+        watches,
+        rescans,
+        new OutputMatcher(network, index, invoices, progress),
+        new InvoiceIssuer(network, store, clock, tree, readiness, index, invoices, rescans),
+        readiness,
+        invoices);
+  }
+}

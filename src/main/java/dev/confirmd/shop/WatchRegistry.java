@@ -1,0 +1,261 @@
+package dev.confirmd.shop;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoredWatch;
+import dev.confirmd.store.Watches;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.watch.DerivedScripts;
+import dev.confirmd.watch.Rescan;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps the watches in memory and in the store alike, as they are added, removed and rescanned. */
+public final class WatchRegistry {
+  private static final Logger log = LoggerFactory.getLogger(WatchRegistry.class);
+  private static final int MAX_LISTED = 20;
+
+  private final Network network;
+  private final Store store;
+  private final HeaderTree tree;
+  private final WatchIndex watches;
+  private final Rescans rescans;
+  private final InvoiceReadiness readiness;
+
+  WatchRegistry(
+      Network network,
+      Store store,
+      HeaderTree tree,
+      WatchIndex watches,
+      Rescans rescans,
+      InvoiceReadiness readiness) {
+    this.network = network;
+    this.store = store;
+    this.tree = tree;
+    this.watches = watches;
+    this.rescans = rescans;
+    this.readiness = readiness;
+  }
+
+  /** Brings the stored watches into line with the configured ones. Those from the API stay. */
+  void load(List<Watch> configured) {
+    store.write(tables -> configure(configured, tables.watches()));
+  }
+
+  private boolean configure(List<Watch> configured, Watches table) {
+    Map<String, Watch> unplaced = new LinkedHashMap<>();
+    configured.forEach(watch -> unplaced.put(watch.id(), watch));
+    List<StoredWatch> all = table.all();
+    requireNoConflict(configured, all);
+    for (StoredWatch stored : all) {
+      Watch old = stored.watch();
+      Watch fresh = unplaced.get(old.id());
+      boolean same = fresh != null && fresh.descriptor().equals(old.descriptor());
+      if (!same && stored.configured()) {
+        table.delete(old.id());
+      } else {
+        watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
+        rescans.resume(old.id(), stored.rescan());
+        if (!stored.caughtUp()) {
+          readiness.hold(old.id());
+        } else if (stored.rescan() != null) {
+          readiness.readMempoolFor(old.id());
+        }
+        if (same) {
+          save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
+        }
+      }
+    }
+    unplaced.values().forEach(watch -> addNew(watch, true, 0, List.of()));
+    readiness.planSkips(watches.all());
+    table.save(watches.takeUnsaved());
+    return true;
+  }
+
+  public static void requireNoConflict(List<Watch> configured, List<StoredWatch> stored) {
+    Map<String, Watch> fromApi = new HashMap<>();
+    stored.stream()
+        .filter(each -> !each.configured())
+        .forEach(each -> fromApi.put(each.watch().id(), each.watch()));
+    for (Watch watch : configured) {
+      if (!fromApi.getOrDefault(watch.id(), watch).descriptor().equals(watch.descriptor())) {
+        throw new BadInput(
+            "the watch '"
+                + watch.id()
+                + "' was added through the API for other addresses: give the configured one another id");
+      }
+    }
+  }
+
+  private void addNew(Watch watch, boolean configured, int from, List<Script> derived) {
+    boolean ranged = watch.descriptor().isRanged();
+    boolean unheardOf =
+        ranged && store.tables().watches().derivedCount(watch.descriptor().identity()) == 0;
+    watches.add(watch, from, derived);
+    save(watch, configured, null);
+    if (unheardOf) {
+      watches.oweSkips(watch.id(), readiness.recentRestores(tree.tip().height()));
+    }
+    if (ranged) {
+      readiness.hold(watch.id());
+    }
+  }
+
+  /** Stores a watch that is in the index, and starts its rescan if its since_height is new. */
+  private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
+    store.tables().watches().put(watch, configured, firstAddress(watch).text());
+    if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
+      startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      readiness.hold(watch.id());
+    }
+  }
+
+  private void startRescan(String watchId, Rescan rescan) {
+    store.tables().watches().setRescan(watchId, rescan);
+    rescans.resume(watchId, rescan);
+    readiness.readMempoolFor(watchId);
+  }
+
+  /** Reads blocks that were passed over by mistake, for every watch. What it finds is news. */
+  public void readFrom(int height) {
+    store.write(
+        tables -> {
+          watches.all().stream()
+              .filter(watch -> !rescans.isRunning(watch.id()))
+              .forEach(watch -> startRescan(watch.id(), Rescan.from(height, height - 1, true)));
+          return true;
+        });
+  }
+
+  public void logWatches() {
+    List<Watch> all = watches.all();
+    for (int i = 0; i < all.size(); i++) {
+      // A long list of plain addresses would bury the rest.
+      logWatch(all.get(i), i < MAX_LISTED || all.get(i).descriptor().address().isEmpty());
+    }
+    if (all.isEmpty()) {
+      log.warn(
+          "Nothing is watched. Give an address with --watch, in the configuration, or through the API");
+    } else if (all.size() > MAX_LISTED) {
+      log.info("{} watches in all", all.size());
+    }
+  }
+
+  private void logWatch(Watch watch, boolean inFull) {
+    if (inFull) {
+      log.info(
+          "Watching {}: {}, {} {}, policy {}",
+          watch.id(),
+          watch.descriptor().scriptType(),
+          watch.descriptor().isRanged() ? "first address" : "address",
+          firstAddress(watch).text(),
+          watch.policy());
+    }
+    Stream.concat(watch.descriptor().warnings().stream(), shadowWarning(watch).stream())
+        .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
+  }
+
+  private Optional<String> shadowWarning(Watch watch) {
+    return Optional.ofNullable(watches.owner(watches.script(watch.id(), 0)))
+        .filter(owner -> !owner.id().equals(watch.id()))
+        .map(
+            owner ->
+                "The older watch " + owner.id() + " has this address too, and gets its payments");
+  }
+
+  private Address firstAddress(Watch watch) {
+    return Address.of(watches.script(watch.id(), 0), network);
+  }
+
+  public List<DerivedScripts> takeDerived() {
+    return watches.takeUnsaved();
+  }
+
+  /** Takes its scripts from index {@code from}, derived beforehand so that blocks need not wait. */
+  public Created<StoredWatch> add(Watch watch, int from, List<Script> derived) {
+    Optional<Watch> namesake = watches.find(watch.id());
+    if (namesake.isPresent() && !namesake.get().equals(watch)) {
+      throw Refusal.conflict(
+          "The watch '"
+              + watch.id()
+              + "' exists, with other settings. Use another id, or delete it first.");
+    }
+    if (namesake.isEmpty()) {
+      watches
+          .twinOf(watch.descriptor())
+          .ifPresent(
+              twin -> {
+                throw Refusal.conflict(
+                    "The watch '"
+                        + twin.id()
+                        + "' has the same addresses, and would get all their payments.");
+              });
+      store.write(
+          tables -> {
+            addNew(watch, false, from, derived);
+            readiness.planSkips(List.of(watch));
+            tables.watches().save(watches.takeUnsaved());
+            return true;
+          });
+      logWatch(watch, true);
+    }
+    // It is no error, since the tip may be behind for a catch-up.
+    Optional<String> ahead =
+        Optional.ofNullable(watch.sinceHeight())
+            .filter(height -> height > tree.tip().height() + 1)
+            .map(
+                height ->
+                    "since_height is above the tip, "
+                        + tree.tip().height()
+                        + ", so no old payment has been looked for");
+    return new Created<>(
+        stored(watch.id()),
+        namesake.isEmpty(),
+        Stream.concat(shadowWarning(watch).stream(), ahead.stream()).toList());
+  }
+
+  public StoredWatch remove(String id) {
+    StoredWatch watch = stored(id);
+    if (watch.configured()) {
+      throw Refusal.conflict(
+          "The watch '"
+              + id
+              + "' is in the configuration, and would return at the next start. Remove it there.");
+    }
+    store.tables().watches().delete(id);
+    watches.remove(id);
+    rescans.resume(id, null);
+    readiness.forget(id);
+    log.info("No longer watching {}", id);
+    return watch;
+  }
+
+  /** Takes the place of any rescan that the watch has running. */
+  public StoredWatch rescan(String watchId, int fromHeight, boolean notifies) {
+    String id = stored(watchId).watch().id();
+    if (fromHeight > tree.tip().height()) {
+      throw new BadInput(
+          "from_height: " + fromHeight + " is above the tip: give up to " + tree.tip().height());
+    }
+    startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
+    return stored(id);
+  }
+
+  private StoredWatch stored(String id) {
+    return store.tables().watches().find(id).orElseThrow(() -> Refusal.noSuch("watch", id));
+  }
+}

@@ -1,0 +1,12 @@
+package dev.confirmd.store;
+
+/** What an engine may need done for it. A server looks after itself. */
+interface Maintenance {
+  Maintenance NONE = new Maintenance() {};
+
+  /** Nothing is waiting just now. */
+  default void tidy() {}
+
+  /** A step with a great many events is about to be written, or has been. */
+  default void largeStep(boolean begins) {}
+}

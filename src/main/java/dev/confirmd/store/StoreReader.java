@@ -1,0 +1,78 @@
+package dev.confirmd.store;
+
+import dev.confirmd.bitcoin.Network;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads the database on a connection of its own, so that it never holds up a step. It connects when
+ * it is first used, and again whenever its connection has failed.
+ */
+public final class StoreReader implements AutoCloseable {
+  private final Supplier<Database> connect;
+  private final Network network;
+  private volatile @Nullable Database database;
+
+  private volatile @Nullable StoreFailure lastFailure;
+
+  StoreReader(Supplier<Database> connect, Network network) {
+    this.connect = connect;
+    this.network = network;
+  }
+
+  public static StoreReader of(DataFolder folder, Network network) {
+    return new StoreReader(() -> Sqlite.reader(folder.database()), network);
+  }
+
+  /** All that the work reads is from one commit. It may be run twice. */
+  public <T> T read(Function<Store.Tables, T> work) {
+    StoreFailure before = lastFailure;
+    synchronized (this) {
+      // Those that queued behind a read that failed do not each wait as long again.
+      StoreFailure meanwhile = lastFailure;
+      if (meanwhile != null && !meanwhile.equals(before)) {
+        throw meanwhile;
+      }
+      try {
+        return readOrReconnect(work);
+      } catch (StoreFailure e) {
+        lastFailure = e;
+        throw e;
+      }
+    }
+  }
+
+  private <T> T readOrReconnect(Function<Store.Tables, T> work) {
+    boolean old = database != null;
+    try {
+      return attempt(work);
+    } catch (StoreFailure e) {
+      if (!old) {
+        throw e;
+      }
+      return attempt(work); // The server may have restarted since the last read.
+    }
+  }
+
+  private <T> T attempt(Function<Store.Tables, T> work) {
+    Database open = Objects.requireNonNullElseGet(database, connect);
+    database = open;
+    try {
+      return open.call(() -> work.apply(Store.Tables.of(open, network)));
+    } catch (StoreFailure e) {
+      database = null;
+      open.close();
+      throw e;
+    }
+  }
+
+  @Override
+  public void close() {
+    Database open = database;
+    if (open != null) {
+      open.close();
+    }
+  }
+}

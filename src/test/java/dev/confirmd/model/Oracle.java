@@ -1,0 +1,317 @@
+package dev.confirmd.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.regtest.RawTx;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Paper;
+import dev.confirmd.testing.Rig;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+
+/** Holds what the daemon says of payments against a {@link World}. */
+final class Oracle {
+  static final Set<Script> WATCHED =
+      Set.of(Coins.TILL.script(), Coins.KIOSK.script(), Coins.STALL.script());
+  private static final Set<String> LOST = Set.of("replaced", "double_spent", "dropped");
+
+  /**
+   * What goes with the daemon's data, so that a restore takes it back too.
+   *
+   * @param credited the payments and invoices that a shop which follows the events believes in
+   * @param tips those that the daemon has surely heard of
+   */
+  record Memory(Set<String> credited, Set<String> known, Set<String> eventIds, Set<String> tips) {
+    Memory copy() {
+      return new Memory(
+          new HashSet<>(credited),
+          new HashSet<>(known),
+          new HashSet<>(eventIds),
+          new HashSet<>(tips));
+    }
+  }
+
+  private final World world;
+  private final Rig rig;
+  private final Policy policy;
+  private final int finalDepth;
+
+  Memory memory = new Memory(Set.of(), Set.of(), Set.of(), Set.of()).copy();
+
+  /** Transactions that the daemon must have seen being pushed out of the mempool. */
+  final Set<RawTx> beaten = new HashSet<>();
+
+  boolean clockWasWrong;
+
+  /** How fast the clock was when a restored backup was made. The data never saw it set right. */
+  Duration unseenSetBack = Duration.ZERO;
+
+  /** The blocks that the daemon had when it saw its clock go back. Their t must not shrink. */
+  Set<String> datedBeforeSetBack = Set.of();
+
+  Oracle(World world, Rig rig) {
+    this.world = world;
+    this.rig = rig;
+    this.policy = rig.config.rules().policies().get("default");
+    this.finalDepth = rig.config.rules().finalDepth();
+  }
+
+  void checkEvent(JsonNode event) {
+    String type = event.path("type").asText();
+    JsonNode payment = event.path("data");
+    String id = payment.path("id").asText();
+    Set<String> credited = memory.credited();
+    assertThat(memory.eventIds().add(event.path("id").asText())).as("a new id").isTrue();
+    if (type.equals("payment.seen")) {
+      memory.known().add(id);
+    } else if (type.startsWith("payment.")) {
+      assertThat(memory.known().contains(id)).as("seen comes first").isTrue();
+    }
+    if (payment.path("change").asBoolean()) {
+      assertThat(type).as("an event about change").isEqualTo("payment.revoked");
+    }
+    switch (type) {
+      case "payment.safe" -> {
+        assertThat(credited.add(id)).as("safe twice running").isTrue();
+        checkTrulyBelowThreshold(payment, policy.attackerShare());
+        assertThat(credited)
+            .as("two credits for one coin")
+            .noneMatch(
+                other -> other.contains(":") && World.clash(world.txOf(other), world.txOf(id)));
+      }
+      case "payment.revoked" -> assertThat(credited.remove(id)).as("revoked without safe").isTrue();
+      case "payment.cleared" ->
+          checkTrulyBelowThreshold(payment, payment.path("attacker_share").asDouble());
+      case "payment.reorged" -> {
+        if (payment.path("state").asText().matches("safe|final")) {
+          checkTrulyBelowThreshold(payment, policy.attackerShare());
+        }
+      }
+      case "invoice.paid", "invoice.revoked" -> {
+        boolean paid = type.equals("invoice.paid");
+        assertThat(paid ? credited.add(id) : credited.remove(id))
+            .as("paid and revoked alternate")
+            .isTrue();
+        long credit =
+            payment
+                .path("payments")
+                .valueStream()
+                .map(JsonNode::asText)
+                .filter(credited::contains)
+                .mapToLong(part -> world.outputOf(part).sats())
+                .sum();
+        assertThat(credit >= payment.path("amount_sats").asLong()).isEqualTo(paid);
+      }
+      default -> {}
+    }
+  }
+
+  private void checkTrulyBelowThreshold(JsonNode payment, double q) {
+    RawTx tx = world.txOf(payment.path("id").asText());
+    int z = payment.path("confirmations").asInt();
+    World.Mined first = world.blocks.get(payment.at("/blocks/0/hash").asText());
+    World.Mined last =
+        world.blocks.get(payment.path("blocks").get(Math.min(z, 100) - 1).path("hash").asText());
+    assertThat(first.transactions()).contains(tx);
+    assertThat(last.height() - first.height() + 1)
+        .isEqualTo(Math.min(z, 100))
+        .isGreaterThanOrEqualTo(needed(tx));
+    double threshold = threshold(payment.path("amount_sats").asLong());
+    double seconds = secondsSince(first.parent());
+    assertThat(payment.path("elapsed_seconds").asDouble()).as("t").isGreaterThanOrEqualTo(seconds);
+    assertThat(Paper.risk(z, q, seconds)).isLessThan(threshold);
+    for (String tip : memory.tips()) {
+      World.Mined rival = world.blocks.get(tip);
+      boolean endsBranch =
+          world.blocks.values().stream()
+              .noneMatch(block -> block.header().parent().equals(rival.header().hash()));
+      if (endsBranch
+          && !last.descendsFrom(rival)
+          && !rival.descendsFrom(first)
+          && !rival.confirmed().contains(tx)) {
+        int behind = Math.max(0, first.height() + z - 1 - rival.height());
+        assertThat(Paper.risk(behind, q, secondsSince(rival)))
+            .as("the risk from %s, %s behind, of %s", rival.header(), behind, payment)
+            .isLessThan(threshold);
+      }
+    }
+  }
+
+  /** The truth, less what a slow clock hides of a block that came while it was slow. */
+  private double secondsSince(World.Mined block) {
+    boolean hidden =
+        rig.clockError.isNegative()
+            && !datedBeforeSetBack.contains(block.header().hash().toString());
+    return Math.max(
+        0,
+        Duration.between(block.at(), hidden ? rig.clock() : rig.now)
+            .minus(unseenSetBack)
+            .toSeconds());
+  }
+
+  /** Takes every stored payment, at a moment when the daemon is in sync and its clock is right. */
+  void checkPayments(Map<String, JsonNode> payments) {
+    assertThat(payments.keySet()).containsAll(memory.known());
+    for (RawTx tx : world.live()) {
+      for (int vout = 0; vout < tx.tx().outputs().size(); vout++) {
+        Script script = tx.tx().outputs().get(vout).script();
+        if (WATCHED.contains(script) || script.equals(Coins.PAYER.script())) {
+          assertThat(payments.containsKey(tx.output(vout).toString()))
+              .as("known exactly if watched")
+              .isEqualTo(WATCHED.contains(script));
+        }
+      }
+    }
+    List<RawTx> live = new ArrayList<>();
+    payments.forEach(
+        (id, payment) -> {
+          RawTx tx = world.txOf(id);
+          String state = payment.path("state").asText();
+          boolean change = payment.path("change").asBoolean();
+          assertThat(payment.path("amount_sats").asLong()).isEqualTo(world.outputOf(id).sats());
+          assertThat(change || memory.known().contains(id)).as("told of %s", id).isTrue();
+          assertThat(memory.credited().contains(id))
+              .as("the shop's belief about %s", payment)
+              .isEqualTo(!change && state.matches("safe|final"));
+          checkChange(payment, tx, payments);
+          world
+              .blockOf(tx)
+              .ifPresentOrElse(
+                  block -> checkMined(payment, tx, block, payments.values()),
+                  () -> checkUnmined(payment, tx, payments));
+          if (!LOST.contains(state)) {
+            assertThat(live)
+                .as("rivals that are both live")
+                .noneMatch(other -> World.clash(tx, other));
+            live.add(tx);
+          }
+        });
+  }
+
+  private void checkChange(JsonNode payment, RawTx tx, Map<String, JsonNode> all) {
+    Script script = world.outputOf(payment.path("id").asText()).script();
+    List<String> returned =
+        tx.tx().inputs().stream()
+            .filter(input -> world.made.containsKey(input.txid()))
+            .map(Outpoint::toString)
+            .filter(input -> world.outputOf(input).script().equals(script))
+            .toList();
+    if (payment.path("change").asBoolean()) {
+      assertThat(returned).as("what change returns to").isNotEmpty();
+      assertThat(payment.hasNonNull("invoice_id")).as("change in an invoice").isFalse();
+    } else if (!LOST.contains(payment.path("state").asText())) {
+      assertThat(returned).as("change that is taken for income").noneMatch(all::containsKey);
+    }
+  }
+
+  private void checkMined(JsonNode payment, RawTx tx, World.Mined block, Collection<JsonNode> all) {
+    beaten.remove(tx);
+    int z = world.tip.height() - block.height() + 1;
+    assertThat(payment.path("confirmations").asInt()).as("z of %s", payment).isEqualTo(z);
+    assertThat(payment.at("/blocks/0/hash").asText()).isEqualTo(block.header().hash().toString());
+    if (!payment.path("state").asText().equals("confirming")) {
+      assertThat(payment.path("state").asText())
+          .matches(z < finalDepth ? "safe" : payment.hasNonNull("rival") ? "safe|final" : "final");
+      return;
+    }
+    long stake =
+        all.stream()
+            .filter(other -> other.path("state").asText().matches("seen|confirming"))
+            .filter(other -> !other.path("change").asBoolean())
+            .filter(
+                other ->
+                    other.path("txid").equals(payment.path("txid"))
+                        || other.path("address").equals(payment.path("address")))
+            .mapToLong(other -> other.path("amount_sats").asLong())
+            .sum();
+    double threshold =
+        threshold(Math.max(stake, payment.hasNonNull("invoice_id") ? Order.SATS : 0));
+    assertThat(payment.path("threshold").asDouble()).isEqualTo(threshold);
+    double risk = Paper.risk(z, policy.attackerShare(), checkedSeconds(payment, block.parent()));
+    if (payment.hasNonNull("rival")) {
+      JsonNode named = payment.path("rival");
+      World.Mined rival = world.blocks.get(named.path("hash").asText());
+      int behind = world.tip.height() - rival.height();
+      assertThat(rival.descendsFrom(block) || block.descendsFrom(rival)).as("no rival").isFalse();
+      assertThat(named.path("blocks_behind").asInt()).isEqualTo(behind);
+      risk =
+          Math.max(risk, Paper.risk(behind, policy.attackerShare(), checkedSeconds(named, rival)));
+    }
+    boolean awaitsNewBlock =
+        clockWasWrong && rig.store.tables().blocks().tip().orElseThrow().setBack().toHours() == 3;
+    assertThat(awaitsNewBlock || z < needed(tx) || risk >= threshold * (1 - 1e-9))
+        .as("held back for no reason: %s", payment)
+        .isTrue();
+  }
+
+  /** A t is never short, and is long by no more than the slack and what a wrong clock leaves. */
+  private double checkedSeconds(JsonNode race, World.Mined since) {
+    double seconds = race.path("elapsed_seconds").asDouble();
+    Instant earliest = since.header().time().minus(Duration.ofHours(clockWasWrong ? 5 : 2));
+    assertThat(rig.now.minusMillis(Math.round(1000 * seconds)))
+        .as("the clock's start")
+        .isBetween(earliest, since.at().plus(unseenSetBack));
+    return seconds;
+  }
+
+  private void checkUnmined(JsonNode payment, RawTx tx, Map<String, JsonNode> all) {
+    assertThat(payment.path("confirmations").asInt()).isZero();
+    Tx.Output output = world.outputOf(payment.path("id").asText());
+    switch (payment.path("state").asText()) {
+      case "seen" -> {
+        assertThat(world.tip.confirmed())
+            .as("seen, but beaten in a block")
+            .noneMatch(other -> World.clash(tx, other));
+        assertThat(beaten).doesNotContain(tx);
+        assertThat(tx.tx().isCoinbase()).isFalse();
+        assertThat(all.values())
+            .as("seen, but its parent is beaten")
+            .noneMatch(
+                other ->
+                    other.path("state").asText().matches("replaced|double_spent")
+                        && world.parents(tx).contains(world.txOf(other.path("id").asText())));
+      }
+      case "replaced" -> {
+        String successor = payment.path("replaced_by").asText();
+        assertThat(all).containsKey(successor);
+        assertThat(World.clash(tx, world.txOf(successor))).isTrue();
+        assertThat(world.outputOf(successor).script()).isEqualTo(output.script());
+        assertThat(world.outputOf(successor).sats()).isGreaterThanOrEqualTo(output.sats());
+      }
+      case "double_spent" ->
+          assertThat(
+                  world.undermines(
+                      world.made.get(Sha256Hash.wrap(payment.path("conflict_txid").asText())), tx))
+              .isTrue();
+      case "dropped" ->
+          assertThat(
+                  tx.tx().isCoinbase()
+                      || clockWasWrong
+                      || !world.madeAt.get(tx).plus(Duration.ofDays(14)).isAfter(rig.now))
+              .isTrue();
+      default -> throw new AssertionError("not in the best chain: " + payment);
+    }
+  }
+
+  private int needed(RawTx tx) {
+    return tx.tx().isCoinbase() ? 100 : policy.minConfirmations();
+  }
+
+  private double threshold(long stake) {
+    return policy.maxLossSats().isEmpty()
+        ? policy.maxRisk()
+        : Math.min(policy.maxRisk(), (double) policy.maxLossSats().getAsLong() / stake);
+  }
+}

@@ -1,0 +1,208 @@
+package dev.confirmd.model;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Iterables;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.regtest.RawTx;
+import dev.confirmd.shop.Refusal;
+import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Rig;
+import dev.confirmd.testing.Wallet;
+import dev.confirmd.wallet.Address;
+import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.watch.Watch;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+
+/** The shop's moves in a model test: watches, invoices, customers, strangers and the merchant. */
+final class RandomShop {
+  static final String API_WATCH = "api";
+  static final String CONFIGURED_WATCH = "shop";
+  private static final Descriptor WALLET = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
+
+  /** Derived once, since that would take most of a history's time. */
+  private static final List<Script> SCRIPTS = WALLET.scripts(0, 450);
+
+  private final Random random;
+  private final Rig rig;
+  private final World world;
+  private final RandomChain network;
+  private final InvoiceOracle oracle;
+  private int nextIndex;
+
+  RandomShop(Random random, Rig rig, World world, RandomChain network, InvoiceOracle oracle) {
+    this.random = random;
+    this.rig = rig;
+    this.world = world;
+    this.network = network;
+    this.oracle = oracle;
+  }
+
+  /** The ids of the wallet's watches. */
+  List<String> watches() {
+    return Stream.of(API_WATCH, CONFIGURED_WATCH)
+        .filter(id -> rig.store.tables().watches().find(id).isPresent())
+        .toList();
+  }
+
+  /** Returns whether it added one. */
+  boolean addOrRemoveWatch() {
+    List<String> watches = watches();
+    if (watches.contains(API_WATCH)) {
+      rig.engine.shop().watches().remove(API_WATCH);
+    } else if (watches.isEmpty()) {
+      Integer since = random.nextBoolean() ? 1 : null;
+      int next = random.nextBoolean() ? 50 : 0;
+      rig.engine
+          .shop()
+          .watches()
+          .add(new Watch(API_WATCH, WALLET, "default", 0, 5, next, since, "{}"), 0, SCRIPTS);
+    }
+    return watches.isEmpty();
+  }
+
+  void rescan() {
+    List<String> all = new ArrayList<>(watches());
+    all.addAll(List.of("till", "kiosk", "stall"));
+    rig.engine.shop().watches().rescan(network.pick(all), 0, random.nextBoolean());
+  }
+
+  /** Takes whether it may be told to wait. */
+  void invoice(boolean mayWait) {
+    List<String> watches = watches();
+    if (watches.isEmpty()) {
+      return;
+    }
+    List<Address> used =
+        oracle.offers.values().stream()
+            .filter(offer -> offer.held)
+            .map(offer -> Address.of(offer.tx.tx().outputs().get(0).script(), Network.REGTEST))
+            .filter(address -> !isIssued(address))
+            .toList();
+    Object payee =
+        !used.isEmpty() && random.nextBoolean() ? network.pick(used) : network.pick(watches);
+    Duration confirmWithin = random.nextInt(3) == 0 ? Duration.ofMinutes(30) : null;
+    String id = "order-" + oracle.orders.size();
+    try {
+      Address address =
+          rig.invoice(id, Order.SATS, payee, confirmWithin).value().invoice().address();
+      Order order = new Order(id, address, rig.now, confirmWithin, oracle.heardThrough);
+      order.clockWasWrong = !rig.clockError.isZero();
+      order.clockSeemedFast = network.lateRuns >= 3;
+      oracle.issued(order);
+      if (random.nextBoolean()) {
+        payPartOrAll(order);
+      }
+    } catch (Refusal refusal) {
+      assertThat(mayWait).as("sales have stopped: " + refusal.getMessage()).isTrue();
+    }
+  }
+
+  /** Also the customer of an invoice that a restore has lost. */
+  void customerPays() {
+    if (!oracle.orders.isEmpty()) {
+      payPartOrAll(network.pick(List.copyOf(oracle.orders.values())));
+    }
+  }
+
+  private void payPartOrAll(Order order) {
+    pay(order.address, network.pick(List.of(Order.SATS, Order.SATS, 30_000L, 1_000L)), order);
+  }
+
+  /** Someone pays an address that the wallet itself has shown them, and that no invoice has. */
+  void strangerPays() {
+    watches()
+        .forEach(
+            id -> nextIndex = rig.store.tables().watches().find(id).orElseThrow().nextUnused());
+    Address address =
+        Address.of(SCRIPTS.get(Math.min(nextIndex, SCRIPTS.size() - 1)), Network.REGTEST);
+    if (!isIssued(address)) {
+      pay(address, random.nextBoolean() ? Order.SATS : 1_000, null);
+    }
+  }
+
+  private void pay(Address address, long sats, Order order) {
+    offer(Coins.coin(10_000 + world.made.size()), address, sats, order, new ArrayList<>(), false);
+  }
+
+  /**
+   * A fee bump, from the payer's change or from the amount; or a full payment in place of a part.
+   */
+  void replace() {
+    List<Offer> open =
+        oracle.offers.values().stream()
+            .filter(offer -> !offer.merchants && world.mempool.contains(offer.tx))
+            .filter(offer -> offer.equals(Iterables.getLast(offer.versions)))
+            .toList();
+    if (open.isEmpty()) {
+      return;
+    }
+    Offer old = network.pick(open);
+    Address address = Address.of(old.tx.tx().outputs().get(0).script(), Network.REGTEST);
+    boolean raises = old.sats() <= 30_000 && random.nextBoolean();
+    Order order =
+        raises
+            ? oracle.orders.values().stream()
+                .filter(each -> old.pays(each.address))
+                .findFirst()
+                .orElse(null)
+            : old.order;
+    long sats = raises ? Order.SATS : old.sats() - random.nextInt(2);
+    long inherited = old.held && old.versions.size() == 1 ? Math.min(sats, old.surelyTimely) : 0;
+    offer(old.tx.tx().inputs().get(0), address, sats, order, old.versions, false).surelyTimely =
+        inherited;
+  }
+
+  /**
+   * The last to pay buys something else with their change, which makes their payment an ancestor.
+   */
+  void payerSpendsChange() {
+    if (!oracle.offers.isEmpty()) {
+      Outpoint change = Iterables.getLast(oracle.offers.values()).tx.output(1);
+      network.relay(world.make(List.of(change), List.of(Coins.to(Coins.KIOSK, 4_000)), rig.now));
+    }
+  }
+
+  /** The merchant spends a customer's coin, with the change to the same address. */
+  void merchantSpends() {
+    List<RawTx> live = world.live();
+    List<Offer> coins =
+        oracle.offers.values().stream()
+            .filter(offer -> offer.order != null && live.contains(offer.tx))
+            .toList();
+    if (!coins.isEmpty()) {
+      Offer coin = network.pick(coins);
+      offer(
+          coin.tx.output(0), coin.order.address, coin.sats() - 500, null, new ArrayList<>(), true);
+    }
+  }
+
+  @CanIgnoreReturnValue
+  private Offer offer(
+      Outpoint coin,
+      Address address,
+      long sats,
+      Order order,
+      List<Offer> versions,
+      boolean merchants) {
+    RawTx tx =
+        world.make(
+            List.of(coin), List.of(Coins.to(address, sats), Coins.to(Coins.PAYER, 5_000)), rig.now);
+    Offer offer = new Offer(tx, world.made.size(), order, versions, merchants);
+    offer.elusive = versions.get(0).elusive;
+    oracle.offers.put(offer.id(), offer);
+    network.relay(tx);
+    return offer;
+  }
+
+  private boolean isIssued(Address address) {
+    return oracle.orders.values().stream().anyMatch(order -> order.address.equals(address));
+  }
+}

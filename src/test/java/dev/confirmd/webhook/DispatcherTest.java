@@ -1,0 +1,68 @@
+package dev.confirmd.webhook;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.mockito.ArgumentMatchers.any;
+import static org.mockito.ArgumentMatchers.argThat;
+import static org.mockito.ArgumentMatchers.eq;
+import static org.mockito.Mockito.mock;
+import static org.mockito.Mockito.times;
+import static org.mockito.Mockito.verify;
+import static org.mockito.Mockito.when;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ScanStart;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.NewEvent;
+import dev.confirmd.store.StepChanges;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.Stores;
+import java.net.URI;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Test;
+
+class DispatcherTest {
+  private static final Webhook SHOP =
+      new Webhook("shop", URI.create("http://127.0.0.1:1"), List.of(), Set.of());
+
+  private final Store store = Stores.fresh();
+  private final Sender sender = mock(Sender.class);
+  private Dispatcher dispatcher;
+
+  /** Until the first attempt has been recorded. */
+  private void run() {
+    dispatcher =
+        new Dispatcher(
+            List.of(SHOP),
+            store.tables().deliveries(),
+            () -> true,
+            InstantSource.system(),
+            attempt -> dispatcher.stop(),
+            () -> sender);
+    dispatcher.run();
+  }
+
+  @Test
+  void aSenderThatThrowsEndsTheThreadAndTheNextStartSendsTheSameEvent() {
+    ScanStart scan =
+        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
+    NewEvent event =
+        new NewEvent(EventType.PAYMENT_REVOKED, "p", "", () -> "{}", () -> "", List.of("shop"));
+    String id = store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))).get(0).id();
+    when(sender.send(any(), any()))
+        .thenThrow(new IllegalStateException("no threads left"))
+        .thenReturn(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
+
+    assertThatThrownBy(this::run).hasMessage("no threads left");
+    verify(sender).close();
+    assertThat(store.tables().deliveries().backlogs().get("shop").count()).isOne();
+
+    run();
+    verify(sender, times(2)).send(eq(SHOP), argThat(sent -> sent.id().equals(id)));
+    assertThat(store.tables().deliveries().backlogs()).isEmpty();
+  }
+}
