@@ -41,7 +41,8 @@ public enum Model {
     Ranges.attackerShare(attackerShare);
     Ranges.seconds(seconds);
     Ranges.blockSeconds(blockSeconds);
-    return CatchUp.chance(confirmations, attackerShare, seconds / blockSeconds, this == PREMINING);
+    return CatchUpChance.chance(
+        confirmations, attackerShare, seconds / blockSeconds, this == PREMINING);
   }
 
   /** Returns the name that users type: {@code race} or {@code premining}. */

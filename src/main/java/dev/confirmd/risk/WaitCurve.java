@@ -93,7 +93,7 @@ final class WaitCurve {
     private double[] poisson(double mean) {
       double[] chances = new double[needed - fewest];
       int peak = (int) Math.min(chances.length - 1, mean);
-      chances[peak] = Math.exp(CatchUp.logPoisson(peak, mean));
+      chances[peak] = Math.exp(CatchUpChance.logPoisson(peak, mean));
       for (int k = peak; k > 0 && chances[k] > Double.MIN_NORMAL; k--) {
         chances[k - 1] = chances[k] * k / mean;
       }

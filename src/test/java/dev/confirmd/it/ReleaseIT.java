@@ -3,6 +3,7 @@ package dev.confirmd.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.status.Version;
+import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
@@ -20,9 +21,7 @@ class ReleaseIT {
 
   @BeforeEach
   void unpack() throws IOException {
-    String name = "confirmd-" + Version.CURRENT;
-    Programs.run("", "tar", "-xzf", Path.of("target", name + ".tar.gz"), "-C", folder);
-    release = folder.resolve(name);
+    release = Jar.unpackRelease(folder);
   }
 
   @Test

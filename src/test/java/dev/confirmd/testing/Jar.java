@@ -2,6 +2,7 @@ package dev.confirmd.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.status.Version;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -62,6 +63,13 @@ public final class Jar implements AutoCloseable {
         folder,
         List.of("bash", "-c", "ulimit -f " + kibibytes + " && exec \"$@\"", "bash"),
         List.of("run", "--config", Configs.write(folder, yaml).toString()));
+  }
+
+  /** Returns the archive's own folder. */
+  public static Path unpackRelease(Path folder) throws IOException {
+    String name = "confirmd-" + Version.CURRENT;
+    Programs.run("", "tar", "-xzf", Path.of("target", name + ".tar.gz"), "-C", folder);
+    return folder.resolve(name);
   }
 
   public String out() throws IOException {

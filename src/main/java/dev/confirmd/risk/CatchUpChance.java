@@ -9,10 +9,10 @@ import org.apache.commons.numbers.gamma.LogGamma;
  * starts at its largest term, which is taken in logarithms, and runs outwards until the terms stop
  * mattering. That takes some √z steps, and nothing small is ever found by subtraction.
  */
-final class CatchUp {
+final class CatchUpChance {
   private static final double NEGLIGIBLE = 1e-19;
 
-  private CatchUp() {}
+  private CatchUpChance() {}
 
   /** Takes the time in block intervals, t/τ. */
   static double chance(int z, double q, double intervals, boolean premined) {
