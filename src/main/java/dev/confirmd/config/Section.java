@@ -44,7 +44,7 @@ final class Section {
 
       @Override
       public String metadata() {
-        return section.value("metadata").map(Metadata::json).orElse("{}");
+        return section.value("metadata").map(MetadataReader::json).orElse("{}");
       }
 
       @Override

@@ -20,7 +20,7 @@ import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentState;
 import dev.confirmd.payment.StepTime;
 import dev.confirmd.report.EventFactory;
-import dev.confirmd.shop.Shop;
+import dev.confirmd.shop.ShopState;
 import dev.confirmd.status.PeerStatus;
 import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
@@ -54,14 +54,14 @@ public final class Engine {
   private final Timing timing;
   private final PaymentRules rules;
   private final HeaderTree tree;
-  private final Shop shop;
+  private final ShopState shop;
   private final EventFactory eventFactory;
   private final PaymentLedger ledger;
   private final BlockApplier applier;
   private final PeerSync sync;
   private final NodeAlarm alarm;
-  private final SyncPeriod syncPeriod;
-  private final ClockChanges clockChanges;
+  private final InSyncPeriod inSyncPeriod;
+  private final ClockJumps clockJumps;
   private final AtomicLong progress = new AtomicLong();
   private final Map<PaymentState, Long> counts;
   private ScanStart savedScan;
@@ -80,12 +80,12 @@ public final class Engine {
     SavedProgress saved =
         store.begin(settings.network(), ScanStart.first(settings.startHeight(), now), now);
     savedScan = saved.scan();
-    clockChanges = new ClockChanges(saved.lastStepAt());
-    syncPeriod = new SyncPeriod(timing.peers().attentive());
+    clockJumps = new ClockJumps(saved.lastStepAt());
+    inSyncPeriod = new InSyncPeriod(timing.peers().attentive());
     rules = settings.rules().withPolicies(store.keepPolicies(settings.rules().policies()));
     tree = new HeaderTree(settings.network(), rules.blockInterval(), store.tables().blocks());
     shop =
-        Shop.load(
+        ShopState.load(
             settings.network(),
             settings.watches(),
             store,
@@ -122,7 +122,7 @@ public final class Engine {
     return progress.get();
   }
 
-  public Shop shop() {
+  public ShopState shop() {
     return shop;
   }
 
@@ -149,7 +149,7 @@ public final class Engine {
     }
 
     allowForClock(now);
-    StepTime time = syncPeriod.observe(sync, tree.tip(), inSync, now, realNow);
+    StepTime time = inSyncPeriod.observe(sync, tree.tip(), inSync, now, realNow);
     boolean settles =
         !applier.isReorganising() && (tree.backlog() == 0 || !realNow.isBefore(nextBatch));
     List<NewEvent> aboutNode =
@@ -162,7 +162,8 @@ public final class Engine {
     if (settles) {
       result = settle(time, aboutNode, realNow);
       if (inSync && sync.hasReadMempool()) {
-        shop.readiness().update(tree.tip().height(), syncPeriod.showsNodeCurrent(tree.tip(), now));
+        shop.readiness()
+            .update(tree.tip().height(), inSyncPeriod.showsNodeCurrent(tree.tip(), now));
       }
     } else if (!aboutNode.isEmpty()) {
       result =
@@ -178,10 +179,10 @@ public final class Engine {
   }
 
   private void allowForClock(Instant now) {
-    if (clockChanges.hasJumpedTo(now)) {
+    if (clockJumps.hasJumpedTo(now)) {
       applier.clockWasSlow();
     }
-    clockChanges
+    clockJumps
         .read(now)
         .ifPresent(
             back -> {
@@ -189,7 +190,7 @@ public final class Engine {
               tree.setBack(back);
               applier.clockWentBack(back, now);
               ledger.reconsider();
-              syncPeriod.end();
+              inSyncPeriod.end();
             });
     shop.issuer().mendDates(now);
   }

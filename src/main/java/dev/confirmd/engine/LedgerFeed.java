@@ -6,7 +6,7 @@ import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.node.ChainListener;
 import dev.confirmd.payment.PaymentLedger;
-import dev.confirmd.shop.Shop;
+import dev.confirmd.shop.ShopState;
 import dev.confirmd.store.Store;
 import java.time.InstantSource;
 import java.util.List;
@@ -14,7 +14,7 @@ import java.util.OptionalInt;
 
 /** Gives the payment ledger the blocks and transactions that the peers bring, old blocks too. */
 record LedgerFeed(
-    PaymentLedger ledger, Shop shop, HeaderTree tree, Store store, InstantSource clock)
+    PaymentLedger ledger, ShopState shop, HeaderTree tree, Store store, InstantSource clock)
     implements ChainListener {
   @Override
   public void rewind(int forkHeight) {

@@ -35,8 +35,8 @@ public final class ApiServer implements AutoCloseable {
   private static final int MAX_THREADS = 32;
 
   /**
-   * What the routes read. {@code requireReadable} and {@code writes} throw a {@link Refusal} while
-   * this instance cannot do that.
+   * What the routes read. {@code requireReadable} and {@code commands} throw a {@link Refusal}
+   * while this instance cannot do that.
    */
   public record Sources(
       Supplier<Status> status,

@@ -1,13 +1,14 @@
 package dev.confirmd.node;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.p2p.PeerConnection;
 import dev.confirmd.p2p.PeerTiming;
 import java.util.List;
 
 /**
  * What the operator has said about the nodes.
  *
- * @param peers the configured addresses, as {@link Link#name} gives them
+ * @param peers the configured addresses, as {@link PeerConnection#name} gives them
  * @param requestMempool whether to ask for the mempool even where it is not offered
  */
 public record NodeSettings(

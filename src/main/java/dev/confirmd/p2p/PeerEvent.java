@@ -7,7 +7,9 @@ import java.time.Instant;
 import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 
-/** Something that happened on a connection. Those of one link come in the order they happened. */
+/**
+ * Something that happened on a connection. Those of one connection come in the order they happened.
+ */
 public sealed interface PeerEvent {
   PeerConnection connection();
 

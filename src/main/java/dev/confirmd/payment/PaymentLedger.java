@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  *   <li>The same fact twice changes nothing.
  *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
  *       and never changes a mined one.
- *   <li>What {@link #settle} returns must be in the history before the next fact is given.
+ *   <li>What {@link #settle} returns must be in the archive before the next fact is given.
  * </ul>
  */
 public final class PaymentLedger {
@@ -159,7 +159,7 @@ public final class PaymentLedger {
     return new ChainPosition.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
   }
 
-  /** Asks the history too wherever the transaction could be given a payment. */
+  /** Asks the archive too wherever the transaction could be given a payment. */
   private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals) {
     return transactions.find(tx.txid(), !rivals.isEmpty() || mayPay(tx, wantedBy));
   }

@@ -61,9 +61,9 @@ final class TrackedTxs {
   }
 
   /**
-   * Finds a known transaction, in the history if need be.
+   * Finds a known transaction, in the archive if need be.
    *
-   * @param paysUs whether it pays a watch, which makes the history worth asking for a final one
+   * @param paysUs whether it pays a watch, which makes the archive worth asking for a final one
    */
   @Nullable TrackedTx find(Sha256Hash txid, boolean paysUs) {
     TrackedTx tracked = byTxid.get(txid);
@@ -178,7 +178,7 @@ final class TrackedTxs {
   }
 
   /**
-   * Lets go of what is no longer in flight. The history must have it before the next observation.
+   * Lets go of what is no longer in flight. The archive must have it before the next observation.
    */
   void release() {
     for (Iterator<TrackedTx> each = byTxid.values().iterator(); each.hasNext(); ) {

@@ -51,7 +51,7 @@ public final class Backtest {
 
     /** Returns the share of the payments that waited no longer than this. */
     public double shareWithin(double seconds) {
-      return (double) Counts.first(0, waits.length - 1, index -> waits[index] > seconds)
+      return (double) CountSearch.first(0, waits.length - 1, index -> waits[index] > seconds)
           / waits.length;
     }
 
@@ -86,7 +86,7 @@ public final class Backtest {
 
   private Backtest(
       Arrivals arrivals, Policy tested, long stakeSats, ClockRule clock, double blockSeconds) {
-    fixedConfirmations = Counts.fixed(tested, stakeSats);
+    fixedConfirmations = CountSearch.fixed(tested, stakeSats);
     Deadlines deadlines = new Deadlines(tested, stakeSats);
     List<Arrivals.Run> runs = arrivals.runs(blockSeconds);
     for (int i = 0; i < runs.size(); i++) {

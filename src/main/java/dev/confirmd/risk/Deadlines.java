@@ -22,7 +22,7 @@ final class Deadlines {
    * The lowest count from {@code from} to {@code to} that is safe at this time, or {@code to + 1}.
    */
   int firstSafe(int from, int to, double time) {
-    return Counts.first(Math.max(from, policy.minConfirmations()), to, z -> isBelow(z, time));
+    return CountSearch.first(Math.max(from, policy.minConfirmations()), to, z -> isBelow(z, time));
   }
 
   /** Takes a time at which the count is still safe. */

@@ -41,8 +41,11 @@ public enum Model {
     Ranges.attackerShare(attackerShare);
     Ranges.seconds(seconds);
     Ranges.blockSeconds(blockSeconds);
-    return CatchUpChance.chance(
-        confirmations, attackerShare, seconds / blockSeconds, this == PREMINING);
+    double intervals = seconds / blockSeconds;
+    return switch (this) {
+      case RACE -> CatchUpChance.chance(confirmations, attackerShare, intervals, false);
+      case PREMINING -> CatchUpChance.chance(confirmations, attackerShare, intervals, true);
+    };
   }
 
   /** Returns the name that users type: {@code race} or {@code premining}. */

@@ -89,7 +89,7 @@ public final class Plan {
         : Forecast.of(curve::survival, blockSeconds)
             .map(
                 forecast ->
-                    new Plan(steps, meanSeconds, forecast, Counts.fixed(policy, stakeSats)));
+                    new Plan(steps, meanSeconds, forecast, CountSearch.fixed(policy, stakeSats)));
   }
 
   /** Returns the counts from the lowest that can be safe, until they cover 99.99% of payments. */

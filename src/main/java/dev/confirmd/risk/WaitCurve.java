@@ -139,7 +139,7 @@ final class WaitCurve {
       stretch(stretches.size());
     }
     return stretches
-        .get(Counts.first(0, stretches.size() - 1, index -> stretches.get(index).to >= time))
+        .get(CountSearch.first(0, stretches.size() - 1, index -> stretches.get(index).to >= time))
         .survival(time);
   }
 

@@ -9,7 +9,7 @@ import java.util.function.Function;
 
 /** Carries commands from the HTTP threads to the one that owns the state. */
 public final class CommandQueue {
-  private record Command(Consumer<Shop> work, CompletableFuture<?> result) {}
+  private record Command(Consumer<ShopState> work, CompletableFuture<?> result) {}
 
   private final Queue<Command> waiting = new ConcurrentLinkedQueue<>();
   private volatile boolean closed;
@@ -19,9 +19,9 @@ public final class CommandQueue {
     this.wake = wake;
   }
 
-  <T> CompletableFuture<T> submit(Function<Shop, T> work) {
+  <T> CompletableFuture<T> submit(Function<ShopState, T> work) {
     CompletableFuture<T> result = new CompletableFuture<>();
-    Consumer<Shop> serve =
+    Consumer<ShopState> serve =
         shop -> {
           try {
             result.complete(work.apply(shop));
@@ -45,7 +45,7 @@ public final class CommandQueue {
    * Serves one, so that blocks take turns with commands. Each command has woken the thread once.
    * Returns whether there was one.
    */
-  public boolean serveOne(Shop shop) {
+  public boolean serveOne(ShopState shop) {
     Command next = waiting.poll();
     if (next != null) {
       next.work().accept(shop);

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns payments into rows and back. */
 final class PaymentRows {
-  /** Writes the receipt. {@link #UPDATE} follows with the rest. */
+  /** Writes what was received. {@link #UPDATE} follows with the rest. */
   static final String INSERT =
       """
       INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
@@ -37,7 +37,7 @@ final class PaymentRows {
       VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
       """;
 
-  /** For the few whose receipt changes. */
+  /** For the few whose terms or timely amount change. */
   static final String REVISE =
       """
       UPDATE payments SET watch_id = ?, policy = ?, metadata = ?, invoice_id = ?, invoice_sats = ?,

@@ -33,8 +33,8 @@ import org.slf4j.LoggerFactory;
  * Sends what is due, and records how it went. The store holds every delivery until it has ended, so
  * a crash can repeat one but never lose it.
  *
- * <p>A subject has one request at a time on its way to an endpoint. Other subjects, and other
- * endpoints, do not wait for it.
+ * <p>A subject has one request at a time on its way to a webhook. Other subjects, and other
+ * webhooks, do not wait for it.
  */
 public final class Dispatcher implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);

@@ -116,6 +116,7 @@ class HttpTest extends LiveTest {
     assertProblem(api.get("/v1/events?wait=1h"), 400, "too long");
     assertProblem(api.get("/v1/payments/" + ID), 404, "No payment");
     assertProblem(api.get("/v2"), 404, "/v2");
+    assertProblem(api.start("POST", "/v1/webhooks/none/test").join(), 404, "No webhook");
     assertProblem(api.start("DELETE", "/v1/status").join(), 405, "");
   }
 

@@ -12,7 +12,7 @@ import org.snakeyaml.engine.v2.nodes.MappingNode;
 import org.snakeyaml.engine.v2.nodes.SequenceNode;
 
 /** Turns a watch's metadata into the JSON that its payments carry. */
-final class Metadata {
+final class MetadataReader {
   private static final int MAX_BYTES = Fields.MAX_METADATA_BYTES;
   private static final int MAX_NESTING = Fields.MAX_NESTING;
   private static final Pattern JSON_LITERAL =
@@ -21,12 +21,12 @@ final class Metadata {
   private final Value whole;
   private int values;
 
-  private Metadata(Value whole) {
+  private MetadataReader(Value whole) {
     this.whole = whole;
   }
 
   static String json(Value value) {
-    Metadata metadata = new Metadata(value);
+    MetadataReader metadata = new MetadataReader(value);
     String json = metadata.object(value, 1).toString();
     metadata.requireWithin(json.getBytes(UTF_8).length);
     return json;

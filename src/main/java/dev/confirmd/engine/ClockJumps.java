@@ -10,8 +10,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Notices that the machine's clock has been set, while we ran or while we were stopped. */
-final class ClockChanges {
-  private static final Logger log = LoggerFactory.getLogger(ClockChanges.class);
+final class ClockJumps {
+  private static final Logger log = LoggerFactory.getLogger(ClockJumps.class);
 
   /** A smaller step back is the clock being kept right. */
   private static final Duration LEAST_SET_BACK = Duration.ofSeconds(1);
@@ -22,7 +22,7 @@ final class ClockChanges {
   private boolean running;
 
   /** Takes the last reading that was stored. */
-  ClockChanges(Instant stored) {
+  ClockJumps(Instant stored) {
     this.latest = stored;
   }
 

@@ -3,8 +3,8 @@ package dev.confirmd.risk;
 import java.util.function.IntPredicate;
 
 /** Searches over counts of confirmations. */
-final class Counts {
-  private Counts() {}
+final class CountSearch {
+  private CountSearch() {}
 
   /**
    * The first count in a range for which a test holds that stays true once it is, or one past the

@@ -14,7 +14,7 @@ import java.util.List;
  * The watches and invoices in memory, and the parts that act on them. It belongs to the state
  * thread. Other threads go through {@link Commands}.
  */
-public record Shop(
+public record ShopState(
     WatchRegistry watches,
     Rescans rescans,
     OutputMatcher matcher,
@@ -23,7 +23,7 @@ public record Shop(
     InvoiceLedger invoices) {
 
   /** Loads it from the store. {@code progress} is told as long work goes on. */
-  public static Shop load(
+  public static ShopState load(
       Network network,
       List<Watch> configured,
       Store store,
@@ -37,7 +37,7 @@ public record Shop(
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
     WatchRegistry watches = new WatchRegistry(network, store, tree, index, rescans, readiness);
     watches.load(configured);
-    return new Shop(
+    return new ShopState(
         watches,
         rescans,
         new OutputMatcher(network, index, invoices, progress),

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * Times the present unbroken period in sync. A node that has just come back names its old tip, so
  * being in sync with it does not yet show that nothing happened before the period.
  */
-final class SyncPeriod {
+final class InSyncPeriod {
   private static final Duration LONG_ENOUGH = Duration.ofMinutes(5);
 
   private static final Duration FRESH_TIP = Duration.ofMinutes(20);
@@ -23,7 +23,7 @@ final class SyncPeriod {
   private boolean mempoolRead;
 
   /** A gap up to this long, such as the reading of a new block, does not end a period. */
-  SyncPeriod(Duration longestGap) {
+  InSyncPeriod(Duration longestGap) {
     this.longestGap = longestGap;
   }
 
