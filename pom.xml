@@ -20,6 +20,7 @@
     <maven.compiler.release>17</maven.compiler.release>
     <!-- The last google-java-format that runs on Java 17. -->
     <formatter.version>1.28.0</formatter.version>
+    <exec.version>3.6.4</exec.version>
     <jmh.version>1.37</jmh.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <build.folder>${project.basedir}/target</build.folder>
@@ -243,6 +244,7 @@
               <excludes>
                 <exclude>**/BadPeerTest.java</exclude>
                 <exclude>**/CatchUpTest.java</exclude>
+                <exclude>**/ConnectionTest.java</exclude>
                 <exclude>**/StandbyTest.java</exclude>
               </excludes>
               <systemPropertyVariables>
@@ -434,6 +436,57 @@
         <formatter.version>1.30.0</formatter.version>
       </properties>
     </profile>
+    <!-- `mvn -Dfuzz=wallet.DescriptorFuzz` runs one of the targets in src/test/fuzz. -->
+    <profile>
+      <id>fuzz</id>
+      <activation>
+        <property>
+          <name>fuzz</name>
+        </property>
+      </activation>
+      <properties>
+        <fuzz.seconds>300</fuzz.seconds>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>com.code-intelligence</groupId>
+          <artifactId>jazzer</artifactId>
+          <version>0.30.0</version>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+      <build>
+        <defaultGoal>test-compile exec:exec</defaultGoal>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>${exec.version}</version>
+            <configuration>
+              <executable>${java.home}/bin/java</executable>
+              <classpathScope>test</classpathScope>
+              <!-- It is made if need be, and keeps the inputs that runs have found useful. -->
+              <workingDirectory>${build.folder}/fuzz/${fuzz}</workingDirectory>
+              <arguments>
+                <argument>-Xmx256m</argument>
+                <argument>-classpath</argument>
+                <classpath/>
+                <argument>com.code_intelligence.jazzer.Jazzer</argument>
+                <argument>--target_class=dev.confirmd.${fuzz}</argument>
+                <argument>--instrumentation_includes=dev.confirmd.**</argument>
+                <argument>--reproducer_path=${build.folder}/fuzz</argument>
+                <argument>-artifact_prefix=${project.basedir}/src/test/fuzz/${fuzz}/</argument>
+                <argument>-max_total_time=${fuzz.seconds}</argument>
+                <argument>-max_len=20000</argument>
+                <argument>-timeout=10</argument>
+                <argument>.</argument>
+                <argument>${project.basedir}/src/test/fuzz/${fuzz}</argument>
+              </arguments>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- `mvn -Dbench`. It has a folder of its own, to keep JMH's generated code from the linters. -->
     <profile>
       <id>bench</id>
@@ -472,7 +525,7 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
+            <version>${exec.version}</version>
             <configuration>
               <executable>${java.home}/bin/java</executable>
               <classpathScope>test</classpathScope>

@@ -8,6 +8,9 @@ network: mainnet
 # The P2P addresses of your own nodes. confirmd dials nothing else, and believes what they say.
 peers: ["127.0.0.1:8333"]
 
+# A .onion peer is reached through Tor.
+# proxy: socks5://127.0.0.1:9050
+
 # The first start looks two hours back. To find older payments, give the height to scan from.
 # start_height: 900000
 

@@ -129,6 +129,19 @@ groups:
           summary: An event has waited over 15 minutes for the webhook {{ $labels.webhook }}.
           runbook: docs/operations.md#confirmdwebhookbacklog
 
+      - alert: ConfirmdWebhookGaveUp
+        expr: |
+          sum by (job, webhook) (
+            increase(confirmd_webhook_given_up_total[1d]) > 0
+            or confirmd_webhook_given_up_total > 0
+              and on (job, instance) time() - process_start_time_seconds < 86400
+          )
+        labels:
+          severity: critical
+        annotations:
+          summary: confirmd has stopped trying to send some events to the webhook {{ $labels.webhook }}.
+          runbook: docs/operations.md#confirmdwebhookgaveup
+
       - alert: ConfirmdPaymentSafe
         expr: |
           sum by (job) (

@@ -14,6 +14,10 @@ x-common: &common
   restart: unless-stopped
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  # By default, Docker keeps a log for ever.
+  logging:
+    driver: json-file
+    options: {max-size: 10m, max-file: "5"}
 
 services:
   confirmd:

@@ -19,6 +19,6 @@ scrape_configs:
   - job_name: confirmd
     static_configs:
       - targets: ["127.0.0.1:8377"]
-    # Unless confirmd listens on loopback, /metrics needs a token. The read token is enough.
+    # Off loopback, or with metrics.require_token, /metrics needs a token. The read token is enough.
     # authorization:
     #   credentials_file: /etc/prometheus/confirmd-read-token

@@ -56,6 +56,25 @@ tests:
         expr: *firing
         exp_samples: []
 
+  - name: a delivery that is given up pages for a day
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x1500
+      - series: 'confirmd_webhook_given_up_total{job="confirmd", instance="a", webhook="shop"}'
+        values: 0x9 1x1490
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 23h
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdWebhookGaveUp", severity="critical"}', value: 1}
+      - eval_time: 24h20m
+        expr: *firing
+        exp_samples: []
+
   - name: a revocation pages for a quarter of an hour
     interval: 1m
     input_series:

@@ -8,6 +8,8 @@
   </appender>
   <logger name="org.bitcoinj" level="off"/>
   <logger name="dev.confirmd.daemon" level="info"/>
+  <logger name="dev.confirmd.engine" level="info"/>
+  <logger name="dev.confirmd.leader" level="info"/>
   <root level="error">
     <appender-ref ref="file"/>
   </root>

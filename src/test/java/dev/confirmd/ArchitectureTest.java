@@ -56,7 +56,7 @@ class ArchitectureTest {
       leader: bitcoin chain config engine shop status store text
       daemon: bitcoin chain config engine http leader metrics p2p payment risk shop status store text webhook
       demo: bitcoin chain config daemon engine event http payment regtest risk status text wallet watch webhook
-      cli: arrivals bitcoin config daemon demo engine event http p2p payment risk status store text wallet watch webhook
+      cli: arrivals bitcoin config daemon demo engine event http node payment risk status store text wallet watch webhook
       """;
 
   static Stream<List<String>> arrows() {

@@ -5,6 +5,7 @@ import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Encoding;
 import dev.confirmd.text.Show;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.InputStreamReader;
 import java.io.PushbackInputStream;
 import java.io.Reader;
@@ -28,22 +29,26 @@ public final class ArrivalFile {
 
   /** Throws {@link BadInput}, naming the line, for anything that it cannot be sure of. */
   public static Arrivals read(Path file) {
-    try (PushbackInputStream in =
-        new PushbackInputStream(Files.newInputStream(file), Encoding.MARK_BYTES)) {
-      byte[] mark = in.readNBytes(Encoding.MARK_BYTES);
-      if (HexFormat.of().formatHex(mark).matches("504b0304|d0cf11e0|1f8b.*")) {
-        throw new BadInput(file + " is a spreadsheet or an archive: save it as CSV, or unpack it");
-      }
-      in.unread(mark);
-      // Only digits and ASCII words matter, so any other code page can be read as UTF-8.
-      return read(file, new Lines(new InputStreamReader(in, Encoding.of(mark))));
+    try (InputStream in = Files.newInputStream(file)) {
+      return read(file.toString(), in);
     } catch (IOException e) {
       throw new BadInput(
           "cannot read " + file + " (" + Show.cause(e) + "): check the path and its permissions");
     }
   }
 
-  private static Arrivals read(Path file, Lines lines) throws IOException {
+  static Arrivals read(String file, InputStream bytes) throws IOException {
+    PushbackInputStream in = new PushbackInputStream(bytes, Encoding.MARK_BYTES);
+    byte[] mark = in.readNBytes(Encoding.MARK_BYTES);
+    if (HexFormat.of().formatHex(mark).matches("504b0304|d0cf11e0|1f8b.*")) {
+      throw new BadInput(file + " is a spreadsheet or an archive: save it as CSV, or unpack it");
+    }
+    in.unread(mark);
+    // Only digits and ASCII words matter, so any other code page can be read as UTF-8.
+    return read(file, new Lines(new InputStreamReader(in, Encoding.of(mark))));
+  }
+
+  private static Arrivals read(String file, Lines lines) throws IOException {
     Arrivals arrivals = new Arrivals();
     List<String> opening = new ArrayList<>();
     int number = 0;

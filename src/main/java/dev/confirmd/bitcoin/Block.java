@@ -77,7 +77,7 @@ public final class Block {
    * Reads a block in wire format, and checks that the transactions are the header's own. It keeps
    * the bytes, which must not change afterwards.
    *
-   * @throws RuntimeException if they are not, or the bytes are not a block
+   * @throws IllegalArgumentException if they are not, or the bytes are not a block
    */
   public static Block read(byte[] bytes) {
     return read(bytes, bytes.length, unused -> {});
@@ -85,6 +85,9 @@ public final class Block {
 
   /** The same from the start of a borrowed array, which {@link #release} gives to the lender. */
   public static Block read(byte[] bytes, int length, Consumer<byte[]> lender) {
+    if (length < Header.BYTES) {
+      throw new IllegalArgumentException("a block is cut short in its header");
+    }
     Header header = Header.read(ByteBuffer.wrap(bytes, 0, length));
     TxScanner scanner = new TxScanner(bytes, Header.BYTES, length);
     int count = scanner.count();

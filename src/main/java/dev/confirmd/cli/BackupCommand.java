@@ -1,6 +1,7 @@
 package dev.confirmd.cli;
 
 import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.Environment;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.config.Storage;
 import dev.confirmd.store.Backup;
@@ -32,7 +33,7 @@ final class BackupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, System.getenv());
+    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, Environment.current());
     if (storage.database() != null) {
       throw new BadInput(
           "the data is in PostgreSQL, and this command copies SQLite's: use pg_dump, as docs/standby.md says");

@@ -6,8 +6,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.event.EventType;
-import dev.confirmd.p2p.PeerEvent;
-import dev.confirmd.p2p.PeerProbe;
+import dev.confirmd.node.PeerCheck;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
@@ -17,7 +16,6 @@ import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.io.PrintWriter;
 import java.util.Arrays;
-import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
@@ -56,7 +54,8 @@ final class CheckCommand implements Callable<Integer> {
                   .filter(webhook::takes)
                   .map(EventType::id)
                   .collect(joining(", "));
-      out.println("Webhook " + webhook.id() + " at " + webhook.url().getHost() + ": " + events);
+      out.println("Webhook " + webhook.id() + " at " + webhook.host() + ": " + events);
+      webhook.warnings().forEach(warning -> out.println("  Warning: " + warning));
     }
     if (config.database() != null) {
       boolean inUse = Postgres.use(config.database(), config.network(), Postgres::isInUse);
@@ -67,22 +66,16 @@ final class CheckCommand implements Callable<Integer> {
           "Database " + config.database() + ": reached, " + (inUse ? "with data" : "and empty"));
     }
 
-    Map<String, PeerEvent> outcomes = PeerProbe.reach(config.network(), config.peers());
+    boolean allReached = true;
     for (HostPort peer : config.peers()) {
-      PeerEvent outcome = outcomes.get(peer.toString());
+      PeerCheck.Result result =
+          PeerCheck.of(config.network(), peer, config.proxy(), config.requestMempool());
       out.println(
-          "Peer "
-              + peer
-              + ": "
-              + (outcome instanceof PeerEvent.Up up
-                  ? up.software() + " at height " + up.height() + (up.pruned() ? ", pruned" : "")
-                  : "NOT REACHED: "
-                      + (outcome instanceof PeerEvent.Down down ? down.reason() : "no answer")));
+          "Peer " + peer + ": " + (result.reached() ? "" : "NOT REACHED: ") + result.summary());
+      result.warnings().forEach(warning -> out.println("  Warning: " + warning));
+      allReached &= result.reached();
     }
-    return config.peers().stream()
-            .allMatch(peer -> outcomes.get(peer.toString()) instanceof PeerEvent.Up)
-        ? 0
-        : 1;
+    return allReached ? 0 : 1;
   }
 
   private static void show(Watch watch, Network network, PrintWriter out) {

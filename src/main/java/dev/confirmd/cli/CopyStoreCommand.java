@@ -1,6 +1,7 @@
 package dev.confirmd.cli;
 
 import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.Environment;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.config.Storage;
 import dev.confirmd.store.Postgres;
@@ -27,7 +28,7 @@ final class CopyStoreCommand implements Runnable {
 
   @Override
   public void run() {
-    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, System.getenv());
+    Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, Environment.current());
     PostgresSettings settings = storage.database();
     if (settings == null) {
       throw new BadInput(

@@ -2,6 +2,7 @@ package dev.confirmd.cli;
 
 import dev.confirmd.config.Config;
 import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.Environment;
 import dev.confirmd.config.Flags;
 import java.util.ArrayList;
 import java.util.List;
@@ -42,6 +43,6 @@ final class DaemonOptions {
     return ConfigReader.read(
         data.configFile(),
         new Flags(network, peers, watches, data.dataDir, listen, skipToHeight),
-        System.getenv());
+        Environment.current());
   }
 }

@@ -1,9 +1,13 @@
 package dev.confirmd.cli;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Throwables;
 import dev.confirmd.config.Config;
 import dev.confirmd.daemon.Daemon;
 import dev.confirmd.text.Show;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -40,13 +44,33 @@ final class RunCommand implements Runnable {
 
     CompletableFuture<?> stopAsked = StopSignal.install();
     Logger log = LoggerFactory.getLogger(RunCommand.class);
-    try (Daemon daemon = Daemon.start(config, Daemon.normalTiming())) {
+    CompletableFuture<Daemon> starting =
+        CompletableFuture.supplyAsync(
+            () -> Daemon.start(config, Daemon.normalTiming()),
+            work -> new Thread(work, "start").start());
+    var unused =
+        CompletableFuture.anyOf(starting.handle((daemon, failure) -> true), stopAsked).join();
+    if (!starting.isDone()) {
+      // A start can take minutes. As after a kill, what it has not committed is done again.
+      log.info("Stopping before the start has finished");
+      return;
+    }
+    try (Daemon daemon = started(starting)) {
       if (CompletableFuture.anyOf(daemon.failure(), stopAsked).join() instanceof Throwable cause) {
         log.error("Stopping, because of a failure. Everything that was committed is kept", cause);
         haltSoon();
         throw new IllegalStateException("stopped after a failure: " + Show.cause(cause));
       }
       log.info("Stopping");
+    }
+  }
+
+  private static Daemon started(CompletableFuture<Daemon> done) {
+    try {
+      return done.join();
+    } catch (CompletionException e) {
+      Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
+      throw e;
     }
   }
 

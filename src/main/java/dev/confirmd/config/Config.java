@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Everything that the daemon has been told.
  *
+ * @param proxy the SOCKS5 proxy for .onion peers
  * @param startHeight where a first start scans from
  * @param skipToHeight blocks below this that no peer has are given up; 0 for none
  * @param database null for SQLite, in the data folder
@@ -23,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 public record Config(
     Network network,
     List<HostPort> peers,
+    @Nullable HostPort proxy,
     boolean requestMempool,
     @Nullable Integer startHeight,
     int skipToHeight,

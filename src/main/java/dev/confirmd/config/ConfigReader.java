@@ -13,7 +13,9 @@ import dev.confirmd.text.Show;
 import dev.confirmd.wallet.Address;
 import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
+import dev.confirmd.webhook.Authorities;
 import dev.confirmd.webhook.Webhook;
+import dev.confirmd.webhook.WebhookUrl;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -33,6 +35,7 @@ import org.jspecify.annotations.Nullable;
 public final class ConfigReader {
 
   private static final int MAX_PAYMENT_METRICS = 10_000;
+  private static final int TOR_PORT = 9050;
 
   private ConfigReader() {}
 
@@ -81,6 +84,7 @@ public final class ConfigReader {
         root,
         "network",
         "peers",
+        "proxy",
         "request_mempool",
         "start_height",
         "data_dir",
@@ -101,19 +105,21 @@ public final class ConfigReader {
             .or(() -> top.get("network", ConfigReader::network))
             .orElse(Network.MAINNET);
     PaymentRules rules = RulesReader.read(top);
+    Section metrics = Section.of(top.value("metrics"), "max_payments", "require_token");
     return new Config(
         network,
         flags("--peer", flags.peers(), text -> peer(text, network))
             .or(() -> top.list("peers", text -> peer(text, network)))
             .orElse(List.of(new HostPort("127.0.0.1", network.port()))),
+        top.get("proxy", ConfigReader::proxy).orElse(null),
         top.get("request_mempool", Parse::bool).orElse(false),
         top.get("start_height", Parse::height).orElse(null),
         flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
         dataDir(file, flags.dataDir(), top),
         database(top),
-        http(top, flags),
+        http(top, flags, metrics.get("require_token", Parse::bool).orElse(false)),
         log(top),
-        Section.of(top.value("metrics"), "max_payments")
+        metrics
             .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
             .orElse(Config.DEFAULT_PAYMENT_METRICS),
         rules,
@@ -151,7 +157,17 @@ public final class ConfigReader {
     return peer;
   }
 
-  private static HttpSettings http(Section top, Flags flags) {
+  /** The error does not echo it, since it may hold a password. */
+  private static HostPort proxy(String text) {
+    String address = text.replaceFirst("(?i)^socks5h?://", "").replaceFirst("/$", "");
+    if (address.contains("/") || address.contains("@")) {
+      throw new BadInput(
+          "this is not a SOCKS5 proxy without a password: write it like socks5://127.0.0.1:9050");
+    }
+    return HostPort.parse(address, TOR_PORT);
+  }
+
+  private static HttpSettings http(Section top, Flags flags, boolean metricsNeedToken) {
     Section http =
         Section.of(
             top.value("http"), "listen", "token", "token_file", "read_token", "read_token_file");
@@ -160,7 +176,8 @@ public final class ConfigReader {
             .or(() -> http.get("listen", HttpSettings::parseListen))
             .orElse(HttpSettings.DEFAULT_LISTEN),
         http.secret("token", ConfigReader::token).orElse(null),
-        http.secret("read_token", ConfigReader::token).orElse(null));
+        http.secret("read_token", ConfigReader::token).orElse(null),
+        metricsNeedToken);
   }
 
   private static Secret token(String text) {
@@ -190,10 +207,11 @@ public final class ConfigReader {
             "secret_file",
             "previous_secret",
             "previous_secret_file",
+            "ca_file",
             "events");
     URI url =
         webhook
-            .get("url", Webhook::url)
+            .get("url", WebhookUrl::parse)
             .orElseThrow(() -> item.fault("this webhook has no url: add one"));
     Secret secret =
         webhook
@@ -211,7 +229,8 @@ public final class ConfigReader {
         Set.copyOf(
             webhook
                 .list("events", text -> Parse.choice(text, EventType.values(), EventType::id))
-                .orElse(List.of(EventType.values()))));
+                .orElse(List.of(EventType.values()))),
+        webhook.value("ca_file").map(file -> file.contents(Authorities::parse)).orElse(List.of()));
   }
 
   private static <T> List<T> withUniqueIds(

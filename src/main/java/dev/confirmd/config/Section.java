@@ -6,7 +6,6 @@ import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import dev.confirmd.text.UnknownKey;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -97,12 +96,18 @@ final class Section {
       throw entries.get(key).value().fault("it is empty: fill it in, or leave the key out");
     }
     if (named.isEmpty()) {
+      value(key)
+          .filter(Value::hasOwnTag)
+          .ifPresent(
+              tagged -> {
+                throw tagged.fault(
+                    "YAML takes a word that starts with ! for a tag: put quotes around the value");
+              });
       return get(key, parser);
     }
     if (value(key).isPresent()) {
       throw named.get().fault(key + " is given as well: keep one of the two");
     }
-    Path file = named.get().path();
-    return named.map(value -> value.as(unused -> parser.apply(Parse.trim(TextFile.read(file)))));
+    return named.map(value -> value.contents(text -> parser.apply(Parse.trim(text))));
   }
 }

@@ -10,6 +10,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.common.FlowStyle;
@@ -29,6 +30,9 @@ import org.snakeyaml.engine.v2.nodes.Tag;
 record Value(YamlFile file, String name, Node node) {
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_]\\w*)}");
 
+  private static final Pattern SWALLOWED_KEY = Pattern.compile("\\s[a-z_]+:\\S");
+  private static final int SHORTEST_SECRET = 8;
+
   /** Whether nothing was written after the key. */
   boolean isBlank() {
     return node.getTag().equals(Tag.NULL);
@@ -37,11 +41,49 @@ record Value(YamlFile file, String name, Node node) {
   /** Parses the text, trimmed and with its variables filled in. */
   <T> T as(Function<String, T> parser) {
     String text = Parse.trim(text());
+    if (isUnquoted()
+        && YamlFile.line(node.getEndMark()) > line()
+        && SWALLOWED_KEY.matcher(text).find()) {
+      throw fault(
+          "a key on the next line is indented too far, and lacks the space after its colon");
+    }
     try {
       return parser.apply(text);
     } catch (BadInput e) {
-      throw fault(requireNonNull(e.getMessage()));
+      throw fault(withoutVariables(requireNonNull(e.getMessage())));
     }
+  }
+
+  /**
+   * Parses the text of the file that it names. No error shows the name, which may be a secret that
+   * was meant for another key.
+   */
+  <T> T contents(Function<String, T> parser) {
+    return as(
+        text -> {
+          Path path;
+          try {
+            path = file.path().resolveSibling(Parse.path(text));
+          } catch (BadInput e) {
+            throw new BadInput("this is not the path of a file: give one");
+          }
+          return parser.apply(TextFile.open(path, "the file that it names").text());
+        });
+  }
+
+  /** Puts back the names of its variables, which mostly hold secrets. */
+  private String withoutVariables(String message) {
+    String shown = message;
+    for (MatchResult variable :
+        VARIABLE.matcher(((ScalarNode) node).getValue()).results().toList()) {
+      String value = Parse.trim(file.environment().getOrDefault(variable.group(1), ""));
+      shown = value.length() < SHORTEST_SECRET ? shown : shown.replace(value, variable.group());
+    }
+    return shown;
+  }
+
+  boolean hasOwnTag() {
+    return node.getTag().getValue().startsWith("!") && !node.getTag().equals(Tag.ENV_TAG);
   }
 
   String text() {
@@ -59,6 +101,12 @@ record Value(YamlFile file, String name, Node node) {
                     "the environment variable "
                         + variable.group(1)
                         + " is not set: set it, or write the value here");
+              }
+              if (value.indexOf(Environment.UNREADABLE) >= 0) {
+                throw fault(
+                    "the environment variable "
+                        + variable.group(1)
+                        + " is not text in this locale: set it in UTF-8, and run with LC_ALL=C.UTF-8");
               }
               return Matcher.quoteReplacement(value);
             });

@@ -1,24 +1,22 @@
 package dev.confirmd.config;
 
+import com.google.common.base.CharMatcher;
+import com.google.common.io.CharSource;
 import dev.confirmd.text.BadInput;
-import dev.confirmd.text.Fields;
 import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.composer.Composer;
-import org.snakeyaml.engine.v2.events.CollectionEndEvent;
-import org.snakeyaml.engine.v2.events.CollectionStartEvent;
-import org.snakeyaml.engine.v2.events.Event;
 import org.snakeyaml.engine.v2.exceptions.Mark;
 import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
 import org.snakeyaml.engine.v2.exceptions.ReaderException;
 import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
 import org.snakeyaml.engine.v2.nodes.Node;
-import org.snakeyaml.engine.v2.parser.ParserImpl;
-import org.snakeyaml.engine.v2.scanner.StreamReader;
 import org.snakeyaml.engine.v2.schema.CoreSchema;
 
 /**
@@ -26,35 +24,40 @@ import org.snakeyaml.engine.v2.schema.CoreSchema;
  * number but never quote the line, which may hold a secret.
  */
 record YamlFile(Path path, Map<String, String> environment) {
-  private static final int MAX_NESTING = Fields.MAX_NESTING;
+  private static final Pattern PASTED_SPACES = Pattern.compile("^[ \u00a0]+|(?<=[:-])\u00a0");
+
+  /** From here on, the library's messages quote the text. */
+  private static final Pattern QUOTATION =
+      Pattern.compile("(?s)(?<=alias|handle|character|directive)\\b.*|,? but (found|got).*");
 
   /** The top of the file, unless it holds nothing but comments. */
   Optional<Node> parse() {
-    // Spaces pasted from a web page look like indentation, and YAML would take them for text.
-    String text =
-        Pattern.compile("(?m)^[ \u00a0]+|(?<=[:-])\u00a0")
-            .matcher(TextFile.read(path))
-            .replaceAll(spaces -> " ".repeat(spaces.group().length()));
-    text = text.replaceAll("(?m)(?<![ \t])[ \t]++$", "");
+    TextFile text = TextFile.open(path, path.toString());
     LoadSettings settings =
         LoadSettings.builder()
             .setSchema(new CoreSchema())
             .setCodePointLimit(Integer.MAX_VALUE)
             .setMaxAliasesForCollections(Integer.MAX_VALUE)
-            .setBufferSize(Math.max(1024, text.length()))
+            // A word that is longer than the buffer would take quadratic time.
+            .setBufferSize(Math.max(8192, text.longestLine()))
             .build();
+    Iterable<CharSource> lines =
+        () -> text.lines().map(line -> CharSource.wrap(tidied(line) + "\n")).iterator();
     try {
-      return new Composer(settings, new NestingLimit(settings, text)).getSingleNode();
+      return new Composer(settings, new BoundedParser(this, text, settings, lines)).getSingleNode();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     } catch (MarkedYamlEngineException e) {
       int line = line(e.getProblemMark());
       throw fault(
           line,
           "this is not valid YAML ("
-              + e.getProblem().strip().replaceFirst("(undefined alias).*", "$1")
+              + QUOTATION.matcher(e.getProblem().strip()).replaceFirst("")
               + "): "
               + advice(text, line));
     } catch (ReaderException e) {
-      int line = (int) text.codePoints().limit(e.getPosition()).filter(c -> c == '\n').count() + 1;
+      int line =
+          (int) text.lines().takeWhile(each -> each.indexOf(e.getCodePoint()) < 0).count() + 1;
       throw fault(
           line, "there is a control character (U+%04X): remove it".formatted(e.getCodePoint()));
     } catch (YamlEngineException e) {
@@ -62,10 +65,22 @@ record YamlFile(Path path, Map<String, String> environment) {
     }
   }
 
-  private static String advice(String text, int lineNumber) {
+  /** Spaces pasted from a web page look like indentation, and YAML would take them for text. */
+  private static String tidied(String line) {
+    String spaced =
+        line.indexOf('\u00a0') < 0
+            ? line
+            : PASTED_SPACES.matcher(line).replaceAll(spaces -> " ".repeat(spaces.group().length()));
+    return CharMatcher.anyOf(" \t").trimTrailingFrom(spaced);
+  }
+
+  private static String advice(TextFile text, int lineNumber) {
     String line = text.lines().skip(Math.max(0, lineNumber - 1)).findFirst().orElse("");
     if (line.contains("\t")) {
       return "use spaces, not tabs";
+    }
+    if (line.matches(".*: +[!*&@%`|>].*")) {
+      return "put quotes around a value that starts with a sign";
     }
     return line.contains("${")
         ? "inside { } or [ ], put quotes around \"${NAME}\""
@@ -78,26 +93,5 @@ record YamlFile(Path path, Map<String, String> environment) {
 
   static int line(Optional<Mark> mark) {
     return mark.map(at -> at.getLine() + 1).orElse(1);
-  }
-
-  /** Stops deep nesting before it can exhaust the composer's stack. */
-  private final class NestingLimit extends ParserImpl {
-    private int depth;
-
-    NestingLimit(LoadSettings settings, String text) {
-      super(settings, new StreamReader(settings, text));
-    }
-
-    @Override
-    public Event next() {
-      Event event = super.next();
-      depth +=
-          event instanceof CollectionStartEvent ? 1 : event instanceof CollectionEndEvent ? -1 : 0;
-      if (depth > MAX_NESTING) {
-        throw fault(
-            line(event.getStartMark()), "this is nested over " + MAX_NESTING + " deep: flatten it");
-      }
-      return event;
-    }
   }
 }

@@ -95,10 +95,11 @@ public final class Daemon implements AutoCloseable {
   private void runAlone(Supplier<DataFolder> folder, Timing timing) {
     Store store = resources.add(Store.open(folder.get(), config.network()));
     StoreReader reader = resources.add(StoreReader.of(folder.get(), config.network()));
-    Leadership leadership =
-        resources.add(leaderships(timing, listen(reader, folder, timing)).load(store, () -> true));
-    var unused = leadership.failure().thenAccept(resources.failure::complete);
+    Servers servers = listen(reader, folder, timing);
     logStart(config.dataDir().toAbsolutePath().normalize());
+    Leadership leadership = resources.add(leaderships(timing, servers).load(store, () -> true));
+    var unused = leadership.failure().thenAccept(resources.failure::complete);
+
     role.lead(leadership);
     leadership.start();
   }
@@ -140,9 +141,8 @@ public final class Daemon implements AutoCloseable {
     HttpSettings http = config.http();
     ApiServer api =
         new ApiServer(
-            http.listen(),
+            http,
             Objects.requireNonNullElseGet(http.token(), () -> folder.get().token()),
-            http.readToken(),
             new ApiServer.Sources(
                 role::status,
                 role::isAlive,
@@ -168,6 +168,13 @@ public final class Daemon implements AutoCloseable {
         "confirmd {} on {}, with its data in {}", Version.CURRENT, config.network().id(), data);
     new TreeMap<>(config.rules().policies())
         .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
+    config
+        .webhooks()
+        .forEach(
+            webhook ->
+                webhook
+                    .warnings()
+                    .forEach(warning -> log.warn("Webhook {}: {}", webhook.id(), warning)));
     if (config.rules().clock() == ClockRule.FIRST_CONFIRMATION) {
       log.warn(
           "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");

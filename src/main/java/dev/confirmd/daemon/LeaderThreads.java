@@ -82,7 +82,8 @@ final class LeaderThreads implements Leadership {
         status().tip().height());
     PeerDialler dialler =
         resources.add(
-            new PeerDialler(config.network(), timing.peers(), peerEvents, timing.chain()));
+            new PeerDialler(
+                config.network(), config.proxy(), timing.peers(), peerEvents, timing.chain()));
     resources.add(peerEvents::close);
     resources.add(queue::close);
     resources.start("webhooks", dispatcher, dispatcher::stop);

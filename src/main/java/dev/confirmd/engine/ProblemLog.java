@@ -6,7 +6,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -19,6 +21,7 @@ public final class ProblemLog implements StepListener {
 
   private final InstantSource realClock;
   private final Map<String, Instant> quietUntil = new HashMap<>();
+  private final Set<String> advised = new HashSet<>();
   private Instant lastInSync = Instant.EPOCH;
   private boolean saidInSync;
 
@@ -32,6 +35,9 @@ public final class ProblemLog implements StepListener {
     quietUntil.values().removeIf(until -> !now.isBefore(until));
     boolean inSync = now.isBefore(status.inSyncUntil());
     for (Problem problem : status.problems()) {
+      if (problem.kind() == Problem.Kind.ADVICE && advised.add(problem.key())) {
+        log.warn(problem.text());
+      }
       boolean fault = problem.kind() == Problem.Kind.FAULT;
       // Every new block is a catch-up of a few milliseconds, which is not worth a line.
       boolean lasting =

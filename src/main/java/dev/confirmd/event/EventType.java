@@ -27,6 +27,8 @@ public enum EventType {
   NODE_LOST,
   NODE_RESTORED;
 
+  public static final int MOST_URGENT = 2;
+
   private static final Map<EventType, List<EventType>> TAKEN_BACK =
       Arrays.stream(values())
           .filter(EventType::isGoodNews)
@@ -43,6 +45,15 @@ public enum EventType {
 
   public static EventType of(String id) {
     return valueOf(id.toUpperCase(Locale.ROOT).replace('.', '_'));
+  }
+
+  /** Bad news has more than 0, and a revocation the most, since goods may be about to leave. */
+  public int urgency() {
+    return switch (this) {
+      case PAYMENT_REVOKED, INVOICE_REVOKED -> MOST_URGENT;
+      case PAYMENT_REORGED, PAYMENT_DOUBLE_SPENT, PAYMENT_DROPPED, INVOICE_REOPENED, NODE_LOST -> 1;
+      default -> 0;
+    };
   }
 
   /** For good news, the event that takes it back. */

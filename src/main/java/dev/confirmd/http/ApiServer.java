@@ -17,14 +17,15 @@ import io.javalin.config.RoutesConfig;
 import io.javalin.http.Handler;
 import io.javalin.http.HandlerType;
 import io.javalin.http.HttpResponseException;
+import io.javalin.http.MethodNotAllowedResponse;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +34,9 @@ public final class ApiServer implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(ApiServer.class);
 
   private static final int MAX_THREADS = 32;
+
+  /** Any more wait to be accepted. */
+  private static final int MAX_CONNECTIONS = 2_000;
 
   /**
    * What the routes read. {@code requireReadable} and {@code commands} throw a {@link Refusal}
@@ -55,11 +59,13 @@ public final class ApiServer implements AutoCloseable {
   private final EventRoutes events;
   private final Javalin server;
 
-  public ApiServer(HostPort listen, Secret token, @Nullable Secret readToken, Sources sources) {
-    this.listen = listen;
-    this.tokens = new Tokens(token, readToken);
+  /** Takes the token apart, since the settings may leave it to the data folder. */
+  public ApiServer(HttpSettings settings, Secret token, Sources sources) {
+    this.listen = settings.listen();
+    this.tokens = new Tokens(token, settings.readToken());
+    QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 4);
 
-    this.events = new EventRoutes(sources.reader());
+    this.events = new EventRoutes(sources.reader(), threads);
     InetAddress host = resolve(listen);
     this.server =
         Javalin.create(
@@ -69,13 +75,18 @@ public final class ApiServer implements AutoCloseable {
               config.startup.startupWatcherEnabled = false;
               config.jetty.host = host.getHostAddress();
               config.jetty.port = listen.port();
-              config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
+              config.jetty.threadPool = threads;
+              config.jetty.modifyServer(
+                  jetty -> {
+                    jetty.setErrorHandler(new ServerErrors());
+                    jetty.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, jetty));
+                  });
               config.http.prefer405over404 = true;
               // On loopback it would cost far more time than it saves.
               config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
-              new Routes(sources, events)
-                  .all(host.isLoopbackAddress())
+              new Routes(sources, events, tokens)
+                  .all(host.isLoopbackAddress() && !settings.metricsNeedToken())
                   .forEach(route -> serve(route, config.routes));
               handleErrors(config.routes);
             });
@@ -117,6 +128,15 @@ public final class ApiServer implements AutoCloseable {
               "The database failed. A change may or may not have been made, and is safe to repeat under the same id.");
         });
     routes.exception(BadInput.class, (e, context) -> Replies.problem(context, 400, e.getMessage()));
+    routes.exception(
+        MethodNotAllowedResponse.class,
+        (e, context) -> {
+          String allowed = String.join(", ", e.getDetails().values());
+          Replies.problem(
+              context.header("Allow", allowed),
+              405,
+              Show.quoted(context.path()) + " takes " + allowed + ".");
+        });
     routes.exception(
         HttpResponseException.class,
         (e, context) ->

@@ -22,13 +22,13 @@ record DeliveryRoutes(StoreReader reader, Supplier<Commands> commands, InstantSo
             .get("state", text -> Parse.choice(text, DeliveryLog.DeliveryState.values()))
             .orElse(null);
     long cursor = query.newestFirstCursor();
-    int limit = query.limit();
-    Replies.json(
+    Pages.reply(
         context,
-        Replies.list(
-            reader.read(
-                tables -> tables.deliveryLog().page(webhookId, eventId, state, cursor, limit)),
-            item -> item));
+        reader,
+        cursor,
+        query.limit(),
+        tables ->
+            (from, limit) -> tables.deliveryLog().page(webhookId, eventId, state, from, limit));
   }
 
   void redeliver(Context context) {
@@ -40,10 +40,11 @@ record DeliveryRoutes(StoreReader reader, Supplier<Commands> commands, InstantSo
     String webhookId =
         new Query(context, "webhook_id").get("webhook_id", text -> text).orElse(null);
     Page<JsonNode> deliveries = leader.redeliver(id, webhookId, clock.instant());
-    Replies.json(context.status(202), Replies.list(deliveries, item -> item));
+    Replies.json(context.status(202), Replies.list(deliveries));
   }
 
   void test(Context context) {
+    Query.requireNone(context);
     String id = context.pathParam("id");
     Replies.later(
         context,

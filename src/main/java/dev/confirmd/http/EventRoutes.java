@@ -2,7 +2,6 @@ package dev.confirmd.http;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.event.StoredEvent;
-import dev.confirmd.store.Page;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
@@ -12,6 +11,7 @@ import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -21,12 +21,15 @@ final class EventRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
   private final StoreReader reader;
+  private final Executor threads;
   private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
 
   private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
-  EventRoutes(StoreReader reader) {
+  /** Takes the server's own threads, whose number bounds the replies in hand. */
+  EventRoutes(StoreReader reader, Executor threads) {
+    this.threads = threads;
     this.reader = reader;
   }
 
@@ -64,12 +67,10 @@ final class EventRoutes {
     context.future(
         () ->
             firstAfter(after, limit, deadline)
-                .thenAccept(
-                    page -> Replies.json(context, Replies.list(page, StoredEvent::toJson))));
+                .thenAccept(page -> Replies.json(context, page.bytes)));
   }
 
-  private CompletableFuture<Page<StoredEvent>> firstAfter(
-      long after, int limit, long deadlineNanos) {
+  private CompletableFuture<Pages.Encoded> firstAfter(long after, int limit, long deadlineNanos) {
     // Listed before the read, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
     Runnable wake = () -> woken.complete(true);
@@ -78,11 +79,16 @@ final class EventRoutes {
         woken.whenComplete((unused, failure) -> waiting.remove(wake));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
-    Page<StoredEvent> page = reader.read(tables -> tables.events().after(after, limit));
-    if (!page.items().isEmpty() || left <= 0 || closing) {
+    Pages.Encoded page =
+        Pages.read(
+            reader,
+            after,
+            limit,
+            tables -> (from, count) -> tables.events().after(from, count).map(StoredEvent::toJson));
+    if (!page.empty || left <= 0 || closing) {
       wake.run();
       return CompletableFuture.completedFuture(page);
     }
-    return unlisted.thenComposeAsync(ignored -> firstAfter(after, limit, deadlineNanos));
+    return unlisted.thenComposeAsync(ignored -> firstAfter(after, limit, deadlineNanos), threads);
   }
 }

@@ -9,8 +9,10 @@ import org.jspecify.annotations.Nullable;
  *
  * @param token null for the one in the data folder
  * @param readToken good for the routes that change nothing
+ * @param metricsNeedToken whether they do on loopback too
  */
-public record HttpSettings(HostPort listen, @Nullable Secret token, @Nullable Secret readToken) {
+public record HttpSettings(
+    HostPort listen, @Nullable Secret token, @Nullable Secret readToken, boolean metricsNeedToken) {
   public static final HostPort DEFAULT_LISTEN = new HostPort("127.0.0.1", 8377);
 
   public static HostPort parseListen(String text) {

@@ -37,12 +37,14 @@ record InvoiceRoutes(
         query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
     String watchId = query.get("watch_id", Parse::trim).orElse(null);
     long cursor = query.newestFirstCursor();
-    int limit = query.limit();
-    Replies.json(
+    Pages.reply(
         context,
-        Replies.list(
-            reader.read(tables -> tables.invoices().page(state, watchId, cursor, limit)),
-            InvoiceJson::of));
+        reader,
+        cursor,
+        query.limit(),
+        tables ->
+            (from, limit) ->
+                tables.invoices().page(state, watchId, from, limit).map(InvoiceJson::of));
   }
 
   void one(Context context) {
@@ -56,6 +58,7 @@ record InvoiceRoutes(
   }
 
   void create(Context context) {
+    Query.requireNone(context);
     Body body =
         new Body(
             context,

@@ -3,6 +3,7 @@ package dev.confirmd.http;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Utf8;
 import dev.confirmd.chain.ChainView;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
@@ -30,7 +31,7 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
 
   void get(Context context) {
     int limit = new Query(context, "limit").limit();
-    Replies.json(context, reader.read(tables -> describe(tables, limit)));
+    Replies.json(context, reader.<byte[]>read(tables -> Replies.encode(describe(tables, limit))));
   }
 
   private ObjectNode describe(Store.Tables tables, int limit) {
@@ -46,14 +47,15 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
 
     PaymentJson writer = new PaymentJson(rules, view, now, tables.blocks()::range);
     List<Payment> payments = tables.payments().inFlight(limit + 1);
-    json.put("more", payments.size() > limit);
     ArrayNode items = json.putArray("in_flight");
-    for (Payment payment : payments.subList(0, Math.min(limit, payments.size()))) {
-      ArrayNode curve =
-          items
-              .addObject()
-              .putRawValue("payment", new RawValue(writer.of(payment)))
-              .putArray("curve");
+    long bytes = 0;
+    for (Payment payment : payments) {
+      if (items.size() == limit
+          || (items.size() >= Pages.LEAST_ITEMS && bytes >= Pages.ENOUGH_BYTES)) {
+        break;
+      }
+      ObjectNode item = Replies.object().putRawValue("payment", new RawValue(writer.of(payment)));
+      ArrayNode curve = item.putArray("curve");
       for (RiskCurve.Point point :
           RiskCurve.of(payment, rules, view, tables.blocks()::range, now)) {
         curve
@@ -62,7 +64,11 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
             .put("confirmations", point.confirmations())
             .put("risk", point.risk());
       }
+      String text = item.toString();
+      bytes += Utf8.encodedLength(text);
+      items.addRawValue(new RawValue(text));
     }
+    json.put("more", payments.size() > items.size());
     tables.events().newest(EVENTS, ROUTINE).stream()
         .map(StoredEvent::toJson)
         .forEach(json.putArray("events")::add);

@@ -35,11 +35,15 @@ record PaymentRoutes(
                 .get("state", text -> Parse.choice(text, PaymentState.values(), PaymentState::id))
                 .orElse(null));
     long cursor = query.newestFirstCursor();
-    int limit = query.limit();
-    Replies.json(
+    Pages.reply(
         context,
-        reader.read(
-            tables -> Replies.list(tables.payments().page(filter, cursor, limit), writer(tables))));
+        reader,
+        cursor,
+        query.limit(),
+        tables -> {
+          Function<Payment, JsonNode> writer = writer(tables);
+          return (from, limit) -> tables.payments().page(filter, from, limit).map(writer);
+        });
   }
 
   void one(Context context) {

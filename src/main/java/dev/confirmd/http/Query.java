@@ -16,7 +16,7 @@ import java.util.function.Function;
  * A request's query string. An unknown name is refused, since a misspelt filter would match all.
  */
 final class Query {
-  private static final int DEFAULT_LIMIT = 100;
+  static final int DEFAULT_LIMIT = 100;
   private static final int MAX_LIMIT = 1_000;
 
   private final Context context;
@@ -29,7 +29,11 @@ final class Query {
             (name, values) -> {
               if (!name.isEmpty() && !List.of(names).contains(name)) {
                 throw new BadInput(
-                    "unknown parameter " + Show.quoted(name) + ": use " + String.join(", ", names));
+                    "unknown parameter "
+                        + Show.quoted(name)
+                        + (names.length == 0
+                            ? ": this route takes none in its URL"
+                            : ": use " + String.join(", ", names)));
               }
               if (values.size() > 1) {
                 throw new BadInput("the parameter " + name + " is repeated: give it once");
@@ -40,6 +44,11 @@ final class Query {
     } catch (IllegalArgumentException e) {
       throw new BadInput("the query has a stray %: write it as %25");
     }
+  }
+
+  /** For a route that would otherwise act as if it had not been told. */
+  static void requireNone(Context context) {
+    var unused = new Query(context);
   }
 
   <T> Optional<T> get(String name, Function<String, T> parser) {

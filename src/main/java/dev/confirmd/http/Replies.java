@@ -13,12 +13,12 @@ import java.net.URLEncoder;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The shapes that all routes answer in. */
 final class Replies {
+  static final String PROBLEM_TYPE = "application/problem+json";
   private static final String RETRY_SECONDS = "2";
 
   private Replies() {}
@@ -28,7 +28,15 @@ final class Replies {
   }
 
   static void json(Context context, JsonNode body) {
-    send(context, "application/json", body);
+    json(context, encode(body));
+  }
+
+  static void json(Context context, byte[] encoded) {
+    send(context, "application/json", encoded);
+  }
+
+  static byte[] encode(JsonNode body) {
+    return (body + "\n").getBytes(UTF_8);
   }
 
   /** Answers once the work is done, on a thread other than the one that did it. */
@@ -56,9 +64,9 @@ final class Replies {
     json(context.status(created.isNew() ? 201 : 200), json);
   }
 
-  static <T> ObjectNode list(Page<T> page, Function<T, JsonNode> item) {
+  static ObjectNode list(Page<JsonNode> page) {
     ObjectNode json = object();
-    json.putArray("items").addAll(page.items().stream().map(item).toList());
+    json.putArray("items").addAll(page.items());
     return json.put("next", Objects.toString(page.next(), null));
   }
 
@@ -70,20 +78,22 @@ final class Replies {
     if (status == 503) {
       context.header("Retry-After", RETRY_SECONDS);
     }
-    ObjectNode json =
-        object()
-            .put("type", "about:blank")
-            .put("title", HttpStatus.forStatus(status).getMessage())
-            .put("status", status)
-            .put("detail", detail);
-    send(context.status(status), "application/problem+json", json.setAll(more));
+    send(context.status(status), PROBLEM_TYPE, encode(problem(status, detail).setAll(more)));
   }
 
-  private static void send(Context context, String type, JsonNode body) {
+  static ObjectNode problem(int status, @Nullable String detail) {
+    return object()
+        .put("type", "about:blank")
+        .put("title", HttpStatus.forStatus(status).getMessage())
+        .put("status", status)
+        .put("detail", detail);
+  }
+
+  private static void send(Context context, String type, byte[] body) {
     context
         .contentType(type)
         .header("Cache-Control", "no-store")
         .header("X-Content-Type-Options", "nosniff")
-        .result((body + "\n").getBytes(UTF_8));
+        .result(body);
   }
 }

@@ -1,9 +1,6 @@
 package dev.confirmd.http;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.metrics.Metrics;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.store.StoreReader;
 import io.javalin.http.Handler;
@@ -14,10 +11,10 @@ import java.util.List;
 import java.util.Set;
 
 /** Every route, with who may call it. Each is described in {@code openapi.yaml} too. */
-record Routes(ApiServer.Sources sources, EventRoutes events) {
+record Routes(ApiServer.Sources sources, EventRoutes events, Tokens tokens) {
   record Route(HandlerType method, String path, Access access, Handler handler) {}
 
-  List<Route> all(boolean onLoopback) {
+  List<Route> all(boolean openMetrics) {
     StoreReader reader = sources.reader();
     PaymentRules rules = sources.rules();
     Network network = sources.status().get().network();
@@ -28,11 +25,7 @@ record Routes(ApiServer.Sources sources, EventRoutes events) {
     InvoiceRoutes invoices = new InvoiceRoutes(reader, sources.commands(), network, policies);
     DeliveryRoutes deliveries =
         new DeliveryRoutes(reader, sources.commands(), sources.chainClock());
-    Handler metrics =
-        context ->
-            context
-                .contentType(Metrics.CONTENT_TYPE)
-                .result(sources.metrics().scrape().getBytes(UTF_8));
+    MetricsRoute metrics = new MetricsRoute(sources.metrics(), tokens);
     List<Route> routes = new ArrayList<>();
     StatusPage.route((path, file) -> routes.add(get(path, Access.ANYONE, file)));
     Collections.addAll(
@@ -40,7 +33,7 @@ record Routes(ApiServer.Sources sources, EventRoutes events) {
         get("/healthz", Access.ANYONE, status::health),
         get("/readyz", Access.ANYONE, status::ready),
         get("/openapi.json", Access.ANYONE, new OpenApi()::get),
-        get("/metrics", onLoopback ? Access.ANYONE : Access.READ, metrics),
+        get("/metrics", openMetrics ? Access.ANYONE : Access.READ, metrics::get),
         get("/v1/status", Access.READ, status::describe),
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
         read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),

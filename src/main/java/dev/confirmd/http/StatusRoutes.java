@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.shop.Refusal;
 import dev.confirmd.status.PeerStatus;
+import dev.confirmd.status.Problem;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import io.javalin.http.Context;
@@ -26,10 +27,13 @@ record StatusRoutes(Supplier<Status> status, BooleanSupplier alive, InstantSourc
     if (now.isInSync(realClock)) {
       Replies.json(context, role.put("status", "ready"));
     } else {
+      // Anyone may ask, and a fault's text can name the database.
       String detail =
           now.leads()
               ? "Not in sync with a node. /v1/status says why"
-              : now.problems().get(0).text();
+              : now.problems().get(0).kind() == Problem.Kind.PASSING
+                  ? now.problems().get(0).text()
+                  : "Giving no verdicts. /v1/status says why";
       Replies.problem(context, 503, detail + ".", role);
     }
   }

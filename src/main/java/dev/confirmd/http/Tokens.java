@@ -19,13 +19,18 @@ record Tokens(Secret full, @Nullable Secret read) {
     if (access == Access.ANYONE || full.matches(guess)) {
       return;
     }
-    if (read == null || !read.matches(guess)) {
+    if (!isEitherIn(context)) {
       context.header("WWW-Authenticate", "Bearer");
       throw new HttpError(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
     }
     if (access == Access.WRITE) {
       throw new HttpError(403, "The read token cannot change anything.");
     }
+  }
+
+  boolean isEitherIn(Context context) {
+    String guess = bearer(context);
+    return full.matches(guess) || (read != null && read.matches(guess));
   }
 
   private static String bearer(Context context) {

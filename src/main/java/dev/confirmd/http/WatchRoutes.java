@@ -23,11 +23,12 @@ record WatchRoutes(
   void list(Context context) {
     Query query = new Query(context, "limit", "cursor");
     long cursor = query.position("cursor").orElse(0L);
-    int limit = query.limit();
-    Replies.json(
+    Pages.reply(
         context,
-        Replies.list(
-            reader.read(tables -> tables.watches().page(cursor, limit)), WatchRoutes::json));
+        reader,
+        cursor,
+        query.limit(),
+        tables -> (from, limit) -> tables.watches().page(from, limit).map(WatchRoutes::json));
   }
 
   void one(Context context) {
@@ -41,6 +42,7 @@ record WatchRoutes(
   }
 
   void add(Context context) {
+    Query.requireNone(context);
     Watch watch = Watch.read(new Body(context, Watch.KEYS), network, policies);
     int stored =
         reader.read(tables -> tables.watches().derivedCount(watch.descriptor().identity()));
@@ -52,11 +54,13 @@ record WatchRoutes(
   }
 
   void remove(Context context) {
+    Query.requireNone(context);
     String id = context.pathParam("id");
     Replies.later(context, () -> commands.get().removeWatch(id), removed -> context.status(204));
   }
 
   void rescan(Context context) {
+    Query.requireNone(context);
     String id = context.pathParam("id");
     Body body = new Body(context, List.of("from_height", "notify"));
     int from =

@@ -131,6 +131,7 @@ public final class Metrics implements StepListener {
     for (String id : webhookIds) {
       attempts(id, true);
       attempts(id, false);
+      givenUp(id);
       gauge(
           "webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
       gauge(
@@ -157,6 +158,9 @@ public final class Metrics implements StepListener {
 
   public void attempted(Deliveries.Attempt attempt) {
     attempts(attempt.delivery().webhookId(), attempt.delivered()).increment();
+    if (!attempt.delivered() && attempt.retryAt() == null) {
+      givenUp(attempt.delivery().webhookId()).increment();
+    }
   }
 
   /** Everything, in Prometheus's text format. */
@@ -189,6 +193,13 @@ public final class Metrics implements StepListener {
     return Counter.builder("confirmd.webhook.attempts")
         .description("Webhook requests that have ended")
         .tags("webhook", webhookId, "outcome", delivered ? "success" : "failure")
+        .register(registry);
+  }
+
+  private Counter givenUp(String webhookId) {
+    return Counter.builder("confirmd.webhook.given.up")
+        .description("Events that are no longer tried")
+        .tag("webhook", webhookId)
         .register(registry);
   }
 

@@ -74,11 +74,8 @@ public final class BlockApplier {
     if (block.height() > skipThrough
         && block.height() < skipToHeight
         && download.isUnavailable(block)) {
-      // Whatever the flag says, the newest blocks are still asked for one by one.
-      skipThrough =
-          Math.max(
-              block.height(),
-              Math.min(skipToHeight, tree.best().height() - BlockDownload.KEPT_WHEN_PRUNED) - 1);
+      // Whatever the flag says, the blocks that a node promises are still asked for one by one.
+      skipThrough = Math.min(skipToHeight, download.firstPromisedAfter(block)) - 1;
       log.warn(
           "Skipping blocks {} to {}, as --skip-to-height allows. Payments and conflicts in them are missed",
           block.height(),

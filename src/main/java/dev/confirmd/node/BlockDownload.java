@@ -6,7 +6,9 @@ import dev.confirmd.bitcoin.Block;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.p2p.PeerTiming;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -14,6 +16,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.bitcoinj.base.Sha256Hash;
@@ -22,7 +25,10 @@ import org.jspecify.annotations.Nullable;
 /** Fetches the next few wanted blocks at once, from whichever peers have them. */
 final class BlockDownload {
   /** How many of its newest blocks a pruned node promises (BIP 159). */
-  static final int KEPT_WHEN_PRUNED = 288;
+  private static final int KEPT_WHEN_PRUNED = 288;
+
+  /** Past its {@code maxuploadtarget}, Bitcoin Core refuses blocks that are older than this. */
+  private static final Duration ALWAYS_UPLOADED = Duration.ofDays(7);
 
   private static final int WINDOW = 8;
 
@@ -30,10 +36,16 @@ final class BlockDownload {
   private final Collection<Peer> peers;
   private final PeerTiming timing;
   private final RescanBlocks rescanBlocks;
+  private final InstantSource clock;
   private final Map<Sha256Hash, Block> ready = new HashMap<>();
 
   BlockDownload(
-      HeaderTree tree, Collection<Peer> peers, PeerTiming timing, RescanBlocks rescanBlocks) {
+      HeaderTree tree,
+      Collection<Peer> peers,
+      PeerTiming timing,
+      RescanBlocks rescanBlocks,
+      InstantSource clock) {
+    this.clock = clock;
     this.rescanBlocks = rescanBlocks;
     this.tree = tree;
     this.peers = peers;
@@ -41,12 +53,18 @@ final class BlockDownload {
   }
 
   /** Keeps the block if it is one of the next few. */
-  void received(ConnectedPeer connected, Block block, Instant now) {
+  void received(Peer peer, Block block, Instant now) {
+    ConnectedPeer connected = requireNonNull(peer.connected);
     Sha256Hash hash = block.header().hash();
     if (connected.requested.remove(hash) != null) {
       connected.madeProgress(now);
-      connected.servesOldBlocks |=
-          tree.find(hash).filter(sent -> isPastPromise(connected, sent)).isPresent();
+      tree.find(hash)
+          .filter(sent -> isOld(connected, sent))
+          .ifPresent(
+              sent -> {
+                connected.oldestServed = Math.min(connected.oldestServed, sent.height());
+                peer.oldBlocks.served(sent.height());
+              });
     }
     if (window().stream().anyMatch(next -> next.hash().equals(hash))) {
       ready.put(hash, block);
@@ -86,7 +104,7 @@ final class BlockDownload {
         continue;
       }
       holders(block).stream()
-          .filter(peer -> !refuses(peer, block))
+          .filter(peer -> !refuses(peer, block, now))
           .map(peer -> requireNonNull(peer.connected))
           .filter(
               connected ->
@@ -109,12 +127,13 @@ final class BlockDownload {
 
   /** Whether some peer's chain has the block, and every such peer has failed to give it. */
   boolean isUnavailable(ChainBlock block) {
+    Instant now = clock.instant();
     List<Peer> holders = holders(block);
     return !holders.isEmpty()
         && holders.stream()
             .allMatch(
                 peer ->
-                    refuses(peer, block)
+                    refuses(peer, block, now)
                         || requireNonNull(peer.connected).lacking.containsKey(block.hash()));
   }
 
@@ -123,15 +142,35 @@ final class BlockDownload {
     return !holders(block).isEmpty();
   }
 
+  /** Whether every peer whose chain has the block says that it is pruned. */
+  boolean onlyPrunedHold(ChainBlock block) {
+    return holders(block).stream()
+        .allMatch(peer -> requireNonNull(peer.connected).greeting.pruned());
+  }
+
   /**
-   * Whether the peer has been asked for a block that a pruned node may hang up on, and has sent
-   * none such.
+   * The height of the first block after the next one that some peer has no known reason to refuse.
    */
-  boolean askedPastPromise(ConnectedPeer connected) {
-    return !connected.servesOldBlocks
-        && connected.requested.keySet().stream()
-            .flatMap(hash -> tree.find(hash).stream())
-            .anyMatch(block -> isPastPromise(connected, block));
+  int firstPromisedAfter(ChainBlock next) {
+    List<ConnectedPeer> holders = Peer.connectedAmong(holders(next));
+    return tree.upcoming(tree.backlog()).stream()
+        .skip(1)
+        .filter(block -> holders.stream().anyMatch(connected -> !isPastPromise(connected, block)))
+        .mapToInt(ChainBlock::height)
+        .findFirst()
+        .orElse(tree.best().height() + 1);
+  }
+
+  /**
+   * The newest block that the peer may have hung up on: an old one, unless it has sent one as old.
+   */
+  Optional<ChainBlock> oldBlockAsked(ConnectedPeer connected) {
+    return connected.requested.keySet().stream()
+        .flatMap(hash -> tree.find(hash).stream())
+        .filter(block -> isOld(connected, block) && block.height() < connected.oldestServed)
+        .max(
+            Comparator.comparing((ChainBlock block) -> isPastPromise(connected, block))
+                .thenComparing(ChainBlock::height));
   }
 
   /** New blocks always come before old ones. */
@@ -152,14 +191,24 @@ final class BlockDownload {
         .toList();
   }
 
-  private static boolean refuses(Peer peer, ChainBlock block) {
-    return peer.refuses.contains(Peer.Risky.OLD_BLOCKS)
-        && isPastPromise(requireNonNull(peer.connected), block);
+  private boolean refuses(Peer peer, ChainBlock block, Instant now) {
+    return peer.oldBlocks.covers(block, isPastPromise(requireNonNull(peer.connected), block), now);
   }
 
-  private static boolean isPastPromise(ConnectedPeer connected, ChainBlock block) {
-    int height =
-        Math.max(connected.greeting.height(), connected.last == null ? 0 : connected.last.height());
-    return connected.greeting.pruned() && height - block.height() > KEPT_WHEN_PRUNED;
+  /** Any node may refuse such a block. */
+  private boolean isOld(ConnectedPeer connected, ChainBlock block) {
+    return depth(connected, block) > KEPT_WHEN_PRUNED || isPastPromise(connected, block);
+  }
+
+  /** Whether pruning or an upload target would explain its refusal. */
+  private boolean isPastPromise(ConnectedPeer connected, ChainBlock block) {
+    return (connected.greeting.pruned() && depth(connected, block) > KEPT_WHEN_PRUNED)
+        || block.header().time().isBefore(tree.best().header().time().minus(ALWAYS_UPLOADED));
+  }
+
+  private static int depth(ConnectedPeer connected, ChainBlock block) {
+    return Math.max(
+            connected.greeting.height(), connected.last == null ? 0 : connected.last.height())
+        - block.height();
   }
 }

@@ -32,6 +32,7 @@ final class ConnectedPeer {
 
   final TxRequests transactions = new TxRequests();
   final MempoolReading mempool = new MempoolReading();
+  final MempoolRepeats repeats = new MempoolRepeats();
 
   /** The last header that it sent and that we could place. */
   @Nullable ChainBlock last;
@@ -39,8 +40,8 @@ final class ConnectedPeer {
   /** When it was last found on our tip, or else when it connected. */
   Instant levelAt;
 
-  /** Whether it has sent a block that is older than a pruned node promises. */
-  boolean servesOldBlocks;
+  /** The height of the lowest old block that it has sent. */
+  int oldestServed = Integer.MAX_VALUE;
 
   private final PeerTiming timing;
   private boolean lastIsTip;
@@ -48,6 +49,7 @@ final class ConnectedPeer {
   private boolean newsPending;
   private boolean pollSoon = true;
   private boolean awaitingHeaders;
+  private long answerBytes;
   private long pollsSent;
   private long pollsAnswered;
   private Instant pollSentAt;
@@ -151,7 +153,13 @@ final class ConnectedPeer {
     return true;
   }
 
+  /** An answer that is coming slowly is no silence. */
   boolean isSilent(Instant now) {
+    long bytes = connection.answerBytes();
+    if (bytes != answerBytes) {
+      answerBytes = bytes;
+      madeProgress(now);
+    }
     return isAwaiting(pollsSent) && now.isAfter(progressAt.plus(timing.silence()));
   }
 

@@ -10,7 +10,11 @@ import org.bitcoinj.base.Sha256Hash;
  * empty, so a reading ends when the list has been fetched or has failed to come in time.
  */
 final class MempoolReading {
+  /** Of a ping just before the request. What is announced before its pong is not yet the list. */
+  static final long NONCE = -1;
+
   private boolean due = true;
+  private boolean reached;
   private boolean open;
   private boolean listed;
   private boolean shownAny;
@@ -36,8 +40,17 @@ final class MempoolReading {
     return connected.isAwaiting(askedPoll);
   }
 
+  void requestReached() {
+    reached = true;
+  }
+
+  /** Whether the last reading has ended, and the peer has announced nothing since its request. */
+  boolean listedNothing() {
+    return isDone() && !listed;
+  }
+
   void gotList(List<Sha256Hash> txids) {
-    listed = true;
+    listed |= reached;
     shownAny |= !txids.isEmpty();
   }
 
@@ -69,6 +82,9 @@ final class MempoolReading {
       listed = false;
       listDueBy = now.plus(patience);
       fetchedPoll = 0;
+      reached = false;
+      connected.repeats.readingBegan(now);
+      connected.connection.ping(NONCE);
       connected.connection.requestMempool();
       askedPoll = connected.pollSoon();
     }

@@ -1,13 +1,15 @@
 package dev.confirmd.node;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.p2p.PeerConnection;
 import dev.confirmd.status.PeerStatus;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Collection;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,14 +17,10 @@ import org.jspecify.annotations.Nullable;
  * this remembers what not to ask again.
  */
 final class Peer {
-  /** A request that a node may hang up on. */
-  enum Risky {
-    MEMPOOL,
-    OLD_BLOCKS
-  }
 
   final String name;
-  final Set<Risky> refuses = EnumSet.noneOf(Risky.class);
+  final OldBlockRefusal oldBlocks = new OldBlockRefusal();
+  boolean refusesMempool;
   @Nullable ConnectedPeer connected;
 
   /** Why the last connection ended, until another has proved itself. */
@@ -38,18 +36,32 @@ final class Peer {
     this.name = name;
   }
 
-  /** Takes the end of a connection, and the risky request that was open on it, if any. */
-  void down(String reason, @Nullable Risky open) {
+  /**
+   * The connection has ended for no request of ours. The node may be restarting with other
+   * settings.
+   */
+  void down(String reason) {
+    oldBlocks.forget();
+    refusesMempool = false;
+    ended(reason, false);
+  }
+
+  /** It has ended with a request for this old block open. */
+  void downOnOldBlock(String reason, ChainBlock block, Duration wait, Instant now) {
+    oldBlocks.hungUpOn(block.height(), requireNonNull(connected).greeting.pruned(), wait, now);
+    ended(reason, false);
+  }
+
+  /** It has ended with a request for the mempool open. */
+  void downOnMempool(String reason) {
     // A connection may also end by chance, and invoices rest on the mempool having been read.
-    boolean willing = gaveMempool || (connected != null && connected.greeting.offersMempool());
-    boolean mayBeChance = open == Risky.MEMPOOL && willing && !hungUpOnMempool;
-    hungUpOnMempool = open == Risky.MEMPOOL;
-    if (open != null && !mayBeChance) {
-      refuses.add(open);
-    } else if (open == null) {
-      // The node may be restarting with other settings.
-      refuses.clear();
-    }
+    boolean willing = gaveMempool || requireNonNull(connected).greeting.offersMempool();
+    refusesMempool |= !willing || hungUpOnMempool;
+    ended(reason, true);
+  }
+
+  private void ended(String reason, boolean onMempool) {
+    hungUpOnMempool = onMempool;
     connected = null;
     failure = reason;
   }
@@ -59,7 +71,7 @@ final class Peer {
     if (connected != null) {
       dropped = connected.connection;
       dropped.close(reason);
-      down(reason, null);
+      down(reason);
     }
   }
 

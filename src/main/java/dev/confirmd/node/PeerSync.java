@@ -21,6 +21,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -78,7 +79,8 @@ public final class PeerSync {
     this.realClock = realClock;
     settings.peers().forEach(name -> peers.put(name, new Peer(name)));
     this.rescanBlocks = new RescanBlocks(settings, tree, listener);
-    this.download = new BlockDownload(tree, peers.values(), settings.timing(), rescanBlocks);
+    this.download =
+        new BlockDownload(tree, peers.values(), settings.timing(), rescanBlocks, realClock);
   }
 
   public void handle(PeerEvent event) {
@@ -87,11 +89,12 @@ public final class PeerSync {
     Instant now = realClock.instant();
     if (event instanceof PeerEvent.Up up) {
       peer.connected = new ConnectedPeer(up, settings.timing(), now);
+      peer.oldBlocks.reconnected(up.pruned());
     } else if (event instanceof PeerEvent.Down down) {
       if (connected != null) {
-        peer.down(down.reason(), riskyRequestOpen(connected));
+        blame(peer, connected, down.reason(), now);
       } else if (!event.connection().equals(peer.dropped)) {
-        peer.down(down.reason(), null);
+        peer.down(down.reason());
       }
     } else if (connected != null) {
       handleMessage(peer, connected, event, now);
@@ -108,14 +111,14 @@ public final class PeerSync {
         addHeaders(peer, connected, headers, now);
       }
     } else if (event instanceof PeerEvent.Announced announced) {
-      connected.transactions.add(announced.txids(), true);
+      connected.transactions.add(connected.repeats.newAmong(announced.txids()), true);
       if (announced.blocks().isEmpty()) {
         connected.mempool.gotList(announced.txids());
       } else {
         connected.announcedBlock();
       }
     } else if (event instanceof PeerEvent.GotBlock got) {
-      download.received(connected, got.block(), now);
+      download.received(peer, got.block(), now);
     } else if (event instanceof PeerEvent.GotTx got) {
       boolean announced = connected.transactions.wasAnnounced(got.tx().txid());
       if (isLevel(connected, now)) {
@@ -125,6 +128,8 @@ public final class PeerSync {
         connected.transactions.add(List.of(got.tx().txid()), announced);
         connected.mempool.mustFetchAgain();
       }
+    } else if (event instanceof PeerEvent.Pong pong && pong.nonce() == MempoolReading.NONCE) {
+      connected.mempool.requestReached();
     } else if (event instanceof PeerEvent.Pong pong && connected.ponged(pong.nonce())) {
       download.pollAnswered(connected, now);
       if (connected.pollsSent() == 1) {
@@ -199,8 +204,12 @@ public final class PeerSync {
   }
 
   private void applyBlocks() {
+    long reorganisations = applier.reorganisations();
     if (applier.applyFrom(download)) {
-      connectedPeers().forEach(connected -> connected.mempool.blockCame());
+      for (ConnectedPeer connected : connectedPeers()) {
+        connected.mempool.blockCame();
+        connected.repeats.blockCame(applier.reorganisations() > reorganisations);
+      }
     }
     if (tree.backlog() > 0) {
       return;
@@ -238,7 +247,7 @@ public final class PeerSync {
   }
 
   private boolean givesMempool(Peer peer, ConnectedPeer connected) {
-    return !peer.refuses.contains(Peer.Risky.MEMPOOL)
+    return !peer.refusesMempool
         && (settings.requestMempool() || connected.greeting.offersMempool());
   }
 
@@ -279,6 +288,7 @@ public final class PeerSync {
               settings.network() == Network.REGTEST && !connected.mempool.hasShownAny();
           connected.mempool.proceed(
               connected, likelyEmpty ? REGTEST_MEMPOOL_PATIENCE : settings.timing().silence(), now);
+          connected.repeats.proceed(connected, settings.timing().silence(), now);
           peer.gaveMempool |= connected.mempool.isDone();
         }
       }
@@ -290,11 +300,16 @@ public final class PeerSync {
     download.request(now);
   }
 
-  private Peer.@Nullable Risky riskyRequestOpen(ConnectedPeer connected) {
-    if (download.askedPastPromise(connected)) {
-      return Peer.Risky.OLD_BLOCKS;
+  /** Bitcoin Core refuses some requests by hanging up. */
+  private void blame(Peer peer, ConnectedPeer connected, String reason, Instant now) {
+    Optional<ChainBlock> old = download.oldBlockAsked(connected);
+    if (old.isPresent()) {
+      peer.downOnOldBlock(reason, old.get(), settings.timing().silence(), now);
+    } else if (connected.mempool.isUnacknowledged(connected)) {
+      peer.downOnMempool(reason);
+    } else {
+      peer.down(reason);
     }
-    return connected.mempool.isUnacknowledged(connected) ? Peer.Risky.MEMPOOL : null;
   }
 
   /**

@@ -46,11 +46,8 @@ record SyncProblems(
       } else if (inSync) {
         disagreement(peer.name, connected, lately).ifPresent(problems::add);
       }
-      if (connected != null && peer.refuses.contains(Peer.Risky.MEMPOOL)) {
-        problems.add(
-            Problem.fault(
-                peer.name
-                    + " hung up when asked for its mempool, so payments made while confirmd was away show only once mined. Give confirmd the mempool permission in bitcoin.conf (whitelist=mempool@ its address), or set request_mempool to false"));
+      if (connected != null) {
+        mempoolProblem(peer, connected).ifPresent(problems::add);
       }
     }
     if (tree.backlog() > 0) {
@@ -65,9 +62,30 @@ record SyncProblems(
                       Problem.fault(
                           "A rescan waits for block "
                               + next.height()
-                              + ", which no peer gives; it has probably been pruned. Add a peer that has it, or rescan from a later height")));
+                              + ", which no peer gives; "
+                              + NodeAdvice.keepsOldBlocks(download.onlyPrunedHold(next))
+                              + ". Or rescan from a later height")));
     }
     return problems;
+  }
+
+  private static Optional<Problem> mempoolProblem(Peer peer, ConnectedPeer connected) {
+    if (connected.greeting.blocksOnly()) {
+      return Optional.of(Problem.advice(NodeAdvice.blocksOnly(peer.name)));
+    }
+    if (peer.refusesMempool) {
+      return Optional.of(Problem.fault(NodeAdvice.hangsUpOnMempool(peer.name)));
+    }
+    if (connected.repeats.isIgnored()) {
+      return Optional.of(Problem.advice(NodeAdvice.ignoresMempool(peer.name)));
+    }
+    boolean unsure =
+        connected.mempool.listedNothing()
+            && !connected.repeats.isAnswered()
+            && !connected.greeting.offersMempool();
+    return unsure
+        ? Optional.of(Problem.advice(NodeAdvice.listsNoMempool(peer.name)))
+        : Optional.empty();
   }
 
   private static Problem lag(Duration lag) {
@@ -140,11 +158,13 @@ record SyncProblems(
 
   private Problem backlog(ChainBlock next) {
     if (download.isUnavailable(next)) {
-      int kept = Math.max(next.height() + 1, target() - BlockDownload.KEPT_WHEN_PRUNED);
       return new Problem(
           "lacking " + next.hash(),
-          "No peer gives block %s; it has probably been pruned. Add a peer that has it, or allow a pruned node to serve all that it has (whitelist=noban@ confirmd's address). Or give up the missing blocks, and any payments in them, with --skip-to-height %s"
-              .formatted(next.height(), kept),
+          "No peer gives block %s; %s. Or give up the missing blocks, and any payments in them, with --skip-to-height %s"
+              .formatted(
+                  next.height(),
+                  NodeAdvice.keepsOldBlocks(download.onlyPrunedHold(next)),
+                  download.firstPromisedAfter(next)),
           Problem.Kind.FAULT);
     }
     if (!download.hasHolder(next)) {

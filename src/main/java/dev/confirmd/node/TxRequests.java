@@ -17,7 +17,7 @@ final class TxRequests {
   private static final int BATCH = 1_000;
 
   /** Past this many, a transaction is left until it is mined. */
-  private static final int MAX_WAITING = 250_000;
+  static final int MAX_WAITING = 250_000;
 
   // In each of these, true for a transaction that the peer has announced.
   private final Map<Sha256Hash, Boolean> waiting = new LinkedHashMap<>();

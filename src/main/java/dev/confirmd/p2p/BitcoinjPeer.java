@@ -11,19 +11,17 @@ import org.bitcoinj.core.VersionMessage;
 /** A bitcoinj peer whose incoming bytes go through a {@link FrameReader}. */
 final class BitcoinjPeer extends Peer {
   private final SocketConnection connection;
-  private final FrameReader frames;
 
   BitcoinjPeer(
       Network network, VersionMessage version, PeerAddress address, SocketConnection connection) {
     super(MessageSerializer.parameters(network), version, address, null);
     this.connection = connection;
-    this.frames = new FrameReader(network, connection.buffers);
   }
 
   @Override
   public int receiveBytes(ByteBuffer in) {
     try {
-      frames.read(in, this::process);
+      connection.frames.read(in, this::process);
       return in.position();
     } catch (ProtocolException e) {
       connection.close(Show.cause(e));

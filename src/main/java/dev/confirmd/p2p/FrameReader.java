@@ -6,6 +6,8 @@ import dev.confirmd.bitcoin.Network;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Arrays;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.bitcoinj.base.Sha256Hash;
 import org.bitcoinj.core.ProtocolException;
@@ -24,6 +26,10 @@ final class FrameReader {
   private static final int SIZE_AT = 16;
   private static final int CHECKSUM_AT = 20;
   private static final int FRAME_BYTES = 24;
+  private static final Set<String> ANSWERS = Set.of("block", "headers", "tx");
+
+  /** A longer message, such as the list of a mempool, counts as an answer too. */
+  private static final int MAX_CHATTER_BYTES = 50_000;
 
   private final Network network;
   private final BlockBuffers buffers;
@@ -32,6 +38,7 @@ final class FrameReader {
   private int framed;
   private MessageSerializer.@Nullable Raw message;
   private int filled;
+  private final AtomicLong answerBytes = new AtomicLong();
 
   FrameReader(Network network, BlockBuffers buffers) {
     this.network = network;
@@ -54,6 +61,9 @@ final class FrameReader {
       in.get(open.payload, filled, length);
       sha256.update(open.payload, filled, length);
       filled += length;
+      if (ANSWERS.contains(open.command) || open.size > MAX_CHATTER_BYTES) {
+        answerBytes.addAndGet(length);
+      }
       message = open;
       if (filled == open.size) {
         if (!Arrays.equals(sha256.digest(sha256.digest()), 0, 4, frame, CHECKSUM_AT, FRAME_BYTES)) {
@@ -65,6 +75,11 @@ final class FrameReader {
         complete.accept(open);
       }
     }
+  }
+
+  /** Any thread may ask. */
+  long answerBytes() {
+    return answerBytes.get();
   }
 
   /** The message that the frame opens, once the frame is whole. */

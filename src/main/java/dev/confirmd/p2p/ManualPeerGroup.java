@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.status.Version;
-import java.net.InetSocketAddress;
 import java.net.NoRouteToHostException;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicReference;
@@ -21,19 +20,21 @@ import org.jspecify.annotations.Nullable;
  * to itself it would probe localhost, resolve each name once, and back off towards ten minutes.
  */
 final class ManualPeerGroup extends PeerGroup {
-  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(3);
-  private static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(10);
+
+  private static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(7);
+
+  record Attempt(Destination destination, SocketConnection connection) {}
 
   private final Network network;
 
-  /** The connection that {@link #dial} is opening. The group's lock guards it. */
-  private final AtomicReference<SocketConnection> dialling;
+  /** What {@link #dial} is opening. The group's lock guards it. */
+  private final AtomicReference<Attempt> dialling;
 
   ManualPeerGroup(Network network) {
     this(network, new AtomicReference<>());
   }
 
-  private ManualPeerGroup(Network network, AtomicReference<SocketConnection> dialling) {
+  private ManualPeerGroup(Network network, AtomicReference<Attempt> dialling) {
     super(
         MessageSerializer.parameters(network),
         null,
@@ -44,17 +45,17 @@ final class ManualPeerGroup extends PeerGroup {
     setUseLocalhostPeerWhenPossible(false);
     setBloomFilteringEnabled(false);
     setPingIntervalMsec(0);
-    setConnectTimeout(HANDSHAKE_TIMEOUT);
+
     setUserAgent("confirmd", Version.CURRENT);
   }
 
   /** Opens the connection in the background. It is always told when it has ended. */
-  void dial(InetSocketAddress address, SocketConnection connection) {
+  void dial(Destination destination, SocketConnection connection) {
     Context.getOrCreate();
     lock.lock();
     try {
-      dialling.set(connection);
-      connectTo(address);
+      dialling.set(new Attempt(destination, connection));
+      connectTo(destination.firstHop());
     } finally {
       lock.unlock();
     }
@@ -63,12 +64,15 @@ final class ManualPeerGroup extends PeerGroup {
   @Override
   protected @Nullable Peer connectTo(PeerAddress address, boolean unused, Duration timeout) {
     // While it wants no connections, the group never dials by itself.
-    return super.connectTo(address, false, timeout);
+    return super.connectTo(
+        address,
+        false,
+        requireNonNull(dialling.get()).destination().connectTimeout().plus(HANDSHAKE_TIMEOUT));
   }
 
   @Override
   protected Peer createPeer(PeerAddress address, VersionMessage version) {
-    SocketConnection connection = requireNonNull(dialling.get());
+    SocketConnection connection = requireNonNull(dialling.get()).connection();
     Peer peer = new BitcoinjPeer(network, version, address, connection);
     connection.attach(peer);
     return peer;
@@ -80,10 +84,7 @@ final class ManualPeerGroup extends PeerGroup {
     super.handlePeerDeath(peer, new NoRouteToHostException());
   }
 
-  private static BlockingClientManager sockets(AtomicReference<SocketConnection> dialling) {
-    BlockingClientManager sockets =
-        new BlockingClientManager(new ReportingSockets(() -> requireNonNull(dialling.get())));
-    sockets.setConnectTimeout(CONNECT_TIMEOUT);
-    return sockets;
+  private static BlockingClientManager sockets(AtomicReference<Attempt> dialling) {
+    return new BlockingClientManager(new ReportingSockets(() -> requireNonNull(dialling.get())));
   }
 }

@@ -10,6 +10,7 @@ import org.bitcoinj.base.BitcoinNetwork;
 import org.bitcoinj.core.BitcoinSerializer;
 import org.bitcoinj.core.Message;
 import org.bitcoinj.core.Ping;
+import org.bitcoinj.core.SendAddrV2Message;
 import org.bitcoinj.core.VersionAck;
 import org.bitcoinj.core.VersionMessage;
 import org.bitcoinj.params.BitcoinNetworkParams;
@@ -81,7 +82,9 @@ final class MessageSerializer extends BitcoinSerializer {
   public void serialize(Message message, OutputStream out) throws IOException {
     if (message instanceof Raw raw) {
       serialize(raw.command, raw.serialize(), out);
-    } else {
+    } else if (!(message instanceof SendAddrV2Message)) {
+      // That one is too new for the protocol version that bitcoinj announces, and btcd hangs up on
+      // it.
       super.serialize(message, out);
     }
   }

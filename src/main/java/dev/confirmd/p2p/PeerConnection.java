@@ -8,6 +8,12 @@ public interface PeerConnection {
   /** The address as configured. */
   String name();
 
+  /**
+   * How much it has sent of the kinds of message that we wait for, also of one that is not yet
+   * whole.
+   */
+  long answerBytes();
+
   /** The pong will say that all that was asked before is answered. */
   void ping(long nonce);
 

@@ -2,27 +2,32 @@ package dev.confirmd.p2p;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.HostPort;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps one connection open to each configured peer, for as long as it is not closed. */
 public final class PeerDialler implements AutoCloseable {
   private final Network network;
+  private final @Nullable HostPort proxy;
   private final PeerTiming timing;
   private final PeerEventQueue events;
   private final InstantSource clock;
   private final ManualPeerGroup group;
   private final List<Thread> diallers = new ArrayList<>();
 
-  /** Takes the clock that dates the arrival of headers. */
+  /** Takes the SOCKS5 proxy for .onion peers, and the clock that dates the arrival of headers. */
   public PeerDialler(
-      Network network, PeerTiming timing, PeerEventQueue events, InstantSource clock) {
+      Network network,
+      @Nullable HostPort proxy,
+      PeerTiming timing,
+      PeerEventQueue events,
+      InstantSource clock) {
     this.network = network;
+    this.proxy = proxy;
     this.timing = timing;
     this.events = events;
     this.clock = clock;
@@ -39,18 +44,19 @@ public final class PeerDialler implements AutoCloseable {
 
   private void keepDialling(HostPort address) {
     try {
-      // A name with several addresses, as localhost has, gets each tried in turn until one works.
+
       for (int failures = 0; ; ) {
         SocketConnection connection =
             new SocketConnection(address.toString(), network, events, clock);
         try {
-          // Resolved afresh each time, because containers change address.
-          InetAddress[] hosts = InetAddress.getAllByName(address.host());
-          group.dial(
-              new InetSocketAddress(hosts[Math.floorMod(failures, hosts.length)], address.port()),
-              connection);
+          group.dial(Destination.of(address, proxy, failures), connection);
         } catch (UnknownHostException e) {
-          connection.noteReason("its name does not resolve; check the spelling");
+          connection.noteReason(
+              !address.isOnion()
+                  ? "its name does not resolve; check the spelling"
+                  : proxy == null
+                      ? "a .onion address needs Tor; set proxy to socks5://127.0.0.1:9050"
+                      : "the proxy's name does not resolve; check the spelling");
           connection.ended();
         }
         failures += connection.writeUntilEnded() ? 0 : 1;

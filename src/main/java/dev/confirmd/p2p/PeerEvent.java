@@ -19,9 +19,15 @@ public sealed interface PeerEvent {
    * @param height what the node claims
    * @param pruned whether it promises only recent blocks
    * @param offersMempool whether it says that it answers a {@code mempool} request
+   * @param blocksOnly whether it says that it takes no unconfirmed transactions
    */
   record Up(
-      PeerConnection connection, String software, int height, boolean pruned, boolean offersMempool)
+      PeerConnection connection,
+      String software,
+      int height,
+      boolean pruned,
+      boolean offersMempool,
+      boolean blocksOnly)
       implements PeerEvent {}
 
   /** The connection ended, or never came up. */

@@ -2,15 +2,10 @@ package dev.confirmd.p2p;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Frames;
-import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.text.Show;
-import java.nio.ByteBuffer;
 import java.time.InstantSource;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
@@ -18,7 +13,6 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.atomic.AtomicReference;
 import org.bitcoinj.base.Sha256Hash;
-import org.bitcoinj.base.internal.ByteUtils;
 import org.bitcoinj.core.BlockLocator;
 import org.bitcoinj.core.GetHeadersMessage;
 import org.bitcoinj.core.Message;
@@ -38,12 +32,13 @@ final class SocketConnection implements PeerConnection {
   private static final int MAX_UNSENT = 2_000;
   private static final Message WAKE_UP = new MessageSerializer.Raw("", new byte[0]);
 
-  final BlockBuffers buffers = new BlockBuffers();
+  private final BlockBuffers buffers = new BlockBuffers();
+  final FrameReader frames;
 
   private final String name;
   private final Network network;
   private final PeerEventQueue events;
-  private final InstantSource clock;
+  private final MessageParser parser;
   private final BlockingQueue<Message> unsent = new LinkedBlockingQueue<>(MAX_UNSENT);
   private final AtomicReference<@Nullable String> reason = new AtomicReference<>();
   private final CountDownLatch ended = new CountDownLatch(1);
@@ -56,8 +51,9 @@ final class SocketConnection implements PeerConnection {
   SocketConnection(String name, Network network, PeerEventQueue events, InstantSource clock) {
     this.name = name;
     this.network = network;
+    this.frames = new FrameReader(network, buffers);
     this.events = events;
-    this.clock = clock;
+    this.parser = new MessageParser(this, buffers, clock);
   }
 
   /** Starts to listen to a peer that has not yet been dialled. */
@@ -87,7 +83,9 @@ final class SocketConnection implements PeerConnection {
             ? "it closed the connection"
             : "it did not complete the handshake; check that it is a "
                 + network.id()
-                + " node, and that this is its P2P port");
+                + " node"
+                + (network == Network.SIGNET ? " (custom signets are not supported)" : "")
+                + ", that this is its P2P port, and that it has room for an inbound connection (maxconnections above 11)");
     ended.countDown();
     unsent.clear();
     unsent.offer(WAKE_UP);
@@ -113,7 +111,8 @@ final class SocketConnection implements PeerConnection {
             Show.oneLine(version.subVer),
             height,
             !services.has(Services.NODE_NETWORK),
-            services.has(Services.NODE_BLOOM)));
+            services.has(Services.NODE_BLOOM),
+            !version.relayTxesBeforeFilter));
   }
 
   /** Leaves bitcoinj the handshake and pings. It would ask for blocks in its own way. */
@@ -137,7 +136,7 @@ final class SocketConnection implements PeerConnection {
 
   private Optional<PeerEvent> parseOrHangUp(MessageSerializer.Raw message) {
     try {
-      return sentBadData ? Optional.empty() : parse(message);
+      return sentBadData ? Optional.empty() : parser.parse(message);
     } catch (RuntimeException e) {
       sentBadData = true;
       close(
@@ -149,37 +148,14 @@ final class SocketConnection implements PeerConnection {
     }
   }
 
-  private Optional<PeerEvent> parse(MessageSerializer.Raw message) {
-    ByteBuffer in = ByteBuffer.wrap(message.payload);
-    return Optional.ofNullable(
-        switch (message.command) {
-          case "headers" -> new PeerEvent.Headers(this, readHeaders(in), clock.instant());
-          case "inv" ->
-              new PeerEvent.Announced(
-                  this,
-                  Frames.readInventory(message.payload, Frames.INVENTORY_BLOCK),
-                  Frames.readInventory(message.payload, Frames.INVENTORY_TX));
-          case "block" ->
-              new PeerEvent.GotBlock(
-                  this, Block.read(message.payload, message.size, buffers::giveBack));
-          case "tx" -> new PeerEvent.GotTx(this, Tx.read(message.payload));
-          case "pong" -> new PeerEvent.Pong(this, ByteUtils.readInt64(in));
-          default -> null;
-        });
-  }
-
-  private static List<Header> readHeaders(ByteBuffer in) {
-    List<Header> headers = new ArrayList<>();
-    for (int left = Frames.readCount(in, PeerEvent.Headers.FULL); left > 0; left--) {
-      headers.add(Header.read(in));
-      Frames.readCount(in, 0);
-    }
-    return headers;
-  }
-
   @Override
   public String name() {
     return name;
+  }
+
+  @Override
+  public long answerBytes() {
+    return frames.answerBytes();
   }
 
   @Override

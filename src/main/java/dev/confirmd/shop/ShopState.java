@@ -31,7 +31,8 @@ public record ShopState(
       InstantSource clock,
       HeaderTree tree,
       Runnable progress) {
-    WatchIndex index = new WatchIndex(store.tables().watches()::derived, progress);
+    WatchIndex index =
+        new WatchIndex(store.tables().watches()::derived, new DerivationLog(progress));
     Rescans rescans = new Rescans();
     InvoiceReadiness readiness = new InvoiceReadiness(store, saved, index, rescans);
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());

@@ -9,6 +9,8 @@ public record Problem(String key, String text, Kind kind) {
   /** How much of an operator's attention it deserves. */
   public enum Kind {
     FAULT,
+    /** Of a setting that may be meant, and stops no verdict. */
+    ADVICE,
     /** Of a catch-up. */
     PROGRESS,
     /** The progress of work that keeps nothing from being ready. */
@@ -19,6 +21,10 @@ public record Problem(String key, String text, Kind kind) {
 
   public static Problem fault(String text) {
     return new Problem(text, text, Kind.FAULT);
+  }
+
+  public static Problem advice(String text) {
+    return new Problem(text, text, Kind.ADVICE);
   }
 
   public static Problem passing(String text) {

@@ -40,10 +40,10 @@ public final class Deliveries {
 
   private static final String ENQUEUE =
       """
-      INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, created_at, state, attempts)
-      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), ?, ?, ?, ?, ?, 'pending', 0)
+      INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, urgency, created_at, state, attempts)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), ?, ?, ?, ?, ?, ?, 'pending', 0)
       ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0,
-        created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL
+        urgency = excluded.urgency, created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL
       """;
 
   private final Database database;
@@ -52,12 +52,23 @@ public final class Deliveries {
     this.database = database;
   }
 
-  /** Those that have waited longest first. Good news is left out unless asked for. */
+  /**
+   * The most urgent first, and then those that have waited longest. Good news is left out unless
+   * asked for.
+   */
   public List<Due> due(String webhookId, Instant now, boolean goodNews, int limit) {
+    List<Due> due = new ArrayList<>();
+    for (int urgency = EventType.MOST_URGENT; urgency >= 0 && due.size() < limit; urgency--) {
+      due.addAll(due(webhookId, urgency, now, goodNews, limit - due.size()));
+    }
+    return due;
+  }
+
+  private List<Due> due(String webhookId, int urgency, Instant now, boolean goodNews, int limit) {
     return database.list(
         """
         SELECT e.*, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
-        WHERE d.webhook_id = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
+        WHERE d.webhook_id = ? AND d.urgency = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
         ORDER BY d.next_attempt_at, d.sequence LIMIT ?
         """,
         row ->
@@ -67,6 +78,7 @@ public final class Deliveries {
                 row.getInt("attempts"),
                 Database.optionalTime(row, "first_attempt_at")),
         webhookId,
+        urgency,
         now.toEpochMilli(),
         goodNews,
         limit);
@@ -113,6 +125,7 @@ public final class Deliveries {
         () -> {
           database.execute(
               ENQUEUE, toEnqueue(new Waiting(line, event.sequence(), event.type(), now)));
+          passOnUrgency(List.of(line));
           callNext(List.of(line));
         });
   }
@@ -120,6 +133,14 @@ public final class Deliveries {
   /** Cuts short every wait for a retry. */
   public void makeAllDue() {
     database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at IS NOT NULL");
+  }
+
+  /** Cuts short the waits of those whose last attempt at a webhook ended so. */
+  public void makeDue(String webhookId, String lastOutcome) {
+    database.execute(
+        "UPDATE deliveries SET next_attempt_at = 0 WHERE webhook_id = ? AND next_attempt_at > 0 AND last_outcome = ?",
+        webhookId,
+        lastOutcome);
   }
 
   /** By webhook, for those that have anything pending. */
@@ -144,6 +165,12 @@ public final class Deliveries {
       }
     }
     database.batch(ENQUEUE, added, Deliveries::toEnqueue);
+    passOnUrgency(
+        added.stream()
+            .filter(each -> each.type().urgency() > 0)
+            .map(Waiting::line)
+            .distinct()
+            .toList());
     Set<Line> lines = new LinkedHashSet<>(Lists.transform(added, Waiting::line));
     for (CommittedEvent event : events) {
       if (!event.type().takesBack().isEmpty()) {
@@ -159,6 +186,7 @@ public final class Deliveries {
         delivery.sequence(),
         delivery.line().subject(),
         delivery.type().isGoodNews(),
+        delivery.type().urgency(),
         delivery.since().toEpochMilli());
   }
 
@@ -175,6 +203,20 @@ public final class Deliveries {
         row -> new Line(row.getString("webhook_id"), by.subject()),
         by.subject(),
         by.id());
+  }
+
+  /** Bad news keeps its place in its line, so all that is ahead of it there becomes as urgent. */
+  private void passOnUrgency(List<Line> lines) {
+    database.batch(
+        """
+        UPDATE deliveries SET urgency = (
+          SELECT MAX(later.urgency) FROM deliveries later
+          WHERE later.webhook_id = deliveries.webhook_id AND later.subject = deliveries.subject
+            AND later.state = 'pending' AND later.sequence >= deliveries.sequence)
+        WHERE webhook_id = ? AND subject = ? AND state = 'pending'
+        """,
+        lines,
+        line -> Database.values(line.webhookId(), line.subject()));
   }
 
   /** Makes the first pending delivery of each line due, unless it has a time already. */

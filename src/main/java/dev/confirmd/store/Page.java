@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param next the cursor for the following page, if there is one
  */
 public record Page<T>(List<T> items, @Nullable Long next) {
-  <R> Page<R> map(Function<T, R> convert) {
+  public <R> Page<R> map(Function<T, R> convert) {
     return new Page<>(items.stream().map(convert).toList(), next);
   }
 

@@ -110,6 +110,10 @@ public final class Postgres implements AutoCloseable {
         failure.getCause() instanceof SQLException cause
             ? Objects.toString(cause.getSQLState())
             : "";
+    if (Show.cause(failure).contains("SSL root certificate")) {
+      return new BadInput(
+          what + ": add &sslrootcert=FILE to the url, with the certificate of the server's CA");
+    }
     if (REFUSALS.matcher(state).matches()) {
       return new BadInput(
           what + ": check the url, user and password under database, and that the user owns it");

@@ -11,7 +11,7 @@ public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secr
   private static final String SERVER = "([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?";
 
   /** Strict, since the driver would echo a password that a slip had made part of another value. */
-  private static final String OPTION = "\\w+=[^\\s?&;=]*";
+  private static final String OPTION = "(options=[^\\s?&;]*|\\w+=[^\\s?&;=]*)";
 
   private static final Pattern URL =
       Pattern.compile(

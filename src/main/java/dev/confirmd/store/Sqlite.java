@@ -66,6 +66,7 @@ final class Sqlite {
   }
 
   private static DataSource source(Path file, SQLiteConfig config) {
+    SqliteLibrary.load(file);
     config.setBusyTimeout(BUSY_MILLIS);
     SQLiteDataSource source = new SQLiteDataSource(config);
     // As a URI, because the driver would read a ? in a plain path as the start of options.

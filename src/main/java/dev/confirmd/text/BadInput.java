@@ -1,10 +1,15 @@
 package dev.confirmd.text;
 
+import java.util.regex.Pattern;
+
 /**
  * Something that a user gave is wrong. The message is one line that names the value and the mend.
  */
 public final class BadInput extends RuntimeException {
+  /** One may have been put anywhere by mistake. */
+  private static final Pattern WEBHOOK_SECRET = Pattern.compile("whsec_[\\w+/=-]+");
+
   public BadInput(String message) {
-    super(Show.oneLine(message));
+    super(WEBHOOK_SECRET.matcher(Show.oneLine(message)).replaceAll("whsec_(not shown)"));
   }
 }

@@ -1,6 +1,7 @@
 package dev.confirmd.text;
 
 import com.google.common.net.HostAndPort;
+import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** A host name or IP address, not resolved, and a port. */
@@ -36,5 +37,9 @@ public record HostPort(String host, int port) {
   @Override
   public String toString() {
     return HostAndPort.fromParts(host, port).toString();
+  }
+
+  public boolean isOnion() {
+    return host.toLowerCase(Locale.ROOT).matches(".*\\.onion\\.?");
   }
 }

@@ -13,7 +13,7 @@ final class Keychain {
   private static final int LEAST_SKIP = 100;
 
   private final Descriptor descriptor;
-  private final Runnable progress;
+  private final DerivationListener progress;
   private final PackedScripts scripts;
   private int saved;
   private int nextUnused;
@@ -22,7 +22,7 @@ final class Keychain {
   private int eachSkip = LEAST_SKIP;
   private int walletGap;
 
-  Keychain(Descriptor descriptor, Optional<DerivedScripts> stored, Runnable progress) {
+  Keychain(Descriptor descriptor, Optional<DerivedScripts> stored, DerivationListener progress) {
     this.descriptor = descriptor;
     this.progress = progress;
     scripts = stored.map(DerivedScripts::scripts).orElseGet(PackedScripts::new);
@@ -43,10 +43,10 @@ final class Keychain {
   /** Its scripts, of which the first {@code count} are derived now if they never were. */
   PackedScripts atLeast(int count) {
     while (scripts.size() < count) {
+      progress.derived(scripts.size(), count);
       descriptor
           .scripts(scripts.size(), Math.min(count, scripts.size() + BATCH))
           .forEach(scripts::add);
-      progress.run();
     }
     return scripts;
   }

@@ -52,7 +52,7 @@ public final class WatchIndex {
   private record Place(Held held, int index) {}
 
   private final Function<String, Optional<DerivedScripts>> archive;
-  private final Runnable progress;
+  private final DerivationListener progress;
   private final Map<Keychain, List<Held>> holders = new HashMap<>();
   private final Map<String, Held> byId = new LinkedHashMap<>();
   private final Map<Descriptor, Keychain> keychains = new HashMap<>();
@@ -69,7 +69,8 @@ public final class WatchIndex {
    * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
    * derivation goes on.
    */
-  public WatchIndex(Function<String, Optional<DerivedScripts>> archive, Runnable progress) {
+  public WatchIndex(
+      Function<String, Optional<DerivedScripts>> archive, DerivationListener progress) {
     this.archive = archive;
     this.progress = progress;
   }

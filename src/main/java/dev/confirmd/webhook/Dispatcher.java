@@ -5,18 +5,13 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import dev.confirmd.event.StoredEvent;
 import dev.confirmd.store.Deliveries;
-import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
-import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -38,9 +33,13 @@ import org.slf4j.LoggerFactory;
  */
 public final class Dispatcher implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);
-  private static final int REQUESTS_PER_WEBHOOK = 16;
+
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
+
+  private record Target(Webhook webhook, Throttle throttle, FailureLog failures) {}
+
+  private record Ended(Target target, Deliveries.Attempt attempt, Reply reply) {}
 
   private final List<Webhook> webhooks;
   private final Deliveries deliveries;
@@ -48,8 +47,7 @@ public final class Dispatcher implements Runnable {
   private final InstantSource clock;
   private final Consumer<Deliveries.Attempt> onAttempt;
   private final RetrySchedule schedule = new RetrySchedule(new Random());
-  private final Map<String, Set<String>> subjectsOnTheirWay = new HashMap<>();
-  private final BlockingQueue<Deliveries.Attempt> ended = new LinkedBlockingQueue<>();
+  private final BlockingQueue<Ended> ended = new LinkedBlockingQueue<>();
   private final Semaphore work = new Semaphore(0);
   private final Supplier<Sender> sender;
   private volatile boolean stopping;
@@ -125,9 +123,13 @@ public final class Dispatcher implements Runnable {
       return;
     }
     deliveries.makeAllDue();
+    List<Target> targets =
+        webhooks.stream()
+            .map(webhook -> new Target(webhook, new Throttle(), new FailureLog(webhook.id())))
+            .toList();
     try (Sender ready = sender.get()) {
       while (!stopping) {
-        webhooks.forEach(webhook -> sendDue(ready, webhook));
+        targets.forEach(target -> sendDue(ready, target));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
         recordEnded();
@@ -137,21 +139,22 @@ public final class Dispatcher implements Runnable {
     }
   }
 
-  private void sendDue(Sender sender, Webhook webhook) {
-    Set<String> busy = onTheirWayTo(webhook.id());
-    if (busy.size() == REQUESTS_PER_WEBHOOK) {
+  private void sendDue(Sender sender, Target target) {
+    Instant now = clock.instant();
+    Throttle throttle = target.throttle();
+    target.failures().sumUpIfDue(now, throttle.pausedBy() != null);
+    if (!throttle.hasRoom(now)) {
       return;
     }
     for (Deliveries.Due due :
-        deliveries.due(
-            webhook.id(), clock.instant(), inSync.getAsBoolean(), REQUESTS_PER_WEBHOOK)) {
-      if (busy.size() < REQUESTS_PER_WEBHOOK && busy.add(due.event().subject())) {
+        deliveries.due(target.webhook().id(), now, inSync.getAsBoolean(), Throttle.MAX_REQUESTS)) {
+      if (throttle.admit(due.event().subject(), now)) {
         var unused =
             sender
-                .send(webhook, due.event())
+                .send(target.webhook(), due.event())
                 .thenAccept(
                     reply -> {
-                      ended.add(attempt(due, reply));
+                      ended.add(new Ended(target, attempt(due, reply), reply));
                       wake();
                     });
       }
@@ -172,36 +175,27 @@ public final class Dispatcher implements Runnable {
   }
 
   private void recordEnded() {
-    List<Deliveries.Attempt> attempts = new ArrayList<>();
-    ended.drainTo(attempts);
-    deliveries.record(attempts);
-    for (Deliveries.Attempt attempt : attempts) {
-      String webhookId = attempt.delivery().webhookId();
-      StoredEvent event = attempt.delivery().event();
-      onTheirWayTo(webhookId).remove(event.subject());
-      onAttempt.accept(attempt);
-      if (attempt.delivered()) {
-        log.debug("Webhook {} took {} {}", webhookId, event.type().id(), event.id());
-      } else if (attempt.retryAt() == null) {
-        log.error(
-            "Webhook {} did not take {} {}: {}. Giving up",
-            webhookId,
-            event.type().id(),
-            event.id(),
-            attempt.outcome());
-      } else {
-        log.warn(
-            "Webhook {} did not take {} {}: {}. Trying again in {}",
-            webhookId,
-            event.type().id(),
-            event.id(),
-            attempt.outcome(),
-            Show.duration(Duration.between(attempt.at(), attempt.retryAt()).plusMillis(500)));
-      }
-    }
+    List<Ended> all = new ArrayList<>();
+    ended.drainTo(all);
+    deliveries.record(all.stream().map(Ended::attempt).toList());
+    all.forEach(each -> account(each.target(), each.attempt(), each.reply()));
   }
 
-  private Set<String> onTheirWayTo(String webhookId) {
-    return subjectsOnTheirWay.computeIfAbsent(webhookId, unused -> new HashSet<>());
+  private void account(Target target, Deliveries.Attempt attempt, Reply reply) {
+    String webhookId = target.webhook().id();
+    StoredEvent event = attempt.delivery().event();
+    Reply pausedBy = target.throttle().pausedBy();
+    target.throttle().ended(event.subject(), reply, attempt.at());
+    boolean paused = target.throttle().pausedBy() != null;
+    if (pausedBy != null && !paused && pausedBy.kind() == Reply.Kind.UNREACHED) {
+      log.info("Webhook {} is reached again", webhookId);
+      deliveries.makeDue(webhookId, pausedBy.outcome()); // The events were not at fault.
+    }
+    onAttempt.accept(attempt);
+    if (attempt.delivered()) {
+      log.debug("Webhook {} took {} {}", webhookId, event.type().id(), event.id());
+    } else {
+      target.failures().add(attempt, paused);
+    }
   }
 }

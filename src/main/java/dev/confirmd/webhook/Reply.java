@@ -12,15 +12,36 @@ import org.jspecify.annotations.Nullable;
  * @param outcome in a few words, such as {@code HTTP 503}
  * @param retryAfter how long the receiver asked us to wait; zero if it did not
  */
-public record Reply(boolean delivered, String outcome, Duration retryAfter) {
+public record Reply(Kind kind, String outcome, Duration retryAfter) {
+  /** What it says of the next request. */
+  public enum Kind {
+    DELIVERED,
+    /** Perhaps only this event is at fault. */
+    FAILED,
+    /** The receiver wants no requests for now: 429 or 410. */
+    TURNED_AWAY,
+    /** The request never got as far as the receiver. */
+    UNREACHED
+  }
+
+  public boolean delivered() {
+    return kind == Kind.DELIVERED;
+  }
+
   static Reply failed(String outcome) {
-    return new Reply(false, outcome, Duration.ZERO);
+    return new Reply(Kind.FAILED, outcome, Duration.ZERO);
+  }
+
+  static Reply unreached(String outcome) {
+    return new Reply(Kind.UNREACHED, outcome, Duration.ZERO);
   }
 
   static Reply of(int status, @Nullable String retryAfter, Instant now) {
     Duration wait = retryAfter == null ? Duration.ZERO : waitFor(retryAfter.strip(), now);
     return new Reply(
-        status / 100 == 2,
+        status / 100 == 2
+            ? Kind.DELIVERED
+            : status == 429 || status == 410 ? Kind.TURNED_AWAY : Kind.FAILED,
         "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),
         wait);
   }

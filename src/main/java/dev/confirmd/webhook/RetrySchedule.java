@@ -17,7 +17,7 @@ final class RetrySchedule {
           Duration.ofMinutes(2),
           Duration.ofMinutes(10));
   private static final Duration GIVE_UP_AFTER = Duration.ofDays(3);
-  private static final Duration LONGEST_ASKED_WAIT = Duration.ofHours(1);
+  static final Duration LONGEST_ASKED_WAIT = Duration.ofHours(1);
   private static final double JITTER = 0.2;
 
   private final Random random;

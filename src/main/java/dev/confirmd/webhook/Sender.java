@@ -13,17 +13,25 @@ import dev.confirmd.status.Version;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.net.ConnectException;
 import java.net.UnknownHostException;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
+import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.hc.client5.http.classic.methods.HttpPost;
 import org.apache.hc.client5.http.config.ConnectionConfig;
@@ -39,6 +47,7 @@ import org.apache.hc.core5.http.HttpEntity;
 import org.apache.hc.core5.http.HttpHost;
 import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
+import org.apache.hc.core5.http.io.entity.HttpEntityWrapper;
 import org.apache.hc.core5.io.CloseMode;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
@@ -55,30 +64,38 @@ final class Sender implements AutoCloseable {
   private final ExecutorService threads =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setNameFormat("webhook request").setDaemon(true).build());
-  private final CloseableHttpClient client =
-      HttpClients.createMinimal(
-          PoolingHttpClientConnectionManagerBuilder.create()
-              .setConnectionFactory(
-                  ManagedHttpClientConnectionFactory.builder()
-                      .http1Config(
-                          Http1Config.custom()
-                              .setMaxLineLength(16 * 1024)
-                              .setMaxHeaderCount(200)
-                              .build())
-                      .build())
-              // The dispatcher limits the requests. A shop or a router may drop an idle connection.
-              .setMaxConnPerRoute(Integer.MAX_VALUE)
-              .setMaxConnTotal(Integer.MAX_VALUE)
-              .setDefaultConnectionConfig(
-                  ConnectionConfig.custom()
-                      .setTimeToLive(TimeValue.ofMinutes(1))
-                      .setValidateAfterInactivity(TimeValue.ZERO_MILLISECONDS)
-                      .build())
-              .setTlsSocketStrategy(DefaultClientTlsStrategy.createSystemDefault())
-              .build());
+
+  /** By the authorities that each trusts. */
+  private final Map<List<X509Certificate>, CloseableHttpClient> clients = new ConcurrentHashMap<>();
 
   Sender(Duration timeout) {
     this.timeout = timeout;
+  }
+
+  private static CloseableHttpClient newClient(List<X509Certificate> authorities) {
+    return HttpClients.createMinimal(
+        PoolingHttpClientConnectionManagerBuilder.create()
+            .setConnectionFactory(
+                ManagedHttpClientConnectionFactory.builder()
+                    .http1Config(
+                        Http1Config.custom()
+                            .setMaxLineLength(16 * 1024)
+                            .setMaxHeaderCount(200)
+                            .build())
+                    .build())
+            // The dispatcher limits the requests. A shop or a router may drop an idle connection.
+            .setMaxConnPerRoute(Integer.MAX_VALUE)
+            .setMaxConnTotal(Integer.MAX_VALUE)
+            .setDefaultConnectionConfig(
+                ConnectionConfig.custom()
+                    .setTimeToLive(TimeValue.ofMinutes(1))
+                    .setValidateAfterInactivity(TimeValue.ZERO_MILLISECONDS)
+                    .build())
+            .setTlsSocketStrategy(
+                authorities.isEmpty()
+                    ? DefaultClientTlsStrategy.createSystemDefault()
+                    : new DefaultClientTlsStrategy(Authorities.trusting(authorities)))
+            .build());
   }
 
   /** The future always completes normally, and within the timeout. */
@@ -90,8 +107,17 @@ final class Sender implements AutoCloseable {
     HttpPost request = new HttpPost(webhook.url());
     // The status decides. What becomes of the reply's body after it does not matter.
     AtomicReference<@Nullable Reply> reply = new AtomicReference<>();
+    AtomicBoolean reached = new AtomicBoolean();
+    request.setEntity(
+        new HttpEntityWrapper(new ByteArrayEntity(body.getBytes(UTF_8), JSON)) {
+          @Override
+          public void writeTo(OutputStream out) throws IOException {
+            reached.set(true);
+            super.writeTo(out);
+          }
+        });
     return CompletableFuture.runAsync(
-            () -> exchange(signed(request, webhook, id, body), reply), threads)
+            () -> exchange(webhook, signed(request, webhook, id, body), reply), threads)
         .orTimeout(timeout.toMillis(), TimeUnit.MILLISECONDS)
         .handle(
             (unused, failure) -> {
@@ -99,7 +125,11 @@ final class Sender implements AutoCloseable {
                 request.cancel();
               }
               Reply answered = reply.get();
-              return answered != null ? answered : Reply.failed(describe(requireNonNull(failure)));
+              if (answered != null) {
+                return answered;
+              }
+              String outcome = describe(requireNonNull(failure));
+              return reached.get() ? Reply.failed(outcome) : Reply.unreached(outcome);
             });
   }
 
@@ -114,14 +144,16 @@ final class Sender implements AutoCloseable {
         webhook.secrets().stream()
             .map(secret -> sign(secret, id, now, body))
             .collect(joining(" ")));
-    request.setEntity(new ByteArrayEntity(body.getBytes(UTF_8), JSON));
+
     return request;
   }
 
-  private void exchange(HttpPost request, AtomicReference<@Nullable Reply> reply) {
+  private void exchange(Webhook webhook, HttpPost request, AtomicReference<@Nullable Reply> reply) {
     try (ClassicHttpResponse response =
-        client.executeOpen(
-            new HttpHost(request.getScheme(), request.getAuthority()), request, null)) {
+        clients
+            .computeIfAbsent(webhook.authorities(), Sender::newClient)
+            .executeOpen(
+                new HttpHost(request.getScheme(), request.getAuthority()), request, null)) {
       Header retryAfter = response.getFirstHeader("Retry-After");
       reply.set(
           Reply.of(
@@ -147,6 +179,11 @@ final class Sender implements AutoCloseable {
     if (cause instanceof UnknownHostException) {
       return "its host name does not resolve";
     }
+    if (cause instanceof CertPathBuilderException || cause instanceof CertPathValidatorException) {
+      return "its certificate is not trusted ("
+          + Show.cause(cause)
+          + "); for a private CA, give ca_file";
+    }
     return cause instanceof ConnectException ? "cannot connect" : Show.cause(failure);
   }
 
@@ -161,6 +198,6 @@ final class Sender implements AutoCloseable {
   /** Breaks off the requests that are on their way. */
   @Override
   public void close() {
-    client.close(CloseMode.IMMEDIATE);
+    clients.values().forEach(client -> client.close(CloseMode.IMMEDIATE));
   }
 }

@@ -4,10 +4,9 @@ import dev.confirmd.event.EventType;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import java.net.URI;
-import java.net.URISyntaxException;
+import java.security.cert.X509Certificate;
 import java.util.Base64;
 import java.util.List;
-import java.util.Locale;
 import java.util.Set;
 
 /**
@@ -15,12 +14,44 @@ import java.util.Set;
  *
  * @param secrets each signs every request: the current one, and during a rotation the previous
  * @param events what it asked for
+ * @param authorities those that vouch for its certificate; none for the system's
  */
-public record Webhook(String id, URI url, List<Secret> secrets, Set<EventType> events) {
+public record Webhook(
+    String id,
+    URI url,
+    List<Secret> secrets,
+    Set<EventType> events,
+    List<X509Certificate> authorities) {
   /** A shell command that prints a new secret. */
   public static final String MAKE_SECRET = "echo whsec_$(openssl rand -base64 32)";
 
   private static final int MIN_KEY_BYTES = 16;
+
+  /** The least that Standard Webhooks allows. */
+  private static final int ADVISED_KEY_BYTES = 24;
+
+  public Webhook(String id, URI url, List<Secret> secrets, Set<EventType> events) {
+    this(id, url, secrets, events, List.of());
+  }
+
+  /** The part of its URL that is safe to show. */
+  public String host() {
+    return url.getAuthority().replaceFirst(":\\d+$", "");
+  }
+
+  public List<String> warnings() {
+    return secrets.stream().anyMatch(secret -> keyBytes(secret.reveal()) < ADVISED_KEY_BYTES)
+        ? List.of(
+            "A secret has under "
+                + ADVISED_KEY_BYTES
+                + " bytes, which some receivers refuse. Make a new one with: "
+                + MAKE_SECRET)
+        : List.of();
+  }
+
+  private static int keyBytes(String secret) {
+    return Base64.getDecoder().decode(secret.substring("whsec_".length())).length;
+  }
 
   /** Whoever takes good news also gets the event that takes it back. */
   public boolean takes(EventType type) {
@@ -30,9 +61,7 @@ public record Webhook(String id, URI url, List<Secret> secrets, Set<EventType> e
   /** Reads a Standard Webhooks secret. The error does not echo it. */
   public static Secret secret(String text) {
     try {
-      if (text.startsWith("whsec_")
-          && Base64.getDecoder().decode(text.substring("whsec_".length())).length
-              >= MIN_KEY_BYTES) {
+      if (text.startsWith("whsec_") && keyBytes(text) >= MIN_KEY_BYTES) {
         return new Secret(text);
       }
     } catch (IllegalArgumentException notBase64) {
@@ -47,34 +76,6 @@ public record Webhook(String id, URI url, List<Secret> secrets, Set<EventType> e
             + MIN_KEY_BYTES
             + " or more bytes in base64: make one with: "
             + MAKE_SECRET);
-  }
-
-  /** Reads where to send. The error does not echo it, because a URL may hold a token. */
-  public static URI url(String text) {
-    try {
-      URI url = new URI(text);
-      if (url.getRawUserInfo() != null) {
-        throw new BadInput(
-            "a user and password in the URL would not be sent: remove them, and check the signature instead");
-      }
-      if (url.getHost() == null && url.getRawAuthority() != null) {
-        throw new BadInput(
-            "the URL's host or port is not valid: a host has only letters, digits, dots and hyphens");
-      }
-      if (url.getHost() != null
-          && url.getPort() <= 65535
-          && ("http".equalsIgnoreCase(url.getScheme())
-              || "https".equalsIgnoreCase(url.getScheme()))) {
-        return url;
-      }
-      throw new BadInput(
-          "this is not an http or https URL: write it like https://shop.example/hook");
-    } catch (URISyntaxException e) {
-      throw new BadInput(
-          "this is not a URL ("
-              + e.getReason().toLowerCase(Locale.ROOT)
-              + "): write it like https://shop.example/hook");
-    }
   }
 
   /** Leaves out the URL, which may hold a token. */

@@ -63,7 +63,7 @@ paths:
       operationId: listPayments
       summary: Payments, newest first
       parameters:
-        - &limit {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
+        - &limit {name: limit, in: query, description: A page of over 100 items ends early once it has 1 MB, schema: {type: integer, minimum: 1, maximum: 1000, default: 100}}
         - &cursor {name: cursor, in: query, description: The previous page's next, schema: {type: string}}
         - &watch {name: watch_id, in: query, schema: {type: string}}
         - {name: invoice_id, in: query, schema: {type: string}}
@@ -259,7 +259,7 @@ components:
         invoice_id: *maybeText
         historical: *flag
         change: {type: boolean, description: "It only returns money to the address that its transaction spends from, and is in no invoice or sum"}
-        metadata: &metadata {type: object, description: "Yours. Up to 4,096 bytes"}
+        metadata: &metadata {type: object, additionalProperties: true, description: "Yours. Up to 4,096 bytes"}
         state: {$ref: "#/components/schemas/PaymentState"}
         confirmations: *count
         first_seen_at: &time {type: string, format: date-time}
@@ -305,7 +305,7 @@ components:
         now: *time
         pending: *count
         pending_sats: *sats
-        more: {type: boolean, description: Whether more payments are in flight than the limit}
+        more: {type: boolean, description: Whether more payments are in flight than are listed}
         in_flight:
           type: array
           description: Those not yet safe, then the safe ones, each newest first

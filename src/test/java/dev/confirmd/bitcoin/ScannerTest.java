@@ -12,39 +12,18 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
-import java.util.stream.Stream;
-import org.bitcoinj.base.VarInt;
 import org.bitcoinj.core.Transaction;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the block scanner against bitcoinj's parser. */
 class ScannerTest {
-  private static Tx asTx(Transaction parsed) {
-    return new Tx(
-        parsed.getTxId(),
-        parsed.getInputs().stream()
-            .map(
-                input ->
-                    new Outpoint(input.getOutpoint().hash(), (int) input.getOutpoint().index()))
-            .toList(),
-        parsed.getOutputs().stream()
-            .map(
-                output ->
-                    new Tx.Output(output.getValue().value, Script.of(output.getScriptBytes())))
-            .toList());
-  }
-
-  private static List<Transaction> parse(byte[] block) {
-    ByteBuffer in = ByteBuffer.wrap(block).position(Header.BYTES);
-    return Stream.generate(() -> Transaction.read(in)).limit(VarInt.read(in).intValue()).toList();
-  }
 
   /** What bitcoinj makes of the bytes, if that is a possible transaction in its shortest form. */
   private static Optional<Tx> expected(byte[] bytes) {
     try {
       Transaction parsed = Transaction.read(ByteBuffer.wrap(bytes));
-      Tx tx = asTx(parsed);
+      Tx tx = Bitcoinj.asTx(parsed);
       boolean possible =
           !tx.inputs().isEmpty()
               && !tx.outputs().isEmpty()
@@ -81,7 +60,7 @@ class ScannerTest {
   @ValueSource(ints = {413567, 702861, 829613, 830000, 831328})
   void itReadsARealBlockAsBitcoinjDoes(int height) throws IOException {
     byte[] bytes = SharedData.bytes("blocks/" + height + ".bin");
-    List<Tx> expected = parse(bytes).stream().map(ScannerTest::asTx).toList();
+    List<Tx> expected = Bitcoinj.parse(bytes).stream().map(Bitcoinj::asTx).toList();
     Block block = Block.read(bytes);
 
     assertThat(block.transactions()).isEqualTo(expected);
@@ -105,7 +84,7 @@ class ScannerTest {
   @ValueSource(ints = {413567, 702861, 829613, 830000, 831328})
   void itTakesAndRefusesMutatedTransactionsAsBitcoinjDoes(int height) throws IOException {
     List<byte[]> originals =
-        parse(SharedData.bytes("blocks/" + height + ".bin")).stream()
+        Bitcoinj.parse(SharedData.bytes("blocks/" + height + ".bin")).stream()
             .map(Transaction::serialize)
             .filter(tx -> tx.length < 2_000)
             .toList();
@@ -130,7 +109,7 @@ class ScannerTest {
   @ValueSource(ints = {413567, 830000})
   void aMutatedBlockIsRefusedOrHasTheSameTransactions(int height) throws IOException {
     byte[] original = SharedData.bytes("blocks/" + height + ".bin");
-    List<Tx> expected = parse(original).stream().map(ScannerTest::asTx).toList();
+    List<Tx> expected = Bitcoinj.parse(original).stream().map(Bitcoinj::asTx).toList();
     Random random = new Random(height);
     int refused = 0;
     for (int round = 0; round < 150; round++) {

@@ -208,6 +208,16 @@ class ConfigReaderTest {
         "http: {token: 'hush} | not valid YAML",
         "http: {token:hush} | put a space after the colon of 'token'",
         "http:~  token: *hush | not valid YAML",
+        "http:~  token: !hush!x | put quotes around",
+        "http:~  token: !hush x | takes a word that starts with ! for a tag",
+        "webhooks:~- url: http://a~  secret_file: whsec_hush | cannot read the file that it names",
+        "http: {token_file: hush} | cannot read the file that it names",
+        "webhooks:~- id: a~    previous_secret:whsec_hush~  url: http://a~  secret: whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA | indented too far",
+        "database:~  url: jdbc:postgresql://a/b~  user: a~    password:hush | indented too far",
+        "network: whsec_hush | is not known",
+        "proxy: socks5://a:hush@127.0.0.1 | write it like socks5://",
+        "proxy: http://127.0.0.1:8080 | write it like socks5://",
+        "webhooks: [{url: 'http://a', secret: whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA, ca_file: confirmd.yaml}] | has no certificate",
         "just words | keys belong here"
       })
   void aFaultIsNamedInOneLineWithoutAnySecret(String yaml, String expected) {
@@ -228,5 +238,37 @@ class ConfigReaderTest {
     }
     assertThatThrownBy(() -> ConfigReader.read(folder.resolve("huge"), Flags.NONE, Map.of()))
         .hasMessageContaining("64 MB");
+  }
+
+  @Test
+  void aVariableUnderTheWrongKeyIsShownByItsName() {
+    assertThatThrownBy(
+            () ->
+                ConfigReader.read(
+                    Configs.write(folder, "start_height: ${TOKEN}"),
+                    Flags.NONE,
+                    Map.of("TOKEN", "hush-hush")))
+        .hasMessageContaining("'${TOKEN}' is not")
+        .hasMessageNotContaining("hush");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"23, 1", "24, 0"})
+  void aSecretUnder24BytesDrawsAWarning(int bytes, int warnings) {
+    String yaml =
+        "webhooks: [{url: 'http://a', secret: "
+            + SECRET
+            + ", previous_secret: whsec_"
+            + Base64.getEncoder().encodeToString(new byte[bytes])
+            + "}]";
+    assertThat(Configs.read(folder, yaml).webhooks().get(0).warnings()).hasSize(warnings);
+  }
+
+  @Test
+  void anchorsAndMergesAreRead() {
+    String yaml =
+        "policies:\n  a: &strict {max_risk: 0.01%, min_confirmations: 6}\n  b: {<<: *strict, min_confirmations: 9}";
+    assertThat(Configs.read(folder, yaml).rules().policies().get("b"))
+        .isEqualTo(Policy.defaults().withMaxRisk(0.0001).withMinConfirmations(9));
   }
 }

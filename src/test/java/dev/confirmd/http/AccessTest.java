@@ -91,9 +91,8 @@ class AccessTest {
       InstantSource clock = InstantSource.system();
       api =
           new ApiServer(
-              new HostPort("127.0.0.1", 0),
+              new HttpSettings(new HostPort("127.0.0.1", 0), null, new Secret(READER), false),
               new Secret(FULL),
-              new Secret(READER),
               new ApiServer.Sources(
                   () -> idle,
                   () -> true,

@@ -1,5 +1,6 @@
 package dev.confirmd.http;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.regtest.RawTx;
@@ -7,15 +8,21 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.LogCapture;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.net.http.HttpResponse;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HttpTest extends LiveTest {
   private static void assertProblem(HttpResponse<String> response, int status, String detail) {
@@ -171,5 +178,82 @@ class HttpTest extends LiveTest {
         .contains(
             "confirmd_payment_confirmations{payment=\"" + ID + "\",watch=\"till\"} 1.0",
             "confirmd_payments{state=\"seen\"} 0.0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "POST /v1/invoices",
+        "POST /v1/watches",
+        "POST /v1/watches/till/rescan",
+        "DELETE /v1/watches/till",
+        "POST /v1/webhooks/shop/test",
+        "POST /v1/events/x/redeliver"
+      })
+  void aChangeIsNotMadeWithoutAParameterThatItWasGiven(String route) {
+    startInSync();
+    assertProblem(
+        api.start(
+                route.replaceFirst(" .*", ""),
+                route.replaceFirst(".* ", "") + "?policy=strict",
+                "{}")
+            .join(),
+        400,
+        "unknown parameter 'policy'");
+  }
+
+  @Test
+  void theServersOwnErrorsAreProblemDocumentsToo() throws IOException {
+    startInSync();
+    assertProblem(api.get("/v1/payments?cursor=" + "1".repeat(9000)), 414, "URL is over");
+    assertProblem(
+        api.start("PUT", "/v1/status", "", "X-Large", "x".repeat(9000)).join(),
+        431,
+        "headers are over");
+    assertThat(
+            api.start("PUT", "/v1/watches")
+                .join()
+                .headers()
+                .firstValue("Allow")
+                .orElseThrow()
+                .split(", ", -1))
+        .containsExactlyInAnyOrder("GET", "HEAD", "POST");
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), daemon.address().port())) {
+      socket
+          .getOutputStream()
+          .write("GET /v1/%zz HTTP/1.1\r\nHost: a\r\nConnection: close\r\n\r\n".getBytes(UTF_8));
+      assertThat(new String(socket.getInputStream().readAllBytes(), UTF_8))
+          .startsWith("HTTP/1.1 400")
+          .contains("application/problem+json", "\"status\":400");
+    }
+  }
+
+  @Test
+  void aGeneratedClientMayPutAnythingInMetadata() {
+    startInSync();
+    assertThat(api.json("/openapi.json").findValues("metadata"))
+        .isNotEmpty()
+        .allMatch(schema -> schema.path("additionalProperties").asBoolean());
+  }
+
+  @Test
+  void metricsBehindAProxyDrawOneWarningUnlessTheyNeedAToken() {
+    try (LogCapture log = new LogCapture(MetricsRoute.class)) {
+      startInSync();
+      api.start("GET", "/metrics", "", "X-Forwarded-For", "203.0.113.7").join();
+      new Client(api.address(), "").get("/metrics");
+      assertThat(log.lines()).isEmpty();
+      IntStream.range(0, 2)
+          .forEach(
+              unused ->
+                  new Client(api.address(), "")
+                      .start("GET", "/metrics", "", "X-Forwarded-For", "203.0.113.7")
+                      .join());
+      assertThat(log.lines()).singleElement().asString().contains("metrics.require_token");
+    }
+
+    start(settings(node.address()) + "metrics: {require_token: true}");
+    assertProblem(new Client(api.address(), "").get("/metrics"), 401, "Bearer");
+    assertThat(api.get("/metrics").statusCode()).isEqualTo(200);
   }
 }

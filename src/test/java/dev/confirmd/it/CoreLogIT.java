@@ -3,6 +3,7 @@ package dev.confirmd.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.arrivals.ArrivalFile;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
@@ -33,6 +34,20 @@ class CoreLogIT {
     Files.writeString(
         folder.resolve("paced.log"),
         Files.readString(log).replaceAll("(?m)^\\S+ \\(mocktime: (\\S+)\\)", "$1"));
+
+    // As journalctl gives it in two of its formats, and as Compose does among other services.
+    for (String prefix :
+        List.of(
+            "Dec 19 18:00:00 shop bitcoind[7]: ",
+            "2026-12-19T18:00:00+0100 shop bitcoind[7]: ",
+            "node-1  | ")) {
+      Path relayed =
+          Files.writeString(
+              folder.resolve("relayed.log"),
+              "web-1  | 200\n".repeat(30)
+                  + Files.readString(folder.resolve("paced.log")).replaceAll("(?m)^", prefix));
+      assertThat(ArrivalFile.read(relayed).size()).as(prefix).isEqualTo(31);
+    }
 
     try (Jar paced = Jar.start(folder, "backtest", "paced.log", "--json");
         Jar asItIs = Jar.start(folder, "backtest", log.toString())) {

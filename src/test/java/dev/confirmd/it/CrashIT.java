@@ -116,9 +116,14 @@ class CrashIT {
         });
     try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(50));
         Jar daemon = Jar.run(folder, yaml)) {
-      CompletableFuture<HttpResponse<String>> longPoll =
-          daemon.api().start("GET", "/v1/events?after=999999&wait=2m");
       Wait.until("a request hangs", hanging::isDone);
+      Client api = daemon.api();
+      var unused = api.get("/healthz"); // So that the poll has a connection at once.
+      CompletableFuture<HttpResponse<String>> longPoll =
+          api.start("GET", "/v1/events?after=999999&wait=2m");
+      int height = api.json("/v1/status").path("height").asInt();
+      Wait.until(
+          "the daemon has gone on", () -> api.json("/v1/status").path("height").asInt() > height);
 
       assertThat(daemon.terminate()).isZero();
       assertThat(Client.parse(longPoll.join().body())).hasToString("{\"items\":[],\"next\":null}");

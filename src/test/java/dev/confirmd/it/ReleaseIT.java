@@ -3,6 +3,7 @@ package dev.confirmd.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.status.Version;
+import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
@@ -13,6 +14,9 @@ import java.util.regex.Pattern;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.snakeyaml.engine.v2.api.Load;
+import org.snakeyaml.engine.v2.api.LoadSettings;
+import org.snakeyaml.engine.v2.schema.CoreSchema;
 
 /** The release archive, unpacked far from the source. */
 class ReleaseIT {
@@ -62,5 +66,27 @@ class ReleaseIT {
     assertThat(
             Programs.run("", Programs.find("install systemd", "systemd-analyze"), "verify", unit))
         .doesNotContain("confirmd.service");
+  }
+
+  @Test
+  void underTheCLocaleItOpensAPathThatIsNotAscii() throws IOException {
+    assertThat(
+            Programs.run(
+                "",
+                "bash",
+                "-c",
+                "cd \"$0\" && file=$'caf\\xc3\\xa9.svg' && LC_ALL=C ./confirmd plan --svg $file >/dev/null && cat $file",
+                release))
+        .contains("<svg");
+  }
+
+  @Test
+  void composeRotatesEveryLog() throws IOException {
+    Object compose =
+        new Load(LoadSettings.builder().setSchema(new CoreSchema()).build())
+            .loadFromString(Files.readString(release.resolve("deploy/compose.yaml")));
+    assertThat(Client.JSON.valueToTree(compose).path("services"))
+        .hasSize(3)
+        .allMatch(service -> service.at("/logging/options").has("max-size"));
   }
 }

@@ -15,6 +15,7 @@ import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
+import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.time.Instant;
@@ -221,6 +222,20 @@ class StandbyTest extends LiveTest {
       awaitLeader(standby);
       assertThat(standby.payment(ID).at("/clock/estimated").asBoolean()).isTrue();
       assertThat(standby.payment(ID).at("/blocks/0/arrived_at").isNull()).isTrue();
+    }
+  }
+
+  @Test
+  void onlyATokenShowsWhereTheDatabaseIs() throws IOException {
+    String url = "jdbc:postgresql://127.0.0.1:" + Wait.freePort() + "/shop";
+    try (Daemon lost =
+        Daemon.start(
+            Configs.read(folder, settings(node.address()) + "database: {url: '" + url + "'}"),
+            Daemon.normalTiming())) {
+      new Client(lost.address()).awaitProblem(url);
+      assertThat(new Client(lost.address().toString(), "").get("/readyz").body())
+          .contains("Giving no verdicts")
+          .doesNotContain("127.0.0.1", "shop");
     }
   }
 }

@@ -49,7 +49,7 @@ class PeerSyncTest {
   void connect() {
     when(connection.name()).thenReturn("node");
     Header first = chain.mine(now, List.of());
-    sync.handle(new PeerEvent.Up(connection, "/mock/", 1, false, false));
+    sync.handle(new PeerEvent.Up(connection, "/mock/", 1, false, false, false));
     sync.proceed();
     announce(first);
     sync.handle(new PeerEvent.Pong(connection, 1));

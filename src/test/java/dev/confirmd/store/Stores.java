@@ -126,15 +126,20 @@ public final class Stores {
 
   private static Database withTables(Database empty) {
     // Flyway would open a connection of its own, and so another database.
-    for (String name : Schema.MIGRATIONS) {
-      try {
-        String script =
-            Resources.toString(Resources.getResource(Schema.class, "migrations/" + name), UTF_8);
-        Splitter.on(";\n").trimResults().omitEmptyStrings().split(script).forEach(empty::execute);
-      } catch (IOException e) {
-        throw new UncheckedIOException(e);
-      }
-    }
+    Schema.MIGRATIONS.forEach(name -> statementsOf(name).forEach(empty::execute));
     return empty;
+  }
+
+  static List<String> statementsOf(String migration) {
+    try {
+      return Splitter.on(";\n")
+          .trimResults()
+          .omitEmptyStrings()
+          .splitToList(
+              Resources.toString(
+                  Resources.getResource(Schema.class, "migrations/" + migration), UTF_8));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

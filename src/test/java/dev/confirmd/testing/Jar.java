@@ -20,7 +20,8 @@ public final class Jar implements AutoCloseable {
   private final Path out;
   private final Path err;
 
-  private Jar(Path folder, List<String> prefix, List<String> arguments) throws IOException {
+  private Jar(Path folder, List<String> prefix, List<String> options, List<String> arguments)
+      throws IOException {
     out = Files.createTempFile(Files.createDirectories(folder), "out", ".log");
     err = Files.createTempFile(folder, "err", ".log");
     List<String> command = new ArrayList<>(prefix);
@@ -30,9 +31,9 @@ public final class Jar implements AutoCloseable {
             "-XX:+UseSerialGC",
             "-XX:TieredStopAtLevel=1",
             "-Xmx200m",
-            "-Djava.io.tmpdir=" + Files.createDirectories(folder.resolve("tmp")),
-            "-jar",
-            Path.of("target", "confirmd.jar").toAbsolutePath().toString()));
+            "-Djava.io.tmpdir=" + Files.createDirectories(folder.resolve("tmp"))));
+    command.addAll(options);
+    command.addAll(List.of("-jar", Path.of("target", "confirmd.jar").toAbsolutePath().toString()));
     command.addAll(arguments);
     process =
         new ProcessBuilder(command)
@@ -44,12 +45,13 @@ public final class Jar implements AutoCloseable {
 
   /** Runs in the folder, whose {@code tmp} takes the place of the system's. */
   public static Jar start(Path folder, String... arguments) throws IOException {
-    return new Jar(folder, List.of(), List.of(arguments));
+    return new Jar(folder, List.of(), List.of(), List.of(arguments));
   }
 
   public static Jar run(Path folder, String yaml, String... flags) throws IOException {
     return new Jar(
         folder,
+        List.of(),
         List.of(),
         Stream.concat(
                 Stream.of("run", "--config", Configs.write(folder, yaml).toString()),
@@ -59,10 +61,21 @@ public final class Jar implements AutoCloseable {
 
   /** As {@link #run}, but no file can grow past the size. */
   public static Jar runWithFilesUpTo(int kibibytes, Path folder, String yaml) throws IOException {
+    return runAfter("ulimit -f " + kibibytes, folder, yaml);
+  }
+
+  /** As {@link #run}, from a shell that has run this first, and with these options for the JVM. */
+  public static Jar runAfter(String script, Path folder, String yaml, String... options)
+      throws IOException {
     return new Jar(
         folder,
-        List.of("bash", "-c", "ulimit -f " + kibibytes + " && exec \"$@\"", "bash"),
+        List.of("bash", "-c", script + " && exec \"$@\"", "bash"),
+        List.of(options),
         List.of("run", "--config", Configs.write(folder, yaml).toString()));
+  }
+
+  public static Jar check(Path folder, String yaml) throws IOException {
+    return start(folder, "check", "--config", Configs.write(folder, yaml).toString());
   }
 
   /** Returns the archive's own folder. */

@@ -9,8 +9,10 @@ import dev.confirmd.p2p.PeerConnection;
 import dev.confirmd.p2p.PeerEvent;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
@@ -30,6 +32,14 @@ public final class RigNode {
   /** Bitcoin Core lists its mempool some seconds after it is asked. */
   public boolean listsMempoolAtOnce = true;
 
+  /** It hangs up when it is asked for a block that is stamped before this. */
+  public Instant refusesBefore = Instant.EPOCH;
+
+  public int connections;
+
+  /** Each transaction that it was asked for, as often as it was. */
+  public final List<Sha256Hash> fetched = new ArrayList<>();
+
   /** Whether the daemon has a reason to hang up on it. */
   public boolean mayBeDropped;
 
@@ -47,8 +57,9 @@ public final class RigNode {
   }
 
   public void connect() {
+    connections++;
     connection = new QueueLink();
-    queue.add(new PeerEvent.Up(connection, "/rig/", chain.height(), pruned, offersMempool));
+    queue.add(new PeerEvent.Up(connection, "/rig/", chain.height(), pruned, offersMempool, false));
   }
 
   public void disconnect() {
@@ -106,6 +117,11 @@ public final class RigNode {
     }
 
     @Override
+    public long answerBytes() {
+      return 0;
+    }
+
+    @Override
     public void requestHeaders(List<Sha256Hash> locator) {
       answer(new PeerEvent.Headers(this, chain.headersAfter(locator), clock.instant()));
     }
@@ -117,15 +133,18 @@ public final class RigNode {
 
     @Override
     public void requestBlocks(List<Sha256Hash> hashes) {
-      hashes.forEach(
-          hash ->
-              chain
-                  .block(hash)
-                  .ifPresent(bytes -> answer(new PeerEvent.GotBlock(this, Block.read(bytes)))));
+      for (Block block :
+          hashes.stream().flatMap(hash -> chain.block(hash).stream()).map(Block::read).toList()) {
+        if (equals(connection) && block.header().time().isBefore(refusesBefore)) {
+          disconnect();
+        }
+        answer(new PeerEvent.GotBlock(this, block));
+      }
     }
 
     @Override
     public void requestTransactions(List<Sha256Hash> txids) {
+      fetched.addAll(txids);
       txids.forEach(
           txid -> transaction(txid).ifPresent(tx -> answer(new PeerEvent.GotTx(this, tx))));
     }

@@ -3,14 +3,21 @@ package dev.confirmd.webhook;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.Store;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -104,5 +111,55 @@ class DeliveryTest extends LiveTest {
     startInSync();
 
     assertThat(shop.hears(ID, "payment.safe").path("confirmations").asInt()).isEqualTo(4);
+  }
+
+  private static RawTx manyPayments(int count) {
+    return Coins.spend(
+        Coins.coin(2),
+        Collections.nCopies(count, Coins.to(Coins.TILL, 1)).toArray(Tx.Output[]::new));
+  }
+
+  @Test
+  void aShopThatTurnsUsAwayIsProbedAndLosesNothing() {
+    shop.answerWith(event -> 429);
+    startInSync();
+    node.relay(manyPayments(200));
+
+    Wait.until("a probe has come", () -> shop.attempts().size() > 16);
+    assertThat(shop.attempts().size()).isLessThan(20);
+
+    shop.answerWith(event -> 204);
+    Wait.until("all are taken", () -> shop.taken().size() == 200);
+  }
+
+  @Test
+  void aDeliveryThatIsGivenUpIsCounted() {
+    shop.answerWith(event -> 500);
+    startInSync();
+    node.relay(PAY);
+    Wait.until(
+        "it has failed", () -> api.json("/v1/deliveries").at("/items/0/attempts").asInt() > 0);
+    assertThat(api.get("/metrics").body())
+        .contains("confirmd_webhook_given_up_total{webhook=\"shop\"} 0.0");
+    daemon.close();
+    try (DataFolder data = DataFolder.open(folder.resolve("data"));
+        Store store = openStore(data)) {
+      Deliveries deliveries = store.tables().deliveries();
+      deliveries.makeAllDue();
+      Deliveries.Due due = deliveries.due("shop", Instant.now(), true, 1).get(0);
+      deliveries.record(
+          Collections.nCopies(
+              500, new Deliveries.Attempt(due, Instant.now(), false, "HTTP 500", Instant.now())));
+    }
+
+    realClockAhead = Duration.ofDays(4);
+    start(settings(node.address()) + shop.yaml());
+    Wait.until(
+        "it is counted",
+        () ->
+            api.get("/metrics")
+                .body()
+                .contains("confirmd_webhook_given_up_total{webhook=\"shop\"} 1.0"));
+    assertThat(api.json("/v1/deliveries?state=failed").path("items")).hasSize(1);
   }
 }

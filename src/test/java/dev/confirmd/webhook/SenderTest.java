@@ -6,14 +6,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.testing.Certificate;
+import dev.confirmd.testing.Configs;
 import dev.confirmd.text.Secret;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -26,6 +31,7 @@ import javax.crypto.Mac;
 import javax.crypto.spec.SecretKeySpec;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class SenderTest {
   private static final StoredEvent EVENT =
@@ -158,5 +164,42 @@ class SenderTest {
 
     assertThat(reply.delivered()).isTrue();
     assertThat(cutOff.join()).isTrue();
+  }
+
+  @Test
+  void aPrivateCaIsTrustedOnlyWhereItIsNamed(@TempDir Path folder) throws Exception {
+    HttpsServer secure =
+        HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    server = secure;
+    secure.setHttpsConfigurator(new HttpsConfigurator(Certificate.make(folder, "own").forServer()));
+    secure.createContext("/", exchange -> exchange.sendResponseHeaders(204, -1));
+    secure.start();
+    var unused = Certificate.make(folder, "other");
+    String each =
+        "{id: %s, url: 'https://127.0.0.1:"
+            + secure.getAddress().getPort()
+            + "', secret: whsec_"
+            + "A".repeat(32)
+            + ", %s}";
+    List<Webhook> webhooks =
+        Configs.read(
+                folder,
+                "webhooks: ["
+                    + String.join(
+                        ", ",
+                        each.formatted("a", "ca_file: own.pem"),
+                        each.formatted("b", "ca_file: other.pem"),
+                        each.formatted("c", ""))
+                    + "]")
+            .webhooks();
+
+    try (Sender sender = new Sender(Duration.ofMinutes(1))) {
+      List<Reply> replies =
+          webhooks.stream().map(webhook -> sender.send(webhook, EVENT).join()).toList();
+      assertThat(replies)
+          .extracting(Reply::kind)
+          .containsExactly(Reply.Kind.DELIVERED, Reply.Kind.UNREACHED, Reply.Kind.UNREACHED);
+      assertThat(replies.get(2).outcome()).contains("not trusted", "ca_file");
+    }
   }
 }

@@ -95,7 +95,7 @@ function showEvents(events, now) {
 function showOverview(overview) {
   write(byId("pending-sats"), sats(overview.pending_sats));
   write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
-  byId("more").hidden = !overview.more || limit >= MAX_LIMIT;
+  byId("more").hidden = !overview.more || limit >= MAX_LIMIT || overview.in_flight.length < limit;
   showPayments(overview.in_flight, overview.now);
   showEvents(overview.events, overview.now);
 }

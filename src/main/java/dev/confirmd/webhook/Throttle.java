@@ -1,0 +1,64 @@
+package dev.confirmd.webhook;
+
+import com.google.common.collect.Comparators;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Decides when one webhook may be sent another request. A subject has one on its way at a time. A
+ * webhook that cannot be reached, or turns us away, is paused until a single request, the probe,
+ * ends otherwise.
+ */
+final class Throttle {
+  static final int MAX_REQUESTS = 16;
+
+  /** Short, since news that is urgent waits too. */
+  private static final List<Duration> PAUSES =
+      List.of(Duration.ofSeconds(1), Duration.ofSeconds(5), Duration.ofSeconds(30));
+
+  private final Set<String> subjectsOnTheirWay = new HashSet<>();
+  private @Nullable Reply pausedBy;
+  private int failedProbes;
+  private Instant probeAt = Instant.EPOCH;
+  private @Nullable String probeSubject;
+
+  boolean hasRoom(Instant now) {
+    return subjectsOnTheirWay.size() < MAX_REQUESTS
+        && (pausedBy == null || (probeSubject == null && !now.isBefore(probeAt)));
+  }
+
+  /** Returns whether a request about the subject may go now, and takes it that it does. */
+  boolean admit(String subject, Instant now) {
+    if (!hasRoom(now) || !subjectsOnTheirWay.add(subject)) {
+      return false;
+    }
+    probeSubject = pausedBy == null ? null : subject;
+    return true;
+  }
+
+  /** The last reply that kept it paused, or null if it is not. */
+  @Nullable Reply pausedBy() {
+    return pausedBy;
+  }
+
+  void ended(String subject, Reply reply, Instant now) {
+    subjectsOnTheirWay.remove(subject);
+    // Requests from before the pause may still end during it. They neither end it nor count.
+    boolean wasProbe = subject.equals(probeSubject);
+    probeSubject = wasProbe ? null : probeSubject;
+    if (reply.kind() == Reply.Kind.TURNED_AWAY || reply.kind() == Reply.Kind.UNREACHED) {
+      failedProbes = Math.min(failedProbes + (wasProbe ? 1 : 0), PAUSES.size() - 1);
+      Duration asked = Comparators.min(reply.retryAfter(), RetrySchedule.LONGEST_ASKED_WAIT);
+      probeAt =
+          Comparators.max(probeAt, now.plus(Comparators.max(PAUSES.get(failedProbes), asked)));
+      pausedBy = reply;
+    } else if (wasProbe && !now.isBefore(probeAt)) {
+      pausedBy = null;
+      failedProbes = 0;
+    }
+  }
+}

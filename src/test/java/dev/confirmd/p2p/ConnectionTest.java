@@ -1,0 +1,63 @@
+package dev.confirmd.p2p;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Relay;
+import dev.confirmd.testing.Wait;
+import java.io.IOException;
+import java.util.Collections;
+import org.junit.jupiter.api.Test;
+
+/** The way to a node may be slow, or lead through Tor, and the node may be btcd. */
+class ConnectionTest extends LiveTest {
+  @Test
+  void aBlockThatComesSteadilyIsWaitedForPastThePatienceWithSilence() throws IOException {
+    try (Relay line = new Relay(node.address(), false)) {
+      start(settings(line.address()));
+      api.awaitSyncedAt(chain.tip());
+      line.limitTo(2_000);
+
+      // About 10 kB, so five seconds against a patience of three.
+      mine(
+          1,
+          PAY,
+          Coins.spend(
+              Coins.coin(2),
+              Collections.nCopies(320, Coins.to(Coins.PAYER, 1)).toArray(Tx.Output[]::new)));
+
+      assertThat(api.payment(ID).path("state").asText()).isEqualTo("confirming");
+      assertThat(line.connections()).hasSize(1);
+    }
+  }
+
+  @Test
+  void anOnionPeerIsNamedToTheProxyAndAnyOtherIsDialledDirectly() throws IOException {
+    String onion = "a".repeat(56) + ".onion:18444";
+    try (Relay tor = new Relay(node.address(), true)) {
+      start(settings(onion, node.address()) + "proxy: socks5://" + tor.address());
+
+      Wait.until("both answer", () -> daemon.status().connectedPeers() == 2);
+      assertThat(tor.connections()).containsExactly(onion);
+    }
+    api.awaitProblem(onion, "check that Tor is running");
+  }
+
+  /**
+   * btcd's MsgSendAddrV2.BtcDecode refuses that message below protocol 70016, which ends its
+   * handshake.
+   */
+  @Test
+  void theHandshakeHasNoMessageThatIsNewerThanItsVersion() throws IOException {
+    try (Relay line = new Relay(node.address(), false)) {
+      start(settings(line.address()));
+      api.awaitSyncedAt(chain.tip());
+
+      assertThat(line.sent())
+          .containsSubsequence("version", "verack", "getheaders")
+          .doesNotContain("sendaddrv2");
+    }
+  }
+}
