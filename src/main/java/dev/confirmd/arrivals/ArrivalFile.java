@@ -57,9 +57,7 @@ public final class ArrivalFile {
         opening.add(line);
       }
       Consumer<String> reader =
-          opening.stream().anyMatch(CoreLog::looksLikeOne)
-              ? line -> CoreLog.read(line, arrivals)
-              : new ArrivalTable(arrivals)::read;
+          isLog(opening) ? line -> CoreLog.read(line, arrivals) : new ArrivalTable(arrivals)::read;
       for (String line;
           (line = number++ < opening.size() ? opening.get(number - 1) : lines.next()) != null; ) {
         reader.accept(line);
@@ -77,6 +75,11 @@ public final class ArrivalFile {
               + " has no arrivals: give rows of height,hash,unix_ms, or a debug.log with UpdateTip lines");
     }
     return arrivals;
+  }
+
+  private static boolean isLog(List<String> opening) {
+    return opening.stream().anyMatch(CoreLog::looksLikeOne)
+        || (opening.stream().anyMatch(CoreLog::mayBeRelayed) && !ArrivalTable.hasRow(opening));
   }
 
   /** Splits at any kind of line end, and refuses a line without end before it fills the memory. */

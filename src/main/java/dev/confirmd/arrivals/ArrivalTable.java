@@ -36,6 +36,17 @@ final class ArrivalTable {
     this.arrivals = arrivals;
   }
 
+  /** Whether a sound row comes before any faulty one. */
+  static boolean hasRow(List<String> lines) {
+    Arrivals found = new Arrivals();
+    try {
+      lines.forEach(new ArrivalTable(found)::read);
+    } catch (BadInput e) {
+      // Reading it in earnest names the line.
+    }
+    return found.size() > 0;
+  }
+
   void read(String line) {
     List<String> cells = cells(line);
     List<String> filled = cells.stream().filter(cell -> !cell.isEmpty()).toList();

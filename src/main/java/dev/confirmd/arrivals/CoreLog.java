@@ -33,9 +33,13 @@ final class CoreLog {
 
   static boolean looksLikeOne(String line) {
     return STAMPED.matcher(line).lookingAt()
-        || RELAY.matcher(line).find()
         || line.contains("UpdateTip: ")
         || line.contains("Bitcoin Core version");
+  }
+
+  /** A table's title or row can look like this too. */
+  static boolean mayBeRelayed(String line) {
+    return RELAY.matcher(line).find();
   }
 
   /** A line that a crash or a trim has torn is passed over, and leaves a hole. */

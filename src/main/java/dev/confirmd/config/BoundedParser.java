@@ -3,9 +3,17 @@ package dev.confirmd.config;
 import com.google.common.io.CharSource;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Fields;
+import java.io.FilterReader;
 import java.io.IOException;
+import java.io.Reader;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 import org.snakeyaml.engine.v2.api.LoadSettings;
+import org.snakeyaml.engine.v2.common.Anchor;
+import org.snakeyaml.engine.v2.events.AliasEvent;
 import org.snakeyaml.engine.v2.events.CollectionEndEvent;
 import org.snakeyaml.engine.v2.events.CollectionStartEvent;
 import org.snakeyaml.engine.v2.events.Event;
@@ -30,27 +38,46 @@ final class BoundedParser implements Parser {
   private static final long BYTES_TO_RUN = 24_000_000;
   private static final long BYTES_PER_VALUE = 230;
   private static final long BYTES_PER_CHARACTER = 3;
-  private static final long BYTES_PER_CHARACTER_OF_A_LINE = 14;
+
+  // These two are needed only while that line or word is read.
+  private static final long BYTES_PER_CHARACTER_OF_A_LINE = 7;
+  private static final long BYTES_PER_CHARACTER_OF_A_WORD = 14;
 
   private final YamlFile file;
   private final Parser parser;
+  private final Map<Anchor, Long> charactersOfAnchor = new HashMap<>();
+  private final Deque<Opened> open = new ArrayDeque<>();
   private long bytesNeeded;
-  private int depth;
+  private long characters;
+  private long readSinceEvent;
+
   private Optional<Mark> lastMark = Optional.empty();
+
+  /** A list or mapping, and how many characters came before it. */
+  private record Opened(Optional<Anchor> anchor, long characters) {}
 
   BoundedParser(YamlFile file, TextFile text, LoadSettings settings, Iterable<CharSource> lines)
       throws IOException {
     this.file = file;
-    need(BYTES_TO_RUN + text.size() + BYTES_PER_CHARACTER_OF_A_LINE * text.longestLine());
-    this.parser =
-        new ParserImpl(
-            settings, new StreamReader(settings, CharSource.concat(lines).openBufferedStream()));
+    bytesNeeded = BYTES_TO_RUN + text.size();
+    requireRoomFor(BYTES_PER_CHARACTER_OF_A_LINE * text.longestLine());
+    Reader counted =
+        new FilterReader(CharSource.concat(lines).openBufferedStream()) {
+          @Override
+          public int read(char[] into, int offset, int length) throws IOException {
+            int count = super.read(into, offset, length);
+            readSinceEvent += count;
+            requireRoomFor(
+                BYTES_PER_CHARACTER_OF_A_WORD * Math.min(readSinceEvent, text.longestLine()));
+            return count;
+          }
+        };
+    this.parser = new ParserImpl(settings, new StreamReader(settings, counted));
   }
 
-  private void need(long bytes) {
-    bytesNeeded += bytes;
+  private void requireRoomFor(long moreBytes) {
     long heap = Runtime.getRuntime().maxMemory();
-    if (bytesNeeded > heap) {
+    if (bytesNeeded + moreBytes > heap) {
       throw new BadInput(
           file.path()
               + " is too large for a heap of "
@@ -79,15 +106,14 @@ final class BoundedParser implements Parser {
     Event event = parser.next();
     Optional<Mark> start = lineOf(event.getStartMark());
     Optional<Mark> end = lineOf(event.getEndMark());
-    depth +=
-        event instanceof CollectionStartEvent ? 1 : event instanceof CollectionEndEvent ? -1 : 0;
-    if (depth > Fields.MAX_NESTING) {
+    count(event);
+    if (open.size() > Fields.MAX_NESTING) {
       throw file.fault(
           YamlFile.line(start), "this is nested over " + Fields.MAX_NESTING + " deep: flatten it");
     }
-    need(BYTES_PER_VALUE);
+
     if (event instanceof ScalarEvent scalar) {
-      need(BYTES_PER_CHARACTER * scalar.getValue().length());
+
       return new ScalarEvent(
           scalar.getAnchor(),
           scalar.getTag(),
@@ -109,6 +135,32 @@ final class BoundedParser implements Parser {
       return new MappingEndEvent(start, end);
     }
     return event instanceof SequenceEndEvent ? new SequenceEndEvent(start, end) : event;
+  }
+
+  /** An alias counts as what it stands for, since each watch gets a copy of its metadata. */
+  private void count(Event event) {
+    long added = 0;
+    if (event instanceof ScalarEvent scalar) {
+      added = scalar.getValue().length();
+      scalar
+          .getAnchor()
+          .ifPresent(anchor -> charactersOfAnchor.put(anchor, (long) scalar.getValue().length()));
+    } else if (event instanceof AliasEvent alias) {
+      added =
+          Math.min(
+              charactersOfAnchor.getOrDefault(alias.getAlias(), 0L), Fields.MAX_METADATA_BYTES);
+    } else if (event instanceof CollectionStartEvent opening) {
+      open.push(new Opened(opening.getAnchor(), characters));
+    } else if (event instanceof CollectionEndEvent) {
+      Opened closed = open.pop();
+      closed
+          .anchor()
+          .ifPresent(anchor -> charactersOfAnchor.put(anchor, characters - closed.characters()));
+    }
+    characters += added;
+    readSinceEvent = 0;
+    bytesNeeded += BYTES_PER_VALUE + BYTES_PER_CHARACTER * added;
+    requireRoomFor(0);
   }
 
   private Optional<Mark> lineOf(Optional<Mark> mark) {

@@ -160,11 +160,12 @@ public final class ConfigReader {
   /** The error does not echo it, since it may hold a password. */
   private static HostPort proxy(String text) {
     String address = text.replaceFirst("(?i)^socks5h?://", "").replaceFirst("/$", "");
-    if (address.contains("/") || address.contains("@")) {
+    try {
+      return HostPort.parse(address, TOR_PORT);
+    } catch (BadInput e) {
       throw new BadInput(
           "this is not a SOCKS5 proxy without a password: write it like socks5://127.0.0.1:9050");
     }
-    return HostPort.parse(address, TOR_PORT);
   }
 
   private static HttpSettings http(Section top, Flags flags, boolean metricsNeedToken) {

@@ -26,7 +26,8 @@ final class Section {
     entries.forEach(
         (key, entry) -> {
           if (!List.of(keys).contains(key)) {
-            throw entry.key().fault(unknown(key, keys));
+            boolean alone = entry.value().isBlank() && value.orElseThrow().isInBraces();
+            throw entry.key().fault(unknown(entry.key().asWritten(), alone, keys));
           }
         });
     return new Section(entries);
@@ -53,11 +54,14 @@ final class Section {
     };
   }
 
-  private static String unknown(String key, String[] keys) {
+  private static String unknown(String key, boolean alone, String[] keys) {
     if (key.contains(":") && List.of(keys).contains(key.substring(0, key.indexOf(':')))) {
       return "put a space after the colon of " + Show.quoted(key.substring(0, key.indexOf(':')));
     }
-    return UnknownKey.complaint(key.replaceFirst("(?s):.*", ""), List.of(keys));
+    // It may be the rest of a password.
+    return alone
+        ? "a word stands alone inside { }: give its key, or put quotes around a value that has a comma"
+        : UnknownKey.complaint(key.replaceFirst("(?s):.*", ""), List.of(keys));
   }
 
   Optional<Value> value(String key) {

@@ -2,6 +2,7 @@ package dev.confirmd.config;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.CharMatcher;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
@@ -30,7 +31,10 @@ import org.snakeyaml.engine.v2.nodes.Tag;
 record Value(YamlFile file, String name, Node node) {
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_]\\w*)}");
 
-  private static final Pattern SWALLOWED_KEY = Pattern.compile("\\s[a-z_]+:\\S");
+  /** Not a wrapper of miniscript, such as {@code sln:older(9)}. */
+  private static final Pattern SWALLOWED_KEY =
+      Pattern.compile("\\s[A-Za-z_-]{2,}:(?![a-z_0-9]+\\(|[01][,)])\\S");
+
   private static final int SHORTEST_SECRET = 8;
 
   /** Whether nothing was written after the key. */
@@ -50,7 +54,7 @@ record Value(YamlFile file, String name, Node node) {
     try {
       return parser.apply(text);
     } catch (BadInput e) {
-      throw fault(withoutVariables(requireNonNull(e.getMessage())));
+      throw fault(withoutLaterWords(withoutVariables(requireNonNull(e.getMessage())), text));
     }
   }
 
@@ -74,12 +78,39 @@ record Value(YamlFile file, String name, Node node) {
   /** Puts back the names of its variables, which mostly hold secrets. */
   private String withoutVariables(String message) {
     String shown = message;
-    for (MatchResult variable :
-        VARIABLE.matcher(((ScalarNode) node).getValue()).results().toList()) {
+    for (MatchResult variable : VARIABLE.matcher(asWritten()).results().toList()) {
       String value = Parse.trim(file.environment().getOrDefault(variable.group(1), ""));
-      shown = value.length() < SHORTEST_SECRET ? shown : shown.replace(value, variable.group());
+      shown = hide(shown, value, variable.group());
     }
     return shown;
+  }
+
+  /** They may be another key and its secret, run into this value by a slip. */
+  private static String withoutLaterWords(String message, String text) {
+    int space = CharMatcher.whitespace().indexIn(text);
+    return space < 0 ? message : hide(message, text.substring(space), " ...");
+  }
+
+  /** Also where the message has cut it short. */
+  private static String hide(String message, String secret, String replacement) {
+    if (secret.length() < SHORTEST_SECRET) {
+      return message;
+    }
+    String shown = message.replace(secret, replacement);
+    int start = shown.indexOf(secret.substring(0, SHORTEST_SECRET));
+    int cut = shown.indexOf("...'", start);
+    return start >= 0 && cut >= 0 && secret.startsWith(shown.substring(start, cut))
+        ? shown.substring(0, start) + replacement + shown.substring(cut + "...".length())
+        : shown;
+  }
+
+  /** A single value, with the names of its variables in place of their contents. */
+  String asWritten() {
+    return ((ScalarNode) node).getValue();
+  }
+
+  boolean isInBraces() {
+    return node instanceof MappingNode mapping && mapping.getFlowStyle() == FlowStyle.FLOW;
   }
 
   boolean hasOwnTag() {
@@ -136,9 +167,7 @@ record Value(YamlFile file, String name, Node node) {
     for (NodeTuple pair : mapping.getValue()) {
       Value key = new Value(file, name, pair.getKeyNode());
       String text = key.as(Function.identity());
-      if (pair.getValueNode().getTag().equals(Tag.NULL)
-          && mapping.getFlowStyle() == FlowStyle.FLOW
-          && text.matches("\\d+%?")) {
+      if (pair.getValueNode().getTag().equals(Tag.NULL) && isInBraces() && text.matches("\\d+%?")) {
         throw key.fault(
             "a comma separates values inside { }: write a decimal point, and no thousands separator");
       }
@@ -151,7 +180,7 @@ record Value(YamlFile file, String name, Node node) {
       if (earlier != null) {
         throw key.fault(
             "the key "
-                + Show.quoted(text)
+                + Show.quoted(key.asWritten().replaceFirst("(?s):.*", ":..."))
                 + " is also on line "
                 + earlier.key().line()
                 + ": keep one");

@@ -9,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import org.snakeyaml.engine.v2.api.LoadSettings;
 import org.snakeyaml.engine.v2.composer.Composer;
@@ -38,8 +39,8 @@ record YamlFile(Path path, Map<String, String> environment) {
             .setSchema(new CoreSchema())
             .setCodePointLimit(Integer.MAX_VALUE)
             .setMaxAliasesForCollections(Integer.MAX_VALUE)
-            // A word that is longer than the buffer would take quadratic time.
-            .setBufferSize(Math.max(8192, text.longestLine()))
+            // A word that is far longer than the buffer would take quadratic time.
+            .setBufferSize(Math.max(8192, text.longestLine() / 64))
             .build();
     Iterable<CharSource> lines =
         () -> text.lines().map(line -> CharSource.wrap(tidied(line) + "\n")).iterator();
@@ -56,13 +57,20 @@ record YamlFile(Path path, Map<String, String> environment) {
               + "): "
               + advice(text, line));
     } catch (ReaderException e) {
-      int line =
-          (int) text.lines().takeWhile(each -> each.indexOf(e.getCodePoint()) < 0).count() + 1;
       throw fault(
-          line, "there is a control character (U+%04X): remove it".formatted(e.getCodePoint()));
+          firstLine(text, line -> line.indexOf(e.getCodePoint()) >= 0),
+          "there is a control character (U+%04X): remove it".formatted(e.getCodePoint()));
+    } catch (NumberFormatException e) {
+      throw fault(
+          firstLine(text, line -> line.contains("\\U")),
+          "an escape after a backslash is no character: use single quotes around this value");
     } catch (YamlEngineException e) {
       throw new BadInput(path + " is not valid YAML: " + Show.cause(e));
     }
+  }
+
+  private static int firstLine(TextFile text, Predicate<String> wanted) {
+    return (int) text.lines().takeWhile(wanted.negate()).count() + 1;
   }
 
   /** Spaces pasted from a web page look like indentation, and YAML would take them for text. */

@@ -56,6 +56,8 @@ public final class ApiServer implements AutoCloseable {
   private final HostPort listen;
   private final Tokens tokens;
 
+  private final ReadThreads reads = new ReadThreads("api-read", 8);
+  private final ReadThreads scrapes = new ReadThreads("api-scrape", 2);
   private final EventRoutes events;
   private final Javalin server;
 
@@ -63,9 +65,8 @@ public final class ApiServer implements AutoCloseable {
   public ApiServer(HttpSettings settings, Secret token, Sources sources) {
     this.listen = settings.listen();
     this.tokens = new Tokens(token, settings.readToken());
-    QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 4);
 
-    this.events = new EventRoutes(sources.reader(), threads);
+    this.events = new EventRoutes(sources.reader(), reads);
     InetAddress host = resolve(listen);
     this.server =
         Javalin.create(
@@ -75,7 +76,7 @@ public final class ApiServer implements AutoCloseable {
               config.startup.startupWatcherEnabled = false;
               config.jetty.host = host.getHostAddress();
               config.jetty.port = listen.port();
-              config.jetty.threadPool = threads;
+              config.jetty.threadPool = new QueuedThreadPool(MAX_THREADS, 4);
               config.jetty.modifyServer(
                   jetty -> {
                     jetty.setErrorHandler(new ServerErrors());
@@ -85,7 +86,7 @@ public final class ApiServer implements AutoCloseable {
               // On loopback it would cost far more time than it saves.
               config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
-              new Routes(sources, events, tokens)
+              new Routes(sources, events, tokens, reads, scrapes)
                   .all(host.isLoopbackAddress() && !settings.metricsNeedToken())
                   .forEach(route -> serve(route, config.routes));
               handleErrors(config.routes);
@@ -199,5 +200,7 @@ public final class ApiServer implements AutoCloseable {
   public void close() {
     events.close();
     server.stop();
+    reads.close();
+    scrapes.close();
   }
 }

@@ -8,6 +8,9 @@ import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import io.javalin.http.Context;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -20,14 +23,21 @@ import java.util.concurrent.TimeUnit;
 final class EventRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
+  /** The server does not notice a client that has left, whose connection would stay taken. */
+  private static final int MAX_WAITING = 1_000;
+
   private final StoreReader reader;
   private final Executor threads;
-  private final Set<Runnable> waiting = ConcurrentHashMap.newKeySet();
+
+  /** The oldest first. */
+  private final Set<Wait> waiting = Collections.synchronizedSet(new LinkedHashSet<>());
 
   private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
-  /** Takes the server's own threads, whose number bounds the replies in hand. */
+  /** Ends with whether the request may wait again. */
+  private record Wait(CompletableFuture<Boolean> woken) {}
+
   EventRoutes(StoreReader reader, Executor threads) {
     this.threads = threads;
     this.reader = reader;
@@ -35,7 +45,19 @@ final class EventRoutes {
 
   /** Says that events have been committed. */
   void wake() {
-    waiting.forEach(Runnable::run);
+    List.copyOf(waiting).forEach(wait -> wait.woken().complete(true));
+  }
+
+  private void endOldestWaitIfTooMany() {
+    Wait oldest;
+    synchronized (waiting) {
+      if (waiting.size() <= MAX_WAITING) {
+        return;
+      }
+      oldest = waiting.iterator().next();
+      waiting.remove(oldest);
+    }
+    oldest.woken().complete(false);
   }
 
   /** Is told of every request whose answer has been written. */
@@ -73,10 +95,10 @@ final class EventRoutes {
   private CompletableFuture<Pages.Encoded> firstAfter(long after, int limit, long deadlineNanos) {
     // Listed before the read, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
-    Runnable wake = () -> woken.complete(true);
-    waiting.add(wake);
+    Wait wait = new Wait(woken);
+    waiting.add(wait);
     CompletableFuture<Boolean> unlisted =
-        woken.whenComplete((unused, failure) -> waiting.remove(wake));
+        woken.whenComplete((unused, failure) -> waiting.remove(wait));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
     Pages.Encoded page =
@@ -86,9 +108,11 @@ final class EventRoutes {
             limit,
             tables -> (from, count) -> tables.events().after(from, count).map(StoredEvent::toJson));
     if (!page.empty || left <= 0 || closing) {
-      wake.run();
+      woken.complete(false);
       return CompletableFuture.completedFuture(page);
     }
-    return unlisted.thenComposeAsync(ignored -> firstAfter(after, limit, deadlineNanos), threads);
+    endOldestWaitIfTooMany();
+    return unlisted.thenComposeAsync(
+        mayWait -> firstAfter(after, limit, mayWait ? deadlineNanos : System.nanoTime()), threads);
   }
 }

@@ -11,7 +11,12 @@ import java.util.List;
 import java.util.Set;
 
 /** Every route, with who may call it. Each is described in {@code openapi.yaml} too. */
-record Routes(ApiServer.Sources sources, EventRoutes events, Tokens tokens) {
+record Routes(
+    ApiServer.Sources sources,
+    EventRoutes events,
+    Tokens tokens,
+    ReadThreads reads,
+    ReadThreads scrapes) {
   record Route(HandlerType method, String path, Access access, Handler handler) {}
 
   List<Route> all(boolean openMetrics) {
@@ -33,7 +38,7 @@ record Routes(ApiServer.Sources sources, EventRoutes events, Tokens tokens) {
         get("/healthz", Access.ANYONE, status::health),
         get("/readyz", Access.ANYONE, status::ready),
         get("/openapi.json", Access.ANYONE, new OpenApi()::get),
-        get("/metrics", openMetrics ? Access.ANYONE : Access.READ, metrics::get),
+        get("/metrics", openMetrics ? Access.ANYONE : Access.READ, scrapes.running(metrics::get)),
         get("/v1/status", Access.READ, status::describe),
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
         read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),
@@ -65,7 +70,7 @@ record Routes(ApiServer.Sources sources, EventRoutes events, Tokens tokens) {
         Access.READ,
         context -> {
           sources.requireReadable().run();
-          handler.handle(context);
+          reads.running(handler).handle(context);
         });
   }
 

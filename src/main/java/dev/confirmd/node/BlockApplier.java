@@ -75,7 +75,9 @@ public final class BlockApplier {
         && block.height() < skipToHeight
         && download.isUnavailable(block)) {
       // Whatever the flag says, the blocks that a node promises are still asked for one by one.
-      skipThrough = Math.min(skipToHeight, download.firstPromisedAfter(block)) - 1;
+      skipThrough =
+          Math.min(
+              Math.min(skipToHeight, download.firstPromisedAfter(block)) - 1, tree.best().height());
       log.warn(
           "Skipping blocks {} to {}, as --skip-to-height allows. Payments and conflicts in them are missed",
           block.height(),

@@ -56,8 +56,11 @@ final class BlockDownload {
   void received(Peer peer, Block block, Instant now) {
     ConnectedPeer connected = requireNonNull(peer.connected);
     Sha256Hash hash = block.header().hash();
-    if (connected.requested.remove(hash) != null) {
+    ConnectedPeer.Request request = connected.requested.remove(hash);
+    if (request != null) {
       connected.madeProgress(now);
+      boolean prompt = now.isBefore(request.at().plus(timing.poll()));
+      connected.oldBlocksAtOnce = prompt ? Math.min(WINDOW, connected.oldBlocksAtOnce + 1) : 1;
       tree.find(hash)
           .filter(sent -> isOld(connected, sent))
           .ifPresent(
@@ -105,10 +108,13 @@ final class BlockDownload {
       }
       holders(block).stream()
           .filter(peer -> !refuses(peer, block, now))
+          // A rescan cannot use later blocks yet, and each might cost the connection again.
+          .filter(peer -> tree.backlog() > 0 || !refuses(peer, window.get(0), now))
           .map(peer -> requireNonNull(peer.connected))
           .filter(
               connected ->
                   !connected.requested.containsKey(hash)
+                      && (tree.backlog() > 0 || connected.hasRoomForOldBlock(now))
                       && !connected.lacking.getOrDefault(hash, Instant.EPOCH).isAfter(recently))
           .min(
               Comparator.comparing(
@@ -158,7 +164,12 @@ final class BlockDownload {
         .filter(block -> holders.stream().anyMatch(connected -> !isPastPromise(connected, block)))
         .mapToInt(ChainBlock::height)
         .findFirst()
-        .orElse(tree.best().height() + 1);
+        // Over a long gap, we hold only the first of the headers.
+        .orElseGet(
+            () ->
+                holders.stream()
+                    .mapToInt(connected -> connected.greeting.height() - KEPT_WHEN_PRUNED)
+                    .reduce(tree.best().height() + 1, Math::max));
   }
 
   /**

@@ -43,6 +43,11 @@ final class ConnectedPeer {
   /** The height of the lowest old block that it has sent. */
   int oldestServed = Integer.MAX_VALUE;
 
+  /**
+   * How many blocks of a rescan it may be asked for at a time. It grows while they come promptly.
+   */
+  int oldBlocksAtOnce = 1;
+
   private final PeerTiming timing;
   private boolean lastIsTip;
   private boolean moreHeaders;
@@ -92,6 +97,11 @@ final class ConnectedPeer {
   /** Whether its last message of headers ended at this block only for lack of room. */
   boolean hasMoreHeadersAfter(ChainBlock block) {
     return moreHeaders && last != null && last.hash().equals(block.hash());
+  }
+
+  /** Polls wait behind blocks, so on a slow line a rescan must let one through after each. */
+  boolean hasRoomForOldBlock(Instant now) {
+    return requested.size() < oldBlocksAtOnce && (oldBlocksAtOnce > 1 || isAttentive(now));
   }
 
   boolean hasAnswered() {

@@ -6,7 +6,7 @@ package dev.confirmd.node;
  */
 final class NodeAdvice {
   private static final String GIVE_MEMPOOL =
-      "confirmd the mempool permission in bitcoin.conf (whitelist=mempool@ its address), or set request_mempool to false";
+      "confirmd the mempool permission in bitcoin.conf (whitelist=mempool@ its address)";
   private static final String ONLY_ONCE_MINED =
       ", so payments made while confirmd was away show only once mined. Give ";
 

@@ -53,13 +53,23 @@ public final class PeerCheck {
     List<String> warnings =
         up.blocksOnly()
             ? List.of(NodeAdvice.blocksOnly("It"))
-            : requestMempool && !up.offersMempool()
-                ? tryMempool(up.connection()).stream().toList()
-                : List.of();
+            : (requestMempool ? tryMempool(up.connection()) : tryOffer(up)).stream().toList();
     return new Result(
         true,
         up.software() + " at height " + up.height() + (up.pruned() ? ", pruned" : ""),
         warnings);
+  }
+
+  /** Past its upload target, a node hangs up on what it has offered. */
+  private Optional<String> tryOffer(PeerEvent.Up up) throws InterruptedException {
+    if (!up.offersMempool()) {
+      return Optional.empty();
+    }
+    up.connection().requestMempool();
+    up.connection().ping(1);
+    return next(LIST_PATIENCE, PeerEvent.Pong.class::isInstance) instanceof PeerEvent.Down
+        ? Optional.of(NodeAdvice.hangsUpOnMempool("It"))
+        : Optional.empty();
   }
 
   /** Asks twice. A list looks like any announcement, but only a list names a transaction again. */

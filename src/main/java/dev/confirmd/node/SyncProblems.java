@@ -160,7 +160,7 @@ record SyncProblems(
     if (download.isUnavailable(next)) {
       return new Problem(
           "lacking " + next.hash(),
-          "No peer gives block %s; %s. Or give up the missing blocks, and any payments in them, with --skip-to-height %s"
+          "No peer gives block %s; %s. Or give up the missing blocks, and any payments in them, with --skip-to-height %s. That height moves on with each block; a higher one gives up no more than it must"
               .formatted(
                   next.height(),
                   NodeAdvice.keepsOldBlocks(download.onlyPrunedHold(next)),

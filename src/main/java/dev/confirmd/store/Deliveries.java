@@ -4,6 +4,8 @@ import com.google.common.collect.Lists;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -64,6 +66,29 @@ public final class Deliveries {
     return due;
   }
 
+  /** The one that is due and has failed least, and so is least likely to be itself at fault. */
+  public List<Due> leastTried(String webhookId, Instant now, boolean goodNews) {
+    return database.list(
+        """
+        SELECT e.*, d.attempts, d.first_attempt_at FROM events e JOIN (
+          SELECT sequence, attempts, first_attempt_at FROM deliveries
+          WHERE webhook_id = ? AND next_attempt_at <= ? AND (? OR NOT good_news)
+          ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
+        """,
+        row -> readDue(webhookId, row),
+        webhookId,
+        now.toEpochMilli(),
+        goodNews);
+  }
+
+  private static Due readDue(String webhookId, ResultSet row) throws SQLException {
+    return new Due(
+        webhookId,
+        Events.read(row),
+        row.getInt("attempts"),
+        Database.optionalTime(row, "first_attempt_at"));
+  }
+
   private List<Due> due(String webhookId, int urgency, Instant now, boolean goodNews, int limit) {
     return database.list(
         """
@@ -71,12 +96,7 @@ public final class Deliveries {
         WHERE d.webhook_id = ? AND d.urgency = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
         ORDER BY d.next_attempt_at, d.sequence LIMIT ?
         """,
-        row ->
-            new Due(
-                webhookId,
-                Events.read(row),
-                row.getInt("attempts"),
-                Database.optionalTime(row, "first_attempt_at")),
+        row -> readDue(webhookId, row),
         webhookId,
         urgency,
         now.toEpochMilli(),
@@ -123,9 +143,20 @@ public final class Deliveries {
     Line line = new Line(webhookId, event.subject());
     database.run(
         () -> {
+          Waiting waiting = new Waiting(line, event.sequence(), event.type(), now);
+          database.execute(ENQUEUE, toEnqueue(waiting));
+          passOnUrgency(List.of(waiting));
           database.execute(
-              ENQUEUE, toEnqueue(new Waiting(line, event.sequence(), event.type(), now)));
-          passOnUrgency(List.of(line));
+              """
+              UPDATE deliveries SET urgency = (
+                SELECT MAX(urgency) FROM deliveries WHERE webhook_id = ? AND subject = ? AND state = 'pending' AND sequence >= ?)
+              WHERE webhook_id = ? AND sequence = ?
+              """,
+              webhookId,
+              event.subject(),
+              event.sequence(),
+              webhookId,
+              event.sequence());
           callNext(List.of(line));
         });
   }
@@ -133,14 +164,6 @@ public final class Deliveries {
   /** Cuts short every wait for a retry. */
   public void makeAllDue() {
     database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at IS NOT NULL");
-  }
-
-  /** Cuts short the waits of those whose last attempt at a webhook ended so. */
-  public void makeDue(String webhookId, String lastOutcome) {
-    database.execute(
-        "UPDATE deliveries SET next_attempt_at = 0 WHERE webhook_id = ? AND next_attempt_at > 0 AND last_outcome = ?",
-        webhookId,
-        lastOutcome);
   }
 
   /** By webhook, for those that have anything pending. */
@@ -165,12 +188,7 @@ public final class Deliveries {
       }
     }
     database.batch(ENQUEUE, added, Deliveries::toEnqueue);
-    passOnUrgency(
-        added.stream()
-            .filter(each -> each.type().urgency() > 0)
-            .map(Waiting::line)
-            .distinct()
-            .toList());
+    passOnUrgency(added.stream().filter(each -> each.type().urgency() > 0).toList());
     Set<Line> lines = new LinkedHashSet<>(Lists.transform(added, Waiting::line));
     for (CommittedEvent event : events) {
       if (!event.type().takesBack().isEmpty()) {
@@ -206,17 +224,17 @@ public final class Deliveries {
   }
 
   /** Bad news keeps its place in its line, so all that is ahead of it there becomes as urgent. */
-  private void passOnUrgency(List<Line> lines) {
+  private void passOnUrgency(List<Waiting> badNews) {
     database.batch(
-        """
-        UPDATE deliveries SET urgency = (
-          SELECT MAX(later.urgency) FROM deliveries later
-          WHERE later.webhook_id = deliveries.webhook_id AND later.subject = deliveries.subject
-            AND later.state = 'pending' AND later.sequence >= deliveries.sequence)
-        WHERE webhook_id = ? AND subject = ? AND state = 'pending'
-        """,
-        lines,
-        line -> Database.values(line.webhookId(), line.subject()));
+        "UPDATE deliveries SET urgency = ? WHERE webhook_id = ? AND subject = ? AND state = 'pending' AND sequence < ? AND urgency < ?",
+        badNews,
+        each ->
+            Database.values(
+                each.type().urgency(),
+                each.line().webhookId(),
+                each.line().subject(),
+                each.sequence(),
+                each.type().urgency()));
   }
 
   /** Makes the first pending delivery of each line due, unless it has a time already. */

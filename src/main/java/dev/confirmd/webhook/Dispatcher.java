@@ -3,6 +3,7 @@ package dev.confirmd.webhook;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Comparators;
 import dev.confirmd.event.StoredEvent;
 import dev.confirmd.store.Deliveries;
 import java.time.Duration;
@@ -142,12 +143,16 @@ public final class Dispatcher implements Runnable {
   private void sendDue(Sender sender, Target target) {
     Instant now = clock.instant();
     Throttle throttle = target.throttle();
-    target.failures().sumUpIfDue(now, throttle.pausedBy() != null);
+    target.failures().sumUpIfDue(now, throttle.isPaused());
     if (!throttle.hasRoom(now)) {
       return;
     }
+    String id = target.webhook().id();
+    boolean goodNews = inSync.getAsBoolean();
     for (Deliveries.Due due :
-        deliveries.due(target.webhook().id(), now, inSync.getAsBoolean(), Throttle.MAX_REQUESTS)) {
+        throttle.isPaused()
+            ? deliveries.leastTried(id, now, goodNews)
+            : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
       if (throttle.admit(due.event().subject(), now)) {
         var unused =
             sender
@@ -171,6 +176,12 @@ public final class Dispatcher implements Runnable {
                 Objects.requireNonNullElse(due.firstAttemptAt(), now),
                 reply.retryAfter(),
                 now);
+    if (retryAt != null && reply.pauses()) {
+      // The pause does the waiting, and the event is ready to go as soon as that ends.
+      retryAt =
+          Comparators.min(
+              retryAt, now.plus(Comparators.max(Throttle.LONGEST_PAUSE, reply.retryAfter())));
+    }
     return new Deliveries.Attempt(due, now, reply.delivered(), reply.outcome(), retryAt);
   }
 
@@ -184,12 +195,11 @@ public final class Dispatcher implements Runnable {
   private void account(Target target, Deliveries.Attempt attempt, Reply reply) {
     String webhookId = target.webhook().id();
     StoredEvent event = attempt.delivery().event();
-    Reply pausedBy = target.throttle().pausedBy();
+    boolean wasPaused = target.throttle().isPaused();
     target.throttle().ended(event.subject(), reply, attempt.at());
-    boolean paused = target.throttle().pausedBy() != null;
-    if (pausedBy != null && !paused && pausedBy.kind() == Reply.Kind.UNREACHED) {
-      log.info("Webhook {} is reached again", webhookId);
-      deliveries.makeDue(webhookId, pausedBy.outcome()); // The events were not at fault.
+    boolean paused = target.throttle().isPaused();
+    if (wasPaused && !paused) {
+      log.debug("Webhook {} is no longer paused", webhookId);
     }
     onAttempt.accept(attempt);
     if (attempt.delivered()) {

@@ -28,6 +28,11 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
     return kind == Kind.DELIVERED;
   }
 
+  /** Whether any other request would probably end in the same way. */
+  boolean pauses() {
+    return kind == Kind.TURNED_AWAY || kind == Kind.UNREACHED;
+  }
+
   static Reply failed(String outcome) {
     return new Reply(Kind.FAILED, outcome, Duration.ZERO);
   }

@@ -19,11 +19,9 @@ import java.net.ConnectException;
 import java.net.UnknownHostException;
 import java.security.cert.CertPathBuilderException;
 import java.security.cert.CertPathValidatorException;
-import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,6 +38,8 @@ import org.apache.hc.client5.http.impl.classic.HttpClients;
 import org.apache.hc.client5.http.impl.io.ManagedHttpClientConnectionFactory;
 import org.apache.hc.client5.http.impl.io.PoolingHttpClientConnectionManagerBuilder;
 import org.apache.hc.client5.http.ssl.DefaultClientTlsStrategy;
+import org.apache.hc.client5.http.ssl.DefaultHostnameVerifier;
+import org.apache.hc.client5.http.ssl.HostnameVerificationPolicy;
 import org.apache.hc.core5.http.ClassicHttpResponse;
 import org.apache.hc.core5.http.ContentType;
 import org.apache.hc.core5.http.Header;
@@ -49,6 +49,7 @@ import org.apache.hc.core5.http.config.Http1Config;
 import org.apache.hc.core5.http.io.entity.ByteArrayEntity;
 import org.apache.hc.core5.http.io.entity.HttpEntityWrapper;
 import org.apache.hc.core5.io.CloseMode;
+import org.apache.hc.core5.ssl.SSLContexts;
 import org.apache.hc.core5.util.TimeValue;
 import org.jspecify.annotations.Nullable;
 
@@ -65,14 +66,13 @@ final class Sender implements AutoCloseable {
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setNameFormat("webhook request").setDaemon(true).build());
 
-  /** By the authorities that each trusts. */
-  private final Map<List<X509Certificate>, CloseableHttpClient> clients = new ConcurrentHashMap<>();
+  private final Map<Webhook, CloseableHttpClient> clients = new ConcurrentHashMap<>();
 
   Sender(Duration timeout) {
     this.timeout = timeout;
   }
 
-  private static CloseableHttpClient newClient(List<X509Certificate> authorities) {
+  private static CloseableHttpClient newClient(Webhook webhook) {
     return HttpClients.createMinimal(
         PoolingHttpClientConnectionManagerBuilder.create()
             .setConnectionFactory(
@@ -91,11 +91,22 @@ final class Sender implements AutoCloseable {
                     .setTimeToLive(TimeValue.ofMinutes(1))
                     .setValidateAfterInactivity(TimeValue.ZERO_MILLISECONDS)
                     .build())
-            .setTlsSocketStrategy(
-                authorities.isEmpty()
-                    ? DefaultClientTlsStrategy.createSystemDefault()
-                    : new DefaultClientTlsStrategy(Authorities.trusting(authorities)))
+            .setTlsSocketStrategy(tlsFor(webhook))
             .build());
+  }
+
+  private static DefaultClientTlsStrategy tlsFor(Webhook webhook) {
+    boolean ownCa = !webhook.authorities().isEmpty();
+    if (webhook.host().contains("_")) {
+      // Java's own check of a certificate refuses such a name, so the client's takes its place.
+      return new DefaultClientTlsStrategy(
+          ownCa ? Authorities.trusting(webhook.authorities()) : SSLContexts.createSystemDefault(),
+          HostnameVerificationPolicy.CLIENT,
+          new DefaultHostnameVerifier());
+    }
+    return ownCa
+        ? new DefaultClientTlsStrategy(Authorities.trusting(webhook.authorities()))
+        : DefaultClientTlsStrategy.createSystemDefault();
   }
 
   /** The future always completes normally, and within the timeout. */
@@ -151,7 +162,7 @@ final class Sender implements AutoCloseable {
   private void exchange(Webhook webhook, HttpPost request, AtomicReference<@Nullable Reply> reply) {
     try (ClassicHttpResponse response =
         clients
-            .computeIfAbsent(webhook.authorities(), Sender::newClient)
+            .computeIfAbsent(webhook, Sender::newClient)
             .executeOpen(
                 new HttpHost(request.getScheme(), request.getAuthority()), request, null)) {
       Header retryAfter = response.getFirstHeader("Retry-After");

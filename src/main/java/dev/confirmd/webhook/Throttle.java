@@ -17,18 +17,20 @@ final class Throttle {
   static final int MAX_REQUESTS = 16;
 
   /** Short, since news that is urgent waits too. */
+  static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
+
   private static final List<Duration> PAUSES =
-      List.of(Duration.ofSeconds(1), Duration.ofSeconds(5), Duration.ofSeconds(30));
+      List.of(Duration.ofSeconds(1), Duration.ofSeconds(5), LONGEST_PAUSE);
 
   private final Set<String> subjectsOnTheirWay = new HashSet<>();
-  private @Nullable Reply pausedBy;
+  private boolean paused;
   private int failedProbes;
   private Instant probeAt = Instant.EPOCH;
   private @Nullable String probeSubject;
 
   boolean hasRoom(Instant now) {
     return subjectsOnTheirWay.size() < MAX_REQUESTS
-        && (pausedBy == null || (probeSubject == null && !now.isBefore(probeAt)));
+        && (!paused || (probeSubject == null && !now.isBefore(probeAt)));
   }
 
   /** Returns whether a request about the subject may go now, and takes it that it does. */
@@ -36,13 +38,12 @@ final class Throttle {
     if (!hasRoom(now) || !subjectsOnTheirWay.add(subject)) {
       return false;
     }
-    probeSubject = pausedBy == null ? null : subject;
+    probeSubject = paused ? subject : null;
     return true;
   }
 
-  /** The last reply that kept it paused, or null if it is not. */
-  @Nullable Reply pausedBy() {
-    return pausedBy;
+  boolean isPaused() {
+    return paused;
   }
 
   void ended(String subject, Reply reply, Instant now) {
@@ -50,14 +51,14 @@ final class Throttle {
     // Requests from before the pause may still end during it. They neither end it nor count.
     boolean wasProbe = subject.equals(probeSubject);
     probeSubject = wasProbe ? null : probeSubject;
-    if (reply.kind() == Reply.Kind.TURNED_AWAY || reply.kind() == Reply.Kind.UNREACHED) {
+    if (reply.pauses()) {
       failedProbes = Math.min(failedProbes + (wasProbe ? 1 : 0), PAUSES.size() - 1);
       Duration asked = Comparators.min(reply.retryAfter(), RetrySchedule.LONGEST_ASKED_WAIT);
       probeAt =
           Comparators.max(probeAt, now.plus(Comparators.max(PAUSES.get(failedProbes), asked)));
-      pausedBy = reply;
+      paused = true;
     } else if (wasProbe && !now.isBefore(probeAt)) {
-      pausedBy = null;
+      paused = false;
       failedProbes = 0;
     }
   }

@@ -60,6 +60,18 @@ class CoreLogTest {
     assertThat(result.fixed().meanWaitSeconds()).isEqualTo(3600);
   }
 
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "# exported 2024-01-01T00:00:00Z (node A)\n7,ab,1704067200000",
+        "Arrivals since 2024-01-01T00:00:00Z UTC\n7,ab,1704067200000",
+        "node | height | unix_ms\nnode-1 | 7 | 1704067200000"
+      })
+  void aTableIsNotTakenForALog(String table) throws IOException {
+    assertThat(ArrivalFile.read("table", new ByteArrayInputStream(table.getBytes(UTF_8))).size())
+        .isOne();
+  }
+
   @Test
   void theJournalsOwnTimeIsNotGuessedAt() {
     assertThatThrownBy(() -> read("Dec 19 18:00:00 shop bitcoind[7]: "))

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ConfigReaderTest {
   private static final String SECRET =
@@ -215,6 +216,13 @@ class ConfigReaderTest {
         "webhooks:~- id: a~    previous_secret:whsec_hush~  url: http://a~  secret: whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA | indented too far",
         "database:~  url: jdbc:postgresql://a/b~  user: a~    password:hush | indented too far",
         "network: whsec_hush | is not known",
+        "http:~  listen: a:1~    read-token:hush | indented too far",
+        "http:~  listen: a:1~    token hush | 'a:1 ...' is not a host and port",
+        "http: {listen: a:1 token:hush} | 'a:1 ...' is not a host and port",
+        "http: {token:hush, token:hush} | the key 'token:...' is also on line 1",
+        "database: {url: 'jdbc:postgresql://a/b', password: abc,hush} | a value that has a comma",
+        "network: main~http: {token: \"\\UFFFFFFFFhush\"} | line 2: an escape",
+        "proxy: user:hush | write it like socks5://",
         "proxy: socks5://a:hush@127.0.0.1 | write it like socks5://",
         "proxy: http://127.0.0.1:8080 | write it like socks5://",
         "webhooks: [{url: 'http://a', secret: whsec_AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA, ca_file: confirmd.yaml}] | has no certificate",
@@ -225,6 +233,19 @@ class ConfigReaderTest {
         .isInstanceOf(BadInput.class)
         .hasMessageContaining(expected)
         .hasMessageNotContainingAny("\n", "hush");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"log: {level: '${KEY}'}", "log: {level: 'a${KEY}'}", "http: {'${KEY}': 1}"})
+  void aVariableInTheWrongPlaceIsShownByItsName(String yaml) {
+    for (String secret : List.of("hush".repeat(3), "hush".repeat(32))) {
+      assertThatThrownBy(
+              () ->
+                  ConfigReader.read(Configs.write(folder, yaml), Flags.NONE, Map.of("KEY", secret)))
+          .hasMessageContaining("${KEY}'")
+          .hasMessageNotContaining("hush");
+    }
   }
 
   @Test

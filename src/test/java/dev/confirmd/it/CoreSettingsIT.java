@@ -200,6 +200,21 @@ class CoreSettingsIT {
   }
 
   @Test
+  void checkNamesANodeThatOffersItsMempoolButIsPastItsUploadTarget() throws IOException {
+    try (Core core =
+        new Core(folder.resolve("core"), "regtest", "-peerbloomfilters", "-maxuploadtarget=1k")) {
+      core.mine(20);
+      try (Jar daemon = Jar.run(folder, settings(core.address()))) {
+        daemon.api().awaitSyncedAt(core.tip());
+      }
+      try (Jar check = Jar.check(folder, settings(core.address()))) {
+        assertThat(check.exitCode()).isZero();
+        assertThat(check.out()).contains("hung up when asked for its mempool");
+      }
+    }
+  }
+
+  @Test
   void checkHasNoWarningForANodeThatListsItsMempool() throws IOException {
     try (Core core = Core.funded(folder.resolve("core"), "-whitelist=noban,mempool@127.0.0.1")) {
       core.pay(Coins.TILL.text(), 10_000);

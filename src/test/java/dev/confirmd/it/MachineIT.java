@@ -4,6 +4,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.net.httpserver.HttpServer;
+import com.sun.net.httpserver.HttpsConfigurator;
+import com.sun.net.httpserver.HttpsServer;
 import dev.confirmd.testing.Certificate;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
@@ -27,6 +29,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The jar on machines that are set up otherwise than a developer's. */
 class MachineIT {
@@ -148,12 +152,45 @@ class MachineIT {
             "-Xmx256m")) {
       daemon.awaitLog("10000 watches in all", "Listening");
     }
-    for (String yaml : List.of(watches(720_000, ""), "#" + "x".repeat(40_000_000))) {
+    String shared =
+        watches(80_000, "  metadata: *m\n")
+            .replaceFirst("\\*m", "&m {note: " + "x".repeat(3000) + "}");
+    for (String yaml : List.of(watches(720_000, ""), shared, "#" + "x".repeat(40_000_000))) {
       try (Jar daemon = Jar.runAfter("true", folder, yaml, "-Xmx256m")) {
         assertThat(daemon.exitCode()).isEqualTo(2);
         assertThat(daemon.log()).hasLineCount(1).contains("too large for a heap", "-Xmx");
       }
     }
+  }
+
+  @Test
+  void aLargeConfigurationOnOneLineRunsInASmallHeap() throws IOException {
+    String line =
+        IntStream.range(0, 4_000)
+            .mapToObj(
+                i ->
+                    "{address: "
+                        + Coins.address(i).text()
+                        + ", metadata: {note: "
+                        + "x".repeat(4000)
+                        + "}}")
+            .collect(joining(", ", "watches: [", "]\n"));
+    try (Jar daemon = Jar.runAfter("true", folder, base + line, "-Xmx256m")) {
+      daemon.awaitLog("4000 watches in all", "Listening");
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"LANG=C", "LANG=xx_YY.UTF-8", "LANG=C.UTF-8 LC_TIME=xx_YY.UTF-8"})
+  void theLauncherOpensAnyPathWhateverTheLocale(String locale) throws IOException {
+    Configs.write(folder, base);
+    String script =
+        "unset LC_ALL LC_CTYPE; cd $1 && mv confirmd.yaml $'caf\\xc3\\xa9.yaml' && "
+            + locale
+            + " $2/confirmd check --config caf*.yaml; true";
+    assertThat(Programs.run("", "bash", "-c", script, "bash", folder, Jar.unpackRelease(folder)))
+        .contains("regtest")
+        .doesNotContain("UTF-8 locale");
   }
 
   @Test
@@ -198,6 +235,36 @@ class MachineIT {
 
     String path = port + "/caf%C3%A9/%D0%BE%D0%BF%D0%BB%D0%B0%D1%82%D0%B0";
     assertThat(requests).containsExactly("xn--bcher-kva.example" + path, "my_shop_1" + path);
+  }
+
+  @Test
+  void aHostWithAnUnderscoreMayHaveTlsAndMustMatchItsCertificate() throws Exception {
+    HttpsServer shop =
+        HttpsServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
+    shop.setHttpsConfigurator(
+        new HttpsConfigurator(Certificate.make(folder, "my_shop").forServer()));
+    shop.createContext("/", exchange -> exchange.sendResponseHeaders(204, -1));
+    shop.start();
+    String each =
+        "- {id: %s, url: 'https://%1$s:"
+            + shop.getAddress().getPort()
+            + "', ca_file: my_shop.pem, secret: whsec_"
+            + "A".repeat(32)
+            + "}\n";
+    Path hosts = Files.writeString(folder.resolve("hosts"), "127.0.0.1 my_shop other_shop\n");
+    try (Jar daemon =
+        Jar.runAfter(
+            "true",
+            folder,
+            base + "webhooks:\n" + each.formatted("my_shop") + each.formatted("other_shop"),
+            "-Djdk.net.hosts.file=" + hosts)) {
+      assertThat(daemon.api().start("POST", "/v1/webhooks/my_shop/test").join().body())
+          .contains("HTTP 204");
+      assertThat(daemon.api().start("POST", "/v1/webhooks/other_shop/test").join().body())
+          .contains("\"delivered\":false", "match");
+    } finally {
+      shop.stop(0);
+    }
   }
 
   @Test

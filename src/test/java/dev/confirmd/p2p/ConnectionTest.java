@@ -8,7 +8,10 @@ import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.Relay;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The way to a node may be slow, or lead through Tor, and the node may be btcd. */
@@ -58,6 +61,33 @@ class ConnectionTest extends LiveTest {
       assertThat(line.sent())
           .containsSubsequence("version", "verack", "getheaders")
           .doesNotContain("sendaddrv2");
+    }
+  }
+
+  @Test
+  void aRescanOverASlowLineLetsNewPaymentsThrough() throws IOException {
+    Tx.Output[] padding =
+        Collections.nCopies(64, Coins.to(Coins.PAYER, 1)).toArray(Tx.Output[]::new);
+    IntStream.range(0, 100)
+        .forEach(
+            i -> chain.mine(Instant.now(), List.of(Coins.spend(Coins.coin(100 + i), padding))));
+    try (Relay line = new Relay(node.address(), false)) {
+      start(settings(line.address()));
+      api.awaitSyncedAt(chain.tip());
+      line.limitTo(3_000);
+      assertThat(
+              api.start("POST", "/v1/watches/till/rescan", "{\"from_height\": 1}")
+                  .join()
+                  .statusCode())
+          .isEqualTo(202);
+
+      // Eight of these blocks at once would hold each poll back for longer than its answer holds.
+      Wait.until(
+          "it is under way",
+          () -> api.json("/v1/watches/till").at("/rescan/next_height").asInt() > 7);
+      mine(1, PAY);
+
+      assertThat(api.json("/v1/watches/till").at("/rescan/next_height").asInt()).isBetween(8, 50);
     }
   }
 }

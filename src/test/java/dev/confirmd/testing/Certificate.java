@@ -8,7 +8,10 @@ import java.util.Base64;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.ssl.SSLContexts;
 
-/** A self-signed certificate for 127.0.0.1, which the JDK's keytool makes. */
+/**
+ * A self-signed certificate for 127.0.0.1, or for its own name if that has an underscore, which the
+ * JDK's keytool makes.
+ */
 public record Certificate(KeyStore keys, Path pem) {
   private static final String PASSWORD = "password";
 
@@ -25,7 +28,7 @@ public record Certificate(KeyStore keys, Path pem) {
         "-dname",
         "CN=" + name,
         "-ext",
-        "san=ip:127.0.0.1",
+        name.contains("_") ? "bc=ca:true" : "san=ip:127.0.0.1",
         "-keystore",
         store,
         "-storepass",

@@ -110,6 +110,12 @@ public final class Jar implements AutoCloseable {
     Programs.signal(process, name);
   }
 
+  /** What each of its threads is doing. */
+  public String threads() throws IOException {
+    return Programs.run(
+        "", Path.of(System.getProperty("java.home"), "bin", "jstack"), process.pid());
+  }
+
   public boolean isAlive() {
     return process.isAlive();
   }
