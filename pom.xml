@@ -436,7 +436,7 @@
         <formatter.version>1.30.0</formatter.version>
       </properties>
     </profile>
-    <!-- `mvn -Dfuzz=wallet.DescriptorFuzz` runs one of the targets in src/test/fuzz. -->
+    <!-- `mvn -Dfuzz=wallet.ExportFuzz` runs one of the targets in src/test/fuzz. -->
     <profile>
       <id>fuzz</id>
       <activation>

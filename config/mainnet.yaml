@@ -33,8 +33,8 @@ policies:
     model: race             # premining also allows the attacker a head start
     # max_loss_sats: 10000  # caps risk x amount, so that larger payments wait longer
 
-# Put in your own address, and take away the # signs. For a whole wallet, write
-# `descriptor: "wpkh(xpub.../0/*)"` in place of the address; docs/shop.md has the steps.
+# Put in your own address, and take away the # signs. For a whole wallet, `confirmd init`
+# writes the configuration; docs/shop.md has the steps.
 watches:
 #  - id: till
 #    address: bc1q...

@@ -38,25 +38,27 @@ class ArchitectureTest {
       arrivals: risk text
       regtest: bitcoin
       chain: bitcoin
-      wallet: bitcoin text
-      watch: bitcoin text wallet
+      miniscript: text
+      descriptor: bitcoin miniscript text
+      wallet: bitcoin descriptor text
+      watch: bitcoin descriptor text wallet
       payment: bitcoin chain event risk watch
-      invoice: bitcoin event payment text wallet watch
-      report: bitcoin chain event invoice payment risk text wallet
+      invoice: bitcoin descriptor event payment text watch
+      report: bitcoin chain descriptor event invoice payment risk text
       status: bitcoin chain payment
-      store: bitcoin chain event invoice payment risk text wallet watch
+      store: bitcoin chain descriptor event invoice payment risk text watch
       p2p: bitcoin status text
       node: bitcoin chain p2p status text
       webhook: event status store text
-      shop: bitcoin chain event invoice payment status store text wallet watch webhook
+      shop: bitcoin chain descriptor event invoice payment status store text watch webhook
       engine: bitcoin chain event invoice node p2p payment report shop status store text watch webhook
       metrics: bitcoin chain engine event payment status store text
-      http: bitcoin chain event invoice metrics payment report risk shop status store text wallet watch webhook
-      config: bitcoin engine event http payment risk store text wallet watch webhook
+      http: bitcoin chain descriptor event invoice metrics payment report risk shop status store text watch webhook
+      config: bitcoin descriptor engine event http payment risk store text wallet watch webhook
       leader: bitcoin chain config engine shop status store text
       daemon: bitcoin chain config engine http leader metrics p2p payment risk shop status store text webhook
-      demo: bitcoin chain config daemon engine event http payment regtest risk status text wallet watch webhook
-      cli: arrivals bitcoin config daemon demo engine event http node payment risk status store text wallet watch webhook
+      demo: bitcoin chain config daemon descriptor engine event http payment regtest risk status text watch webhook
+      cli: arrivals bitcoin config daemon demo descriptor engine event http node payment risk status store text wallet watch webhook
       """;
 
   static Stream<List<String>> arrows() {

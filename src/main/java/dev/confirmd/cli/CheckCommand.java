@@ -5,13 +5,13 @@ import static java.util.stream.Collectors.joining;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
+import dev.confirmd.descriptor.Address;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.event.EventType;
 import dev.confirmd.node.PeerCheck;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
-import dev.confirmd.wallet.Address;
-import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.io.PrintWriter;
@@ -19,6 +19,7 @@ import java.util.Arrays;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -68,14 +69,24 @@ final class CheckCommand implements Callable<Integer> {
 
     boolean allReached = true;
     for (HostPort peer : config.peers()) {
-      PeerCheck.Result result =
-          PeerCheck.of(config.network(), peer, config.proxy(), config.requestMempool());
-      out.println(
-          "Peer " + peer + ": " + (result.reached() ? "" : "NOT REACHED: ") + result.summary());
-      result.warnings().forEach(warning -> out.println("  Warning: " + warning));
-      allReached &= result.reached();
+      allReached &= reaches(peer, config.network(), config.proxy(), config.requestMempool(), out);
     }
     return allReached ? 0 : 1;
+  }
+
+  /** Tries a peer, and prints what it finds. */
+  static boolean reaches(
+      HostPort peer,
+      Network network,
+      @Nullable HostPort proxy,
+      boolean requestMempool,
+      PrintWriter out)
+      throws InterruptedException {
+    PeerCheck.Result result = PeerCheck.of(network, peer, proxy, requestMempool);
+    out.println(
+        "Peer " + peer + ": " + (result.reached() ? "" : "NOT REACHED: ") + result.summary());
+    result.warnings().forEach(warning -> out.println("  Warning: " + warning));
+    return result.reached();
   }
 
   private static void show(Watch watch, Network network, PrintWriter out) {

@@ -16,8 +16,15 @@ import picocli.CommandLine.Option;
     name = "confirmd",
     description =
         "Says when a Bitcoin payment is safe, from its confirmations and the time that they took.",
-    footer = {"", "Examples:", "  confirmd demo", "  confirmd run --watch ADDRESS"},
+    footer = {
+      "",
+      "Examples:",
+      "  confirmd demo",
+      "  confirmd init",
+      "  confirmd run --watch ADDRESS"
+    },
     subcommands = {
+      InitCommand.class,
       RunCommand.class,
       CheckCommand.class,
       DemoCommand.class,

@@ -1,6 +1,8 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.descriptor.Address;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.event.EventType;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.payment.PaymentRules;
@@ -10,8 +12,7 @@ import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
-import dev.confirmd.wallet.Address;
-import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.wallet.WalletExport;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Authorities;
 import dev.confirmd.webhook.Webhook;
@@ -36,6 +37,10 @@ public final class ConfigReader {
 
   private static final int MAX_PAYMENT_METRICS = 10_000;
   private static final int TOR_PORT = 9050;
+
+  /** A request must not be able to name a file. */
+  private static final List<String> WATCH_KEYS =
+      Stream.concat(Watch.KEYS.stream(), Stream.of("descriptor_file")).toList();
 
   private ConfigReader() {}
 
@@ -123,32 +128,29 @@ public final class ConfigReader {
             .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
             .orElse(Config.DEFAULT_PAYMENT_METRICS),
         rules,
-        flags(
-                "--watch",
-                flags.watches(),
-                text ->
-                    Descriptor.looksLikeOne(text)
-                        ? Descriptor.parse(text, network)
-                        : Descriptor.of(Address.parse(text, network)))
-            .map(
-                descriptors ->
-                    descriptors.stream()
-                        .map(descriptor -> Watch.of(descriptor.defaultId(), descriptor))
-                        .toList())
+        flags("--watch", flags.watches(), text -> watch(text, network))
             .orElseGet(
                 () ->
                     withUniqueIds(
                         top.items("watches"),
                         item ->
                             Watch.read(
-                                Section.fields(item, Watch.KEYS),
+                                Section.fields(item, WATCH_KEYS),
                                 network,
                                 rules.policies().keySet()),
                         Watch::id)),
         withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Webhook::id));
   }
 
-  private static HostPort peer(String text, Network network) {
+  private static Watch watch(String text, Network network) {
+    if (WalletExport.looksLikeOne(text)) {
+      return Watch.of(WalletExport.read(text, network, null));
+    }
+    Descriptor address = Descriptor.of(Address.parse(text, network));
+    return Watch.of(address.defaultId(), address);
+  }
+
+  public static HostPort peer(String text, Network network) {
     HostPort peer = HostPort.parse(text, network.port());
     if (peer.port() == 0) {
       throw new BadInput(
@@ -158,7 +160,7 @@ public final class ConfigReader {
   }
 
   /** The error does not echo it, since it may hold a password. */
-  private static HostPort proxy(String text) {
+  public static HostPort proxy(String text) {
     String address = text.replaceFirst("(?i)^socks5h?://", "").replaceFirst("/$", "");
     try {
       return HostPort.parse(address, TOR_PORT);

@@ -43,6 +43,11 @@ final class Section {
       }
 
       @Override
+      public <T> Optional<T> document(String key, Function<String, T> parser) {
+        return section.hereOrInFile(key, parser);
+      }
+
+      @Override
       public String metadata() {
         return section.value("metadata").map(MetadataReader::json).orElse("{}");
       }
@@ -94,19 +99,24 @@ final class Section {
 
   /** A secret, given under its key or in the file that {@code KEY_file} names. */
   Optional<Secret> secret(String key, Function<String, Secret> parser) {
-    Optional<Value> named = value(key + "_file");
+
     // Taking a blank for "use the default" would hide a secret that failed to be filled in.
     if (entries.containsKey(key) && value(key).isEmpty()) {
       throw entries.get(key).value().fault("it is empty: fill it in, or leave the key out");
     }
+    value(key)
+        .filter(Value::hasOwnTag)
+        .ifPresent(
+            tagged -> {
+              throw tagged.fault(
+                  "YAML takes a word that starts with ! for a tag: put quotes around the value");
+            });
+    return hereOrInFile(key, parser);
+  }
+
+  private <T> Optional<T> hereOrInFile(String key, Function<String, T> parser) {
+    Optional<Value> named = value(key + "_file");
     if (named.isEmpty()) {
-      value(key)
-          .filter(Value::hasOwnTag)
-          .ifPresent(
-              tagged -> {
-                throw tagged.fault(
-                    "YAML takes a word that starts with ! for a tag: put quotes around the value");
-              });
       return get(key, parser);
     }
     if (value(key).isPresent()) {

@@ -24,7 +24,7 @@ import java.util.stream.Stream;
  * A text file as editors save it: UTF-8, UTF-16 or UTF-32, with or without a mark. It is kept as
  * its bytes, which take far less memory than its text.
  */
-final class TextFile {
+public final class TextFile {
   private static final int MAX_MEGABYTES = 64;
   private static final int MAX_BYTES = MAX_MEGABYTES << 20;
 
@@ -38,7 +38,7 @@ final class TextFile {
   }
 
   /** Takes what errors are to call it. */
-  static TextFile open(Path path, String name) {
+  public static TextFile open(Path path, String name) {
     byte[] bytes;
     try (InputStream in = Files.newInputStream(path)) {
       bytes = Files.size(path) > MAX_BYTES ? null : in.readNBytes(MAX_BYTES + 1);
@@ -98,7 +98,7 @@ final class TextFile {
         .map(CharMatcher.is('\ufeff')::trimLeadingFrom);
   }
 
-  String text() {
+  public String text() {
     return lines().collect(joining("\n"));
   }
 }

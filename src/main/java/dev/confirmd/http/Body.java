@@ -109,6 +109,13 @@ final class Body implements Fields {
         : Optional.empty();
   }
 
+  @Override
+  public <T> Optional<T> document(String key, Function<String, T> parser) {
+    return json.path(key).isContainerNode()
+        ? Optional.of(Parse.named(key, json.path(key).toString(), parser))
+        : get(key, parser);
+  }
+
   /** A duration as people write it, or a JSON number of seconds. */
   Optional<Duration> duration(String key, Function<String, Duration> parser) {
     return get(key, text -> parser.apply(json.path(key).isNumber() ? text + "s" : text))

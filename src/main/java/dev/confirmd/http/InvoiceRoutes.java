@@ -2,6 +2,7 @@ package dev.confirmd.http;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
@@ -11,7 +12,6 @@ import dev.confirmd.shop.Created;
 import dev.confirmd.shop.Refusal;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
-import dev.confirmd.wallet.Address;
 import io.javalin.http.Context;
 import java.time.Duration;
 import java.util.List;

@@ -14,6 +14,7 @@ import dev.confirmd.report.PaymentJson;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.StoredWatch;
 import io.javalin.http.Context;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -21,9 +22,10 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Set;
 
-/** What the status page shows of the payments and the events, all from one commit. */
+/** What the status page shows of the payments, the events and the watches, all from one commit. */
 record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource chainClock) {
   private static final int EVENTS = 20;
+  private static final int WATCHES = 20;
 
   /** These come at nearly every block, and would crowd out the rest. */
   private static final Set<EventType> ROUTINE =
@@ -72,6 +74,13 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
     tables.events().newest(EVENTS, ROUTINE).stream()
         .map(StoredEvent::toJson)
         .forEach(json.putArray("events")::add);
+    ArrayNode warnings = json.putArray("warnings");
+    for (StoredWatch watch : tables.watches().withWarnings(WATCHES)) {
+      watch
+          .warnings()
+          .forEach(
+              text -> warnings.addObject().put("watch_id", watch.watch().id()).put("text", text));
+    }
     return json;
   }
 }

@@ -55,7 +55,6 @@ final class Replies {
   /** 201 for something new, and 200 for a repeat. */
   static void created(Context context, Created<?> created, ObjectNode json) {
     created.warnings().forEach(json.withArrayProperty("warnings")::add);
-    json.withArrayProperty("warnings");
     context.header(
         "Location",
         context.path().replaceFirst("/$", "")

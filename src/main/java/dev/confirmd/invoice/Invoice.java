@@ -1,11 +1,11 @@
 package dev.confirmd.invoice;
 
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.text.BadInput;
-import dev.confirmd.wallet.Address;
 import dev.confirmd.watch.Watch;
 import java.math.BigDecimal;
 import java.time.Duration;

@@ -4,18 +4,29 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.payment.Payment;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** An invoice with its payments, oldest first. Its sums are always worked out from them. */
-public record InvoiceBalance(Invoice invoice, List<Payment> payments) {
+/**
+ * An invoice with its payments, oldest first. Its sums are always worked out from them.
+ *
+ * @param doubts those about the watch that its address is from
+ */
+public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt> doubts) {
+  /** Why the wallet may not show its money. */
+  public List<String> warnings() {
+    return doubts.stream().filter(Doubt::isGrave).map(Doubt::warning).toList();
+  }
+
   /** The sum of the live payments, safe or not. */
   public long seenSats() {
     return sum(payment -> !payment.state().isLost());
@@ -62,7 +73,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments) {
   }
 
   InvoiceBalance with(Invoice changed) {
-    return new InvoiceBalance(changed, payments);
+    return new InvoiceBalance(changed, payments, doubts);
   }
 
   InvoiceBalance updatedBy(List<Payment> changed) {
@@ -70,7 +81,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments) {
     Stream.concat(payments.stream(), changed.stream())
         .forEach(payment -> byId.put(payment.id(), payment));
     byId.values().removeIf(payment -> !invoice.id().equals(payment.received().terms().invoiceId()));
-    return new InvoiceBalance(invoice, List.copyOf(byId.values()));
+    return new InvoiceBalance(invoice, List.copyOf(byId.values()), doubts);
   }
 
   private long sum(Predicate<Payment> counts) {

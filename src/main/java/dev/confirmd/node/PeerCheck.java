@@ -16,7 +16,10 @@ import java.util.function.Predicate;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** Connects to one peer as the daemon would, and says what it finds. It is for {@code check}. */
+/**
+ * Connects to one peer as the daemon would, and says what it finds. It is for {@code check} and
+ * {@code init}.
+ */
 public final class PeerCheck {
   /** Enough for a connection through Tor. */
   private static final Duration HANDSHAKE_PATIENCE = Duration.ofSeconds(90);

@@ -38,6 +38,7 @@ public final class InvoiceJson {
             .put("policy", invoice.policy());
     ArrayNode ids = json.putArray("payments");
     balance.payments().forEach(payment -> ids.add(payment.id().toString()));
+    balance.warnings().forEach(json.putArray("warnings")::add);
     return json.putRawValue("metadata", new RawValue(invoice.request().metadata()));
   }
 }

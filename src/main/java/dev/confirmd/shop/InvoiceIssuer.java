@@ -6,6 +6,7 @@ import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceLedger;
@@ -14,7 +15,6 @@ import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
-import dev.confirmd.wallet.Address;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.time.Duration;
@@ -123,7 +123,8 @@ public final class InvoiceIssuer {
         invoice.expiresAt());
     List<String> warnings = owner == null ? List.of() : warnings(owner);
     warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
-    return new Created<>(new InvoiceBalance(invoice, List.of()), true, warnings);
+    return new Created<>(
+        store.tables().invoices().find(invoice.id()).orElseThrow(), true, warnings);
   }
 
   /** Passes over any that an invoice was given by name before the watch came to cover it. */

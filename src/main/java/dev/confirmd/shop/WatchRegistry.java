@@ -2,14 +2,15 @@ package dev.confirmd.shop;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Sets;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.chain.HeaderTree;
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoredWatch;
 import dev.confirmd.store.Watches;
 import dev.confirmd.text.BadInput;
-import dev.confirmd.wallet.Address;
 import dev.confirmd.watch.DerivedScripts;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
@@ -59,6 +60,7 @@ public final class WatchRegistry {
   private boolean configure(List<Watch> configured, Watches table) {
     Map<String, Watch> unplaced = new LinkedHashMap<>();
     configured.forEach(watch -> unplaced.put(watch.id(), watch));
+    table.fillInDoubts();
     List<StoredWatch> all = table.all();
     requireNoConflict(configured, all);
     for (StoredWatch stored : all) {
@@ -212,6 +214,15 @@ public final class WatchRegistry {
             return true;
           });
       logWatch(watch, true);
+    } else if (!stored(watch.id()).configured()) {
+      // A repeat may settle doubts, but raises none.
+      store
+          .tables()
+          .watches()
+          .setDoubts(
+              watch.id(),
+              Sets.intersection(
+                  stored(watch.id()).watch().descriptor().doubts(), watch.descriptor().doubts()));
     }
     // It is no error, since the tip may be behind for a catch-up.
     Optional<String> ahead =

@@ -129,7 +129,7 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  private static FileAttribute<?>[] onlyOwner(Path path, String permissions) {
+  public static FileAttribute<?>[] onlyOwner(Path path, String permissions) {
     return path.getFileSystem().supportedFileAttributeViews().contains("posix")
         ? new FileAttribute<?>[] {
           PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))

@@ -1,13 +1,14 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.descriptor.Address;
+import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceArchive;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
 import dev.confirmd.payment.InvoiceTerms;
-import dev.confirmd.wallet.Address;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -135,7 +137,14 @@ public final class Invoices implements InvoiceArchive {
   }
 
   private InvoiceBalance balance(Invoice invoice) {
-    return new InvoiceBalance(invoice, payments.ofInvoice(invoice.id()));
+    Set<Doubt> doubts =
+        database
+            .find(
+                "SELECT COALESCE(i.doubts, w.doubts, '') FROM invoices i LEFT JOIN watches w ON w.id = i.watch_id WHERE i.id = ?",
+                row -> DoubtColumn.read(row.getString(1)),
+                invoice.id())
+            .orElseThrow();
+    return new InvoiceBalance(invoice, payments.ofInvoice(invoice.id()), doubts);
   }
 
   private static Invoice read(ResultSet row) throws SQLException {

@@ -11,7 +11,11 @@ import org.flywaydb.core.Flyway;
 /** The migrations, which are the same for both engines. */
 final class Schema {
   static final List<String> MIGRATIONS =
-      List.of("V1__schema.sql", "V2__restores_rivals_and_change.sql", "V3__bad_news_first.sql");
+      List.of(
+          "V1__schema.sql",
+          "V2__restores_rivals_and_change.sql",
+          "V3__bad_news_first.sql",
+          "V4__doubts.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param firstAddress the one at index 0, which a wallet shows first
  * @param nextUnused the first index past all that were paid or issued
  * @param caughtUp whether the chain and the mempool have been read since it was added
- * @param walletGap the gap limit that its wallet needs since a restore, or 0
+ * @param walletGap the gap limit that its wallet needs, or 0 if the usual one will do
  * @param rescan the one that is running, if any
  */
 public record StoredWatch(
@@ -29,7 +29,7 @@ public record StoredWatch(
     List<String> warnings = new ArrayList<>(watch.descriptor().warnings());
     if (walletGap > 0) {
       warnings.add(
-          "After a restore, confirmd skipped addresses that lost invoices may have. Set the wallet's gap limit to "
+          "Unpaid invoices or a restore have left a long run of unused addresses. Set the wallet's gap limit to "
               + walletGap
               + " or more, or it will not show later payments");
     }

@@ -1,24 +1,30 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.descriptor.Descriptor;
+import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.watch.DerivedScripts;
 import dev.confirmd.watch.PackedScripts;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchIndex;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The watches, oldest first, and the scripts derived for them. */
 public final class Watches {
   private static final int SCRIPTS_PER_ROW = 10_000;
   private static final String SELECT =
-      "SELECT w.*, d.next_unused, d.wallet_gap FROM watches w LEFT JOIN descriptors d USING (identity) ";
+      "SELECT w.*, d.next_unused, d.next_unpaid, d.wallet_gap FROM watches w LEFT JOIN descriptors d USING (identity) ";
+
+  /** As the index has it. */
+  private static final String OF_WALLETS = "identity NOT LIKE 'addr(%'";
 
   private final Database database;
   private final Network network;
@@ -52,11 +58,12 @@ public final class Watches {
     database.execute(
         """
                 INSERT INTO watches (ordinal, id, configured, descriptor, identity, first_address, policy,
-          min_amount_sats, gap_limit, next_index, since_height, metadata)
-        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM watches), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+          min_amount_sats, gap_limit, next_index, since_height, metadata, doubts)
+        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM watches), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         ON CONFLICT (id) DO UPDATE SET configured = excluded.configured, descriptor = excluded.descriptor,
           policy = excluded.policy, min_amount_sats = excluded.min_amount_sats, gap_limit = excluded.gap_limit,
-          next_index = excluded.next_index, since_height = excluded.since_height, metadata = excluded.metadata
+          next_index = excluded.next_index, since_height = excluded.since_height, metadata = excluded.metadata,
+          doubts = excluded.doubts
         """,
         watch.id(),
         configured,
@@ -68,10 +75,40 @@ public final class Watches {
         watch.gapLimit(),
         watch.nextIndex(),
         watch.sinceHeight(),
-        watch.metadata());
+        watch.metadata(),
+        DoubtColumn.write(watch.descriptor().doubts()));
   }
 
+  public void setDoubts(String id, Set<Doubt> doubts) {
+    database.execute("UPDATE watches SET doubts = ? WHERE id = ?", DoubtColumn.write(doubts), id);
+  }
+
+  /** Stores the doubts about watches from before format 4, so that their invoices show them. */
+  public void fillInDoubts() {
+    database
+        .list(SELECT + "WHERE " + OF_WALLETS + " AND doubts IS NULL", this::read)
+        .forEach(stored -> setDoubts(stored.watch().id(), stored.watch().descriptor().doubts()));
+  }
+
+  /** The oldest that have warnings. */
+  public List<StoredWatch> withWarnings(int limit) {
+    return database.list(
+        SELECT
+            + "WHERE "
+            + OF_WALLETS
+            + " AND (doubts <> '' OR wallet_gap > 0 OR (next_unused - next_unpaid > ? AND next_unused - next_index > ?)) ORDER BY ordinal LIMIT ?",
+        this::read,
+        WatchIndex.WALLET_GAP,
+        WatchIndex.WALLET_GAP,
+        limit);
+  }
+
+  /** Its invoices keep its doubts, whatever watch takes its id. */
   public void delete(String id) {
+    database.execute(
+        "UPDATE invoices SET doubts = (SELECT doubts FROM watches WHERE id = ?) WHERE watch_id = ? AND doubts IS NULL",
+        id,
+        id);
     database.execute("DELETE FROM watches WHERE id = ?", id);
   }
 
@@ -174,7 +211,7 @@ public final class Watches {
     Watch watch =
         new Watch(
             row.getString("id"),
-            Descriptor.parse(row.getString("descriptor"), network),
+            descriptor(row),
             row.getString("policy"),
             row.getLong("min_amount_sats"),
             row.getInt("gap_limit"),
@@ -189,13 +226,29 @@ public final class Watches {
                 row.getInt("rescan_next"),
                 row.getInt("rescan_asked_at"),
                 row.getBoolean("rescan_notifies"));
+    int unpaidRun =
+        row.getInt("next_unused") - Math.max(watch.nextIndex(), row.getInt("next_unpaid"));
     return new StoredWatch(
         watch,
         row.getBoolean("configured"),
         row.getString("first_address"),
         Math.max(watch.nextIndex(), row.getInt("next_unused")),
         row.getBoolean("caught_up"),
-        row.getInt("wallet_gap"),
+        Math.max(
+            row.getInt("wallet_gap"),
+            unpaidRun > WatchIndex.WALLET_GAP ? unpaidRun + WatchIndex.WALLET_GAP - 1 : 0),
         rescan);
+  }
+
+  private Descriptor descriptor(ResultSet row) throws SQLException {
+    Descriptor descriptor = Descriptor.parseStored(row.getString("descriptor"), network);
+    String doubts = row.getString("doubts");
+    if (doubts != null) {
+      return descriptor.withDoubts(DoubtColumn.read(doubts));
+    }
+    // Before format 4, this is all that was kept of a plain xpub.
+    return descriptor.toString().matches("pkh\\([xt]pub\\w+/0/\\*\\)")
+        ? descriptor.doubting(Doubt.PLAIN_XPUB)
+        : descriptor;
   }
 }

@@ -13,6 +13,12 @@ public interface Fields {
 
   <T> Optional<T> get(String key, Function<String, T> parser);
 
+  /**
+   * The same, for a value that may be a document of its own: JSON in a request, or a file that
+   * {@code KEY_file} names in the configuration.
+   */
+  <T> Optional<T> document(String key, Function<String, T> parser);
+
   /** The {@code metadata} object as JSON, which is {@code {}} if there is none. */
   String metadata();
 

@@ -16,8 +16,13 @@ public final class PrivateKeys {
 
   private PrivateKeys() {}
 
+  /** Whether it may hold a key. It looks for no phrase. */
+  public static boolean keyMayBeIn(String text) {
+    return KEY.matcher(text).find();
+  }
+
   static boolean mayBeIn(String text) {
-    return KEY.matcher(text).find()
+    return keyMayBeIn(text)
         || WORD.matcher(text).results().limit(SHORTEST_SEED_PHRASE).count() == SHORTEST_SEED_PHRASE;
   }
 

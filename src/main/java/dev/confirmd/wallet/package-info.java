@@ -1,6 +1,6 @@
 /**
- * Reads addresses, descriptors and extended keys as wallets export them, and derives their scripts.
- * It does no I/O.
+ * Reads what wallets export, and finds the descriptor of their receive addresses in it. It does no
+ * I/O.
  *
  * <p>Internal.
  */

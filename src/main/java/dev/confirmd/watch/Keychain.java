@@ -1,7 +1,7 @@
 package dev.confirmd.watch;
 
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.descriptor.Descriptor;
 import java.util.List;
 import java.util.Optional;
 
@@ -85,9 +85,12 @@ final class Keychain {
     eachSkip = Math.max(eachSkip, 2 * unpaidRun);
   }
 
-  void skipped(int newWalletGap) {
+  void skipped() {
     skipsDue = 0;
-    walletGap = Math.max(walletGap, newWalletGap);
+  }
+
+  void walletNeeds(int gap) {
+    walletGap = Math.max(walletGap, gap);
   }
 
   boolean hasUnsavedScripts() {

@@ -1,11 +1,14 @@
 package dev.confirmd.watch;
 
+import com.google.common.primitives.Ints;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.descriptor.Address;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
-import dev.confirmd.wallet.Address;
-import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.wallet.Account;
+import dev.confirmd.wallet.WalletExport;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -38,6 +41,7 @@ public record Watch(
           "id",
           "address",
           "descriptor",
+          "first_address",
           "policy",
           "min_amount_sats",
           "gap_limit",
@@ -47,25 +51,51 @@ public record Watch(
 
   private static final int DEFAULT_GAP = 1_000;
   private static final int MAX_GAP = 100_000;
-  private static final int MAX_NEXT_INDEX = 1_000_000;
+  public static final int MAX_NEXT_INDEX = 1_000_000;
 
   /** A watch with every default. */
   public static Watch of(String id, Descriptor descriptor) {
     return new Watch(id, descriptor, DEFAULT_POLICY, 0, DEFAULT_GAP, 0, null, "{}");
   }
 
+  /** The same, from where the export says that the wallet has got to. */
+  public static Watch of(Account account) {
+    Descriptor descriptor = account.descriptor();
+    return new Watch(
+        descriptor.defaultId(),
+        descriptor,
+        DEFAULT_POLICY,
+        0,
+        DEFAULT_GAP,
+        nextIndexOf(account),
+        null,
+        "{}");
+  }
+
+  private static int nextIndexOf(Account account) {
+    return account.descriptor().isRanged()
+        ? Ints.constrainToRange(account.nextIndex(), 0, MAX_NEXT_INDEX)
+        : 0;
+  }
+
   /** Reads a watch from the configuration or from a request. */
   public static Watch read(Fields fields, Network network, Set<String> policies) {
     Optional<Descriptor> address =
         fields.get("address", text -> Descriptor.of(Address.parse(text, network)));
-    Optional<Descriptor> keys = fields.get("descriptor", text -> Descriptor.parse(text, network));
+    Optional<Address> first = fields.get("first_address", text -> Address.parse(text, network));
+    Optional<Account> keys =
+        fields.document("descriptor", text -> WalletExport.read(text, network, first.orElse(null)));
     if (address.isPresent() == keys.isPresent()) {
       throw fields.fault(
           address.isPresent()
               ? "this watch has both an address and a descriptor: keep one"
               : "this watch has no address or descriptor: add one");
     }
-    Descriptor descriptor = address.or(() -> keys).orElseThrow();
+    if (address.isPresent() && first.isPresent() && !address.equals(first.map(Descriptor::of))) {
+      throw fields.fault(
+          "this watch is one address, and first_address is another: remove first_address");
+    }
+    Descriptor descriptor = address.or(() -> keys.map(Account::descriptor)).orElseThrow();
     Optional<Integer> gap = fields.get("gap_limit", text -> (int) Parse.whole(text, 1, MAX_GAP));
     Optional<Integer> next =
         fields.get("next_index", text -> (int) Parse.whole(text, 0, MAX_NEXT_INDEX));
@@ -79,7 +109,7 @@ public record Watch(
         fields.get("policy", text -> Parse.oneOf(text, policies)).orElse(DEFAULT_POLICY),
         fields.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
         gap.orElse(DEFAULT_GAP),
-        next.orElse(0),
+        next.or(() -> keys.map(Watch::nextIndexOf)).orElse(0),
         fields.get("since_height", Parse::height).orElse(null),
         fields.metadata());
   }

@@ -6,7 +6,7 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.wallet.Descriptor;
+import dev.confirmd.descriptor.Descriptor;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -197,7 +197,8 @@ public final class WatchIndex {
     Keychain keychain = held(watchId).keychain;
     int last = nextUnused(watchId) + keychain.skip() - 1;
     int walletGap = unpaidRun(watchId) + keychain.skip() + WALLET_GAP;
-    keychain.skipped(walletGap);
+    keychain.skipped();
+    keychain.walletNeeds(walletGap);
     use(keychain, last, false);
     return walletGap;
   }
@@ -242,6 +243,12 @@ public final class WatchIndex {
 
   @CanIgnoreReturnValue
   private boolean use(Keychain keychain, int index, boolean paid) {
+    int unpaidBefore = index - Math.max(givenOut(keychain), keychain.nextUnpaid());
+    // The run of unpaid invoices ends here, but a wallet that stopped in it never sees this
+    // payment.
+    if (paid && index < keychain.nextUnused() && unpaidBefore >= WALLET_GAP) {
+      keychain.walletNeeds(unpaidBefore + WALLET_GAP);
+    }
     if (keychain.use(index, paid)) {
       unsaved.add(keychain);
     }

@@ -300,12 +300,16 @@ components:
         attacker_share: {type: number, description: In a payment.cleared event alone}
     Overview:
       type: object
-      required: [now, pending, pending_sats, more, in_flight, events]
+      required: [now, pending, pending_sats, more, in_flight, events, warnings]
       properties:
         now: *time
         pending: *count
         pending_sats: *sats
         more: {type: boolean, description: Whether more payments are in flight than are listed}
+        warnings:
+          type: array
+          description: Those of the 20 oldest watches that have any
+          items: {type: object, required: [watch_id, text], properties: {watch_id: *text, text: *text}}
         in_flight:
           type: array
           description: Those not yet safe, then the safe ones, each newest first
@@ -332,11 +336,14 @@ components:
       properties:
         id: *text
         address: *text
-        descriptor: {type: string, maxLength: 16384, description: "Or a bare xpub, ypub or zpub"}
+        descriptor:
+          description: "Or whatever the wallet exports, as text or as its JSON"
+          oneOf: [{type: string}, {type: object, additionalProperties: true}, {type: array, items: {}}]
+        first_address: {type: string, description: "Any of the first 100 receive addresses, as the wallet shows it"}
         policy: *text
         min_amount_sats: *sats
         gap_limit: {type: integer, minimum: 1, maximum: 100000, default: 1000}
-        next_index: {type: integer, minimum: 0, maximum: 1000000, default: 0}
+        next_index: {type: integer, minimum: 0, maximum: 1000000, description: "By default as the export says, or 0"}
         since_height: *count
         metadata: *metadata
     NewRescan:
@@ -402,7 +409,7 @@ components:
         policy: *text
         payments: {type: array, items: *text, description: "Their ids, oldest first, lost ones too"}
         metadata: *metadata
-        warnings: {type: array, items: *text, description: In the reply to a POST alone}
+        warnings: {type: array, items: *text, description: Why the wallet may not show its money}
     Node:
       type: object
       required: [network, height, tip_hash, problems]

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
@@ -13,7 +14,6 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
-import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.io.IOException;
 import java.io.RandomAccessFile;

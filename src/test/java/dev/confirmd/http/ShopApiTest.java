@@ -115,6 +115,51 @@ class ShopApiTest extends LiveTest {
   }
 
   @Test
+  void repeatingAWatchWithTheWalletsAddressClearsItsDoubt() {
+    startInSync();
+    String doubted = "{'id': 'shop', 'descriptor': '" + Wallet.DESCRIPTOR + "'%s}";
+    assertThat(call(201, "POST", "/v1/watches", doubted.formatted("")).path("warnings")).hasSize(1);
+    String order = "{'id': 'order', 'amount_sats': 1000, 'watch_id': 'shop'}";
+    assertThat(call(201, "POST", "/v1/invoices", order).path("warnings").toString())
+        .contains("master key");
+    assertThat(call(200, "POST", "/v1/invoices", order).path("warnings")).hasSize(1);
+    assertThat(get("/v1/overview").at("/warnings/0/watch_id").asText()).isEqualTo("shop");
+    assertThat(
+            refusal(
+                400,
+                "/v1/watches",
+                doubted.formatted(", 'first_address': '" + Coins.TILL.text() + "'")))
+        .contains("no reading of it has first_address");
+
+    call(
+        200,
+        "POST",
+        "/v1/watches",
+        doubted.formatted(", 'first_address': '" + Wallet.address(3).text() + "'"));
+    startInSync();
+
+    assertThat(call(200, "POST", "/v1/watches", doubted.formatted("")).path("warnings")).isEmpty();
+    assertThat(get("/v1/invoices/order").path("warnings")).isEmpty();
+    assertThat(get("/v1/overview").path("warnings")).isEmpty();
+  }
+
+  @Test
+  void anExportMayBeJsonInARequestButNeverAFilesName() {
+    startInSync();
+    assertThat(
+            call(
+                    201,
+                    "POST",
+                    "/v1/watches",
+                    "{'descriptor': {'ExtPubKey': '" + Wallet.ACCOUNT_TPUB + "'}}")
+                .path("first_address")
+                .asText())
+        .isEqualTo(Wallet.address(0).text());
+    assertThat(refusal(400, "/v1/watches", "{'descriptor_file': 'confirmd.yaml'}"))
+        .contains("unknown key");
+  }
+
+  @Test
   void everyOperationAnswersAsDescribed() throws IOException {
     startInSync();
     assertThat(call(201, "POST", "/v1/watches", NEW_WATCH).path("first_address").asText())

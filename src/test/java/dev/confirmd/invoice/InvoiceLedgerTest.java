@@ -22,6 +22,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -142,7 +143,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
 
   @Override
   public Optional<InvoiceBalance> find(String id) {
-    return Optional.of(new InvoiceBalance(invoice, List.copyOf(payments.values())));
+    return Optional.of(new InvoiceBalance(invoice, List.copyOf(payments.values()), Set.of()));
   }
 
   @Override

@@ -128,9 +128,9 @@ class ManualIT {
       replaced.put("9000", "" + Wait.freePort());
       replaced.put("receiver.py", "receiver.py " + replaced.get("9000"));
       replaced.put("127.0.0.1:8333", node.address().toString());
-      replaced.put("wpkh([d34db33f/84h/0h/0h]xpub…/0/*)", Wallet.DESCRIPTOR);
-      replaced.put(
-          "<<'END'", "<<'END'" + listen() + "network: regtest\nrisk: {timestamp_slack: 0s}");
+      Files.writeString(release.resolve("wallet.txt"), Wallet.ACCOUNT_TPUB);
+      replaced.put("bc1q…", Wallet.address(0).text() + " --network regtest");
+      replaced.put("run --config", "run --listen 127.0.0.1:" + replaced.get("8377") + " --config");
       follow("docs/shop.md");
 
       node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 250_000)));

@@ -12,6 +12,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Wait;
+import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -69,6 +70,13 @@ class StatusPageIT {
       browser.awaitText("article .badge", "safe");
       browser.awaitText("#events", "payment.safe", "payment.seen");
       assertThat(browser.console()).allMatch(line -> line.contains("401"));
+
+      api.start(
+              "POST",
+              "/v1/watches",
+              "{\"id\": \"shop\", \"descriptor\": \"" + Wallet.ACCOUNT_TPUB + "\"}")
+          .join();
+      browser.awaitText("#warnings", "Watch shop: A plain xpub");
 
       node.close();
       browser.awaitText("body", "Not in sync", node.address().toString());

@@ -1,6 +1,6 @@
 package dev.confirmd.model;
 
-import dev.confirmd.wallet.Address;
+import dev.confirmd.descriptor.Address;
 import java.time.Duration;
 import java.time.Instant;
 

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.shop.Refusal;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.util.List;

@@ -10,13 +10,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.tuple;
 
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.event.EventType;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.wallet.Address;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;

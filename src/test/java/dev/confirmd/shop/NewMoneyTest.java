@@ -12,6 +12,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.descriptor.Address;
+import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
@@ -19,8 +21,6 @@ import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.wallet.Address;
-import dev.confirmd.wallet.Descriptor;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.util.List;

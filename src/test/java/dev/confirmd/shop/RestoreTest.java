@@ -4,11 +4,11 @@ import static dev.confirmd.testing.Coins.TILL;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
-import dev.confirmd.wallet.Address;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
 import java.util.List;

@@ -88,8 +88,17 @@ class UpgradeTest extends LiveTest {
               (now, then) ->
                   assertThat(now.properties())
                       .containsAll(
-                          ((ObjectNode) then.deepCopy()).remove(MOVES_WITH_TIME).properties()));
+                          ((ObjectNode) then.deepCopy())
+                              .remove(MOVES_WITH_TIME)
+                              .remove(List.of("warnings"))
+                              .properties()));
     }
+    // Its wallet is a master key, which nothing had said.
+    assertThat(api.json("/v1/watches/shop").path("warnings").toString()).contains("master key");
+    assertThat(api.json("/v1/invoices?watch_id=shop").path("items"))
+        .isNotEmpty()
+        .allMatch(invoice -> invoice.path("warnings").size() == 1);
+
     List<String> owed =
         before
             .path("deliveries")

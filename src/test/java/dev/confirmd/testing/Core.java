@@ -113,6 +113,13 @@ public final class Core implements AutoCloseable {
 
   @CanIgnoreReturnValue
   public JsonNode call(String method, Object... parameters) {
+    JsonNode reply = attempt(method, parameters);
+    assertThat(reply.hasNonNull("error")).as("%s: %s", method, reply).isFalse();
+    return reply.path("result");
+  }
+
+  /** Returns the whole reply, with its result or its error. */
+  public JsonNode attempt(String method, Object... parameters) {
     String body =
         Client.JSON.valueToTree(Map.of("method", method, "params", parameters)).toString();
     HttpRequest request =
@@ -122,10 +129,8 @@ public final class Core implements AutoCloseable {
                 "Basic " + Base64.getEncoder().encodeToString("test:test".getBytes(UTF_8)))
             .POST(HttpRequest.BodyPublishers.ofString(body))
             .build();
-    JsonNode reply =
-        Client.parse(HTTP.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join().body());
-    assertThat(reply.hasNonNull("error")).as("%s: %s", method, reply).isFalse();
-    return reply.path("result");
+    return Client.parse(
+        HTTP.sendAsync(request, HttpResponse.BodyHandlers.ofString()).join().body());
   }
 
   public String newAddress(String type) {

@@ -36,10 +36,13 @@ function showHealth(text, tone, problems) {
   byId("sync").className = `badge ${tone}`;
   byId("sync").hidden = false;
   byId("live").classList.toggle("stale", tone !== "good");
-  const list = byId("problems");
-  list.hidden = problems.length === 0;
-  while (list.children.length > problems.length) list.lastChild.remove();
-  problems.forEach((problem, i) => write(list.children[i] ?? list.appendChild(document.createElement("li")), problem));
+  showNotices(byId("problems"), problems);
+}
+
+function showNotices(list, texts) {
+  list.hidden = texts.length === 0;
+  while (list.children.length > texts.length) list.lastChild.remove();
+  texts.forEach((text, i) => write(list.children[i] ?? list.appendChild(document.createElement("li")), text));
 }
 
 function showStatus(status) {
@@ -96,6 +99,7 @@ function showOverview(overview) {
   write(byId("pending-sats"), sats(overview.pending_sats));
   write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
   byId("more").hidden = !overview.more || limit >= MAX_LIMIT || overview.in_flight.length < limit;
+  showNotices(byId("warnings"), overview.warnings.map((warning) => `Watch ${warning.watch_id}: ${warning.text}.`));
   showPayments(overview.in_flight, overview.now);
   showEvents(overview.events, overview.now);
 }

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import dev.confirmd.bitcoin.Script;
 import java.util.Arrays;

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
@@ -9,30 +9,37 @@ import java.util.regex.Pattern;
 import org.bitcoinj.base.Base58;
 import org.bitcoinj.base.Sha256Hash;
 import org.bitcoinj.base.exceptions.AddressFormatException;
+import org.bitcoinj.crypto.ChildNumber;
 import org.bitcoinj.crypto.DeterministicKey;
 import org.bitcoinj.crypto.HDKeyDerivation;
 
 /**
  * An extended public key (BIP 32), in any of the spellings of SLIP 132.
  *
- * @param form the descriptor that its spelling stands for, with {@code KEY} in the key's place
+ * @param form the descriptor that its spelling stands for
  * @param standard the same key as an xpub or tpub
+ * @param depth how many steps it says that it is from its master key
  */
-record ExtendedKey(String form, String standard, DeterministicKey key) {
-  static final String LEGACY = "pkh(KEY)";
-  static final Pattern SHAPE = Pattern.compile("[xyztuvYZUV]pub\\w+");
+public record ExtendedKey(
+    DescriptorForm form, String standard, DeterministicKey key, int depth, ChildNumber lastStep) {
+  public static final Pattern SHAPE = Pattern.compile("[xyztuvYZUV]pub\\w+");
 
   private static final int BYTES = 78;
-  private static final List<String> FORMS = List.of(LEGACY, "sh(wpkh(KEY))", "wpkh(KEY)");
-  private static final List<Integer> MAINNET_VERSIONS = List.of(0x0488b21e, 0x049d7cb2, 0x04b24746);
-  private static final List<Integer> TEST_VERSIONS = List.of(0x043587cf, 0x044a5262, 0x045f1cf6);
+  private static final List<DescriptorForm> FORMS =
+      List.of(
+          DescriptorForm.LEGACY,
+          DescriptorForm.NESTED_SEGWIT,
+          DescriptorForm.SEGWIT,
+          DescriptorForm.NESTED_SCRIPT,
+          DescriptorForm.SEGWIT_SCRIPT);
+  private static final List<Integer> MAINNET_VERSIONS =
+      List.of(0x0488b21e, 0x049d7cb2, 0x04b24746, 0x0295b43f, 0x02aa7ed3);
+  private static final List<Integer> TEST_VERSIONS =
+      List.of(0x043587cf, 0x044a5262, 0x045f1cf6, 0x024289ef, 0x02575483);
 
-  static ExtendedKey parse(String text, Network network) {
-    if (Character.isUpperCase(text.charAt(0))) {
-      throw new BadInput(
-          "a "
-              + text.substring(0, 4)
-              + " is one key of a multisig wallet: give the wallet's whole descriptor, with xpubs");
+  public static ExtendedKey parse(String text, Network network) {
+    if (!SHAPE.matcher(text).matches()) {
+      throw new BadInput("there is no xpub where one belongs: export it from the wallet again");
     }
     byte[] bytes = decode(text);
     int version = ByteBuffer.wrap(bytes).getInt();
@@ -57,7 +64,9 @@ record ExtendedKey(String form, String standard, DeterministicKey key) {
     return new ExtendedKey(
         FORMS.get(spelling),
         standard,
-        HDKeyDerivation.createMasterPubKeyFromBytes(publicKey, Arrays.copyOfRange(bytes, 13, 45)));
+        HDKeyDerivation.createMasterPubKeyFromBytes(publicKey, Arrays.copyOfRange(bytes, 13, 45)),
+        Byte.toUnsignedInt(bytes[4]),
+        new ChildNumber(ByteBuffer.wrap(bytes).getInt(9)));
   }
 
   private static byte[] decode(String text) {

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import static java.util.stream.Collectors.joining;
 

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -24,7 +24,7 @@ public final class DescriptorFuzz {
     } catch (BadInput refused) {
       return;
     }
-    Descriptor stored = Descriptor.parse(descriptor.text(), Network.REGTEST);
+    Descriptor stored = Descriptor.parseStored(descriptor.text(), Network.REGTEST);
     Script script = descriptor.scripts(0, 1).get(0);
     assertThat(stored).isEqualTo(descriptor);
     assertThat(stored.scripts(0, 1)).containsExactly(script);

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import static java.util.stream.Collectors.joining;
 
@@ -31,8 +31,16 @@ import org.jspecify.annotations.Nullable;
  * @param atIndex the public key at an index, which it ignores unless it is ranged
  */
 record KeyExpression(
-    String identity, @Nullable ExtendedKey extended, int paths, IntFunction<byte[]> atIndex) {
+    String identity,
+    @Nullable ExtendedKey extended,
+    int paths,
+    boolean hasOriginPath,
+    IntFunction<byte[]> atIndex) {
   private static final int MAX_DEPTH = 255;
+
+  /** Of the key for an account's receive or change addresses, in BIP 44 and its kin. */
+  private static final int CHAIN_DEPTH = 4;
+
   private static final Pattern ORIGIN =
       Pattern.compile("\\[\\p{XDigit}{8}((?:/\\d{1,10}[h']?)*+)]");
   private static final Pattern HEX_KEY =
@@ -42,7 +50,10 @@ record KeyExpression(
     List<String> parts = Splitter.on('/').splitToList(withoutOrigin(text));
     String key = parts.get(0);
     if (ExtendedKey.SHAPE.matcher(key).matches()) {
-      return derived(ExtendedKey.parse(key, network), parts.subList(1, parts.size()));
+      return derived(
+          ExtendedKey.parse(key, network),
+          parts.subList(1, parts.size()),
+          text.matches("\\[\\w+/.*"));
     }
     if (!HEX_KEY.matcher(key).matches() || parts.size() > 1) {
       // Not echoed, since it may be a private key with a typo.
@@ -51,11 +62,35 @@ record KeyExpression(
     }
     byte[] bytes = HexFormat.of().parseHex(key);
     requireOnCurve(bytes.length == 32 ? HexFormat.of().parseHex("02" + key) : bytes);
-    return new KeyExpression(key.toLowerCase(Locale.ROOT), null, 1, index -> bytes);
+    return new KeyExpression(key.toLowerCase(Locale.ROOT), null, 1, false, index -> bytes);
   }
 
   boolean isRanged() {
     return identity.endsWith("*");
+  }
+
+  int bytes() {
+    return extended == null ? identity.length() / 2 : 33;
+  }
+
+  /** Some wallets blank a key's depth, and give its path in its origin. */
+  boolean isMaster() {
+    return extended != null && extended.depth() == 0 && !hasOriginPath;
+  }
+
+  /** Whether it goes straight from an account to its addresses. */
+  boolean lacksChainStep() {
+    return extended != null
+        && extended.lastStep().isHardened()
+        && identity.equals(extended.standard() + "/*");
+  }
+
+  /** Whether it takes the step to the receive addresses from a key that has taken it. */
+  boolean repeatsChainStep() {
+    return extended != null
+        && extended.depth() == CHAIN_DEPTH
+        && !extended.lastStep().isHardened()
+        && identity.equals(extended.standard() + "/0/*");
   }
 
   static void requireOnCurve(byte[] publicKey) {
@@ -82,7 +117,8 @@ record KeyExpression(
     return text;
   }
 
-  private static KeyExpression derived(ExtendedKey extended, List<String> path) {
+  private static KeyExpression derived(
+      ExtendedKey extended, List<String> path, boolean hasOriginPath) {
     boolean ranged = !path.isEmpty() && path.get(path.size() - 1).equals("*");
     List<List<Integer>> choices =
         path.subList(0, path.size() - (ranged ? 1 : 0)).stream()
@@ -111,6 +147,7 @@ record KeyExpression(
             + (ranged ? "/*" : ""),
         extended,
         choices.stream().mapToInt(List::size).max().orElse(1),
+        hasOriginPath,
         index ->
             ranged
                 ? HDKeyDerivation.deriveChildKeyBytesFromPublic(

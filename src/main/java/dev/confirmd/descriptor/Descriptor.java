@@ -1,9 +1,11 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
+import com.google.common.collect.Sets;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +18,7 @@ public final class Descriptor {
   private final String identity;
   private final String scriptType;
   private final boolean ranged;
-  private final List<String> warnings;
+  private final Set<Doubt> doubts;
   private final IntFunction<Script> scripts;
 
   Descriptor(
@@ -24,13 +26,13 @@ public final class Descriptor {
       String identity,
       String scriptType,
       boolean ranged,
-      List<String> warnings,
+      Set<Doubt> doubts,
       IntFunction<Script> scripts) {
     this.body = body;
     this.identity = identity;
     this.scriptType = scriptType;
     this.ranged = ranged;
-    this.warnings = warnings;
+    this.doubts = Sets.immutableEnumSet(doubts);
     this.scripts = scripts;
   }
 
@@ -43,10 +45,20 @@ public final class Descriptor {
     return DescriptorParser.parse(text, network);
   }
 
+  /** Reads what {@link #text} gave. */
+  public static Descriptor parseStored(String text, Network network) {
+    return DescriptorParser.parseStored(text, network);
+  }
+
+  /** Checks and removes the checksum, so that a reader can fill in what its format leaves open. */
+  public static String withoutChecksum(String text) {
+    return DescriptorChecksum.strip(DescriptorParser.unwrapped(text));
+  }
+
   public static Descriptor of(Address address) {
     String body = "addr(" + address.text() + ")";
     return new Descriptor(
-        body, body, address.type().id(), false, List.of(), index -> address.script());
+        body, body, address.type().id(), false, Set.of(), index -> address.script());
   }
 
   /** Whether the text was meant as a descriptor or an extended key, rather than as an address. */
@@ -85,15 +97,28 @@ public final class Descriptor {
     return ranged;
   }
 
-  /** What may not be as the user meant. */
+  /** In their order. They play no part in whether two descriptors are equal. */
+  public Set<Doubt> doubts() {
+    return doubts;
+  }
+
+  /** The same scripts, with these doubts in place of its own. */
+  public Descriptor withDoubts(Set<Doubt> others) {
+    return new Descriptor(body, identity, scriptType, ranged, others, scripts);
+  }
+
+  public Descriptor doubting(Doubt another) {
+    return withDoubts(Sets.union(doubts, Set.of(another)));
+  }
+
   public List<String> warnings() {
-    return warnings;
+    return doubts.stream().map(Doubt::warning).toList();
   }
 
   /** Derives the scripts from one index up to another, which is left out. */
   public List<Script> scripts(int from, int to) {
     IntStream indexes = IntStream.range(from, to);
-    return (to - from > 100 ? indexes.parallel() : indexes).mapToObj(scripts).toList();
+    return (to - from >= 100 ? indexes.parallel() : indexes).mapToObj(scripts).toList();
   }
 
   @Override

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -10,8 +10,9 @@ import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
 import java.io.IOException;
 import java.util.HexFormat;
-import java.util.List;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -20,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class DescriptorTest {
   private static final Pattern WATCHABLE =
       Pattern.compile(
-          "(pkh|wpkh|sh\\(wpkh|addr)\\(.*|tr\\([^,]*|(sh|wsh|sh\\(wsh)\\((sorted)?multi\\(.*");
+          "(pkh|wpkh|sh\\(wpkh|addr|tr|wsh|sh\\(wsh|sh\\((sorted)?multi)\\((?!.*musig).*");
 
   private static Descriptor mainnet(String text) {
     return Descriptor.parse(text, Network.MAINNET);
@@ -142,21 +143,41 @@ class DescriptorTest {
 
     assertThat(Descriptor.parse(wrapped, Network.REGTEST))
         .isEqualTo(Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST))
-        .extracting(Descriptor::warnings)
-        .isEqualTo(List.of());
+        .extracting(Descriptor::doubts)
+        .isEqualTo(Set.of());
   }
 
   @ParameterizedTest
-  @CsvSource({
-    "TPUB, read as legacy",
-    "wpkh(TPUB/1/*), change is not income",
-    "wpkh(TPUB), one address"
-  })
-  void aLikelyMistakeDrawsAWarning(String text, String warning) {
-    assertThat(Descriptor.parse(text.replace("TPUB", Wallet.TPUB), Network.REGTEST).warnings())
-        .singleElement()
-        .asString()
-        .contains(warning);
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "KEY | PLAIN_XPUB",
+        "wpkh(KEY/1/*) | CHANGE_PATH",
+        "wpkh(KEY/<1;0>/*) | CHANGE_PATH",
+        "wpkh(KEY) | NO_PATH",
+        "wpkh(KEY/0/0) | NO_PATH",
+        "wpkh(KEY/*) | ODD_DEPTH",
+        "wpkh(MASTER/0/*) | MASTER_KEY",
+        "wsh(multi(1,KEY/0/*,MASTER/2/*)) | MASTER_KEY",
+        "pkh(KEY/0/*) |",
+        "tr(MASTER/0/*,pk(KEY/2/*)) |"
+      })
+  void aLikelyMistakeIsDoubted(String text, Doubt doubt) {
+    assertThat(
+            Descriptor.parse(
+                    text.replace("KEY", Wallet.ACCOUNT_TPUB).replace("MASTER", Wallet.TPUB),
+                    Network.REGTEST)
+                .doubts())
+        .containsExactlyElementsOf(Stream.ofNullable(doubt).toList());
+  }
+
+  @Test
+  void oneAtTheLimitStillReadsWithTheChecksumThatTheStoreAdds() {
+    String around = "wpkh([d34db33f%s]" + Wallet.TPUB + "/0/*)";
+    Descriptor longest =
+        Descriptor.parse(
+            around.formatted("/0".repeat((16_384 - around.length()) / 2)), Network.REGTEST);
+    assertThat(Descriptor.parseStored(longest.text(), Network.REGTEST)).isEqualTo(longest);
   }
 
   @ParameterizedTest
@@ -171,8 +192,19 @@ class DescriptorTest {
         "wpkh(TPUB/0/*)#aaaaaaaa | checksum",
         "wpkh(TPUBx/0/*) | mistyped",
         "wpkh(TPUB/0/*)) | brackets",
-        "wsh(and_v(v:pk(TPUB/0/*),older(9))) | of the form 'wsh(and_v(",
-        "tr(musig(TPUB,TPUB)/0/*) | of the form 'tr(musig(",
+        "sh(and_v(v:pk(TPUB/0/*),older(9))) | of the form 'sh(and_v(",
+        "wsh(and_v(pk(TPUB/0/*),older(9))) | the parts of and_v are of the wrong types",
+        "wsh(v:pk(TPUB/0/*)) | no whole script",
+        "wsh(or_d(pk(TPUB/0/*),older(9))) | without a signature",
+        "wsh(and_v(v:pk(TPUB/0/*),or_i(older(9),older(8)))) | tamper",
+        "wsh(and_v(v:pk(TPUB/0/*),and_v(v:after(9),after(500000000)))) | mixes time locks",
+        "wsh(and_v(v:pk(TPUB/0/*),pk(TPUB/<0;1>/*))) | a key twice",
+        "wsh(and_v(v:pk(TPUB/0/*),0)) | never be spent",
+        "wsh(and_v(v:pk(TPUB/0/*),older(0))) | older() takes a number from 1",
+        "wsh(multi_a(1,TPUB/0/*)) | multi_a() in tr()",
+        "tr(TPUB/0/*,{pk(TPUB/2/*)}) | { } takes 2 arguments",
+        "tr(TPUB/0/*,TPUB/2/*) | has something where miniscript belongs",
+        "tr(musig(TPUB,TPUB)/0/*) | musig() keys cannot be watched",
         "wsh(multi(3,TPUB/0/*,TPUB/2/*)) | from 1 to 2",
         "[d34db33f/84h]TPUB | write it like wpkh("
       })

@@ -1,4 +1,4 @@
-package dev.confirmd.wallet;
+package dev.confirmd.descriptor;
 
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;

@@ -1,0 +1,68 @@
+package dev.confirmd.wallet;
+
+import static java.util.stream.Collectors.toSet;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.descriptor.Descriptor;
+import dev.confirmd.text.BadInput;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Gathers the descriptors of an export that has several, and leaves out their change. */
+final class DescriptorList {
+  /** Each may have a hundred addresses to be searched. */
+  private static final int MAX_DESCRIPTORS = 50;
+
+  /** What the export says that a descriptor is for. */
+  enum Use {
+    RECEIVE,
+    NO_LONGER,
+    CHANGE
+  }
+
+  private final Network network;
+  private final Map<Descriptor, Reading> current = new LinkedHashMap<>();
+  private final Map<Descriptor, Reading> former = new LinkedHashMap<>();
+  private int count;
+
+  DescriptorList(Network network) {
+    this.network = network;
+  }
+
+  void add(String text, Use use, int nextIndex) {
+    if (use == Use.CHANGE) {
+      return;
+    }
+    if (++count > MAX_DESCRIPTORS) {
+      throw new BadInput(
+          "it has over " + MAX_DESCRIPTORS + " descriptors: give the one for receiving");
+    }
+    Descriptor descriptor = Descriptor.parse(text, network);
+    (use == Use.RECEIVE ? current : former)
+        .putIfAbsent(descriptor, new Reading(descriptor, null, nextIndex));
+  }
+
+  Readings readings() {
+    if (count == 0) {
+      throw new BadInput("it has no descriptor for receiving: export the whole wallet");
+    }
+    return current.isEmpty()
+        ? new Readings(withoutChange(former), List.of())
+        : new Readings(withoutChange(current), withoutChange(former));
+  }
+
+  /** One that nothing marks as change is known by the receive descriptor beside it. */
+  private static List<Reading> withoutChange(Map<Descriptor, Reading> all) {
+    Set<String> identities = all.keySet().stream().map(Descriptor::identity).collect(toSet());
+    return all.values().stream()
+        .filter(
+            reading -> {
+              String identity = reading.descriptor().identity();
+              String receiving = KeyPaths.receiving(identity);
+              return receiving.equals(identity) || !identities.contains(receiving);
+            })
+        .toList();
+  }
+}

@@ -1,0 +1,7 @@
+-- Why its addresses may not be the wallet's, as names with commas between them. Null until a leader has worked them out.
+ALTER TABLE watches ADD COLUMN doubts TEXT;
+UPDATE watches SET doubts = '' WHERE identity LIKE 'addr(%';
+CREATE INDEX watches_of_wallets ON watches (ordinal) WHERE identity NOT LIKE 'addr(%';
+
+-- Those of its watch when that was removed. Until then it has none of its own.
+ALTER TABLE invoices ADD COLUMN doubts TEXT;
