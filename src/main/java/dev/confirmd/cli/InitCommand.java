@@ -173,7 +173,7 @@ final class InitCommand implements Callable<Integer> {
   /** No error shows what was typed, which may be a secret. */
   private static String export(String typed, Network network) {
     // A terminal puts these around a file that is dragged into it.
-    String name = typed.replaceFirst("^(['\"])(.*)\\1$", "$2");
+    String name = typed.replaceFirst("^(['\"])(.*)\\1$", "$2").replace("\\ ", " ");
     File file =
         new File(
             name.startsWith("~/") ? System.getProperty("user.home") + name.substring(1) : name);
@@ -217,7 +217,7 @@ final class InitCommand implements Callable<Integer> {
                 + ", with "
                 + account.descriptor().scriptType()
                 + " addresses");
-    account.descriptor().warnings().forEach(warning -> out().println("  Warning: " + warning));
+    account.descriptor().doubts().forEach(doubt -> out().println("  " + doubt.cause() + "."));
     if (choice.address() == null) {
       out()
           .println(
@@ -246,7 +246,7 @@ final class InitCommand implements Callable<Integer> {
       if (CheckCommand.reaches(node, chain, socks, false, out())
           || peer != null
           || questions == null
-          || questions.ask("Keep it all the same?", "no", Parse::bool)) {
+          || questions.confirm("Keep it all the same?")) {
         return node;
       }
     }

@@ -12,9 +12,14 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.regex.Pattern;
 
 /** Asks the person at the terminal, until an answer will do. */
 record Questions(BufferedReader in, PrintWriter out) {
+  /** How the exports that have several lines begin. */
+  private static final Pattern FIRST_OF_SEVERAL =
+      Pattern.compile("[\\[{]|#.*|BSMS .*|(Name|Policy): .*");
+
   /** Empty if the input or the output is a file or a pipe. */
   static Optional<Questions> onTerminal(PrintWriter out) {
     return Optional.ofNullable(System.console())
@@ -45,12 +50,26 @@ record Questions(BufferedReader in, PrintWriter out) {
     }
   }
 
+  /** Nothing means no. */
+  boolean confirm(String question) {
+    return ask(question, "no", answer -> answer.matches("(?i)y(es)?"));
+  }
+
   private String nextLine() {
     try {
       String line = in.readLine();
       if (line == null) {
         out.println();
         throw new BadInput("there was no answer, so nothing was written");
+      }
+      // Ending here keeps the rest of the paste from answering the next questions.
+      if (FIRST_OF_SEVERAL.matcher(line.strip()).matches()) {
+        // Or the shell would be given them.
+        while (in.ready()) {
+          in.readLine();
+        }
+        throw new BadInput(
+            "an export of several lines cannot be pasted: save it in a file, and give its name");
       }
       return line;
     } catch (IOException e) {

@@ -135,9 +135,10 @@ public final class ConfigReader {
                         top.items("watches"),
                         item ->
                             Watch.read(
-                                Section.fields(item, WATCH_KEYS),
-                                network,
-                                rules.policies().keySet()),
+                                    Section.fields(item, WATCH_KEYS),
+                                    network,
+                                    rules.policies().keySet())
+                                .watch(),
                         Watch::id)),
         withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Webhook::id));
   }

@@ -78,6 +78,17 @@ record KeyExpression(
     return extended != null && extended.depth() == 0 && !hasOriginPath;
   }
 
+  /**
+   * Whether its last step before the addresses is that of change, in its path or in the key itself.
+   */
+  boolean isChange() {
+    return identity.endsWith("/1/*")
+        || (extended != null
+            && extended.depth() == CHAIN_DEPTH
+            && extended.lastStep().equals(ChildNumber.ONE)
+            && identity.equals(extended.standard() + "/*"));
+  }
+
   /** Whether it goes straight from an account to its addresses. */
   boolean lacksChainStep() {
     return extended != null

@@ -94,7 +94,7 @@ final class KeyList {
     // Beside a tree, taproot's own key is often made up so that nobody has it.
     List<KeyExpression> signers =
         keys.subList(form == DescriptorForm.TAPROOT && keys.size() > 1 ? 1 : 0, keys.size());
-    if (keys.stream().anyMatch(key -> key.identity().endsWith("/1/*"))) {
+    if (keys.stream().anyMatch(KeyExpression::isChange)) {
       doubts.add(Doubt.CHANGE_PATH);
     }
     if (keys.stream().noneMatch(KeyExpression::isRanged)

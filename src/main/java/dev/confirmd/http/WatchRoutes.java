@@ -12,6 +12,7 @@ import dev.confirmd.store.StoredWatch;
 import dev.confirmd.text.Parse;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchRequest;
 import io.javalin.http.Context;
 import java.util.List;
 import java.util.Set;
@@ -43,13 +44,14 @@ record WatchRoutes(
 
   void add(Context context) {
     Query.requireNone(context);
-    Watch watch = Watch.read(new Body(context, Watch.KEYS), network, policies);
+    WatchRequest request = Watch.read(new Body(context, Watch.KEYS), network, policies);
+    Watch watch = request.watch();
     int stored =
         reader.read(tables -> tables.watches().derivedCount(watch.descriptor().identity()));
     List<Script> derived = watch.descriptor().scripts(stored, watch.scriptsWatched(0));
     Replies.later(
         context,
-        () -> commands.get().addWatch(watch, stored, derived),
+        () -> commands.get().addWatch(request, stored, derived),
         created -> Replies.created(context, created, json(created.value())));
   }
 

@@ -8,7 +8,7 @@ import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoredWatch;
-import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchRequest;
 import dev.confirmd.webhook.Dispatcher;
 import dev.confirmd.webhook.Reply;
 import dev.confirmd.webhook.Webhook;
@@ -36,8 +36,8 @@ public final class Commands {
 
   /** See {@link WatchRegistry#add}. */
   public CompletableFuture<Created<StoredWatch>> addWatch(
-      Watch watch, int from, List<Script> derived) {
-    return queue.submit(shop -> shop.watches().add(watch, from, derived));
+      WatchRequest request, int from, List<Script> derived) {
+    return queue.submit(shop -> shop.watches().add(request, from, derived));
   }
 
   public CompletableFuture<StoredWatch> removeWatch(String id) {

@@ -2,7 +2,6 @@ package dev.confirmd.shop;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Sets;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.chain.HeaderTree;
@@ -15,11 +14,13 @@ import dev.confirmd.watch.DerivedScripts;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
+import dev.confirmd.watch.WatchRequest;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -188,9 +189,10 @@ public final class WatchRegistry {
   }
 
   /** Takes its scripts from index {@code from}, derived beforehand so that blocks need not wait. */
-  public Created<StoredWatch> add(Watch watch, int from, List<Script> derived) {
+  public Created<StoredWatch> add(WatchRequest request, int from, List<Script> derived) {
+    Watch watch = request.watch();
     Optional<Watch> namesake = watches.find(watch.id());
-    if (namesake.isPresent() && !namesake.get().equals(watch)) {
+    if (namesake.isPresent() && !request.repeats(namesake.get())) {
       throw Refusal.conflict(
           "The watch '"
               + watch.id()
@@ -214,15 +216,8 @@ public final class WatchRegistry {
             return true;
           });
       logWatch(watch, true);
-    } else if (!stored(watch.id()).configured()) {
-      // A repeat may settle doubts, but raises none.
-      store
-          .tables()
-          .watches()
-          .setDoubts(
-              watch.id(),
-              Sets.intersection(
-                  stored(watch.id()).watch().descriptor().doubts(), watch.descriptor().doubts()));
+    } else if (request.confirmed() && !stored(watch.id()).configured()) {
+      store.tables().watches().setDoubts(watch.id(), Set.of());
     }
     // It is no error, since the tip may be behind for a catch-up.
     Optional<String> ahead =

@@ -16,13 +16,8 @@ public final class PrivateKeys {
 
   private PrivateKeys() {}
 
-  /** Whether it may hold a key. It looks for no phrase. */
-  public static boolean keyMayBeIn(String text) {
-    return KEY.matcher(text).find();
-  }
-
   static boolean mayBeIn(String text) {
-    return keyMayBeIn(text)
+    return KEY.matcher(text).find()
         || WORD.matcher(text).results().limit(SHORTEST_SEED_PHRASE).count() == SHORTEST_SEED_PHRASE;
   }
 

@@ -98,8 +98,7 @@ final class AccountChoice {
     for (Reading reading : Stream.concat(readings.all(), withOtherPaths).toList()) {
       Descriptor descriptor = reading.descriptor();
       if (descriptor.scriptType().startsWith(given.type().id()) && tried.add(descriptor)) {
-        int index =
-            descriptor.scripts(0, descriptor.isRanged() ? SEARCHED : 1).indexOf(given.script());
+        int index = indexOf(given, reading);
         if (index >= 0) {
           return account(reading.with(descriptor.withDoubts(Set.of())), OptionalInt.of(index));
         }
@@ -116,6 +115,20 @@ final class AccountChoice {
                     .anyMatch(reading -> reading.descriptor().doubts().contains(Doubt.MASTER_KEY))
                 ? ". It has a master key, from which no account can be found: export the account's own key or descriptor"
                 : ": take both from the same account, and the address from the top of the wallet's list"));
+  }
+
+  /** A wallet that is in use shows the addresses around its next one. Returns -1 for none. */
+  private static int indexOf(Address given, Reading reading) {
+    Descriptor descriptor = reading.descriptor();
+    int index = descriptor.scripts(0, descriptor.isRanged() ? SEARCHED : 1).indexOf(given.script());
+    if (index >= 0
+        || reading.nextIndex() <= 0
+        || reading.nextIndex() > Integer.MAX_VALUE - SEARCHED) {
+      return index;
+    }
+    int from = Math.max(0, reading.nextIndex() - SEARCHED / 2);
+    int later = descriptor.scripts(from, from + SEARCHED).indexOf(given.script());
+    return later < 0 ? later : from + later;
   }
 
   private Account account(Reading reading, OptionalInt confirmedAt) {

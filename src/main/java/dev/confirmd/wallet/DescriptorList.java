@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.toSet;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.descriptor.Descriptor;
+import dev.confirmd.descriptor.ExtendedKey;
 import dev.confirmd.text.BadInput;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,8 +13,8 @@ import java.util.Set;
 
 /** Gathers the descriptors of an export that has several, and leaves out their change. */
 final class DescriptorList {
-  /** Each may have a hundred addresses to be searched. */
-  private static final int MAX_DESCRIPTORS = 50;
+  /** Each key may have hundreds of addresses to be searched. */
+  private static final int MAX_KEYS = 150;
 
   /** What the export says that a descriptor is for. */
   enum Use {
@@ -25,7 +26,7 @@ final class DescriptorList {
   private final Network network;
   private final Map<Descriptor, Reading> current = new LinkedHashMap<>();
   private final Map<Descriptor, Reading> former = new LinkedHashMap<>();
-  private int count;
+  private long count;
 
   DescriptorList(Network network) {
     this.network = network;
@@ -35,9 +36,10 @@ final class DescriptorList {
     if (use == Use.CHANGE) {
       return;
     }
-    if (++count > MAX_DESCRIPTORS) {
+    count += Math.max(1, ExtendedKey.SHAPE.matcher(text).results().count());
+    if (count > MAX_KEYS) {
       throw new BadInput(
-          "it has over " + MAX_DESCRIPTORS + " descriptors: give the one for receiving");
+          "it has over " + MAX_KEYS + " keys: give the one descriptor for receiving");
     }
     Descriptor descriptor = Descriptor.parse(text, network);
     (use == Use.RECEIVE ? current : former)

@@ -24,16 +24,25 @@ final class ElectrumFile {
 
   static Readings read(JsonNode json, Network network) {
     Matcher multisig = MULTISIG.matcher(json.path("wallet_type").asText());
-    Descriptor descriptor =
-        multisig.matches()
-            ? multisig(json, multisig.group(1), Integer.parseInt(multisig.group(2)), network)
-            : Descriptor.parse(xpubOf(json.path("keystore")), network);
+    Reading.Stated stated = Reading.Stated.first(json.at("/addresses/receiving/0").textValue());
+    if (multisig.matches()) {
+      return Readings.of(
+          new Reading(
+              multisig(json, multisig.group(1), Integer.parseInt(multisig.group(2)), network)
+                  .withDoubts(Set.of()),
+              stated,
+              0));
+    }
+    String key = xpubOf(json.path("keystore"));
     // Its own seeds' addresses do come straight from a master key.
-    return Readings.of(
-        new Reading(
-            descriptor.withDoubts(Set.of()),
-            Reading.Stated.first(json.at("/addresses/receiving/0").textValue()),
-            0));
+    Reading byPrefix = new Reading(Descriptor.parse(key, network).withDoubts(Set.of()), stated, 0);
+    Readings byPath = KeyFormats.account(key, json.at("/keystore/derivation").asText(), network);
+    // Electrum has no prefix for taproot, so other wallets write such a file with a plain xpub.
+    boolean contradicted =
+        byPath.likely().stream()
+            .anyMatch(reading -> !reading.descriptor().equals(byPrefix.descriptor()));
+    return new Readings(
+        contradicted && stated == null ? List.of() : List.of(byPrefix), byPath.others());
   }
 
   private static Descriptor multisig(JsonNode json, String needed, int signers, Network network) {

@@ -103,11 +103,22 @@ final class JsonFormats {
 
   static JsonNode parse(String text) {
     try {
-      return JSON.readTree(text);
+      // Electrum adds its later changes after commas. None of them changes a key.
+      JsonNode all = JSON.readTree("[" + text + "]");
+      Secrets.refuseIn(all);
+      if (Streams.stream(all).skip(1).allMatch(patch -> patch.has("op"))) {
+        return all.path(0);
+      }
+      throw damaged();
     } catch (JsonProcessingException | NumberFormatException e) {
-      throw new BadInput(
-          "this starts as JSON, but is cut short or damaged: give the whole file, as the wallet saved it");
+      Secrets.refuseIn(text);
+      throw damaged();
     }
+  }
+
+  private static BadInput damaged() {
+    return new BadInput(
+        "this starts as JSON, but is cut short or damaged: give the whole file, as the wallet saved it");
   }
 
   /** From {@code listdescriptors}, or for {@code importdescriptors}. */
@@ -115,7 +126,7 @@ final class JsonFormats {
     return json.isArray() ? json : json.path("descriptors");
   }
 
-  private static Readings core(JsonNode json, Network network) {
+  static Readings core(JsonNode json, Network network) {
     boolean anyActive =
         Streams.stream(listed(json)).anyMatch(entry -> entry.path("active").asBoolean());
     DescriptorList found = new DescriptorList(network);
@@ -198,6 +209,10 @@ final class JsonFormats {
     }
     Readings account = KeyFormats.account(json.path("xpub").asText(), path.group(1), network);
     int next = Integer.parseInt(path.group(2));
+    // Such an account has another script type than its path says.
+    if (json.path("id").asText().matches(".*:\\w+_on_\\w+")) {
+      return new Readings(List.of(), account.others());
+    }
     String fresh = json.path("freshAddress").textValue();
     return new Readings(
         account.likely().stream()

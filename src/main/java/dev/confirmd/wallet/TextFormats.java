@@ -1,16 +1,18 @@
 package dev.confirmd.wallet;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
-import dev.confirmd.descriptor.ExtendedKey;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -22,13 +24,17 @@ import java.util.stream.Stream;
 /** The exports that are plain text, other than one descriptor or one bare key. */
 final class TextFormats {
   private static final Pattern PLACEHOLDER = Pattern.compile("@(\\d{1,3})(?=/|[,)])");
+  private static final int MAX_PLACEHOLDERS = 200;
   private static final Pattern TEMPLATE = Pattern.compile("\\b(?:sh|wsh|pkh|wpkh|tr)\\([^\\s\"]*+");
   private static final Pattern KEY_INFO =
-      Pattern.compile("(?:\\[\\p{XDigit}{8}[/\\dh']{0,200}])?" + ExtendedKey.SHAPE.pattern());
+      Pattern.compile(
+          "(?:@(\\d{1,3})[\"\\s:=]{1,9})?((?:\\[\\p{XDigit}{8}[/\\dh']{0,200}])?[xyztuvYZUV]pub\\w{1,120}+)(/)?");
 
   /** A descriptor on a line of its own, perhaps behind a label. */
   private static final Pattern DESCRIPTOR_LINE =
       Pattern.compile("([\\w ()-]{1,40}: *)?((?:sh|wsh|pkh|wpkh|tr)\\(.*)");
+
+  private static final Pattern IMPORT = Pattern.compile("(?m)^importdescriptors '(\\[.*])'$");
 
   /** The first that recognises a text reads it. */
   static final List<Format<String>> ALL =
@@ -53,6 +59,14 @@ final class TextFormats {
           new Format<>(
               "a BTCPay Server derivation scheme", KeyFormats::isBtcPay, KeyFormats::btcPay),
           new Format<>("a key with its path", KeyFormats::isKeyWithPath, KeyFormats::keyWithPath),
+          new Format<>(
+              "a file of commands for Bitcoin Core",
+              text -> IMPORT.matcher(text).find(),
+              TextFormats::commands),
+          new Format<>(
+              "a descriptor with comments",
+              TextFormats::isOneWithComments,
+              (text, network) -> Readings.of(Descriptor.parse(withoutComments(text), network))),
           new Format<>("a list of descriptors", TextFormats::isList, TextFormats::list));
 
   private TextFormats() {}
@@ -99,23 +113,37 @@ final class TextFormats {
         .findFirst();
   }
 
-  /** A template in which @0 stands for the first of the keys that are listed beside it. */
+  /**
+   * A template in which @0 stands for the key of that label, or else for the first that is listed.
+   */
   static Readings policy(String text, Network network) {
     MatchResult template = template(text).orElseThrow();
-    List<String> keys =
+    Map<Integer, String> keys = new HashMap<>();
+    for (MatchResult key :
         KEY_INFO
             .matcher(text.substring(0, template.start()) + " " + text.substring(template.end()))
             .results()
-            .map(MatchResult::group)
-            .toList();
+            .toList()) {
+      if (key.group(3) != null
+          || keys.put(
+                  key.group(1) == null ? keys.size() : Integer.parseInt(key.group(1)), key.group(2))
+              != null) {
+        throw new BadInput(
+            "its list has a key with a path after it, or two keys of one number: give the descriptor");
+      }
+    }
     String body = Descriptor.withoutChecksum(template.group());
+    if (PLACEHOLDER.matcher(body).results().count() > MAX_PLACEHOLDERS) {
+      throw new BadInput(
+          "it has more keys than a descriptor has room for: check that it is the right file");
+    }
     Set<Integer> used =
         PLACEHOLDER
             .matcher(body)
             .results()
             .map(found -> Integer.parseInt(found.group(1)))
             .collect(toSet());
-    if (used.size() != keys.size() || Collections.max(used) >= keys.size()) {
+    if (!used.equals(keys.keySet())) {
       throw new BadInput(
           "its template needs "
               + Show.count(Collections.max(used) + 1L, "key")
@@ -127,7 +155,7 @@ final class TextFormats {
         Descriptor.parse(
             PLACEHOLDER
                 .matcher(body)
-                .replaceAll(found -> keys.get(Integer.parseInt(found.group(1)))),
+                .replaceAll(found -> requireNonNull(keys.get(Integer.parseInt(found.group(1))))),
             network));
   }
 
@@ -158,5 +186,24 @@ final class TextFormats {
       above = descriptor.matches() ? "" : line;
     }
     return found.readings();
+  }
+
+  /** Coldcard and Passport write these. */
+  private static Readings commands(String text, Network network) {
+    return JsonFormats.core(
+        JsonFormats.parse(IMPORT.matcher(text).results().findFirst().orElseThrow().group(1)),
+        network);
+  }
+
+  /** Coldcard spreads a multisig's over many lines. */
+  private static boolean isOneWithComments(String text) {
+    String bare = withoutComments(text);
+    return !bare.equals(text)
+        && Descriptor.looksLikeOne(bare)
+        && bare.lines().findFirst().orElse("").endsWith("(");
+  }
+
+  private static String withoutComments(String text) {
+    return text.replaceAll("(?m)^#( .*)?(\\n|$)", "");
   }
 }

@@ -57,7 +57,9 @@ public final class WalletExport {
     try {
       plain = Descriptor.parse(text, network);
     } catch (BadInput notPlain) {
-      Secrets.refuseIn(text);
+      if (!JsonFormats.looksLikeJson(text)) {
+        Secrets.refuseIn(text);
+      }
       return (JsonFormats.looksLikeJson(text)
               ? choices(JsonFormats.ALL, JsonFormats.parse(text), network)
               : choices(TextFormats.ALL, text, network))
@@ -103,7 +105,10 @@ public final class WalletExport {
   }
 
   private static BadInput unknown(String text) {
-    PrivateKeys.refuse(text);
+    // A seed phrase in another language has only its shape to show it.
+    if (text.matches("[\\p{L}\\p{M}\\d\\s\\h.,)]*")) {
+      PrivateKeys.refuse(text);
+    }
     return new BadInput(
         "this is neither a descriptor nor an export that confirmd knows: give one like wpkh([d34db33f/84h/0h/0h]xpub.../0/*), or give an address as the address");
   }

@@ -79,7 +79,7 @@ public record Watch(
   }
 
   /** Reads a watch from the configuration or from a request. */
-  public static Watch read(Fields fields, Network network, Set<String> policies) {
+  public static WatchRequest read(Fields fields, Network network, Set<String> policies) {
     Optional<Descriptor> address =
         fields.get("address", text -> Descriptor.of(Address.parse(text, network)));
     Optional<Address> first = fields.get("first_address", text -> Address.parse(text, network));
@@ -103,15 +103,21 @@ public record Watch(
       throw fields.fault(
           "this watch is one address, so gap_limit and next_index mean nothing: remove them, or end the descriptor's keys in /0/*");
     }
-    return new Watch(
-        fields.get("id", Parse::id).orElseGet(descriptor::defaultId),
-        descriptor,
-        fields.get("policy", text -> Parse.oneOf(text, policies)).orElse(DEFAULT_POLICY),
-        fields.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
-        gap.orElse(DEFAULT_GAP),
-        next.or(() -> keys.map(Watch::nextIndexOf)).orElse(0),
-        fields.get("since_height", Parse::height).orElse(null),
-        fields.metadata());
+    Watch watch =
+        new Watch(
+            fields.get("id", Parse::id).orElseGet(descriptor::defaultId),
+            descriptor,
+            fields.get("policy", text -> Parse.oneOf(text, policies)).orElse(DEFAULT_POLICY),
+            fields.get("min_amount_sats", text -> Parse.whole(text, 0, Tx.MAX_SATS)).orElse(0L),
+            gap.orElse(DEFAULT_GAP),
+            next.or(() -> keys.map(Watch::nextIndexOf)).orElse(0),
+            fields.get("since_height", Parse::height).orElse(null),
+            fields.metadata());
+    return new WatchRequest(watch, first.isPresent(), next.isEmpty() && watch.nextIndex() > 0);
+  }
+
+  Watch withNextIndex(int index) {
+    return new Watch(id, descriptor, policy, minAmountSats, gapLimit, index, sinceHeight, metadata);
   }
 
   /** How many scripts are watched once the addresses below this index are used. */

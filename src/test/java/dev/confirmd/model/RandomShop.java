@@ -15,6 +15,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchRequest;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -63,7 +64,11 @@ final class RandomShop {
       rig.engine
           .shop()
           .watches()
-          .add(new Watch(API_WATCH, WALLET, "default", 0, 5, next, since, "{}"), 0, SCRIPTS);
+          .add(
+              new WatchRequest(
+                  new Watch(API_WATCH, WALLET, "default", 0, 5, next, since, "{}"), false, false),
+              0,
+              SCRIPTS);
     }
     return watches.isEmpty();
   }

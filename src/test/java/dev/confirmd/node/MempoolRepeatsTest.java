@@ -12,7 +12,6 @@ import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,10 +43,7 @@ class MempoolRepeatsTest extends RigTest {
     rig.relay(earlier);
     rig.idle(Duration.ofSeconds(11));
 
-    rig.engine
-        .shop()
-        .watches()
-        .add(Watch.of("shop", Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST)), 0, List.of());
+    rig.addWatch(Watch.of("shop", Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST)));
     rig.deliverAll();
 
     assertThat(rig.state(earlier.output(0))).isEqualTo("seen");
@@ -73,10 +69,7 @@ class MempoolRepeatsTest extends RigTest {
     rig.node.listsMempoolAtOnce = false;
     rig.chain.accept(KNOWN);
     rig.announceTx(KNOWN);
-    rig.engine
-        .shop()
-        .watches()
-        .add(Watch.of("shop", Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST)), 0, List.of());
+    rig.addWatch(Watch.of("shop", Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST)));
     rig.deliverAll();
     rig.idle(Duration.ofSeconds(2));
 

@@ -42,10 +42,7 @@ class NewMoneyTest extends RigTest {
 
   private void addWallet(Integer sinceHeight) {
     Descriptor wallet = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
-    rig.engine
-        .shop()
-        .watches()
-        .add(new Watch("shop", wallet, "default", 0, 5, 0, sinceHeight, "{}"), 0, List.of());
+    rig.addWatch(new Watch("shop", wallet, "default", 0, 5, 0, sinceHeight, "{}"));
   }
 
   private Address issue() {

@@ -11,7 +11,6 @@ import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
-import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -110,7 +109,7 @@ class RestoreTest extends RigTest {
     configure("");
     restoreAndCatchUp(Stores.dump());
 
-    rig.engine.shop().watches().add(watch, 0, List.of());
+    rig.addWatch(watch);
     rig.deliverAll();
 
     assertThat(issue()).isEqualTo(Wallet.address(100));

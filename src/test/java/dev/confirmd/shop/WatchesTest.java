@@ -120,7 +120,7 @@ class WatchesTest extends RigTest {
 
   @Test
   void aWatchAddedAtRunTimeHoldsAtOnceAndAfterARestart() {
-    watches().add(wallet("shop", null), 0, List.of());
+    rig.addWatch(wallet("shop", null));
     mineToIndexes(0);
     rig.restart();
     mineToIndexes(5);
@@ -130,8 +130,8 @@ class WatchesTest extends RigTest {
 
   @Test
   void theOldestWatchOwnsAScriptUntilItIsRemoved() {
-    watches().add(wallet("older", null), 0, List.of());
-    watches().add(Watch.of("younger", Descriptor.of(Wallet.address(7))), 0, List.of());
+    rig.addWatch(wallet("older", null));
+    rig.addWatch(Watch.of("younger", Descriptor.of(Wallet.address(7))));
     BiFunction<Integer, Integer, String> ownerOf =
         (coin, index) -> {
           RawTx tx = Coins.spend(Coins.coin(coin), Coins.to(Wallet.address(index), 1000));
@@ -148,7 +148,7 @@ class WatchesTest extends RigTest {
 
   @Test
   void aConfiguredWatchCannotTakeTheIdOfAnotherFromTheApi() {
-    watches().add(Watch.of("shop", Descriptor.of(Coins.PAYER)), 0, List.of());
+    rig.addWatch(Watch.of("shop", Descriptor.of(Coins.PAYER)));
 
     assertThatThrownBy(() -> restartWith(Wallet.watch("")))
         .isInstanceOf(BadInput.class)
@@ -184,7 +184,7 @@ class WatchesTest extends RigTest {
     configure("watches: []");
     rig.mineAfter(1, PAY, Wallet.payment(0));
     restartWith("");
-    watches().add(wallet("shop", 0), 0, List.of());
+    rig.addWatch(wallet("shop", 0));
     rig.deliverAll();
 
     assertThat(rig.payments().keySet()).containsExactly(Wallet.payment(0).output(0).toString());
@@ -194,7 +194,7 @@ class WatchesTest extends RigTest {
   void aRescanShowsProgressGivesWayToNewBlocksAndResumes() {
     rig.mineQuickly(60);
     mineToIndexes(4);
-    watches().add(wallet("shop", 1), 0, List.of());
+    rig.addWatch(wallet("shop", 1));
     rig.step();
     IntStream.range(0, 24).forEach(unused -> rig.deliverOne());
     rig.passInRealTime(Duration.ofSeconds(1));
@@ -228,7 +228,7 @@ class WatchesTest extends RigTest {
   void aHistoricalPaymentPaysNoInvoice() {
     rig.mineQuickly(60);
     mineToIndexes(0);
-    watches().add(wallet("shop", 1), 0, List.of());
+    rig.addWatch(wallet("shop", 1));
     for (int i = 0; i < 40; i++) {
       rig.step();
       rig.deliverOne();
@@ -245,7 +245,7 @@ class WatchesTest extends RigTest {
   @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void twoWatchesOfOneDescriptorShareHowFarItIsUsed() {
     Descriptor descriptor = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
-    watches().add(new Watch("ahead", descriptor, "default", 0, 5, 50, null, "{}"), 0, List.of());
+    rig.addWatch(new Watch("ahead", descriptor, "default", 0, 5, 50, null, "{}"));
     restartWith(Wallet.watch("gap_limit: 5"));
     rig.invoice("first", 10_000, "ahead");
     watches().remove("ahead");

@@ -28,6 +28,8 @@ import dev.confirmd.store.Blocks;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
+import dev.confirmd.watch.Watch;
+import dev.confirmd.watch.WatchRequest;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -277,6 +279,11 @@ public final class Rig {
   }
 
   /** Leaves out that a node is not connected. */
+  /** As the API does, with nothing derived beforehand. */
+  public void addWatch(Watch watch) {
+    engine.shop().watches().add(new WatchRequest(watch, false, false), 0, List.of());
+  }
+
   public String problems() {
     return engine.status().problems().stream()
         .map(Problem::text)

@@ -38,6 +38,9 @@ class WalletExportTest {
       quoteCharacter = '`',
       value = {
         "wpkh(KEY/**) | wpkh(KEY/0/*)",
+        "wsh(multi(1,@0/**,@1/**))~@1: KEY~@0: TWO | wsh(multi(1,TWO/0/*,KEY/0/*))",
+        "# export~wsh(sortedmulti(~# 1 of 2~1,~KEY/0/*,~TWO/0/*~)) | wsh(sortedmulti(1,KEY/0/*,TWO/0/*))",
+        "{'keystore': {'xpub': 'KEY'}, 'labels': {'a': 'Secret: Santa'}},~{'op': 'add'} | pkh(KEY/0/*)",
         "[d34db33f/86h/1h/0h]KEY | tr(KEY/0/*)",
         "[d34db33f/49h/1h/0h]KEY/<0;1>/* | sh(wpkh(KEY/0/*))",
         "KEY-[taproot] | tr(KEY/0/*)",
@@ -100,6 +103,17 @@ class WalletExportTest {
   }
 
   @Test
+  void aWalletInUseIsConfirmedByTheAddressThatItShowsNow() {
+    String list = filled("[{'desc': 'wpkh(KEY/0/*)', 'next_index': 700}]");
+    String commands =
+        "# Import\nThe following command can be entered in the console of the wallet, or else by the command line:\nimportdescriptors '"
+            + list
+            + "'";
+    assertThat(WalletExport.read(commands, Network.REGTEST, Wallet.address(700)).confirmedAt())
+        .hasValue(700);
+  }
+
+  @Test
   void whatWasWrittenGoesBeforeAnyOtherReading() {
     assertThat(read("wpkh(KEY/0/0)", Wallet.address(0)).descriptor().isRanged()).isFalse();
     assertThat(read("wpkh(KEY)", Wallet.address(0)).descriptor().isRanged()).isTrue();
@@ -110,6 +124,11 @@ class WalletExportTest {
       delimiter = '|',
       quoteCharacter = '`',
       value = {
+        "{'keystore': {'xpub': 'KEY', 'derivation': 'm/86h/1h/0h'}} | Electrum wallet, but it does not say which",
+        "{'xpub': 'KEY', 'freshAddressPath': '44h/1h/0h/0/1', 'id': 'js:segwit_on_legacy'} | Ledger Live account, but it does not say",
+        "wpkh(@0/**)~KEY/7 | a key with a path after it",
+        "{'keystore': {'xpub': 'KEY'}, 'notes': 'hush\\nTPRV'} | holds a private key",
+        "{'keystore': {'xpub': 'KEY'}},~{'op': 'add', 'value': {'seed': 'hush'}} | holds a private key",
         "KEY/0/* | a key with its path, but it does not say which addresses",
         "wpkh(TWO/0/*)~wpkh(KEY/0/*) | a list of descriptors, but it does not say which",
         "pkh(TWO/0/*)~tr(KEY/0/*) | give one of its receive addresses as first_address",
@@ -147,8 +166,11 @@ class WalletExportTest {
   void inputPastALimitIsRefused() {
     assertThatThrownBy(() -> read("#".repeat(1 << 20) + "~wpkh(KEY/0/*)", null))
         .hasMessageContaining("limit of 1048576 bytes");
-    assertThatThrownBy(() -> read("wpkh(KEY/0/*)~".repeat(51), null))
-        .hasMessageContaining("over 50 descriptors");
+    assertThatThrownBy(() -> read("wpkh(KEY/0/*)~".repeat(151), null))
+        .hasMessageContaining("over 150 keys");
+    assertThatThrownBy(
+            () -> read("wsh(" + "@0,".repeat(100_000) + ")~tpub" + "a".repeat(300_000), null))
+        .hasMessageContaining("more keys than");
     assertThatThrownBy(() -> read("tr(KEY/0/*," + "n".repeat(500) + ":pk(TWO/0/*))", null))
         .hasMessageContaining("limit of 500 deep");
   }
