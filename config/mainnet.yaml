@@ -1,6 +1,6 @@
 # confirmd beside a mainnet node. Run it with:  ./confirmd run --config config/mainnet.yaml
 #
-# Every key is optional, and the values that are not commented out are the defaults.
+# Every key is optional, and the values that are not commented out are the defaults, but for two.
 # ${NAME} reads the environment. Relative paths start at this file's folder.
 
 network: mainnet
@@ -30,7 +30,10 @@ policies:
     attacker_share: 10%     # of the hash rate
     max_risk: 0.1%          # safe below this chance of a double spend
     min_confirmations: 1
-    model: race             # premining also allows the attacker a head start
+    # These two are recommended, where the defaults are the paper's race and diverted. For three
+    # minutes more, they hold against an attacker who has been mining in secret on machines of their own.
+    model: history
+    attacker_hash_rate: added
     # max_loss_sats: 10000  # caps risk x amount, so that larger payments wait longer
 
 # Put in your own address, and take away the # signs. For a whole wallet, `confirmd init`

@@ -3,9 +3,9 @@ package dev.confirmd.cli;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.arrivals.ArrivalFile;
 import dev.confirmd.risk.Arrivals;
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.Backtest;
 import dev.confirmd.risk.ClockRule;
-import dev.confirmd.risk.Forecast;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.BadInput;
@@ -14,11 +14,11 @@ import dev.confirmd.text.Show;
 import java.io.PrintWriter;
 import java.util.List;
 import java.util.Locale;
-import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -54,6 +54,18 @@ final class BacktestCommand implements Runnable {
           "What the policy decides by: previous-block (the default) or first-confirmation. Risks are always judged by previous-block.")
   String clockName;
 
+  @Option(
+      names = "--against",
+      paramLabel = "MODEL",
+      description = "The model to measure risks by, if not the policy's own.")
+  @Nullable String againstModel;
+
+  @Option(
+      names = "--against-hash-rate",
+      paramLabel = "KIND",
+      description = "Likewise: diverted or added.")
+  @Nullable String againstHashRate;
+
   @Mixin ReportOptions report;
 
   @Override
@@ -62,9 +74,17 @@ final class BacktestCommand implements Runnable {
     ClockRule clock =
         Parse.named(
             "--clock", clockName, text -> Parse.choice(text, ClockRule.values(), ClockRule::id));
+    Policy against = against();
     Arrivals arrivals = ArrivalFile.read(Parse.named("FILE", file, Parse::path));
     Backtest test =
-        Backtest.run(arrivals, policy, options.stakeSats(), clock, INTERVAL)
+        Backtest.run(
+                arrivals,
+                policy,
+                options.stakeSats(),
+                clock,
+                INTERVAL,
+                against.model(),
+                against.attackerHashRate())
             .orElseThrow(
                 () ->
                     new BadInput(
@@ -72,20 +92,36 @@ final class BacktestCommand implements Runnable {
                             + " has "
                             + Show.count(arrivals.size(), "block")
                             + ", but no run without a hole or a sync that is long enough to follow a payment until it is safe: give a longer record"));
-    Optional<Forecast> forecast =
-        clock == ClockRule.PREVIOUS_BLOCK
-            ? Forecast.of(policy, options.stakeSats(), 0, 0, INTERVAL)
-            : Forecast.beforeClockStarts(policy, options.stakeSats(), INTERVAL);
     report.draw(() -> chart(test));
     if (report.json) {
-      spec.commandLine().getOut().println(json(test, clock, forecast));
+      spec.commandLine().getOut().println(json(test, clock));
     } else {
-      print(test, clock, forecast, spec.commandLine().getOut());
+      print(test, clock, spec.commandLine().getOut());
     }
   }
 
-  private void print(Backtest test, ClockRule clock, Optional<Forecast> forecast, PrintWriter out) {
+  /** The policy, with the attacker that risks are measured against. */
+  private Policy against() {
+    Policy against = options.policy();
+    if (againstModel != null) {
+      against =
+          against.withModel(
+              Parse.named("--against", againstModel, text -> Parse.choice(text, Model.values())));
+    }
+    return againstHashRate == null
+        ? against
+        : against.withAttackerHashRate(
+            Parse.named(
+                "--against-hash-rate",
+                againstHashRate,
+                text -> Parse.choice(text, AttackerHashRate.values())));
+  }
+
+  private void print(Backtest test, ClockRule clock, PrintWriter out) {
     out.println(options.describe() + ", by the " + clock.id() + " clock.");
+    if (!against().equals(options.policy())) {
+      out.println("Risks are measured against " + Show.attacker(against()) + ".");
+    }
     out.println(
         "%s. Left out: %s for holes, %s for blocks from a sync, %s at the end."
             .formatted(
@@ -109,19 +145,23 @@ final class BacktestCommand implements Runnable {
     row.accept(
         "Released above the threshold", outcome -> Show.percent(outcome.aboveThresholdRatio()));
     row.accept("Worst risk at release", outcome -> Show.percent(outcome.worstRisk()));
-    forecast.ifPresent(
-        wait -> {
-          out.println();
-          out.println(
-              "The forecast's median covered %s of the policy's waits, and its 90th percentile %s."
-                  .formatted(
-                      Show.percent(test.policy().shareWithin(wait.medianSeconds())),
-                      Show.percent(test.policy().shareWithin(wait.p90Seconds()))));
-        });
+    test.coverage()
+        .ifPresent(
+            wait -> {
+              out.println();
+              out.println(
+                  "The forecast's median covered %s of the policy's waits, and its 90th percentile %s."
+                      .formatted(
+                          Show.percent(wait.withinMedianRatio()),
+                          Show.percent(wait.withinP90Ratio())));
+            });
   }
 
-  private ObjectNode json(Backtest test, ClockRule clock, Optional<Forecast> forecast) {
+  private ObjectNode json(Backtest test, ClockRule clock) {
     ObjectNode json = options.toJson().put("clock", clock.id()).put("payments", test.payments());
+    json.putObject("against")
+        .put("model", against().model().id())
+        .put("attacker_hash_rate", against().attackerHashRate().id());
     json.putObject("left_out")
         .put("holes", test.leftOutForHoles())
         .put("sync", test.leftOutForSync())
@@ -129,13 +169,14 @@ final class BacktestCommand implements Runnable {
     figures(json.putObject("policy"), test.policy());
     figures(json.putObject("fixed").put("confirmations", test.fixedConfirmations()), test.fixed());
     json.putNull("forecast");
-    forecast.ifPresent(
-        wait ->
-            json.putObject("forecast")
-                .put("median_seconds", wait.medianSeconds())
-                .put("p90_seconds", wait.p90Seconds())
-                .put("within_median_ratio", test.policy().shareWithin(wait.medianSeconds()))
-                .put("within_p90_ratio", test.policy().shareWithin(wait.p90Seconds())));
+    test.coverage()
+        .ifPresent(
+            wait ->
+                json.putObject("forecast")
+                    .put("median_seconds", wait.medianSeconds())
+                    .put("p90_seconds", wait.p90Seconds())
+                    .put("within_median_ratio", wait.withinMedianRatio())
+                    .put("within_p90_ratio", wait.withinP90Ratio()));
     return json;
   }
 

@@ -26,12 +26,17 @@ final class PlanCommand implements Runnable {
 
   @Spec CommandSpec spec;
   @Mixin PolicyOptions options;
+  @Mixin BeforeOption before;
   @Mixin ReportOptions report;
 
   @Override
   public void run() {
     Plan plan =
-        Plan.of(options.policy(), options.stakeSats(), INTERVAL)
+        Plan.of(
+                options.policy(),
+                options.stakeSats(),
+                INTERVAL,
+                options.attacker.choice(before.history()).history())
             .orElseThrow(
                 () ->
                     new BadInput(

@@ -43,20 +43,20 @@ final class PolicyOptions {
   @Option(names = "--max-loss", paramLabel = "SATS", description = "A cap on risk times amount.")
   @Nullable String maxLoss;
 
-  @Mixin ModelOption model;
+  @Mixin AttackerOptions attacker;
 
   Policy policy() {
     if ((amount == null) != (maxLoss == null)) {
       throw new BadInput("--amount and --max-loss mean nothing apart: give both, in satoshis");
     }
     Policy policy =
-        Policy.defaults()
-            .withAttackerShare(Parse.named("-q", share, Parse::attackerShare))
+        attacker
+            .choice(null)
+            .policy(Parse.named("-q", share, Parse::attackerShare))
             .withMaxRisk(Parse.named("--max-risk", maxRisk, Parse::probability))
             .withMinConfirmations(
                 Parse.named(
-                    "--min-confirmations", minConfirmations, text -> Parse.confirmations(text, 1)))
-            .withModel(model.model());
+                    "--min-confirmations", minConfirmations, text -> Parse.confirmations(text, 1)));
     return maxLoss == null ? policy : policy.withMaxLossSats(sats("--max-loss", maxLoss));
   }
 
@@ -74,7 +74,7 @@ final class PolicyOptions {
         .formatted(
             Show.percent(threshold()),
             Show.percent(policy().attackerShare()),
-            policy().model().id());
+            Show.attacker(policy()));
   }
 
   ObjectNode toJson() {
@@ -84,7 +84,8 @@ final class PolicyOptions {
         .put("attacker_share", policy.attackerShare())
         .put("threshold", threshold())
         .put("min_confirmations", policy.minConfirmations())
-        .put("model", policy.model().id());
+        .put("model", policy.model().id())
+        .put("attacker_hash_rate", policy.attackerHashRate().id());
   }
 
   private static long sats(String flag, String text) {

@@ -39,7 +39,8 @@ final class RiskCommand implements Runnable {
           "How long they took, from the block before the first, as 90s, 25m or 1h30m. Without it, the risk from the count alone.")
   @Nullable String time;
 
-  @Mixin ModelOption modelOption;
+  @Mixin AttackerOptions attacker;
+  @Mixin BeforeOption before;
 
   @Option(
       names = "--block-interval",
@@ -58,7 +59,7 @@ final class RiskCommand implements Runnable {
             Parse.named("-z", confirmations, text -> Parse.confirmations(text, 0)),
             Parse.named("-q", share, Parse::attackerShare),
             time == null ? null : Parse.named("-t", time, Parse::duration),
-            modelOption.model(),
+            attacker.choice(before.history()),
             Parse.named("--block-interval", blockInterval, Parse::positiveDuration));
     spec.commandLine().getOut().println(json ? question.toJson() : question.toSentence());
   }

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import dev.confirmd.risk.Model;
+import dev.confirmd.text.AttackerChoice;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
@@ -68,13 +69,14 @@ final class TableCommand implements Runnable {
       description = "The paces, likewise. Default: 0.1:3.5:0.1.")
   String paceRange;
 
-  @Mixin ModelOption modelOption;
+  @Mixin AttackerOptions attackerOptions;
+  @Mixin BeforeOption before;
 
   @Override
   public void run() {
     int z = Parse.named("-z", confirmations, text -> Parse.confirmations(text, 1));
     Format chosen = Parse.named("--format", format, text -> Parse.choice(text, Format.values()));
-    Model model = modelOption.model();
+    AttackerChoice attacker = attackerOptions.choice(before.history());
     List<BigDecimal> shares =
         Parse.named(
             "-q",
@@ -85,7 +87,13 @@ final class TableCommand implements Runnable {
     BinaryOperator<BigDecimal> percent =
         (r, q) -> {
           double risk =
-              model.risk(z, q.doubleValue(), r.doubleValue() * z * Model.BITCOIN_BLOCK_SECONDS);
+              attacker
+                  .policy(q.doubleValue())
+                  .risk(
+                      z,
+                      r.doubleValue() * z * Model.BITCOIN_BLOCK_SECONDS,
+                      Model.BITCOIN_BLOCK_SECONDS,
+                      attacker.history());
           return BigDecimal.valueOf(risk).movePointRight(2).setScale(2, RoundingMode.HALF_UP);
         };
     PrintWriter out = spec.commandLine().getOut();
@@ -97,7 +105,10 @@ final class TableCommand implements Runnable {
     }
     out.println(
         "Risk in percent after %s (%s), by attacker share q and pace r = t / (%s x 10 minutes)"
-            .formatted(Show.count(z, "confirmation"), model.id(), z));
+            .formatted(
+                Show.count(z, "confirmation"),
+                Show.attacker(attacker.policy(shares.get(0).doubleValue())),
+                z));
     out.println();
     out.println(row(chosen, "r \\ q", shares.stream()));
     if (chosen == Format.MARKDOWN) {

@@ -124,6 +124,9 @@ public record FirstConfig(
           default:
             attacker_share: %s
             max_risk: %s
+            # Holds against an attacker who has been mining in secret, on machines of their own.
+            model: history
+            attacker_hash_rate: added
         """
             .formatted(
                 policy.describe(),

@@ -2,6 +2,7 @@ package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
@@ -69,7 +70,8 @@ final class RulesReader {
             "max_risk",
             "max_loss_sats",
             "min_confirmations",
-            "model");
+            "model",
+            "attacker_hash_rate");
     Policy policy = Policy.defaults();
     policy =
         section
@@ -86,6 +88,11 @@ final class RulesReader {
         section
             .get("min_confirmations", text -> Parse.confirmations(text, 1))
             .map(policy::withMinConfirmations)
+            .orElse(policy);
+    policy =
+        section
+            .get("attacker_hash_rate", text -> Parse.choice(text, AttackerHashRate.values()))
+            .map(policy::withAttackerHashRate)
             .orElse(policy);
     return section
         .get("model", text -> Parse.choice(text, Model.values(), Model::id))

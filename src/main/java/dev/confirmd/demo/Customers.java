@@ -51,7 +51,9 @@ final class Customers {
 
   /** From 10,000 sats to 10,000,000, with as many small as large. */
   private void pay() {
-    relay(simulation.payment(1_000 * Math.round(Math.pow(10, simulation.random.nextDouble(1, 4)))));
+    relay(
+        simulation.payment(
+            1_000 * Math.round(Math.pow(10, simulation.random.nextDouble(1, 4))), Simulation.TILL));
   }
 
   private void relay(RawTx payment) {

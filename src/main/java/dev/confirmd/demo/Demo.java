@@ -11,7 +11,6 @@ import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.daemon.Daemon;
 import dev.confirmd.http.HttpSettings;
-import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -74,8 +73,8 @@ public final class Demo implements AutoCloseable {
               new HttpSettings(listen, token, null, false),
               LogSettings.DEFAULTS,
               Config.DEFAULT_PAYMENT_METRICS,
-              PaymentRules.DEFAULTS,
-              List.of(Simulation.TILL),
+              Simulation.RULES,
+              List.of(Simulation.TILL, Simulation.CAREFUL_TILL),
               List.of(receiver.webhook()));
       Daemon daemon =
           Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));

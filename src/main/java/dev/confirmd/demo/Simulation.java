@@ -13,8 +13,12 @@ import dev.confirmd.daemon.Daemon;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.event.EventType;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.risk.AttackerHashRate;
+import dev.confirmd.risk.Model;
+import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Watch;
 import java.io.PrintWriter;
@@ -24,6 +28,8 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.BlockingQueue;
@@ -45,6 +51,28 @@ final class Simulation {
   private static final Address ADDRESS =
       Address.parse("bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080", Network.REGTEST);
   static final Watch TILL = Watch.of("till", Descriptor.of(ADDRESS));
+
+  /** Its payments are judged by {@link #RULES}' other policy. */
+  static final Watch CAREFUL_TILL =
+      new Watch(
+          "careful-till",
+          Descriptor.of(Address.of(Script.fromHex("0014" + "ca".repeat(20)), Network.REGTEST)),
+          "careful",
+          0,
+          1,
+          0,
+          null,
+          "{}");
+
+  static final PaymentRules RULES =
+      PaymentRules.DEFAULTS.withPolicies(
+          Map.of(
+              Watch.DEFAULT_POLICY,
+              Policy.defaults(),
+              CAREFUL_TILL.policy(),
+              Policy.defaults()
+                  .withModel(Model.HISTORY)
+                  .withAttackerHashRate(AttackerHashRate.ADDED)));
 
   private static final long SEED = 2017;
   private static final Duration FRAME = Duration.ofMillis(20);
@@ -95,12 +123,14 @@ final class Simulation {
   }
 
   /** A payment from a coin of its own. */
-  RawTx payment(long sats) {
+  RawTx payment(long sats, Watch payee) {
     byte[] coin = new byte[32];
     random.nextBytes(coin);
     return RawTx.of(
         List.of(new Outpoint(Sha256Hash.wrap(coin), 0)),
-        List.of(new Tx.Output(sats, ADDRESS.script()), new Tx.Output(50_000, PAYER)));
+        List.of(
+            new Tx.Output(sats, payee.descriptor().scripts(0, 1).get(0)),
+            new Tx.Output(50_000, PAYER)));
   }
 
   /** The same payment with less change. */
@@ -184,6 +214,11 @@ final class Simulation {
                 payment.path("confirmations").asInt(),
                 Show.duration(Duration.ofSeconds(payment.path("elapsed_seconds").asLong())),
                 Show.percent(payment.path("risk").asDouble()));
+    JsonNode headStart = payment.path("head_start");
+    if (headStart.hasNonNull("history")) {
+      race +=
+          String.format(Locale.ROOT, "  head start=%.2f", headStart.path("mean_blocks").asDouble());
+    }
     String detail =
         switch (typeOf(event)) {
           case PAYMENT_SAFE -> race + "   release the goods";

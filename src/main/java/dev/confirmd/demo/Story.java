@@ -5,14 +5,17 @@ import dev.confirmd.event.EventType;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
+import dev.confirmd.watch.Watch;
 import java.time.Duration;
 
-/** The four payments that the demo opens with, one at a time. */
+/** The five payments that the demo opens with, one at a time. */
 record Story(Simulation simulation) {
   private static final long SATS = 250_000;
   private static final Duration QUICK = Duration.ofMinutes(3);
   private static final Duration USUAL = Duration.ofMinutes(10);
   private static final Duration SLOW = Duration.ofMinutes(15);
+  private static final Duration GAP = Duration.ofMinutes(95);
+  private static final Duration PACE = Duration.ofMinutes(15);
 
   void tell() {
     Policy policy = Policy.defaults();
@@ -22,7 +25,7 @@ record Story(Simulation simulation) {
         "with %s of the hash rate. It has z confirmations, which took the time t."
             .formatted(Show.percent(policy.attackerShare())),
         "A quarter of an hour passes every second.");
-    simulation.pace(Duration.ofMinutes(15));
+    simulation.pace(PACE);
     simulation.awaitSync();
     simulation.pass(USUAL);
     simulation.mine(); // The first block that the daemon sees arrive.
@@ -36,7 +39,27 @@ record Story(Simulation simulation) {
             ? "Counting to six would have kept Alice waiting, and released Bob's goods too soon."
             : "A fixed count would have treated them alike.");
     bumpFee();
+    payAfterAGap(quick);
     doubleSpend();
+  }
+
+  private void payAfterAGap(int usually) {
+    simulation.say(
+        "The next block takes %s, which is time for an attacker to get ahead in secret."
+            .formatted(Show.duration(GAP)));
+    simulation.pace(GAP.dividedBy(2));
+    simulation.pass(GAP);
+    simulation.mine();
+    simulation.pace(PACE);
+    int count =
+        confirm(
+            pay(
+                "Dave pays %s sats just then, to a till whose policy has `model: history`.",
+                Simulation.CAREFUL_TILL),
+            QUICK);
+    simulation.say(
+        "His blocks came as quickly as Alice's, but he waited for %s to her %s."
+            .formatted(count, usually));
   }
 
   private void bumpFee() {
@@ -60,7 +83,11 @@ record Story(Simulation simulation) {
   }
 
   private RawTx pay(String caption) {
-    RawTx tx = simulation.payment(SATS);
+    return pay(caption, Simulation.TILL);
+  }
+
+  private RawTx pay(String caption, Watch payee) {
+    RawTx tx = simulation.payment(SATS, payee);
     simulation.say(caption.formatted(SATS));
     simulation.node.relay(tx);
     simulation.show(tx, EventType.PAYMENT_SEEN);

@@ -12,6 +12,8 @@ import dev.confirmd.invoice.InvoiceLedger;
 import dev.confirmd.node.BlockApplier;
 import dev.confirmd.node.PeerSync;
 import dev.confirmd.p2p.PeerEvent;
+import dev.confirmd.payment.ChainHistories;
+import dev.confirmd.payment.Histories;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentChanges;
 import dev.confirmd.payment.PaymentEvent;
@@ -66,6 +68,7 @@ public final class Engine {
   private final Map<PaymentState, Long> counts;
   private ScanStart savedScan;
   private ChainView savedChain;
+  private Histories savedHistories;
 
   private RivalWarning rivalWarning;
   private List<Payment> inFlight;
@@ -108,7 +111,10 @@ public final class Engine {
     allowForClock(now);
     savedChain = tree.view();
     inFlight = ledger.inFlight();
-    rivalWarning = RivalWarning.of(inFlight, store.tables().payments(), rules, savedChain, now);
+    ChainHistories histories = new ChainHistories(rules, tree::applied);
+    savedHistories = histories.keptFor(inFlight, rules, savedChain.height());
+    rivalWarning =
+        RivalWarning.of(inFlight, store.tables().payments(), rules, savedChain, histories, now);
     status = snapshot(Instant.EPOCH);
   }
 
@@ -259,8 +265,11 @@ public final class Engine {
     savedScan = scan;
     savedChain = chain;
     count(changes);
+    ChainHistories histories = new ChainHistories(rules, tree::applied);
+    savedHistories = histories.keptFor(inFlight, rules, chain.height());
     if (!blocks.isEmpty()) {
-      rivalWarning = RivalWarning.of(inFlight, store.tables().payments(), rules, chain, now);
+      rivalWarning =
+          RivalWarning.of(inFlight, store.tables().payments(), rules, chain, histories, now);
     }
     return result;
   }
@@ -291,6 +300,7 @@ public final class Engine {
         rules,
         inSyncUntil,
         savedChain,
+        savedHistories,
         sync.peerStatuses(),
         Stream.of(
                 sync.problems().stream(),

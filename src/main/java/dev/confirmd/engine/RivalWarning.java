@@ -1,6 +1,7 @@
 package dev.confirmd.engine;
 
 import dev.confirmd.chain.ChainView;
+import dev.confirmd.payment.Histories;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentArchive;
 import dev.confirmd.payment.PaymentRules;
@@ -29,6 +30,7 @@ record RivalWarning(int payments, @Nullable Race worst) {
       PaymentArchive archive,
       PaymentRules rules,
       ChainView chain,
+      Histories histories,
       Instant now) {
     if (chain.branches().isEmpty()) {
       return NONE;
@@ -44,7 +46,7 @@ record RivalWarning(int payments, @Nullable Race worst) {
           .forEach(payments::add);
     }
     for (Payment payment : payments) {
-      Race race = rules.race(payment, chain, now);
+      Race race = rules.race(payment, chain, histories, now);
       if (payment.state().isReleased() && race.isRivalled(payment.threshold())) {
         rivalled.add(race);
       }

@@ -59,7 +59,7 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
       ObjectNode item = Replies.object().putRawValue("payment", new RawValue(writer.of(payment)));
       ArrayNode curve = item.putArray("curve");
       for (RiskCurve.Point point :
-          RiskCurve.of(payment, rules, view, tables.blocks()::range, now)) {
+          RiskCurve.of(payment, rules, view, tables.blocks()::range, writer.histories(), now)) {
         curve
             .addObject()
             .put("at", point.at().toString())
@@ -74,6 +74,13 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
     tables.events().newest(EVENTS, ROUTINE).stream()
         .map(StoredEvent::toJson)
         .forEach(json.putArray("events")::add);
+    ArrayNode leads = json.putArray("head_starts");
+    for (double share : rules.attackerShares()) {
+      leads
+          .addObject()
+          .put("attacker_share", share)
+          .put("mean_blocks", rules.meanLead(share, writer.histories().upTo(view.height())));
+    }
     ArrayNode warnings = json.putArray("warnings");
     for (StoredWatch watch : tables.watches().withWarnings(WATCHES)) {
       watch

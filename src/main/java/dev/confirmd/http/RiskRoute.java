@@ -1,6 +1,8 @@
 package dev.confirmd.http;
 
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.Model;
+import dev.confirmd.text.AttackerChoice;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.RiskQuestion;
@@ -10,7 +12,7 @@ import java.time.Duration;
 /** One risk, as the {@code risk} command gives it, with the daemon's block interval. */
 record RiskRoute(Duration blockInterval) {
   void get(Context context) {
-    Query query = new Query(context, "z", "q", "t", "model");
+    Query query = new Query(context, "z", "q", "t", "model", "attacker_hash_rate", "before");
     RiskQuestion question =
         new RiskQuestion(
             query
@@ -21,7 +23,13 @@ record RiskRoute(Duration blockInterval) {
                 .orElseThrow(
                     () -> new BadInput("q is missing: give the attacker's share, such as 0.1")),
             query.get("t", Parse::duration).orElse(null),
-            query.get("model", text -> Parse.choice(text, Model.values())).orElse(Model.RACE),
+            new AttackerChoice(
+                query.get("model", text -> Parse.choice(text, Model.values())).orElse(Model.RACE),
+                query
+                    .get(
+                        "attacker_hash_rate", text -> Parse.choice(text, AttackerHashRate.values()))
+                    .orElse(AttackerHashRate.DIVERTED),
+                query.get("before", Parse::history).orElse(null)),
             blockInterval);
     Replies.json(context, question.toJson());
   }

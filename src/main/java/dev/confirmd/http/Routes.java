@@ -44,6 +44,7 @@ record Routes(
         read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),
         read("/v1/payments", payments::list),
         read("/v1/payments/{id}", payments::one),
+        read("/v1/blocks/{id}/history", new HistoryRoute(reader, rules)::get),
         read("/v1/events", events::list),
         read("/v1/watches", watches::list),
         read("/v1/watches/{id}", watches::one),

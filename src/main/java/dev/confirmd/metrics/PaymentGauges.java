@@ -38,6 +38,7 @@ final class PaymentGauges {
   private final MultiGauge risk;
   private final MultiGauge pending;
   private final MultiGauge expectedLoss;
+  private final MultiGauge headStart;
   private final Map<MultiGauge, Function<Shown, Number>> perPayment;
 
   PaymentGauges(MeterRegistry registry, int maxPayments) {
@@ -51,6 +52,9 @@ final class PaymentGauges {
         gauge.apply(
             "expected.loss.sats",
             "The sum of risk times amount over the payments that are not yet safe");
+    headStart =
+        gauge.apply(
+            "head.start.blocks", "The mean lead at the tip of an attacker who mines in secret");
     perPayment =
         Map.of(
             gauge.apply("payment.confirmations", "The payment's z"),
@@ -67,7 +71,10 @@ final class PaymentGauges {
     PaymentRules rules = status.rules();
     List<Shown> all =
         status.inFlight().stream()
-            .map(payment -> new Shown(payment, rules.race(payment, status.chain(), now)))
+            .map(
+                payment ->
+                    new Shown(
+                        payment, rules.race(payment, status.chain(), status.histories(), now)))
             .toList();
     List<Shown> unsafe = all.stream().filter(shown -> shown.payment().state().isPending()).toList();
     List<Shown> largest =
@@ -78,8 +85,14 @@ final class PaymentGauges {
             .toList();
     List<MultiGauge.Row<?>> risks = new ArrayList<>();
     List<MultiGauge.Row<?>> losses = new ArrayList<>();
+    List<MultiGauge.Row<?>> leads = new ArrayList<>();
     for (double share : rules.attackerShares()) {
       Tags label = Tags.of("attacker_share", Show.plain(share));
+      if (status.leads()) {
+        leads.add(
+            MultiGauge.Row.of(
+                label, rules.meanLead(share, status.histories().upTo(status.tip().height()))));
+      }
       largest.forEach(
           shown ->
               risks.add(MultiGauge.Row.of(shown.tags().and(label), shown.race().riskAt(share))));
@@ -92,6 +105,7 @@ final class PaymentGauges {
                   .sum()));
     }
     risk.register(risks, true);
+    headStart.register(leads, true);
     expectedLoss.register(losses, true);
     pending.register(
         List.of(

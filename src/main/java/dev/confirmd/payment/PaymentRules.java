@@ -7,6 +7,8 @@ import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.risk.ClockRule;
+import dev.confirmd.risk.History;
+import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.watch.Watch;
 import java.time.Duration;
@@ -54,11 +56,11 @@ public record PaymentRules(
   }
 
   /** Where a payment stands in its race, on this chain and at this moment. */
-  public Race race(Payment payment, ChainView chain, Instant now) {
+  public Race race(Payment payment, ChainView chain, Histories histories, Instant now) {
     Policy policy = policyOf(payment.received());
     ChainPosition.Mined mined = payment.mined();
     if (mined == null) {
-      return new Race(policy, 0, Duration.ZERO, blockInterval, List.of());
+      return new Race(policy, 0, Duration.ZERO, blockInterval, History.NONE, List.of());
     }
     List<Race.Rival> rivals = new ArrayList<>();
     for (ChainBlock last : chain.rivalsOf(payment.id().txid(), mined.height())) {
@@ -72,12 +74,30 @@ public record PaymentRules(
         mined.confirmations(chain.height()),
         mined.clock().elapsed(now),
         blockInterval,
+        policy.model() == Model.HISTORY
+            ? histories.upTo(clockHeight(mined.height()))
+            : History.NONE,
         rivals);
+  }
+
+  /**
+   * How many blocks ahead an attacker who mines in secret is after these blocks, with the default
+   * policy's kind of hash rate.
+   */
+  public double meanLead(double attackerShare, History before) {
+    return requireNonNull(policies.get(Watch.DEFAULT_POLICY))
+        .withModel(Model.HISTORY)
+        .withAttackerShare(attackerShare)
+        .meanHeadStart(blockInterval.toMillis() / 1000.0, before);
+  }
+
+  public int clockHeight(int confirmingHeight) {
+    return clock == ClockRule.PREVIOUS_BLOCK ? confirmingHeight - 1 : confirmingHeight;
   }
 
   /** The block at which the clock starts for a payment that is mined at this height. */
   ChainBlock clockBlock(int confirmingHeight, HeaderTree chain) {
-    int height = clock == ClockRule.PREVIOUS_BLOCK ? confirmingHeight - 1 : confirmingHeight;
+    int height = clockHeight(confirmingHeight);
     return chain.applied(height, height).get(0);
   }
 }

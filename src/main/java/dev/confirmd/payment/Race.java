@@ -1,5 +1,6 @@
 package dev.confirmd.payment;
 
+import dev.confirmd.risk.History;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Duration;
@@ -11,6 +12,7 @@ import org.bitcoinj.base.Sha256Hash;
 /**
  * One payment's z and t at one moment. Verdicts and reports both take their risks from here.
  *
+ * @param before the blocks that lead up to its clock, if its policy heeds them
  * @param rivals the known branches without it, on which an attacker has less to make up
  */
 public record Race(
@@ -18,6 +20,7 @@ public record Race(
     int confirmations,
     Duration elapsed,
     Duration blockInterval,
+    History before,
     List<Rival> rivals) {
   /** The last block of such a branch, with the time since it. One that is ahead is 0 behind. */
   public record Rival(
@@ -45,6 +48,11 @@ public record Race(
     return risk;
   }
 
+  /** How many blocks ahead the policy's attacker was, on average, when the clock started. */
+  public double meanHeadStart() {
+    return policy.meanHeadStart(seconds(blockInterval), before);
+  }
+
   /** Whether a rival keeps the risk from being below this threshold. */
   public boolean isRivalled(double threshold) {
     return rival().isPresent() && risk() >= threshold;
@@ -64,13 +72,15 @@ public record Race(
 
   private double ownRisk(double attackerShare) {
     return policy
-        .model()
-        .risk(confirmations, attackerShare, elapsedSeconds(), seconds(blockInterval));
+        .withAttackerShare(attackerShare)
+        .risk(confirmations, elapsedSeconds(), seconds(blockInterval), before);
   }
 
   private double riskFrom(Rival rival, double attackerShare) {
-    return Model.RACE.risk(
-        rival.blocksBehind(), attackerShare, rival.elapsedSeconds(), seconds(blockInterval));
+    return policy
+        .withModel(Model.RACE)
+        .withAttackerShare(attackerShare)
+        .risk(rival.blocksBehind(), rival.elapsedSeconds(), seconds(blockInterval));
   }
 
   private static double seconds(Duration time) {

@@ -32,6 +32,7 @@ public final class RiskCurve {
       PaymentRules rules,
       ChainView view,
       BiFunction<Integer, Integer, List<ChainBlock>> chain,
+      Histories histories,
       Instant now) {
     ChainPosition.Mined mined = payment.mined();
     List<ChainBlock> blocks =
@@ -50,7 +51,7 @@ public final class RiskCurve {
       for (int step = 0; step <= steps; step++) {
         Instant at = from.plusMillis(length.toMillis() * step / steps);
         ChainView then = view.at(at, blocks.get(z - 1));
-        points.add(new Point(at, z, rules.race(payment, then, at).risk()));
+        points.add(new Point(at, z, rules.race(payment, then, histories, at).risk()));
       }
     }
     return points;

@@ -31,6 +31,7 @@ final class Verdicts {
   private final StepTime time;
   private final Instant now;
   private final ChainView view;
+  private final Histories histories;
   private final int tipHeight;
   private final List<PaymentEvent> events = new ArrayList<>();
 
@@ -41,6 +42,7 @@ final class Verdicts {
     this.time = time;
     this.now = time.now();
     this.view = chain.view();
+    this.histories = new ChainHistories(rules, chain::applied);
     this.tipHeight = view.height();
   }
 
@@ -169,7 +171,7 @@ final class Verdicts {
   }
 
   private void clear(TrackedPayment tracked) {
-    Race race = rules.race(tracked.current, view, now);
+    Race race = rules.race(tracked.current, view, histories, now);
     for (Double share : rules.attackerShares()) {
       if (tracked.current.position() instanceof ChainPosition.Mined mined
           && !mined.cleared().containsKey(share)
@@ -184,7 +186,9 @@ final class Verdicts {
     if (tracked.current.position() instanceof ChainPosition.Mined mined
         && mined.state() == PaymentState.SAFE
         && mined.confirmations(tipHeight) >= rules.finalDepth()
-        && !rules.race(tracked.current, view, now).isRivalled(tracked.current.threshold())) {
+        && !rules
+            .race(tracked.current, view, histories, now)
+            .isRivalled(tracked.current.threshold())) {
       tracked.become(mined.released(PaymentState.FINAL, mined.safeAt()));
       tell(EventType.PAYMENT_FINAL, tracked, mined.block());
     }
@@ -208,7 +212,7 @@ final class Verdicts {
   }
 
   private boolean meetsRule(TrackedPayment tracked) {
-    Race race = rules.race(tracked.current, view, now);
+    Race race = rules.race(tracked.current, view, histories, now);
     return isBelowThreshold(tracked, race, race.policy().attackerShare());
   }
 

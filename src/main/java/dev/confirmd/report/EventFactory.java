@@ -45,7 +45,7 @@ public final class EventFactory {
       Instant now,
       BiFunction<Integer, Integer, List<ChainBlock>> chain) {
     PaymentJson json = new PaymentJson(rules, view, now, chain);
-    LogLines lines = new LogLines(rules, view, now);
+    LogLines lines = new LogLines(rules, view, json.histories(), now);
     return events.stream().map(event -> ofPayment(event, json, lines)).toList();
   }
 

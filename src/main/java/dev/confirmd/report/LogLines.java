@@ -4,15 +4,18 @@ import dev.confirmd.chain.ChainView;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.payment.ChainPosition;
+import dev.confirmd.payment.Histories;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.payment.Race;
 import dev.confirmd.payment.ReceivedOutput;
+import dev.confirmd.risk.Model;
 import dev.confirmd.text.Show;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 
@@ -32,6 +35,14 @@ final class LogLines {
           + Show.percent(share)
           + ", threshold "
           + Show.percent(threshold)
+          + (race.policy().model() == Model.HISTORY
+              ? String.format(
+                  Locale.ROOT,
+                  ", head start %.2f",
+                  race.policy()
+                      .withAttackerShare(share)
+                      .meanHeadStart(race.blockInterval().toMillis() / 1000.0, race.before()))
+              : "")
           + race.rival()
               .map(
                   rival ->
@@ -44,10 +55,12 @@ final class LogLines {
 
   private final PaymentRules rules;
   private final ChainView chain;
+  private final Histories histories;
   private final Instant at;
   private final Map<Figures, String> written = new HashMap<>();
 
-  LogLines(PaymentRules rules, ChainView chain, Instant at) {
+  LogLines(PaymentRules rules, ChainView chain, Histories histories, Instant at) {
+    this.histories = histories;
     this.rules = rules;
     this.chain = chain;
     this.at = at;
@@ -78,7 +91,7 @@ final class LogLines {
     if (!(payment.position() instanceof ChainPosition.Mined mined)) {
       return what + "unconfirmed";
     }
-    Race race = rules.race(payment, chain, at);
+    Race race = rules.race(payment, chain, histories, at);
     double share = Objects.requireNonNullElse(event.attackerShare(), race.policy().attackerShare());
     return what
         + written.computeIfAbsent(

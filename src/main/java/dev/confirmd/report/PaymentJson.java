@@ -7,14 +7,18 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.ClockStart;
+import dev.confirmd.payment.ChainHistories;
 import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.Forecasts;
+import dev.confirmd.payment.Histories;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.payment.Race;
 import dev.confirmd.payment.ReceivedOutput;
+import dev.confirmd.risk.Model;
+import dev.confirmd.risk.Policy;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -38,10 +42,12 @@ public final class PaymentJson {
   private final ChainView view;
   private final Instant now;
   private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
+  private final Histories histories;
   private final Forecasts forecasts;
   private final StringBuilder json = new StringBuilder();
   private final Map<Integer, String> blocks = new HashMap<>();
   private final Map<Integer, String> blocksFrom = new HashMap<>();
+  private final Map<Integer, String> links = new HashMap<>();
   private final Map<Position, String> outlooks = new HashMap<>();
   private final Map<Instant, String> times = new HashMap<>();
 
@@ -55,8 +61,17 @@ public final class PaymentJson {
     this.view = view;
     this.now = now;
     this.chain = chain;
+    this.histories = new ChainHistories(rules, chain);
     this.forecasts =
-        new Forecasts(rules, () -> ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now));
+        new Forecasts(
+            rules,
+            () -> ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now),
+            () -> histories.upTo(view.height()));
+  }
+
+  /** Those that it writes from, for whatever is to agree with it. */
+  public Histories histories() {
+    return histories;
   }
 
   public String of(PaymentEvent event) {
@@ -78,7 +93,7 @@ public final class PaymentJson {
     PaymentTerms terms = received.terms();
     ChainPosition.Mined mined = payment.mined();
     ChainPosition.Lost lost = payment.position() instanceof ChainPosition.Lost loss ? loss : null;
-    Race race = rules.race(payment, view, now);
+    Race race = rules.race(payment, view, histories, now);
     String txid = received.id().txidText();
 
     json.setLength(0);
@@ -126,6 +141,7 @@ public final class PaymentJson {
       risks.add("{\"attacker_share\":" + share + ",\"risk\":" + race.riskAt(share) + "}");
     }
     part.append(",\"risks\":").append(risks);
+    part.append(",\"head_start\":").append(headStart(payment, race));
     part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
     return part.append(
             forecasts
@@ -139,6 +155,32 @@ public final class PaymentJson {
                             + "}")
                 .orElse("null"))
         .toString();
+  }
+
+  /** With z and t, all that the risk command needs. */
+  private String headStart(Payment payment, Race race) {
+    ChainPosition.Mined mined = payment.mined();
+    if (mined == null) {
+      return "null";
+    }
+    Policy policy = race.policy();
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("mean_blocks", race.meanHeadStart())
+        .put("model", policy.model().id())
+        .put("attacker_share", policy.attackerShare())
+        .put("attacker_hash_rate", policy.attackerHashRate().id())
+        .put("block_interval_seconds", race.blockInterval().toMillis() / 1000.0)
+        .put(
+            "history",
+            policy.model() == Model.HISTORY
+                ? links.computeIfAbsent(rules.clockHeight(mined.height()), this::historyLink)
+                : null)
+        .toString();
+  }
+
+  private String historyLink(int height) {
+    return "/v1/blocks/" + chain.apply(height, height).get(0).hash() + "/history";
   }
 
   /** The one behind the policy's risk, or failing that behind another that is reported. */

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 
 /**
  * When a node received each block: the input of a {@link Backtest}. Add them in any order. Of
@@ -68,6 +69,16 @@ public final class Arrivals {
           Arrays.fill(synced, i - SHORTEST_SYNC + 1, i + 1, true);
         }
       }
+    }
+
+    /** The intervals that lead up to a block, as far back as no sync spoils them. */
+    History before(int block) {
+      int first = block;
+      while (first > 0 && block - first < History.MAX_INTERVALS && !synced[first - 1]) {
+        first--;
+      }
+      return History.ofIntervals(
+          IntStream.range(first, block).mapToDouble(i -> seconds[i + 1] - seconds[i]).toArray());
     }
   }
 

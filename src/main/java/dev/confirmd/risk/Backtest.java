@@ -75,6 +75,9 @@ public final class Backtest {
 
   private record Release(int confirmations, double seconds, double risk) {}
 
+  /** A forecast costs about the square of its count. Past this in all, only a sample is made. */
+  private static final double FORECAST_WORK = 2e7;
+
   private final int fixedConfirmations;
   private final List<Release> byPolicy = new ArrayList<>();
   private final List<Release> byCount = new ArrayList<>();
@@ -84,10 +87,28 @@ public final class Backtest {
   private final Outcome policy;
   private final Outcome fixed;
 
+  private final Policy tested;
+  private final Policy against;
+  private final long stakeSats;
+  private final ClockRule clock;
+  private final double blockSeconds;
+  private final int forecastEvery;
+  private final Coverage ownForecasts = new Coverage();
+
   private Backtest(
-      Arrivals arrivals, Policy tested, long stakeSats, ClockRule clock, double blockSeconds) {
+      Arrivals arrivals,
+      Policy tested,
+      long stakeSats,
+      ClockRule clock,
+      double blockSeconds,
+      Policy against) {
+    this.tested = tested;
+    this.against = against;
+    this.stakeSats = stakeSats;
+    this.clock = clock;
+    this.blockSeconds = blockSeconds;
     fixedConfirmations = CountSearch.fixed(tested, stakeSats);
-    Deadlines deadlines = new Deadlines(tested, stakeSats);
+    forecastEvery = (int) (1 + arrivals.size() * Math.pow(fixedConfirmations, 2) / FORECAST_WORK);
     List<Arrivals.Run> runs = arrivals.runs(blockSeconds);
     for (int i = 0; i < runs.size(); i++) {
       Arrivals.Run run = runs.get(i);
@@ -97,14 +118,10 @@ public final class Backtest {
           nextSynced++;
         }
         int usable = nextSynced - 1 - parent;
-        int z =
-            usable < fixedConfirmations
-                ? usable + 1
-                : safeCount(run.seconds, parent, usable, deadlines, clock, blockSeconds);
-        if (z <= usable) {
-          byPolicy.add(release(run.seconds, parent, z, tested, blockSeconds));
-          byCount.add(release(run.seconds, parent, fixedConfirmations, tested, blockSeconds));
-        } else if (nextSynced < run.synced.length) {
+        if (usable >= fixedConfirmations && follow(run, parent, usable)) {
+          continue;
+        }
+        if (nextSynced < run.synced.length) {
           inSync++;
         } else if (i < runs.size() - 1) {
           crossingHoles++;
@@ -120,20 +137,70 @@ public final class Backtest {
   /** Returns nothing if no payment can be followed until both rules release it. */
   public static Optional<Backtest> run(
       Arrivals arrivals, Policy policy, long stakeSats, ClockRule clock, double blockSeconds) {
+    return run(
+        arrivals,
+        policy,
+        stakeSats,
+        clock,
+        blockSeconds,
+        policy.model(),
+        policy.attackerHashRate());
+  }
+
+  /**
+   * The same, with the risks measured against another attacker of the same share than the one that
+   * the policy decides by.
+   */
+  public static Optional<Backtest> run(
+      Arrivals arrivals,
+      Policy policy,
+      long stakeSats,
+      ClockRule clock,
+      double blockSeconds,
+      Model against,
+      AttackerHashRate againstHashRate) {
     Ranges.blockSeconds(blockSeconds);
     return Optional.of(
-            new Backtest(arrivals, policy, stakeSats, requireNonNull(clock), blockSeconds))
+            new Backtest(
+                arrivals,
+                policy,
+                stakeSats,
+                requireNonNull(clock),
+                blockSeconds,
+                policy.withModel(against).withAttackerHashRate(againstHashRate)))
         .filter(test -> test.payments() > 0);
   }
 
+  /** Returns whether the policy releases the payment within the usable blocks, and so it counts. */
+  private boolean follow(Arrivals.Run run, int parent, int usable) {
+    boolean heedsHistory = tested.model() == Model.HISTORY;
+    History before =
+        heedsHistory || against.model() == Model.HISTORY ? run.before(parent) : History.NONE;
+    History decidedBy =
+        heedsHistory && clock == ClockRule.FIRST_CONFIRMATION ? run.before(parent + 1) : before;
+    int z =
+        safeCount(
+            run.seconds, parent, usable, new Deadlines(tested, stakeSats, blockSeconds, decidedBy));
+    if (z > usable) {
+      return false;
+    }
+    Release release = release(run.seconds, parent, z, before);
+    if (heedsHistory && byPolicy.size() % forecastEvery == 0) {
+      forecast(before).ifPresent(forecast -> ownForecasts.add(forecast, release.seconds()));
+    }
+    byPolicy.add(release);
+    byCount.add(release(run.seconds, parent, fixedConfirmations, before));
+    return true;
+  }
+
+  private Optional<Forecast> forecast(History before) {
+    return clock == ClockRule.PREVIOUS_BLOCK
+        ? Forecast.of(tested, stakeSats, 0, 0, blockSeconds, before)
+        : Forecast.beforeClockStarts(tested, stakeSats, blockSeconds, before);
+  }
+
   /** The count at which the policy releases the payment, or one past the usable blocks. */
-  private static int safeCount(
-      double[] seconds,
-      int parent,
-      int usable,
-      Deadlines deadlines,
-      ClockRule clock,
-      double blockSeconds) {
+  private int safeCount(double[] seconds, int parent, int usable, Deadlines deadlines) {
     double start = seconds[clock == ClockRule.PREVIOUS_BLOCK ? parent : parent + 1];
     int z = 1;
     while (z <= usable) {
@@ -147,10 +214,9 @@ public final class Backtest {
     return z;
   }
 
-  private static Release release(
-      double[] seconds, int parent, int z, Policy policy, double blockSeconds) {
+  private Release release(double[] seconds, int parent, int z, History before) {
     double wait = seconds[parent + z] - seconds[parent];
-    return new Release(z, wait, policy.risk(z, wait, blockSeconds));
+    return new Release(z, wait, against.risk(z, wait, blockSeconds, before));
   }
 
   /** Returns how many payments were measured. With those left out, that is one for each arrival. */
@@ -164,6 +230,56 @@ public final class Backtest {
 
   public Outcome fixed() {
     return fixed;
+  }
+
+  /**
+   * How the forecasts fared. Under {@link Model#HISTORY} each payment has its own, and the seconds
+   * are their means.
+   */
+  public static final class Coverage {
+    private final DoubleSummaryStatistics medians = new DoubleSummaryStatistics();
+    private final DoubleSummaryStatistics p90s = new DoubleSummaryStatistics();
+    private int withinMedian;
+    private int withinP90;
+
+    private Coverage() {}
+
+    private void add(Forecast forecast, double waitSeconds) {
+      medians.accept(forecast.medianSeconds());
+      p90s.accept(forecast.p90Seconds());
+      withinMedian += waitSeconds <= forecast.medianSeconds() ? 1 : 0;
+      withinP90 += waitSeconds <= forecast.p90Seconds() ? 1 : 0;
+    }
+
+    public double medianSeconds() {
+      return medians.getAverage();
+    }
+
+    public double p90Seconds() {
+      return p90s.getAverage();
+    }
+
+    /** Returns the share of the payments that waited no longer than their forecast's median. */
+    public double withinMedianRatio() {
+      return (double) withinMedian / medians.getCount();
+    }
+
+    public double withinP90Ratio() {
+      return (double) withinP90 / p90s.getCount();
+    }
+  }
+
+  /**
+   * Holds the policy's waits against their forecasts, if there are any. Where those are slow to
+   * make, it takes an even sample.
+   */
+  public Optional<Coverage> coverage() {
+    Coverage all = tested.model() == Model.HISTORY ? ownForecasts : new Coverage();
+    if (tested.model() != Model.HISTORY) {
+      forecast(History.NONE)
+          .ifPresent(shared -> byPolicy.forEach(release -> all.add(shared, release.seconds())));
+    }
+    return Optional.of(all).filter(coverage -> coverage.medians.getCount() > 0);
   }
 
   /** Returns the count that the policy is compared with; see {@link Plan#fixedConfirmations}. */

@@ -1,7 +1,5 @@
 package dev.confirmd.risk;
 
-import org.apache.commons.numbers.gamma.LogGamma;
-
 /**
  * Evaluates Pr[Poisson(λ) ≥ z] + Σ<sub>k&lt;z</sub> Poisson(k; λ)·ρ<sup>z−k</sup>.
  *
@@ -10,7 +8,7 @@ import org.apache.commons.numbers.gamma.LogGamma;
  * mattering. That takes some √z steps, and nothing small is ever found by subtraction.
  */
 final class CatchUpChance {
-  private static final double NEGLIGIBLE = 1e-19;
+  static final double NEGLIGIBLE = 1e-19;
 
   private CatchUpChance() {}
 
@@ -26,8 +24,18 @@ final class CatchUpChance {
     return Math.min(1, alreadyLevel(z, lambda) + behind);
   }
 
+  /** The chance that the attacker would catch up from z behind, but not from z + 1. */
+  static double chanceOfExactly(int z, double q, double intervals) {
+    double p = 1 - q;
+    double logRho = Math.log(q / p);
+    return (p - q)
+        / p
+        * (Math.exp(Poisson.logChance(z, q * intervals))
+            + fromBehind(z, q * intervals, p * intervals, logRho, 0));
+  }
+
   /** The attacker has mined z blocks or more. */
-  private static double alreadyLevel(int z, double lambda) {
+  static double alreadyLevel(int z, double lambda) {
     double sum = 1;
     double term = 1;
     if (lambda < z) {
@@ -35,13 +43,13 @@ final class CatchUpChance {
         term *= lambda / k;
         sum += term;
       }
-      return Math.exp(logPoisson(z, lambda) + Math.log(sum));
+      return Math.exp(Poisson.logChance(z, lambda) + Math.log(sum));
     }
     for (int k = z - 1; k > 0 && term > NEGLIGIBLE; k--) {
       term *= k / lambda;
       sum += term;
     }
-    return 1 - Math.exp(logPoisson(z - 1, lambda) + Math.log(sum));
+    return 1 - Math.exp(Poisson.logChance(z - 1, lambda) + Math.log(sum));
   }
 
   /** The attacker has k < z blocks and makes up the rest. Term k is μ/k times term k−1. */
@@ -59,10 +67,6 @@ final class CatchUpChance {
       term *= mu / k;
       sum += term * (1 + (z - k) * leadWeight);
     }
-    return Math.exp(logPoisson(peak, lambda) + (z - peak) * logRho + Math.log(sum));
-  }
-
-  static double logPoisson(int k, double lambda) {
-    return k == 0 ? -lambda : k * Math.log(lambda) - lambda - LogGamma.value(k + 1.0);
+    return Math.exp(Poisson.logChance(peak, lambda) + (z - peak) * logRho + Math.log(sum));
   }
 }

@@ -12,8 +12,12 @@ final class Deadlines {
 
   private final Policy policy;
   private final double threshold;
+  private final double blockSeconds;
+  private final History before;
 
-  Deadlines(Policy policy, long stakeSats) {
+  Deadlines(Policy policy, long stakeSats, double blockSeconds, History before) {
+    this.blockSeconds = blockSeconds;
+    this.before = before;
     this.policy = policy;
     this.threshold = policy.threshold(stakeSats);
   }
@@ -44,6 +48,6 @@ final class Deadlines {
   }
 
   private boolean isBelow(int confirmations, double time) {
-    return policy.risk(confirmations, time, 1) < threshold;
+    return policy.risk(confirmations, time * blockSeconds, blockSeconds, before) < threshold;
   }
 }

@@ -40,6 +40,17 @@ public final class Forecast {
    */
   public static Optional<Forecast> of(
       Policy policy, long stakeSats, int confirmations, double seconds, double blockSeconds) {
+    return of(policy, stakeSats, confirmations, seconds, blockSeconds, History.NONE);
+  }
+
+  /** The same, for a clock that started after these blocks. */
+  public static Optional<Forecast> of(
+      Policy policy,
+      long stakeSats,
+      int confirmations,
+      double seconds,
+      double blockSeconds,
+      History before) {
     Ranges.confirmations(confirmations);
     Ranges.require(
         confirmations < Integer.MAX_VALUE / 2,
@@ -48,7 +59,10 @@ public final class Forecast {
     Ranges.seconds(seconds);
     Ranges.blockSeconds(blockSeconds);
     WaitCurve curve =
-        new WaitCurve(new Deadlines(policy, stakeSats), confirmations, seconds / blockSeconds);
+        new WaitCurve(
+            new Deadlines(policy, stakeSats, blockSeconds, before),
+            confirmations,
+            seconds / blockSeconds);
     return curve.isHopeless() ? Optional.empty() : of(curve::survival, blockSeconds);
   }
 
@@ -58,8 +72,15 @@ public final class Forecast {
    */
   public static Optional<Forecast> beforeClockStarts(
       Policy policy, long stakeSats, double blockSeconds) {
+    return beforeClockStarts(policy, stakeSats, blockSeconds, History.NONE);
+  }
+
+  /** The same, where these blocks stand in for those that will lead up to the clock. */
+  public static Optional<Forecast> beforeClockStarts(
+      Policy policy, long stakeSats, double blockSeconds, History before) {
     Ranges.blockSeconds(blockSeconds);
-    WaitCurve afterFirst = new WaitCurve(new Deadlines(policy, stakeSats), 1, 0);
+    WaitCurve afterFirst =
+        new WaitCurve(new Deadlines(policy, stakeSats, blockSeconds, before), 1, 0);
     return afterFirst.isHopeless()
         ? Optional.empty()
         : of(time -> withOneBlockBefore(afterFirst, time), blockSeconds);

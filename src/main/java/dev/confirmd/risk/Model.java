@@ -6,7 +6,7 @@ import java.util.Locale;
  * What is assumed of the attacker. {@code Model.RACE.risk(3, 0.1, 1500)} is the risk after three
  * confirmations that took 1,500 seconds, against a tenth of the hash rate.
  *
- * <p>In both models a tie counts as the attacker's success. Neither covers a payer who waits until
+ * <p>In every model a tie counts as the attacker's success. None covers a payer who waits until
  * they are ahead before paying.
  */
 public enum Model {
@@ -17,7 +17,14 @@ public enum Model {
    * The attacker was already mining in secret, and starts n blocks ahead with the probability
    * (1−ρ)ρⁿ, where ρ = q/(1−q).
    */
-  PREMINING;
+  PREMINING,
+
+  /**
+   * The same attacker, with the lead that the blocks before the payment have given them: longer
+   * after slow ones. {@link Policy#risk(int, double, double, History)} takes those blocks. Without
+   * them it is {@link #PREMINING}.
+   */
+  HISTORY;
 
   /** Bitcoin's mean block interval. */
   public static final double BITCOIN_BLOCK_SECONDS = 600;
@@ -44,11 +51,12 @@ public enum Model {
     double intervals = seconds / blockSeconds;
     return switch (this) {
       case RACE -> CatchUpChance.chance(confirmations, attackerShare, intervals, false);
-      case PREMINING -> CatchUpChance.chance(confirmations, attackerShare, intervals, true);
+      case PREMINING, HISTORY ->
+          CatchUpChance.chance(confirmations, attackerShare, intervals, true);
     };
   }
 
-  /** Returns the name that users type: {@code race} or {@code premining}. */
+  /** Returns the name that users type: {@code race}, {@code premining} or {@code history}. */
   public String id() {
     return name().toLowerCase(Locale.ROOT);
   }

@@ -64,8 +64,14 @@ public final class Plan {
 
   /** Returns nothing if over one payment in 10,000 would still wait after 4,320 block intervals. */
   public static Optional<Plan> of(Policy policy, long stakeSats, double blockSeconds) {
+    return of(policy, stakeSats, blockSeconds, History.NONE);
+  }
+
+  /** The same, for a payment that comes after these blocks. */
+  public static Optional<Plan> of(
+      Policy policy, long stakeSats, double blockSeconds, History before) {
     Ranges.blockSeconds(blockSeconds);
-    WaitCurve curve = new WaitCurve(new Deadlines(policy, stakeSats), 0, 0);
+    WaitCurve curve = new WaitCurve(new Deadlines(policy, stakeSats, blockSeconds, before), 0, 0);
     if (curve.isHopeless()) {
       return Optional.empty();
     }

@@ -91,16 +91,7 @@ final class WaitCurve {
      * The chances of each number of blocks in this long, up to the most that leaves a path waiting.
      */
     private double[] poisson(double mean) {
-      double[] chances = new double[needed - fewest];
-      int peak = (int) Math.min(chances.length - 1, mean);
-      chances[peak] = Math.exp(CatchUpChance.logPoisson(peak, mean));
-      for (int k = peak; k > 0 && chances[k] > Double.MIN_NORMAL; k--) {
-        chances[k - 1] = chances[k] * k / mean;
-      }
-      for (int k = peak + 1; k < chances.length && chances[k - 1] > Double.MIN_NORMAL; k++) {
-        chances[k] = chances[k - 1] * mean / k;
-      }
-      return chances;
+      return Poisson.chances(mean, needed - fewest);
     }
 
     private static double[] running(double[] values) {

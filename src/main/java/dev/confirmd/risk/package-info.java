@@ -8,7 +8,8 @@
  * boolean safe = policy.isMet(3, 1500, Model.BITCOIN_BLOCK_SECONDS, 250_000); // true
  * }</pre>
  *
- * <p>{@link dev.confirmd.risk.Plan} and {@link dev.confirmd.risk.Forecast} say how long a policy
+ * <p>{@link dev.confirmd.risk.History} gives the attacker the head start of the blocks that really
+ * came. {@link dev.confirmd.risk.Plan} and {@link dev.confirmd.risk.Forecast} say how long a policy
  * makes payments wait, and {@link dev.confirmd.risk.Backtest} tries one on recorded arrivals.
  *
  * <p>The formulas are from Grunspan and Pérez-Marco, <i>Satoshi Risk Tables</i> (2017). This is

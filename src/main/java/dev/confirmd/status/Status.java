@@ -3,6 +3,7 @@ package dev.confirmd.status;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
+import dev.confirmd.payment.Histories;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentState;
@@ -19,6 +20,7 @@ import java.util.Map;
  * @param rules with every policy that a payment in flight may name
  * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
  *     does not wake up believing it.
+ * @param histories those of the tip and of the payments in flight
  * @param rivalled how many safe payments a rival branch has put above their thresholds
  */
 public record Status(
@@ -27,6 +29,7 @@ public record Status(
     PaymentRules rules,
     Instant inSyncUntil,
     ChainView chain,
+    Histories histories,
     List<PeerStatus> peers,
     List<Problem> problems,
     long reorganisations,
@@ -42,6 +45,7 @@ public record Status(
         rules,
         Instant.EPOCH,
         new ChainView(tip, List.of()),
+        Histories.NONE,
         peers,
         List.of(why),
         0,
@@ -58,6 +62,7 @@ public record Status(
         rules,
         Instant.EPOCH,
         chain,
+        histories,
         peers,
         List.of(why),
         reorganisations,

@@ -1,5 +1,6 @@
 package dev.confirmd.store;
 
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.sql.ResultSet;
@@ -20,18 +21,21 @@ public final class Policies {
         (name, policy) ->
             sql.execute(
                 """
-        INSERT INTO policies (name, attacker_share, max_risk, max_loss_sats, min_confirmations, model)
-        VALUES (?, ?, ?, ?, ?, ?)
+        INSERT INTO policies (name, attacker_share, max_risk, max_loss_sats, min_confirmations, model,
+                  attacker_hash_rate)
+        VALUES (?, ?, ?, ?, ?, ?, ?)
         ON CONFLICT (name) DO UPDATE SET attacker_share = excluded.attacker_share,
           max_risk = excluded.max_risk, max_loss_sats = excluded.max_loss_sats,
-          min_confirmations = excluded.min_confirmations, model = excluded.model
+          min_confirmations = excluded.min_confirmations, model = excluded.model,
+                  attacker_hash_rate = excluded.attacker_hash_rate
         """,
                 name,
                 policy.attackerShare(),
                 policy.maxRisk(),
                 policy.maxLossSats().isPresent() ? policy.maxLossSats().getAsLong() : null,
                 policy.minConfirmations(),
-                policy.model().id()));
+                policy.model().id(),
+                policy.attackerHashRate().id()));
     return all();
   }
 
@@ -46,7 +50,10 @@ public final class Policies {
             .withAttackerShare(row.getDouble("attacker_share"))
             .withMaxRisk(row.getDouble("max_risk"))
             .withMinConfirmations(row.getInt("min_confirmations"))
-            .withModel(Model.valueOf(row.getString("model").toUpperCase(Locale.ROOT)));
+            .withModel(Model.valueOf(row.getString("model").toUpperCase(Locale.ROOT)))
+            .withAttackerHashRate(
+                AttackerHashRate.valueOf(
+                    row.getString("attacker_hash_rate").toUpperCase(Locale.ROOT)));
     return row.getObject("max_loss_sats") == null
         ? policy
         : policy.withMaxLossSats(row.getLong("max_loss_sats"));

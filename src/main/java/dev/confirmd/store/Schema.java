@@ -15,7 +15,8 @@ final class Schema {
           "V1__schema.sql",
           "V2__restores_rivals_and_change.sql",
           "V3__bad_news_first.sql",
-          "V4__doubts.sql");
+          "V4__doubts.sql",
+          "V5__attacker_hash_rate.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";

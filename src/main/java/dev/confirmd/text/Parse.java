@@ -3,6 +3,8 @@ package dev.confirmd.text;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
+import dev.confirmd.risk.History;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.nio.file.InvalidPathException;
@@ -10,6 +12,7 @@ import java.nio.file.Path;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
@@ -98,6 +101,21 @@ public final class Parse {
     } catch (DateTimeException | ArithmeticException e) {
       throw new BadInput(Show.quoted(text) + " is not a duration: write it like 90s, 25m or 1h30m");
     }
+  }
+
+  /** Reads the intervals between blocks, oldest first: {@code 10m,3m,95m}, or nothing. */
+  public static History history(String text) {
+    List<String> parts = trim(text).isEmpty() ? List.of() : Splitter.on(',').splitToList(text);
+    if (parts.size() > History.MAX_INTERVALS) {
+      throw new BadInput(
+          "there are "
+              + parts.size()
+              + " intervals: give the last "
+              + History.MAX_INTERVALS
+              + " at most");
+    }
+    return History.ofIntervals(
+        parts.stream().mapToDouble(part -> duration(part).toMillis() / 1000.0).toArray());
   }
 
   /** Reads a duration of a millisecond or more. */

@@ -3,6 +3,7 @@ package dev.confirmd.text;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.risk.Model;
+import dev.confirmd.risk.Policy;
 import dev.confirmd.risk.TimeFree;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
@@ -16,18 +17,24 @@ public record RiskQuestion(
     int confirmations,
     double attackerShare,
     @Nullable Duration elapsed,
-    Model model,
+    AttackerChoice attacker,
     Duration blockInterval) {
   public RiskQuestion {
-    if (elapsed == null && model != Model.RACE) {
-      throw new BadInput("the model " + model.id() + " needs the time: give t, such as 25m");
+    if (elapsed == null && attacker.model() != Model.RACE) {
+      throw new BadInput(
+          "the model " + attacker.model().id() + " needs the time: give t, such as 25m");
     }
   }
 
   public double risk() {
     return elapsed == null
         ? TimeFree.risk(confirmations, attackerShare)
-        : model.risk(confirmations, attackerShare, seconds(elapsed), seconds(blockInterval));
+        : policy()
+            .risk(confirmations, seconds(elapsed), seconds(blockInterval), attacker.history());
+  }
+
+  private Policy policy() {
+    return attacker.policy(attackerShare);
   }
 
   public ObjectNode toJson() {
@@ -38,7 +45,11 @@ public record RiskQuestion(
         .put("attacker_share", attackerShare)
         .put("elapsed_seconds", elapsed == null ? null : seconds(elapsed))
         .put("block_interval_seconds", seconds(blockInterval))
-        .put("model", model.id());
+        .put("model", attacker.model().id())
+        .put("attacker_hash_rate", attacker.hashRate().id())
+        .put(
+            "head_start_blocks",
+            policy().meanHeadStart(seconds(blockInterval), attacker.history()));
   }
 
   public String toSentence() {
@@ -48,7 +59,7 @@ public record RiskQuestion(
             Show.count(confirmations, "confirmation"),
             elapsed == null ? "an unknown time" : Show.duration(elapsed),
             Show.percent(attackerShare),
-            model.id());
+            Show.attacker(policy()));
   }
 
   private static double seconds(Duration duration) {

@@ -1,6 +1,7 @@
 package dev.confirmd.text;
 
 import com.google.common.base.CharMatcher;
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.Policy;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -45,7 +46,7 @@ public final class Show {
         + " against "
         + percent(policy.attackerShare())
         + " of the hash rate ("
-        + policy.model().id()
+        + attacker(policy)
         + ")"
         + (policy.minConfirmations() > 1
             ? ", at " + policy.minConfirmations() + " confirmations or more"
@@ -53,6 +54,14 @@ public final class Show {
         + (policy.maxLossSats().isPresent()
             ? ", with an expected loss below " + policy.maxLossSats().getAsLong() + " sats"
             : "");
+  }
+
+  /** A policy's model, and its kind of hash rate unless that is the paper's. */
+  public static String attacker(Policy policy) {
+    return policy.model().id()
+        + (policy.attackerHashRate() == AttackerHashRate.DIVERTED
+            ? ""
+            : ", " + policy.attackerHashRate().id());
   }
 
   /** {@code 1 block}, {@code 2 blocks}. */

@@ -54,7 +54,9 @@ paths:
         - {name: z, in: query, required: true, schema: {type: integer, minimum: 0, maximum: 100000}}
         - {name: q, in: query, required: true, description: "The attacker's share, such as 0.1", schema: {type: string}}
         - {name: t, in: query, description: "Such as 25m. Without it, the risk of the count alone", schema: {type: string}}
-        - {name: model, in: query, schema: {enum: [race, premining]}}
+        - {name: model, in: query, schema: &model {enum: [race, premining, history]}}
+        - {name: attacker_hash_rate, in: query, schema: &hashRate {enum: [diverted, added]}}
+        - {name: before, in: query, description: "For history: up to 144 intervals, oldest first, such as 10m,3m,95m", schema: {type: string}}
       responses:
         "200": {description: The risk, content: {application/json: {schema: {$ref: "#/components/schemas/Risk"}}}}
         default: *problem
@@ -104,6 +106,14 @@ paths:
       responses:
         "201": {description: It is new, content: &aWatch {application/json: {schema: {$ref: "#/components/schemas/Watch"}}}}
         "200": {description: The same request made it before, content: *aWatch}
+        default: *problem
+  /v1/blocks/{id}/history:
+    parameters: [*id]
+    get:
+      operationId: getHistory
+      summary: The intervals before a block of the best chain, by its hash
+      responses:
+        "200": {description: The intervals, content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}}
         default: *problem
   /v1/watches/{id}:
     parameters: [*id]
@@ -242,7 +252,16 @@ components:
         attacker_share: *ratio
         elapsed_seconds: {type: [number, "null"]}
         block_interval_seconds: &seconds {type: number, minimum: 0}
-        model: {enum: [race, premining]}
+        model: *model
+        attacker_hash_rate: *hashRate
+        head_start_blocks: &blocks {type: number, minimum: 0}
+    History:
+      type: object
+      required: [hash, height, before]
+      properties:
+        hash: *hash
+        height: *count
+        before: {type: string, description: "The intervals that lead up to it, as /v1/risk takes them"}
     PaymentState: {enum: [seen, confirming, safe, final, replaced, double_spent, dropped]}
     Payment:
       type: object
@@ -285,6 +304,17 @@ components:
             type: object
             required: [attacker_share, risk]
             properties: {attacker_share: *ratio, risk: *ratio}
+        head_start:
+          type: [object, "null"]
+          description: The attacker that its policy assumes, and their mean lead when its clock started. Null unless it is in a block
+          required: [mean_blocks, model, attacker_share, attacker_hash_rate, block_interval_seconds, history]
+          properties:
+            mean_blocks: *blocks
+            model: *model
+            attacker_share: *ratio
+            attacker_hash_rate: *hashRate
+            block_interval_seconds: *seconds
+            history: {type: [string, "null"], description: "Under the history model, the path of the intervals before its clock"}
         rival:
           type: [object, "null"]
           description: The last block of a known branch without the payment, if that is what a risk comes from
@@ -300,12 +330,16 @@ components:
         attacker_share: {type: number, description: In a payment.cleared event alone}
     Overview:
       type: object
-      required: [now, pending, pending_sats, more, in_flight, events, warnings]
+      required: [now, pending, pending_sats, more, in_flight, events, head_starts, warnings]
       properties:
         now: *time
         pending: *count
         pending_sats: *sats
         more: {type: boolean, description: Whether more payments are in flight than are listed}
+        head_starts:
+          type: array
+          description: The mean lead at the tip of an attacker who mines in secret
+          items: {type: object, required: [attacker_share, mean_blocks], properties: {attacker_share: *ratio, mean_blocks: *blocks}}
         warnings:
           type: array
           description: Those of the 20 oldest watches that have any

@@ -87,6 +87,50 @@ class BacktestCommandTest {
     assertThat(result.at("/forecast/within_median_ratio").asDouble()).isBetween(0.45, 0.57);
   }
 
+  /** So do these, which leave out the file's first 200 blocks and its last 400. */
+  @ParameterizedTest
+  @CsvSource({
+    "-q 0.1, 50.3, 28.1, 2.0, 58.7, 14.7, 3.5",
+    "-q 0.1 --model history --attacker-hash-rate added, 53.2, 0, 0.1, 58.7, 14.7, 3.5",
+    "-q 0.2 --model history --attacker-hash-rate added, 106.0, 0, 0.1, 127.2, 16.6, 7.7"
+  })
+  void againstASecretMinerRealArrivalsGiveTheKnownFigures(
+      String options,
+      double minutes,
+      double above,
+      double worst,
+      double fixedMinutes,
+      double fixedAbove,
+      double fixedWorst)
+      throws IOException {
+    // With room for the last payments to be followed.
+    String trimmed =
+        Files.readAllLines(SharedData.path("arrivals/darosior_node0.csv")).stream()
+            .filter(row -> Integer.parseInt(row.substring(0, 6)) <= 820_232 - 380)
+            .collect(joining("\n"));
+    JsonNode result =
+        Ran.json(
+            command(trimmed.getBytes(UTF_8))
+                + " "
+                + options
+                + " --against history --against-hash-rate added");
+    assertFigures(result.path("policy"), minutes, above, worst);
+    assertFigures(result.path("fixed"), fixedMinutes, fixedAbove, fixedWorst);
+    if (options.contains("history")) {
+      assertThat(result.at("/forecast/within_median_ratio").asDouble())
+          .isCloseTo(0.5, within(0.04));
+      assertThat(result.at("/forecast/within_p90_ratio").asDouble()).isCloseTo(0.9, within(0.04));
+    }
+  }
+
+  private static void assertFigures(
+      JsonNode outcome, double minutes, double abovePercent, double worstPercent) {
+    assertThat(outcome.path("mean_wait_seconds").asDouble() / 60).isCloseTo(minutes, within(0.5));
+    assertThat(100 * outcome.path("above_threshold_ratio").asDouble())
+        .isCloseTo(abovePercent, within(0.5));
+    assertThat(100 * outcome.path("worst_risk").asDouble()).isCloseTo(worstPercent, within(0.5));
+  }
+
   @Test
   void theShorterClockIsJudgedByThePapers() {
     JsonNode result = real("--clock first-confirmation");

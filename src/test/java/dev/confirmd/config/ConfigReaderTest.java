@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
@@ -85,7 +86,13 @@ class ConfigReaderTest {
     assertThat(ConfigReader.read(Path.of("config/regtest.yaml"), Flags.NONE, Map.of()).watches())
         .hasSize(1);
     assertThat(ConfigReader.read(Path.of("config/mainnet.yaml"), Flags.NONE, Map.of()).rules())
-        .isEqualTo(PaymentRules.DEFAULTS);
+        .isEqualTo(
+            PaymentRules.DEFAULTS.withPolicies(
+                Map.of(
+                    "default",
+                    Policy.defaults()
+                        .withModel(Model.HISTORY)
+                        .withAttackerHashRate(AttackerHashRate.ADDED))));
 
     String filledIn =
         Files.readString(Path.of("config/mainnet.yaml"))

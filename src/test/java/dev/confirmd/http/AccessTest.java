@@ -59,6 +59,7 @@ class AccessTest {
               "GET /v1/overview",
               "GET /v1/payments",
               "GET /v1/payments/{id}",
+              "GET /v1/blocks/{id}/history",
               "GET /v1/events",
               "GET /v1/watches",
               "GET /v1/watches/{id}",

@@ -144,6 +144,25 @@ class ShopApiTest extends LiveTest {
   }
 
   @Test
+  void onlyAnAddressClearsADoubtAndALaterExportIsTheSameWatch() {
+    startInSync();
+    String stored =
+        call(201, "POST", "/v1/watches", "{'id': 'a', 'descriptor': '" + Wallet.ACCOUNT_TPUB + "'}")
+            .path("descriptor")
+            .asText();
+    assertThat(
+            call(200, "POST", "/v1/watches", "{'id': 'a', 'descriptor': '" + stored + "'}")
+                .path("warnings"))
+        .hasSize(1);
+
+    String list =
+        "{'id': 'b', 'descriptor': [{'desc': '" + Wallet.DESCRIPTOR + "', 'next_index': %s}]}";
+    call(201, "POST", "/v1/watches", list.formatted(3));
+    assertThat(call(200, "POST", "/v1/watches", list.formatted(4)).path("next_index").asInt())
+        .isEqualTo(3);
+  }
+
+  @Test
   void anExportMayBeJsonInARequestButNeverAFilesName() {
     startInSync();
     assertThat(
@@ -197,6 +216,8 @@ class ShopApiTest extends LiveTest {
             "/v1/invoices?state=processing&watch_id=shop",
             "/v1/events",
             "/v1/deliveries",
+            "/v1/blocks/" + chain.tip() + "/history",
+            "/v1/risk?z=1&q=0.1&t=1m&model=history&attacker_hash_rate=added&before=1m,2m",
             "/v1/risk?z=1&q=0.1")
         .forEach(this::get);
     assertThat(get("/v1/risk?z=3&q=0.1&t=25m").path("risk").asDouble())

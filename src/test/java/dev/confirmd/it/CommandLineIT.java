@@ -47,12 +47,16 @@ class CommandLineIT {
               "Carol",
               "payment.replaced",
               "payment.safe",
+              "Dave",
+              "head start=",
+              "payment.safe",
               "Mallory",
               "payment.safe",
               "payment.revoked",
               "payment.double_spent");
       List<MatchResult> steps =
-          Pattern.compile("payment\\.(confirmed|safe) +z=(\\d+) +t=(\\w+) +risk=([\\d.]+)%")
+          Pattern.compile(
+                  "payment\\.(confirmed|safe) +z=(\\d+) +t=(\\w+) +risk=([\\d.]+)%(?!  head start)")
               .matcher(demo.out())
               .results()
               .toList();
@@ -73,6 +77,7 @@ class CommandLineIT {
       assertThat(safeAt)
           .satisfiesExactly(
               quick -> assertThat(quick).isLessThan(6), slow -> assertThat(slow).isGreaterThan(6));
+      assertThat(demo.out()).containsPattern("he waited for [5-9] to her 4");
       assertThat(folder.resolve("tmp")).isEmptyDirectory();
       assertThat(folder.resolve("data")).doesNotExist();
     }

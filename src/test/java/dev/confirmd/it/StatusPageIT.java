@@ -54,7 +54,7 @@ class StatusPageIT {
       browser.screenshot("sign-in");
       assertThat(browser.console()).isNotEmpty().allMatch(line -> line.contains("401"));
       browser.find("#token").sendKeys(" " + Configs.TOKEN + " \n");
-      browser.awaitText("body", "In sync", "None just now");
+      browser.awaitText("body", "In sync", "None just now", "would now lead by", "blocks with 30%");
 
       node.relay(payment);
       browser.awaitText(

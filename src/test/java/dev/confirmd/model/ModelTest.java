@@ -38,7 +38,9 @@ class ModelTest {
         Stream.of(
                 "start_height: 1",
                 "start_height: 1\nrisk: {final_depth: 3}\npolicies: {default: {max_risk: 5%}}",
-                "start_height: 9999\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, min_confirmations: 2}}")
+                "start_height: 9999\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, min_confirmations: 2}}",
+                "start_height: 1\nrisk: {final_depth: 8}\npolicies: {default: {max_risk: 5%, model: history, attacker_hash_rate: added}}",
+                "start_height: 1\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, model: history}}")
             .map(
                 text ->
                     new RandomHistory.Settings(

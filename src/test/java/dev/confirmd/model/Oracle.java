@@ -3,10 +3,15 @@ package dev.confirmd.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Suppliers;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.chain.ClockStart;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.risk.AttackerHashRate;
+import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Paper;
@@ -19,6 +24,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.Collectors;
+import java.util.stream.DoubleStream;
 import org.bitcoinj.base.Sha256Hash;
 
 /** Holds what the daemon says of payments against a {@link World}. */
@@ -131,7 +140,7 @@ final class Oracle {
     double threshold = threshold(payment.path("amount_sats").asLong());
     double seconds = secondsSince(first.parent());
     assertThat(payment.path("elapsed_seconds").asDouble()).as("t").isGreaterThanOrEqualTo(seconds);
-    assertThat(Paper.risk(z, q, seconds)).isLessThan(threshold);
+    assertThat(ownRisk(z, q, first.parent(), seconds, this::secondsSince)).isLessThan(threshold);
     for (String tip : memory.tips()) {
       World.Mined rival = world.blocks.get(tip);
       boolean endsBranch =
@@ -142,11 +151,57 @@ final class Oracle {
           && !rival.descendsFrom(first)
           && !rival.confirmed().contains(tx)) {
         int behind = Math.max(0, first.height() + z - 1 - rival.height());
-        assertThat(Paper.risk(behind, q, secondsSince(rival)))
+        assertThat(race(behind, q, secondsSince(rival)))
             .as("the risk from %s, %s behind, of %s", rival.header(), behind, payment)
             .isLessThan(threshold);
       }
     }
+  }
+
+  private double race(int z, double q, double seconds) {
+    return Paper.risk(
+        z, q, policy.attackerHashRate() == AttackerHashRate.ADDED ? seconds / (1 - q) : seconds);
+  }
+
+  /** Takes how long ago the clock's block was, and each of those before it. */
+  private double ownRisk(
+      int z, double q, World.Mined clock, double seconds, ToDoubleFunction<World.Mined> ago) {
+    if (policy.model() != Model.HISTORY) {
+      return race(z, q, seconds);
+    }
+    DoubleStream before =
+        clock.chain().stream()
+            .filter(
+                block ->
+                    block.height() >= Math.max(1, clock.height() - 144)
+                        && block.height() < clock.height())
+            .mapToDouble(ago);
+    return Paper.historyRisk(
+        z,
+        q,
+        policy.attackerHashRate() == AttackerHashRate.ADDED,
+        DoubleStream.concat(before, DoubleStream.of(seconds)).toArray());
+  }
+
+  /**
+   * How long ago the daemon takes an earlier block to be: the payment's t, and the time from that
+   * block to its clock's.
+   */
+  private ToDoubleFunction<World.Mined> secondsByItsClock(World.Mined clock, JsonNode payment) {
+    Supplier<Map<Integer, Instant>> times =
+        Suppliers.memoize(
+                () ->
+                    rig.store.tables().blocks().range(0, clock.height()).stream()
+                        .collect(
+                            Collectors.toMap(
+                                ChainBlock::height,
+                                block -> ClockStart.of(block, Duration.ofHours(2)).at())))
+            ::get;
+    return earlier ->
+        payment.path("elapsed_seconds").asDouble()
+            + Duration.between(times.get().get(earlier.height()), times.get().get(clock.height()))
+                    .toMillis()
+                / 1000.0;
   }
 
   /** The truth, less what a slow clock hides of a block that came while it was slow. */
@@ -239,15 +294,20 @@ final class Oracle {
     double threshold =
         threshold(Math.max(stake, payment.hasNonNull("invoice_id") ? Order.SATS : 0));
     assertThat(payment.path("threshold").asDouble()).isEqualTo(threshold);
-    double risk = Paper.risk(z, policy.attackerShare(), checkedSeconds(payment, block.parent()));
+    double risk =
+        ownRisk(
+            z,
+            policy.attackerShare(),
+            block.parent(),
+            checkedSeconds(payment, block.parent()),
+            secondsByItsClock(block.parent(), payment));
     if (payment.hasNonNull("rival")) {
       JsonNode named = payment.path("rival");
       World.Mined rival = world.blocks.get(named.path("hash").asText());
       int behind = world.tip.height() - rival.height();
       assertThat(rival.descendsFrom(block) || block.descendsFrom(rival)).as("no rival").isFalse();
       assertThat(named.path("blocks_behind").asInt()).isEqualTo(behind);
-      risk =
-          Math.max(risk, Paper.risk(behind, policy.attackerShare(), checkedSeconds(named, rival)));
+      risk = Math.max(risk, race(behind, policy.attackerShare(), checkedSeconds(named, rival)));
     }
     boolean awaitsNewBlock =
         clockWasWrong && rig.store.tables().blocks().tip().orElseThrow().setBack().toHours() == 3;

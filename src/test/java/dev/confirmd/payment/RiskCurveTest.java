@@ -31,6 +31,7 @@ class RiskCurveTest {
         rig.engine.status().rules(),
         tables.blocks().view(),
         tables.blocks()::range,
+        new ChainHistories(rig.engine.status().rules(), tables.blocks()::range),
         rig.now);
   }
 

@@ -27,7 +27,7 @@ class RaceSimulationTest {
    */
   private int lead(Model model, double q) {
     int lead = 0;
-    for (int block = 0; model == Model.PREMINING && block < 80; block++) {
+    for (int block = 0; model != Model.RACE && block < 80; block++) {
       lead = Math.max(0, lead + (random.nextDouble() < q ? 1 : -1));
     }
     return lead;
@@ -73,7 +73,7 @@ class RaceSimulationTest {
 
   @ParameterizedTest
   @CsvSource({"1, 0.1, 600", "3, 0.1, 1500", "3, 0.3, 300", "6, 0.25, 3600", "6, 0.2, 12000"})
-  void bothModelsGiveTheRateAtWhichTheAttackerWins(int z, double q, double seconds) {
+  void eachModelGivesTheRateAtWhichTheAttackerWins(int z, double q, double seconds) {
     for (Model model : Model.values()) {
       double wins =
           rate(

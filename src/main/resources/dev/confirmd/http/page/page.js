@@ -1,7 +1,7 @@
 // Asks for the token, and keeps the page level with the daemon.
 
 import { Card } from "./card.js";
-import { copy, duration, number, sats, secondsBetween, write } from "./words.js";
+import { copy, duration, number, percent, sats, secondsBetween, write } from "./words.js";
 
 const POLL_MILLIS = 1000;
 const PATIENCE_MILLIS = 5000;
@@ -100,6 +100,8 @@ function showOverview(overview) {
   write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
   byId("more").hidden = !overview.more || limit >= MAX_LIMIT || overview.in_flight.length < limit;
   showNotices(byId("warnings"), overview.warnings.map((warning) => `Watch ${warning.watch_id}: ${warning.text}.`));
+  const leads = overview.head_starts.map((lead) => `${lead.mean_blocks.toFixed(2)} blocks with ${percent(lead.attacker_share)}`);
+  write(byId("head-start"), `An attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
   showPayments(overview.in_flight, overview.now);
   showEvents(overview.events, overview.now);
 }

@@ -1,0 +1,1 @@
+ALTER TABLE policies ADD COLUMN attacker_hash_rate TEXT NOT NULL DEFAULT 'diverted';
