@@ -49,6 +49,10 @@ final class PlanCommand implements Runnable {
     }
     out.println(options.describe() + ".");
     out.println("Times run from the block before the one that holds the payment.");
+    if (options.policy().model() == Model.HISTORY && before.history() == null) {
+      out.println(
+          "Without --before this is premining, which errs long. backtest gives the real wait.");
+    }
     out.println();
     out.println("Safe at   if they take under   Share of payments");
     for (Plan.Step step : plan.steps()) {
@@ -67,8 +71,9 @@ final class PlanCommand implements Runnable {
                 Show.minutes(plan.forecast().medianSeconds()),
                 Show.minutes(plan.forecast().p90Seconds())));
     out.println(
-        "Without the time, that risk takes %s: %s."
+        "Without the time%s, that risk takes %s: %s."
             .formatted(
+                options.policy().model() == Model.HISTORY ? " or a head start" : "",
                 Show.count(plan.fixedConfirmations(), "confirmation"),
                 Show.minutes(plan.fixedConfirmations() * INTERVAL)));
   }

@@ -214,10 +214,9 @@ final class Simulation {
                 payment.path("confirmations").asInt(),
                 Show.duration(Duration.ofSeconds(payment.path("elapsed_seconds").asLong())),
                 Show.percent(payment.path("risk").asDouble()));
-    JsonNode headStart = payment.path("head_start");
-    if (headStart.hasNonNull("history")) {
+    if (payment.path("assumptions").hasNonNull("history")) {
       race +=
-          String.format(Locale.ROOT, "  head start=%.2f", headStart.path("mean_blocks").asDouble());
+          String.format(Locale.ROOT, "  head start=%.2f", payment.path("head_start").asDouble());
     }
     String detail =
         switch (typeOf(event)) {

@@ -7,36 +7,33 @@ import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.payment.ChainHistories;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.History;
-import dev.confirmd.shop.Refusal;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import io.javalin.http.Context;
 import java.util.Arrays;
-import java.util.Optional;
-import org.bitcoinj.base.Sha256Hash;
 
 /**
  * The intervals that lead up to a block of the best chain, as the {@code risk} command takes them.
  */
 record HistoryRoute(StoreReader reader, PaymentRules rules) {
   void get(Context context) {
-    String hash = context.pathParam("id");
+    int height = Parse.named("height", context.pathParam("id"), Parse::height);
     Replies.json(
         context,
         reader
             .read(
                 tables ->
-                    Optional.of(hash)
-                        .filter(text -> text.matches("\\p{XDigit}{64}"))
-                        .map(Sha256Hash::wrap)
-                        .flatMap(tables.blocks()::byHash)
+                    tables.blocks().range(height, height).stream()
+                        .findFirst()
                         .map(
                             block ->
                                 json(
                                     block,
                                     new ChainHistories(rules, tables.blocks()::range)
-                                        .upTo(block.height()))))
-            .orElseThrow(() -> Refusal.noSuch("block of the best chain", hash)));
+                                        .upTo(height))))
+            .orElseThrow(
+                () -> new HttpError(404, "confirmd has no block at height " + height + ".")));
   }
 
   private static ObjectNode json(ChainBlock block, History history) {

@@ -47,7 +47,7 @@ public final class PaymentJson {
   private final StringBuilder json = new StringBuilder();
   private final Map<Integer, String> blocks = new HashMap<>();
   private final Map<Integer, String> blocksFrom = new HashMap<>();
-  private final Map<Integer, String> links = new HashMap<>();
+
   private final Map<Position, String> outlooks = new HashMap<>();
   private final Map<Instant, String> times = new HashMap<>();
 
@@ -142,6 +142,7 @@ public final class PaymentJson {
     }
     part.append(",\"risks\":").append(risks);
     part.append(",\"head_start\":").append(headStart(payment, race));
+    part.append(",\"assumptions\":").append(assumptions(payment, race));
     part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
     return part.append(
             forecasts
@@ -157,8 +158,16 @@ public final class PaymentJson {
         .toString();
   }
 
+  /** An unconfirmed payment has that of the tip, as its forecast does. */
+  private double headStart(Payment payment, Race race) {
+    return payment.mined() == null && race.policy().model() == Model.HISTORY
+        ? race.policy()
+            .meanHeadStart(race.blockInterval().toMillis() / 1000.0, histories.upTo(view.height()))
+        : race.meanHeadStart();
+  }
+
   /** With z and t, all that the risk command needs. */
-  private String headStart(Payment payment, Race race) {
+  private String assumptions(Payment payment, Race race) {
     ChainPosition.Mined mined = payment.mined();
     if (mined == null) {
       return "null";
@@ -166,7 +175,6 @@ public final class PaymentJson {
     Policy policy = race.policy();
     return JsonNodeFactory.instance
         .objectNode()
-        .put("mean_blocks", race.meanHeadStart())
         .put("model", policy.model().id())
         .put("attacker_share", policy.attackerShare())
         .put("attacker_hash_rate", policy.attackerHashRate().id())
@@ -174,13 +182,9 @@ public final class PaymentJson {
         .put(
             "history",
             policy.model() == Model.HISTORY
-                ? links.computeIfAbsent(rules.clockHeight(mined.height()), this::historyLink)
+                ? "/v1/blocks/" + rules.clockHeight(mined.height()) + "/history"
                 : null)
         .toString();
-  }
-
-  private String historyLink(int height) {
-    return "/v1/blocks/" + chain.apply(height, height).get(0).hash() + "/history";
   }
 
   /** The one behind the policy's risk, or failing that behind another that is reported. */

@@ -26,7 +26,10 @@ final class Deadlines {
    * The lowest count from {@code from} to {@code to} that is safe at this time, or {@code to + 1}.
    */
   int firstSafe(int from, int to, double time) {
-    return CountSearch.first(Math.max(from, policy.minConfirmations()), to, z -> isBelow(z, time));
+    return CountSearch.first(
+        Math.max(from, policy.minConfirmations()),
+        to,
+        z -> policy.risk(z, time * blockSeconds, blockSeconds, before) < threshold);
   }
 
   /** Takes a time at which the count is still safe. */
@@ -48,6 +51,6 @@ final class Deadlines {
   }
 
   private boolean isBelow(int confirmations, double time) {
-    return policy.risk(confirmations, time * blockSeconds, blockSeconds, before) < threshold;
+    return policy.risk(confirmations, time * blockSeconds, blockSeconds, before, true) < threshold;
   }
 }

@@ -76,6 +76,21 @@ public final class History {
     return intervals.length == 0;
   }
 
+  /** Takes the time in joint block intervals, and whether it is one step of a search. */
+  double risk(
+      int z, double attackerShare, double time, double jointBlockSeconds, boolean searching) {
+    // An old payment's risk is nothing even if the attacker had lost no block, and then needs no
+    // lead.
+    if (z > MAX_INTERVALS
+        && !searching
+        && CatchUpChance.chance(
+                z, attackerShare, time + Arrays.stream(intervals).sum() / jointBlockSeconds, true)
+            == 0) {
+      return 0;
+    }
+    return lead(attackerShare, jointBlockSeconds).risk(z, time, searching);
+  }
+
   Lead lead(double attackerShare, double jointBlockSeconds) {
     return leads.computeIfAbsent(
         new Attacker(attackerShare, jointBlockSeconds),

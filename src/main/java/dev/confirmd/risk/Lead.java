@@ -24,8 +24,16 @@ import java.util.stream.DoubleStream;
  * minutes.
  */
 final class Lead {
-  /** Risks up to these counts come from a table of that size, which is a hundred times quicker. */
-  private static final int[] TABLE_SIZES = {32, 128, 1_024, 8_192};
+  /**
+   * A table of risks at t = 0 makes each one a hundred times quicker, and costs as much as some
+   * dozens.
+   */
+  private static final int[] TABLE_SIZES = {32, 128, 1_024, 8_192, 65_536};
+
+  /** A larger table is made only for a search. */
+  private static final int ALWAYS_TABLED = 128;
+
+  private record Answer(int z, double time, double risk) {}
 
   /** Any time is cut to this, which leaves the risk at 1 and the sums finite. */
   private static final double FOREVER = 1e100;
@@ -49,6 +57,9 @@ final class Lead {
 
   private final double mean;
   private final Map<Integer, double[]> tables = Collections.synchronizedMap(new HashMap<>());
+
+  /** The payments of one block all ask the same. */
+  private volatile Answer last = new Answer(0, 0, 1);
 
   Lead(double q, double[] intervals) {
     this.q = q;
@@ -103,17 +114,27 @@ final class Lead {
     return mean;
   }
 
-  double risk(int z, double intervals) {
+  /** Takes whether many more questions of about this count will follow. */
+  double risk(int z, double intervals, boolean searching) {
     if (z == 0) {
       return 1;
     }
     double time = Math.min(FOREVER, intervals);
     for (int size : TABLE_SIZES) {
-      if (z <= size) {
+      if (z <= size && (searching || z <= ALWAYS_TABLED)) {
         return Math.min(
             1, fromTable(tables.computeIfAbsent(size, this::risksAtStart), z, q * time));
       }
     }
+    Answer answer = last;
+    if (answer.z() != z || answer.time() != time) {
+      answer = new Answer(z, time, summed(z, time));
+      last = answer;
+    }
+    return answer.risk();
+  }
+
+  private double summed(int z, double time) {
     // A lower count only overstates the risk.
     int count = Math.min(z, Integer.MAX_VALUE - blocks - 1);
     double risk = CatchUpChance.chance(count + blocks, q, timeLeft[0] + time, true);

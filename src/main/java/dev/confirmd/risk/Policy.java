@@ -119,13 +119,19 @@ public final class Policy {
 
   /** The same, after these blocks. Only {@link Model#HISTORY} heeds them. */
   public double risk(int confirmations, double seconds, double blockSeconds, History before) {
+    return risk(confirmations, seconds, blockSeconds, before, false);
+  }
+
+  /** Takes whether many more questions of about this count will follow. */
+  double risk(
+      int confirmations, double seconds, double blockSeconds, History before, boolean searching) {
     if (model != Model.HISTORY || before.isEmpty()) {
       return model.risk(confirmations, attackerShare, seconds, jointBlockSeconds(blockSeconds));
     }
     Ranges.confirmations(confirmations);
     Ranges.seconds(seconds);
     double joint = jointBlockSeconds(blockSeconds);
-    return before.lead(attackerShare, joint).risk(confirmations, seconds / joint);
+    return before.risk(confirmations, attackerShare, seconds / joint, joint, searching);
   }
 
   /** Returns how many blocks ahead this policy's attacker is, on average, when the clock starts. */

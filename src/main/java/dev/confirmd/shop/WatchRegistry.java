@@ -84,6 +84,8 @@ public final class WatchRegistry {
       }
     }
     unplaced.values().forEach(watch -> addNew(watch, true, 0, List.of()));
+    table.clearShadows();
+    watches.all().forEach(this::storeShadow);
     readiness.planSkips(watches.all());
     table.save(watches.takeUnsaved());
     return true;
@@ -168,16 +170,21 @@ public final class WatchRegistry {
           firstAddress(watch).text(),
           watch.policy());
     }
-    Stream.concat(watch.descriptor().warnings().stream(), shadowWarning(watch).stream())
+    Stream.concat(
+            watch.descriptor().warnings().stream(),
+            shadowOf(watch).map(StoredWatch::shadowWarning).stream())
         .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
   }
 
-  private Optional<String> shadowWarning(Watch watch) {
+  /** The older watch that has its first address. */
+  private Optional<String> shadowOf(Watch watch) {
     return Optional.ofNullable(watches.owner(watches.script(watch.id(), 0)))
-        .filter(owner -> !owner.id().equals(watch.id()))
-        .map(
-            owner ->
-                "The older watch " + owner.id() + " has this address too, and gets its payments");
+        .map(Watch::id)
+        .filter(owner -> !owner.equals(watch.id()));
+  }
+
+  private void storeShadow(Watch watch) {
+    shadowOf(watch).ifPresent(older -> store.tables().watches().setShadow(watch.id(), older));
   }
 
   private Address firstAddress(Watch watch) {
@@ -211,6 +218,7 @@ public final class WatchRegistry {
       store.write(
           tables -> {
             addNew(watch, false, from, derived);
+            storeShadow(watch);
             readiness.planSkips(List.of(watch));
             tables.watches().save(watches.takeUnsaved());
             return true;
@@ -219,19 +227,7 @@ public final class WatchRegistry {
     } else if (request.confirmed() && !stored(watch.id()).configured()) {
       store.tables().watches().setDoubts(watch.id(), Set.of());
     }
-    // It is no error, since the tip may be behind for a catch-up.
-    Optional<String> ahead =
-        Optional.ofNullable(watch.sinceHeight())
-            .filter(height -> height > tree.tip().height() + 1)
-            .map(
-                height ->
-                    "since_height is above the tip, "
-                        + tree.tip().height()
-                        + ", so no old payment has been looked for");
-    return new Created<>(
-        stored(watch.id()),
-        namesake.isEmpty(),
-        Stream.concat(shadowWarning(watch).stream(), ahead.stream()).toList());
+    return new Created<>(stored(watch.id()), namesake.isEmpty(), List.of());
   }
 
   public StoredWatch remove(String id) {
@@ -242,8 +238,17 @@ public final class WatchRegistry {
               + id
               + "' is in the configuration, and would return at the next start. Remove it there.");
     }
-    store.tables().watches().delete(id);
-    watches.remove(id);
+    store.write(
+        tables -> {
+          tables.watches().delete(id);
+          watches.remove(id);
+          for (String younger : tables.watches().shadowedBy(id)) {
+            tables
+                .watches()
+                .setShadow(younger, watches.find(younger).flatMap(this::shadowOf).orElse(null));
+          }
+          return true;
+        });
     rescans.resume(id, null);
     readiness.forget(id);
     log.info("No longer watching {}", id);

@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param nextUnused the first index past all that were paid or issued
  * @param caughtUp whether the chain and the mempool have been read since it was added
  * @param walletGap the gap limit that its wallet needs, or 0 if the usual one will do
+ * @param shadowedBy the older watch that has its first address too, if any
+ * @param tipHeight that of the stored chain
  * @param rescan the one that is running, if any
  */
 public record StoredWatch(
@@ -23,6 +25,8 @@ public record StoredWatch(
     int nextUnused,
     boolean caughtUp,
     int walletGap,
+    @Nullable String shadowedBy,
+    int tipHeight,
     @Nullable Rescan rescan) {
   /** All that its owner should know of it. */
   public List<String> warnings() {
@@ -33,6 +37,20 @@ public record StoredWatch(
               + walletGap
               + " or more, or it will not show later payments");
     }
+    if (shadowedBy != null) {
+      warnings.add(shadowWarning(shadowedBy));
+    }
+    // It is no error, since the tip may be behind for a catch-up.
+    if (watch.sinceHeight() != null && watch.sinceHeight() > tipHeight + 1) {
+      warnings.add(
+          "since_height is above the tip, "
+              + tipHeight
+              + ", so no old payment has been looked for");
+    }
     return warnings;
+  }
+
+  public static String shadowWarning(String olderId) {
+    return "The older watch " + olderId + " has this address too, and gets its payments";
   }
 }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 public final class Watches {
   private static final int SCRIPTS_PER_ROW = 10_000;
   private static final String SELECT =
-      "SELECT w.*, d.next_unused, d.next_unpaid, d.wallet_gap FROM watches w LEFT JOIN descriptors d USING (identity) ";
+      "SELECT w.*, d.next_unused, d.next_unpaid, d.wallet_gap, (SELECT MAX(height) FROM blocks) AS tip FROM watches w LEFT JOIN descriptors d USING (identity) ";
 
   /** As the index has it. */
   private static final String OF_WALLETS = "identity NOT LIKE 'addr(%'";
@@ -83,6 +83,19 @@ public final class Watches {
     database.execute("UPDATE watches SET doubts = ? WHERE id = ?", DoubtColumn.write(doubts), id);
   }
 
+  public void clearShadows() {
+    database.execute("UPDATE watches SET shadowed_by = NULL WHERE shadowed_by IS NOT NULL");
+  }
+
+  public void setShadow(String id, @Nullable String olderId) {
+    database.execute("UPDATE watches SET shadowed_by = ? WHERE id = ?", olderId, id);
+  }
+
+  public List<String> shadowedBy(String olderId) {
+    return database.list(
+        "SELECT id FROM watches WHERE shadowed_by = ?", row -> row.getString(1), olderId);
+  }
+
   /** Stores the doubts about watches from before format 4, so that their invoices show them. */
   public void fillInDoubts() {
     database
@@ -90,7 +103,7 @@ public final class Watches {
         .forEach(stored -> setDoubts(stored.watch().id(), stored.watch().descriptor().doubts()));
   }
 
-  /** The oldest that have warnings. */
+  /** The oldest whose wallets may not show their payments. */
   public List<StoredWatch> withWarnings(int limit) {
     return database.list(
         SELECT
@@ -237,6 +250,8 @@ public final class Watches {
         Math.max(
             row.getInt("wallet_gap"),
             unpaidRun > WatchIndex.WALLET_GAP ? unpaidRun + WatchIndex.WALLET_GAP - 1 : 0),
+        row.getString("shadowed_by"),
+        row.getInt("tip"),
         rescan);
   }
 

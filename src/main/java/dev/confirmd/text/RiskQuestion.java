@@ -47,9 +47,7 @@ public record RiskQuestion(
         .put("block_interval_seconds", seconds(blockInterval))
         .put("model", attacker.model().id())
         .put("attacker_hash_rate", attacker.hashRate().id())
-        .put(
-            "head_start_blocks",
-            policy().meanHeadStart(seconds(blockInterval), attacker.history()));
+        .put("head_start", policy().meanHeadStart(seconds(blockInterval), attacker.history()));
   }
 
   public String toSentence() {

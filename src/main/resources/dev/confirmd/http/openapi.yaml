@@ -111,7 +111,7 @@ paths:
     parameters: [*id]
     get:
       operationId: getHistory
-      summary: The intervals before a block of the best chain, by its hash
+      summary: The intervals before a block of the best chain, by its height
       responses:
         "200": {description: The intervals, content: {application/json: {schema: {$ref: "#/components/schemas/History"}}}}
         default: *problem
@@ -254,7 +254,7 @@ components:
         block_interval_seconds: &seconds {type: number, minimum: 0}
         model: *model
         attacker_hash_rate: *hashRate
-        head_start_blocks: &blocks {type: number, minimum: 0}
+        head_start: &blocks {type: number, minimum: 0, description: "The attacker's mean lead in blocks, when the clock starts"}
     History:
       type: object
       required: [hash, height, before]
@@ -304,12 +304,12 @@ components:
             type: object
             required: [attacker_share, risk]
             properties: {attacker_share: *ratio, risk: *ratio}
-        head_start:
+        head_start: *blocks
+        assumptions:
           type: [object, "null"]
-          description: The attacker that its policy assumes, and their mean lead when its clock started. Null unless it is in a block
-          required: [mean_blocks, model, attacker_share, attacker_hash_rate, block_interval_seconds, history]
+          description: With confirmations and elapsed_seconds, all that its risk comes from. Null unless it is in a block
+          required: [model, attacker_share, attacker_hash_rate, block_interval_seconds, history]
           properties:
-            mean_blocks: *blocks
             model: *model
             attacker_share: *ratio
             attacker_hash_rate: *hashRate
@@ -342,7 +342,7 @@ components:
           items: {type: object, required: [attacker_share, mean_blocks], properties: {attacker_share: *ratio, mean_blocks: *blocks}}
         warnings:
           type: array
-          description: Those of the 20 oldest watches that have any
+          description: Those of the 20 oldest watches whose wallets may not show their payments
           items: {type: object, required: [watch_id, text], properties: {watch_id: *text, text: *text}}
         in_flight:
           type: array

@@ -52,7 +52,8 @@ class HeadStartTest extends RigTest {
   void afterAGapEveryFigureFollowsTheFormulaAcrossARestart() {
     mine(95);
     rig.relay(PAY);
-    assertThat(rig.payment(ID).path("head_start").isNull()).isTrue();
+    // With none to start from, it would be the mean of max(0, Poisson(1.056) − 1), which is 0.404.
+    assertThat(rig.payment(ID).path("head_start").asDouble()).isBetween(0.404, 0.42);
     // It needs six blocks even if they come at once.
     assertThat(rig.payment(ID).at("/forecast/median_seconds").asInt()).isGreaterThan(3_600);
     for (int z = 1; z <= 9; z++) {
@@ -98,8 +99,25 @@ class HeadStartTest extends RigTest {
     mine(95);
     mine(3, PAY);
     restartWith("watches: []");
-    assertThat(rig.payment(ID).path("head_start").toString()).contains("history", "added");
+    assertThat(rig.payment(ID).path("assumptions").toString()).contains("history", "added");
     assertThat(rig.payment(ID).path("risk").asDouble())
         .isCloseTo(expectedRisk(1, 0.1), withinPercentage(1e-6));
+  }
+
+  @Test
+  void paymentsThatAreWeeksOldAreReleasedInACatchUp() {
+    rig.crash();
+    for (int i = 0; i < 1_500; i++) {
+      rig.pass(Duration.ofMinutes(10));
+      rig.chain.mine(rig.now, i % 50 == 0 ? List.of(Coins.payment(i + 1, 10_000)) : List.of());
+    }
+    rig.restart();
+    assertThat(rig.payments().values())
+        .hasSize(30)
+        .allSatisfy(
+            payment -> {
+              assertThat(payment.path("state").asText()).matches("safe|final");
+              assertThat(payment.path("risk").asDouble()).isLessThan(1e-20);
+            });
   }
 }

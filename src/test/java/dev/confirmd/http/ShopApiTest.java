@@ -163,6 +163,24 @@ class ShopApiTest extends LiveTest {
   }
 
   @Test
+  void aWatchShowsEachWarningForAsLongAsItApplies() {
+    startInSync();
+    call(201, "POST", "/v1/watches", NEW_WATCH);
+    call(
+        201,
+        "POST",
+        "/v1/watches",
+        "{'id': 'one', 'since_height': 3, 'address': '" + Wallet.address(1).text() + "'}");
+    startInSync();
+    assertThat(get("/v1/watches/one").path("warnings").toString())
+        .contains("older watch shop", "above the tip");
+
+    call(204, "DELETE", "/v1/watches/shop", "");
+    mine(1);
+    assertThat(get("/v1/watches/one").path("warnings")).isEmpty();
+  }
+
+  @Test
   void anExportMayBeJsonInARequestButNeverAFilesName() {
     startInSync();
     assertThat(
@@ -216,7 +234,7 @@ class ShopApiTest extends LiveTest {
             "/v1/invoices?state=processing&watch_id=shop",
             "/v1/events",
             "/v1/deliveries",
-            "/v1/blocks/" + chain.tip() + "/history",
+            "/v1/blocks/" + chain.height() + "/history",
             "/v1/risk?z=1&q=0.1&t=1m&model=history&attacker_hash_rate=added&before=1m,2m",
             "/v1/risk?z=1&q=0.1")
         .forEach(this::get);

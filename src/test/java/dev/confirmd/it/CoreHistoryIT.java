@@ -103,7 +103,7 @@ class CoreHistoryIT {
   }
 
   private void assertCheckableByTheCommand(Client api, JsonNode payment) throws IOException {
-    JsonNode start = payment.path("head_start");
+    JsonNode start = payment.path("assumptions");
     try (Jar risk =
         Jar.start(
             folder,
@@ -125,8 +125,7 @@ class CoreHistoryIT {
             api.json(start.path("history").asText()).path("before").asText())) {
       assertThat(risk.exitCode()).as(risk.log()).isZero();
       assertThat(Client.parse(risk.out()).path("risk")).isEqualTo(payment.path("risk"));
-      assertThat(Client.parse(risk.out()).path("head_start_blocks"))
-          .isEqualTo(start.path("mean_blocks"));
+      assertThat(Client.parse(risk.out()).path("head_start")).isEqualTo(payment.path("head_start"));
     }
   }
 }

@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Random;
 import java.util.stream.DoubleStream;
-import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -176,19 +175,14 @@ class HistoryTest {
         .isCloseTo(Model.PREMINING.risk(z + 3, 0.1, years * YEAR + 1800), withinPercentage(1e-6));
   }
 
-  @Test
-  void theRiskFallsSmoothlyPastTheLargestTable() {
+  @ParameterizedTest
+  @CsvSource({"0.3, 129", "0.45, 1000", "0.495, 8192", "0.495, 20000"})
+  void theTablesOfASearchAgreeWithTheSum(double q, int z) {
     History before = History.ofIntervals(0, 0, 60, 5400, 0, 0, 30);
-    double[] logs =
-        IntStream.rangeClosed(8_187, 8_193)
-            .mapToDouble(
-                z ->
-                    Math.log(
-                        policy(0.495, AttackerHashRate.ADDED).risk(z, 8_000 * 600, 600, before)))
-            .toArray();
-    // The polynomial through the first six.
-    double next = 6 * logs[5] - 15 * logs[4] + 20 * logs[3] - 15 * logs[2] + 6 * logs[1] - logs[0];
-    assertThat(logs[6]).isLessThan(logs[5]).isCloseTo(next, within(1e-8));
+    Policy policy = policy(q, AttackerHashRate.ADDED);
+    assertThat(policy.risk(z, z * 590.0, 600, before, true))
+        .isPositive()
+        .isCloseTo(policy.risk(z, z * 590.0, 600, before), withinPercentage(1e-7));
   }
 
   @Test

@@ -101,7 +101,7 @@ function showOverview(overview) {
   byId("more").hidden = !overview.more || limit >= MAX_LIMIT || overview.in_flight.length < limit;
   showNotices(byId("warnings"), overview.warnings.map((warning) => `Watch ${warning.watch_id}: ${warning.text}.`));
   const leads = overview.head_starts.map((lead) => `${lead.mean_blocks.toFixed(2)} blocks with ${percent(lead.attacker_share)}`);
-  write(byId("head-start"), `An attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
+  write(byId("head-start"), `On average, an attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
   showPayments(overview.in_flight, overview.now);
   showEvents(overview.events, overview.now);
 }
