@@ -11,7 +11,7 @@ import java.util.List;
 
 /** A block that makes 10,000 payments safe under each model in turn, with the same events. */
 final class HistoryCost {
-  private static final int ROUNDS = Integer.getInteger("rounds", 9);
+  private static final int ROUNDS = Integer.getInteger("rounds", 8);
   private static final int PAYMENTS = 10_000;
 
   private HistoryCost() {}
