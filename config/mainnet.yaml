@@ -30,8 +30,8 @@ policies:
     attacker_share: 10%     # of the hash rate
     max_risk: 0.1%          # safe below this chance of a double spend
     min_confirmations: 1
-    # Recommended: for three minutes more, these hold against an attacker who has been mining in
-    # secret on machines of their own. The defaults are the paper's, race and diverted.
+    # We recommend these two. For three minutes more, they hold against an attacker who has been
+    # mining in secret on machines of their own. The paper's race and diverted are the defaults.
     model: history
     attacker_hash_rate: added
     # max_loss_sats: 10000  # caps risk x amount, so that larger payments wait longer

@@ -43,22 +43,27 @@ class ArchitectureTest {
       wallet: bitcoin descriptor text
       watch: bitcoin descriptor text wallet
       payment: bitcoin chain event risk watch
-      invoice: bitcoin descriptor event payment text watch
+      invoice: bitcoin descriptor event payment risk text watch
       report: bitcoin chain descriptor event invoice payment risk text
       status: bitcoin chain payment
       store: bitcoin chain descriptor event invoice payment risk text watch
       p2p: bitcoin status text
       node: bitcoin chain p2p status text
-      webhook: event status store text
-      shop: bitcoin chain descriptor event invoice payment status store text watch webhook
-      engine: bitcoin chain event invoice node p2p payment report shop status store text watch webhook
+      outbound: status text
+      price: invoice outbound text
+      webhook: event outbound store text
+      notice: event outbound store text webhook
+      export: bitcoin invoice payment store text
+      checkout: bitcoin chain descriptor invoice payment risk status store text
+      shop: bitcoin chain descriptor event invoice notice outbound payment price status store text watch webhook
+      engine: bitcoin chain event invoice node p2p payment report shop status store text watch
       metrics: bitcoin chain engine event payment status store text
-      http: bitcoin chain descriptor event invoice metrics payment report risk shop status store text watch webhook
-      config: bitcoin descriptor engine event http payment risk store text wallet watch webhook
+      http: bitcoin chain descriptor event export invoice metrics outbound payment report risk shop status store text watch
+      config: bitcoin checkout descriptor engine event http invoice notice outbound payment price risk store text wallet watch webhook
       leader: bitcoin chain config engine shop status store text
-      daemon: bitcoin chain config engine http leader metrics p2p payment risk shop status store text webhook
-      demo: bitcoin chain config daemon descriptor engine event http payment regtest risk status text watch webhook
-      cli: arrivals bitcoin config daemon demo descriptor engine event http node payment risk status store text wallet watch webhook
+      daemon: bitcoin chain checkout config engine event http leader metrics notice p2p payment price risk shop status store text webhook
+      demo: bitcoin chain checkout config daemon descriptor engine event http invoice payment price regtest risk shop status text watch webhook
+      cli: arrivals bitcoin checkout config daemon demo descriptor engine event export http invoice node notice outbound payment price risk status store text wallet watch webhook
       """;
 
   static Stream<List<String>> arrows() {
@@ -133,10 +138,10 @@ class ArchitectureTest {
   }
 
   @Test
-  void onlyHttpKnowsTheWebServer() {
+  void onlyTheListenersKnowTheWebServer() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.confirmd.http")
+        .resideOutsideOfPackages("dev.confirmd.http", "dev.confirmd.checkout")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("io.javalin..", "org.eclipse.jetty..", "jakarta.servlet..")

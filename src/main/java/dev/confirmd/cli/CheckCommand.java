@@ -9,27 +9,33 @@ import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.event.EventType;
 import dev.confirmd.node.PeerCheck;
+import dev.confirmd.notice.Notice;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.List;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
 /** Tries a configuration without touching the data folder. */
 @Command(
     name = "check",
     description =
-        "Validate the configuration, reach each peer and the database, and print each watch's first addresses. Exits with 1 if one cannot be reached.",
+        "Validate the configuration, reach each peer, the database and the price sources, and print each watch's first addresses. Exits with 1 if one cannot be reached.",
     sortOptions = false,
     footer = {"", "Example: confirmd check --config confirmd.yaml"})
 final class CheckCommand implements Callable<Integer> {
@@ -37,6 +43,12 @@ final class CheckCommand implements Callable<Integer> {
 
   @Spec CommandSpec spec;
   @Mixin DaemonOptions options;
+
+  @Option(
+      names = "--currency",
+      paramLabel = "CODE",
+      description = "A currency to ask the price sources for. Repeatable. Default: USD.")
+  List<String> currencies = new ArrayList<>();
 
   @Override
   public Integer call() throws InterruptedException {
@@ -49,7 +61,7 @@ final class CheckCommand implements Callable<Integer> {
     config.watches().forEach(watch -> show(watch, config.network(), out));
     for (Webhook webhook : config.webhooks()) {
       String events =
-          Arrays.stream(EventType.values()).allMatch(webhook::takes)
+          Webhook.USUAL_EVENTS.stream().allMatch(webhook::takes)
               ? "every event"
               : Arrays.stream(EventType.values())
                   .filter(webhook::takes)
@@ -57,6 +69,27 @@ final class CheckCommand implements Callable<Integer> {
                   .collect(joining(", "));
       out.println("Webhook " + webhook.id() + " at " + webhook.host() + ": " + events);
       webhook.warnings().forEach(warning -> out.println("  Warning: " + warning));
+    }
+    for (Notice notice : config.notices()) {
+      out.println(
+          "Notice "
+              + notice.id()
+              + ", by "
+              + notice.destination().describe()
+              + ": "
+              + Stream.concat(
+                      Arrays.stream(EventType.values())
+                          .filter(type -> notice.takes(type, false))
+                          .map(EventType::id),
+                      Stream.of("late").filter(unused -> notice.late()))
+                  .collect(joining(", ")));
+    }
+    if (config.checkout() != null) {
+      out.println(
+          "Checkout on "
+              + config.checkout().listen()
+              + ", with links that start "
+              + config.checkoutPages());
     }
     if (config.database() != null) {
       boolean inUse = Postgres.use(config.database(), config.network(), Postgres::isInUse);
@@ -67,7 +100,13 @@ final class CheckCommand implements Callable<Integer> {
           "Database " + config.database() + ": reached, " + (inUse ? "with data" : "and empty"));
     }
 
-    boolean allReached = true;
+    boolean allReached =
+        PriceCheck.passes(
+            config.prices(),
+            currencies.stream()
+                .map(text -> Parse.named("--currency", text, Parse::currency))
+                .toList(),
+            out);
     for (HostPort peer : config.peers()) {
       allReached &= reaches(peer, config.network(), config.proxy(), config.requestMempool(), out);
     }

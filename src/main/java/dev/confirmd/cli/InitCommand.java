@@ -1,6 +1,7 @@
 package dev.confirmd.cli;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.config.ConfigReader;
 import dev.confirmd.config.FirstConfig;
 import dev.confirmd.config.LogSettings;
@@ -9,6 +10,7 @@ import dev.confirmd.config.TextFile;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.descriptor.Doubt;
+import dev.confirmd.outbound.OutboundUrl;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Parse;
@@ -16,7 +18,6 @@ import dev.confirmd.text.PrivateKeys;
 import dev.confirmd.wallet.Account;
 import dev.confirmd.wallet.WalletExport;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.WebhookUrl;
 import java.io.File;
 import java.io.PrintWriter;
 import java.net.URI;
@@ -92,6 +93,18 @@ final class InitCommand implements Callable<Integer> {
   @Nullable String webhook;
 
   @Option(
+      names = "--shop-name",
+      paramLabel = "NAME",
+      description = "Turns on the checkout, whose pages show this name.")
+  @Nullable String shopName;
+
+  @Option(
+      names = "--public-url",
+      paramLabel = "URL",
+      description = "Turns on the checkout, which customers reach here.")
+  @Nullable String publicUrl;
+
+  @Option(
       names = "--output",
       paramLabel = "FILE",
       description = "Default: confirmd.yaml. It is never overwritten.")
@@ -149,9 +162,17 @@ final class InitCommand implements Callable<Integer> {
             webhook,
             "The URL at which to call your shop, or nothing for now",
             "",
-            text -> text.isEmpty() ? Optional.empty() : Optional.of(WebhookUrl.parse(text)));
+            text -> text.isEmpty() ? Optional.empty() : Optional.of(OutboundUrl.parse(text)));
     new FirstConfig(
-            chain, node, socks, chosen, descriptor, choice.address(), next, url.orElse(null))
+            chain,
+            node,
+            socks,
+            chosen,
+            descriptor,
+            choice.address(),
+            next,
+            url.orElse(null),
+            checkout())
         .writeTo(file);
     out().println("Wrote " + file + ", with a new API token and webhook secret.");
     out().println("Start with: confirmd run --config " + file);
@@ -250,6 +271,27 @@ final class InitCommand implements Callable<Integer> {
         return node;
       }
     }
+  }
+
+  private @Nullable CheckoutSettings checkout() {
+    String name =
+        value(
+            "--shop-name",
+            shopName,
+            "Your shop's name, to give each invoice a checkout page, or nothing for now",
+            "",
+            CheckoutSettings::parseName);
+    if (name.isEmpty() && publicUrl == null) {
+      return null;
+    }
+    URI url =
+        value(
+            "--public-url",
+            publicUrl,
+            "The URL at which customers will reach those pages",
+            "http://" + CheckoutSettings.DEFAULT_LISTEN,
+            CheckoutSettings::parsePublicUrl);
+    return new CheckoutSettings(CheckoutSettings.DEFAULT_LISTEN, url, name);
   }
 
   private SuggestedPolicy policy() {

@@ -32,6 +32,7 @@ import picocli.CommandLine.Option;
       TableCommand.class,
       PlanCommand.class,
       BacktestCommand.class,
+      ExportCommand.class,
       BackupCommand.class,
       CopyStoreCommand.class
     })

@@ -1,15 +1,20 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.engine.EngineSettings;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.http.HttpSettings;
+import dev.confirmd.notice.Notice;
 import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.price.PriceSettings;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,11 +40,52 @@ public record Config(
     int maxPaymentMetrics,
     PaymentRules rules,
     List<Watch> watches,
-    List<Webhook> webhooks) {
+    List<Webhook> webhooks,
+    List<Notice> notices,
+    @Nullable CheckoutSettings checkout,
+    PriceSettings prices) {
   public static final int DEFAULT_PAYMENT_METRICS = 50;
 
   public EngineSettings engine() {
     return new EngineSettings(
-        network, peers, requestMempool, startHeight, skipToHeight, rules, watches, webhooks);
+        network,
+        peers,
+        requestMempool,
+        startHeight,
+        skipToHeight,
+        rules,
+        watches,
+        recipients(),
+        checkoutPages());
+  }
+
+  public List<Recipient> recipients() {
+    return Stream.<Recipient>concat(webhooks.stream(), notices.stream()).toList();
+  }
+
+  /** What comes before the token in a page's address, if there is a checkout. */
+  public @Nullable String checkoutPages() {
+    return checkout == null ? null : checkout.pages();
+  }
+
+  public Config withCheckout(CheckoutSettings other) {
+    return new Config(
+        network,
+        peers,
+        proxy,
+        requestMempool,
+        startHeight,
+        skipToHeight,
+        dataDir,
+        database,
+        http,
+        log,
+        maxPaymentMetrics,
+        rules,
+        watches,
+        webhooks,
+        notices,
+        other,
+        prices);
   }
 }

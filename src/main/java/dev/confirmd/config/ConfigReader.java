@@ -3,8 +3,8 @@ package dev.confirmd.config;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
-import dev.confirmd.event.EventType;
 import dev.confirmd.http.HttpSettings;
+import dev.confirmd.notice.Notice;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.BadInput;
@@ -14,17 +14,13 @@ import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import dev.confirmd.wallet.WalletExport;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.Authorities;
 import dev.confirmd.webhook.Webhook;
-import dev.confirmd.webhook.WebhookUrl;
-import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -100,7 +96,10 @@ public final class ConfigReader {
         "risk",
         "policies",
         "watches",
-        "webhooks");
+        "webhooks",
+        "notices",
+        "checkout",
+        "prices");
   }
 
   public static Config read(@Nullable Path file, Flags flags, Map<String, String> environment) {
@@ -111,6 +110,8 @@ public final class ConfigReader {
             .orElse(Network.MAINNET);
     PaymentRules rules = RulesReader.read(top);
     Section metrics = Section.of(top.value("metrics"), "max_payments", "require_token");
+    // Deliveries to both kinds are kept under their ids.
+    Map<String, Value> recipientIds = new HashMap<>();
     return new Config(
         network,
         flags("--peer", flags.peers(), text -> peer(text, network))
@@ -139,8 +140,12 @@ public final class ConfigReader {
                                     network,
                                     rules.policies().keySet())
                                 .watch(),
-                        Watch::id)),
-        withUniqueIds(top.items("webhooks"), ConfigReader::webhook, Webhook::id));
+                        Watch::id,
+                        new HashMap<>())),
+        withUniqueIds(top.items("webhooks"), RecipientsReader::webhook, Webhook::id, recipientIds),
+        withUniqueIds(top.items("notices"), RecipientsReader::notice, Notice::id, recipientIds),
+        SellingReader.checkout(top),
+        SellingReader.prices(top));
   }
 
   private static Watch watch(String text, Network network) {
@@ -184,7 +189,7 @@ public final class ConfigReader {
         metricsNeedToken);
   }
 
-  private static Secret token(String text) {
+  static Secret token(String text) {
     if (!text.matches("[!-~]+")) {
       throw new BadInput(
           "a token must be ASCII without spaces, and not empty: make one with: openssl rand -hex 24");
@@ -201,45 +206,11 @@ public final class ConfigReader {
             .orElse(LogSettings.DEFAULTS.format()));
   }
 
-  private static Webhook webhook(Value item) {
-    Section webhook =
-        Section.of(
-            Optional.of(item),
-            "id",
-            "url",
-            "secret",
-            "secret_file",
-            "previous_secret",
-            "previous_secret_file",
-            "ca_file",
-            "events");
-    URI url =
-        webhook
-            .get("url", WebhookUrl::parse)
-            .orElseThrow(() -> item.fault("this webhook has no url: add one"));
-    Secret secret =
-        webhook
-            .secret("secret", Webhook::secret)
-            .orElseThrow(
-                () ->
-                    item.fault(
-                        "this webhook has no secret: make one with: " + Webhook.MAKE_SECRET));
-    return new Webhook(
-        webhook.get("id", Parse::id).orElse("default"),
-        url,
-        Stream.concat(
-                Stream.of(secret), webhook.secret("previous_secret", Webhook::secret).stream())
-            .toList(),
-        Set.copyOf(
-            webhook
-                .list("events", text -> Parse.choice(text, EventType.values(), EventType::id))
-                .orElse(List.of(EventType.values()))),
-        webhook.value("ca_file").map(file -> file.contents(Authorities::parse)).orElse(List.of()));
-  }
-
   private static <T> List<T> withUniqueIds(
-      List<Value> items, Function<Value, T> reader, Function<T, String> id) {
-    Map<String, Value> taken = new HashMap<>();
+      List<Value> items,
+      Function<Value, T> reader,
+      Function<T, String> id,
+      Map<String, Value> taken) {
     List<T> all = new ArrayList<>();
     for (Value item : items) {
       T read = reader.apply(item);

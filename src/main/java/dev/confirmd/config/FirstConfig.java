@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.http.HttpSettings;
@@ -24,6 +25,7 @@ import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +34,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param firstAddress the one that the user has seen in the wallet, if any
  * @param webhook null leaves the webhook commented out
+ * @param checkout likewise
  */
 public record FirstConfig(
     Network network,
@@ -41,7 +44,8 @@ public record FirstConfig(
     Descriptor descriptor,
     @Nullable Address firstAddress,
     int nextIndex,
-    @Nullable URI webhook) {
+    @Nullable URI webhook,
+    @Nullable CheckoutSettings checkout) {
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final int TOKEN_BYTES = 24;
   private static final int SECRET_BYTES = 32;
@@ -82,7 +86,7 @@ public record FirstConfig(
   }
 
   private String yaml() {
-    return String.join("\n", node(), http(), policies(), watches(), webhooks());
+    return String.join("\n", node(), http(), policies(), watches(), selling(), webhooks());
   }
 
   private String node() {
@@ -160,6 +164,34 @@ public record FirstConfig(
             """
                 .formatted(nextIndex)
             : "");
+  }
+
+  private String selling() {
+    String section =
+        """
+        checkout:
+          name: %s
+          # Publish this address alone, behind a TLS proxy, and give the proxy's as public_url.
+          listen: %s
+          public_url: %s
+        """
+            .formatted(
+                quoted(checkout == null ? "Your shop" : Objects.toString(checkout.name(), "")),
+                CheckoutSettings.DEFAULT_LISTEN,
+                quoted(
+                    checkout == null || checkout.publicUrl() == null
+                        ? "http://" + CheckoutSettings.DEFAULT_LISTEN
+                        : checkout.publicUrl()));
+    return "# A page for each invoice, to send to the customer. docs/checkout.md has the rest.\n"
+        + (checkout == null ? section.replaceAll("(?m)^", "#") : section)
+        + """
+
+        # To ask for amounts such as 25.00 EUR, take away the # below. confirmd then calls these services.
+        #prices: {sources: [kraken, coinbase, bitstamp]}
+
+        # To hear on your phone if money is taken back, likewise. docs/notices.md has mail and chat too.
+        #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
+        """;
   }
 
   private String webhooks() {

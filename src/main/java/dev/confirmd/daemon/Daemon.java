@@ -2,8 +2,11 @@ package dev.confirmd.daemon;
 
 import com.google.common.base.Suppliers;
 import com.google.common.base.Throwables;
+import dev.confirmd.checkout.CheckoutServer;
+import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.config.Config;
 import dev.confirmd.engine.Timing;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.http.ApiServer;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.leader.DatabaseClock;
@@ -12,7 +15,10 @@ import dev.confirmd.leader.Leadership;
 import dev.confirmd.leader.Role;
 import dev.confirmd.metrics.Metrics;
 import dev.confirmd.p2p.PeerTiming;
+import dev.confirmd.price.Prices;
+import dev.confirmd.price.Ticker;
 import dev.confirmd.risk.ClockRule;
+import dev.confirmd.shop.Commands;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
 import dev.confirmd.store.DataFolder;
@@ -22,13 +28,13 @@ import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
-import dev.confirmd.webhook.Webhook;
 import java.time.Clock;
 import java.time.ZoneOffset;
 import java.util.Objects;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -40,9 +46,9 @@ public final class Daemon implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Daemon.class);
 
   /** What serves whether or not this instance leads. */
-  private record Servers(Metrics metrics, ApiServer api) {}
+  private record Servers(Metrics metrics, ApiServer api, Prices prices) {}
 
-  private final Config config;
+  private Config config;
   private final Resources resources = new Resources();
   private final Role role;
   private HostPort address;
@@ -94,8 +100,10 @@ public final class Daemon implements AutoCloseable {
 
   private void runAlone(Supplier<DataFolder> folder, Timing timing) {
     Store store = resources.add(Store.open(folder.get(), config.network()));
-    StoreReader reader = resources.add(StoreReader.of(folder.get(), config.network()));
-    Servers servers = listen(reader, folder, timing);
+    Supplier<StoreReader> readers =
+        () -> resources.add(StoreReader.of(folder.get(), config.network()));
+    openCheckout(readers, timing);
+    Servers servers = listen(readers.get(), folder, timing);
     logStart(config.dataDir().toAbsolutePath().normalize());
     Leadership leadership = resources.add(leaderships(timing, servers).load(store, () -> true));
     var unused = leadership.failure().thenAccept(resources.failure::complete);
@@ -109,6 +117,7 @@ public final class Daemon implements AutoCloseable {
     StoreReader reader = resources.add(database.reader());
     DatabaseClock clock = new DatabaseClock(own.chain());
     Timing timing = clock.timing(own);
+    openCheckout(() -> resources.add(database.reader()), timing);
     Servers servers = listen(reader, folder, timing);
     Election election =
         new Election(
@@ -129,12 +138,34 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
+  /** It reads on a connection of its own, so that visitors hold up no one else. */
+  private void openCheckout(Supplier<StoreReader> reader, Timing timing) {
+    CheckoutSettings settings = config.checkout();
+    if (settings != null) {
+      CheckoutServer server =
+          resources.add(
+              new CheckoutServer(
+                  settings,
+                  new CheckoutServer.Sources(
+                      role::status,
+                      reader.get(),
+                      role::requireReadable,
+                      config.rules(),
+                      timing.chain(),
+                      timing.real())));
+      HostPort listening = server.start();
+      config = config.withCheckout(settings.listeningOn(listening));
+      log.info(
+          "The checkout is on {}, with links that start {}", listening, config.checkoutPages());
+    }
+  }
+
   private Servers listen(StoreReader reader, Supplier<DataFolder> folder, Timing timing) {
     Metrics metrics =
         new Metrics(
             role::status,
             reader,
-            config.webhooks().stream().map(Webhook::id).toList(),
+            config.recipients().stream().map(Recipient::id).toList(),
             config.maxPaymentMetrics(),
             timing.chain(),
             timing.real());
@@ -152,15 +183,20 @@ public final class Daemon implements AutoCloseable {
                 config.rules(),
                 metrics,
                 timing.chain(),
-                timing.real()));
+                timing.real(),
+                config.checkoutPages()));
     address = api.start();
     resources.add(api);
-    return new Servers(metrics, api);
+    return new Servers(
+        metrics,
+        api,
+        resources.add(new Prices(config.prices(), timing.chain(), timing.real(), new Ticker())));
   }
 
   private Leadership.Factory leaderships(Timing timing, Servers servers) {
     return (store, entitled) ->
-        new LeaderThreads(config, store, timing, servers.metrics(), servers.api(), entitled);
+        new LeaderThreads(
+            config, store, timing, servers.metrics(), servers.api(), servers.prices(), entitled);
   }
 
   private void logStart(Object data) {
@@ -184,6 +220,16 @@ public final class Daemon implements AutoCloseable {
   /** Where the HTTP API listens. */
   public HostPort address() {
     return address;
+  }
+
+  /** What comes before the token in a checkout page's address, if there is a checkout. */
+  public @Nullable String checkoutPages() {
+    return config.checkoutPages();
+  }
+
+  /** It throws a {@link Refusal} unless this instance leads. */
+  public Commands commands() {
+    return role.commands();
   }
 
   public Status status() {

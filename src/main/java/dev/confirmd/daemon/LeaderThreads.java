@@ -13,24 +13,29 @@ import dev.confirmd.engine.Timing;
 import dev.confirmd.http.ApiServer;
 import dev.confirmd.leader.Leadership;
 import dev.confirmd.metrics.Metrics;
+import dev.confirmd.notice.Notifier;
 import dev.confirmd.p2p.PeerDialler;
 import dev.confirmd.p2p.PeerEventQueue;
+import dev.confirmd.price.Prices;
 import dev.confirmd.shop.CommandQueue;
 import dev.confirmd.shop.Commands;
 import dev.confirmd.status.Status;
+import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreSize;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.webhook.Dispatcher;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The threads that run only while this instance leads: the state's, the peers' and the webhooks'.
+ * The threads that run only while this instance leads: the state's, the peers' and the senders'.
  */
 final class LeaderThreads implements Leadership {
   private static final Logger log = LoggerFactory.getLogger(LeaderThreads.class);
@@ -45,6 +50,8 @@ final class LeaderThreads implements Leadership {
   private final Engine engine;
   private final StateLoop loop;
   private final Dispatcher dispatcher;
+  private final List<Notifier> notifiers;
+  private final Store store;
   private final Commands commands;
   private Instant inSyncUntil = Instant.EPOCH;
 
@@ -54,8 +61,10 @@ final class LeaderThreads implements Leadership {
       Timing timing,
       Metrics metrics,
       ApiServer api,
+      Prices prices,
       BooleanSupplier entitled) {
     this.config = config;
+    this.store = store;
     this.timing = timing;
     this.api = api;
     this.entitled = entitled;
@@ -63,19 +72,27 @@ final class LeaderThreads implements Leadership {
     List<StepListener> listeners =
         List.of(this::wakeSenders, metrics, new ProblemLog(timing.real()), new EventLog());
     loop = new StateLoop(engine, store, peerEvents, queue, listeners, timing.peers().silence());
+    BooleanSupplier inSync = () -> isEntitled() && status().isInSync(timing.real());
     dispatcher =
         new Dispatcher(
             config.webhooks(),
             store.tables().deliveries(),
-            () -> isEntitled() && status().isInSync(timing.real()),
+            inSync,
             timing.real(),
             metrics::attempted);
-    commands = new Commands(queue, store, dispatcher);
+    notifiers =
+        config.notices().stream()
+            .map(
+                notice ->
+                    new Notifier(notice, store.tables(), inSync, timing.real(), metrics::attempted))
+            .toList();
+    commands = new Commands(queue, store, dispatcher, notifiers, prices);
   }
 
   @Override
   public void start() {
     engine.shop().watches().logWatches();
+    warnOfStrayDeliveries();
     log.info(
         "Connecting to {}, to go on from height {}",
         config.peers().stream().map(HostPort::toString).collect(joining(", ")),
@@ -87,18 +104,40 @@ final class LeaderThreads implements Leadership {
     resources.add(peerEvents::close);
     resources.add(queue::close);
     resources.start("webhooks", dispatcher, dispatcher::stop);
+    notifiers.forEach(
+        notifier -> resources.start("notice " + notifier.notice().id(), notifier, notifier::stop));
     resources.start("state", loop, loop::stop);
     resources.start("watchdog", loop.watchdog(), loop.watchdog()::stop);
     dialler.start(config.peers(), resources::vitalThread);
+  }
+
+  private void warnOfStrayDeliveries() {
+    Map<String, Deliveries.Backlog> backlogs =
+        new TreeMap<>(store.tables().deliveries().backlogs());
+    config.recipients().forEach(recipient -> backlogs.remove(recipient.id()));
+    backlogs.forEach(
+        (id, backlog) ->
+            log.warn(
+                "{} event(s) wait for the webhook {}, which is not configured. They are sent if it returns",
+                backlog.count(),
+                id));
   }
 
   /** Coming into sync counts too, since good news waits for that. */
   private void wakeSenders(StepResult result, Status status) {
     boolean wasInSync = timing.real().instant().isBefore(inSyncUntil);
     inSyncUntil = status.inSyncUntil();
-    if (!result.events().isEmpty() || (!wasInSync && status.isInSync(timing.real()))) {
+    boolean cameIntoSync = !wasInSync && status.isInSync(timing.real());
+    if (cameIntoSync || !result.events().isEmpty()) {
       dispatcher.wake();
       api.eventsCommitted();
+    }
+    for (Notifier notifier : notifiers) {
+      if (cameIntoSync
+          || result.events().stream()
+              .anyMatch(event -> event.content().webhookIds().contains(notifier.notice().id()))) {
+        notifier.wake();
+      }
     }
   }
 

@@ -4,8 +4,11 @@ import dev.confirmd.event.EventType;
 import dev.confirmd.regtest.RawTx;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
+import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The demo's traffic after its story: payments and blocks at random, slowly enough to watch. */
 final class Customers {
@@ -22,9 +25,14 @@ final class Customers {
           EventType.PAYMENT_DOUBLE_SPENT);
 
   private final Simulation simulation;
+  private final Checkouts checkouts;
   private final Deque<RawTx> unconfirmed = new ArrayDeque<>();
 
-  Customers(Simulation simulation) {
+  /** Unconfirmed too, but never bumped or taken back. */
+  private final List<RawTx> honest = new ArrayList<>();
+
+  Customers(Simulation simulation, Checkouts checkouts) {
+    this.checkouts = checkouts;
     this.simulation = simulation;
   }
 
@@ -36,8 +44,16 @@ final class Customers {
     while (true) {
       simulation.pass(TICK);
       simulation.showAll(SHOWN);
+      checkouts
+          .tick()
+          .ifPresent(
+              part -> {
+                honest.add(part);
+                simulation.node.relay(part);
+              });
       if (onceIn(TICKS_PER_BLOCK)) {
-        simulation.mine(unconfirmed.toArray(RawTx[]::new));
+        simulation.mine(Stream.concat(honest.stream(), unconfirmed.stream()).toArray(RawTx[]::new));
+        honest.clear();
         unconfirmed.clear();
       } else if (onceIn(TICKS_PER_PAYMENT)) {
         pay();

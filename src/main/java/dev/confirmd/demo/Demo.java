@@ -7,20 +7,24 @@ import com.google.common.io.Closer;
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.daemon.Daemon;
 import dev.confirmd.http.HttpSettings;
+import dev.confirmd.price.PriceSettings;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CancellationException;
@@ -75,7 +79,10 @@ public final class Demo implements AutoCloseable {
               Config.DEFAULT_PAYMENT_METRICS,
               Simulation.RULES,
               List.of(Simulation.TILL, Simulation.CAREFUL_TILL),
-              List.of(receiver.webhook()));
+              List.of(receiver.webhook()),
+              List.of(),
+              new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),
+              new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))));
       Daemon daemon =
           Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));
       resources.register(daemon::close);
@@ -102,12 +109,15 @@ public final class Demo implements AutoCloseable {
   /** Tells the story, and then makes traffic until it is stopped. */
   public void play() {
     try {
+      simulation.awaitSync();
+      Checkouts checkouts = new Checkouts(simulation);
       new Story(simulation).tell();
       simulation.say(
           "Now customers come and go, and a minute passes every second. Ctrl-C stops the demo.",
           "Watch their risk at " + link,
+          "Follow a customer who is about to pay at " + checkouts.link(),
           "");
-      new Customers(simulation).keepComing();
+      new Customers(simulation, checkouts).keepComing();
     } catch (CancellationException stopped) {
       simulation.say("Stopped.");
     }

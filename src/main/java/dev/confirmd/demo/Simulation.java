@@ -22,6 +22,7 @@ import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Watch;
 import java.io.PrintWriter;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -62,6 +63,7 @@ final class Simulation {
           1,
           0,
           null,
+          BigDecimal.ZERO,
           "{}");
 
   static final PaymentRules RULES =
@@ -82,9 +84,10 @@ final class Simulation {
   final Random random = new Random(SEED);
 
   final LoopbackNode node;
+  final Daemon daemon;
 
   private final NodeChain chain;
-  private final Daemon daemon;
+
   private final CompletableFuture<Throwable> failure;
   private final AtomicReference<Instant> time;
   private final BlockingQueue<JsonNode> heard;
@@ -116,6 +119,10 @@ final class Simulation {
     speed = eachSecond.toSeconds();
   }
 
+  void print(String line) {
+    out.println(line);
+  }
+
   /** Prints a paragraph. */
   void say(String... lines) {
     out.println();
@@ -124,13 +131,15 @@ final class Simulation {
 
   /** A payment from a coin of its own. */
   RawTx payment(long sats, Watch payee) {
+    return payment(sats, payee.descriptor().scripts(0, 1).get(0));
+  }
+
+  RawTx payment(long sats, Script payee) {
     byte[] coin = new byte[32];
     random.nextBytes(coin);
     return RawTx.of(
         List.of(new Outpoint(Sha256Hash.wrap(coin), 0)),
-        List.of(
-            new Tx.Output(sats, payee.descriptor().scripts(0, 1).get(0)),
-            new Tx.Output(50_000, PAYER)));
+        List.of(new Tx.Output(sats, payee), new Tx.Output(50_000, PAYER)));
   }
 
   /** The same payment with less change. */
@@ -243,7 +252,7 @@ final class Simulation {
     waitUntil(() -> daemon.status().tip().hash().equals(block.hash()));
   }
 
-  private void waitUntil(BooleanSupplier done) {
+  void waitUntil(BooleanSupplier done) {
     // In frames, not by a clock, so that a machine that has slept does not run out of patience.
     for (long left = PATIENCE.dividedBy(FRAME); !done.getAsBoolean(); left--) {
       if (stop.isDone()) {

@@ -26,7 +26,7 @@ record Story(Simulation simulation) {
             .formatted(Show.percent(policy.attackerShare())),
         "A quarter of an hour passes every second.");
     simulation.pace(PACE);
-    simulation.awaitSync();
+
     simulation.pass(USUAL);
     simulation.mine(); // The first block that the daemon sees arrive.
 

@@ -62,6 +62,7 @@ public final class Engine {
   private final BlockApplier applier;
   private final PeerSync sync;
   private final NodeAlarm alarm;
+  private final GivenUpAlarm givenUp;
   private final InSyncPeriod inSyncPeriod;
   private final ClockJumps clockJumps;
   private final AtomicLong progress = new AtomicLong();
@@ -96,7 +97,8 @@ public final class Engine {
             timing.chain(),
             tree,
             progress::incrementAndGet);
-    eventFactory = new EventFactory(settings::webhooksFor);
+    eventFactory = new EventFactory(settings.recipients(), settings.checkoutPages());
+    givenUp = new GivenUpAlarm(store, eventFactory);
     ledger = new PaymentLedger(rules, shop.matcher(), tree, store.tables().payments());
     LedgerFeed feed = new LedgerFeed(ledger, shop, tree, store, timing.chain());
     applier = new BlockApplier(tree, feed, savedScan, settings.skipToHeight());
@@ -176,7 +178,7 @@ public final class Engine {
           new StepResult(store.commit(StepChanges.of(now, savedScan, aboutNode)), List.of(), false);
     }
     status = snapshot(inSyncUntil);
-    return result;
+    return result.then(givenUp.check(savedScan, now, realNow));
   }
 
   private NewEvent nodeEvent(EventType type, ChainBlock tip) {
@@ -233,8 +235,9 @@ public final class Engine {
     InvoiceLedger.Settled invoices = shop.invoices().settle(changes, time);
     List<NewEvent> events =
         new ArrayList<>(
-            eventFactory.ofPayments(changes.events(), rules, chain, now, tree::applied));
-    invoices.events().forEach(event -> events.add(eventFactory.ofInvoice(event)));
+            eventFactory.ofStep(
+                changes.events(), invoices.events(), rules, chain, now, tree::applied));
+
     events.addAll(aboutNode);
     // A rescan's progress may lag, since reading a block twice changes nothing.
     boolean savesRescans = !realNow.isBefore(nextBatch) || shop.rescans().wanted().isEmpty();

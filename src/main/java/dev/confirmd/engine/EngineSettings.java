@@ -1,13 +1,12 @@
 package dev.confirmd.engine;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.event.EventType;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.node.NodeSettings;
 import dev.confirmd.p2p.PeerTiming;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
-import dev.confirmd.webhook.Webhook;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  * @param startHeight where a first start scans from
  * @param skipToHeight blocks below this that no peer has are given up; 0 for none
  * @param watches oldest first
+ * @param checkoutPages what comes before the token in a page's address; null without a checkout
  */
 public record EngineSettings(
     Network network,
@@ -26,14 +26,11 @@ public record EngineSettings(
     int skipToHeight,
     PaymentRules rules,
     List<Watch> watches,
-    List<Webhook> webhooks) {
+    List<Recipient> recipients,
+    @Nullable String checkoutPages) {
 
   NodeSettings node(PeerTiming timing) {
     return new NodeSettings(
         network, peers.stream().map(HostPort::toString).toList(), requestMempool, timing);
-  }
-
-  List<String> webhooksFor(EventType type) {
-    return webhooks.stream().filter(webhook -> webhook.takes(type)).map(Webhook::id).toList();
   }
 }

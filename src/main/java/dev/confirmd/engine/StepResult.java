@@ -3,6 +3,7 @@ package dev.confirmd.engine;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.payment.Payment;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * What a step committed.
@@ -11,4 +12,12 @@ import java.util.List;
  */
 public record StepResult(List<CommittedEvent> events, List<Payment> turnedSafe, boolean newTip) {
   static final StepResult NOTHING = new StepResult(List.of(), List.of(), false);
+
+  /** With more events that were committed after these. */
+  StepResult then(List<CommittedEvent> later) {
+    return later.isEmpty()
+        ? this
+        : new StepResult(
+            Stream.concat(events.stream(), later.stream()).toList(), turnedSafe, newTip);
+  }
 }

@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /** What the shop can be told. */
@@ -25,7 +26,8 @@ public enum EventType {
   INVOICE_REVOKED,
   INVOICE_REOPENED,
   NODE_LOST,
-  NODE_RESTORED;
+  NODE_RESTORED,
+  DELIVERY_FAILED;
 
   public static final int MOST_URGENT = 2;
 
@@ -51,7 +53,13 @@ public enum EventType {
   public int urgency() {
     return switch (this) {
       case PAYMENT_REVOKED, INVOICE_REVOKED -> MOST_URGENT;
-      case PAYMENT_REORGED, PAYMENT_DOUBLE_SPENT, PAYMENT_DROPPED, INVOICE_REOPENED, NODE_LOST -> 1;
+      case PAYMENT_REORGED,
+          PAYMENT_DOUBLE_SPENT,
+          PAYMENT_DROPPED,
+          INVOICE_REOPENED,
+          NODE_LOST,
+          DELIVERY_FAILED ->
+          1;
       default -> 0;
     };
   }
@@ -69,6 +77,11 @@ public enum EventType {
   /** Good news is sent only while in sync, and never once it has been taken back. */
   public boolean isGoodNews() {
     return takenBackBy().isPresent();
+  }
+
+  /** Whoever asks for good news also gets the event that takes it back. */
+  public boolean goesTo(Set<EventType> asked) {
+    return asked.contains(this) || takesBack().stream().anyMatch(asked::contains);
   }
 
   /** The good news that this event takes back. */

@@ -26,6 +26,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,13 +52,15 @@ public final class ApiServer implements AutoCloseable {
       PaymentRules rules,
       Metrics metrics,
       InstantSource chainClock,
-      InstantSource realClock) {}
+      InstantSource realClock,
+      @Nullable String checkoutPages) {}
 
   private final HostPort listen;
   private final Tokens tokens;
 
   private final ReadThreads reads = new ReadThreads("api-read", 8);
   private final ReadThreads scrapes = new ReadThreads("api-scrape", 2);
+  private final ReadThreads exports = new ReadThreads("api-export", 2);
   private final EventRoutes events;
   private final Javalin server;
 
@@ -86,7 +89,7 @@ public final class ApiServer implements AutoCloseable {
               // On loopback it would cost far more time than it saves.
               config.http.compressionStrategy = CompressionStrategy.NONE;
               config.requestLogger.http((context, millis) -> events.answered(context));
-              new Routes(sources, events, tokens, reads, scrapes)
+              new Routes(sources, events, tokens, reads, scrapes, exports)
                   .all(host.isLoopbackAddress() && !settings.metricsNeedToken())
                   .forEach(route -> serve(route, config.routes));
               handleErrors(config.routes);
@@ -202,5 +205,6 @@ public final class ApiServer implements AutoCloseable {
     server.stop();
     reads.close();
     scrapes.close();
+    exports.close();
   }
 }

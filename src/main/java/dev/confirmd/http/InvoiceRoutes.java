@@ -1,30 +1,39 @@
 package dev.confirmd.http;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Suppliers;
+import com.google.common.base.Throwables;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.descriptor.Address;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
+import dev.confirmd.payment.Forecasts;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.report.InvoiceJson;
 import dev.confirmd.shop.Commands;
 import dev.confirmd.shop.Created;
 import dev.confirmd.shop.Refusal;
+import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
 import io.javalin.http.Context;
 import java.time.Duration;
-import java.util.List;
-import java.util.Set;
-import java.util.UUID;
+import java.time.InstantSource;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** Invoices. */
 record InvoiceRoutes(
-    StoreReader reader, Supplier<Commands> commands, Network network, Set<String> policies) {
+    StoreReader reader,
+    Supplier<Commands> commands,
+    Network network,
+    PaymentRules rules,
+    InstantSource chainClock,
+    @Nullable String checkoutPages) {
   /** How long a request waits for a catch-up, and how often it looks. */
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
@@ -32,67 +41,55 @@ record InvoiceRoutes(
       CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
 
   void list(Context context) {
-    Query query = new Query(context, "state", "watch_id", "limit", "cursor");
+    Query query = new Query(context, "state", "watch_id", "search", "limit", "cursor");
     InvoiceState state =
         query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
     String watchId = query.get("watch_id", Parse::trim).orElse(null);
+    String search =
+        query.get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION)).orElse(null);
     long cursor = query.newestFirstCursor();
     Pages.reply(
         context,
         reader,
         cursor,
         query.limit(),
-        tables ->
-            (from, limit) ->
-                tables.invoices().page(state, watchId, from, limit).map(InvoiceJson::of));
+        tables -> {
+          InvoiceJson json = writer(tables);
+          return (from, limit) ->
+              tables.invoices().page(state, watchId, search, from, limit).map(json::of);
+        });
   }
 
   void one(Context context) {
-    String id = context.pathParam("id");
-    Replies.json(
-        context,
-        reader
-            .read(tables -> tables.invoices().find(id))
-            .map(InvoiceJson::of)
-            .orElseThrow(() -> Refusal.noSuch("invoice", id)));
+    Replies.json(context, read(context.pathParam("id")));
+  }
+
+  private ObjectNode read(String id) {
+    return reader
+        .read(tables -> tables.invoices().find(id).map(writer(tables)::of))
+        .orElseThrow(() -> Refusal.noSuch("invoice", id));
+  }
+
+  private InvoiceJson writer(Store.Tables tables) {
+    Supplier<Forecasts> forecasts =
+        Suppliers.memoize(() -> tables.forecasts(rules, chainClock.instant()))::get;
+    return new InvoiceJson(checkoutPages, payment -> forecasts.get().of(payment));
+  }
+
+  /** Only one that is processing has a forecast, and so needs to wait for the reader. */
+  private ObjectNode json(InvoiceBalance made) {
+    return made.invoice().state() == InvoiceState.PROCESSING
+        ? read(made.invoice().id())
+        : new InvoiceJson(checkoutPages, payment -> Optional.empty()).of(made);
   }
 
   void create(Context context) {
     Query.requireNone(context);
-    Body body =
-        new Body(
-            context,
-            List.of(
-                "id",
-                "amount_sats",
-                "address",
-                "watch_id",
-                "expires_in",
-                "confirm_within",
-                "policy",
-                "metadata"));
-    InvoiceRequest request =
-        new InvoiceRequest(
-            body.get("id", Parse::id)
-                .orElseGet(() -> "inv_" + UUID.randomUUID().toString().replace("-", "")),
-            body.get("amount_sats", text -> Parse.whole(text, 1, Tx.MAX_SATS))
-                .orElseThrow(
-                    () -> body.fault("amount_sats is missing: give the amount in satoshis")),
-            body.get("address", text -> Address.parse(text, network).text()).orElse(null),
-            body.get("watch_id", Parse::id).orElse(null),
-            body.duration("expires_in", Parse::positiveDuration)
-                .orElse(InvoiceRequest.DEFAULT_EXPIRY),
-            body.duration("confirm_within", Parse::duration).orElse(null),
-            body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
-            body.metadata());
-    if ((request.address() == null) == (request.watchId() == null)) {
-      throw body.fault(
-          "give either an address, or the watch_id of a descriptor to take the next address from");
-    }
+    InvoiceRequest request = InvoiceBody.read(context, network, rules.policies().keySet());
     Replies.later(
         context,
         () -> create(request, System.nanoTime() + PATIENCE.toNanos()),
-        created -> Replies.created(context, created, InvoiceJson.of(created.value())));
+        created -> Replies.created(context, created, json(created.value())));
   }
 
   private CompletableFuture<Created<InvoiceBalance>> create(
@@ -102,7 +99,7 @@ record InvoiceRoutes(
         .createInvoice(request)
         .exceptionallyCompose(
             failure ->
-                failure instanceof Refusal refusal
+                Throwables.getRootCause(failure) instanceof Refusal refusal
                         && refusal.reason() == Refusal.Reason.CATCHING_UP
                         && System.nanoTime() - deadlineNanos < 0
                     ? CompletableFuture.runAsync(() -> {}, SOON)

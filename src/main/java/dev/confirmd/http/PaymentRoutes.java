@@ -14,9 +14,12 @@ import dev.confirmd.shop.Refusal;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
 import io.javalin.http.Context;
 import java.time.InstantSource;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
 
@@ -25,9 +28,10 @@ record PaymentRoutes(
     StoreReader reader, Network network, PaymentRules rules, InstantSource chainClock) {
   void list(Context context) {
     Query query =
-        new Query(context, "watch_id", "invoice_id", "address", "state", "limit", "cursor");
+        new Query(context, "txid", "watch_id", "invoice_id", "address", "state", "limit", "cursor");
     Payments.Filter filter =
         new Payments.Filter(
+            query.get("txid", PaymentRoutes::txid).orElse(null),
             query.get("watch_id", Parse::trim).orElse(null),
             query.get("invoice_id", Parse::trim).orElse(null),
             query.get("address", text -> Address.parse(text, network).text()).orElse(null),
@@ -52,6 +56,14 @@ record PaymentRoutes(
         reader.read(
             tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
     Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
+  }
+
+  private static String txid(String text) {
+    if (!Parse.trim(text).matches("\\p{XDigit}{64}")) {
+      throw new BadInput(
+          Show.quoted(text) + " is not a transaction's id: give its 64 hexadecimal digits");
+    }
+    return Parse.trim(text).toLowerCase(Locale.ROOT);
   }
 
   private Function<Payment, JsonNode> writer(Store.Tables tables) {

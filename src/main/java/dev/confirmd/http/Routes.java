@@ -16,7 +16,8 @@ record Routes(
     EventRoutes events,
     Tokens tokens,
     ReadThreads reads,
-    ReadThreads scrapes) {
+    ReadThreads scrapes,
+    ReadThreads exports) {
   record Route(HandlerType method, String path, Access access, Handler handler) {}
 
   List<Route> all(boolean openMetrics) {
@@ -24,10 +25,18 @@ record Routes(
     PaymentRules rules = sources.rules();
     Network network = sources.status().get().network();
     Set<String> policies = rules.policies().keySet();
-    StatusRoutes status = new StatusRoutes(sources.status(), sources.alive(), sources.realClock());
+    StatusRoutes status =
+        new StatusRoutes(sources.status(), sources.alive(), sources.realClock(), tokens);
     PaymentRoutes payments = new PaymentRoutes(reader, network, rules, sources.chainClock());
     WatchRoutes watches = new WatchRoutes(reader, sources.commands(), network, policies);
-    InvoiceRoutes invoices = new InvoiceRoutes(reader, sources.commands(), network, policies);
+    InvoiceRoutes invoices =
+        new InvoiceRoutes(
+            reader,
+            sources.commands(),
+            network,
+            rules,
+            sources.chainClock(),
+            sources.checkoutPages());
     DeliveryRoutes deliveries =
         new DeliveryRoutes(reader, sources.commands(), sources.chainClock());
     MetricsRoute metrics = new MetricsRoute(sources.metrics(), tokens);
@@ -43,6 +52,7 @@ record Routes(
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
         read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),
         read("/v1/payments", payments::list),
+        read("/v1/payments.csv", exports, new ExportRoute(reader)::get),
         read("/v1/payments/{id}", payments::one),
         read("/v1/blocks/{id}/history", new HistoryRoute(reader, rules)::get),
         read("/v1/events", events::list),
@@ -66,12 +76,16 @@ record Routes(
 
   /** One that needs the database. */
   private Route read(String path, Handler handler) {
+    return read(path, reads, handler);
+  }
+
+  private Route read(String path, ReadThreads threads, Handler handler) {
     return get(
         path,
         Access.READ,
         context -> {
           sources.requireReadable().run();
-          reads.running(handler).handle(context);
+          threads.running(handler).handle(context);
         });
   }
 

@@ -21,7 +21,17 @@ final class StatusPage {
   /** Gives each file's path and handler. */
   static void route(BiConsumer<String, Handler> get) {
     get.accept("/", file("page/index.html"));
-    Stream.of("page.css", "page.js", "card.js", "chart.js", "words.js", "icon.svg")
+    Stream.of(
+            "page.css",
+            "page.js",
+            "card.js",
+            "chart.js",
+            "words.js",
+            "api.js",
+            "list.js",
+            "records.js",
+            "sell.js",
+            "icon.svg")
         .forEach(name -> get.accept("/page/" + name, file("page/" + name)));
     get.accept("/page/uplot.js", file(UPLOT + "uPlot.iife.min.js"));
     get.accept("/page/uplot.css", file(UPLOT + "uPlot.min.css"));

@@ -13,7 +13,8 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
 /** Says whether the daemon can be relied on just now, and if not, why. */
-record StatusRoutes(Supplier<Status> status, BooleanSupplier alive, InstantSource realClock) {
+record StatusRoutes(
+    Supplier<Status> status, BooleanSupplier alive, InstantSource realClock, Tokens tokens) {
   void health(Context context) {
     if (!alive.getAsBoolean()) {
       throw Refusal.unavailable("confirmd has stopped making progress, and will soon exit.");
@@ -45,6 +46,7 @@ record StatusRoutes(Supplier<Status> status, BooleanSupplier alive, InstantSourc
             .put("version", Version.CURRENT)
             .put("network", now.network().id())
             .put("role", now.role())
+            .put("read_only", !tokens.isFullIn(context))
             .put("synced", now.isInSync(realClock))
             .put("height", now.tip().height())
             .put("tip_hash", now.tip().hash().toString());

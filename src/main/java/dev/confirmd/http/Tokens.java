@@ -28,6 +28,10 @@ record Tokens(Secret full, @Nullable Secret read) {
     }
   }
 
+  boolean isFullIn(Context context) {
+    return full.matches(bearer(context));
+  }
+
   boolean isEitherIn(Context context) {
     String guess = bearer(context);
     return full.matches(guess) || (read != null && read.matches(guess));

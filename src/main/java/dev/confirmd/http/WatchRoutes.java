@@ -90,6 +90,7 @@ record WatchRoutes(
             .put("gap_limit", descriptor.isRanged() ? watch.gapLimit() : null)
             .put("next_index", descriptor.isRanged() ? stored.nextUnused() : null)
             .put("since_height", watch.sinceHeight())
+            .put("underpay_tolerance", watch.underpayTolerance().doubleValue())
             .put("source", stored.configured() ? "config" : "api")
             .putRawValue("metadata", new RawValue(watch.metadata()));
     Rescan rescan = stored.rescan();

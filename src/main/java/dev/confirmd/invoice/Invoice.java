@@ -17,27 +17,40 @@ import org.jspecify.annotations.Nullable;
  * A request for money at an address of its own.
  *
  * @param watchId the watch that owned the address when it was made, if any
+ * @param checkoutToken the secret that opens its page. One from before format 6 has none until a
+ *     leader has started.
  * @param closedAt when its time was found to be up. That happens only in sync, so money that came
  *     while we were away is in time.
  * @param late whether there is enough money only with what came, or was mined, too late
+ * @param wasPaid whether it has ever been paid
  */
 public record Invoice(
     InvoiceRequest request,
+    Charge charge,
     Address address,
     @Nullable String watchId,
     String policy,
+    @Nullable String checkoutToken,
     InvoiceTerms.Creation created,
     @Nullable Instant closedAt,
     InvoiceState state,
-    boolean late) {
+    boolean late,
+    boolean wasPaid) {
   /** Checks that the amount can be paid at all. */
   public static Invoice open(
-      InvoiceRequest request, Address address, @Nullable Watch owner, InvoiceTerms.Creation now) {
+      InvoiceRequest request,
+      @Nullable Price price,
+      Address address,
+      @Nullable Watch owner,
+      String checkoutToken,
+      InvoiceTerms.Creation now) {
+    long sats = request.amount().inSats(price);
     long dust = address.type().dustSats();
-    if (request.sats() < dust) {
+    if (sats < dust) {
       throw new BadInput(
-          "amount_sats: "
-              + request.sats()
+          (request.amount().equals(Amount.ofSats(sats))
+                  ? "amount_sats: " + sats
+                  : "amount: " + request.amount() + ", or " + sats + " sats,")
               + " is below the dust limit of a "
               + address.type().id()
               + " address, so no wallet could pay it: ask for "
@@ -47,19 +60,35 @@ public record Invoice(
     String policy =
         Objects.requireNonNullElse(
             request.policy(), owner == null ? Watch.DEFAULT_POLICY : owner.policy());
+    BigDecimal tolerance =
+        Objects.requireNonNullElse(
+            request.underpayTolerance(),
+            owner == null ? BigDecimal.ZERO : owner.underpayTolerance());
     return new Invoice(
         request,
+        new Charge(sats, tolerance, price),
         address,
         owner == null ? null : owner.id(),
         policy,
+        checkoutToken,
         now,
         null,
         InvoiceState.OPEN,
+        false,
         false);
   }
 
   public String id() {
     return request.id();
+  }
+
+  public long sats() {
+    return charge.sats();
+  }
+
+  /** Whether it was paid, and no longer is. */
+  public boolean isRevoked() {
+    return wasPaid && state != InvoiceState.PAID;
   }
 
   public Instant createdAt() {
@@ -70,12 +99,12 @@ public record Invoice(
     return created.at().plus(request.expiresIn());
   }
 
-  /** As BIP 21 has it, with the amount in bitcoin. */
-  public String uri() {
+  /** A BIP 21 link that pays so much of it. */
+  public String uri(long sats) {
     return "bitcoin:"
         + address.text()
         + "?amount="
-        + BigDecimal.valueOf(request.sats(), 8).stripTrailingZeros().toPlainString();
+        + BigDecimal.valueOf(sats, 8).stripTrailingZeros().toPlainString();
   }
 
   /** Takes the watch that owns its address now. */
@@ -87,9 +116,9 @@ public record Invoice(
             policy,
             owner == null ? "{}" : owner.metadata(),
             id(),
-            request.sats(),
+            sats(),
             PaymentTerms.Origin.LIVE);
-    return new InvoiceTerms(terms, created, expiresAt(), closedAt != null);
+    return new InvoiceTerms(terms, charge.enoughSats(), created, expiresAt(), closedAt != null);
   }
 
   /** Whether the payment is in a block that came after {@code confirm_within} ran out. */
@@ -101,10 +130,32 @@ public record Invoice(
   }
 
   Invoice closed(Instant at) {
-    return new Invoice(request, address, watchId, policy, created, at, state, late);
+    return new Invoice(
+        request,
+        charge,
+        address,
+        watchId,
+        policy,
+        checkoutToken,
+        created,
+        at,
+        state,
+        late,
+        wasPaid);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
-    return new Invoice(request, address, watchId, policy, created, closedAt, newState, nowLate);
+    return new Invoice(
+        request,
+        charge,
+        address,
+        watchId,
+        policy,
+        checkoutToken,
+        created,
+        closedAt,
+        newState,
+        nowLate,
+        wasPaid || newState == InvoiceState.PAID);
   }
 }

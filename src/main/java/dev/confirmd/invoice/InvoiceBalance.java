@@ -6,11 +6,15 @@ import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.payment.Payment;
+import dev.confirmd.risk.Forecast;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
@@ -36,6 +40,36 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return sum(payment -> payment.state().isReleased());
   }
 
+  /** What is still to be sent, which is nothing once enough is seen. */
+  public long dueSats() {
+    return invoice.state().isCovered() ? 0 : invoice.sats() - seenSats();
+  }
+
+  /**
+   * The wait until it is paid: that of the last payment that it needs, if the quickest go first.
+   * Nothing unless it is processing.
+   */
+  public Optional<Forecast> forecast(Function<Payment, Optional<Forecast>> ofPayment) {
+    if (invoice.state() != InvoiceState.PROCESSING) {
+      return Optional.empty();
+    }
+    List<Map.Entry<Forecast, Long>> waits = new ArrayList<>();
+    for (Payment payment : payments) {
+      ofPayment
+          .apply(payment)
+          .ifPresent(wait -> waits.add(Map.entry(wait, payment.received().sats())));
+    }
+    waits.sort(Comparator.comparingDouble(wait -> wait.getKey().medianSeconds()));
+    long missing = invoice.charge().enoughSats() - safeSats();
+    for (Map.Entry<Forecast, Long> wait : waits) {
+      missing -= wait.getValue();
+      if (missing <= 0) {
+        return Optional.of(wait.getKey());
+      }
+    }
+    return Optional.empty();
+  }
+
   /**
    * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
    * alone, which the order ships on.
@@ -51,7 +85,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
             .filter(payment -> !invoice.wasMinedTooLate(payment))
             .mapToLong(payment -> payment.received().timelySats())
             .reduce(0, LongMath::saturatedAdd);
-    return state.isCovered() && timelySats < invoice.request().sats();
+    return state.isCovered() && timelySats < invoice.charge().enoughSats();
   }
 
   /**
@@ -65,7 +99,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
             .sorted(Comparator.comparingInt(each -> requireNonNull(each.mined()).height()))
             .toList()) {
       total += payment.received().sats();
-      if (total >= invoice.request().sats()) {
+      if (total >= invoice.charge().enoughSats()) {
         return requireNonNull(payment.mined()).block();
       }
     }

@@ -123,7 +123,7 @@ public final class InvoiceLedger {
   private static Invoice judge(InvoiceBalance balance, boolean inSync, List<InvoiceEvent> events) {
     Invoice invoice = balance.invoice();
     InvoiceState was = invoice.state();
-    long sats = invoice.request().sats();
+    long sats = invoice.charge().enoughSats();
     InvoiceState state =
         balance.safeSats() >= sats
             ? InvoiceState.PAID

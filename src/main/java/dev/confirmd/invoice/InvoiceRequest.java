@@ -1,5 +1,6 @@
 package dev.confirmd.invoice;
 
+import java.math.BigDecimal;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -10,15 +11,22 @@ import org.jspecify.annotations.Nullable;
  * @param confirmWithin money that is mined longer than this after the expiry is late; null for no
  *     limit
  * @param policy null for that of the address's watch
+ * @param underpayTolerance likewise
+ * @param description for the customer to read
+ * @param returnUrl where the checkout leads
  */
 public record InvoiceRequest(
     String id,
-    long sats,
+    Amount amount,
     @Nullable String address,
     @Nullable String watchId,
     Duration expiresIn,
     @Nullable Duration confirmWithin,
     @Nullable String policy,
+    @Nullable BigDecimal underpayTolerance,
+    @Nullable String description,
+    @Nullable String returnUrl,
     String metadata) {
   public static final Duration DEFAULT_EXPIRY = Duration.ofHours(1);
+  public static final int MAX_DESCRIPTION = 500;
 }

@@ -1,34 +1,40 @@
 package dev.confirmd.payment;
 
-import com.google.common.base.Suppliers;
+import dev.confirmd.chain.ChainView;
+import dev.confirmd.chain.ClockStart;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.Forecast;
 import dev.confirmd.risk.History;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 
 /** Forecasts at one tip and one moment. Payments in the same position share the work. */
 public final class Forecasts {
   private record Position(Policy policy, int confirmations, Duration elapsed, History before) {}
 
   private final PaymentRules rules;
-  private final Supplier<Duration> sinceTip;
-  private final Supplier<History> upToTip;
+  private final ChainView view;
+  private final Histories histories;
+  private final Instant now;
   private final Map<Position, Optional<Forecast>> known = new HashMap<>();
 
-  /**
-   * Takes the time that a clock which started at the tip would show, and the blocks that lead up to
-   * it.
-   */
-  public Forecasts(PaymentRules rules, Supplier<Duration> sinceTip, Supplier<History> upToTip) {
-    this.upToTip = upToTip;
+  public Forecasts(PaymentRules rules, ChainView view, Histories histories, Instant now) {
     this.rules = rules;
-    this.sinceTip = Suppliers.memoize(sinceTip::get)::get;
+    this.view = view;
+    this.histories = histories;
+    this.now = now;
+  }
+
+  /** As {@link #of(Payment, Race)}, for a caller that has no use for the race. */
+  public Optional<Forecast> of(Payment payment) {
+    return payment.state().isPending()
+        ? of(payment, rules.race(payment, view, histories, now))
+        : Optional.empty();
   }
 
   /**
@@ -52,9 +58,11 @@ public final class Forecasts {
             new Position(
                 policy,
                 race.confirmations(),
-                race.confirmations() == 0 ? sinceTip.get() : race.elapsed(),
+                race.confirmations() == 0
+                    ? ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now)
+                    : race.elapsed(),
                 race.confirmations() == 0 && policy.model() == Model.HISTORY
-                    ? upToTip.get()
+                    ? histories.upTo(view.height())
                     : race.before()),
             this::compute);
     Race.Rival rival = race.rival().orElse(null);

@@ -9,10 +9,11 @@ import java.time.Instant;
  * What decides whether an output to an invoice's address pays it, and in time.
  *
  * @param terms those of a payment that does
+ * @param enoughSats the invoice's amount, less what it tolerates
  * @param closed whether its time has been found to be up
  */
 public record InvoiceTerms(
-    PaymentTerms terms, Creation created, Instant expiresAt, boolean closed) {
+    PaymentTerms terms, long enoughSats, Creation created, Instant expiresAt, boolean closed) {
   /**
    * When an invoice was made.
    *
@@ -51,9 +52,8 @@ public record InvoiceTerms(
    * not, nor a small addition to what would have been enough.
    */
   boolean isPaidByReplacing(long oldSats, long sats) {
-    long due = terms.invoiceSats();
-    return sats == due
+    return sats == terms.invoiceSats()
         ? sats != oldSats
-        : sats > oldSats && (oldSats < due || sats - oldSats >= due);
+        : sats > oldSats && (oldSats < enoughSats || sats - oldSats >= enoughSats);
   }
 }

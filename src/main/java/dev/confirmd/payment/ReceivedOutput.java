@@ -21,6 +21,11 @@ public record ReceivedOutput(
     Instant firstSeenAt,
     long timelySats,
     boolean change) {
+  /** Whether any of it came after its invoice had run out. */
+  public boolean isLate() {
+    return terms.invoiceId() != null && timelySats < sats;
+  }
+
   ReceivedOutput on(PaymentTerms other) {
     return new ReceivedOutput(id, script, sats, coinbase, other, firstSeenAt, timelySats, change);
   }

@@ -9,7 +9,9 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
 import dev.confirmd.event.EventType;
+import dev.confirmd.event.GivenUp;
 import dev.confirmd.event.NewEvent;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.invoice.InvoiceEvent;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentRules;
@@ -21,32 +23,52 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.BiFunction;
-import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
-/**
- * Turns what happened into events, each with its JSON, its log line and the webhooks that take it.
- */
+/** Turns what happened into events, each with its JSON, its log line and those that take it. */
 public final class EventFactory {
   /** The subject of every event about the node. */
   public static final String NODE = "node";
 
-  private final Map<EventType, List<String>> webhookIds;
+  private final Map<EventType, List<String>> takers;
+  private final Map<EventType, List<String>> takersIfLate;
+  private final @Nullable String checkoutPages;
 
-  /** Takes the ids of the webhooks that each type goes to. */
-  public EventFactory(Function<EventType, List<String>> webhookIds) {
-    this.webhookIds = Maps.toMap(List.of(EventType.values()), webhookIds::apply);
+  /** Takes the checkout's pages as {@link InvoiceJson} does. */
+  public EventFactory(List<Recipient> recipients, @Nullable String checkoutPages) {
+    this.takers = takers(recipients, false);
+    this.takersIfLate = takers(recipients, true);
+    this.checkoutPages = checkoutPages;
+  }
+
+  private static Map<EventType, List<String>> takers(List<Recipient> recipients, boolean late) {
+    return Maps.toMap(
+        List.of(EventType.values()),
+        type ->
+            recipients.stream().filter(each -> each.takes(type, late)).map(Recipient::id).toList());
+  }
+
+  /** Whether anyone would be told of it. */
+  public boolean isTaken(EventType type) {
+    return !takersOf(type, false).isEmpty();
   }
 
   /** Takes the best chain as {@link PaymentJson} does. */
-  public List<NewEvent> ofPayments(
-      List<PaymentEvent> events,
+  public List<NewEvent> ofStep(
+      List<PaymentEvent> payments,
+      List<InvoiceEvent> invoices,
       PaymentRules rules,
       ChainView view,
       Instant now,
       BiFunction<Integer, Integer, List<ChainBlock>> chain) {
     PaymentJson json = new PaymentJson(rules, view, now, chain);
     LogLines lines = new LogLines(rules, view, json.histories(), now);
-    return events.stream().map(event -> ofPayment(event, json, lines)).toList();
+    InvoiceJson invoiceJson = new InvoiceJson(checkoutPages, json.forecasts()::of);
+    return Stream.concat(
+            payments.stream().map(event -> ofPayment(event, json, lines)),
+            invoices.stream().map(event -> ofInvoice(event, invoiceJson)))
+        .toList();
   }
 
   private NewEvent ofPayment(PaymentEvent event, PaymentJson json, LogLines lines) {
@@ -58,17 +80,17 @@ public final class EventFactory {
         Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
         () -> json.of(event),
         () -> lines.of(event),
-        quiet ? List.of() : webhooksFor(event.type()));
+        quiet ? List.of() : takersOf(event.type(), event.payment().received().isLate()));
   }
 
-  public NewEvent ofInvoice(InvoiceEvent event) {
+  private NewEvent ofInvoice(InvoiceEvent event, InvoiceJson json) {
     return new NewEvent(
         event.type(),
         "invoice " + event.balance().invoice().id(),
         Objects.toString(event.block(), ""),
-        () -> InvoiceJson.of(event.balance()).toString(),
+        () -> json.of(event.balance()).toString(),
         () -> LogLines.of(event.balance()),
-        webhooksFor(event.type()));
+        takersOf(event.type(), event.balance().invoice().late()));
   }
 
   /** Takes how long a node must be away to count as lost. */
@@ -84,10 +106,32 @@ public final class EventFactory {
     String line =
         type == EventType.NODE_LOST ? "no peer for " + Show.duration(patience) : "in sync again";
     return new NewEvent(
-        type, NODE, tip.hash().toString(), data::toString, () -> line, webhooksFor(type));
+        type, NODE, tip.hash().toString(), data::toString, () -> line, takersOf(type, false));
   }
 
-  private List<String> webhooksFor(EventType type) {
-    return requireNonNull(webhookIds.get(type));
+  /** Sums up the events that one webhook or notice will not be sent again. */
+  public NewEvent ofGivenUp(GivenUp lost) {
+    ObjectNode data =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("webhook_id", lost.recipientId())
+            .put("count", lost.count())
+            .put("last_outcome", lost.lastOutcome());
+    return new NewEvent(
+        EventType.DELIVERY_FAILED,
+        "webhook " + lost.recipientId(),
+        Long.toString(lost.lastSequence()),
+        data::toString,
+        () ->
+            Show.count(lost.count(), "event")
+                + " for "
+                + lost.recipientId()
+                + ": "
+                + lost.lastOutcome(),
+        takersOf(EventType.DELIVERY_FAILED, false));
+  }
+
+  private List<String> takersOf(EventType type, boolean late) {
+    return requireNonNull((late ? takersIfLate : takers).get(type));
   }
 }

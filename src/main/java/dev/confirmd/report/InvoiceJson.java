@@ -6,23 +6,35 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBalance;
+import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.invoice.Price;
+import dev.confirmd.payment.Payment;
+import dev.confirmd.risk.Forecast;
 import java.math.BigDecimal;
 import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
-/** Writes an invoice as events and the HTTP API show it. */
-public final class InvoiceJson {
-  private InvoiceJson() {}
-
-  public static ObjectNode of(InvoiceBalance balance) {
+/**
+ * Writes invoices as events and the HTTP API show them.
+ *
+ * @param checkoutPages what comes before the token in a page's address; null without a checkout
+ * @param forecasts gives a payment's, at the tip that the invoices are from
+ */
+public record InvoiceJson(
+    @Nullable String checkoutPages, Function<Payment, Optional<Forecast>> forecasts) {
+  public ObjectNode of(InvoiceBalance balance) {
     Invoice invoice = balance.invoice();
-    Duration limit = invoice.request().confirmWithin();
+    InvoiceRequest request = invoice.request();
+    Duration limit = request.confirmWithin();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
             .put("id", invoice.id())
             .put("address", invoice.address().text())
-            .put("uri", invoice.uri())
-            .put("amount_sats", invoice.request().sats())
+            .put("uri", invoice.uri(invoice.sats()))
+            .put("amount_sats", invoice.sats())
             .put("seen_sats", balance.seenSats())
             .put("safe_sats", balance.safeSats())
             .put("state", invoice.state().id())
@@ -35,10 +47,32 @@ public final class InvoiceJson {
                     ? null
                     : BigDecimal.valueOf(limit.toMillis()).divide(BigDecimal.valueOf(1000)))
             .put("watch_id", invoice.watchId())
-            .put("policy", invoice.policy());
+            .put("policy", invoice.policy())
+            .put("due_sats", balance.dueSats())
+            .put("underpay_tolerance", invoice.charge().tolerance().doubleValue())
+            .put("amount", request.amount().value().toPlainString())
+            .put("currency", request.amount().currency())
+            .put("description", request.description())
+            .put("return_url", request.returnUrl())
+            .put(
+                "checkout_url",
+                checkoutPages == null || invoice.checkoutToken() == null
+                    ? null
+                    : checkoutPages + invoice.checkoutToken());
+    json.set(
+        "price",
+        Optional.ofNullable(invoice.charge().price()).map(InvoiceJson::price).orElse(null));
+    json.set("forecast", balance.forecast(forecasts).map(PaymentJson::forecast).orElse(null));
     ArrayNode ids = json.putArray("payments");
     balance.payments().forEach(payment -> ids.add(payment.id().toString()));
     balance.warnings().forEach(json.putArray("warnings")::add);
-    return json.putRawValue("metadata", new RawValue(invoice.request().metadata()));
+    return json.putRawValue("metadata", new RawValue(request.metadata()));
+  }
+
+  private static ObjectNode price(Price price) {
+    ObjectNode json =
+        JsonNodeFactory.instance.objectNode().put("rate", price.rate().toPlainString());
+    price.sources().forEach(json.putArray("sources")::add);
+    return json.put("at", price.at().toString());
   }
 }

@@ -104,7 +104,7 @@ final class LogLines {
     return "%s: of %s sats, %s seen and %s safe%s"
         .formatted(
             invoice.id(),
-            invoice.request().sats(),
+            invoice.sats(),
             balance.seenSats(),
             balance.safeSats(),
             invoice.late() ? ", late" : "");

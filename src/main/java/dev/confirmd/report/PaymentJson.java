@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
-import dev.confirmd.chain.ClockStart;
 import dev.confirmd.payment.ChainHistories;
 import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.Forecasts;
@@ -17,6 +17,7 @@ import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.payment.Race;
 import dev.confirmd.payment.ReceivedOutput;
+import dev.confirmd.risk.Forecast;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Instant;
@@ -62,16 +63,16 @@ public final class PaymentJson {
     this.now = now;
     this.chain = chain;
     this.histories = new ChainHistories(rules, chain);
-    this.forecasts =
-        new Forecasts(
-            rules,
-            () -> ClockStart.of(view.tip(), rules.timestampSlack()).elapsed(now),
-            () -> histories.upTo(view.height()));
+    this.forecasts = new Forecasts(rules, view, histories, now);
   }
 
   /** Those that it writes from, for whatever is to agree with it. */
   public Histories histories() {
     return histories;
+  }
+
+  Forecasts forecasts() {
+    return forecasts;
   }
 
   public String of(PaymentEvent event) {
@@ -106,6 +107,7 @@ public final class PaymentJson {
     text("invoice_id", terms.invoiceId());
     field("historical").append(terms.origin() != PaymentTerms.Origin.LIVE);
     field("change").append(received.change());
+    field("late").append(received.isLate());
     field("metadata").append(terms.metadata());
     text("state", payment.state().id());
     field("confirmations").append(race.confirmations());
@@ -145,17 +147,15 @@ public final class PaymentJson {
     part.append(",\"assumptions\":").append(assumptions(payment, race));
     part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
     return part.append(
-            forecasts
-                .of(payment, race)
-                .map(
-                    wait ->
-                        "{\"median_seconds\":"
-                            + Math.round(wait.medianSeconds())
-                            + ",\"p90_seconds\":"
-                            + Math.round(wait.p90Seconds())
-                            + "}")
-                .orElse("null"))
+            forecasts.of(payment, race).map(wait -> forecast(wait).toString()).orElse("null"))
         .toString();
+  }
+
+  static ObjectNode forecast(Forecast wait) {
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("median_seconds", Math.round(wait.medianSeconds()))
+        .put("p90_seconds", Math.round(wait.p90Seconds()));
   }
 
   /** An unconfirmed payment has that of the tip, as its forecast does. */

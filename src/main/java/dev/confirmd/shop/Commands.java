@@ -2,18 +2,23 @@ package dev.confirmd.shop;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.event.StoredEvent;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.notice.Notifier;
+import dev.confirmd.outbound.Reply;
+import dev.confirmd.price.Prices;
 import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoredWatch;
+import dev.confirmd.text.Show;
 import dev.confirmd.watch.WatchRequest;
 import dev.confirmd.webhook.Dispatcher;
-import dev.confirmd.webhook.Reply;
 import dev.confirmd.webhook.Webhook;
 import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
@@ -27,11 +32,20 @@ public final class Commands {
   private final CommandQueue queue;
   private final Store store;
   private final Dispatcher dispatcher;
+  private final List<Notifier> notifiers;
+  private final Prices prices;
 
-  public Commands(CommandQueue queue, Store store, Dispatcher dispatcher) {
+  public Commands(
+      CommandQueue queue,
+      Store store,
+      Dispatcher dispatcher,
+      List<Notifier> notifiers,
+      Prices prices) {
     this.queue = queue;
     this.store = store;
     this.dispatcher = dispatcher;
+    this.notifiers = notifiers;
+    this.prices = prices;
   }
 
   /** See {@link WatchRegistry#add}. */
@@ -48,17 +62,47 @@ public final class Commands {
     return queue.submit(shop -> shop.watches().rescan(watchId, fromHeight, notifies));
   }
 
+  /** A repeat gives the first invoice, whatever has become of the price. */
   public CompletableFuture<Created<InvoiceBalance>> createInvoice(InvoiceRequest request) {
-    return queue.submit(shop -> shop.issuer().create(request));
+    if (!request.amount().needsPrice()) {
+      return queue.submit(shop -> shop.issuer().create(request, null));
+    }
+    return queue
+        .submit(shop -> shop.issuer().repeated(request))
+        .thenComposeAsync(
+            first ->
+                first
+                    .map(CompletableFuture::completedFuture)
+                    .orElseGet(() -> createAtPrice(request)));
   }
 
+  private CompletableFuture<Created<InvoiceBalance>> createAtPrice(InvoiceRequest request) {
+    return prices
+        .of(request.amount().currency())
+        .exceptionally(
+            failure -> {
+              throw Refusal.unavailable(Show.cause(failure));
+            })
+        .thenCompose(price -> queue.submit(shop -> shop.issuer().create(request, price)));
+  }
+
+  /** Takes the id of a webhook or of a notice. */
   public CompletableFuture<Reply> testWebhook(String id) {
-    return dispatcher.test(webhook(id));
+    return notifier(id).map(Notifier::test).orElseGet(() -> dispatcher.test(webhook(id)));
   }
 
-  /** Sends an event again, to one webhook or to all that take it. Returns all of its deliveries. */
+  /**
+   * Sends an event again, to one webhook or notice, or to all the webhooks that take it. Returns
+   * all of its deliveries.
+   */
   public Page<JsonNode> redeliver(String eventId, @Nullable String webhookId, Instant now) {
-    List<Webhook> chosen = webhookId == null ? dispatcher.webhooks() : List.of(webhook(webhookId));
+    List<? extends Recipient> chosen =
+        webhookId == null
+            ? dispatcher.webhooks()
+            : List.of(
+                notifier(webhookId)
+                    .<Recipient>map(Notifier::notice)
+                    .orElseGet(() -> webhook(webhookId)));
     // In one transaction, so that the event cannot be superseded between the check and the queue.
     Page<JsonNode> deliveries =
         store.write(
@@ -72,15 +116,18 @@ public final class Commands {
                   .page(null, eventId, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
             });
     dispatcher.wake();
+    notifiers.forEach(Notifier::wake);
     return deliveries;
   }
 
-  private static List<Webhook> takersOf(StoredEvent event, List<Webhook> chosen) {
+  private static List<? extends Recipient> takersOf(
+      StoredEvent event, List<? extends Recipient> chosen) {
     if (event.supersededBy() != null) {
       throw Refusal.conflict(
           "This event was taken back by " + event.supersededBy() + ", and is never sent again.");
     }
-    List<Webhook> takers = chosen.stream().filter(webhook -> webhook.takes(event.type())).toList();
+    List<? extends Recipient> takers =
+        chosen.stream().filter(each -> each.takes(event.type(), true)).toList();
     if (takers.isEmpty()) {
       throw Refusal.conflict(
           "Nothing was sent: "
@@ -90,6 +137,10 @@ public final class Commands {
               + " is configured to take.");
     }
     return takers;
+  }
+
+  private Optional<Notifier> notifier(String id) {
+    return notifiers.stream().filter(each -> each.notice().id().equals(id)).findFirst();
   }
 
   private Webhook webhook(String id) {

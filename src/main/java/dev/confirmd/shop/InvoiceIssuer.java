@@ -11,19 +11,23 @@ import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceLedger;
 import dev.confirmd.invoice.InvoiceRequest;
+import dev.confirmd.invoice.Price;
 import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.store.Store;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
+import java.security.SecureRandom;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,6 +37,9 @@ public final class InvoiceIssuer {
 
   /** A clock that the tip does not show to be slow is slow by little more than this. */
   private static final Duration CLOCK_DOUBT = Duration.ofHours(2);
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+  private static final int TOKEN_BYTES = 16;
 
   private final Network network;
   private final Store store;
@@ -62,16 +69,26 @@ public final class InvoiceIssuer {
     this.invoices = invoices;
     this.rescans = rescans;
     this.latestInvoiceAt = store.tables().invoices().latestCreatedAt();
+    while (store.tables().invoices().fillInCheckoutTokens(InvoiceIssuer::newCheckoutToken)) {
+      log.info("Giving older invoices their checkout links");
+    }
   }
 
-  public Created<InvoiceBalance> create(InvoiceRequest request) {
+  /** The invoice that this very request has made before, if any. */
+  Optional<Created<InvoiceBalance>> repeated(InvoiceRequest request) {
     Optional<InvoiceBalance> namesake = store.tables().invoices().find(request.id());
-    if (namesake.isPresent()) {
-      if (!namesake.get().invoice().request().equals(request)) {
-        throw Refusal.conflict(
-            "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
-      }
-      return new Created<>(namesake.get(), false, List.of());
+    if (namesake.isPresent() && !namesake.get().invoice().request().equals(request)) {
+      throw Refusal.conflict(
+          "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
+    }
+    return namesake.map(first -> new Created<>(first, false, List.of()));
+  }
+
+  /** Takes a price if the request needs one. */
+  public Created<InvoiceBalance> create(InvoiceRequest request, @Nullable Price price) {
+    Optional<Created<InvoiceBalance>> first = repeated(request);
+    if (first.isPresent()) {
+      return first.get();
     }
     Address address =
         request.watchId() == null
@@ -95,8 +112,10 @@ public final class InvoiceIssuer {
     Invoice invoice =
         Invoice.open(
             request,
+            price,
             address,
             owner,
+            newCheckoutToken(),
             new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
     readiness.requireReady(owner);
     if (tree.tip().isTooFarAheadOf(now)) {
@@ -118,13 +137,19 @@ public final class InvoiceIssuer {
     log.info(
         "Invoice {}: {} sats to {}, until {}",
         invoice.id(),
-        request.sats(),
+        invoice.sats(),
         address.text(),
         invoice.expiresAt());
     List<String> warnings = owner == null ? List.of() : warnings(owner);
     warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
     return new Created<>(
         store.tables().invoices().find(invoice.id()).orElseThrow(), true, warnings);
+  }
+
+  private static String newCheckoutToken() {
+    byte[] token = new byte[TOKEN_BYTES];
+    RANDOM.nextBytes(token);
+    return HexFormat.of().formatHex(token);
   }
 
   /** Passes over any that an invoice was given by name before the watch came to cover it. */

@@ -73,9 +73,13 @@ public final class DataFolder implements AutoCloseable {
   }
 
   void requireNotRetired() {
+    requireNotRetired(path);
+  }
+
+  static void requireNotRetired(Path path) {
     if (Files.exists(path.resolve(RETIRED))) {
       throw new BadInput(
-          database()
+          databaseIn(path)
               + " was copied to PostgreSQL: use that, with database in the configuration. If no daemon ever ran on the copy, you may delete "
               + path.resolve(RETIRED)
               + " to go back");

@@ -3,6 +3,7 @@ package dev.confirmd.store;
 import com.google.common.collect.Lists;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
+import dev.confirmd.event.GivenUp;
 import dev.confirmd.event.StoredEvent;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -13,6 +14,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,7 +47,7 @@ public final class Deliveries {
       INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, urgency, created_at, state, attempts)
       VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), ?, ?, ?, ?, ?, ?, 'pending', 0)
       ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0,
-        urgency = excluded.urgency, created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL
+        urgency = excluded.urgency, created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL, reported = FALSE
       """;
 
   private final Database database;
@@ -64,6 +66,56 @@ public final class Deliveries {
       due.addAll(due(webhookId, urgency, now, goodNews, limit - due.size()));
     }
     return due;
+  }
+
+  /**
+   * All that is pending, whatever its turn, for a recipient that takes it in one message. The
+   * events come without their data.
+   */
+  public List<Due> pending(String webhookId, boolean goodNews, int limit) {
+    return database.list(
+        """
+        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, '{}' AS data, d.attempts, d.first_attempt_at
+        FROM events e JOIN (
+          SELECT sequence, attempts, first_attempt_at FROM deliveries
+          WHERE webhook_id = ? AND state = 'pending' AND (? OR NOT good_news)
+          ORDER BY urgency DESC, sequence LIMIT ?) AS d USING (sequence)
+        """,
+        row -> readDue(webhookId, row),
+        webhookId,
+        goodNews,
+        limit);
+  }
+
+  /**
+   * Sums up some of what has been given up, which it will not return again. It leaves out the news
+   * of a failure, which would otherwise breed.
+   */
+  public List<GivenUp> takeGivenUp() {
+    return database.call(
+        () -> {
+          Map<String, GivenUp> sums = new TreeMap<>();
+          List<Long> taken = new ArrayList<>();
+          database.each(
+              """
+              SELECT d.*, e.type FROM deliveries d JOIN events e USING (sequence)
+              WHERE d.state = 'failed' AND d.reported = FALSE ORDER BY d.ordinal LIMIT 1000
+              """,
+              row -> {
+                taken.add(row.getLong("ordinal"));
+                if (EventType.of(row.getString("type")) != EventType.DELIVERY_FAILED) {
+                  String id = row.getString("webhook_id");
+                  long before = sums.containsKey(id) ? sums.get(id).count() : 0;
+                  sums.put(
+                      id,
+                      new GivenUp(
+                          id, before + 1, row.getLong("sequence"), row.getString("last_outcome")));
+                }
+              });
+          database.batch(
+              "UPDATE deliveries SET reported = TRUE WHERE ordinal = ?", taken, Database::values);
+          return List.copyOf(sums.values());
+        });
   }
 
   /** The one that is due and has failed least, and so is least likely to be itself at fault. */

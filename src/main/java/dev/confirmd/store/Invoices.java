@@ -1,25 +1,19 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceArchive;
 import dev.confirmd.invoice.InvoiceBalance;
-import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
-import dev.confirmd.payment.InvoiceTerms;
-import java.sql.ResultSet;
-import java.sql.SQLException;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The invoices. */
@@ -34,15 +28,23 @@ public final class Invoices implements InvoiceArchive {
 
   @Override
   public Optional<InvoiceBalance> find(String id) {
+    return withoutPayments(id).map(this::balance);
+  }
+
+  public Optional<Invoice> withoutPayments(String id) {
+    return database.find("SELECT * FROM invoices WHERE id = ?", InvoiceRows::read, id);
+  }
+
+  public Optional<InvoiceBalance> withCheckoutToken(String token) {
     return database
-        .find("SELECT * FROM invoices WHERE id = ?", Invoices::read, id)
+        .find("SELECT * FROM invoices WHERE checkout_token = ?", InvoiceRows::read, token)
         .map(this::balance);
   }
 
   @Override
   public Optional<Invoice> payableTo(Script script) {
     return database.find(
-        "SELECT * FROM invoices WHERE script = ?", Invoices::read, script.toString());
+        "SELECT * FROM invoices WHERE script = ?", InvoiceRows::read, script.toString());
   }
 
   @Override
@@ -87,52 +89,56 @@ public final class Invoices implements InvoiceArchive {
         after.toEpochMilli());
   }
 
-  /** Newest first, from just before the cursor. A null filter matches all. */
+  /**
+   * Newest first, from just before the cursor. A null filter matches all.
+   *
+   * @param search part of its id, description, address or checkout token
+   */
   public Page<InvoiceBalance> page(
-      @Nullable InvoiceState state, @Nullable String watchId, long cursor, int limit) {
+      @Nullable InvoiceState state,
+      @Nullable String watchId,
+      @Nullable String search,
+      long cursor,
+      int limit) {
     PageQuery listing =
         new PageQuery("invoices")
             .where("state", state == null ? null : state.id())
-            .where("watch_id", watchId);
-    return listing.newestFirst(database, cursor, limit, Invoices::read).map(this::balance);
+            .where("watch_id", watchId)
+            .containing(
+                "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(checkout_token, '')",
+                search);
+    return listing.newestFirst(database, cursor, limit, InvoiceRows::read).map(this::balance);
   }
 
   public void insert(Invoice invoice) {
-    InvoiceRequest request = invoice.request();
-    database.execute(
-        """
-        INSERT INTO invoices (ordinal, id, amount_sats, metadata, asked_address, asked_watch_id, asked_policy,
-          address, script, watch_id, policy, created_at, created_miners_time, created_height, expires_at, confirm_within, state, late)
-        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-        """,
-        request.id(),
-        request.sats(),
-        request.metadata(),
-        request.address(),
-        request.watchId(),
-        request.policy(),
-        invoice.address().text(),
-        invoice.address().script().toString(),
-        invoice.watchId(),
-        invoice.policy(),
-        invoice.createdAt().toEpochMilli(),
-        invoice.created().minersTime().toEpochMilli(),
-        invoice.created().height(),
-        invoice.expiresAt().toEpochMilli(),
-        request.confirmWithin() == null ? null : request.confirmWithin().toMillis(),
-        invoice.state().id(),
-        invoice.late());
+    database.execute(InvoiceRows.INSERT, InvoiceRows.toInsert(invoice));
+  }
+
+  /** Gives a token to some of those that have none. Returns whether there were any. */
+  public boolean fillInCheckoutTokens(Supplier<String> tokens) {
+    List<Long> some =
+        database.list(
+            "SELECT ordinal FROM invoices WHERE checkout_token IS NULL LIMIT 10000",
+            row -> row.getLong(1));
+    database.run(
+        () ->
+            database.batch(
+                "UPDATE invoices SET checkout_token = ? WHERE ordinal = ?",
+                some,
+                ordinal -> Database.values(tokens.get(), ordinal)));
+    return !some.isEmpty();
   }
 
   void update(List<Invoice> invoices) {
     database.batch(
-        "UPDATE invoices SET closed_at = ?, state = ?, late = ? WHERE id = ?",
+        "UPDATE invoices SET closed_at = ?, state = ?, late = ?, was_paid = ? WHERE id = ?",
         invoices,
         invoice ->
             Database.values(
                 Database.millis(invoice.closedAt()),
                 invoice.state().id(),
                 invoice.late(),
+                invoice.wasPaid(),
                 invoice.id()));
   }
 
@@ -145,31 +151,5 @@ public final class Invoices implements InvoiceArchive {
                 invoice.id())
             .orElseThrow();
     return new InvoiceBalance(invoice, payments.ofInvoice(invoice.id()), doubts);
-  }
-
-  private static Invoice read(ResultSet row) throws SQLException {
-    Instant createdAt = Database.time(row, "created_at");
-    InvoiceRequest request =
-        new InvoiceRequest(
-            row.getString("id"),
-            row.getLong("amount_sats"),
-            row.getString("asked_address"),
-            row.getString("asked_watch_id"),
-            Duration.between(createdAt, Database.time(row, "expires_at")),
-            row.getObject("confirm_within") == null
-                ? null
-                : Duration.ofMillis(row.getLong("confirm_within")),
-            row.getString("asked_policy"),
-            row.getString("metadata"));
-    return new Invoice(
-        request,
-        new Address(row.getString("address"), Script.fromHex(row.getString("script"))),
-        row.getString("watch_id"),
-        row.getString("policy"),
-        new InvoiceTerms.Creation(
-            createdAt, Database.time(row, "created_miners_time"), row.getInt("created_height")),
-        Database.optionalTime(row, "closed_at"),
-        InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
-        row.getBoolean("late"));
   }
 }

@@ -30,6 +30,16 @@ final class PageQuery {
     return this;
   }
 
+  /** The text must hold these characters, in either case. No index helps with that. */
+  @CanIgnoreReturnValue
+  PageQuery containing(String text, @Nullable String part) {
+    if (part != null) {
+      conditions.append("LOWER(").append(text).append(") LIKE LOWER(?) ESCAPE '!' AND ");
+      values.add("%" + part.replaceAll("[!%_]", "!$0") + "%");
+    }
+    return this;
+  }
+
   /** From just before the cursor. */
   <T> Page<T> newestFirst(Database database, long cursor, int limit, Database.Row<T> item) {
     return Page.of(

@@ -22,11 +22,12 @@ import org.jspecify.annotations.Nullable;
 public final class Payments implements PaymentArchive {
   /** What a listed payment must match. Null matches all. */
   public record Filter(
+      @Nullable String txid,
       @Nullable String watchId,
       @Nullable String invoiceId,
       @Nullable String address,
       @Nullable PaymentState state) {
-    public static final Filter ALL = new Filter(null, null, null, null);
+    public static final Filter ALL = new Filter(null, null, null, null, null);
   }
 
   /** The payments that are seen or confirming. */
@@ -86,6 +87,7 @@ public final class Payments implements PaymentArchive {
     PaymentState state = filter.state();
     // Nearly every payment is final, and few are in any other state.
     return new PageQuery("payments")
+        .where("txid", filter.txid())
         .where("invoice_id", filter.invoiceId())
         .where("state", state == null || state == PaymentState.FINAL ? null : state.id())
         .where("address", filter.address())
@@ -115,6 +117,20 @@ public final class Payments implements PaymentArchive {
             "SELECT COUNT(*), SUM(CAST(amount_sats AS DOUBLE PRECISION)) FROM payments WHERE state IN ('seen', 'confirming') AND NOT is_change",
             row -> new Pending(row.getLong(1), (long) row.getDouble(2)))
         .orElseThrow();
+  }
+
+  /** The number of the newest. They are numbered from 1, in the order of first sight. */
+  public long lastNumber() {
+    return database.number("SELECT COALESCE(MAX(ordinal), 0) FROM payments");
+  }
+
+  /** Those with these numbers, both included. */
+  public List<Payment> numbered(long first, long last) {
+    return database.list(
+        "SELECT * FROM payments WHERE ordinal BETWEEN ? AND ? ORDER BY ordinal",
+        PaymentRows::read,
+        first,
+        last);
   }
 
   /** Oldest first. */

@@ -16,7 +16,8 @@ final class Schema {
           "V2__restores_rivals_and_change.sql",
           "V3__bad_news_first.sql",
           "V4__doubts.sql",
-          "V5__attacker_hash_rate.sql");
+          "V5__attacker_hash_rate.sql",
+          "V6__checkout_and_prices.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";

@@ -4,6 +4,9 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.Checkpoints;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.payment.ChainHistories;
+import dev.confirmd.payment.Forecasts;
+import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
@@ -42,6 +45,12 @@ public final class Store implements AutoCloseable {
           new Deliveries(database),
           new DeliveryLog(database),
           new Policies(database));
+    }
+
+    /** At the stored tip, and under the stored policies. */
+    public Forecasts forecasts(PaymentRules configured, Instant now) {
+      PaymentRules rules = configured.withPolicies(policies.all());
+      return new Forecasts(rules, blocks.view(), new ChainHistories(rules, blocks::range), now);
     }
 
     public StoreSize size() {

@@ -1,6 +1,10 @@
 package dev.confirmd.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.text.BadInput;
+import java.nio.file.Path;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -24,6 +28,28 @@ public final class StoreReader implements AutoCloseable {
 
   public static StoreReader of(DataFolder folder, Network network) {
     return new StoreReader(() -> Sqlite.reader(folder.database()), network);
+  }
+
+  /** For a command, which does not take the folder from a daemon that is running. */
+  public static StoreReader in(Path dataFolder, Network network) {
+    Path file = DataFolder.existingDatabaseIn(dataFolder);
+    DataFolder.requireNotRetired(dataFolder);
+    return new StoreReader(() -> Sqlite.reader(file), network);
+  }
+
+  /** Refuses data that is in another format than this version's. */
+  public void requireCurrentFormat() {
+    long version = read(tables -> Schema.versionOf(requireNonNull(database)));
+    if (version != Schema.VERSION) {
+      throw new BadInput(
+          "the data is in format %s, and this confirmd has format %s: %s"
+              .formatted(
+                  version,
+                  Schema.VERSION,
+                  version < Schema.VERSION
+                      ? "run the daemon once, which upgrades it"
+                      : "upgrade confirmd"));
+    }
   }
 
   /** All that the work reads is from one commit. It may be run twice. */

@@ -8,6 +8,7 @@ import dev.confirmd.watch.PackedScripts;
 import dev.confirmd.watch.Rescan;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
+import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -58,12 +59,13 @@ public final class Watches {
     database.execute(
         """
                 INSERT INTO watches (ordinal, id, configured, descriptor, identity, first_address, policy,
-          min_amount_sats, gap_limit, next_index, since_height, metadata, doubts)
-        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM watches), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+          min_amount_sats, gap_limit, next_index, since_height, metadata, doubts, underpay_tolerance)
+        VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM watches), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         ON CONFLICT (id) DO UPDATE SET configured = excluded.configured, descriptor = excluded.descriptor,
           policy = excluded.policy, min_amount_sats = excluded.min_amount_sats, gap_limit = excluded.gap_limit,
           next_index = excluded.next_index, since_height = excluded.since_height, metadata = excluded.metadata,
-          doubts = excluded.doubts
+          doubts = excluded.doubts,
+          underpay_tolerance = excluded.underpay_tolerance
         """,
         watch.id(),
         configured,
@@ -76,7 +78,8 @@ public final class Watches {
         watch.nextIndex(),
         watch.sinceHeight(),
         watch.metadata(),
-        DoubtColumn.write(watch.descriptor().doubts()));
+        DoubtColumn.write(watch.descriptor().doubts()),
+        watch.underpayTolerance().toPlainString());
   }
 
   public void setDoubts(String id, Set<Doubt> doubts) {
@@ -230,6 +233,7 @@ public final class Watches {
             row.getInt("gap_limit"),
             row.getInt("next_index"),
             Database.optionalInt(row, "since_height"),
+            new BigDecimal(row.getString("underpay_tolerance")),
             row.getString("metadata"));
     Rescan rescan =
         row.getObject("rescan_from") == null

@@ -7,6 +7,8 @@ import com.google.common.base.Splitter;
 import dev.confirmd.risk.History;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.net.URI;
+import java.net.URISyntaxException;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.DateTimeException;
@@ -15,6 +17,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -38,6 +41,8 @@ public final class Parse {
       Map.of(
           "ms", 1L, "s", 1_000L, "min", 60_000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
   private static final Duration LONGEST = Duration.ofDays(36_500);
+
+  private static final int MAX_LINK = 2_000;
 
   private Parse() {}
 
@@ -238,5 +243,59 @@ public final class Parse {
         Show.quoted(text)
             + " is not known: choose from "
             + Arrays.stream(options).map(name).collect(joining(", ")));
+  }
+
+  /** Reads an amount of money above zero. Separators are refused, as they are in {@link #whole}. */
+  public static BigDecimal money(String text) {
+    String digits = trim(text);
+    if (!digits.matches("\\d{1,16}(\\.\\d{1,12})?") || new BigDecimal(digits).signum() == 0) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is not an amount above 0: write it like 1250.00, with a decimal point and no other sign");
+    }
+    return new BigDecimal(digits);
+  }
+
+  /** Reads a currency's code, such as EUR, in any case. */
+  public static String currency(String text) {
+    if (!trim(text).matches("[A-Za-z]{3,5}")) {
+      throw new BadInput(Show.quoted(text) + " is not a currency's code: write it like EUR");
+    }
+    return trim(text).toUpperCase(Locale.ROOT);
+  }
+
+  /** Reads words for people, as one line. */
+  public static String line(String text, int maxCharacters) {
+    String line = trim(text).replaceAll("[\\t\\v]+", " ");
+    if (line.codePointCount(0, line.length()) > maxCharacters) {
+      throw new BadInput("this is over " + maxCharacters + " characters: shorten it");
+    }
+    if (line.codePoints()
+        .map(Character::getType)
+        .anyMatch(type -> type == Character.CONTROL || type == Character.SURROGATE)) {
+      throw new BadInput("this has a control character, or half of a character: take it out");
+    }
+    return line;
+  }
+
+  /**
+   * Reads an address for a browser, and gives it in ASCII. No error echoes it, since it may hold a
+   * token.
+   */
+  public static URI link(String text) {
+    try {
+      URI url = new URI(line(text, MAX_LINK));
+      String authority = Objects.toString(url.getRawAuthority(), "@");
+      if (Objects.toString(url.getScheme(), "").matches("(?i)https?") && !authority.contains("@")) {
+        return new URI(url.toASCIIString());
+      }
+    } catch (URISyntaxException e) {
+      throw new BadInput(
+          "this is not a URL ("
+              + e.getReason().toLowerCase(Locale.ROOT)
+              + "): write it like https://shop.example/thanks, with %20 for a space");
+    }
+    throw new BadInput(
+        "this is not an http or https URL without a user: write it like https://shop.example/thanks");
   }
 }

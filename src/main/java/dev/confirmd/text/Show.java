@@ -123,4 +123,9 @@ public final class Show {
         failure instanceof FileSystemException file ? file.getReason() : failure.getMessage();
     return oneLine(message == null ? failure.getClass().getSimpleName() : message);
   }
+
+  /** In bitcoin, with all eight decimals. */
+  public static String bitcoin(long sats) {
+    return BigDecimal.valueOf(sats, 8).toPlainString();
+  }
 }

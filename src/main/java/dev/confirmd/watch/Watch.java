@@ -5,10 +5,14 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
 import dev.confirmd.wallet.Account;
 import dev.confirmd.wallet.WalletExport;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -22,6 +26,7 @@ import org.jspecify.annotations.Nullable;
  * @param gapLimit how many addresses past the last used one are watched
  * @param nextIndex the first index that the wallet had not used when the watch was written
  * @param sinceHeight where to look for old payments from
+ * @param underpayTolerance the share that may be missing from its invoices
  * @param metadata the user's own JSON object, handed back with each payment
  */
 public record Watch(
@@ -32,6 +37,7 @@ public record Watch(
     int gapLimit,
     int nextIndex,
     @Nullable Integer sinceHeight,
+    BigDecimal underpayTolerance,
     String metadata) {
   public static final String DEFAULT_POLICY = "default";
 
@@ -47,15 +53,18 @@ public record Watch(
           "gap_limit",
           "next_index",
           "since_height",
+          "underpay_tolerance",
           "metadata");
 
   private static final int DEFAULT_GAP = 1_000;
   private static final int MAX_GAP = 100_000;
+  private static final BigDecimal MAX_TOLERANCE = new BigDecimal("0.1");
   public static final int MAX_NEXT_INDEX = 1_000_000;
 
   /** A watch with every default. */
   public static Watch of(String id, Descriptor descriptor) {
-    return new Watch(id, descriptor, DEFAULT_POLICY, 0, DEFAULT_GAP, 0, null, "{}");
+    return new Watch(
+        id, descriptor, DEFAULT_POLICY, 0, DEFAULT_GAP, 0, null, BigDecimal.ZERO, "{}");
   }
 
   /** The same, from where the export says that the wallet has got to. */
@@ -69,6 +78,7 @@ public record Watch(
         DEFAULT_GAP,
         nextIndexOf(account),
         null,
+        BigDecimal.ZERO,
         "{}");
   }
 
@@ -112,12 +122,32 @@ public record Watch(
             gap.orElse(DEFAULT_GAP),
             next.or(() -> keys.map(Watch::nextIndexOf)).orElse(0),
             fields.get("since_height", Parse::height).orElse(null),
+            fields.get("underpay_tolerance", Watch::parseTolerance).orElse(BigDecimal.ZERO),
             fields.metadata());
     return new WatchRequest(watch, first.isPresent(), next.isEmpty() && watch.nextIndex() > 0);
   }
 
+  /** Reads a share from 0 to 10%. The bound keeps a slip from giving the goods away. */
+  public static BigDecimal parseTolerance(String text) {
+    BigDecimal share = Parse.decimal(text);
+    if (share.signum() < 0 || share.compareTo(MAX_TOLERANCE) > 0) {
+      throw new BadInput(
+          Show.quoted(text) + " is out of range: give a share from 0 to 10%, such as 1% or 0.01");
+    }
+    return share.setScale(8, RoundingMode.DOWN).stripTrailingZeros();
+  }
+
   Watch withNextIndex(int index) {
-    return new Watch(id, descriptor, policy, minAmountSats, gapLimit, index, sinceHeight, metadata);
+    return new Watch(
+        id,
+        descriptor,
+        policy,
+        minAmountSats,
+        gapLimit,
+        index,
+        sinceHeight,
+        underpayTolerance,
+        metadata);
   }
 
   /** How many scripts are watched once the addresses below this index are used. */

@@ -5,13 +5,13 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Comparators;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.outbound.Reply;
 import dev.confirmd.store.Deliveries;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Objects;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
@@ -109,17 +109,7 @@ public final class Dispatcher implements Runnable {
 
   @Override
   public void run() {
-    deliveries
-        .backlogs()
-        .forEach(
-            (id, backlog) -> {
-              if (webhooks.stream().noneMatch(webhook -> webhook.id().equals(id))) {
-                log.warn(
-                    "{} event(s) wait for the webhook {}, which is not configured. They are sent if it returns",
-                    backlog.count(),
-                    id);
-              }
-            });
+
     if (webhooks.isEmpty()) {
       return;
     }
@@ -168,14 +158,7 @@ public final class Dispatcher implements Runnable {
 
   private Deliveries.Attempt attempt(Deliveries.Due due, Reply reply) {
     Instant now = clock.instant();
-    Instant retryAt =
-        reply.delivered()
-            ? null
-            : schedule.next(
-                due.attempts() + 1,
-                Objects.requireNonNullElse(due.firstAttemptAt(), now),
-                reply.retryAfter(),
-                now);
+    Instant retryAt = schedule.after(due, reply, now);
     if (retryAt != null && reply.pauses()) {
       // The pause does the waiting, and the event is ready to go as soon as that ends.
       retryAt =

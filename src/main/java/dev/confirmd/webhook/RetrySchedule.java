@@ -1,14 +1,17 @@
 package dev.confirmd.webhook;
 
+import dev.confirmd.outbound.Reply;
+import dev.confirmd.store.Deliveries;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;
+import java.util.Objects;
 import java.util.Random;
 import org.jspecify.annotations.Nullable;
 
 /** When a failed delivery is tried again. */
-final class RetrySchedule {
+public final class RetrySchedule {
   private static final List<Duration> WAITS =
       List.of(
           Duration.ofSeconds(1),
@@ -22,8 +25,19 @@ final class RetrySchedule {
 
   private final Random random;
 
-  RetrySchedule(Random random) {
+  public RetrySchedule(Random random) {
     this.random = random;
+  }
+
+  /** When to try again after this reply: null if it was delivered, or is given up. */
+  public @Nullable Instant after(Deliveries.Due due, Reply reply, Instant now) {
+    return reply.delivered()
+        ? null
+        : next(
+            due.attempts() + 1,
+            Objects.requireNonNullElse(due.firstAttemptAt(), now),
+            reply.retryAfter(),
+            now);
   }
 
   /** Takes the number of attempts that have failed, and returns null when it is time to give up. */

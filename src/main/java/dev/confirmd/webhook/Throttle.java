@@ -1,6 +1,7 @@
 package dev.confirmd.webhook;
 
 import com.google.common.collect.Comparators;
+import dev.confirmd.outbound.Reply;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashSet;

@@ -1,11 +1,13 @@
 package dev.confirmd.webhook;
 
 import dev.confirmd.event.EventType;
+import dev.confirmd.event.Recipient;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.security.cert.X509Certificate;
 import java.util.Base64;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 
@@ -21,9 +23,14 @@ public record Webhook(
     URI url,
     List<Secret> secrets,
     Set<EventType> events,
-    List<X509Certificate> authorities) {
+    List<X509Certificate> authorities)
+    implements Recipient {
   /** A shell command that prints a new secret. */
   public static final String MAKE_SECRET = "echo whsec_$(openssl rand -base64 32)";
+
+  /** What it takes unless it says. */
+  public static final List<EventType> USUAL_EVENTS =
+      List.copyOf(EnumSet.complementOf(EnumSet.of(EventType.DELIVERY_FAILED)));
 
   private static final int MIN_KEY_BYTES = 16;
 
@@ -53,9 +60,13 @@ public record Webhook(
     return Base64.getDecoder().decode(secret.substring("whsec_".length())).length;
   }
 
-  /** Whoever takes good news also gets the event that takes it back. */
   public boolean takes(EventType type) {
-    return events.contains(type) || type.takesBack().stream().anyMatch(events::contains);
+    return type.goesTo(events);
+  }
+
+  @Override
+  public boolean takes(EventType type, boolean late) {
+    return takes(type);
   }
 
   /** Reads a Standard Webhooks secret. The error does not echo it. */

@@ -69,10 +69,21 @@ paths:
         - &cursor {name: cursor, in: query, description: The previous page's next, schema: {type: string}}
         - &watch {name: watch_id, in: query, schema: {type: string}}
         - {name: invoice_id, in: query, schema: {type: string}}
+        - {name: txid, in: query, schema: {type: string}}
         - {name: address, in: query, schema: {type: string}}
         - {name: state, in: query, schema: {$ref: "#/components/schemas/PaymentState"}}
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Payments"}}}}
+        default: *problem
+  /v1/payments.csv:
+    get:
+      operationId: exportPayments
+      summary: Payments for a bookkeeper, oldest first. The connection is broken off if the file cannot be finished
+      parameters:
+        - {name: from, in: query, description: "The first day, in UTC", schema: {type: string, format: date}}
+        - {name: to, in: query, description: "The last day, in UTC", schema: {type: string, format: date}}
+      responses:
+        "200": {description: One row a payment, content: {text/csv: {schema: {type: string}}}}
         default: *problem
   /v1/overview:
     get:
@@ -142,13 +153,18 @@ paths:
     get:
       operationId: listInvoices
       summary: Invoices, newest first
-      parameters: [*limit, *cursor, *watch, {name: state, in: query, schema: {$ref: "#/components/schemas/InvoiceState"}}]
+      parameters:
+        - *limit
+        - *cursor
+        - *watch
+        - {name: state, in: query, schema: {$ref: "#/components/schemas/InvoiceState"}}
+        - {name: search, in: query, description: "Part of its id, description, address or checkout token", schema: {type: string}}
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Invoices"}}}}
         default: *problem
     post:
       operationId: createInvoice
-      summary: Create an invoice. 409 if its id or its address is taken, and 503 until the first catch-up after a first start, a restore or a new watch
+      summary: Create an invoice. 409 if its id or its address is taken, and 503 until the first catch-up after a first start, a restore or a new watch, or without a price
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewInvoice"}}}}
       responses:
         "201": {description: It is new, content: &anInvoice {application/json: {schema: {$ref: "#/components/schemas/Invoice"}}}}
@@ -178,7 +194,7 @@ paths:
     parameters: [*id]
     post:
       operationId: redeliver
-      summary: Send an event again, to one webhook or to all that take it. 409 if it is superseded
+      summary: Send an event again, to one webhook or notice, or to all the webhooks that take it. 409 if it is superseded
       parameters:
         - &webhook {name: webhook_id, in: query, schema: {type: string}}
       responses:
@@ -201,7 +217,7 @@ paths:
     parameters: [*id]
     post:
       operationId: testWebhook
-      summary: Send one signed webhook.test event, and wait for the answer
+      summary: Send one signed webhook.test event, or a notice's test message, and wait for the answer
       responses:
         "200": {description: How it went, content: {application/json: {schema: {$ref: "#/components/schemas/TestResult"}}}}
         default: *problem
@@ -230,6 +246,7 @@ components:
         network: &network {enum: [mainnet, testnet3, testnet4, signet, regtest]}
         role: *role
         synced: &flag {type: boolean}
+        read_only: {type: boolean, description: Whether the request had the read token}
         height: *count
         tip_hash: &hash {type: string, pattern: "^[0-9a-f]{64}$"}
         peers:
@@ -278,6 +295,7 @@ components:
         invoice_id: *maybeText
         historical: *flag
         change: {type: boolean, description: "It only returns money to the address that its transaction spends from, and is in no invoice or sum"}
+        late: {type: boolean, description: Whether any of it came after its invoice had expired}
         metadata: &metadata {type: object, additionalProperties: true, description: "Yours. Up to 4,096 bytes"}
         state: {$ref: "#/components/schemas/PaymentState"}
         confirmations: *count
@@ -320,9 +338,9 @@ components:
           description: The last block of a known branch without the payment, if that is what a risk comes from
           required: [hash, height, blocks_behind, elapsed_seconds]
           properties: {hash: *hash, height: *count, blocks_behind: *count, elapsed_seconds: *seconds}
-        forecast:
+        forecast: &forecast
           type: [object, "null"]
-          description: The remaining wait. Null unless it is seen or confirming, and likely to be safe within 30 days
+          description: The remaining wait. Null unless it is waiting for blocks, and likely to be safe within 30 days
           required: [median_seconds, p90_seconds]
           properties: {median_seconds: *count, p90_seconds: *count}
         replaced_by: *maybeText
@@ -379,6 +397,7 @@ components:
         gap_limit: {type: integer, minimum: 1, maximum: 100000, default: 1000}
         next_index: {type: integer, minimum: 0, maximum: 1000000, description: "By default as the export says, or 0"}
         since_height: *count
+        underpay_tolerance: &askedTolerance {type: [string, number], description: "The share of an invoice that may be missing, such as 1% or 0.01; up to 10%"}
         metadata: *metadata
     NewRescan:
       type: object
@@ -401,6 +420,7 @@ components:
         gap_limit: *maybeCount
         next_index: {type: [integer, "null"], description: It moves as addresses are paid or issued}
         since_height: *maybeCount
+        underpay_tolerance: *ratio
         source: {enum: [config, api]}
         metadata: *metadata
         rescan:
@@ -411,12 +431,16 @@ components:
     InvoiceState: {enum: [open, processing, paid, expired]}
     NewInvoice:
       type: object
-      description: With either an address or a watch_id
-      required: [amount_sats]
+      description: With either an address or a watch_id, and either amount_sats or an amount with its currency
       additionalProperties: false
       properties:
         id: *text
         amount_sats: *sats
+        amount: &decimal {type: string, pattern: "^[0-9]+(\\.[0-9]+)?$"}
+        currency: {type: string, description: "Such as EUR, or BTC or SATS"}
+        underpay_tolerance: *askedTolerance
+        description: {type: string, maxLength: 500, description: For the customer to read}
+        return_url: {type: string, maxLength: 2000, description: "Where the checkout leads; http or https"}
         address: *text
         watch_id: *text
         expires_in: {type: [string, number], default: 1h, description: "Such as 15m, or a number of seconds"}
@@ -441,6 +465,19 @@ components:
         confirm_within: {type: [number, "null"], description: In seconds}
         watch_id: *maybeText
         policy: *text
+        due_sats: *sats
+        underpay_tolerance: *ratio
+        amount: *decimal
+        currency: {type: string, description: SATS if it asked for amount_sats}
+        description: *maybeText
+        return_url: *maybeText
+        checkout_url: {type: [string, "null"], description: Null unless the checkout is configured}
+        price:
+          type: [object, "null"]
+          description: That of one bitcoin, which its amount_sats come from
+          required: [rate, sources, at]
+          properties: {rate: *decimal, sources: *texts, at: *time}
+        forecast: *forecast
         payments: {type: array, items: *text, description: "Their ids, oldest first, lost ones too"}
         metadata: *metadata
         warnings: {type: array, items: *text, description: Why the wallet may not show its money}
@@ -448,6 +485,10 @@ components:
       type: object
       required: [network, height, tip_hash, problems]
       properties: {network: *network, height: *count, tip_hash: *hash, problems: *texts}
+    GivenUp:
+      type: object
+      required: [webhook_id, count, last_outcome]
+      properties: {webhook_id: *text, count: *count, last_outcome: *text}
     Event:
       type: object
       required: [id, sequence, type, timestamp, data]
@@ -458,11 +499,15 @@ components:
           enum:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
-             invoice.revoked, invoice.reopened, node.lost, node.restored]
+             invoice.revoked, invoice.reopened, node.lost, node.restored, delivery.failed]
         timestamp: *time
         superseded_by: {type: string, description: "On good news that was taken back, the id of the event that did so"}
         data:
-          oneOf: [{$ref: "#/components/schemas/Payment"}, {$ref: "#/components/schemas/Invoice"}, {$ref: "#/components/schemas/Node"}]
+          oneOf:
+            - {$ref: "#/components/schemas/Payment"}
+            - {$ref: "#/components/schemas/Invoice"}
+            - {$ref: "#/components/schemas/Node"}
+            - {$ref: "#/components/schemas/GivenUp"}
     Delivery:
       type: object
       required: [webhook_id, event_id, sequence, type, state, attempts, last_outcome, next_attempt_at]

@@ -21,6 +21,7 @@ public final class Benchmarks {
     all.put("latency", Latency::run);
     all.put("surge", Surge::run);
     all.put("history", HistoryCost::run);
+    all.put("checkout", Visitors::run);
     all.put("start", StartTime::run);
     all.put("endurance", Endurance::run);
     all.put("reads", Reads::run);

@@ -22,12 +22,15 @@ final class Launched implements AutoCloseable {
   private final Process process;
   private final Path log;
 
-  Launched(Path folder, String yaml) throws IOException {
+  Launched(Path folder, String yaml, String... javaOptions) throws IOException {
     log = folder.resolve("log");
     ProcessBuilder builder =
         new ProcessBuilder(LAUNCHER, "run", "--config", Configs.write(folder, yaml).toString())
             .redirectErrorStream(true)
             .redirectOutput(log.toFile());
+    builder
+        .environment()
+        .merge("JAVA_OPTS", String.join(" ", javaOptions), (own, more) -> own + " " + more);
     startedAt = Instant.now();
     process = builder.start();
   }

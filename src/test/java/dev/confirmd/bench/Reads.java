@@ -1,5 +1,6 @@
 package dev.confirmd.bench;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Network;
@@ -9,8 +10,10 @@ import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.io.OutputStream;
 import java.net.URI;
 import java.net.URLConnection;
@@ -53,7 +56,7 @@ final class Reads {
                         .toArray(RawTx[]::new)));
       }
       addHistory(folder.resolve("data/confirmd.db"));
-      try (Launched daemon = new Launched(folder, yaml)) {
+      try (Launched daemon = new Launched(folder, yaml, "-Xmx256m")) {
         lab.report(
             "With a million stored payments: ready in %.2f s", daemon.secondsUntil("In sync"));
         Client api = daemon.api();
@@ -74,15 +77,27 @@ final class Reads {
               "  %s: p50 %.1f ms, p99 %.1f ms",
               path, Lab.median(millis), Lab.percentile(99, millis));
         }
+        long start = System.nanoTime();
+        try (BufferedReader csv =
+            new BufferedReader(new InputStreamReader(open(api, "/v1/payments.csv"), UTF_8))) {
+          assertThat(csv.lines().count()).isEqualTo(1 + 100 + PAYMENTS);
+        }
+        lab.report(
+            "  all of them as CSV, with a heap of 256 MB: %.1f s; peak %.0f MB",
+            Lab.millisSince(start) / 1000, daemon.peakMegabytes());
       }
     }
   }
 
-  private static double time(Client api, String path) throws IOException {
+  private static InputStream open(Client api, String path) throws IOException {
     URLConnection request = URI.create("http://" + api.address() + path).toURL().openConnection();
     request.setRequestProperty("Authorization", "Bearer " + api.token());
+    return request.getInputStream();
+  }
+
+  private static double time(Client api, String path) throws IOException {
     long start = System.nanoTime();
-    try (InputStream reply = request.getInputStream()) {
+    try (InputStream reply = open(api, path)) {
       reply.transferTo(OutputStream.nullOutputStream());
     }
     return Lab.millisSince(start);

@@ -75,7 +75,13 @@ class ManualTest {
   @Test
   void everyYamlExampleIsAValidConfiguration(@TempDir Path folder) throws IOException {
     Map<String, String> environment =
-        Map.of("WEBHOOK_SECRET", "whsec_" + "A".repeat(32), "DATABASE_PASSWORD", "x");
+        Map.of(
+            "WEBHOOK_SECRET",
+            "whsec_" + "A".repeat(32),
+            "DATABASE_PASSWORD",
+            "x",
+            "MAIL_PASSWORD",
+            "x");
     List<String> examples = new ArrayList<>();
     for (Path page : pages()) {
       matches(page, "(?ms)^```yaml\\n(.*?)^```").forEach(examples::add);

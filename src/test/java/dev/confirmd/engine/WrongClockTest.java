@@ -7,7 +7,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.regtest.RawTx;
-import dev.confirmd.report.InvoiceJson;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Paper;
@@ -225,7 +224,7 @@ class WrongClockTest extends RigTest {
   void aMomentInThePastLeavesInvoicesAndNewPaymentsAsTheyAre() {
     rig.pass(Duration.ofMinutes(40));
     JsonNode expiry =
-        InvoiceJson.of(rig.invoice("order", 250_000, TILL).value()).path("expires_at");
+        rig.invoice(rig.invoice("order", 250_000, TILL).value().invoice().id()).path("expires_at");
 
     setClock(Duration.ofMinutes(-150));
     setClock(YEAR.negated());

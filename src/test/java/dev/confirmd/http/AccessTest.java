@@ -45,6 +45,10 @@ class AccessTest {
               "GET /page/card.js",
               "GET /page/chart.js",
               "GET /page/words.js",
+              "GET /page/api.js",
+              "GET /page/list.js",
+              "GET /page/records.js",
+              "GET /page/sell.js",
               "GET /page/icon.svg",
               "GET /page/uplot.js",
               "GET /page/uplot.css",
@@ -58,6 +62,7 @@ class AccessTest {
               "GET /v1/risk",
               "GET /v1/overview",
               "GET /v1/payments",
+              "GET /v1/payments.csv",
               "GET /v1/payments/{id}",
               "GET /v1/blocks/{id}/history",
               "GET /v1/events",
@@ -103,7 +108,8 @@ class AccessTest {
                   PaymentRules.DEFAULTS,
                   new Metrics(() -> idle, unused, List.of(), 1, clock, clock),
                   clock,
-                  clock));
+                  clock,
+                  null));
     }
     address = api.start();
   }

@@ -198,7 +198,18 @@ class ShopApiTest extends LiveTest {
 
   @Test
   void everyOperationAnswersAsDescribed() throws IOException {
-    startInSync();
+    start(
+        settings(node.address())
+            + shop.yaml()
+            + "prices: {fixed: {EUR: 80000}}\ncheckout: {listen: '127.0.0.1:0'}");
+    api.awaitSyncedAt(chain.tip());
+    call(
+        201,
+        "POST",
+        "/v1/invoices",
+        "{'amount': '25.00', 'currency': 'EUR', 'address': '"
+            + Coins.KIOSK.text()
+            + "', 'underpay_tolerance': '1%', 'description': 'A book', 'return_url': 'https://shop.example/'}");
     assertThat(call(201, "POST", "/v1/watches", NEW_WATCH).path("first_address").asText())
         .isEqualTo(Wallet.address(0).text());
     JsonNode invoice =
@@ -229,6 +240,8 @@ class ShopApiTest extends LiveTest {
             "/v1/status",
             "/v1/overview",
             "/v1/payments",
+            "/v1/payments.csv?from=2020-01-01",
+            "/v1/payments?txid=" + PAY.txid(),
             "/v1/payments/" + ID,
             "/v1/watches",
             "/v1/invoices?state=processing&watch_id=shop",

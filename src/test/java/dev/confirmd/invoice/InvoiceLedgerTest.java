@@ -15,6 +15,7 @@ import dev.confirmd.payment.PaymentState;
 import dev.confirmd.payment.ReceivedOutput;
 import dev.confirmd.payment.StepTime;
 import dev.confirmd.testing.Coins;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -36,20 +37,29 @@ import org.junit.jupiter.params.provider.CsvSource;
  * with ! before it, it came after the expiry. @61 moves the time, and so does ~61, out of sync.
  */
 class InvoiceLedgerTest implements InvoiceArchive {
-  private Invoice invoice =
-      Invoice.open(
-          new InvoiceRequest(
-              "order",
-              1000,
-              Coins.TILL.text(),
-              null,
-              Duration.ofHours(1),
-              Duration.ofHours(1),
-              null,
-              "{}"),
-          Coins.TILL,
-          null,
-          new InvoiceTerms.Creation(minute(0), minute(0), 0));
+  private Invoice invoice = tolerating("0");
+
+  private static Invoice tolerating(String share) {
+    return Invoice.open(
+        new InvoiceRequest(
+            "order",
+            Amount.ofSats(1000),
+            Coins.TILL.text(),
+            null,
+            Duration.ofHours(1),
+            Duration.ofHours(1),
+            null,
+            new BigDecimal(share),
+            null,
+            null,
+            "{}"),
+        null,
+        Coins.TILL,
+        null,
+        "token",
+        new InvoiceTerms.Creation(minute(0), minute(0), 0));
+  }
+
   private final Map<Outpoint, Payment> payments = new LinkedHashMap<>();
 
   @ParameterizedTest(name = "{0}")
@@ -106,7 +116,34 @@ class InvoiceLedgerTest implements InvoiceArchive {
 
     assertThat(invoice.state()).isEqualTo(state);
     assertThat(invoice.late()).isEqualTo(late);
+    assertThat(invoice.isRevoked())
+        .isEqualTo(told.contains("revoked") && state != InvoiceState.PAID);
     assertThat(String.join(" ", events)).isEqualTo(told);
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          short by the tolerance        | 0.01   | a990:seen a990:safe       | PAID    | false | processing paid | 0
+          short by a satoshi more       | 0.01   | a989:safe                 | OPEN    | false | ''              | 11
+          part of a satoshi is none     | 0.0009 | a999:safe                 | OPEN    | false | ''              | 1
+          the most that it can be       | 0.1    | a899:safe @60             | EXPIRED | false | expired         | 101
+          enough came in time           | 0.01   | a990:safe @60 !b10:safe   | PAID    | false | paid            | 0
+          enough only with late money   | 0.01   | a989:safe @60 !b1:safe    | PAID    | true  | expired paid    | 0
+          """)
+  void withATolerance(
+      String name,
+      String share,
+      String steps,
+      InvoiceState state,
+      boolean late,
+      String told,
+      long due) {
+    invoice = tolerating(share);
+    anInvoiceEndsAs(name, steps, state, late, told);
+    assertThat(find("order").orElseThrow().dueSats()).isEqualTo(due);
   }
 
   private Payment payment(String step, Instant now) {

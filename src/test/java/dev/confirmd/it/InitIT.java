@@ -54,6 +54,8 @@ class InitIT {
               "wasabi.json",
               "--webhook",
               "http://127.0.0.1/a?b='c'",
+              "--shop-name",
+              "Books: \"new\" & #old",
               "--output",
               name)) {
         assertThat(init.exitCode()).as(init.log()).isZero();
@@ -64,6 +66,7 @@ class InitIT {
     }
     Config one = written("one.yaml");
     Config two = written("two.yaml");
+    assertThat(one.checkout().name()).isEqualTo("Books: \"new\" & #old");
     assertThat(one.watches().get(0).descriptor().scripts(0, 1))
         .containsExactly(Wallet.address(0).script());
     assertThat(one.http().token().reveal()).isNotEqualTo(two.http().token().reveal());
@@ -121,6 +124,7 @@ class InitIT {
               "",
               node.address().toString(),
               "careful",
+              "",
               "",
               "");
       String command =

@@ -8,6 +8,7 @@ import com.google.common.base.Splitter;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
@@ -31,7 +32,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * Types the manual's two walk-throughs into a shell, in the release archive. After each {@code sh}
+ * Types the manual's walk-throughs into a shell, in the release archive. After each {@code sh}
  * block it waits for the lines of any {@code text} block that follows, where … stands for anything.
  */
 class ManualIT {
@@ -54,6 +55,13 @@ class ManualIT {
 
   private String listen() {
     return "\nhttp: {listen: '127.0.0.1:" + replaced.get("8377") + "'}\n";
+  }
+
+  private void withAWalletAt(LoopbackNode node) throws IOException {
+    replaced.put("127.0.0.1:8333", node.address().toString());
+    Files.writeString(release.resolve("wallet.txt"), Wallet.ACCOUNT_TPUB);
+    replaced.put("bc1q…", Wallet.address(0).text() + " --network regtest");
+    replaced.put("run --config", "run --listen 127.0.0.1:" + replaced.get("8377") + " --config");
   }
 
   private void follow(String page) throws IOException {
@@ -127,15 +135,36 @@ class ManualIT {
     try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0)) {
       replaced.put("9000", "" + Wait.freePort());
       replaced.put("receiver.py", "receiver.py " + replaced.get("9000"));
-      replaced.put("127.0.0.1:8333", node.address().toString());
-      Files.writeString(release.resolve("wallet.txt"), Wallet.ACCOUNT_TPUB);
-      replaced.put("bc1q…", Wallet.address(0).text() + " --network regtest");
-      replaced.put("run --config", "run --listen 127.0.0.1:" + replaced.get("8377") + " --config");
+      withAWalletAt(node);
       follow("docs/shop.md");
 
       node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 250_000)));
       IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
       awaitLine("SHIP order-1001");
+    }
+  }
+
+  @Test
+  void theCheckoutsPageLeadsToAPaidLink() throws IOException {
+    NodeChain chain = new NodeChain();
+    chain.mine(Instant.now(), List.of());
+    try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0)) {
+      String checkout = "127.0.0.1:" + Wait.freePort();
+      withAWalletAt(node);
+      replaced.put(
+          "echo 'prices", "sed -i s/127.0.0.1:8378/" + checkout + "/ shop.yaml; echo 'prices");
+
+      follow("docs/checkout.md");
+      node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 31_250)));
+      IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
+
+      String link =
+          checkout
+              + Files.readString(output)
+                  .replaceFirst("(?s).*https://pay.shop.example(/i/\\w+).*", "$1");
+      Wait.patiently()
+          .untilAsserted(
+              () -> assertThat(Client.visit(link).body()).contains("Main Street Books", "Paid."));
     }
   }
 

@@ -102,6 +102,8 @@ class StatusPageIT {
           () -> browser.find("#payments").getText().matches("(?s).*Blocks\\s+2\\s.*"));
       assertThat(browser.evaluate("location.href").toString()).doesNotContain("token");
 
+      String checkout = demo.out().replaceFirst("(?s).*about to pay at (\\S+).*", "$1");
+      assertThat(Client.visit(checkout).body()).contains("25.00 EUR");
       Set<String> backgrounds = new HashSet<>();
       for (int width : new int[] {1200, 360}) {
         for (String scheme : List.of("light", "dark")) {

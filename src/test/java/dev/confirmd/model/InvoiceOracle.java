@@ -134,7 +134,7 @@ final class InvoiceOracle {
           .tables()
           .invoices()
           .find(order.id)
-          .map(InvoiceJson::of)
+          .map(new InvoiceJson(null, payment -> Optional.empty())::of)
           .ifPresent(
               invoice -> {
                 checkWhoPaid(order, invoice);
@@ -201,8 +201,11 @@ final class InvoiceOracle {
     assertThat(List.of(invoice.path("seen_sats").asLong(), invoice.path("safe_sats").asLong()))
         .containsExactly(seen, safe);
     assertThat(invoice.path("state").asText())
-        .matches(safe >= Order.SATS ? "paid" : seen >= Order.SATS ? "processing" : "open|expired");
-    assertThat(shipped).isEqualTo(safe >= Order.SATS);
+        .matches(
+            safe >= order.enoughSats
+                ? "paid"
+                : seen >= order.enoughSats ? "processing" : "open|expired");
+    assertThat(shipped).isEqualTo(safe >= order.enoughSats);
   }
 
   private void checkExpiry(Order order, JsonNode invoice, boolean longInSync) {
@@ -246,7 +249,7 @@ final class InvoiceOracle {
             .filter(counts)
             .mapToLong(offer -> leastTimely(order, offer))
             .sum();
-    if (timely >= Order.SATS) {
+    if (timely >= order.enoughSats) {
       assertThat(invoice.path("late").asBoolean()).as("late, though paid in time").isFalse();
     }
   }
@@ -269,7 +272,7 @@ final class InvoiceOracle {
                             .orElse(true))
             .mapToLong(offer -> mostTimely(order, offer))
             .sum();
-    if (timely < Order.SATS && !order.clockWasWrong) {
+    if (timely < order.enoughSats && !order.clockWasWrong) {
       assertThat(invoice.path("late").asBoolean()).as("not late, though paid too late").isTrue();
     }
   }

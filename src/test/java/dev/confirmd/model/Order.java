@@ -19,6 +19,8 @@ final class Order {
   /** The last transaction from before the daemon was bound to have found its time up. */
   int openThrough = Integer.MAX_VALUE;
 
+  long enoughSats = SATS;
+
   boolean clockWasWrong;
 
   /** Whether so many blocks had come late that the clock could pass for a fast one. */

@@ -16,6 +16,7 @@ import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchRequest;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -66,7 +67,9 @@ final class RandomShop {
           .watches()
           .add(
               new WatchRequest(
-                  new Watch(API_WATCH, WALLET, "default", 0, 5, next, since, "{}"), false, false),
+                  new Watch(API_WATCH, WALLET, "default", 0, 5, next, since, BigDecimal.ZERO, "{}"),
+                  false,
+                  false),
               0,
               SCRIPTS);
     }
@@ -96,9 +99,16 @@ final class RandomShop {
     Duration confirmWithin = random.nextInt(3) == 0 ? Duration.ofMinutes(30) : null;
     String id = "order-" + oracle.orders.size();
     try {
+      // Every other one takes a fee bump that costs it one satoshi.
+      boolean tolerant = oracle.orders.size() % 2 == 1;
       Address address =
-          rig.invoice(id, Order.SATS, payee, confirmWithin).value().invoice().address();
+          rig.invoice(
+                  id, Order.SATS, payee, confirmWithin, tolerant ? new BigDecimal("0.00002") : null)
+              .value()
+              .invoice()
+              .address();
       Order order = new Order(id, address, rig.now, confirmWithin, oracle.heardThrough);
+      order.enoughSats -= tolerant ? 1 : 0;
       order.clockWasWrong = !rig.clockError.isZero();
       order.clockSeemedFast = network.lateRuns >= 3;
       oracle.issued(order);

@@ -13,11 +13,15 @@ import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** What pays an invoice of 1,000 sats, made at minute 0 and at height 5, by docs/events.md. */
+/**
+ * What pays an invoice of 1,000 sats that takes 990, made at minute 0 and at height 5, by
+ * docs/events.md.
+ */
 class InvoiceTermsTest {
   private static final InvoiceTerms TERMS =
       new InvoiceTerms(
           new PaymentTerms("", null, "default", "{}", "order", 1000, PaymentTerms.Origin.LIVE),
+          990,
           new InvoiceTerms.Creation(minute(0), minute(0), 5),
           minute(60),
           false);
@@ -32,6 +36,7 @@ class InvoiceTermsTest {
       a part that is raised              |  400 |  700 | true
       a part that is lowered             |  400 |  300 | false
       a little added to what was enough  | 1000 | 1100 | false
+      a little added to what would do    |  990 |  995 | false
       the whole amount added             | 1500 | 2500 | true
       another sum changed to the amount  | 1500 | 1000 | true
       """)

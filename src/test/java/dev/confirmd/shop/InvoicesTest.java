@@ -12,6 +12,7 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.event.EventType;
+import dev.confirmd.invoice.Amount;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.regtest.RawTx;
@@ -37,13 +38,17 @@ class InvoicesTest extends RigTest {
         .create(
             new InvoiceRequest(
                 id,
-                sats,
+                Amount.ofSats(sats),
                 address == null ? null : address.text(),
                 watchId,
                 Duration.ofHours(1),
                 null,
                 null,
-                "{}"));
+                null,
+                null,
+                null,
+                "{}"),
+            null);
   }
 
   private void order() {

@@ -22,6 +22,7 @@ import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.watch.Watch;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
@@ -42,7 +43,7 @@ class NewMoneyTest extends RigTest {
 
   private void addWallet(Integer sinceHeight) {
     Descriptor wallet = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
-    rig.addWatch(new Watch("shop", wallet, "default", 0, 5, 0, sinceHeight, "{}"));
+    rig.addWatch(new Watch("shop", wallet, "default", 0, 5, 0, sinceHeight, BigDecimal.ZERO, "{}"));
   }
 
   private Address issue() {

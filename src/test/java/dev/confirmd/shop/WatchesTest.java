@@ -19,6 +19,7 @@ import dev.confirmd.text.BadInput;
 import dev.confirmd.watch.DerivedScripts;
 import dev.confirmd.watch.PackedScripts;
 import dev.confirmd.watch.Watch;
+import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -59,6 +60,7 @@ class WatchesTest extends RigTest {
         5,
         0,
         sinceHeight,
+        BigDecimal.ZERO,
         "{}");
   }
 
@@ -245,7 +247,7 @@ class WatchesTest extends RigTest {
   @Timeout(value = 30, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   void twoWatchesOfOneDescriptorShareHowFarItIsUsed() {
     Descriptor descriptor = Descriptor.parse(Wallet.DESCRIPTOR, Network.REGTEST);
-    rig.addWatch(new Watch("ahead", descriptor, "default", 0, 5, 50, null, "{}"));
+    rig.addWatch(new Watch("ahead", descriptor, "default", 0, 5, 50, null, BigDecimal.ZERO, "{}"));
     restartWith(Wallet.watch("gap_limit: 5"));
     rig.invoice("first", 10_000, "ahead");
     watches().remove("ahead");

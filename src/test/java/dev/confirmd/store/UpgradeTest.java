@@ -75,7 +75,7 @@ class UpgradeTest extends LiveTest {
     String settings =
         settings(node.address())
             + shop.yaml()
-            + "policies: {default: {attacker_share: 0.000000001, min_confirmations: 4}}";
+            + "checkout: {listen: '127.0.0.1:0'}\npolicies: {default: {attacker_share: 0.000000001, min_confirmations: 4}}";
 
     start(settings);
     api.awaitSyncedAt(chain.tip());
@@ -93,6 +93,10 @@ class UpgradeTest extends LiveTest {
                               .remove(List.of("warnings"))
                               .properties()));
     }
+    assertThat(api.all("/v1/invoices?limit=1000"))
+        .extracting(invoice -> invoice.path("checkout_url").asText())
+        .doesNotHaveDuplicates()
+        .allMatch(url -> url.matches("http://.*/i/[0-9a-f]{32}"));
     // Its wallet is a master key, which nothing had said.
     assertThat(api.json("/v1/watches/shop").path("warnings").toString()).contains("master key");
     assertThat(api.json("/v1/invoices?watch_id=shop").path("items"))

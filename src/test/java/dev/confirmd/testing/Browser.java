@@ -2,17 +2,27 @@ package dev.confirmd.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.zxing.BinaryBitmap;
+import com.google.zxing.DecodeHintType;
+import com.google.zxing.RGBLuminanceSource;
+import com.google.zxing.common.HybridBinarizer;
+import com.google.zxing.qrcode.QRCodeReader;
+import java.awt.image.BufferedImage;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import javax.imageio.ImageIO;
 import org.openqa.selenium.By;
 import org.openqa.selenium.OutputType;
 import org.openqa.selenium.WebElement;
 import org.openqa.selenium.chrome.ChromeDriver;
 import org.openqa.selenium.chrome.ChromeDriverService;
 import org.openqa.selenium.chrome.ChromeOptions;
+import org.openqa.selenium.interactions.Actions;
 import org.openqa.selenium.logging.LogEntry;
 
 /** Headless Chromium, which can reach nothing but loopback. */
@@ -94,5 +104,49 @@ public final class Browser implements AutoCloseable {
   @Override
   public void close() {
     driver.quit();
+  }
+
+  /** What the QR code in this element says, going by its pixels. */
+  public String scan(String selector) {
+    return Wait.patiently()
+        .ignoreExceptions()
+        .until(
+            () -> {
+              BufferedImage image =
+                  ImageIO.read(
+                      new ByteArrayInputStream(find(selector).getScreenshotAs(OutputType.BYTES)));
+              int[] pixels =
+                  image.getRGB(
+                      0, 0, image.getWidth(), image.getHeight(), null, 0, image.getWidth());
+              return new QRCodeReader()
+                  .decode(
+                      new BinaryBitmap(
+                          new HybridBinarizer(
+                              new RGBLuminanceSource(image.getWidth(), image.getHeight(), pixels))),
+                      Map.of(DecodeHintType.TRY_HARDER, true))
+                  .getText();
+            },
+            Objects::nonNull);
+  }
+
+  /** Presses keys, wherever the focus is. */
+  public void press(CharSequence... keys) {
+    new Actions(driver).sendKeys(keys).perform();
+  }
+
+  public String clipboard() {
+    driver.executeCdpCommand(
+        "Browser.grantPermissions",
+        Map.of("permissions", List.of("clipboardReadWrite", "clipboardSanitizedWrite")));
+    return (String) evaluate("navigator.clipboard.readText()");
+  }
+
+  /** Checks that the page fits a desktop and a phone, and saves a picture of each. */
+  public void screenshots(String name) throws IOException {
+    for (int width : new int[] {1200, 360}) {
+      emulate(width, 860, width < 600 ? "dark" : "light");
+      assertThat(evaluate("document.documentElement.scrollWidth")).as(name).isEqualTo((long) width);
+      screenshot(name + "-" + width);
+    }
   }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
@@ -108,5 +109,23 @@ public record Client(String address, String token) {
     Wait.patiently()
         .untilAsserted(
             () -> assertThat(json("/v1/status").path("problems").toString()).contains(words));
+  }
+
+  /** Posts a body in which ' stands for ". */
+  public HttpResponse<String> post(String path, String body) {
+    return start("POST", path, body.replace('\'', '"')).join();
+  }
+
+  /** Makes an invoice with these fields, in which ' stands for ". */
+  @CanIgnoreReturnValue
+  public JsonNode invoice(String fields) {
+    HttpResponse<String> response = post("/v1/invoices", "{" + fields + "}");
+    assertThat(response.statusCode()).as(response.body()).isEqualTo(201);
+    return parse(response.body());
+  }
+
+  /** As a visitor, with no token. */
+  public static HttpResponse<String> visit(String url) {
+    return new Client(url.replaceFirst("^http://", ""), "").get("");
   }
 }

@@ -16,10 +16,13 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLContext;
 
-/** Passes connections on to a node on loopback: as a slow line, or as a SOCKS5 proxy. */
+/**
+ * Passes connections on to a node on loopback: as a slow line, a SOCKS5 proxy or the end of TLS.
+ */
 public final class Relay implements AutoCloseable {
-  private final ServerSocket server = new ServerSocket(0, 0, InetAddress.getLoopbackAddress());
+  private final ServerSocket server;
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<Socket> sockets = new CopyOnWriteArrayList<>();
   private final List<String> asked = new CopyOnWriteArrayList<>();
@@ -27,6 +30,19 @@ public final class Relay implements AutoCloseable {
   private volatile int bytesPerTenth = 1 << 16;
 
   public Relay(Object node, boolean socks) throws IOException {
+    this(new ServerSocket(0, 0, InetAddress.getLoopbackAddress()), node, socks);
+  }
+
+  /** One that speaks TLS to its clients. */
+  public static Relay endingTls(SSLContext tls, Object node) throws IOException {
+    return new Relay(
+        tls.getServerSocketFactory().createServerSocket(0, 0, InetAddress.getLoopbackAddress()),
+        node,
+        false);
+  }
+
+  private Relay(ServerSocket server, Object node, boolean socks) {
+    this.server = server;
     int port = HostPort.parse(node.toString(), 0).port();
     var unused =
         threads.submit(

@@ -15,6 +15,7 @@ import dev.confirmd.engine.Engine;
 import dev.confirmd.engine.Timing;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.invoice.Amount;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.p2p.PeerTiming;
@@ -30,6 +31,7 @@ import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchRequest;
+import java.math.BigDecimal;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -254,15 +256,21 @@ public final class Rig {
     }
   }
 
+  @CanIgnoreReturnValue
+  public Created<InvoiceBalance> invoice(
+      String id, long sats, Object payee, Duration confirmWithin) {
+    return invoice(id, sats, payee, confirmWithin, null);
+  }
+
   /** Makes an invoice for an hour, at an {@link Address} or on the watch with an id. */
   @CanIgnoreReturnValue
   public Created<InvoiceBalance> invoice(String id, long sats, Object payee) {
-    return invoice(id, sats, payee, null);
+    return invoice(id, sats, payee, null, null);
   }
 
   @CanIgnoreReturnValue
   public Created<InvoiceBalance> invoice(
-      String id, long sats, Object payee, Duration confirmWithin) {
+      String id, long sats, Object payee, Duration confirmWithin, BigDecimal tolerance) {
     String address = payee instanceof Address named ? named.text() : null;
     String watchId = address == null ? (String) payee : null;
     return engine
@@ -270,20 +278,33 @@ public final class Rig {
         .issuer()
         .create(
             new InvoiceRequest(
-                id, sats, address, watchId, Duration.ofHours(1), confirmWithin, null, "{}"));
+                id,
+                Amount.ofSats(sats),
+                address,
+                watchId,
+                Duration.ofHours(1),
+                confirmWithin,
+                null,
+                tolerance,
+                null,
+                null,
+                "{}"),
+            null);
   }
 
   /** As the API shows it. */
   public JsonNode invoice(String id) {
-    return InvoiceJson.of(store.tables().invoices().find(id).orElseThrow());
+    return new InvoiceJson(
+            config.checkoutPages(), store.tables().forecasts(config.rules(), clock())::of)
+        .of(store.tables().invoices().find(id).orElseThrow());
   }
 
-  /** Leaves out that a node is not connected. */
   /** As the API does, with nothing derived beforehand. */
   public void addWatch(Watch watch) {
     engine.shop().watches().add(new WatchRequest(watch, false, false), 0, List.of());
   }
 
+  /** Leaves out that a node is not connected. */
   public String problems() {
     return engine.status().problems().stream()
         .map(Problem::text)

@@ -15,6 +15,7 @@ import dev.confirmd.chain.ScanStart;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.NewEvent;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.outbound.Reply;
 import dev.confirmd.store.StepChanges;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.confirmd.outbound.Reply;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;

@@ -10,6 +10,7 @@ import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.outbound.Reply;
 import dev.confirmd.testing.Certificate;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.text.Secret;

@@ -3,6 +3,7 @@ package dev.confirmd.webhook;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.outbound.Reply;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.List;

@@ -1,15 +1,17 @@
 // Asks for the token, and keeps the page level with the daemon.
 
+import { get, Refused, TOKEN } from "./api.js";
 import { Card } from "./card.js";
+import { lists } from "./records.js";
+import { forgetSale, offerWallets } from "./sell.js";
 import { copy, duration, number, percent, sats, secondsBetween, write } from "./words.js";
 
 const POLL_MILLIS = 1000;
 const PATIENCE_MILLIS = 5000;
 const FIRST_LIMIT = 6;
 const MAX_LIMIT = 192;
-const TOKEN = "confirmd-token";
 const TONES = [
-  [/revoked|double_spent|lost/, "bad"],
+  [/revoked|double_spent|lost|failed/, "bad"],
   [/reorged|reopened|dropped|expired/, "warning"],
   [/safe|paid|restored/, "good"],
 ];
@@ -17,19 +19,10 @@ const TONES = [
 const byId = (id) => document.getElementById(id);
 const cards = new Map();
 let limit = FIRST_LIMIT;
+let tab = "live";
+let newestEvent;
 let round = 0;
 let timer;
-
-class Refused extends Error {}
-
-async function get(path, token) {
-  // Nothing else fits in a header, or can be a token.
-  if (!/^[ -~]+$/.test(token)) throw new Refused();
-  const reply = await fetch(path, { headers: { Authorization: `Bearer ${token}` }, signal: AbortSignal.timeout(PATIENCE_MILLIS) });
-  if (reply.status === 401) throw new Refused();
-  if (!reply.ok) throw new Error(`HTTP ${reply.status}`);
-  return reply.json();
-}
 
 function showHealth(text, tone, problems) {
   write(byId("sync"), text);
@@ -48,6 +41,7 @@ function showNotices(list, texts) {
 function showStatus(status) {
   if (status.role === "standby") showHealth("Standby", "warning", status.problems);
   else showHealth(status.synced ? "In sync" : "Not in sync", status.synced ? "good" : "bad", status.problems);
+  byId("live").classList.toggle("read-only", status.read_only);
   write(byId("build"), `${status.network} · ${status.version}`);
   write(byId("height"), number(status.height));
   write(byId("peers"), `${status.peers.filter((peer) => peer.connected).length} of ${status.peers.length}`);
@@ -76,6 +70,7 @@ function about({ type, data }) {
   if (type.startsWith("payment.")) {
     return `${sats(data.amount_sats)} to ${data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
   }
+  if (type === "delivery.failed") return `${number(data.count)} to ${data.webhook_id}`;
   return type.startsWith("invoice.") ? `${sats(data.amount_sats)} for ${data.id}` : `At height ${number(data.height)}`;
 }
 
@@ -104,10 +99,25 @@ function showOverview(overview) {
   write(byId("head-start"), `On average, an attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
   showPayments(overview.in_flight, overview.now);
   showEvents(overview.events, overview.now);
+  if (newestEvent !== overview.events[0]?.id) lists[tab]?.renew();
+  newestEvent = overview.events[0]?.id;
+}
+
+function showTab(name) {
+  tab = name;
+  for (const button of byId("tabs").children) {
+    button.setAttribute("aria-pressed", button.value === name);
+    byId(`tab-${button.value}`).hidden = button.value !== name;
+  }
+  lists[name]?.load();
+  if (name === "invoices") offerWallets();
 }
 
 function askForToken(why) {
   round++;
+  Object.values(lists).forEach((list) => list.clear());
+  forgetSale();
+  showTab("live");
   sessionStorage.removeItem(TOKEN);
   showPayments([]);
   showEvents([]);
@@ -119,12 +129,11 @@ function askForToken(why) {
 
 async function refresh() {
   clearTimeout(timer);
-  const token = sessionStorage.getItem(TOKEN);
-  if (token === null) return;
+  if (sessionStorage.getItem(TOKEN) === null) return;
   const mine = ++round;
   byId("sign-in").hidden = true;
   byId("forget").hidden = false;
-  const [status, overview] = await Promise.allSettled([get("v1/status", token), get(`v1/overview?limit=${limit}`, token)]);
+  const [status, overview] = await Promise.allSettled([get("v1/status", PATIENCE_MILLIS), get(`v1/overview?limit=${limit}`, PATIENCE_MILLIS)]);
   if (mine !== round) return;
   if (status.reason instanceof Refused) return askForToken("That token was not accepted.");
   if (!document.hidden) timer = setTimeout(refresh, POLL_MILLIS);
@@ -156,6 +165,7 @@ byId("sign-in").addEventListener("submit", (event) => {
   refresh();
 });
 byId("forget").addEventListener("click", () => askForToken(""));
+byId("tabs").addEventListener("click", ({ target }) => target.value && showTab(target.value));
 byId("more").addEventListener("click", () => {
   limit *= 2;
   refresh();

@@ -1,4 +1,4 @@
-package dev.confirmd.webhook;
+package dev.confirmd.outbound;
 
 import dev.confirmd.text.BadInput;
 import java.io.ByteArrayInputStream;
@@ -14,7 +14,9 @@ import java.util.regex.Pattern;
 import javax.net.ssl.SSLContext;
 import org.apache.hc.core5.ssl.SSLContexts;
 
-/** The certificates of a private CA, which a webhook trusts in place of the system's. */
+/**
+ * The certificates of a private CA, which a webhook or a notice trusts in place of the system's.
+ */
 public final class Authorities {
   private Authorities() {}
 
@@ -44,7 +46,7 @@ public final class Authorities {
     }
   }
 
-  static SSLContext trusting(List<X509Certificate> authorities) {
+  public static SSLContext trusting(List<X509Certificate> authorities) {
     try {
       KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
       trusted.load(null, null);

@@ -1,9 +1,17 @@
-package dev.confirmd.webhook;
+package dev.confirmd.outbound;
 
+import com.google.common.base.Throwables;
+import dev.confirmd.text.Show;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,19 +37,19 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
   }
 
   /** Whether any other request would probably end in the same way. */
-  boolean pauses() {
+  public boolean pauses() {
     return kind == Kind.TURNED_AWAY || kind == Kind.UNREACHED;
   }
 
-  static Reply failed(String outcome) {
+  public static Reply failed(String outcome) {
     return new Reply(Kind.FAILED, outcome, Duration.ZERO);
   }
 
-  static Reply unreached(String outcome) {
+  public static Reply unreached(String outcome) {
     return new Reply(Kind.UNREACHED, outcome, Duration.ZERO);
   }
 
-  static Reply of(int status, @Nullable String retryAfter, Instant now) {
+  public static Reply of(int status, @Nullable String retryAfter, Instant now) {
     Duration wait = retryAfter == null ? Duration.ZERO : waitFor(retryAfter.strip(), now);
     return new Reply(
         status / 100 == 2
@@ -61,5 +69,22 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
     } catch (DateTimeException unreadable) {
       return Duration.ZERO;
     }
+  }
+
+  /** Why no answer came, in a few words. */
+  public static String describe(Throwable failure, Duration timeout) {
+    Throwable cause = Throwables.getRootCause(failure);
+    if (cause instanceof TimeoutException || cause instanceof SocketTimeoutException) {
+      return "no answer in " + Show.duration(timeout);
+    }
+    if (cause instanceof UnknownHostException) {
+      return "its host name does not resolve";
+    }
+    if (cause instanceof CertPathBuilderException || cause instanceof CertPathValidatorException) {
+      return "its certificate is not trusted ("
+          + Show.cause(cause)
+          + "); for a private CA, give ca_file";
+    }
+    return cause instanceof ConnectException ? "cannot connect" : Show.cause(failure);
   }
 }

@@ -1,4 +1,4 @@
-package dev.confirmd.webhook;
+package dev.confirmd.outbound;
 
 import com.google.common.base.CharMatcher;
 import dev.confirmd.text.BadInput;
@@ -11,13 +11,13 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads where to send. No error echoes it, because a URL may hold a token. */
-public final class WebhookUrl {
+public final class OutboundUrl {
   private static final Pattern AUTHORITY = Pattern.compile("(\\[[^]]+]|[^:]+)(:\\d{0,5})?");
 
   /** Browsers and Java turn these into different host names. */
   private static final CharMatcher AMBIGUOUS = CharMatcher.anyOf("\u00df\u1e9e\u03c2\u200c\u200d");
 
-  private WebhookUrl() {}
+  private OutboundUrl() {}
 
   /** Gives it in ASCII, as a browser would send it. */
   public static URI parse(String text) {

@@ -1,4 +1,4 @@
-package dev.confirmd.webhook;
+package dev.confirmd.outbound;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -7,7 +7,7 @@ import dev.confirmd.text.BadInput;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class WebhookUrlTest {
+class OutboundUrlTest {
   /** The expected forms are those of the WHATWG URL parser. */
   @ParameterizedTest
   @CsvSource({
@@ -18,7 +18,7 @@ class WebhookUrlTest {
     "http://[::1]:9000/hook, http://[::1]:9000/hook"
   })
   void itIsSentAs(String typed, String sent) {
-    assertThat(WebhookUrl.parse(typed)).hasToString(sent);
+    assertThat(OutboundUrl.parse(typed)).hasToString(sent);
   }
 
   @ParameterizedTest
@@ -30,7 +30,7 @@ class WebhookUrlTest {
     "shop.example/hush, not an http"
   })
   void itIsRefusedWithoutAnEcho(String typed, String cause) {
-    assertThatThrownBy(() -> WebhookUrl.parse(typed))
+    assertThatThrownBy(() -> OutboundUrl.parse(typed))
         .isInstanceOf(BadInput.class)
         .hasMessageContaining(cause)
         .hasMessageNotContaining("hush");

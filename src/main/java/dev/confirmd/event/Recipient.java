@@ -1,0 +1,9 @@
+package dev.confirmd.event;
+
+/** A webhook or a notice, as the queue of deliveries knows it. */
+public interface Recipient {
+  String id();
+
+  /** {@code late} says whether the event is good news about money that came after an expiry. */
+  boolean takes(EventType type, boolean late);
+}

@@ -1,0 +1,52 @@
+// One of the API's lists, a page at a time, under the form that filters it.
+
+import { get, query } from "./api.js";
+import { copy, write } from "./words.js";
+
+const PAGE = 25;
+
+export class List {
+  #parts = copy("list");
+  #path;
+  #filters;
+  #row;
+  #next;
+  #round = 0;
+
+  /** `filters` gives the query's parameters, and `row` makes an item's element. */
+  constructor(section, path, filters, row) {
+    this.#path = path;
+    this.#filters = filters;
+    this.#row = row;
+    section.append(this.#parts.root);
+    this.#parts.more.addEventListener("click", () => this.load(this.#next));
+    section.querySelector("[role=search]")?.addEventListener("submit", (event) => {
+      event.preventDefault();
+      this.load();
+    });
+  }
+
+  /** From the start, unless it is given a cursor. */
+  async load(cursor) {
+    const { items, more, note } = this.#parts;
+    const mine = ++this.#round;
+    const page = await get(`${this.#path}?${query({ ...this.#filters(), limit: PAGE, cursor })}`).catch((error) => ({ error }));
+    if (mine !== this.#round) return;
+    if (!cursor) items.replaceChildren();
+    items.append(...(page.items ?? []).map(this.#row));
+    this.#next = page.error ? cursor : page.next;
+    items.hidden = items.children.length === 0;
+    more.hidden = !this.#next;
+    write(note, page.error?.message ?? (items.hidden ? "None." : ""));
+  }
+
+  /** Reads it again, unless the reader has gone past its first page. */
+  renew() {
+    if (this.#parts.items.children.length <= PAGE) this.load();
+  }
+
+  clear() {
+    this.#round++;
+    this.#parts.items.replaceChildren();
+  }
+}

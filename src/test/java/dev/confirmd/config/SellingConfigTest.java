@@ -1,0 +1,62 @@
+package dev.confirmd.config;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.confirmd.testing.Configs;
+import dev.confirmd.text.BadInput;
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The sections for the checkout, prices and notices. */
+class SellingConfigTest {
+  @TempDir Path folder;
+
+  @Test
+  void eachIsOffUntilItIsGiven() {
+    Config config = Configs.read(folder, "checkout:\nprices:\nnotices:\n");
+    assertThat(config.checkout()).isNull();
+    assertThat(config.prices().sources()).isEmpty();
+    assertThat(config.notices()).isEmpty();
+    assertThat(Configs.read(folder, "checkout: {}").checkoutPages())
+        .isEqualTo("http://127.0.0.1:8378/i/");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '~',
+      textBlock =
+          """
+          checkout: {public_url: pay.shop.example}                              | http or https
+          checkout: {public_url: 'https://shop.example/?a'}                     | has a ? or a #
+          prices: {sources: [kraken, Kraken]}                                   | listed twice
+          prices: {sources: [binance]}                                          | choose from kraken, coinbase, bitstamp
+          prices: {sources: [{url: 'http://127.0.0.1'}]}                        | has no name
+          prices: {fixed: {EUR: 80.000}}                                        | meant as thousands
+          prices: {fixed: {EUR: 80,000}}                                        | no thousands separator
+          prices: {fixed: {EUR: 0}}                                             | above 0
+          prices: {fixed: {EUR: 1, eur: 2}}                                     | has its price already
+          prices: {fixed: {BTC: 2}}                                             | has its price already
+          notices: [{id: a}]                                                    | one of smtp, ntfy and slack
+          notices: [{ntfy: 'http://a/b', slack: 'http://a/b'}]                  | an item of its own
+          notices: [{ntfy: 'https://ntfy.example/'}]                            | has no topic
+          notices: [{slack: 'http://a/b', to: a@b}]                             | 'to'
+          notices: [{slack: 'http://a/b', events: [lately]}]                    | delivery.failed, late
+          notices: [{slack: 'http://a/b'}, {slack: 'http://a/c'}]               | give each its own
+          notices: [{smtp: 'smtps://u:hunter22@mail.example'}]                  | keys of their own
+          notices: [{smtp: 'smtps://mail.example', to: a@b}]                    | has no from
+          notices: [{smtp: 'smtps://m', from: a@b, to: 'c@d, e@f'}]             | not one mail address
+          notices: [{smtp: 'smtps://m', from: a@b, to: "c@d\\r\\nBcc: e@f"}]      | not one mail address
+          notices: [{smtp: 'smtps://m', from: a@b, to: c@d, password: hunter22}] | both, or neither
+          """)
+  void aMistakeIsNamedAndNoPasswordIsShown(String yaml, String words) {
+    assertThatThrownBy(() -> Configs.read(folder, yaml))
+        .isInstanceOf(BadInput.class)
+        .hasMessageContaining(words)
+        .hasMessageNotContaining("hunter22");
+  }
+}
