@@ -56,14 +56,15 @@ class ArchitectureTest {
       export: bitcoin invoice payment store text
       checkout: bitcoin chain descriptor invoice payment risk status store text
       shop: bitcoin chain descriptor event invoice notice outbound payment price status store text watch webhook
+      btcpay: bitcoin checkout descriptor event invoice outbound payment report risk shop status store text watch webhook
       engine: bitcoin chain event invoice node p2p payment report shop status store text watch
       metrics: bitcoin chain engine event payment status store text
       http: bitcoin chain descriptor event export invoice metrics outbound payment report risk shop status store text watch
-      config: bitcoin checkout descriptor engine event http invoice notice outbound payment price risk store text wallet watch webhook
+      config: bitcoin btcpay checkout descriptor engine event http invoice notice outbound payment price report risk store text wallet watch webhook
       leader: bitcoin chain config engine shop status store text
-      daemon: bitcoin chain checkout config engine event http leader metrics notice p2p payment price risk shop status store text webhook
+      daemon: bitcoin btcpay chain checkout config engine event http leader metrics notice p2p payment price risk shop status store text webhook
       demo: bitcoin chain checkout config daemon descriptor engine event http invoice payment price regtest risk shop status text watch webhook
-      cli: arrivals bitcoin checkout config daemon demo descriptor engine event export http invoice node notice outbound payment price risk status store text wallet watch webhook
+      cli: arrivals bitcoin btcpay checkout config daemon demo descriptor engine event export http invoice node notice outbound payment price risk status store text wallet watch webhook
       """;
 
   static Stream<List<String>> arrows() {

@@ -7,7 +7,7 @@ import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
 /** A reply to a visitor. */
-record Answer(int status, String contentType, String body) {
+public record Answer(int status, String contentType, String body) {
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
@@ -27,9 +27,9 @@ record Answer(int status, String contentType, String body) {
         .put("Referrer-Policy", "no-referrer")
         .put("X-Robots-Tag", "noindex")
         .put("Cache-Control", "no-store");
-    if (status == 503) {
+    if (status == 503 || status == 429) {
       response.getHeaders().put("Retry-After", "5");
-    } else if (status == 405) {
+    } else if (status == 405 && contentType.equals("text/plain")) {
       response.getHeaders().put("Allow", "GET, HEAD");
     }
     response.write(true, ByteBuffer.wrap(body.getBytes(UTF_8)), done);

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.Handler;
@@ -22,6 +23,7 @@ import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.Callback;
 import org.eclipse.jetty.util.component.LifeCycle;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The listener for customers. Its limits bound the memory and the time that any number of them can
@@ -47,10 +49,12 @@ public final class CheckoutServer implements AutoCloseable {
   private final HostPort listen;
   private final CheckoutRoutes routes;
   private final PacedThread worker = new PacedThread("checkout", MAX_CONNECTIONS);
+  private final @Nullable PluginCalls plugins;
   private final Server server;
   private final ServerConnector connector;
 
-  public CheckoutServer(CheckoutSettings settings, Sources sources) {
+  public CheckoutServer(CheckoutSettings settings, Sources sources, @Nullable PluginApi api) {
+    plugins = api == null ? null : new PluginCalls(api);
     listen = settings.listen();
     routes = new CheckoutRoutes(settings.name(), new InvoiceViews(sources));
     QueuedThreadPool threads = new QueuedThreadPool(MAX_THREADS, 3);
@@ -93,7 +97,11 @@ public final class CheckoutServer implements AutoCloseable {
   private void serve(Request request, Response response, Callback done) {
     String method = request.getMethod();
     String path = Objects.toString(request.getHttpURI().getPath(), "");
-    if (!worker.offer(() -> routes.answer(method, path).send(response, done))) {
+    Optional<Runnable> work =
+        plugins != null && plugins.serves(path)
+            ? plugins.take(request, response, done)
+            : Optional.of(() -> routes.answer(method, path).send(response, done));
+    if (work.isPresent() && !worker.offer(work.get())) {
       response.getHeaders().put("Connection", "close");
       Answer.plain(503, "There are too many visitors. Try again in a moment.").send(response, done);
     }
@@ -117,6 +125,9 @@ public final class CheckoutServer implements AutoCloseable {
   @Override
   public void close() {
     worker.close();
+    if (plugins != null) {
+      plugins.close();
+    }
     LifeCycle.stop(server);
   }
 }

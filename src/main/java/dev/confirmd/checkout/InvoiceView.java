@@ -81,6 +81,7 @@ record InvoiceView(
       case EXPIRED -> "This invoice has expired";
       case LATE -> "Your payment came late";
       case REVOKED -> "Your payment was undone";
+      case CANCELLED -> "The shop has cancelled this invoice";
     };
   }
 
@@ -111,7 +112,14 @@ record InvoiceView(
                       + bitcoin(invoice().sats())
                       + " has arrived. Send no more: "
                       + contact
-                  : "Do not pay it now. If you have just paid, this page will show it. Otherwise, ask the shop for a new one.");
+                  : hasLostMoney()
+                      ? "It is not paid. Do not pay it now: ask the shop for a new one."
+                      : "Do not pay it now. If you have just paid, this page will show it. Otherwise, ask the shop for a new one.");
+      case CANCELLED ->
+          notes.add(
+              balance.seenSats() > 0
+                  ? bitcoin(balance.seenSats()) + " has arrived for it. Please " + contact
+                  : "Do not pay it.");
       case LATE ->
           notes.add(
               (confirming
@@ -126,12 +134,8 @@ record InvoiceView(
                   : "The Bitcoin network has taken it back, so this order is no longer paid. Please "
                       + contact);
     }
-    if (stage.asksForMoney()
-        && balance.payments().stream()
-            .map(Payment::state)
-            .anyMatch(
-                state -> state == PaymentState.DOUBLE_SPENT || state == PaymentState.DROPPED)) {
-      notes.add("An earlier payment was cancelled before it was confirmed, and does not count.");
+    if ((stage.asksForMoney() || stage == Stage.EXPIRED) && hasLostMoney()) {
+      notes.add("An earlier payment was cancelled, or never confirmed, and does not count.");
     }
     if (forecast.isPresent()
         && balance.payments().stream().anyMatch(payment -> payment.state() == PaymentState.SEEN)) {
@@ -143,6 +147,12 @@ record InvoiceView(
           "You sent " + bitcoin(balance.seenSats() - invoice().sats()) + " more than was asked.");
     }
     return notes;
+  }
+
+  private boolean hasLostMoney() {
+    return balance.payments().stream()
+        .map(Payment::state)
+        .anyMatch(state -> state == PaymentState.DOUBLE_SPENT || state == PaymentState.DROPPED);
   }
 
   private Invoice invoice() {

@@ -13,7 +13,8 @@ enum Stage {
   EXPIRED,
   /** Covered, but only with money that came too late. */
   LATE,
-  REVOKED;
+  REVOKED,
+  CANCELLED;
 
   /**
    * An open invoice is expired here as soon as its time is up, which the daemon may be slower to
@@ -21,6 +22,9 @@ enum Stage {
    */
   static Stage of(InvoiceBalance balance, Instant now) {
     Invoice invoice = balance.invoice();
+    if (invoice.isCancelled()) {
+      return CANCELLED;
+    }
     if (invoice.isRevoked()) {
       return REVOKED;
     }

@@ -3,6 +3,7 @@ package dev.confirmd.cli;
 import static java.util.stream.Collectors.joining;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.LogSettings;
 import dev.confirmd.descriptor.Address;
@@ -20,7 +21,6 @@ import java.io.PrintWriter;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.TreeMap;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -56,7 +56,8 @@ final class CheckCommand implements Callable<Integer> {
     Logging.start(LogSettings.DEFAULTS);
     PrintWriter out = spec.commandLine().getOut();
     out.println("The configuration is valid, for " + config.network().id() + ".");
-    new TreeMap<>(config.rules().policies())
+    config
+        .ownPolicies()
         .forEach((name, policy) -> out.println("Policy " + name + ": " + Show.policy(policy)));
     config.watches().forEach(watch -> show(watch, config.network(), out));
     for (Webhook webhook : config.webhooks()) {
@@ -90,6 +91,11 @@ final class CheckCommand implements Callable<Integer> {
               + config.checkout().listen()
               + ", with links that start "
               + config.checkoutPages());
+    }
+    for (PluginStore store : config.stores()) {
+      out.println(
+          "Store " + store.id() + ": watch " + store.watchId() + ", policy " + store.policy());
+      config.warningsAbout(store).forEach(warning -> out.println("  Warning: " + warning));
     }
     if (config.database() != null) {
       boolean inUse = Postgres.use(config.database(), config.network(), Postgres::isInUse);

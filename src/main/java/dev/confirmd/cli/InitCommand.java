@@ -1,6 +1,9 @@
 package dev.confirmd.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.config.ConfigReader;
 import dev.confirmd.config.FirstConfig;
@@ -105,6 +108,13 @@ final class InitCommand implements Callable<Integer> {
   @Nullable String publicUrl;
 
   @Option(
+      names = "--store",
+      paramLabel = "SHOP_URL",
+      description =
+          "Sets up a store for the BTCPay plugin of the shop at this address, and the checkout.")
+  @Nullable String shopUrl;
+
+  @Option(
       names = "--output",
       paramLabel = "FILE",
       description = "Default: confirmd.yaml. It is never overwritten.")
@@ -162,7 +172,20 @@ final class InitCommand implements Callable<Integer> {
             webhook,
             "The URL at which to call your shop, or nothing for now",
             "",
-            text -> text.isEmpty() ? Optional.empty() : Optional.of(OutboundUrl.parse(text)));
+            InitCommand::urlIfAny);
+    Optional<URI> shop =
+        value(
+            "--store",
+            shopUrl,
+            "The address of your WooCommerce shop, or nothing if you have none",
+            "",
+            InitCommand::urlIfAny);
+    if (shop.isPresent() && !descriptor.isRanged()) {
+      throw new BadInput(
+          "--store: a store needs a new address for each order: give a whole wallet's export");
+    }
+    PluginStore store = shop.map(FirstConfig::storeFor).orElse(null);
+    CheckoutSettings checkout = checkout(store != null);
     new FirstConfig(
             chain,
             node,
@@ -172,11 +195,27 @@ final class InitCommand implements Callable<Integer> {
             choice.address(),
             next,
             url.orElse(null),
-            checkout())
+            checkout,
+            store)
         .writeTo(file);
     out().println("Wrote " + file + ", with a new API token and webhook secret.");
     out().println("Start with: confirmd run --config " + file);
+    if (store != null) {
+      out().println("Paste these into the plugin's settings:");
+      out().println("  BTCPay Server URL  " + requireNonNull(checkout).publicUrl());
+      out().println("  BTCPay API Key     " + store.key().reveal());
+      out().println("  Store ID           " + store.id());
+      out()
+          .println(
+              "Turn on prices and notices in "
+                  + file
+                  + ", and set your wallet's gap limit to 1000: every abandoned order uses up an address.");
+    }
     return 0;
+  }
+
+  private static Optional<URI> urlIfAny(String text) {
+    return text.isEmpty() ? Optional.empty() : Optional.of(OutboundUrl.parse(text));
   }
 
   /** From its flag, or else from the person, or else the usual one. */
@@ -273,7 +312,7 @@ final class InitCommand implements Callable<Integer> {
     }
   }
 
-  private @Nullable CheckoutSettings checkout() {
+  private @Nullable CheckoutSettings checkout(boolean needed) {
     String name =
         value(
             "--shop-name",
@@ -281,7 +320,7 @@ final class InitCommand implements Callable<Integer> {
             "Your shop's name, to give each invoice a checkout page, or nothing for now",
             "",
             CheckoutSettings::parseName);
-    if (name.isEmpty() && publicUrl == null) {
+    if (name.isEmpty() && publicUrl == null && !needed) {
       return null;
     }
     URI url =

@@ -1,19 +1,27 @@
 package dev.confirmd.config;
 
+import com.google.common.collect.Maps;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.HookRouting;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.engine.EngineSettings;
+import dev.confirmd.event.EventType;
 import dev.confirmd.event.Recipient;
 import dev.confirmd.http.HttpSettings;
 import dev.confirmd.notice.Notice;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.price.PriceSettings;
+import dev.confirmd.risk.Policy;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -43,7 +51,8 @@ public record Config(
     List<Webhook> webhooks,
     List<Notice> notices,
     @Nullable CheckoutSettings checkout,
-    PriceSettings prices) {
+    PriceSettings prices,
+    List<PluginStore> stores) {
   public static final int DEFAULT_PAYMENT_METRICS = 50;
 
   public EngineSettings engine() {
@@ -56,6 +65,7 @@ public record Config(
         rules,
         watches,
         recipients(),
+        HookRouting::new,
         checkoutPages());
   }
 
@@ -66,6 +76,27 @@ public record Config(
   /** What comes before the token in a page's address, if there is a checkout. */
   public @Nullable String checkoutPages() {
     return checkout == null ? null : checkout.pages();
+  }
+
+  /** Those that the user has written, by name. */
+  public Map<String, Policy> ownPolicies() {
+    return new TreeMap<>(Maps.filterKeys(rules.policies(), name -> !name.contains("+")));
+  }
+
+  /** What the rest of the configuration leaves a store without. */
+  public List<String> warningsAbout(PluginStore store) {
+    List<String> warnings = new ArrayList<>();
+    if (notices.stream().noneMatch(notice -> notice.takes(EventType.INVOICE_REVOKED, false))) {
+      warnings.add(
+          "No notice tells you of a revocation in the store "
+              + store.id()
+              + ", and WooCommerce ignores one by default. Add notices");
+    }
+    if (prices.equals(PriceSettings.NONE)) {
+      warnings.add(
+          "The store " + store.id() + " can take only orders that are in bitcoin. Add prices");
+    }
+    return warnings;
   }
 
   public Config withCheckout(CheckoutSettings other) {
@@ -86,6 +117,7 @@ public record Config(
         webhooks,
         notices,
         other,
-        prices);
+        prices,
+        stores);
   }
 }

@@ -1,6 +1,7 @@
 package dev.confirmd.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
 import dev.confirmd.http.HttpSettings;
@@ -99,7 +100,8 @@ public final class ConfigReader {
         "webhooks",
         "notices",
         "checkout",
-        "prices");
+        "prices",
+        "btcpay");
   }
 
   public static Config read(@Nullable Path file, Flags flags, Map<String, String> environment) {
@@ -110,6 +112,23 @@ public final class ConfigReader {
             .orElse(Network.MAINNET);
     PaymentRules rules = RulesReader.read(top);
     Section metrics = Section.of(top.value("metrics"), "max_payments", "require_token");
+    HttpSettings http = http(top, flags, metrics.get("require_token", Parse::bool).orElse(false));
+    List<Watch> watches =
+        flags("--watch", flags.watches(), text -> watch(text, network))
+            .orElseGet(
+                () ->
+                    withUniqueIds(
+                        top.items("watches"),
+                        item ->
+                            Watch.read(
+                                    Section.fields(item, WATCH_KEYS),
+                                    network,
+                                    rules.policies().keySet())
+                                .watch(),
+                        Watch::id,
+                        new HashMap<>()));
+    StoresReader storesReader = new StoresReader(watches, rules, http);
+    List<PluginStore> stores = storesReader.read(top);
     // Deliveries to both kinds are kept under their ids.
     Map<String, Value> recipientIds = new HashMap<>();
     return new Config(
@@ -123,29 +142,18 @@ public final class ConfigReader {
         flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
         dataDir(file, flags.dataDir(), top),
         database(top),
-        http(top, flags, metrics.get("require_token", Parse::bool).orElse(false)),
+        http,
         log(top),
         metrics
             .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
             .orElse(Config.DEFAULT_PAYMENT_METRICS),
-        rules,
-        flags("--watch", flags.watches(), text -> watch(text, network))
-            .orElseGet(
-                () ->
-                    withUniqueIds(
-                        top.items("watches"),
-                        item ->
-                            Watch.read(
-                                    Section.fields(item, WATCH_KEYS),
-                                    network,
-                                    rules.policies().keySet())
-                                .watch(),
-                        Watch::id,
-                        new HashMap<>())),
+        storesReader.rulesFor(stores),
+        watches,
         withUniqueIds(top.items("webhooks"), RecipientsReader::webhook, Webhook::id, recipientIds),
         withUniqueIds(top.items("notices"), RecipientsReader::notice, Notice::id, recipientIds),
         SellingReader.checkout(top),
-        SellingReader.prices(top));
+        SellingReader.prices(top),
+        stores);
   }
 
   private static Watch watch(String text, Network network) {

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.Permission;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.descriptor.Descriptor;
@@ -12,7 +14,9 @@ import dev.confirmd.http.HttpSettings;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import dev.confirmd.watch.Watch;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
@@ -25,6 +29,7 @@ import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -35,6 +40,7 @@ import org.jspecify.annotations.Nullable;
  * @param firstAddress the one that the user has seen in the wallet, if any
  * @param webhook null leaves the webhook commented out
  * @param checkout likewise
+ * @param store null for none
  */
 public record FirstConfig(
     Network network,
@@ -45,7 +51,8 @@ public record FirstConfig(
     @Nullable Address firstAddress,
     int nextIndex,
     @Nullable URI webhook,
-    @Nullable CheckoutSettings checkout) {
+    @Nullable CheckoutSettings checkout,
+    @Nullable PluginStore store) {
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final int TOKEN_BYTES = 24;
   private static final int SECRET_BYTES = 32;
@@ -86,7 +93,8 @@ public record FirstConfig(
   }
 
   private String yaml() {
-    return String.join("\n", node(), http(), policies(), watches(), selling(), webhooks());
+    return String.join(
+        "\n", node(), http(), policies(), watches(), selling() + btcpay(), webhooks());
   }
 
   private String node() {
@@ -192,6 +200,39 @@ public record FirstConfig(
         # To hear on your phone if money is taken back, likewise. docs/notices.md has mail and chat too.
         #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
         """;
+  }
+
+  /** One for the plugin of the shop at this address, with a fresh key. */
+  public static PluginStore storeFor(URI shopUrl) {
+    return new PluginStore(
+        "shop",
+        "shop",
+        new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES))),
+        Watch.DEFAULT_POLICY,
+        Permission.OF_WOOCOMMERCE,
+        shopUrl,
+        List.of());
+  }
+
+  private String btcpay() {
+    return store == null
+        ? ""
+        : """
+
+        # For the shop's BTCPay plugin. docs/woocommerce.md has the rest.
+        btcpay:
+          stores:
+            - id: %s
+              watch_id: %s
+              api_key: %s
+              # Its plugin can have confirmd call this host alone.
+              shop_url: %s
+        """
+            .formatted(
+                store.id(),
+                store.watchId(),
+                quoted(store.key().reveal()),
+                quoted(requireNonNull(store.shopUrl())));
   }
 
   private String webhooks() {

@@ -111,7 +111,7 @@ final class RecipientsReader {
                         .filter(name -> !name.equals(LATE))
                         .map(EventType::of)
                         .collect(Collectors.toSet()))
-            .orElse(Notice.BAD_NEWS),
+            .orElse(Notice.USUAL_EVENTS),
         topics.map(names -> names.contains(LATE)).orElse(true));
   }
 
@@ -150,7 +150,7 @@ final class RecipientsReader {
         authorities(notice));
   }
 
-  private static List<X509Certificate> authorities(Section recipient) {
+  static List<X509Certificate> authorities(Section recipient) {
     return recipient
         .value("ca_file")
         .map(file -> file.contents(Authorities::parse))

@@ -1,7 +1,10 @@
 package dev.confirmd.daemon;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Suppliers;
 import com.google.common.base.Throwables;
+import dev.confirmd.btcpay.Greenfield;
 import dev.confirmd.checkout.CheckoutServer;
 import dev.confirmd.checkout.CheckoutSettings;
 import dev.confirmd.config.Config;
@@ -30,10 +33,12 @@ import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Show;
 import java.time.Clock;
 import java.time.ZoneOffset;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -48,7 +53,7 @@ public final class Daemon implements AutoCloseable {
   /** What serves whether or not this instance leads. */
   private record Servers(Metrics metrics, ApiServer api, Prices prices) {}
 
-  private Config config;
+  private volatile Config config;
   private final Resources resources = new Resources();
   private final Role role;
   private HostPort address;
@@ -138,7 +143,7 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  /** It reads on a connection of its own, so that visitors hold up no one else. */
+  /** It reads on connections of its own, so that visitors hold up no one else. */
   private void openCheckout(Supplier<StoreReader> reader, Timing timing) {
     CheckoutSettings settings = config.checkout();
     if (settings != null) {
@@ -152,7 +157,18 @@ public final class Daemon implements AutoCloseable {
                       role::requireReadable,
                       config.rules(),
                       timing.chain(),
-                      timing.real())));
+                      timing.real()),
+                  config.stores().isEmpty()
+                      ? null
+                      : new Greenfield(
+                          config.stores(),
+                          new Greenfield.Sources(
+                              role::status,
+                              reader.get(),
+                              role::requireReadable,
+                              role::commands,
+                              () -> requireNonNull(checkoutPages()),
+                              timing.real()))));
       HostPort listening = server.start();
       config = config.withCheckout(settings.listeningOn(listening));
       log.info(
@@ -184,13 +200,26 @@ public final class Daemon implements AutoCloseable {
                 metrics,
                 timing.chain(),
                 timing.real(),
-                config.checkoutPages()));
+                config.checkoutPages(),
+                this::storeWarnings));
     address = api.start();
     resources.add(api);
     return new Servers(
         metrics,
         api,
         resources.add(new Prices(config.prices(), timing.chain(), timing.real(), new Ticker())));
+  }
+
+  /** Each with the id of its store's watch. */
+  private List<Map.Entry<String, String>> storeWarnings(Store.Tables tables) {
+    return config.stores().stream()
+        .flatMap(
+            store ->
+                Stream.concat(
+                        store.warningAbout(tables.plugins().hooks()).stream(),
+                        config.warningsAbout(store).stream())
+                    .map(text -> Map.entry(store.watchId(), text)))
+        .toList();
   }
 
   private Leadership.Factory leaderships(Timing timing, Servers servers) {
@@ -202,7 +231,8 @@ public final class Daemon implements AutoCloseable {
   private void logStart(Object data) {
     log.info(
         "confirmd {} on {}, with its data in {}", Version.CURRENT, config.network().id(), data);
-    new TreeMap<>(config.rules().policies())
+    config
+        .ownPolicies()
         .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
     config
         .webhooks()
@@ -211,6 +241,7 @@ public final class Daemon implements AutoCloseable {
                 webhook
                     .warnings()
                     .forEach(warning -> log.warn("Webhook {}: {}", webhook.id(), warning)));
+    config.stores().forEach(store -> config.warningsAbout(store).forEach(log::warn));
     if (config.rules().clock() == ClockRule.FIRST_CONFIRMATION) {
       log.warn(
           "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");

@@ -2,6 +2,7 @@ package dev.confirmd.daemon;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.confirmd.btcpay.HookEndpoint;
 import dev.confirmd.config.Config;
 import dev.confirmd.engine.Engine;
 import dev.confirmd.engine.EventLog;
@@ -19,12 +20,14 @@ import dev.confirmd.p2p.PeerEventQueue;
 import dev.confirmd.price.Prices;
 import dev.confirmd.shop.CommandQueue;
 import dev.confirmd.shop.Commands;
+import dev.confirmd.shop.PluginCommands;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreSize;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.webhook.Dispatcher;
+import dev.confirmd.webhook.Endpoint;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -52,6 +55,7 @@ final class LeaderThreads implements Leadership {
   private final Dispatcher dispatcher;
   private final List<Notifier> notifiers;
   private final Store store;
+  private final Metrics metrics;
   private final Commands commands;
   private Instant inSyncUntil = Instant.EPOCH;
 
@@ -65,6 +69,7 @@ final class LeaderThreads implements Leadership {
       BooleanSupplier entitled) {
     this.config = config;
     this.store = store;
+    this.metrics = metrics;
     this.timing = timing;
     this.api = api;
     this.entitled = entitled;
@@ -86,12 +91,20 @@ final class LeaderThreads implements Leadership {
                 notice ->
                     new Notifier(notice, store.tables(), inSync, timing.real(), metrics::attempted))
             .toList();
-    commands = new Commands(queue, store, dispatcher, notifiers, prices);
+    commands =
+        new Commands(
+            queue,
+            store,
+            dispatcher,
+            notifiers,
+            prices,
+            new PluginCommands(queue, store, this::registerPluginHooks));
   }
 
   @Override
   public void start() {
     engine.shop().watches().logWatches();
+    registerPluginHooks();
     warnOfStrayDeliveries();
     log.info(
         "Connecting to {}, to go on from height {}",
@@ -111,10 +124,17 @@ final class LeaderThreads implements Leadership {
     dialler.start(config.peers(), resources::vitalThread);
   }
 
+  private void registerPluginHooks() {
+    List<Endpoint> hooks = HookEndpoint.all(config.stores(), store.tables());
+    hooks.forEach(hook -> metrics.addWebhook(hook.id()));
+    dispatcher.register(hooks);
+  }
+
   private void warnOfStrayDeliveries() {
     Map<String, Deliveries.Backlog> backlogs =
         new TreeMap<>(store.tables().deliveries().backlogs());
     config.recipients().forEach(recipient -> backlogs.remove(recipient.id()));
+    HookEndpoint.all(config.stores(), store.tables()).forEach(hook -> backlogs.remove(hook.id()));
     backlogs.forEach(
         (id, backlog) ->
             log.warn(

@@ -83,6 +83,7 @@ final class Checkouts {
             null,
             "Two paperbacks",
             null,
+            null,
             "{}");
     AtomicReference<@Nullable Invoice> made = new AtomicReference<>();
     simulation.waitUntil(

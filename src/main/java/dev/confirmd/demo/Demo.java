@@ -82,7 +82,8 @@ public final class Demo implements AutoCloseable {
               List.of(receiver.webhook()),
               List.of(),
               new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),
-              new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))));
+              new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))),
+              List.of());
       Daemon daemon =
           Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));
       resources.register(daemon::close);

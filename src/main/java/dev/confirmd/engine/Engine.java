@@ -62,7 +62,7 @@ public final class Engine {
   private final BlockApplier applier;
   private final PeerSync sync;
   private final NodeAlarm alarm;
-  private final GivenUpAlarm givenUp;
+  private final OperatorAlarms operatorAlarms;
   private final InSyncPeriod inSyncPeriod;
   private final ClockJumps clockJumps;
   private final AtomicLong progress = new AtomicLong();
@@ -98,7 +98,7 @@ public final class Engine {
             tree,
             progress::incrementAndGet);
     eventFactory = new EventFactory(settings.recipients(), settings.checkoutPages());
-    givenUp = new GivenUpAlarm(store, eventFactory);
+    operatorAlarms = new OperatorAlarms(store, eventFactory);
     ledger = new PaymentLedger(rules, shop.matcher(), tree, store.tables().payments());
     LedgerFeed feed = new LedgerFeed(ledger, shop, tree, store, timing.chain());
     applier = new BlockApplier(tree, feed, savedScan, settings.skipToHeight());
@@ -178,7 +178,7 @@ public final class Engine {
           new StepResult(store.commit(StepChanges.of(now, savedScan, aboutNode)), List.of(), false);
     }
     status = snapshot(inSyncUntil);
-    return result.then(givenUp.check(savedScan, now, realNow));
+    return result.then(operatorAlarms.check(savedScan, now, realNow));
   }
 
   private NewEvent nodeEvent(EventType type, ChainBlock tip) {
@@ -236,7 +236,13 @@ public final class Engine {
     List<NewEvent> events =
         new ArrayList<>(
             eventFactory.ofStep(
-                changes.events(), invoices.events(), rules, chain, now, tree::applied));
+                changes.events(),
+                invoices.events(),
+                settings.plugins().apply(store.tables()),
+                rules,
+                chain,
+                now,
+                tree::applied));
 
     events.addAll(aboutNode);
     // A rescan's progress may lag, since reading a block twice changes nothing.

@@ -5,9 +5,12 @@ import dev.confirmd.event.Recipient;
 import dev.confirmd.node.NodeSettings;
 import dev.confirmd.p2p.PeerTiming;
 import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.report.PluginRouting;
+import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
 import java.util.List;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +19,7 @@ import org.jspecify.annotations.Nullable;
  * @param startHeight where a first start scans from
  * @param skipToHeight blocks below this that no peer has are given up; 0 for none
  * @param watches oldest first
+ * @param plugins gives the routing for one step
  * @param checkoutPages what comes before the token in a page's address; null without a checkout
  */
 public record EngineSettings(
@@ -27,6 +31,7 @@ public record EngineSettings(
     PaymentRules rules,
     List<Watch> watches,
     List<Recipient> recipients,
+    Function<Store.Tables, PluginRouting> plugins,
     @Nullable String checkoutPages) {
 
   NodeSettings node(PeerTiming timing) {

@@ -25,9 +25,12 @@ public enum EventType {
   INVOICE_EXPIRED,
   INVOICE_REVOKED,
   INVOICE_REOPENED,
+  INVOICE_CANCELLED,
   NODE_LOST,
   NODE_RESTORED,
-  DELIVERY_FAILED;
+  DELIVERY_STALLED,
+  DELIVERY_FAILED,
+  WATCH_GAP_LIMIT;
 
   public static final int MOST_URGENT = 2;
 
@@ -57,8 +60,11 @@ public enum EventType {
           PAYMENT_DOUBLE_SPENT,
           PAYMENT_DROPPED,
           INVOICE_REOPENED,
+          INVOICE_CANCELLED,
           NODE_LOST,
-          DELIVERY_FAILED ->
+          DELIVERY_STALLED,
+          DELIVERY_FAILED,
+          WATCH_GAP_LIMIT ->
           1;
       default -> 0;
     };

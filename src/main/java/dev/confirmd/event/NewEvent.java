@@ -12,6 +12,8 @@ import java.util.function.Supplier;
  * @param data writes a JSON object
  * @param logLine writes what the log says of it, after its type
  * @param webhookIds where it is to be sent
+ * @param pluginIds the plugins' webhooks that take it too, in order with the rest of {@code
+ *     pluginLine}
  */
 public record NewEvent(
     EventType type,
@@ -19,4 +21,32 @@ public record NewEvent(
     String key,
     Supplier<String> data,
     Supplier<String> logLine,
-    List<String> webhookIds) {}
+    List<String> webhookIds,
+    List<String> pluginIds,
+    String pluginLine) {
+  public NewEvent(
+      EventType type,
+      String subject,
+      String key,
+      Supplier<String> data,
+      Supplier<String> logLine,
+      List<String> webhookIds) {
+    this(type, subject, key, data, logLine, webhookIds, List.of(), subject);
+  }
+
+  /** The subject of an invoice's events. */
+  public static String aboutInvoice(String id) {
+    return "invoice " + id;
+  }
+
+  /**
+   * A plugin cannot tell a stale event from a new one, so an invoice and its payments share one
+   * line.
+   */
+  public NewEvent alsoToPlugins(List<String> hookIds, String invoiceId) {
+    return hookIds.isEmpty()
+        ? this
+        : new NewEvent(
+            type, subject, key, data, logLine, webhookIds, hookIds, aboutInvoice(invoiceId));
+  }
+}

@@ -1,8 +1,12 @@
 package dev.confirmd.event;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import java.io.UncheckedIOException;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +24,16 @@ public record StoredEvent(
     Instant timestamp,
     String data,
     @Nullable String supersededBy) {
+  private static final ObjectMapper JSON = new ObjectMapper();
+
+  public JsonNode parsedData() {
+    try {
+      return JSON.readTree(data);
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
   /** As a webhook's body. */
   public String text() {
     return toJson().toString();

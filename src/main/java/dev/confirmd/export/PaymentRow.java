@@ -9,8 +9,6 @@ import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.ReceivedOutput;
 import dev.confirmd.text.Show;
-import java.math.BigDecimal;
-import java.math.RoundingMode;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
@@ -92,14 +90,8 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
     return invoice.map(each -> each.charge().price());
   }
 
-  /** At the invoice's price, to as many decimals as its amount has. */
   private Optional<String> value(Invoice of) {
     return price()
-        .map(
-            price ->
-                BigDecimal.valueOf(received().sats(), 8)
-                    .multiply(price.rate())
-                    .setScale(of.request().amount().value().scale(), RoundingMode.HALF_UP)
-                    .toPlainString());
+        .map(price -> of.request().amount().worth(received().sats(), price).toPlainString());
   }
 }

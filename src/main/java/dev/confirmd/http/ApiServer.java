@@ -5,6 +5,7 @@ import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.shop.Commands;
 import dev.confirmd.shop.Refusal;
 import dev.confirmd.status.Status;
+import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreFailure;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.BadInput;
@@ -22,7 +23,9 @@ import java.net.InetAddress;
 import java.net.UnknownHostException;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.util.thread.QueuedThreadPool;
@@ -53,7 +56,8 @@ public final class ApiServer implements AutoCloseable {
       Metrics metrics,
       InstantSource chainClock,
       InstantSource realClock,
-      @Nullable String checkoutPages) {}
+      @Nullable String checkoutPages,
+      Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {}
 
   private final HostPort listen;
   private final Tokens tokens;

@@ -51,6 +51,7 @@ final class InvoiceBody {
                 .filter(text -> !text.isEmpty())
                 .orElse(null),
             body.get("return_url", text -> Parse.link(text).toString()).orElse(null),
+            null,
             body.metadata());
     if ((request.address() == null) == (request.watchId() == null)) {
       throw body.fault(

@@ -2,7 +2,6 @@ package dev.confirmd.http;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
-import com.google.common.base.Throwables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
@@ -11,18 +10,13 @@ import dev.confirmd.payment.Forecasts;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.report.InvoiceJson;
 import dev.confirmd.shop.Commands;
-import dev.confirmd.shop.Created;
 import dev.confirmd.shop.Refusal;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
 import io.javalin.http.Context;
-import java.time.Duration;
 import java.time.InstantSource;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -34,11 +28,6 @@ record InvoiceRoutes(
     PaymentRules rules,
     InstantSource chainClock,
     @Nullable String checkoutPages) {
-  /** How long a request waits for a catch-up, and how often it looks. */
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
-
-  private static final Executor SOON =
-      CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
 
   void list(Context context) {
     Query query = new Query(context, "state", "watch_id", "search", "limit", "cursor");
@@ -88,22 +77,7 @@ record InvoiceRoutes(
     InvoiceRequest request = InvoiceBody.read(context, network, rules.policies().keySet());
     Replies.later(
         context,
-        () -> create(request, System.nanoTime() + PATIENCE.toNanos()),
+        () -> commands.get().createInvoice(request),
         created -> Replies.created(context, created, json(created.value())));
-  }
-
-  private CompletableFuture<Created<InvoiceBalance>> create(
-      InvoiceRequest request, long deadlineNanos) {
-    return commands
-        .get()
-        .createInvoice(request)
-        .exceptionallyCompose(
-            failure ->
-                Throwables.getRootCause(failure) instanceof Refusal refusal
-                        && refusal.reason() == Refusal.Reason.CATCHING_UP
-                        && System.nanoTime() - deadlineNanos < 0
-                    ? CompletableFuture.runAsync(() -> {}, SOON)
-                        .thenCompose(later -> create(request, deadlineNanos))
-                    : CompletableFuture.failedFuture(failure));
   }
 }

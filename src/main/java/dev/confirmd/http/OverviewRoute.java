@@ -20,10 +20,16 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.function.Function;
 
 /** What the status page shows of the payments, the events and the watches, all from one commit. */
-record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource chainClock) {
+record OverviewRoute(
+    StoreReader reader,
+    PaymentRules configured,
+    InstantSource chainClock,
+    Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {
   private static final int EVENTS = 20;
   private static final int WATCHES = 20;
 
@@ -82,6 +88,14 @@ record OverviewRoute(StoreReader reader, PaymentRules configured, InstantSource 
           .put("mean_blocks", rules.meanLead(share, writer.histories().upTo(view.height())));
     }
     ArrayNode warnings = json.putArray("warnings");
+    storeWarnings
+        .apply(tables)
+        .forEach(
+            warning ->
+                warnings
+                    .addObject()
+                    .put("watch_id", warning.getKey())
+                    .put("text", warning.getValue()));
     for (StoredWatch watch : tables.watches().withWarnings(WATCHES)) {
       watch
           .warnings()

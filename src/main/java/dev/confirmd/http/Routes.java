@@ -50,7 +50,9 @@ record Routes(
         get("/metrics", openMetrics ? Access.ANYONE : Access.READ, scrapes.running(metrics::get)),
         get("/v1/status", Access.READ, status::describe),
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
-        read("/v1/overview", new OverviewRoute(reader, rules, sources.chainClock())::get),
+        read(
+            "/v1/overview",
+            new OverviewRoute(reader, rules, sources.chainClock(), sources.storeWarnings())::get),
         read("/v1/payments", payments::list),
         read("/v1/payments.csv", exports, new ExportRoute(reader)::get),
         read("/v1/payments/{id}", payments::one),

@@ -18,7 +18,7 @@ public record Amount(BigDecimal value, String currency) {
 
   public Amount {
     BigDecimal shortest = value.stripTrailingZeros();
-    value = shortest.setScale(Math.max(shortest.scale(), decimalsOf(currency)));
+    value = shortest.setScale(Math.max(shortest.scale(), Math.max(0, usualDecimals(currency))));
   }
 
   public static Amount ofSats(long sats) {
@@ -30,7 +30,7 @@ public record Amount(BigDecimal value, String currency) {
     Amount amount = new Amount(Parse.money(text), currency);
     if (text.matches("[1-9]\\d{0,2}\\.\\d{3}")
         && !currency.equals(BTC)
-        && decimalsOf(currency) < 3) {
+        && usualDecimals(currency) < 3) {
       throw new BadInput(
           Show.quoted(text)
               + " may be meant as thousands: write "
@@ -46,14 +46,12 @@ public record Amount(BigDecimal value, String currency) {
         .anyMatch(each -> each.getCurrencyCode().equals(currency));
   }
 
-  /** How many decimals people write. */
-  public static int decimalsOf(String currency) {
+  /** How many decimals people write, or -1 if no one has said. */
+  private static int usualDecimals(String currency) {
     try {
-      return isBitcoin(currency)
-          ? 0
-          : Math.max(0, Currency.getInstance(currency).getDefaultFractionDigits());
+      return isBitcoin(currency) ? -1 : Currency.getInstance(currency).getDefaultFractionDigits();
     } catch (IllegalArgumentException unofficial) {
-      return 0;
+      return -1;
     }
   }
 
@@ -65,13 +63,26 @@ public record Amount(BigDecimal value, String currency) {
     return !isBitcoin(currency);
   }
 
-  /** Rounded up. It takes a price if it needs one. */
+  /** How much of its currency one bitcoin is. It takes a price if it needs one. */
+  public BigDecimal rate(@Nullable Price price) {
+    return needsPrice()
+        ? requireNonNull(price).rate()
+        : BigDecimal.TEN.pow(currency.equals(SATS) ? 8 : 0);
+  }
+
+  /**
+   * What so many satoshis come to in its currency: to its own decimals, if that is an official one.
+   */
+  public BigDecimal worth(long sats, @Nullable Price price) {
+    BigDecimal exact = BigDecimal.valueOf(sats, 8).multiply(rate(price));
+    return usualDecimals(currency) < 0
+        ? exact.setScale(8, RoundingMode.HALF_UP).stripTrailingZeros()
+        : exact.setScale(value.scale(), RoundingMode.HALF_UP);
+  }
+
+  /** Rounded up. */
   long inSats(@Nullable Price price) {
-    BigDecimal rate = needsPrice() ? requireNonNull(price).rate() : BigDecimal.ONE;
-    BigDecimal sats =
-        value
-            .scaleByPowerOfTen(currency.equals(SATS) ? 0 : 8)
-            .divide(rate, 0, RoundingMode.CEILING);
+    BigDecimal sats = value.scaleByPowerOfTen(8).divide(rate(price), 0, RoundingMode.CEILING);
     if (sats.compareTo(BigDecimal.valueOf(Tx.MAX_SATS)) > 0) {
       throw new BadInput("amount: " + this + " is more than all the bitcoin that there is");
     }

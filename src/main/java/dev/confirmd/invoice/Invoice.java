@@ -35,7 +35,8 @@ public record Invoice(
     @Nullable Instant closedAt,
     InvoiceState state,
     boolean late,
-    boolean wasPaid) {
+    boolean wasPaid,
+    Cancellation cancellation) {
   /** Checks that the amount can be paid at all. */
   public static Invoice open(
       InvoiceRequest request,
@@ -75,7 +76,8 @@ public record Invoice(
         null,
         InvoiceState.OPEN,
         false,
-        false);
+        false,
+        Cancellation.NONE);
   }
 
   public String id() {
@@ -89,6 +91,10 @@ public record Invoice(
   /** Whether it was paid, and no longer is. */
   public boolean isRevoked() {
     return wasPaid && state != InvoiceState.PAID;
+  }
+
+  public boolean isCancelled() {
+    return cancellation != Cancellation.NONE;
   }
 
   public Instant createdAt() {
@@ -141,7 +147,8 @@ public record Invoice(
         at,
         state,
         late,
-        wasPaid);
+        wasPaid,
+        cancellation);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
@@ -156,6 +163,23 @@ public record Invoice(
         closedAt,
         newState,
         nowLate,
-        wasPaid || newState == InvoiceState.PAID);
+        wasPaid || newState == InvoiceState.PAID,
+        cancellation);
+  }
+
+  Invoice cancellationTold() {
+    return new Invoice(
+        request,
+        charge,
+        address,
+        watchId,
+        policy,
+        checkoutToken,
+        created,
+        closedAt,
+        state,
+        late,
+        wasPaid,
+        Cancellation.TOLD);
   }
 }

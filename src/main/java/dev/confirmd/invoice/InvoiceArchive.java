@@ -2,6 +2,7 @@ package dev.confirmd.invoice;
 
 import dev.confirmd.bitcoin.Script;
 import java.time.Instant;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -17,4 +18,7 @@ public interface InvoiceArchive {
 
   /** The expiry of each invoice that time alone can still change, by its id. */
   Map<String, Instant> deadlines();
+
+  /** The ids of those that are cancelled, and have had no event of it. */
+  List<String> cancelling();
 }

@@ -44,7 +44,10 @@ public final class InvoiceLedger {
   private final NavigableSet<Deadline> deadlines =
       new TreeSet<>(Comparator.comparing(Deadline::at).thenComparing(Deadline::id));
 
+  private final List<String> cancelling;
+
   public InvoiceLedger(InvoiceArchive archive) {
+    this.cancelling = new ArrayList<>(archive.cancelling());
     this.archive = archive;
     archive.forEachScript(script -> scripts.add(script.fingerprint()));
     reloadDeadlines();
@@ -60,6 +63,11 @@ public final class InvoiceLedger {
   public void add(Invoice invoice) {
     scripts.add(invoice.address().script().fingerprint());
     deadlines.add(new Deadline(invoice.expiresAt(), invoice.id()));
+  }
+
+  /** Takes an invoice that has just been stored as cancelled. */
+  public void cancelled(String id) {
+    cancelling.add(id);
   }
 
   /** False means that no invoice has a script with this fingerprint. */
@@ -89,6 +97,8 @@ public final class InvoiceLedger {
       takePassed(deadlines.tailSet(new Deadline(time.inSyncSince().plusNanos(1), "")), time, due);
     }
     due.forEach(id -> touched.putIfAbsent(id, List.of()));
+    cancelling.forEach(id -> touched.putIfAbsent(id, List.of()));
+    cancelling.clear();
     List<Invoice> invoices = new ArrayList<>();
     List<InvoiceEvent> events = new ArrayList<>();
     touched.forEach(
@@ -99,6 +109,10 @@ public final class InvoiceLedger {
                   ? before.with(before.invoice().closed(time.now()))
                   : before;
           Invoice after = judge(closed, time.inSync(), events);
+          if (after.cancellation() == Cancellation.ASKED) {
+            after = after.cancellationTold();
+            events.add(new InvoiceEvent(EventType.INVOICE_CANCELLED, before.with(after), null));
+          }
           if (!after.equals(before.invoice())) {
             invoices.add(after);
           }

@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
  * @param underpayTolerance likewise
  * @param description for the customer to read
  * @param returnUrl where the checkout leads
+ * @param storeId the store of a shop's plugin that asks. Its invoices' ids are secrets, and open
+ *     their pages.
  */
 public record InvoiceRequest(
     String id,
@@ -26,6 +28,7 @@ public record InvoiceRequest(
     @Nullable BigDecimal underpayTolerance,
     @Nullable String description,
     @Nullable String returnUrl,
+    @Nullable String storeId,
     String metadata) {
   public static final Duration DEFAULT_EXPIRY = Duration.ofHours(1);
   public static final int MAX_DESCRIPTION = 500;

@@ -26,6 +26,8 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 /** Counts what happens as it happens, and reads the rest from the daemon's status when scraped. */
@@ -40,6 +42,7 @@ public final class Metrics implements StepListener {
 
   private final PaymentGauges payments;
   private final Map<EventType, Counter> events = new EnumMap<>(EventType.class);
+  private final Set<String> webhooks = ConcurrentHashMap.newKeySet();
   private final Timer timeToSafe;
   private final Timer blockProcessing;
   private volatile Map<String, Deliveries.Backlog> backlogs = Map.of();
@@ -128,19 +131,24 @@ public final class Metrics implements StepListener {
           state.id());
     }
     Arrays.stream(EventType.values()).forEach(type -> events.put(type, counterOf(type)));
-    for (String id : webhookIds) {
-      attempts(id, true);
-      attempts(id, false);
-      givenUp(id);
-      gauge(
-          "webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
-      gauge(
-          "webhook.oldest.pending.timestamp.seconds",
-          "When the oldest undelivered event happened; 0 if there is none",
-          () -> backlog(id).count() == 0 ? 0 : unixTime(backlog(id).oldest()),
-          "webhook",
-          id);
+    webhookIds.forEach(this::addWebhook);
+  }
+
+  /** Gives a webhook or a notice its series, unless it has them. */
+  public void addWebhook(String id) {
+    if (!webhooks.add(id)) {
+      return;
     }
+    attempts(id, true);
+    attempts(id, false);
+    givenUp(id);
+    gauge("webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
+    gauge(
+        "webhook.oldest.pending.timestamp.seconds",
+        "When the oldest undelivered event happened; 0 if there is none",
+        () -> backlog(id).count() == 0 ? 0 : unixTime(backlog(id).oldest()),
+        "webhook",
+        id);
   }
 
   @Override

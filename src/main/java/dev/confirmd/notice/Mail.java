@@ -5,6 +5,7 @@ import dev.confirmd.outbound.Reply;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import jakarta.mail.Address;
 import jakarta.mail.AuthenticationFailedException;
 import jakarta.mail.MessagingException;
 import jakarta.mail.SendFailedException;
@@ -17,23 +18,44 @@ import java.io.UnsupportedEncodingException;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Mailboxes, and the server to reach them through. Its certificate is always checked, and a
  * password leaves the machine only under TLS.
- *
- * @param authorities those that vouch for its certificate; none for the system's
  */
-public record Mail(
-    MailServer server,
-    @Nullable String user,
-    @Nullable Secret password,
-    String from,
-    List<String> to,
-    List<X509Certificate> authorities)
-    implements Destination {
+public final class Mail implements Destination {
+  private final MailServer server;
+  private final @Nullable String user;
+  private final @Nullable Secret password;
+  private final String from;
+  private final List<String> to;
+  private final List<X509Certificate> authorities;
+
+  /**
+   * The last message that some mailboxes took while others asked for another try, and those others.
+   */
+  private Map<Message, List<Address>> stillOwed = Map.of();
+
+  /** Without authorities it trusts the system's. */
+  public Mail(
+      MailServer server,
+      @Nullable String user,
+      @Nullable Secret password,
+      String from,
+      List<String> to,
+      List<X509Certificate> authorities) {
+    this.server = server;
+    this.user = user;
+    this.password = password;
+    this.from = from;
+    this.to = to;
+    this.authorities = authorities;
+  }
+
   /** Reads one mailbox, with or without a name. */
   public static String mailbox(String text) {
     try {
@@ -58,7 +80,7 @@ public record Mail(
   }
 
   @Override
-  public Reply send(Message message) {
+  public synchronized Reply send(Message message) {
     try {
       Session session = Session.getInstance(settings());
       MimeMessage mail = new MimeMessage(session);
@@ -76,20 +98,38 @@ public record Mail(
             server.address().port(),
             user,
             password == null ? null : password.reveal());
-        transport.sendMessage(mail, mail.getAllRecipients());
+        transport.sendMessage(
+            mail,
+            stillOwed
+                .getOrDefault(message, List.of(mail.getAllRecipients()))
+                .toArray(Address[]::new));
       }
+      stillOwed = Map.of();
       return new Reply(Reply.Kind.DELIVERED, "accepted", Duration.ZERO);
     } catch (SendFailedException e) {
-      // One mailbox that is gone must not bring the others the same message again and again.
-      boolean someTook = e.getValidSentAddresses() != null && e.getValidSentAddresses().length > 0;
-      return someTook
-          ? new Reply(Reply.Kind.DELIVERED, "accepted, but not for every mailbox", Duration.ZERO)
-          : Reply.failed(Show.cause(e));
+      return partly(message, e);
     } catch (AuthenticationFailedException e) {
       return Reply.failed("the server refuses the user and password");
     } catch (MessagingException | UnsupportedEncodingException e) {
       return Reply.failed(Reply.describe(e, TIMEOUT));
     }
+  }
+
+  /** No mailbox gets a message again because another has not taken it. */
+  private Reply partly(Message message, SendFailedException failure) {
+    Address[] took = Objects.requireNonNullElse(failure.getValidSentAddresses(), new Address[0]);
+    Address[] later = Objects.requireNonNullElse(failure.getValidUnsentAddresses(), new Address[0]);
+    if (took.length == 0) {
+      return Reply.failed(Show.cause(failure));
+    }
+    stillOwed = later.length == 0 ? Map.of() : Map.of(message, List.of(later));
+    return later.length == 0
+        ? new Reply(
+            Reply.Kind.DELIVERED,
+            Show.oneLine(
+                "accepted, but not for " + InternetAddress.toString(failure.getInvalidAddresses())),
+            Duration.ZERO)
+        : Reply.failed(Show.oneLine("not yet accepted for " + InternetAddress.toString(later)));
   }
 
   private static InternetAddress encoded(String mailbox)

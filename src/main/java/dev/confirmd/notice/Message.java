@@ -44,8 +44,11 @@ public record Message(String title, String text, boolean urgent) {
     // In the order that they happened, so that the last word on anything is the newest.
     Map<Long, String> told = new TreeMap<>();
     int bytes = 0;
+    boolean late = false;
     for (StoredEvent event : Iterables.limit(ranked, MAX_SENTENCES)) {
-      String line = TIME.format(event.timestamp()) + ": " + Sentences.of(whole.apply(event));
+      StoredEvent full = whole.apply(event);
+      late |= Sentences.isOfLateMoney(full);
+      String line = TIME.format(event.timestamp()) + ": " + Sentences.of(full);
       bytes += line.getBytes(UTF_8).length + 2;
       if (bytes > MAX_BYTES) {
         break;
@@ -55,10 +58,10 @@ public record Message(String title, String text, boolean urgent) {
     EventType first = ranked.get(0).type();
     return new Message(
         "confirmd: "
-            + Sentences.headline(first)
+            + (late && first.urgency() == 0 ? "money came late" : Sentences.headline(first))
             + (events.size() > 1 ? ", and " + (events.size() - 1) + " more" : ""),
         String.join("\n\n", told.values()) + count(ranked.subList(told.size(), ranked.size())),
-        first.urgency() > 0);
+        late || first.urgency() > 0);
   }
 
   private static String count(List<StoredEvent> rest) {

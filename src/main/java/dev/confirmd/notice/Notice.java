@@ -12,13 +12,16 @@ import java.util.Set;
 public record Notice(String id, Destination destination, Set<EventType> events, boolean late)
     implements Recipient {
   /** With late money, what it takes unless it says. */
-  public static final Set<EventType> BAD_NEWS =
+  public static final Set<EventType> USUAL_EVENTS =
       Set.of(
           EventType.PAYMENT_REVOKED,
           EventType.INVOICE_REVOKED,
           EventType.PAYMENT_DOUBLE_SPENT,
           EventType.NODE_LOST,
-          EventType.DELIVERY_FAILED);
+          EventType.NODE_RESTORED,
+          EventType.DELIVERY_STALLED,
+          EventType.DELIVERY_FAILED,
+          EventType.WATCH_GAP_LIMIT);
 
   private static final Set<EventType> ABOUT_LATE_MONEY =
       Set.of(EventType.PAYMENT_SAFE, EventType.INVOICE_PAID);

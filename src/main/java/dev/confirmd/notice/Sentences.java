@@ -1,23 +1,30 @@
 package dev.confirmd.notice;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Ascii;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
 import dev.confirmd.text.Show;
-import java.io.UncheckedIOException;
 
-/** Says what an event means to a merchant. It leaves out descriptions and metadata. */
+/**
+ * Says what an event means to a merchant. It leaves out descriptions, and all metadata but a
+ * plugin's order number.
+ */
 final class Sentences {
-  private static final ObjectMapper JSON = new ObjectMapper();
+
   private static final int MAX_CAUSE = 300;
 
   private Sentences() {}
 
+  static boolean isOfLateMoney(StoredEvent event) {
+    JsonNode data = event.parsedData();
+    return event.type().isGoodNews()
+        && (data.path("late").asBoolean() || data.path("cancelled").asBoolean());
+  }
+
   static String headline(EventType type) {
     return switch (type) {
+      case DELIVERY_STALLED -> "a webhook or notice keeps failing";
       case PAYMENT_REVOKED, INVOICE_REVOKED -> "money was taken back";
       case PAYMENT_DOUBLE_SPENT -> "a payment was double spent";
       case PAYMENT_SAFE -> "a payment is safe";
@@ -26,18 +33,14 @@ final class Sentences {
       case NODE_LOST -> "the node is lost";
       case NODE_RESTORED -> "the node is back";
       case DELIVERY_FAILED -> "a delivery was given up";
-      case INVOICE_PROCESSING, INVOICE_REOPENED -> "news of an invoice";
+      case WATCH_GAP_LIMIT -> "your wallet needs a higher gap limit";
+      case INVOICE_PROCESSING, INVOICE_REOPENED, INVOICE_CANCELLED -> "news of an invoice";
       default -> "news of a payment";
     };
   }
 
   static String of(StoredEvent event) {
-    JsonNode data;
-    try {
-      data = JSON.readTree(event.data());
-    } catch (JsonProcessingException e) {
-      throw new UncheckedIOException(e);
-    }
+    JsonNode data = event.parsedData();
     return switch (event.type()) {
       case PAYMENT_SEEN -> payment(data, "has been seen, and is not yet safe");
       case PAYMENT_CONFIRMED ->
@@ -61,7 +64,9 @@ final class Sentences {
       case PAYMENT_FINAL -> payment(data, "is final");
       case PAYMENT_REORGED -> payment(data, "was in a block that has left the chain");
       case PAYMENT_REVOKED ->
-          payment(data, "was safe, and no longer is. Stop the goods if you can");
+          payment(
+              data,
+              "was safe, and no longer is. Stop the goods, until the status page shows it safe again");
       case PAYMENT_REPLACED -> payment(data, "was replaced by one that pays at least as much");
       case PAYMENT_DOUBLE_SPENT -> payment(data, "was double spent, and will not arrive");
       case PAYMENT_DROPPED -> payment(data, "was dropped, and will not arrive");
@@ -69,26 +74,48 @@ final class Sentences {
       case INVOICE_PAID ->
           invoice(
               data,
-              data.path("late").asBoolean()
-                  ? "is paid, but late. Decide whether its price still holds"
-                  : "is paid");
+              data.path("cancelled").asBoolean()
+                  ? "is paid, but had been cancelled"
+                  : data.path("late").asBoolean()
+                      ? "is paid, but late. Decide whether its price still holds"
+                      : "is paid");
       case INVOICE_EXPIRED ->
           invoice(data, "has expired, with " + bitcoin(data.path("seen_sats")) + " seen");
       case INVOICE_REVOKED ->
-          invoice(data, "was paid, and no longer is. Stop the goods if you can");
+          invoice(
+              data,
+              "was paid, and no longer is. Stop the goods, until the status page shows it paid again");
       case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");
+      case INVOICE_CANCELLED -> invoice(data, "was cancelled");
+      case WATCH_GAP_LIMIT ->
+          "Many addresses of the watch "
+              + data.path("watch_id").asText()
+              + " in a row are unpaid. Set your wallet's gap limit to "
+              + data.path("gap_limit").asInt()
+              + ", or it will not show later payments. The money is yours either way.";
       case NODE_LOST -> "No node has answered for a minute. No payment turns safe until one does.";
       case NODE_RESTORED ->
           "confirmd is in sync again, at height " + data.path("height").asInt() + ".";
+      case DELIVERY_STALLED ->
+          "For over an hour, confirmd has failed to send "
+              + Show.count(data.path("count").asLong(), "event")
+              + " to "
+              + recipient(data)
+              + ". It goes on trying.";
       case DELIVERY_FAILED ->
           "confirmd has given up sending "
               + Show.count(data.path("count").asLong(), "event")
               + " to "
-              + data.path("webhook_id").asText()
-              + " ("
-              + Ascii.truncate(Show.oneLine(data.path("last_outcome").asText()), MAX_CAUSE, "...")
-              + "). The status page can send each again.";
+              + recipient(data)
+              + ". The status page can send each again.";
     };
+  }
+
+  private static String recipient(JsonNode data) {
+    return data.path("webhook_id").asText()
+        + " ("
+        + Ascii.truncate(Show.oneLine(data.path("last_outcome").asText()), MAX_CAUSE, "...")
+        + ")";
   }
 
   private static String payment(JsonNode data, String news) {
@@ -112,7 +139,20 @@ final class Sentences {
         data.hasNonNull("price")
             ? data.path("amount").asText() + " " + data.path("currency").asText()
             : bitcoin(data.path("amount_sats"));
-    return "The invoice " + data.path("id").asText() + ", for " + amount + ", " + news + ".";
+    // A plugin's invoice has a random id, and its shop knows it by this.
+    String order =
+        data.hasNonNull("store_id")
+                && data.at("/metadata/orderId").asText().matches("[\\w#.-]{1,40}")
+            ? " of the order " + data.at("/metadata/orderId").asText()
+            : "";
+    return "The invoice "
+        + data.path("id").asText()
+        + order
+        + ", for "
+        + amount
+        + ", "
+        + news
+        + ".";
   }
 
   private static String bitcoin(JsonNode sats) {

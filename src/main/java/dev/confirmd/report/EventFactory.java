@@ -9,9 +9,9 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ChainView;
 import dev.confirmd.event.EventType;
-import dev.confirmd.event.GivenUp;
 import dev.confirmd.event.NewEvent;
 import dev.confirmd.event.Recipient;
+import dev.confirmd.event.Undelivered;
 import dev.confirmd.invoice.InvoiceEvent;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentRules;
@@ -58,6 +58,7 @@ public final class EventFactory {
   public List<NewEvent> ofStep(
       List<PaymentEvent> payments,
       List<InvoiceEvent> invoices,
+      PluginRouting plugins,
       PaymentRules rules,
       ChainView view,
       Instant now,
@@ -66,9 +67,30 @@ public final class EventFactory {
     LogLines lines = new LogLines(rules, view, json.histories(), now);
     InvoiceJson invoiceJson = new InvoiceJson(checkoutPages, json.forecasts()::of);
     return Stream.concat(
-            payments.stream().map(event -> ofPayment(event, json, lines)),
-            invoices.stream().map(event -> ofInvoice(event, invoiceJson)))
+            payments.stream()
+                .map(
+                    event ->
+                        alsoToPlugins(
+                            ofPayment(event, json, lines),
+                            event.payment().received().terms().invoiceId(),
+                            false,
+                            plugins)),
+            invoices.stream()
+                .map(
+                    event ->
+                        alsoToPlugins(
+                            ofInvoice(event, invoiceJson),
+                            event.balance().invoice().id(),
+                            event.balance().invoice().late(),
+                            plugins)))
         .toList();
+  }
+
+  private static NewEvent alsoToPlugins(
+      NewEvent event, @Nullable String invoiceId, boolean late, PluginRouting plugins) {
+    return invoiceId == null
+        ? event
+        : event.alsoToPlugins(plugins.takersOf(event.type(), invoiceId, late), invoiceId);
   }
 
   private NewEvent ofPayment(PaymentEvent event, PaymentJson json, LogLines lines) {
@@ -86,11 +108,13 @@ public final class EventFactory {
   private NewEvent ofInvoice(InvoiceEvent event, InvoiceJson json) {
     return new NewEvent(
         event.type(),
-        "invoice " + event.balance().invoice().id(),
+        NewEvent.aboutInvoice(event.balance().invoice().id()),
         Objects.toString(event.block(), ""),
         () -> json.of(event.balance()).toString(),
         () -> LogLines.of(event.balance()),
-        takersOf(event.type(), event.balance().invoice().late()));
+        takersOf(
+            event.type(),
+            event.balance().invoice().late() || event.balance().invoice().isCancelled()));
   }
 
   /** Takes how long a node must be away to count as lost. */
@@ -109,8 +133,13 @@ public final class EventFactory {
         type, NODE, tip.hash().toString(), data::toString, () -> line, takersOf(type, false));
   }
 
-  /** Sums up the events that one webhook or notice will not be sent again. */
-  public NewEvent ofGivenUp(GivenUp lost) {
+  /** The subject of the events about a webhook or a notice. */
+  public static String aboutRecipient(String id) {
+    return "webhook " + id;
+  }
+
+  /** Takes {@code delivery.stalled} or {@code delivery.failed}. */
+  public NewEvent ofUndelivered(EventType type, Undelivered lost) {
     ObjectNode data =
         JsonNodeFactory.instance
             .objectNode()
@@ -118,8 +147,8 @@ public final class EventFactory {
             .put("count", lost.count())
             .put("last_outcome", lost.lastOutcome());
     return new NewEvent(
-        EventType.DELIVERY_FAILED,
-        "webhook " + lost.recipientId(),
+        type,
+        aboutRecipient(lost.recipientId()),
         Long.toString(lost.lastSequence()),
         data::toString,
         () ->
@@ -128,7 +157,19 @@ public final class EventFactory {
                 + lost.recipientId()
                 + ": "
                 + lost.lastOutcome(),
-        takersOf(EventType.DELIVERY_FAILED, false));
+        takersOf(type, false));
+  }
+
+  public NewEvent ofGapLimit(String watchId, int gapLimit) {
+    ObjectNode data =
+        JsonNodeFactory.instance.objectNode().put("watch_id", watchId).put("gap_limit", gapLimit);
+    return new NewEvent(
+        EventType.WATCH_GAP_LIMIT,
+        "watch " + watchId,
+        Integer.toString(gapLimit),
+        data::toString,
+        () -> watchId + ": set the wallet's gap limit to " + gapLimit,
+        takersOf(EventType.WATCH_GAP_LIMIT, false));
   }
 
   private List<String> takersOf(EventType type, boolean late) {

@@ -48,6 +48,8 @@ public record InvoiceJson(
                     : BigDecimal.valueOf(limit.toMillis()).divide(BigDecimal.valueOf(1000)))
             .put("watch_id", invoice.watchId())
             .put("policy", invoice.policy())
+            .put("store_id", request.storeId())
+            .put("cancelled", invoice.isCancelled())
             .put("due_sats", balance.dueSats())
             .put("underpay_tolerance", invoice.charge().tolerance().doubleValue())
             .put("amount", request.amount().value().toPlainString())

@@ -1,9 +1,9 @@
 package dev.confirmd.shop;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Throwables;
+import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.event.Recipient;
-import dev.confirmd.event.StoredEvent;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.notice.Notifier;
@@ -16,10 +16,13 @@ import dev.confirmd.text.Show;
 import dev.confirmd.watch.WatchRequest;
 import dev.confirmd.webhook.Dispatcher;
 import dev.confirmd.webhook.Webhook;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,23 +32,36 @@ import org.jspecify.annotations.Nullable;
  * Refusal}, or for bad input, has changed nothing.
  */
 public final class Commands {
+  /** How long a request for an invoice waits for a catch-up, and how often it looks. */
+  private static final Duration PATIENCE = Duration.ofSeconds(5);
+
+  private static final Executor SOON =
+      CompletableFuture.delayedExecutor(100, TimeUnit.MILLISECONDS);
+
   private final CommandQueue queue;
   private final Store store;
   private final Dispatcher dispatcher;
   private final List<Notifier> notifiers;
   private final Prices prices;
+  private final PluginCommands plugins;
 
   public Commands(
       CommandQueue queue,
       Store store,
       Dispatcher dispatcher,
       List<Notifier> notifiers,
-      Prices prices) {
+      Prices prices,
+      PluginCommands plugins) {
+    this.plugins = plugins;
     this.queue = queue;
     this.store = store;
     this.dispatcher = dispatcher;
     this.notifiers = notifiers;
     this.prices = prices;
+  }
+
+  public PluginCommands plugins() {
+    return plugins;
   }
 
   /** See {@link WatchRegistry#add}. */
@@ -64,6 +80,23 @@ public final class Commands {
 
   /** A repeat gives the first invoice, whatever has become of the price. */
   public CompletableFuture<Created<InvoiceBalance>> createInvoice(InvoiceRequest request) {
+    return createBy(System.nanoTime() + PATIENCE.toNanos(), request);
+  }
+
+  private CompletableFuture<Created<InvoiceBalance>> createBy(
+      long deadlineNanos, InvoiceRequest request) {
+    return create(request)
+        .exceptionallyCompose(
+            failure ->
+                Throwables.getRootCause(failure) instanceof Refusal refusal
+                        && refusal.reason() == Refusal.Reason.CATCHING_UP
+                        && System.nanoTime() - deadlineNanos < 0
+                    ? CompletableFuture.runAsync(() -> {}, SOON)
+                        .thenCompose(later -> createBy(deadlineNanos, request))
+                    : CompletableFuture.failedFuture(failure));
+  }
+
+  private CompletableFuture<Created<InvoiceBalance>> create(InvoiceRequest request) {
     if (!request.amount().needsPrice()) {
       return queue.submit(shop -> shop.issuer().create(request, null));
     }
@@ -96,21 +129,15 @@ public final class Commands {
    * all of its deliveries.
    */
   public Page<JsonNode> redeliver(String eventId, @Nullable String webhookId, Instant now) {
-    List<? extends Recipient> chosen =
-        webhookId == null
-            ? dispatcher.webhooks()
-            : List.of(
-                notifier(webhookId)
-                    .<Recipient>map(Notifier::notice)
-                    .orElseGet(() -> webhook(webhookId)));
-    // In one transaction, so that the event cannot be superseded between the check and the queue.
     Page<JsonNode> deliveries =
         store.write(
             tables -> {
-              StoredEvent event =
-                  tables.events().find(eventId).orElseThrow(() -> Refusal.noSuch("event", eventId));
-              takersOf(event, chosen)
-                  .forEach(webhook -> tables.deliveries().again(event, webhook.id(), now));
+              new Redelivery(
+                      tables,
+                      List.copyOf(dispatcher.webhooks()),
+                      Lists.transform(notifiers, Notifier::notice),
+                      now)
+                  .queue(eventId, webhookId);
               return tables
                   .deliveryLog()
                   .page(null, eventId, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
@@ -118,25 +145,6 @@ public final class Commands {
     dispatcher.wake();
     notifiers.forEach(Notifier::wake);
     return deliveries;
-  }
-
-  private static List<? extends Recipient> takersOf(
-      StoredEvent event, List<? extends Recipient> chosen) {
-    if (event.supersededBy() != null) {
-      throw Refusal.conflict(
-          "This event was taken back by " + event.supersededBy() + ", and is never sent again.");
-    }
-    List<? extends Recipient> takers =
-        chosen.stream().filter(each -> each.takes(event.type(), true)).toList();
-    if (takers.isEmpty()) {
-      throw Refusal.conflict(
-          "Nothing was sent: "
-              + event.type().id()
-              + " is not among the events that "
-              + (chosen.size() == 1 ? chosen.get(0).id() : "any webhook")
-              + " is configured to take.");
-    }
-    return takers;
   }
 
   private Optional<Notifier> notifier(String id) {

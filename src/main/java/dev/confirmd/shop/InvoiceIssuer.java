@@ -7,6 +7,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.descriptor.Address;
+import dev.confirmd.event.NewEvent;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceLedger;
@@ -115,7 +116,7 @@ public final class InvoiceIssuer {
             price,
             address,
             owner,
-            newCheckoutToken(),
+            request.storeId() == null ? newCheckoutToken() : request.id(),
             new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
     readiness.requireReady(owner);
     if (tree.tip().isTooFarAheadOf(now)) {
@@ -146,10 +147,23 @@ public final class InvoiceIssuer {
         store.tables().invoices().find(invoice.id()).orElseThrow(), true, warnings);
   }
 
-  private static String newCheckoutToken() {
+  public static String newCheckoutToken() {
     byte[] token = new byte[TOKEN_BYTES];
     RANDOM.nextBytes(token);
     return HexFormat.of().formatHex(token);
+  }
+
+  /** Withdraws an invoice that exists, unless that has been done. */
+  InvoiceBalance cancel(String id) {
+    if (!store.tables().invoices().withoutPayments(id).orElseThrow().isCancelled()) {
+      store.write(
+          tables -> {
+            tables.plugins().cancel(id, NewEvent.aboutInvoice(id));
+            return true;
+          });
+      invoices.cancelled(id);
+    }
+    return store.tables().invoices().find(id).orElseThrow();
   }
 
   /** Passes over any that an invoice was given by name before the watch came to cover it. */

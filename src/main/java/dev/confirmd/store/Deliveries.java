@@ -3,8 +3,8 @@ package dev.confirmd.store;
 import com.google.common.collect.Lists;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
-import dev.confirmd.event.GivenUp;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.event.Undelivered;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -13,6 +13,7 @@ import java.util.Collection;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -22,9 +23,17 @@ import org.jspecify.annotations.Nullable;
  * pending delivery of a subject to a webhook is ever due.
  */
 public final class Deliveries {
-  /** A delivery whose turn it is. */
+  /**
+   * A delivery whose turn it is.
+   *
+   * @param line the subject that it keeps its order with, which is mostly its event's
+   */
   public record Due(
-      String webhookId, StoredEvent event, int attempts, @Nullable Instant firstAttemptAt) {}
+      String webhookId,
+      String line,
+      StoredEvent event,
+      int attempts,
+      @Nullable Instant firstAttemptAt) {}
 
   /**
    * The end of one attempt.
@@ -75,9 +84,9 @@ public final class Deliveries {
   public List<Due> pending(String webhookId, boolean goodNews, int limit) {
     return database.list(
         """
-        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, '{}' AS data, d.attempts, d.first_attempt_at
+        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, '{}' AS data, d.subject AS line, d.attempts, d.first_attempt_at
         FROM events e JOIN (
-          SELECT sequence, attempts, first_attempt_at FROM deliveries
+          SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND state = 'pending' AND (? OR NOT good_news)
           ORDER BY urgency DESC, sequence LIMIT ?) AS d USING (sequence)
         """,
@@ -87,14 +96,22 @@ public final class Deliveries {
         limit);
   }
 
+  /** Sums up those that are still tried, and first failed before this time. */
+  public List<Undelivered> failingSince(Instant time) {
+    return database.list(
+        "SELECT webhook_id, COUNT(*), MAX(sequence), MAX(last_outcome) FROM deliveries WHERE state = 'pending' AND first_attempt_at < ? GROUP BY webhook_id",
+        row -> new Undelivered(row.getString(1), row.getLong(2), row.getLong(3), row.getString(4)),
+        time.toEpochMilli());
+  }
+
   /**
    * Sums up some of what has been given up, which it will not return again. It leaves out the news
    * of a failure, which would otherwise breed.
    */
-  public List<GivenUp> takeGivenUp() {
+  public List<Undelivered> takeGivenUp() {
     return database.call(
         () -> {
-          Map<String, GivenUp> sums = new TreeMap<>();
+          Map<String, Undelivered> sums = new TreeMap<>();
           List<Long> taken = new ArrayList<>();
           database.each(
               """
@@ -103,12 +120,12 @@ public final class Deliveries {
               """,
               row -> {
                 taken.add(row.getLong("ordinal"));
-                if (EventType.of(row.getString("type")) != EventType.DELIVERY_FAILED) {
+                if (!row.getString("type").startsWith("delivery.")) {
                   String id = row.getString("webhook_id");
                   long before = sums.containsKey(id) ? sums.get(id).count() : 0;
                   sums.put(
                       id,
-                      new GivenUp(
+                      new Undelivered(
                           id, before + 1, row.getLong("sequence"), row.getString("last_outcome")));
                 }
               });
@@ -122,8 +139,8 @@ public final class Deliveries {
   public List<Due> leastTried(String webhookId, Instant now, boolean goodNews) {
     return database.list(
         """
-        SELECT e.*, d.attempts, d.first_attempt_at FROM events e JOIN (
-          SELECT sequence, attempts, first_attempt_at FROM deliveries
+        SELECT e.*, d.subject AS line, d.attempts, d.first_attempt_at FROM events e JOIN (
+          SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND next_attempt_at <= ? AND (? OR NOT good_news)
           ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
         """,
@@ -136,6 +153,7 @@ public final class Deliveries {
   private static Due readDue(String webhookId, ResultSet row) throws SQLException {
     return new Due(
         webhookId,
+        row.getString("line"),
         Events.read(row),
         row.getInt("attempts"),
         Database.optionalTime(row, "first_attempt_at"));
@@ -144,7 +162,7 @@ public final class Deliveries {
   private List<Due> due(String webhookId, int urgency, Instant now, boolean goodNews, int limit) {
     return database.list(
         """
-        SELECT e.*, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
+        SELECT e.*, d.subject AS line, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
         WHERE d.webhook_id = ? AND d.urgency = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
         ORDER BY d.next_attempt_at, d.sequence LIMIT ?
         """,
@@ -185,14 +203,14 @@ public final class Deliveries {
           callNext(
               attempts.stream()
                   .map(Attempt::delivery)
-                  .map(due -> new Line(due.webhookId(), due.event().subject()))
+                  .map(due -> new Line(due.webhookId(), due.line()))
                   .toList());
         });
   }
 
   /** Sends an event once more, with its retries afresh. It must not be superseded. */
-  public void again(StoredEvent event, String webhookId, Instant now) {
-    Line line = new Line(webhookId, event.subject());
+  public void again(StoredEvent event, String webhookId, String subject, Instant now) {
+    Line line = new Line(webhookId, subject);
     database.run(
         () -> {
           Waiting waiting = new Waiting(line, event.sequence(), event.type(), now);
@@ -205,12 +223,27 @@ public final class Deliveries {
               WHERE webhook_id = ? AND sequence = ?
               """,
               webhookId,
-              event.subject(),
+              subject,
               event.sequence(),
               webhookId,
               event.sequence());
           callNext(List.of(line));
         });
+  }
+
+  /**
+   * The line of a delivery that is not superseded, and that no later one of its line has overtaken.
+   */
+  public Optional<String> lineUnlessStale(StoredEvent event, String webhookId) {
+    return database.find(
+        """
+        SELECT subject FROM deliveries d WHERE sequence = ? AND webhook_id = ? AND state <> 'superseded' AND NOT EXISTS (
+          SELECT 1 FROM deliveries later WHERE later.sequence > d.sequence AND later.webhook_id = d.webhook_id
+            AND later.subject = d.subject AND (later.state = 'delivered' OR (later.state = 'pending' AND later.attempts > 0)))
+        """,
+        row -> row.getString(1),
+        event.sequence(),
+        webhookId);
   }
 
   /** Cuts short every wait for a retry. */
@@ -234,6 +267,14 @@ public final class Deliveries {
         added.add(
             new Waiting(
                 new Line(webhookId, event.subject()),
+                event.sequence(),
+                event.type(),
+                event.timestamp()));
+      }
+      for (String hookId : event.content().pluginIds()) {
+        added.add(
+            new Waiting(
+                new Line(hookId, event.content().pluginLine()),
                 event.sequence(),
                 event.type(),
                 event.timestamp()));
@@ -268,9 +309,9 @@ public final class Deliveries {
         """
         UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
         WHERE state IN ('pending', 'failed') AND sequence IN (SELECT sequence FROM events WHERE subject = ? AND superseded_by = ?)
-        RETURNING webhook_id
+        RETURNING webhook_id, subject
         """,
-        row -> new Line(row.getString("webhook_id"), by.subject()),
+        row -> new Line(row.getString("webhook_id"), row.getString("subject")),
         by.subject(),
         by.id());
   }

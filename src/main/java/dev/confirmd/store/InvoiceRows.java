@@ -1,15 +1,21 @@
 package dev.confirmd.store;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.base.Ascii;
 import com.google.common.base.Splitter;
+import com.google.common.base.Strings;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.invoice.Amount;
+import dev.confirmd.invoice.Cancellation;
 import dev.confirmd.invoice.Charge;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
 import dev.confirmd.invoice.Price;
 import dev.confirmd.payment.InvoiceTerms;
+import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.sql.ResultSet;
 import java.sql.SQLException;
@@ -22,11 +28,14 @@ final class InvoiceRows {
   static final String INSERT =
       """
       INSERT INTO invoices (ordinal, id, amount, currency, asked_address, asked_watch_id, asked_policy, asked_tolerance,
-        confirm_within, description, return_url, metadata, amount_sats, underpay_tolerance, rate, rate_sources, rate_at,
+        confirm_within, description, return_url, store_id, order_id, metadata, amount_sats, underpay_tolerance, rate, rate_sources, rate_at,
         address, script, watch_id, policy, checkout_token, created_at, created_miners_time, created_height, expires_at, state, late)
       VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM invoices), %s)
       """
-          .formatted(Database.marks(27));
+          .formatted(Database.marks(29));
+
+  private static final ObjectMapper JSON = new ObjectMapper();
+  private static final int MAX_ORDER_ID = 500;
 
   private InvoiceRows() {}
 
@@ -44,6 +53,8 @@ final class InvoiceRows {
         request.confirmWithin() == null ? null : request.confirmWithin().toMillis(),
         request.description(),
         request.returnUrl(),
+        request.storeId(),
+        request.storeId() == null ? null : orderIdIn(request.metadata()),
         request.metadata(),
         invoice.sats(),
         invoice.charge().tolerance().toPlainString(),
@@ -61,6 +72,16 @@ final class InvoiceRows {
         invoice.expiresAt().toEpochMilli(),
         invoice.state().id(),
         invoice.late());
+  }
+
+  static @Nullable String orderIdIn(String metadata) {
+    try {
+      // PostgreSQL cannot index a long text.
+      return Strings.emptyToNull(
+          Ascii.truncate(JSON.readTree(metadata).path("orderId").asText(""), MAX_ORDER_ID, ""));
+    } catch (JsonProcessingException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   static Invoice read(ResultSet row) throws SQLException {
@@ -81,7 +102,8 @@ final class InvoiceRows {
         Database.optionalTime(row, "closed_at"),
         InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
         row.getBoolean("late"),
-        row.getBoolean("was_paid"));
+        row.getBoolean("was_paid"),
+        Cancellation.valueOf(row.getString("cancellation").toUpperCase(Locale.ROOT)));
   }
 
   private static InvoiceRequest request(ResultSet row) throws SQLException {
@@ -102,6 +124,7 @@ final class InvoiceRows {
         tolerance == null ? null : new BigDecimal(tolerance),
         row.getString("description"),
         row.getString("return_url"),
+        row.getString("store_id"),
         row.getString("metadata"));
   }
 

@@ -8,6 +8,7 @@ import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceState;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -18,6 +19,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The invoices. */
 public final class Invoices implements InvoiceArchive {
+  static final String SEARCHED =
+      "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(checkout_token, '')";
+
   private final Database database;
   private final Payments payments;
 
@@ -59,6 +63,13 @@ public final class Invoices implements InvoiceArchive {
         "SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'",
         row -> row.getString("id"),
         row -> Database.time(row, "expires_at"));
+  }
+
+  @Override
+  public List<String> cancelling() {
+    return database.list(
+        "SELECT id FROM invoices WHERE cancellation = 'asked' ORDER BY ordinal",
+        row -> row.getString(1));
   }
 
   /** Gives each one's script, and whether it is paid, oldest first. */
@@ -104,9 +115,7 @@ public final class Invoices implements InvoiceArchive {
         new PageQuery("invoices")
             .where("state", state == null ? null : state.id())
             .where("watch_id", watchId)
-            .containing(
-                "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(checkout_token, '')",
-                search);
+            .containing(SEARCHED, search);
     return listing.newestFirst(database, cursor, limit, InvoiceRows::read).map(this::balance);
   }
 
@@ -131,7 +140,7 @@ public final class Invoices implements InvoiceArchive {
 
   void update(List<Invoice> invoices) {
     database.batch(
-        "UPDATE invoices SET closed_at = ?, state = ?, late = ?, was_paid = ? WHERE id = ?",
+        "UPDATE invoices SET closed_at = ?, state = ?, late = ?, was_paid = ?, cancellation = ?, releases = CASE WHEN ? THEN releases ELSE 0 END WHERE id = ?",
         invoices,
         invoice ->
             Database.values(
@@ -139,10 +148,12 @@ public final class Invoices implements InvoiceArchive {
                 invoice.state().id(),
                 invoice.late(),
                 invoice.wasPaid(),
+                invoice.cancellation().name().toLowerCase(Locale.ROOT),
+                invoice.state() == InvoiceState.PAID,
                 invoice.id()));
   }
 
-  private InvoiceBalance balance(Invoice invoice) {
+  public InvoiceBalance balance(Invoice invoice) {
     Set<Doubt> doubts =
         database
             .find(

@@ -17,7 +17,8 @@ final class Schema {
           "V3__bad_news_first.sql",
           "V4__doubts.sql",
           "V5__attacker_hash_rate.sql",
-          "V6__checkout_and_prices.sql");
+          "V6__checkout_and_prices.sql",
+          "V7__shop_plugins.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";
@@ -36,7 +37,8 @@ final class Schema {
           "transactions",
           "payments",
           "events",
-          "deliveries");
+          "deliveries",
+          "plugin_hooks");
 
   private Schema() {}
 

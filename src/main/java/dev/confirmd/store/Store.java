@@ -33,7 +33,8 @@ public final class Store implements AutoCloseable {
       Events events,
       Deliveries deliveries,
       DeliveryLog deliveryLog,
-      Policies policies) {
+      Policies policies,
+      PluginRecords plugins) {
     static Tables of(Database database, Network network) {
       Payments payments = new Payments(database);
       return new Tables(
@@ -44,7 +45,8 @@ public final class Store implements AutoCloseable {
           new Events(database),
           new Deliveries(database),
           new DeliveryLog(database),
-          new Policies(database));
+          new Policies(database),
+          new PluginRecords(database));
     }
 
     /** At the stored tip, and under the stored policies. */

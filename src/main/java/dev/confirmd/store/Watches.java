@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** The watches, oldest first, and the scripts derived for them. */
@@ -117,6 +118,27 @@ public final class Watches {
         WatchIndex.WALLET_GAP,
         WatchIndex.WALLET_GAP,
         limit);
+  }
+
+  /**
+   * The gap limit that each wallet needs, if that is above the usual one and the last that was
+   * told.
+   */
+  public Map<String, Integer> gapsNotTold() {
+    Map<String, Integer> gaps = new TreeMap<>();
+    database.each(
+        "SELECT w.id, next_index, gap_told, next_unused, next_unpaid, wallet_gap FROM watches w JOIN descriptors USING (identity) WHERE "
+            + OF_WALLETS,
+        row -> {
+          if (walletGap(row) > row.getInt("gap_told")) {
+            gaps.put(row.getString(1), walletGap(row));
+          }
+        });
+    return gaps;
+  }
+
+  public void setGapTold(String id, int gapLimit) {
+    database.execute("UPDATE watches SET gap_told = ? WHERE id = ?", gapLimit, id);
   }
 
   /** Its invoices keep its doubts, whatever watch takes its id. */
@@ -243,20 +265,25 @@ public final class Watches {
                 row.getInt("rescan_next"),
                 row.getInt("rescan_asked_at"),
                 row.getBoolean("rescan_notifies"));
-    int unpaidRun =
-        row.getInt("next_unused") - Math.max(watch.nextIndex(), row.getInt("next_unpaid"));
+
     return new StoredWatch(
         watch,
         row.getBoolean("configured"),
         row.getString("first_address"),
         Math.max(watch.nextIndex(), row.getInt("next_unused")),
         row.getBoolean("caught_up"),
-        Math.max(
-            row.getInt("wallet_gap"),
-            unpaidRun > WatchIndex.WALLET_GAP ? unpaidRun + WatchIndex.WALLET_GAP - 1 : 0),
+        walletGap(row),
         row.getString("shadowed_by"),
         row.getInt("tip"),
         rescan);
+  }
+
+  private static int walletGap(ResultSet row) throws SQLException {
+    int unpaidRun =
+        row.getInt("next_unused") - Math.max(row.getInt("next_index"), row.getInt("next_unpaid"));
+    return Math.max(
+        row.getInt("wallet_gap"),
+        unpaidRun > WatchIndex.WALLET_GAP ? unpaidRun + WatchIndex.WALLET_GAP - 1 : 0);
   }
 
   private Descriptor descriptor(ResultSet row) throws SQLException {

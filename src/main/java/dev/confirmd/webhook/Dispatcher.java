@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Comparators;
+import com.google.common.collect.Iterables;
 import dev.confirmd.event.StoredEvent;
 import dev.confirmd.outbound.Reply;
 import dev.confirmd.store.Deliveries;
@@ -11,7 +12,9 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
@@ -38,7 +41,7 @@ public final class Dispatcher implements Runnable {
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
 
-  private record Target(Webhook webhook, Throttle throttle, FailureLog failures) {}
+  private record Target(Endpoint webhook, Throttle throttle, FailureLog failures) {}
 
   private record Ended(Target target, Deliveries.Attempt attempt, Reply reply) {}
 
@@ -51,6 +54,8 @@ public final class Dispatcher implements Runnable {
   private final BlockingQueue<Ended> ended = new LinkedBlockingQueue<>();
   private final Semaphore work = new Semaphore(0);
   private final Supplier<Sender> sender;
+  private final Map<String, Target> targets = new HashMap<>();
+  private volatile List<Endpoint> registered = List.of();
   private volatile boolean stopping;
 
   /** Takes the real clock, which retries are timed by. */
@@ -87,6 +92,12 @@ public final class Dispatcher implements Runnable {
     return webhooks;
   }
 
+  /** Takes all that it is to send to beside the configured webhooks, in place of those it had. */
+  public void register(List<Endpoint> endpoints) {
+    registered = endpoints;
+    wake();
+  }
+
   /** Sends one {@code webhook.test} event at once. It is neither stored nor tried again. */
   public CompletableFuture<Reply> test(Webhook webhook) {
     String id = "evt_" + UUID.randomUUID().toString().replace("-", "");
@@ -110,17 +121,12 @@ public final class Dispatcher implements Runnable {
   @Override
   public void run() {
 
-    if (webhooks.isEmpty()) {
-      return;
-    }
     deliveries.makeAllDue();
-    List<Target> targets =
-        webhooks.stream()
-            .map(webhook -> new Target(webhook, new Throttle(), new FailureLog(webhook.id())))
-            .toList();
+
     try (Sender ready = sender.get()) {
       while (!stopping) {
-        targets.forEach(target -> sendDue(ready, target));
+        Iterables.concat(webhooks, registered)
+            .forEach(endpoint -> sendDue(ready, targetOf(endpoint)));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
         recordEnded();
@@ -128,6 +134,14 @@ public final class Dispatcher implements Runnable {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  /** One that is registered anew keeps its requests in hand, and so their order. */
+  private Target targetOf(Endpoint endpoint) {
+    Target first =
+        targets.computeIfAbsent(
+            endpoint.id(), id -> new Target(endpoint, new Throttle(), new FailureLog(id)));
+    return new Target(endpoint, first.throttle(), first.failures());
   }
 
   private void sendDue(Sender sender, Target target) {
@@ -143,7 +157,7 @@ public final class Dispatcher implements Runnable {
         throttle.isPaused()
             ? deliveries.leastTried(id, now, goodNews)
             : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
-      if (throttle.admit(due.event().subject(), now)) {
+      if (throttle.admit(due.line(), now)) {
         var unused =
             sender
                 .send(target.webhook(), due.event())
@@ -179,7 +193,7 @@ public final class Dispatcher implements Runnable {
     String webhookId = target.webhook().id();
     StoredEvent event = attempt.delivery().event();
     boolean wasPaused = target.throttle().isPaused();
-    target.throttle().ended(event.subject(), reply, attempt.at());
+    target.throttle().ended(attempt.delivery().line(), reply, attempt.at());
     boolean paused = target.throttle().isPaused();
     if (wasPaused && !paused) {
       log.debug("Webhook {} is no longer paused", webhookId);
@@ -188,6 +202,7 @@ public final class Dispatcher implements Runnable {
     if (attempt.delivered()) {
       log.debug("Webhook {} took {} {}", webhookId, event.type().id(), event.id());
     } else {
+      target.webhook().failed(event);
       target.failures().add(attempt, paused);
     }
   }

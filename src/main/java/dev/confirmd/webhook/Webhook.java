@@ -1,14 +1,22 @@
 package dev.confirmd.webhook;
 
+import static java.util.stream.Collectors.joining;
+
+import com.standardwebhooks.exceptions.EmptyWebhookSecretException;
+import com.standardwebhooks.exceptions.WebhookSigningException;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.Recipient;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.security.cert.X509Certificate;
+import java.time.Clock;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 
 /**
@@ -24,13 +32,18 @@ public record Webhook(
     List<Secret> secrets,
     Set<EventType> events,
     List<X509Certificate> authorities)
-    implements Recipient {
+    implements Recipient, Endpoint {
   /** A shell command that prints a new secret. */
   public static final String MAKE_SECRET = "echo whsec_$(openssl rand -base64 32)";
 
   /** What it takes unless it says. */
   public static final List<EventType> USUAL_EVENTS =
-      List.copyOf(EnumSet.complementOf(EnumSet.of(EventType.DELIVERY_FAILED)));
+      List.copyOf(
+          EnumSet.complementOf(
+              EnumSet.of(
+                  EventType.DELIVERY_STALLED,
+                  EventType.DELIVERY_FAILED,
+                  EventType.WATCH_GAP_LIMIT)));
 
   private static final int MIN_KEY_BYTES = 16;
 
@@ -67,6 +80,35 @@ public record Webhook(
   @Override
   public boolean takes(EventType type, boolean late) {
     return takes(type);
+  }
+
+  @Override
+  public Post prepare(StoredEvent event) {
+    return signed(event.id(), event.text());
+  }
+
+  /** As Standard Webhooks 1.0 describes. */
+  Post signed(String eventId, String body) {
+    // The receiver holds this against its own clock, so it is the system's, not the chain's.
+    Instant now = Clock.systemUTC().instant();
+    return new Post(
+        url,
+        Map.of(
+            "webhook-id",
+            eventId,
+            "webhook-timestamp",
+            Long.toString(now.getEpochSecond()),
+            "webhook-signature",
+            secrets.stream().map(secret -> sign(secret, eventId, now, body)).collect(joining(" "))),
+        body);
+  }
+
+  private static String sign(Secret secret, String id, Instant now, String body) {
+    try {
+      return new com.standardwebhooks.Webhook(secret.reveal()).sign(id, now.getEpochSecond(), body);
+    } catch (EmptyWebhookSecretException | WebhookSigningException e) {
+      throw new IllegalStateException("cannot sign a webhook", e);
+    }
   }
 
   /** Reads a Standard Webhooks secret. The error does not echo it. */

@@ -360,7 +360,7 @@ components:
           items: {type: object, required: [attacker_share, mean_blocks], properties: {attacker_share: *ratio, mean_blocks: *blocks}}
         warnings:
           type: array
-          description: Those of the 20 oldest watches whose wallets may not show their payments
+          description: Those of the 20 oldest watches whose wallets may not show their payments, and those of the plugins' stores
           items: {type: object, required: [watch_id, text], properties: {watch_id: *text, text: *text}}
         in_flight:
           type: array
@@ -465,6 +465,8 @@ components:
         confirm_within: {type: [number, "null"], description: In seconds}
         watch_id: *maybeText
         policy: *text
+        store_id: {type: [string, "null"], description: That of the shop plugin that made it}
+        cancelled: {type: boolean, description: Whether that plugin has marked it invalid. Its state still follows its money}
         due_sats: *sats
         underpay_tolerance: *ratio
         amount: *decimal
@@ -485,10 +487,14 @@ components:
       type: object
       required: [network, height, tip_hash, problems]
       properties: {network: *network, height: *count, tip_hash: *hash, problems: *texts}
-    GivenUp:
+    Undelivered:
       type: object
       required: [webhook_id, count, last_outcome]
       properties: {webhook_id: *text, count: *count, last_outcome: *text}
+    GapLimit:
+      type: object
+      required: [watch_id, gap_limit]
+      properties: {watch_id: *text, gap_limit: *count}
     Event:
       type: object
       required: [id, sequence, type, timestamp, data]
@@ -499,7 +505,8 @@ components:
           enum:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
-             invoice.revoked, invoice.reopened, node.lost, node.restored, delivery.failed]
+             invoice.revoked, invoice.reopened, invoice.cancelled, node.lost, node.restored,
+             delivery.stalled, delivery.failed, watch.gap_limit]
         timestamp: *time
         superseded_by: {type: string, description: "On good news that was taken back, the id of the event that did so"}
         data:
@@ -507,7 +514,8 @@ components:
             - {$ref: "#/components/schemas/Payment"}
             - {$ref: "#/components/schemas/Invoice"}
             - {$ref: "#/components/schemas/Node"}
-            - {$ref: "#/components/schemas/GivenUp"}
+            - {$ref: "#/components/schemas/Undelivered"}
+            - {$ref: "#/components/schemas/GapLimit"}
     Delivery:
       type: object
       required: [webhook_id, event_id, sequence, type, state, attempts, last_outcome, next_attempt_at]

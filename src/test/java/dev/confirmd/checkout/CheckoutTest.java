@@ -125,6 +125,15 @@ class CheckoutTest extends LiveTest {
   }
 
   @Test
+  void aPaymentThatIsLostAfterTheExpiryIsSaidToBe() {
+    String link = link(", 'expires_in': '1ms'");
+    node.relay(PAY);
+    api.awaitState(ID, "seen");
+    mine(1, Coins.spend(Coins.coin(1), Coins.to(Coins.PAYER, 1_000)));
+    awaitPage(link, "has expired", "It is not paid", "was cancelled");
+  }
+
+  @Test
   void linksStartWithThePublicUrl() {
     start(yaml.replace("name:", "public_url: 'https://shop.example/pay/', name:"));
     assertThat(link("")).matches("https://shop.example/pay/i/[0-9a-f]{32}");

@@ -81,7 +81,9 @@ class ManualTest {
             "DATABASE_PASSWORD",
             "x",
             "MAIL_PASSWORD",
-            "x");
+            "x",
+            "STORE_KEY",
+            "k".repeat(16));
     List<String> examples = new ArrayList<>();
     for (Path page : pages()) {
       matches(page, "(?ms)^```yaml\\n(.*?)^```").forEach(examples::add);

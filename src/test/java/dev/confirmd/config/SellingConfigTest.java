@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.testing.Configs;
+import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -45,7 +46,7 @@ class SellingConfigTest {
           notices: [{ntfy: 'http://a/b', slack: 'http://a/b'}]                  | an item of its own
           notices: [{ntfy: 'https://ntfy.example/'}]                            | has no topic
           notices: [{slack: 'http://a/b', to: a@b}]                             | 'to'
-          notices: [{slack: 'http://a/b', events: [lately]}]                    | delivery.failed, late
+          notices: [{slack: 'http://a/b', events: [lately]}]                    | watch.gap_limit, late
           notices: [{slack: 'http://a/b'}, {slack: 'http://a/c'}]               | give each its own
           notices: [{smtp: 'smtps://u:hunter22@mail.example'}]                  | keys of their own
           notices: [{smtp: 'smtps://mail.example', to: a@b}]                    | has no from
@@ -58,5 +59,28 @@ class SellingConfigTest {
         .isInstanceOf(BadInput.class)
         .hasMessageContaining(words)
         .hasMessageNotContaining("hunter22");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          {id: a, watch_id: till, api_key: KEY}                       | not the watch of a wallet
+          {id: a, watch_id: shop}                                     | has no api_key
+          {id: a, watch_id: shop, api_key: hunter22}                  | 16 or more
+          {id: a, watch_id: shop, api_key: KEY, policy: quick}        | choose from default
+          {id: a, watch_id: shop, api_key: KEY, permissions: [all]}   | btcpay.store.canviewinvoices
+          {id: a, watch_id: shop, api_key: a-token-of-the-whole-api}  | a token of the API
+          {id: a, watch_id: shop, api_key: KEY}, {id: b, watch_id: shop, api_key: KEY} | another store's
+          """)
+  void aStoresMistakeIsNamed(String stores, String words) {
+    aMistakeIsNamedAndNoPasswordIsShown(
+        Configs.base("regtest", "a").replace(Configs.TOKEN, "a-token-of-the-whole-api")
+            + Wallet.watch("")
+            + "checkout: {}\nbtcpay: {stores: ["
+            + stores.replace("KEY", "hunter22".repeat(2))
+            + "]}",
+        words);
   }
 }

@@ -109,7 +109,8 @@ class AccessTest {
                   new Metrics(() -> idle, unused, List.of(), 1, clock, clock),
                   clock,
                   clock,
-                  null));
+                  null,
+                  tables -> List.of()));
     }
     address = api.start();
   }

@@ -47,7 +47,7 @@ class ExportRouteTest {
                 500, new Payment(output, new ChainPosition.Unconfirmed(Instant.EPOCH), 0.001)))
         .thenThrow(gone);
     Store.Tables tables =
-        new Store.Tables(null, payments, null, mock(Invoices.class), null, null, null, null);
+        new Store.Tables(null, payments, null, mock(Invoices.class), null, null, null, null, null);
     StoreReader reader =
         mock(
             StoreReader.class,

@@ -73,4 +73,21 @@ class AmountTest {
     assertThatThrownBy(() -> Amount.parse("9999999999999999", "BTC").inSats(null))
         .hasMessageContaining("more than all");
   }
+
+  @ParameterizedTest
+  @CsvSource({
+    "EUR, 90000, 9.90",
+    "USDT, 90000, 9.9",
+    "JPY, 90000, 10",
+    "BTC, , 0.00011",
+    "SATS, , 11000"
+  })
+  void aPartIsWorthAsManyDecimalsAsItsCurrencyNeeds(
+      String currency, BigDecimal rate, String worth) {
+    assertThat(
+            Amount.parse("25", currency)
+                .worth(11_000, rate == null ? null : new Price(rate, List.of(), Instant.EPOCH))
+                .toPlainString())
+        .isEqualTo(worth);
+  }
 }

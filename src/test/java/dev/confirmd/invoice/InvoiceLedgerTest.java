@@ -52,6 +52,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
             new BigDecimal(share),
             null,
             null,
+            null,
             "{}"),
         null,
         Coins.TILL,
@@ -191,6 +192,11 @@ class InvoiceLedgerTest implements InvoiceArchive {
   @Override
   public void forEachScript(Consumer<Script> action) {
     action.accept(Coins.TILL.script());
+  }
+
+  @Override
+  public List<String> cancelling() {
+    return List.of();
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.confirmd.demo.LoopbackNode;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.testing.Browser;
 import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Wait;
@@ -94,6 +95,20 @@ class CheckoutIT {
                   .find("#tab-invoices [data-part=items]")
                   .getText()
                   .matches("(?s)4.50(?!.*earlier).*"));
+      IntStream.range(0, 30).forEach(i -> api.invoice("'amount_sats': 1000, 'watch_id': 'shop'"));
+      browser.find("#invoice-search").clear();
+      browser.find("#invoice-search").sendKeys("\n");
+      browser.awaitText("#tab-invoices .more", "Show more");
+      browser.find("#tab-invoices .more").click();
+      browser.awaitText("#tab-invoices", "processing\n", "earlier");
+      node.relay(Coins.spend(Coins.coin(5000), Coins.to(Coins.PAYER, 1_000)));
+      Wait.until(
+          "a row past the first page moves on",
+          () ->
+              browser
+                  .find("#tab-invoices [data-part=items]")
+                  .getText()
+                  .matches("(?s)(?!.*processing).*earlier.*"));
       browser.find("[value=payments]").click();
       browser.find("#payment-search").sendKeys(Wallet.payment(0).txid() + "\n");
       browser.awaitText("#tab-payments", "10,000 sats", "invoice earlier");
@@ -109,7 +124,7 @@ class CheckoutIT {
       Wait.until(
           "nothing can be sent", () -> !browser.find("body").getText().contains("Send again"));
       browser.find("[value=invoices]").click();
-      browser.awaitText("#tab-invoices", "4.50 EUR");
+      browser.awaitText("#tab-invoices", "1,000 sats");
       assertThat(browser.find("#sell").isDisplayed()).isFalse();
       assertThat(browser.console()).allMatch(line -> line.contains("400"));
 

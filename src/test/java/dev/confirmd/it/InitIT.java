@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ObjectArrays;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.btcpay.PluginStore;
 import dev.confirmd.config.Config;
 import dev.confirmd.config.ConfigReader;
 import dev.confirmd.config.Flags;
@@ -84,6 +85,30 @@ class InitIT {
   }
 
   @Test
+  void forAStoreItPrintsTheThreeValuesToPaste() throws IOException {
+    try (Jar init =
+        init(
+            "--wallet",
+            Wallet.ACCOUNT_TPUB,
+            "--first-address",
+            Wallet.address(0).text(),
+            "--store",
+            "https://shop.example",
+            "--public-url",
+            "https://pay.shop.example")) {
+      assertThat(init.exitCode()).as(init.log()).isZero();
+      PluginStore store = written("confirmd.yaml").stores().get(0);
+      assertThat(init.out())
+          .containsSubsequence(
+              "URL  https://pay.shop.example\n",
+              store.key().reveal() + "\n",
+              store.id() + "\n",
+              "gap limit");
+      assertThat(store.shopUrl()).hasHost("shop.example");
+    }
+  }
+
+  @Test
   void aDoubtOrASecretLeavesNoFile() throws IOException {
     for (Map.Entry<String, String> refusal :
         Map.of(
@@ -124,6 +149,7 @@ class InitIT {
               "",
               node.address().toString(),
               "careful",
+              "",
               "",
               "",
               "");

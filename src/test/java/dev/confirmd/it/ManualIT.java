@@ -169,6 +169,14 @@ class ManualIT {
   }
 
   @Test
+  void wooCommercesPageGivesTheValuesToPaste() throws IOException {
+    try (LoopbackNode node = new LoopbackNode(Network.REGTEST, new NodeChain(), 0)) {
+      withAWalletAt(node);
+      follow("docs/woocommerce.md");
+    }
+  }
+
+  @Test
   void theRegtestPageTakesAPaymentAndTakesItBack() throws IOException {
     Path bitcoind = Core.program();
     replaced.put("$(mktemp -d)", "$(mktemp -d -p " + folder + ")");

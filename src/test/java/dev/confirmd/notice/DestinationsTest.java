@@ -1,5 +1,6 @@
 package dev.confirmd.notice;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.icegreen.greenmail.util.GreenMail;
@@ -14,10 +15,19 @@ import dev.confirmd.testing.Relay;
 import dev.confirmd.testing.StandIn;
 import jakarta.mail.internet.InternetAddress;
 import jakarta.mail.internet.MimeMessage;
+import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -87,6 +97,56 @@ class DestinationsTest {
       assertThat(server.getReceivedMessages()).hasSize(1);
     } finally {
       server.stop();
+    }
+  }
+
+  /** Answers one connection, and returns the mailboxes that it took. */
+  private static List<String> greylisting(ServerSocket server, String notYet) {
+    List<String> took = new ArrayList<>();
+    try (Socket client = server.accept()) {
+      BufferedReader in = new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8));
+      PrintStream out = new PrintStream(client.getOutputStream(), true, UTF_8);
+      out.print("220 ready\r\n");
+      boolean inBody = false;
+      for (String line = in.readLine();
+          line != null && !line.equals("QUIT");
+          line = in.readLine()) {
+        inBody &= !line.equals(".");
+        if (!inBody) {
+          inBody = line.equals("DATA");
+          boolean refuses = line.equals("RCPT TO:<" + notYet + ">");
+          if (line.startsWith("RCPT") && !refuses) {
+            took.add(line.replaceAll(".*<|>", ""));
+          }
+          out.print((inBody ? "354" : refuses ? "451" : "250") + " so\r\n");
+        }
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+    return took;
+  }
+
+  @Test
+  void aMailboxThatAsksForAnotherTryGetsItAndTheOthersDoNot() throws IOException {
+    try (ServerSocket server = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+      Destination mail =
+          Configs.read(
+                  folder,
+                  "notices: [{smtp: 'smtp://127.0.0.1:"
+                      + server.getLocalPort()
+                      + "', from: a@x, to: [b@x, c@x]}]")
+              .notices()
+              .get(0)
+              .destination();
+      CompletableFuture<List<String>> first =
+          CompletableFuture.supplyAsync(() -> greylisting(server, "b@x"));
+      assertThat(mail.send(NEWS).outcome()).isEqualTo("not yet accepted for b@x");
+      assertThat(first.join()).containsExactly("c@x");
+      CompletableFuture<List<String>> second =
+          CompletableFuture.supplyAsync(() -> greylisting(server, ""));
+      assertThat(mail.send(NEWS).delivered()).isTrue();
+      assertThat(second.join()).containsExactly("b@x");
     }
   }
 

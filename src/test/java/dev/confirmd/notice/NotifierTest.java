@@ -9,6 +9,7 @@ import dev.confirmd.store.Deliveries;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
+import dev.confirmd.testing.Wallet;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -151,9 +152,10 @@ class NotifierTest extends RigTest {
     rig.mineQuickly(6);
     assertThat(within(70))
         .singleElement()
-        .extracting(Message::text)
+        .extracting(message -> message.title() + message.text())
         .asString()
         .contains(
+            "money came late",
             "The invoice order, for 0.00250000 BTC, is paid, but late",
             "for the invoice short is safe, but came after the invoice had expired");
   }
@@ -167,6 +169,47 @@ class NotifierTest extends RigTest {
         .singleElement()
         .extracting(Message::title)
         .isEqualTo("confirmd: the node is lost");
+  }
+
+  @Test
+  void aWebhookThatKeepsFailingIsToldAfterAnHourAndThenDaily() {
+    rig.relay(PAY);
+    Deliveries deliveries = rig.store.tables().deliveries();
+    deliveries.record(
+        List.of(
+            new Deliveries.Attempt(
+                deliveries.pending("shop", true, 1).get(0),
+                rig.realNow,
+                false,
+                "cannot connect",
+                rig.realNow)));
+    for (int[] minutesAndCount : new int[][] {{55, 0}, {10, 1}, {23 * 60, 1}, {70, 2}}) {
+      rig.passInRealTime(Duration.ofMinutes(minutesAndCount[0]));
+      rig.restart();
+      assertThat(rig.events)
+          .filteredOn(event -> Told.type(event).equals("delivery.stalled"))
+          .hasSize(minutesAndCount[1]);
+    }
+    assertThat(within(3).get(0).text()).contains("failed to send 1 event to shop (cannot connect)");
+  }
+
+  @Test
+  void aLongRunOfUnpaidAddressesIsToldOnceWithRoomToSpare() {
+    restartWith(Wallet.watch("") + "notices: [{id: phone, ntfy: 'http://127.0.0.1:1/topic'}]");
+    rig.idle(Duration.ofSeconds(15));
+    IntStream.range(0, 20).forEach(i -> rig.invoice("order" + i, 1_000, "shop"));
+    assertThat(within(15)).isEmpty();
+    rig.invoice("one-more", 1_000, "shop");
+    rig.restart();
+    assertThat(within(3))
+        .singleElement()
+        .extracting(Message::text)
+        .asString()
+        .contains("gap limit to 250");
+    rig.idle(Duration.ofSeconds(15));
+    rig.invoice("another", 1_000, "shop");
+    rig.restart();
+    assertThat(within(70)).isEmpty();
   }
 
   private void giveUp(String id) {

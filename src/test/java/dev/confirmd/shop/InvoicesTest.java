@@ -47,6 +47,7 @@ class InvoicesTest extends RigTest {
                 null,
                 null,
                 null,
+                null,
                 "{}"),
             null);
   }

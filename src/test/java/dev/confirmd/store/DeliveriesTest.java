@@ -7,6 +7,7 @@ import dev.confirmd.chain.ScanStart;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.NewEvent;
+import dev.confirmd.event.StoredEvent;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -96,7 +97,8 @@ class DeliveriesTest {
   void anEventThatIsSentAgainAheadOfBadNewsDoesNotHoldItUp() {
     String first = commit(Stream.of("again dropped", "again revoked")).get(0).id();
     deliver(1);
-    deliveries.again(store.tables().events().find(first).orElseThrow(), "shop", NOW);
+    StoredEvent event = store.tables().events().find(first).orElseThrow();
+    deliveries.again(event, "shop", event.subject(), NOW);
 
     assertThat(deliver(2)).containsExactly("again dropped", "again revoked");
   }

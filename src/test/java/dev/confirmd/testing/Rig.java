@@ -288,6 +288,7 @@ public final class Rig {
                 tolerance,
                 null,
                 null,
+                null,
                 "{}"),
             null);
   }

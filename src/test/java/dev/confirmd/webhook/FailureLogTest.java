@@ -16,6 +16,7 @@ class FailureLogTest {
     Deliveries.Due due =
         new Deliveries.Due(
             "shop",
+            "p",
             new StoredEvent(1, "evt_1", EventType.PAYMENT_SEEN, "p", Instant.EPOCH, "{}", null),
             0,
             null);

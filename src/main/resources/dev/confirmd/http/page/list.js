@@ -4,6 +4,7 @@ import { get, query } from "./api.js";
 import { copy, write } from "./words.js";
 
 const PAGE = 25;
+const MAX_RENEWED = 200;
 
 export class List {
   #parts = copy("list");
@@ -27,10 +28,10 @@ export class List {
   }
 
   /** From the start, unless it is given a cursor. */
-  async load(cursor) {
+  async load(cursor, limit = PAGE) {
     const { items, more, note } = this.#parts;
     const mine = ++this.#round;
-    const page = await get(`${this.#path}?${query({ ...this.#filters(), limit: PAGE, cursor })}`).catch((error) => ({ error }));
+    const page = await get(`${this.#path}?${query({ ...this.#filters(), limit, cursor })}`).catch((error) => ({ error }));
     if (mine !== this.#round) return;
     if (!cursor) items.replaceChildren();
     items.append(...(page.items ?? []).map(this.#row));
@@ -40,9 +41,9 @@ export class List {
     write(note, page.error?.message ?? (items.hidden ? "None." : ""));
   }
 
-  /** Reads it again, unless the reader has gone past its first page. */
+  /** Reads again as much as it shows, so that no row keeps a state that has passed. */
   renew() {
-    if (this.#parts.items.children.length <= PAGE) this.load();
+    this.load(undefined, Math.min(Math.max(PAGE, this.#parts.items.children.length), MAX_RENEWED));
   }
 
   clear() {

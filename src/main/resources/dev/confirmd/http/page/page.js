@@ -12,7 +12,7 @@ const FIRST_LIMIT = 6;
 const MAX_LIMIT = 192;
 const TONES = [
   [/revoked|double_spent|lost|failed/, "bad"],
-  [/reorged|reopened|dropped|expired/, "warning"],
+  [/reorged|reopened|dropped|expired|cancelled|stalled|gap_limit/, "warning"],
   [/safe|paid|restored/, "good"],
 ];
 
@@ -70,7 +70,8 @@ function about({ type, data }) {
   if (type.startsWith("payment.")) {
     return `${sats(data.amount_sats)} to ${data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
   }
-  if (type === "delivery.failed") return `${number(data.count)} to ${data.webhook_id}`;
+  if (type === "watch.gap_limit") return `Set the gap limit of ${data.watch_id}'s wallet to ${data.gap_limit}`;
+  if (type.startsWith("delivery.")) return `${number(data.count)} to ${data.webhook_id}`;
   return type.startsWith("invoice.") ? `${sats(data.amount_sats)} for ${data.id}` : `At height ${number(data.height)}`;
 }
 

@@ -37,7 +37,7 @@ async function copyText(element) {
 export function invoiceRow(invoice) {
   const amount = invoice.price ? `${invoice.amount} ${invoice.currency}` : sats(invoice.amount_sats);
   const seen = invoice.seen_sats > 0 && invoice.seen_sats !== invoice.amount_sats && `${sats(invoice.seen_sats)} of ${sats(invoice.amount_sats)} seen`;
-  const details = [when(invoice.created_at), invoice.id, seen, ...invoice.warnings];
+  const details = [when(invoice.created_at), invoice.id, invoice.store_id && `store ${invoice.store_id}`, invoice.cancelled && "cancelled", seen, ...invoice.warnings];
   const title = [amount, invoice.description].filter(Boolean).join(" · ");
   const parts = row(title, invoice.late ? `${invoice.state}, late` : invoice.state, details, invoice.checkout_url ?? invoice.uri);
   offer(parts, "Copy link", () => copyText(parts.code));
