@@ -1,6 +1,7 @@
 package dev.confirmd.btcpay;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.google.common.base.Splitter;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -33,7 +34,7 @@ final class GreenfieldRoutes {
           Pattern.compile(
                   "(?i)"
                       + ROOT
-                      + "(/server|/stores/[^/]+)/(lightning|payment-methods/(Lightning|LNURL|BTC.LN)).*"),
+                      + "(/server|/stores/[^/]+)/(lightning|payment-methods/(LightningNetwork/|LNURL|BTC.LN)).*"),
               "confirmd takes on-chain bitcoin alone, and no Lightning.");
 
   /** In its path, {store} and {id} stand for one segment each. A null permission takes any key. */
@@ -73,6 +74,16 @@ final class GreenfieldRoutes {
                     "/stores/{store}/payment-methods",
                     Permission.VIEW_SETTINGS,
                     ServerCalls::paymentMethods),
+                // PrestaShop's settings page lists both kinds, by their paths from before BTCPay
+                // 2.0.
+                get(
+                    "/stores/{store}/payment-methods/OnChain",
+                    Permission.VIEW_SETTINGS,
+                    ServerCalls::paymentMethods),
+                get(
+                    "/stores/{store}/payment-methods/LightningNetwork",
+                    Permission.VIEW_SETTINGS,
+                    call -> JsonNodeFactory.instance.arrayNode()),
                 get("/stores/{store}/webhooks", Permission.MODIFY_WEBHOOKS, hooks::list),
                 get("/stores/{store}/webhooks/{id}", Permission.MODIFY_WEBHOOKS, hooks::one),
                 new Route(

@@ -1,10 +1,13 @@
 package dev.confirmd.btcpay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
+import com.google.common.hash.Hashing;
 import dev.confirmd.outbound.OutboundUrl;
 import dev.confirmd.shop.InvoiceIssuer;
 import dev.confirmd.store.PluginHook;
@@ -31,11 +34,16 @@ record HookCalls(Greenfield.Sources sources) {
 
   CompletableFuture<JsonNode> create(StoreCall call) {
     String id = call.store().id() + "-" + InvoiceIssuer.newCheckoutToken().substring(0, ID_DIGITS);
+    // The same each time, so that a restored backup has the one that the plugin has.
+    String secret =
+        Hashing.hmacSha256(call.store().key().reveal().getBytes(UTF_8))
+            .hashString("webhook", UTF_8)
+            .toString();
     return sources
         .commands()
         .get()
         .plugins()
-        .addHook(read(call, id, new Secret(InvoiceIssuer.newCheckoutToken())))
+        .addHook(read(call, id, new Secret(secret)), other -> !call.store().mayCall(other.url()))
         .thenApply(hook -> json(hook).put("secret", hook.secret().reveal()));
   }
 
@@ -81,7 +89,10 @@ record HookCalls(Greenfield.Sources sources) {
   }
 
   private List<PluginHook> all(StoreCall call) {
-    return sources.read(tables -> tables.plugins().hooksOf(call.store().id()));
+    // One that shop_url no longer allows is hidden, so that the plugin registers again.
+    return sources.read(tables -> tables.plugins().hooksOf(call.store().id())).stream()
+        .filter(hook -> call.store().mayCall(hook.url()))
+        .toList();
   }
 
   private PluginHook find(StoreCall call) {

@@ -83,10 +83,11 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
     boolean overPaid = data.path("seen_sats").asLong() > invoice.sats();
     return switch (type) {
       case RECEIVED_PAYMENT, PAYMENT_SETTLED -> {
-        // WooCommerce fails the order on this, so it is not said of money on top of what came in
-        // time.
+        // WooCommerce fails the order on this, so it is not said of money on top of enough.
+        boolean onTop = type == HookEvent.RECEIVED_PAYMENT && invoice.state() == InvoiceState.PAID;
         boolean afterExpiration =
             data.path("late").asBoolean()
+                && !onTop
                 && (invoice.late() || invoice.state() == InvoiceState.EXPIRED);
         Payment payment =
             Outpoint.parse(data.path("id").asText()).flatMap(tables.payments()::find).orElseThrow();

@@ -47,6 +47,7 @@ record ServerCalls(Greenfield.Sources sources) {
         .objectNode()
         .put("id", call.store().id())
         .put("name", call.store().id())
+        .put("defaultCurrency", "BTC")
         .put("speedPolicy", Speed.MEDIUM.id())
         .put("invoiceExpiration", NewInvoice.EXPIRY.toSeconds())
         .put("monitoringExpiration", NewInvoice.MONITORING.toSeconds());
@@ -54,7 +55,11 @@ record ServerCalls(Greenfield.Sources sources) {
 
   static JsonNode paymentMethods(StoreCall call) {
     ArrayNode methods = JsonNodeFactory.instance.arrayNode();
-    methods.addObject().put("paymentMethodId", InvoiceForms.METHOD).put("enabled", true);
+    methods
+        .addObject()
+        .put("paymentMethodId", InvoiceForms.METHOD)
+        .put("cryptoCode", "BTC")
+        .put("enabled", true);
     return methods;
   }
 }

@@ -9,6 +9,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /**
  * What a shop's plugin can change, beside making an invoice. Each runs on the state thread, so that
@@ -28,16 +30,17 @@ public final class PluginCommands {
   }
 
   /**
-   * One at a URL that the store has already takes that one's place, and its waiting events. A
-   * plugin that registers again has forgotten the old secret, and would refuse them all.
+   * It takes the place, and the waiting events, of one at the same URL, or else of one that is
+   * outdated. A plugin that registers again has forgotten the old one, and would refuse them all.
    */
-  public CompletableFuture<PluginHook> addHook(PluginHook hook) {
+  public CompletableFuture<PluginHook> addHook(PluginHook hook, Predicate<PluginHook> isOutdated) {
     return changeHooks(
         records -> {
           List<PluginHook> others = records.hooksOf(hook.storeId());
           Optional<String> twin =
-              others.stream()
-                  .filter(other -> other.url().equals(hook.url()))
+              Stream.concat(
+                      others.stream().filter(other -> other.url().equals(hook.url())),
+                      others.stream().filter(isOutdated))
                   .map(PluginHook::id)
                   .findFirst();
           if (twin.isEmpty() && others.size() >= MAX_HOOKS) {

@@ -34,7 +34,7 @@ record Redelivery(
               .orElseThrow(
                   () ->
                       Refusal.conflict(
-                          "Nothing was sent: a plugin takes only its newest event about an invoice, since an older one would move the order backwards."));
+                          "Nothing was sent: a plugin's webhook takes again only the newest event that was meant for it about an invoice, since an older one would move the order backwards."));
       tables.deliveries().again(event, recipientId, line, now);
       return;
     }

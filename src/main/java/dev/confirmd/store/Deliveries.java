@@ -96,10 +96,13 @@ public final class Deliveries {
         limit);
   }
 
-  /** Sums up those that are still tried, and first failed before this time. */
+  /**
+   * Sums up those that are still tried, and first failed before this time. A plugin's count from
+   * when they were made, since its webhook may be out of use without the merchant's knowing.
+   */
   public List<Undelivered> failingSince(Instant time) {
     return database.list(
-        "SELECT webhook_id, COUNT(*), MAX(sequence), MAX(last_outcome) FROM deliveries WHERE state = 'pending' AND first_attempt_at < ? GROUP BY webhook_id",
+        "SELECT webhook_id, COUNT(*), MAX(sequence), COALESCE(MAX(last_outcome), 'not tried') FROM deliveries WHERE state = 'pending' AND COALESCE(first_attempt_at, CASE WHEN webhook_id IN (SELECT id FROM plugin_hooks) THEN created_at END) < ? GROUP BY webhook_id",
         row -> new Undelivered(row.getString(1), row.getLong(2), row.getLong(3), row.getString(4)),
         time.toEpochMilli());
   }

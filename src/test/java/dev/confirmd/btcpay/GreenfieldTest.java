@@ -32,6 +32,8 @@ class GreenfieldTest extends StoreTest {
           .put("GET /stores", "canviewstoresettings")
           .put("GET /stores/{store}", "canviewstoresettings")
           .put("GET /stores/{store}/payment-methods", "canviewstoresettings")
+          .put("GET /stores/{store}/payment-methods/OnChain", "canviewstoresettings")
+          .put("GET /stores/{store}/payment-methods/LightningNetwork", "canviewstoresettings")
           .put("GET /stores/{store}/webhooks", "webhooks")
           .put("POST /stores/{store}/webhooks", "webhooks")
           .put("GET /stores/{store}/webhooks/{id}", "webhooks")

@@ -105,7 +105,7 @@ class OrderEventsTest extends StoreTest {
   }
 
   @Test
-  void oneEventThatFailsHoldsBackTheInvoicesOthersAlsoAcrossARestartAndANewSecret() {
+  void oneEventThatFailsHoldsBackTheInvoicesOthersAlsoAcrossARestartAndANewRegistration() {
     String hook = plugin.register();
     plugin.takes = event -> !event.path("type").asText().equals("InvoiceReceivedPayment");
     plugin.order("");
@@ -135,6 +135,37 @@ class OrderEventsTest extends StoreTest {
         .as("only the newest can be sent again")
         .containsExactly(409, 409, 409, 202);
     plugin.hears(PAID + " Settled");
+  }
+
+  @Test
+  void aShopThatHasMovedRegistersAgainAndGetsWhatWaited() {
+    String hook =
+        plugin
+            .call("POST", "/stores/books/webhooks", "{'url': 'http://127.0.0.1:1/old'}")
+            .path("id")
+            .asText();
+    yaml = yaml.replace("id: books,", "id: books, shop_url: '" + plugin.url() + "',");
+    restart();
+    plugin.order("");
+    mine(4, WHOLE);
+    assertThat(plugin.send(Plugin.KEY, "GET", "/stores/books/webhooks/" + hook, "").statusCode())
+        .isEqualTo(404);
+    assertThat(plugin.register()).isEqualTo(hook);
+    plugin.hears(PAID);
+  }
+
+  @Test
+  void moneyOnTopOfALatePaymentDoesNotFailTheOrder() {
+    plugin.register();
+    plugin.order(", 'expirationMinutes': 0.001");
+    plugin.hears("Expired");
+    node.relay(WHOLE);
+    plugin.hears("Expired ReceivedPayment+afterExpiration");
+    node.mine(Instant.now().plusSeconds(1), WHOLE);
+    mine(3);
+    node.relay(pay(2, 1_000));
+    plugin.hears(
+        "Expired ReceivedPayment+afterExpiration PaymentSettled+afterExpiration ReceivedPayment");
   }
 
   @Test

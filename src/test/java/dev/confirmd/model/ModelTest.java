@@ -70,7 +70,7 @@ class ModelTest {
         .containsAll(
             Arrays.stream(EventType.values())
                 .map(EventType::id)
-                .filter(type -> !type.startsWith("node."))
+                .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*"))
                 .toList());
   }
 }

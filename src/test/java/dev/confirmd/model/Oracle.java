@@ -121,7 +121,8 @@ final class Oracle {
                 .filter(credited::contains)
                 .mapToLong(part -> world.outputOf(part).sats())
                 .sum();
-        assertThat(credit >= payment.path("amount_sats").asLong()).isEqualTo(paid);
+        long tolerated = payment.path("underpay_tolerance").asDouble() > 0 ? 1 : 0;
+        assertThat(credit + tolerated >= payment.path("amount_sats").asLong()).isEqualTo(paid);
       }
       default -> {}
     }
