@@ -126,6 +126,11 @@
       <version>2.0.5</version>
     </dependency>
     <dependency>
+      <groupId>org.pcollections</groupId>
+      <artifactId>pcollections</artifactId>
+      <version>5.0.0</version>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
       <version>4.7.7</version>
@@ -536,6 +541,7 @@
       <properties>
         <build.folder>${project.basedir}/target/bench</build.folder>
         <skipTests>true</skipTests>
+        <baseline>02eb9d2</baseline>
         <assembly.skipAssembly>true</assembly.skipAssembly>
       </properties>
       <build>
@@ -571,6 +577,7 @@
                 <argument>-XX:+UseSerialGC</argument>
                 <argument>-Xms1g</argument>
                 <argument>-Dbench=${bench}</argument>
+                <argument>-Dbaseline=${baseline}</argument>
                 <argument>-classpath</argument>
                 <classpath/>
                 <argument>dev.confirmd.bench.Benchmarks</argument>

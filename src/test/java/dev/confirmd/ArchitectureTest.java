@@ -57,7 +57,7 @@ class ArchitectureTest {
       checkout: bitcoin chain descriptor invoice payment risk status store text
       shop: bitcoin chain descriptor event invoice notice outbound payment price status store text watch webhook
       btcpay: bitcoin checkout descriptor event invoice outbound payment report risk shop status store text watch webhook
-      engine: bitcoin chain event invoice node p2p payment report shop status store text watch
+      engine: bitcoin chain event invoice node p2p payment report risk shop status store text watch
       metrics: bitcoin chain engine event payment status store text
       http: bitcoin chain descriptor event export invoice metrics outbound payment report risk shop status store text watch
       config: bitcoin btcpay checkout descriptor engine event http invoice notice outbound payment price report risk store text wallet watch webhook

@@ -18,6 +18,7 @@ import dev.confirmd.text.HostPort;
 import dev.confirmd.watch.Watch;
 import dev.confirmd.webhook.Webhook;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -32,6 +33,7 @@ import org.jspecify.annotations.Nullable;
  * @param startHeight where a first start scans from
  * @param skipToHeight blocks below this that no peer has are given up; 0 for none
  * @param database null for SQLite, in the data folder
+ * @param retention how long events are kept once they are done with; null for ever
  * @param watches oldest first
  */
 public record Config(
@@ -43,6 +45,7 @@ public record Config(
     int skipToHeight,
     Path dataDir,
     @Nullable PostgresSettings database,
+    @Nullable Duration retention,
     HttpSettings http,
     LogSettings log,
     int maxPaymentMetrics,
@@ -109,6 +112,7 @@ public record Config(
         skipToHeight,
         dataDir,
         database,
+        retention,
         http,
         log,
         maxPaymentMetrics,

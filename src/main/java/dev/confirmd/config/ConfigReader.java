@@ -91,6 +91,7 @@ public final class ConfigReader {
         "start_height",
         "data_dir",
         "database",
+        "retention",
         "http",
         "log",
         "metrics",
@@ -142,6 +143,7 @@ public final class ConfigReader {
         flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
         dataDir(file, flags.dataDir(), top),
         database(top),
+        top.get("retention", Parse::positiveDuration).orElse(null),
         http,
         log(top),
         metrics

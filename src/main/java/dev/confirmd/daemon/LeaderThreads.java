@@ -2,6 +2,7 @@ package dev.confirmd.daemon;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.confirmd.btcpay.HookEndpoint;
 import dev.confirmd.config.Config;
 import dev.confirmd.engine.Engine;
@@ -23,6 +24,7 @@ import dev.confirmd.shop.Commands;
 import dev.confirmd.shop.PluginCommands;
 import dev.confirmd.status.Status;
 import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.Housekeeping;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreSize;
 import dev.confirmd.text.HostPort;
@@ -33,6 +35,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.function.BooleanSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -73,7 +77,11 @@ final class LeaderThreads implements Leadership {
     this.timing = timing;
     this.api = api;
     this.entitled = entitled;
-    engine = new Engine(config.engine(), store, timing);
+    ExecutorService deriver =
+        Executors.newSingleThreadExecutor(
+            new ThreadFactoryBuilder().setNameFormat("deriver").setDaemon(true).build());
+    resources.add(deriver::shutdownNow);
+    engine = new Engine(config.engine(), store, timing, deriver);
     List<StepListener> listeners =
         List.of(this::wakeSenders, metrics, new ProblemLog(timing.real()), new EventLog());
     loop = new StateLoop(engine, store, peerEvents, queue, listeners, timing.peers().silence());
@@ -120,6 +128,9 @@ final class LeaderThreads implements Leadership {
     notifiers.forEach(
         notifier -> resources.start("notice " + notifier.notice().id(), notifier, notifier::stop));
     resources.start("state", loop, loop::stop);
+    Housekeeper housekeeper =
+        new Housekeeper(new Housekeeping(store, config.retention()), this::status, timing);
+    resources.start("housekeeping", housekeeper, housekeeper::stop);
     resources.start("watchdog", loop.watchdog(), loop.watchdog()::stop);
     dialler.start(config.peers(), resources::vitalThread);
   }

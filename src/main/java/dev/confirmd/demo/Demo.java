@@ -74,6 +74,7 @@ public final class Demo implements AutoCloseable {
               0,
               folder,
               null,
+              null,
               new HttpSettings(listen, token, null, false),
               LogSettings.DEFAULTS,
               Config.DEFAULT_PAYMENT_METRICS,

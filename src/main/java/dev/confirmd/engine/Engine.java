@@ -13,13 +13,10 @@ import dev.confirmd.node.BlockApplier;
 import dev.confirmd.node.PeerSync;
 import dev.confirmd.p2p.PeerEvent;
 import dev.confirmd.payment.ChainHistories;
-import dev.confirmd.payment.Histories;
-import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentChanges;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentLedger;
 import dev.confirmd.payment.PaymentRules;
-import dev.confirmd.payment.PaymentState;
 import dev.confirmd.payment.StepTime;
 import dev.confirmd.report.EventFactory;
 import dev.confirmd.shop.ShopState;
@@ -32,10 +29,10 @@ import dev.confirmd.store.Store;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
@@ -66,17 +63,17 @@ public final class Engine {
   private final InSyncPeriod inSyncPeriod;
   private final ClockJumps clockJumps;
   private final AtomicLong progress = new AtomicLong();
-  private final Map<PaymentState, Long> counts;
+  private final CommittedPayments payments;
   private ScanStart savedScan;
   private ChainView savedChain;
-  private Histories savedHistories;
 
   private RivalWarning rivalWarning;
-  private List<Payment> inFlight;
+  private boolean datesChanged;
   private Instant nextBatch = Instant.EPOCH;
   private volatile Status status;
 
-  public Engine(EngineSettings settings, Store store, Timing timing) {
+  /** Takes the thread to derive scripts on, which enlists the other cores. */
+  public Engine(EngineSettings settings, Store store, Timing timing, Executor deriver) {
     this.settings = settings;
     this.store = store;
     this.timing = timing;
@@ -96,6 +93,7 @@ public final class Engine {
             saved,
             timing.chain(),
             tree,
+            deriver,
             progress::incrementAndGet);
     eventFactory = new EventFactory(settings.recipients(), settings.checkoutPages());
     operatorAlarms = new OperatorAlarms(store, eventFactory);
@@ -109,14 +107,15 @@ public final class Engine {
         new NodeAlarm(
             store.tables().events().lastAbout(EventFactory.NODE).map(StoredEvent::type),
             timing.real().instant());
-    counts = new HashMap<>(store.tables().payments().countByState());
+    payments =
+        new CommittedPayments(rules, ledger.inFlight(), store.tables().payments().countByState());
     allowForClock(now);
     savedChain = tree.view();
-    inFlight = ledger.inFlight();
     ChainHistories histories = new ChainHistories(rules, tree::applied);
-    savedHistories = histories.keptFor(inFlight, rules, savedChain.height());
+    payments.keepHistories(histories, savedChain.height(), true);
     rivalWarning =
-        RivalWarning.of(inFlight, store.tables().payments(), rules, savedChain, histories, now);
+        RivalWarning.of(
+            payments.inFlight(), store.tables().payments(), rules, savedChain, histories, now);
     status = snapshot(Instant.EPOCH);
   }
 
@@ -141,6 +140,7 @@ public final class Engine {
 
   public StepResult step() {
     progress.incrementAndGet();
+    shop.lookahead().proceed();
     if (shop.readiness().takeWantsMempool()) {
       sync.rereadMempool();
     }
@@ -197,6 +197,7 @@ public final class Engine {
               store.setBack(back, now);
               tree.setBack(back);
               applier.clockWentBack(back, now);
+              datesChanged = true;
               ledger.reconsider();
               inSyncPeriod.end();
             });
@@ -228,8 +229,12 @@ public final class Engine {
     ScanStart scan = applier.scanStart();
     ChainChanges blocks = tree.unsaved();
     ChainView chain = tree.view();
-    if (!blocks.isEmpty()) {
+    if (!blocks.applied().isEmpty() && blocks.applied().get(0).height() <= savedChain.height()) {
+      datesChanged = true;
       ledger.reconsider();
+    }
+    if (!blocks.isEmpty()) {
+      ledger.branchesChanged();
     }
     PaymentChanges changes = ledger.settle(time);
     InvoiceLedger.Settled invoices = shop.invoices().settle(changes, time);
@@ -246,7 +251,10 @@ public final class Engine {
 
     events.addAll(aboutNode);
     // A rescan's progress may lag, since reading a block twice changes nothing.
-    boolean savesRescans = !realNow.isBefore(nextBatch) || shop.rescans().wanted().isEmpty();
+    boolean savesRescans =
+        !realNow.isBefore(nextBatch)
+            || shop.rescans().wanted().isEmpty()
+            || shop.rescans().mustBeSaved();
     StepChanges step =
         new StepChanges(
             now,
@@ -273,12 +281,14 @@ public final class Engine {
     tree.saved(blocks);
     savedScan = scan;
     savedChain = chain;
-    count(changes);
+    payments.apply(changes);
     ChainHistories histories = new ChainHistories(rules, tree::applied);
-    savedHistories = histories.keptFor(inFlight, rules, chain.height());
+    payments.keepHistories(histories, chain.height(), datesChanged);
+    datesChanged = false;
     if (!blocks.isEmpty()) {
       rivalWarning =
-          RivalWarning.of(inFlight, store.tables().payments(), rules, chain, histories, now);
+          RivalWarning.of(
+              payments.inFlight(), store.tables().payments(), rules, chain, histories, now);
     }
     return result;
   }
@@ -290,18 +300,6 @@ public final class Engine {
     store.commit(StepChanges.of(now, savedScan, List.of()));
   }
 
-  private void count(PaymentChanges changes) {
-    if (!changes.payments().isEmpty()) {
-      inFlight = ledger.inFlight();
-    }
-    for (PaymentChanges.Change change : changes.payments()) {
-      if (change.before() != null) {
-        counts.merge(change.before().state(), -1L, Long::sum);
-      }
-      counts.merge(change.after().state(), 1L, Long::sum);
-    }
-  }
-
   private Status snapshot(Instant inSyncUntil) {
     return new Status(
         settings.network(),
@@ -309,7 +307,7 @@ public final class Engine {
         rules,
         inSyncUntil,
         savedChain,
-        savedHistories,
+        payments.histories(),
         sync.peerStatuses(),
         Stream.of(
                 sync.problems().stream(),
@@ -319,9 +317,9 @@ public final class Engine {
             .flatMap(problems -> problems)
             .toList(),
         applier.reorganisations(),
-        inFlight,
+        payments.inFlight(),
         rivalWarning.payments(),
-        Map.copyOf(counts));
+        payments.counts());
   }
 
   private Optional<Problem> startHeightProblem() {

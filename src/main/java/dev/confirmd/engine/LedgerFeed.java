@@ -24,6 +24,7 @@ record LedgerFeed(
   @Override
   public void connect(ChainBlock block, Block contents) {
     ledger.connect(block, contents, clock.instant());
+    shop.lookahead().connected(block.height());
   }
 
   @Override
@@ -39,11 +40,14 @@ record LedgerFeed(
   @Override
   public void readAgain(ChainBlock block, Block contents, boolean scanned) {
     shop.rescans()
-        .advance(block.height(), scanned, tree.tip().height())
+        .advance(block.height(), scanned)
         .forEach(
-            (origin, watchIds) ->
-                ledger.read(
-                    block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant()));
+            (origin, watchIds) -> {
+              ledger.read(
+                  block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant());
+              shop.lookahead().rescanned(block.height(), watchIds);
+            });
+    shop.rescans().chooseNext(tree.tip().height());
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.confirmd.status.Problem;
 import dev.confirmd.text.Show;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
@@ -26,7 +27,7 @@ record RivalWarning(int payments, @Nullable Race worst) {
   static final RivalWarning NONE = new RivalWarning(0, null);
 
   static RivalWarning of(
-      List<Payment> inFlight,
+      Collection<Payment> inFlight,
       PaymentArchive archive,
       PaymentRules rules,
       ChainView chain,

@@ -2,6 +2,7 @@ package dev.confirmd.http;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.event.StoredEvent;
+import dev.confirmd.store.Events;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
@@ -9,6 +10,7 @@ import dev.confirmd.text.Show;
 import io.javalin.http.Context;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -16,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 
 /**
  * Every event in order. A request that finds none may wait for the next, without holding a thread.
@@ -25,6 +28,8 @@ final class EventRoutes {
 
   /** The server does not notice a client that has left, whose connection would stay taken. */
   private static final int MAX_WAITING = 1_000;
+
+  private static final long FROM_THE_OLDEST = -1;
 
   private final StoreReader reader;
   private final Executor threads;
@@ -77,7 +82,11 @@ final class EventRoutes {
 
   void list(Context context) {
     Query query = new Query(context, "after", "wait", "limit", "cursor");
-    long after = Math.max(query.position("after").orElse(0L), query.position("cursor").orElse(0L));
+    long after =
+        Stream.of("after", "cursor")
+            .flatMap(name -> query.position(name).stream())
+            .max(Comparator.naturalOrder())
+            .orElse(FROM_THE_OLDEST);
     int limit = query.limit();
     Duration wait = query.get("wait", Parse::duration).orElse(Duration.ZERO);
     if (wait.compareTo(MAX_WAIT) > 0) {
@@ -92,6 +101,22 @@ final class EventRoutes {
                 .thenAccept(page -> Replies.json(context, page.bytes)));
   }
 
+  private static Pages.Source source(Events events) {
+    long removed = events.removedThrough();
+    return (from, count) -> {
+      if (from != FROM_THE_OLDEST && from < removed) {
+        throw new HttpError(
+            410,
+            "Events up to sequence "
+                + removed
+                + " are past their retention. Read the invoices and payments as they stand, and go on with after="
+                + removed
+                + ".");
+      }
+      return events.after(Math.max(from, removed), count).map(StoredEvent::toJson);
+    };
+  }
+
   private CompletableFuture<Pages.Encoded> firstAfter(long after, int limit, long deadlineNanos) {
     // Listed before the read, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
@@ -101,12 +126,7 @@ final class EventRoutes {
         woken.whenComplete((unused, failure) -> waiting.remove(wait));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
-    Pages.Encoded page =
-        Pages.read(
-            reader,
-            after,
-            limit,
-            tables -> (from, count) -> tables.events().after(from, count).map(StoredEvent::toJson));
+    Pages.Encoded page = Pages.read(reader, after, limit, tables -> source(tables.events()));
     if (!page.empty || left <= 0 || closing) {
       woken.complete(false);
       return CompletableFuture.completedFuture(page);

@@ -59,14 +59,20 @@ final class FrameReader {
       }
       int length = Math.min(in.remaining(), open.size - filled);
       in.get(open.payload, filled, length);
-      sha256.update(open.payload, filled, length);
+      // A block's merkle root covers every byte of it that we use.
+      boolean summed = !open.command.equals("block");
+      if (summed) {
+        sha256.update(open.payload, filled, length);
+      }
       filled += length;
       if (ANSWERS.contains(open.command) || open.size > MAX_CHATTER_BYTES) {
         answerBytes.addAndGet(length);
       }
       message = open;
       if (filled == open.size) {
-        if (!Arrays.equals(sha256.digest(sha256.digest()), 0, 4, frame, CHECKSUM_AT, FRAME_BYTES)) {
+        if (summed
+            && !Arrays.equals(
+                sha256.digest(sha256.digest()), 0, 4, frame, CHECKSUM_AT, FRAME_BYTES)) {
           throw new ProtocolException("it sent bad data: a message with a wrong checksum");
         }
         message = null;

@@ -1,14 +1,11 @@
 package dev.confirmd.payment;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.collect.Interner;
 import com.google.common.collect.Interners;
 import com.google.common.primitives.Longs;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ClockStart;
 import dev.confirmd.risk.History;
-import dev.confirmd.risk.Model;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
@@ -59,17 +56,5 @@ public final class ChainHistories implements Histories {
       }
     }
     return IN_USE.intern(History.ofTimes(Longs.toArray(times.subMap(first, height + 1).values())));
-  }
-
-  /** Those of these payments and of the tip, for any thread and any later time. */
-  public Histories keptFor(List<Payment> payments, PaymentRules rules, int tipHeight) {
-    Map<Integer, History> kept = new HashMap<>(Map.of(tipHeight, upTo(tipHeight)));
-    for (Payment payment : payments) {
-      ChainPosition.Mined mined = payment.mined();
-      if (mined != null && rules.policyOf(payment.received()).model() == Model.HISTORY) {
-        kept.computeIfAbsent(rules.clockHeight(mined.height()), this::upTo);
-      }
-    }
-    return height -> requireNonNull(kept.get(height));
   }
 }

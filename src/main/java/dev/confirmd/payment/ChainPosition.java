@@ -3,6 +3,7 @@ package dev.confirmd.payment;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.ClockStart;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
@@ -16,6 +17,12 @@ public sealed interface ChainPosition {
 
   /** In no block of the best chain, since its first sight or its last reorganisation. */
   record Unconfirmed(Instant since) implements ChainPosition {
+    private static final Duration DROP_AFTER = Duration.ofDays(14);
+
+    Instant dropsAt() {
+      return since.plus(DROP_AFTER);
+    }
+
     @Override
     public PaymentState state() {
       return PaymentState.SEEN;

@@ -37,26 +37,25 @@ public final class PaymentLedger {
   private final PaymentRules rules;
   private final Payees payees;
   private final HeaderTree chain;
+  private final Agenda agenda;
   private final TrackedTxs transactions;
   private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
   private @Nullable Block newest;
-  private boolean touched = true;
-  private boolean wasInSync;
-  private Instant nextDrop = Instant.MAX;
 
   public PaymentLedger(
       PaymentRules rules, Payees payees, HeaderTree chain, PaymentArchive archive) {
     this.rules = rules;
     this.payees = payees;
     this.chain = chain;
-    this.transactions = new TrackedTxs(archive);
+    this.agenda = new Agenda(rules);
+    this.transactions = new TrackedTxs(archive, agenda);
   }
 
   /** The blocks above this height have left the best chain. */
   public void rewind(int forkHeight, Instant now) {
-    touched = true;
     transactions.recallAbove(forkHeight);
     for (TrackedTx trackedTx : transactions.all()) {
+      agenda.touch(trackedTx);
       if (trackedTx.position() instanceof ChainPosition.Mined mined
           && mined.height() > forkHeight) {
         chain.noteHolding(mined.block(), trackedTx.txid);
@@ -72,7 +71,7 @@ public final class PaymentLedger {
 
   /** The chain's tip has moved to this block. */
   public void connect(ChainBlock block, Block contents, Instant now) {
-    touched = true;
+    agenda.chainMoved();
     newest = contents;
     if (contents.size() > 0) {
       read(block, contents, payees, now);
@@ -97,7 +96,7 @@ public final class PaymentLedger {
     // Ancestors in the same block would go stale with it. Children come later, hence backwards.
     for (int i = contents.size() - 1; i >= 0; i--) {
       if (transactions.mayKnow(contents.txid(i))) {
-        touched |= transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+        transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
       }
     }
   }
@@ -119,7 +118,7 @@ public final class PaymentLedger {
           .forEach(tracked -> tracked.revise(attribution.mined(tracked.current, payees)));
       known.become(mined);
     }
-    touched |= admit(tx, attribution, mined, now) || known != null || !rivals.isEmpty();
+    admit(tx, attribution, mined, now);
   }
 
   /**
@@ -147,10 +146,8 @@ public final class PaymentLedger {
     boolean admitted =
         live && unconfirmed && admit(tx, beat(tx, payees, rivals, null), position, now);
     if (transactions.adopt(tx) || admitted) {
-      touched = true;
       tx.inputs().forEach(input -> wanted.add(input.txid()));
     }
-    touched |= live && !rivals.isEmpty();
   }
 
   /** A clock that is far behind must not make it look weeks old once it is set right. */
@@ -175,9 +172,14 @@ public final class PaymentLedger {
     return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
   }
 
-  /** The blocks' times, or the branches beside them, have changed. */
+  /** The times of blocks that it has been given have changed, or the clock has. */
   public void reconsider() {
-    touched = true;
+    transactions.all().forEach(agenda::touch);
+  }
+
+  /** The branches beside the chain have changed. */
+  public void branchesChanged() {
+    agenda.chainMoved();
   }
 
   /**
@@ -192,21 +194,15 @@ public final class PaymentLedger {
 
   /** Ends a step. Verdicts are given only in sync. */
   public PaymentChanges settle(StepTime time) {
-    // Risk only climbs between blocks, so time alone brings no verdict.
-    boolean due = touched || (time.inSync() && !wasInSync) || time.hasPassed(nextDrop);
-    wasInSync = time.inSync();
-    if (!due) {
+
+    transactions.loseDescendants();
+    List<TrackedTx> due = agenda.take(time, chain.tip().height());
+    if (due.isEmpty()) {
       return PaymentChanges.NONE;
     }
-    touched = false;
-    transactions.loseDescendants();
     List<TrackedPayment> payments =
-        transactions.all().stream()
-            .flatMap(trackedTx -> trackedTx.payments.values().stream())
-            .toList();
-    Verdicts verdicts = new Verdicts(rules, chain, payments, time);
-    List<PaymentEvent> events = verdicts.give();
-    nextDrop = verdicts.nextDrop();
+        due.stream().flatMap(trackedTx -> trackedTx.payments.values().stream()).toList();
+    List<PaymentEvent> events = new Verdicts(rules, chain, payments, time).give();
     List<PaymentChanges.Change> changed = new ArrayList<>();
     for (TrackedPayment tracked : payments) {
       if (!tracked.current.equals(tracked.settled)) {
@@ -215,17 +211,18 @@ public final class PaymentLedger {
       }
     }
     Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>();
-    for (TrackedTx trackedTx : transactions.all()) {
+    for (TrackedTx trackedTx : due) {
+      agenda.file(trackedTx, time.inSync());
       if (trackedTx.claimsUnsaved) {
         claims.put(trackedTx.txid, new LinkedHashMap<>(trackedTx.claims));
         trackedTx.claimsUnsaved = false;
       }
     }
-    transactions.release();
+    transactions.release(due);
     return new PaymentChanges(changed, claims, events);
   }
 
-  /** The payments that are seen, confirming or safe, without change. */
+  /** The payments that are seen, confirming or safe, without change. It walks them all. */
   public List<Payment> inFlight() {
     return transactions.all().stream()
         .flatMap(trackedTx -> trackedTx.payments.values().stream())
@@ -282,6 +279,7 @@ public final class PaymentLedger {
   }
 
   /** Records the transaction's payments. Returns whether any is new. */
+  @CanIgnoreReturnValue
   private boolean admit(Tx tx, Attribution attribution, ChainPosition position, Instant now) {
     TrackedTx known = transactions.find(tx.txid(), false);
     boolean admitted = false;

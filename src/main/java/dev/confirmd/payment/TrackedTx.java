@@ -14,14 +14,21 @@ import org.bitcoinj.base.Sha256Hash;
  */
 final class TrackedTx {
   final Sha256Hash txid;
-  final Map<Outpoint, Sha256Hash> claims = new LinkedHashMap<>();
+  final Map<Outpoint, Sha256Hash> claims = new LinkedHashMap<>(2);
 
   /** By output index. */
   final NavigableMap<Integer, TrackedPayment> payments = new TreeMap<>();
 
   boolean claimsUnsaved;
 
-  TrackedTx(Sha256Hash txid) {
+  /** The order in which they came into memory, which is that of their events. */
+  final long number;
+
+  /** The height at which the {@link Agenda} last put it to rest. */
+  int restsAt;
+
+  TrackedTx(Sha256Hash txid, long number) {
+    this.number = number;
     this.txid = txid;
   }
 

@@ -2,32 +2,46 @@ package dev.confirmd.payment;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
+import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** The transactions in memory, indexed by the outputs that they claim. */
+/**
+ * The transactions in memory, indexed by the outputs that they claim. Each that it finds for a fact
+ * goes on the agenda.
+ */
 final class TrackedTxs {
   /** Twice what a cluster of the largest size that Bitcoin Core relays can spend. */
   private static final int MAX_CLAIMS_WITH_ANCESTORS = 5_000;
 
   private final PaymentArchive archive;
   private final Map<Sha256Hash, TrackedTx> byTxid = new LinkedHashMap<>();
-  private final Map<Outpoint, List<TrackedTx>> byClaim = new HashMap<>();
+  private final Agenda agenda;
+
+  /** In order, so that all who spend from one transaction lie together. */
+  private final NavigableMap<Outpoint, List<TrackedTx>> byClaim =
+      new TreeMap<>(Comparator.comparing(Outpoint::txid).thenComparingInt(Outpoint::vout));
+
+  private long numbered;
+
   private final Set<Sha256Hash> lost;
 
   /**
@@ -35,7 +49,8 @@ final class TrackedTxs {
    */
   private FingerprintTable mentioned = new FingerprintTable(0);
 
-  TrackedTxs(PaymentArchive archive) {
+  TrackedTxs(PaymentArchive archive, Agenda agenda) {
+    this.agenda = agenda;
     this.archive = archive;
     this.lost = new HashSet<>(archive.lost());
     lost.forEach(this::mention);
@@ -67,10 +82,11 @@ final class TrackedTxs {
    */
   @Nullable TrackedTx find(Sha256Hash txid, boolean paysUs) {
     TrackedTx tracked = byTxid.get(txid);
-    if (tracked != null || !(paysUs || lost.contains(txid))) {
+    if (tracked != null) {
+      agenda.touch(tracked);
       return tracked;
     }
-    return archive.find(txid).map(this::load).orElse(null);
+    return paysUs || lost.contains(txid) ? archive.find(txid).map(this::load).orElse(null) : null;
   }
 
   boolean holds(Sha256Hash txid) {
@@ -103,11 +119,12 @@ final class TrackedTxs {
   TrackedTx track(Tx tx) {
     TrackedTx tracked = byTxid.get(tx.txid());
     if (tracked == null) {
-      tracked = new TrackedTx(tx.txid());
+      tracked = new TrackedTx(tx.txid(), numbered++);
       byTxid.put(tx.txid(), tracked);
       mention(tx.txid());
       claimInputs(tracked, tx);
     }
+    agenda.touch(tracked);
     return tracked;
   }
 
@@ -117,11 +134,15 @@ final class TrackedTxs {
    *
    * @return whether that was news for any child
    */
+  @CanIgnoreReturnValue
   boolean adopt(Tx ancestor) {
     boolean adopted = false;
-    for (int vout = 0; vout < ancestor.outputs().size() && !byClaim.isEmpty(); vout++) {
+    for (int vout = 0;
+        vout < ancestor.outputs().size() && mayKnow(Fingerprint.of(ancestor.txid()));
+        vout++) {
       Outpoint output = new Outpoint(ancestor.txid(), vout);
       for (TrackedTx child : List.copyOf(claimants(output))) {
+        agenda.touch(child);
         if (child.txid.equals(child.claims.get(output))) {
           adopted |= child.spendsFrom(ancestor.outputs().get(vout).script());
         }
@@ -145,6 +166,7 @@ final class TrackedTxs {
       for (TrackedTx claimant : claimants(input)) {
         Sha256Hash spender = claimant.claims.get(input);
         if (!tx.txid().equals(spender)) {
+          agenda.touch(claimant);
           rivals.merge(claimant, claimant.txid.equals(spender), Boolean::logicalOr);
         }
       }
@@ -154,20 +176,28 @@ final class TrackedTxs {
 
   /** An unconfirmed transaction cannot stand once a conflict has beaten one that it spends from. */
   void loseDescendants() {
-    boolean lostAny;
-    do {
-      lostAny = false;
-      for (TrackedTx child : List.copyOf(byTxid.values())) {
-        Optional<Sha256Hash> winner =
-            child.position() instanceof ChainPosition.Unconfirmed
-                ? child.claims.keySet().stream()
-                    .flatMap(claim -> beaterOf(claim.txid()).stream())
-                    .findFirst()
-                : Optional.empty();
-        winner.ifPresent(txid -> child.become(ChainPosition.Lost.doubleSpent(txid)));
-        lostAny |= winner.isPresent();
+    for (Deque<TrackedTx> next = new ArrayDeque<>(agenda.touched()); !next.isEmpty(); ) {
+      TrackedTx tx = next.remove();
+      if (tx.position() instanceof ChainPosition.Unconfirmed) {
+        tx.claims.keySet().stream()
+            .flatMap(claim -> beaterOf(claim.txid()).stream())
+            .findFirst()
+            .ifPresent(
+                winner -> {
+                  agenda.touch(tx);
+                  tx.become(ChainPosition.Lost.doubleSpent(winner));
+                });
       }
-    } while (lostAny);
+      if (tx.position() instanceof ChainPosition.Lost loss && loss.beatenBy().isPresent()) {
+        byClaim
+            .subMap(new Outpoint(tx.txid, 0), new Outpoint(tx.txid, Integer.MAX_VALUE))
+            .values()
+            .stream()
+            .flatMap(List::stream)
+            .filter(child -> child.position() instanceof ChainPosition.Unconfirmed)
+            .forEach(next::add);
+      }
+    }
   }
 
   private Optional<Sha256Hash> beaterOf(Sha256Hash txid) {
@@ -178,13 +208,13 @@ final class TrackedTxs {
   }
 
   /**
-   * Lets go of what is no longer in flight. The archive must have it before the next observation.
+   * Lets go of those among these that are no longer in flight. The archive must have it before the
+   * next observation.
    */
-  void release() {
-    for (Iterator<TrackedTx> each = byTxid.values().iterator(); each.hasNext(); ) {
-      TrackedTx tracked = each.next();
+  void release(List<TrackedTx> judged) {
+    for (TrackedTx tracked : judged) {
       if (!tracked.isInFlight()) {
-        each.remove();
+        byTxid.remove(tracked.txid);
         tracked.claims.keySet().forEach(claim -> unindex(claim, tracked));
         if (tracked.position().state().isLost()) {
           lost.add(tracked.txid);
@@ -204,7 +234,7 @@ final class TrackedTxs {
   }
 
   private TrackedTx load(StoredTx stored) {
-    TrackedTx tracked = new TrackedTx(stored.txid());
+    TrackedTx tracked = new TrackedTx(stored.txid(), numbered++);
     stored
         .payments()
         .forEach(
@@ -213,6 +243,7 @@ final class TrackedTxs {
     byTxid.put(tracked.txid, tracked);
     mention(tracked.txid);
     lost.remove(tracked.txid);
+    agenda.touch(tracked);
     return tracked;
   }
 

@@ -6,10 +6,8 @@ import dev.confirmd.chain.ChainView;
 import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.event.EventType;
 import dev.confirmd.risk.Policy;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,12 +16,10 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The end of one step: compares each payment with what the shop was last told, and applies the safe
- * rule. All of the step's bad news comes before any of its good news.
+ * The end of one step: compares each payment that is due with what the shop was last told, and
+ * applies the safe rule. All of the step's bad news comes before any of its good news.
  */
 final class Verdicts {
-
-  private static final Duration DROP_AFTER = Duration.ofDays(14);
 
   private final PaymentRules rules;
   private final HeaderTree chain;
@@ -50,7 +46,8 @@ final class Verdicts {
     Map<Integer, ChainBlock> clockBlocks = new HashMap<>();
     for (TrackedPayment tracked : payments) {
       carryOver(tracked, clockBlocks);
-      if (time.hasPassed(dropsAt(tracked))) {
+      if (tracked.current.position() instanceof ChainPosition.Unconfirmed old
+          && time.hasPassed(old.dropsAt())) {
         tracked.become(ChainPosition.Lost.DROPPED);
       } else if (time.inSync()
           && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
@@ -67,20 +64,6 @@ final class Verdicts {
       payments.forEach(this::finalise);
     }
     return events;
-  }
-
-  /** When the next unconfirmed payment runs out of time. */
-  Instant nextDrop() {
-    return payments.stream()
-        .map(Verdicts::dropsAt)
-        .min(Comparator.naturalOrder())
-        .orElse(Instant.MAX);
-  }
-
-  private static Instant dropsAt(TrackedPayment tracked) {
-    return tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
-        ? waiting.since().plus(DROP_AFTER)
-        : Instant.MAX;
   }
 
   /** A payment that is in the block it was in keeps what it had, whatever happened in between. */

@@ -6,6 +6,7 @@ import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +37,9 @@ public final class InvoiceReadiness {
    */
   private final Map<String, Integer> readAt = new HashMap<>();
 
+  /** Those that were short of scripts, until they have read again what came meanwhile. */
+  private final Set<String> rereading = new HashSet<>();
+
   private final int restores;
   private boolean caughtUp;
   private @Nullable Integer restoredHeight;
@@ -56,7 +60,11 @@ public final class InvoiceReadiness {
       throw Refusal.catchingUp(
           "confirmd has yet to catch up with its node, since its first start or a restore, so old money could pay this invoice. /v1/status shows how far it is.");
     }
-    if (owner != null && (behind.contains(owner.id()) || hasOutrunMempool(owner.id()))) {
+    if (owner != null
+        && (behind.contains(owner.id())
+            || hasOutrunMempool(owner.id())
+            || watches.isShort(owner.id())
+            || (rereading.contains(owner.id()) && rescans.isRunning(owner.id())))) {
       throw Refusal.catchingUp(
           "confirmd is still catching up for the watch '"
               + owner.id()
@@ -69,6 +77,11 @@ public final class InvoiceReadiness {
     store.tables().watches().setCaughtUp(watchId, false);
     behind.add(watchId);
     readMempoolFor(watchId);
+  }
+
+  void holdUntilReadAgain(String watchId) {
+    rereading.add(watchId);
+    hold(watchId);
   }
 
   void readMempoolFor(String watchId) {
@@ -137,6 +150,7 @@ public final class InvoiceReadiness {
    * @param nodeIsCurrent whether the node can be taken to have caught up with the network itself
    */
   public void update(int tipHeight, boolean nodeIsCurrent) {
+    rereading.removeIf(id -> !rescans.isRunning(id));
     for (String id : List.copyOf(readAt.keySet())) {
       if (!rescans.isRunning(id) && hasOutrunMempool(id)) {
         hold(id);

@@ -31,6 +31,7 @@ record Redelivery(
           tables
               .deliveries()
               .lineUnlessStale(event, recipientId)
+              .filter(unused -> event.sequence() > tables.events().removedThrough())
               .orElseThrow(
                   () ->
                       Refusal.conflict(

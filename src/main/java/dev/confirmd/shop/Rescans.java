@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -29,6 +30,41 @@ public final class Rescans {
   private final Map<String, Rescan> running = new LinkedHashMap<>();
   private final Set<String> unsaved = new HashSet<>();
   private OptionalInt wanted = OptionalInt.empty();
+  private final Predicate<String> mustWait;
+  private boolean wentBack;
+
+  /** Takes what says whether a watch is not yet ready to read a block. */
+  Rescans(Predicate<String> mustWait) {
+    this.mustWait = mustWait;
+  }
+
+  /** Makes sure that a watch reads a new block once more, and finds news in it. */
+  void readAgain(String watchId, int height) {
+    Rescan old = running.getOrDefault(watchId, Rescan.from(height, height - 1, true));
+    Rescan covering =
+        new Rescan(
+            Math.min(old.fromHeight(), height),
+            Math.min(old.nextHeight(), height),
+            Math.min(old.askedAtHeight(), height - 1),
+            old.notifies());
+    if (!covering.equals(running.put(watchId, covering))) {
+      unsaved.add(watchId);
+      wentBack = true;
+    }
+  }
+
+  /** Has a rescan repeat the block that it has just read. It has not been stored as past that. */
+  void goBack(String watchId, int height) {
+    running.computeIfPresent(
+        watchId,
+        (id, rescan) ->
+            new Rescan(rescan.fromHeight(), height, rescan.askedAtHeight(), rescan.notifies()));
+  }
+
+  /** Whether a restart would miss a block if {@link #takeUnsaved} were put off. */
+  public boolean mustBeSaved() {
+    return wentBack;
+  }
 
   /** Takes a watch's rescan as it is stored, or null if it has none. */
   void resume(String watchId, @Nullable Rescan rescan) {
@@ -47,8 +83,9 @@ public final class Rescans {
 
   public void chooseNext(int tipHeight) {
     wanted =
-        running.values().stream()
-            .mapToInt(Rescan::nextHeight)
+        running.entrySet().stream()
+            .filter(each -> !mustWait.test(each.getKey()))
+            .mapToInt(each -> each.getValue().nextHeight())
             .filter(height -> height <= tipHeight)
             .max();
   }
@@ -58,11 +95,11 @@ public final class Rescans {
    *
    * @param scanned whether it was scanned when it was applied, rather than passed by its header
    */
-  public Map<PaymentTerms.Origin, Set<String>> advance(int height, boolean scanned, int tipHeight) {
+  public Map<PaymentTerms.Origin, Set<String>> advance(int height, boolean scanned) {
     Map<PaymentTerms.Origin, Set<String>> readers = new EnumMap<>(PaymentTerms.Origin.class);
     running.replaceAll(
         (id, rescan) -> {
-          if (rescan.nextHeight() != height) {
+          if (rescan.nextHeight() != height || mustWait.test(id)) {
             return rescan;
           }
           // In a block that came after the request, a payment was missed only for lack of its
@@ -77,7 +114,6 @@ public final class Rescans {
           unsaved.add(id);
           return rescan.advanced();
         });
-    chooseNext(tipHeight);
     return readers;
   }
 
@@ -100,6 +136,7 @@ public final class Rescans {
   public Map<String, Optional<Rescan>> takeUnsaved() {
     Map<String, Optional<Rescan>> changes = new HashMap<>();
     unsaved.forEach(id -> changes.put(id, Optional.ofNullable(running.get(id))));
+    wentBack = false;
     unsaved.clear();
     return changes;
   }

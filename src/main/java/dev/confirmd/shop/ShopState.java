@@ -9,6 +9,7 @@ import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.concurrent.Executor;
 
 /**
  * The watches and invoices in memory, and the parts that act on them. It belongs to the state
@@ -17,6 +18,7 @@ import java.util.List;
 public record ShopState(
     WatchRegistry watches,
     Rescans rescans,
+    Lookahead lookahead,
     OutputMatcher matcher,
     InvoiceIssuer issuer,
     InvoiceReadiness readiness,
@@ -30,10 +32,11 @@ public record ShopState(
       SavedProgress saved,
       InstantSource clock,
       HeaderTree tree,
+      Executor deriver,
       Runnable progress) {
     WatchIndex index =
         new WatchIndex(store.tables().watches()::derived, new DerivationLog(progress));
-    Rescans rescans = new Rescans();
+    Rescans rescans = new Rescans(index::isShort);
     InvoiceReadiness readiness = new InvoiceReadiness(store, saved, index, rescans);
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
     WatchRegistry watches = new WatchRegistry(network, store, tree, index, rescans, readiness);
@@ -41,6 +44,7 @@ public record ShopState(
     return new ShopState(
         watches,
         rescans,
+        new Lookahead(index, rescans, readiness, deriver),
         new OutputMatcher(network, index, invoices, progress),
         new InvoiceIssuer(network, store, clock, tree, readiness, index, invoices, rescans),
         readiness,

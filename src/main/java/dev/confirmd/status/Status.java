@@ -9,6 +9,7 @@ import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentState;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 
@@ -33,7 +34,7 @@ public record Status(
     List<PeerStatus> peers,
     List<Problem> problems,
     long reorganisations,
-    List<Payment> inFlight,
+    Collection<Payment> inFlight,
     int rivalled,
     Map<PaymentState, Long> payments) {
   /** That of an instance that does not lead. */

@@ -120,6 +120,7 @@ public final class Blocks implements BlockArchive {
 
   void replaceFrom(List<ChainBlock> blocks) {
     if (!blocks.isEmpty()) {
+      new BlockLists(database).keepFrom(blocks.get(0).height());
       database.execute("DELETE FROM blocks WHERE height >= ?", blocks.get(0).height());
       insert(blocks);
     }

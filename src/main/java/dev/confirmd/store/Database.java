@@ -1,6 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import java.sql.Connection;
 import java.sql.PreparedStatement;
@@ -9,6 +10,7 @@ import java.sql.SQLException;
 import java.sql.Statement;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -160,6 +162,15 @@ final class Database implements AutoCloseable {
       }
     } catch (SQLException e) {
       throw failure(sql, e);
+    }
+  }
+
+  /** For a query that ends in a column, which must have one of these values. */
+  void eachAmong(String sql, List<?> values, Visitor visitor) {
+    // A few fixed lengths, since every statement stays prepared. The list is filled up with nulls.
+    int each = values.size() == 1 ? 1 : 64;
+    for (List<?> some : Lists.partition(values, each)) {
+      each(sql + " IN (" + marks(each) + ")", visitor, Arrays.copyOf(some.toArray(), each));
     }
   }
 

@@ -27,6 +27,7 @@ public final class Deliveries {
    * A delivery whose turn it is.
    *
    * @param line the subject that it keeps its order with, which is mostly its event's
+   * @param event without its data, which {@link #whole} reads
    */
   public record Due(
       String webhookId,
@@ -47,7 +48,11 @@ public final class Deliveries {
   public record Backlog(long count, Instant oldest) {}
 
   /** One subject's deliveries to one webhook, which go in order. */
-  private record Line(String webhookId, String subject) {}
+  private record Line(String webhookId, String subject) {
+    Line {
+      subject = Subjects.stored(subject);
+    }
+  }
 
   private record Waiting(Line line, long sequence, EventType type, Instant since) {}
 
@@ -56,7 +61,7 @@ public final class Deliveries {
       INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, urgency, created_at, state, attempts)
       VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), ?, ?, ?, ?, ?, ?, 'pending', 0)
       ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0,
-        urgency = excluded.urgency, created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL, reported = FALSE
+        urgency = excluded.urgency, created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL, reported = FALSE, subject = excluded.subject
       """;
 
   private final Database database;
@@ -77,14 +82,11 @@ public final class Deliveries {
     return due;
   }
 
-  /**
-   * All that is pending, whatever its turn, for a recipient that takes it in one message. The
-   * events come without their data.
-   */
+  /** All that is pending, whatever its turn, for a recipient that takes it in one message. */
   public List<Due> pending(String webhookId, boolean goodNews, int limit) {
     return database.list(
         """
-        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, '{}' AS data, d.subject AS line, d.attempts, d.first_attempt_at
+        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
         FROM events e JOIN (
           SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND state = 'pending' AND (? OR NOT good_news)
@@ -142,7 +144,8 @@ public final class Deliveries {
   public List<Due> leastTried(String webhookId, Instant now, boolean goodNews) {
     return database.list(
         """
-        SELECT e.*, d.subject AS line, d.attempts, d.first_attempt_at FROM events e JOIN (
+        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
+        FROM events e JOIN (
           SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND next_attempt_at <= ? AND (? OR NOT good_news)
           ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
@@ -157,7 +160,7 @@ public final class Deliveries {
     return new Due(
         webhookId,
         row.getString("line"),
-        Events.read(row),
+        Events.read(row, "{}"),
         row.getInt("attempts"),
         Database.optionalTime(row, "first_attempt_at"));
   }
@@ -165,7 +168,8 @@ public final class Deliveries {
   private List<Due> due(String webhookId, int urgency, Instant now, boolean goodNews, int limit) {
     return database.list(
         """
-        SELECT e.*, d.subject AS line, d.attempts, d.first_attempt_at FROM deliveries d JOIN events e USING (sequence)
+        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
+        FROM deliveries d JOIN events e USING (sequence)
         WHERE d.webhook_id = ? AND d.urgency = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
         ORDER BY d.next_attempt_at, d.sequence LIMIT ?
         """,
@@ -175,6 +179,11 @@ public final class Deliveries {
         now.toEpochMilli(),
         goodNews,
         limit);
+  }
+
+  /** Nothing if it has been taken back and removed since. */
+  public Optional<StoredEvent> whole(Due due) {
+    return new Events(database).find(due.event().id());
   }
 
   public void record(List<Attempt> attempts) {
@@ -226,7 +235,7 @@ public final class Deliveries {
               WHERE webhook_id = ? AND sequence = ?
               """,
               webhookId,
-              subject,
+              line.subject(),
               event.sequence(),
               webhookId,
               event.sequence());
@@ -311,11 +320,12 @@ public final class Deliveries {
     return database.list(
         """
         UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
-        WHERE state IN ('pending', 'failed') AND sequence IN (SELECT sequence FROM events WHERE subject = ? AND superseded_by = ?)
+        WHERE state IN ('pending', 'failed') AND sequence IN (SELECT sequence FROM events WHERE subject IN (?, ?) AND superseded_by = ?)
         RETURNING webhook_id, subject
         """,
         row -> new Line(row.getString("webhook_id"), row.getString("subject")),
         by.subject(),
+        Subjects.stored(by.subject()),
         by.id());
   }
 

@@ -9,4 +9,11 @@ interface Maintenance {
 
   /** A step with a great many events is about to be written, or has been. */
   default void largeStep(boolean begins) {}
+
+  /**
+   * More assignments for an event's row that shrinks, so that the room it took can be used again.
+   */
+  default String afterShrinking() {
+    return "";
+  }
 }

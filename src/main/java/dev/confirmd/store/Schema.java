@@ -18,7 +18,8 @@ final class Schema {
           "V4__doubts.sql",
           "V5__attacker_hash_rate.sql",
           "V6__checkout_and_prices.sql",
-          "V7__shop_plugins.sql");
+          "V7__shop_plugins.sql",
+          "V8__packed_events.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";
@@ -38,7 +39,10 @@ final class Schema {
           "payments",
           "events",
           "deliveries",
-          "plugin_hooks");
+          "plugin_hooks",
+          "event_heads",
+          "former_blocks",
+          "removed_events");
 
   private Schema() {}
 

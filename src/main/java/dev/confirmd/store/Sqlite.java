@@ -37,6 +37,12 @@ final class Sqlite {
         writer.number("PRAGMA wal_checkpoint(PASSIVE)");
       }
 
+      /** A row that stays in its page leaves a hole there, which no new row would fill. */
+      @Override
+      public String afterShrinking() {
+        return ", rowid = (SELECT MAX(rowid) + 1 FROM events)";
+      }
+
       @Override
       public void largeStep(boolean begins) {
         writer.once("PRAGMA cache_size = -" + (begins ? LARGE_STEP_CACHE_KIB : CACHE_KIB));

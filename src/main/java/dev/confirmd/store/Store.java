@@ -62,9 +62,9 @@ public final class Store implements AutoCloseable {
 
   private static final int LARGE_STEP_EVENTS = 5_000;
 
-  private final Database writer;
+  final Database writer;
   private final Tables writing;
-  private final Maintenance maintenance;
+  final Maintenance maintenance;
 
   Store(Database writer, Network network, Maintenance maintenance) {
     this.writer = writer;

@@ -11,11 +11,13 @@ final class Keychain {
   private static final int BATCH = 10_000;
 
   private static final int LEAST_SKIP = 100;
+  private static final int LEAST_RESERVE = 100;
 
   private final Descriptor descriptor;
   private final DerivationListener progress;
   private final PackedScripts scripts;
   private int saved;
+  private int reserve = LEAST_RESERVE;
   private int nextUnused;
   private int nextUnpaid;
   private int skipsDue;
@@ -49,6 +51,24 @@ final class Keychain {
           .forEach(scripts::add);
     }
     return scripts;
+  }
+
+  Descriptor descriptor() {
+    return descriptor;
+  }
+
+  int size() {
+    return scripts.size();
+  }
+
+  /** How many scripts to have ready past a window with this gap. */
+  int reserve(int gap) {
+    return Math.min(gap, reserve);
+  }
+
+  /** A window lacked so many, and may well again. */
+  void fellShortBy(int count) {
+    reserve = Math.max(reserve, 2 * count);
   }
 
   Script script(int index) {

@@ -27,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  *   <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window
  *       never shrinks while it is held.
  *   <li>Watches of one descriptor share how far it is used.
+ *   <li>A payment never makes it derive. If one moves a window past the scripts in hand, the watch
+ *       is <b>short</b> until the rest are offered.
  *   <li>After a restore, a window also covers the indexes that are to be skipped.
  * </ul>
  */
@@ -48,6 +50,12 @@ public final class WatchIndex {
     }
   }
 
+  /**
+   * The scripts of a descriptor that should be derived: from one index up to another, which is left
+   * out.
+   */
+  public record Wanted(Descriptor descriptor, int from, int to) {}
+
   /** A script's place in one watch. */
   private record Place(Held held, int index) {}
 
@@ -58,6 +66,8 @@ public final class WatchIndex {
   private final Map<Descriptor, Keychain> keychains = new HashMap<>();
   private final Map<Integer, Held> byAge = new HashMap<>();
   private final Set<Keychain> unsaved = new LinkedHashSet<>();
+  private final Set<Held> shortOfScripts = new LinkedHashSet<>();
+  private final Set<Keychain> moved = new LinkedHashSet<>();
   private int added;
 
   /** A watch's age and a script's index, in one number. Some may be of watches that have gone. */
@@ -94,15 +104,16 @@ public final class WatchIndex {
     byAge.put(held.age, held);
     if (descriptor.isRanged()) {
       holders.computeIfAbsent(keychain, unused -> new ArrayList<>()).add(held);
-      holdersOf(keychain).forEach(this::widen);
+      widenFully(keychain);
     } else {
-      widen(held);
+      widen(held, 1);
     }
   }
 
   public void remove(String id) {
     Held held = requireNonNull(byId.remove(id));
     byAge.remove(held.age);
+    shortOfScripts.remove(held);
     holders.getOrDefault(held.keychain, new ArrayList<>()).remove(held);
     placesOfRemoved += held.indexed;
     if (placesOfRemoved > places.size() / 2) {
@@ -189,7 +200,7 @@ public final class WatchIndex {
     Keychain keychain = held(watchId).keychain;
     keychain.planSkip(unpaidRun);
     unsaved.add(keychain);
-    holdersOf(keychain).forEach(this::widen);
+    widenFully(keychain);
   }
 
   /** Skips those addresses, which stay watched. Returns the gap limit that the wallet now needs. */
@@ -224,6 +235,41 @@ public final class WatchIndex {
     use(script, false);
   }
 
+  /** The ids of the watches whose windows have outrun their scripts. */
+  public List<String> shortOfScripts() {
+    return shortOfScripts.stream().map(held -> held.watch.id()).toList();
+  }
+
+  public boolean isShort(String watchId) {
+    return shortOfScripts.contains(byId.get(watchId));
+  }
+
+  /**
+   * What to derive for the windows that have moved since the last call, once half of their reserve
+   * is gone.
+   */
+  public List<Wanted> takeWanted() {
+    List<Wanted> wanted = new ArrayList<>();
+    for (Keychain keychain : moved) {
+      int window = holdersOf(keychain).stream().mapToInt(this::window).max().orElse(0);
+      int reserve =
+          keychain.reserve(
+              holdersOf(keychain).stream().mapToInt(held -> held.watch.gapLimit()).max().orElse(0));
+      if (keychain.size() < window + (reserve + 1) / 2) {
+        wanted.add(new Wanted(keychain.descriptor(), keychain.size(), window + reserve));
+      }
+    }
+    moved.clear();
+    return wanted;
+  }
+
+  /** Takes scripts that {@link #takeWanted} asked for. */
+  public void offer(Descriptor descriptor, int from, List<Script> scripts) {
+    Keychain keychain = requireNonNull(keychains.get(descriptor));
+    keychain.offer(from, scripts);
+    holdersOf(keychain).forEach(held -> widen(held, keychain.size()));
+  }
+
   /** What must be stored since this was last called. */
   public List<DerivedScripts> takeUnsaved() {
     List<DerivedScripts> changes = unsaved.stream().map(Keychain::takeUnsaved).toList();
@@ -252,9 +298,11 @@ public final class WatchIndex {
     if (keychain.use(index, paid)) {
       unsaved.add(keychain);
     }
+    // An invoice moves a window by one, unless it names an address further on.
+    int available = keychain.size() + (paid ? 0 : 1);
     boolean widened = false;
     for (Held held : holdersOf(keychain)) {
-      widened |= widen(held);
+      widened |= widen(held, available);
     }
     return widened;
   }
@@ -263,11 +311,29 @@ public final class WatchIndex {
     return holders.getOrDefault(keychain, List.of());
   }
 
-  @CanIgnoreReturnValue
-  private boolean widen(Held held) {
-    int before = held.indexed;
+  private void widenFully(Keychain keychain) {
+    holdersOf(keychain).forEach(held -> widen(held, Integer.MAX_VALUE));
+  }
+
+  private int window(Held held) {
     int used = Math.max(givenOut(held.keychain), held.keychain.nextUnused());
-    held.indexed = Math.max(before, held.watch.scriptsWatched(used + held.keychain.skip()));
+    return held.watch.scriptsWatched(used + held.keychain.skip());
+  }
+
+  @CanIgnoreReturnValue
+  private boolean widen(Held held, int available) {
+    int before = held.indexed;
+    int window = window(held);
+    held.indexed = Math.max(before, Math.min(window, available));
+    if (held.indexed < window) {
+      shortOfScripts.add(held);
+      held.keychain.fellShortBy(window - held.indexed);
+    } else {
+      shortOfScripts.remove(held);
+    }
+    if (held.watch.descriptor().isRanged()) {
+      moved.add(held.keychain);
+    }
     file(held, before);
     if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
       unsaved.add(held.keychain);

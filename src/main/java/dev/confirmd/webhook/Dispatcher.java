@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
@@ -43,7 +44,7 @@ public final class Dispatcher implements Runnable {
 
   private record Target(Endpoint webhook, Throttle throttle, FailureLog failures) {}
 
-  private record Ended(Target target, Deliveries.Attempt attempt, Reply reply) {}
+  private record Ended(Target target, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {}
 
   private final List<Webhook> webhooks;
   private final Deliveries deliveries;
@@ -157,13 +158,15 @@ public final class Dispatcher implements Runnable {
         throttle.isPaused()
             ? deliveries.leastTried(id, now, goodNews)
             : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
-      if (throttle.admit(due.line(), now)) {
+      Optional<StoredEvent> event =
+          throttle.hasRoomFor(due.line(), now) ? deliveries.whole(due) : Optional.empty();
+      if (event.isPresent() && throttle.admit(due.line(), now)) {
         var unused =
             sender
-                .send(target.webhook(), due.event())
+                .send(target.webhook(), event.get())
                 .thenAccept(
                     reply -> {
-                      ended.add(new Ended(target, attempt(due, reply), reply));
+                      ended.add(new Ended(target, event.get(), attempt(due, reply), reply));
                       wake();
                     });
       }
@@ -186,12 +189,12 @@ public final class Dispatcher implements Runnable {
     List<Ended> all = new ArrayList<>();
     ended.drainTo(all);
     deliveries.record(all.stream().map(Ended::attempt).toList());
-    all.forEach(each -> account(each.target(), each.attempt(), each.reply()));
+    all.forEach(each -> account(each.target(), each.event(), each.attempt(), each.reply()));
   }
 
-  private void account(Target target, Deliveries.Attempt attempt, Reply reply) {
+  private void account(Target target, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {
     String webhookId = target.webhook().id();
-    StoredEvent event = attempt.delivery().event();
+
     boolean wasPaused = target.throttle().isPaused();
     target.throttle().ended(attempt.delivery().line(), reply, attempt.at());
     boolean paused = target.throttle().isPaused();

@@ -34,11 +34,16 @@ final class Throttle {
         && (!paused || (probeSubject == null && !now.isBefore(probeAt)));
   }
 
+  boolean hasRoomFor(String subject, Instant now) {
+    return hasRoom(now) && !subjectsOnTheirWay.contains(subject);
+  }
+
   /** Returns whether a request about the subject may go now, and takes it that it does. */
   boolean admit(String subject, Instant now) {
-    if (!hasRoom(now) || !subjectsOnTheirWay.add(subject)) {
+    if (!hasRoomFor(subject, now)) {
       return false;
     }
+    subjectsOnTheirWay.add(subject);
     probeSubject = paused ? subject : null;
     return true;
   }

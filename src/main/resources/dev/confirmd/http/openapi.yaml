@@ -181,7 +181,7 @@ paths:
   /v1/events:
     get:
       operationId: listEvents
-      summary: Events, oldest first
+      summary: Events, oldest first. 410 if some after the given sequence are past their retention
       parameters:
         - *limit
         - *cursor

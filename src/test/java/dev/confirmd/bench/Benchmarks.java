@@ -22,6 +22,9 @@ public final class Benchmarks {
     all.put("surge", Surge::run);
     all.put("history", HistoryCost::run);
     all.put("checkout", Visitors::run);
+    all.put("steps", StepCost::run);
+    all.put("disk", DiskCost::run);
+    all.put("volume", Volume::run);
     all.put("start", StartTime::run);
     all.put("endurance", Endurance::run);
     all.put("reads", Reads::run);

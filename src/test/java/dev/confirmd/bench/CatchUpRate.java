@@ -3,81 +3,101 @@ package dev.confirmd.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.Iterables;
+import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Streams;
 import dev.confirmd.testing.Core;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 
-/** Reads the full blocks: a bare client, Core's wallet, and a daemon that has just been started. */
+/**
+ * Reads the last so many full blocks: a bare client, Core's wallet, and a daemon that has just been
+ * started.
+ */
 final class CatchUpRate {
   private static final int ROUNDS = Integer.getInteger("rounds", 5);
+  private static final String MILLION = "now, with a million scripts";
 
   private CatchUpRate() {}
 
   static void run(Lab lab) throws IOException {
+    Map<String, String> builds = lab.builds();
     try (Core core = lab.node()) {
-      List<Sha256Hash> blocks =
-          IntStream.rangeClosed(FullBlocks.FIRST_HEIGHT, core.height())
-              .mapToObj(height -> Sha256Hash.wrap(core.call("getblockhash", height).asText()))
-              .toList();
-      int payments = Lab.FULL_BLOCKS / Lab.BLOCKS_PER_PAYMENT;
-      try (BareClient client = new BareClient(core)) {
-        lab.report(
-            "Catch-up over %d blocks of %.2f MB from %s",
-            blocks.size(),
-            client.download(blocks) / 1e6 / blocks.size(),
-            core.call("getnetworkinfo").path("subversion").asText());
-      }
       Lab.addWallet(core);
-      List<Double> bare = new ArrayList<>();
-      List<Double> wallet = new ArrayList<>();
-      ListMultimap<Integer, Double> rates = ArrayListMultimap.create();
-      ListMultimap<Integer, Double> peaks = ArrayListMultimap.create();
-      for (int round = 0; round < ROUNDS; round++) {
-        try (BareClient client = new BareClient(core)) {
-          long start = System.nanoTime();
-          client.download(blocks);
-          bare.add(blocks.size() * 1e3 / Lab.millisSince(start));
-        }
-        long start = System.nanoTime();
-        core.call("rescanblockchain", FullBlocks.FIRST_HEIGHT);
-        wallet.add(blocks.size() * 1e3 / Lab.millisSince(start));
-        assertThat(core.call("listunspent")).hasSize(payments);
+      for (int count : List.of(Lab.FULL_BLOCKS + 1, 301)) {
+        measure(lab, core, builds, count);
+      }
+    }
+  }
 
-        for (int scripts : List.of(Lab.FEW, Lab.MANY)) {
-          try (Launched daemon =
-              new Launched(lab.daemon(scripts), Lab.settings(core.address(), scripts))) {
-            rates.put(
-                scripts,
-                blocks.size()
-                    / (daemon.secondsUntil("In sync") - daemon.secondsUntil("Connecting to")));
-            peaks.put(scripts, daemon.peakMegabytes());
-            assertThat(daemon.api().payments()).hasSize(payments);
-          }
+  private static void measure(Lab lab, Core core, Map<String, String> builds, int count)
+      throws IOException {
+    int first = core.height() - count + 1;
+    List<Sha256Hash> blocks =
+        IntStream.rangeClosed(first, core.height())
+            .mapToObj(height -> Sha256Hash.wrap(core.call("getblockhash", height).asText()))
+            .toList();
+    try (BareClient client = new BareClient(core)) {
+      lab.report(
+          "Catch-up over %d blocks of %.2f MB from %s",
+          count,
+          client.download(blocks) / 1e6 / count,
+          core.call("getnetworkinfo").path("subversion").asText());
+    }
+    List<Double> wallet = new ArrayList<>();
+    ListMultimap<String, Double> rates = LinkedListMultimap.create();
+    ListMultimap<String, Double> peaks = ArrayListMultimap.create();
+    for (int round = 0; round < ROUNDS; round++) {
+      try (BareClient client = new BareClient(core)) {
+        long start = System.nanoTime();
+        client.download(blocks);
+        rates.put("a bare client", count * 1e3 / Lab.millisSince(start));
+      }
+      long start = System.nanoTime();
+      core.call("rescanblockchain", first);
+      wallet.add(count * 1e3 / Lab.millisSince(start));
+      for (String name :
+          Iterables.concat(
+              builds.keySet(), first == FullBlocks.FIRST_HEIGHT ? List.of(MILLION) : List.of())) {
+        try (Launched daemon =
+            name.equals(MILLION)
+                ? new Launched(lab.daemon(Lab.MANY), Lab.settings(core.address(), Lab.MANY))
+                : new Launched(
+                    builds.get(name),
+                    lab.fresh(),
+                    Lab.settings(core.address(), Lab.FEW) + "start_height: " + first)) {
+          rates.put(
+              name,
+              count / (daemon.secondsUntil("In sync") - daemon.secondsUntil("Connecting to")));
+          peaks.put(name, daemon.peakMegabytes());
+          assertThat(daemon.api().payments()).hasSize(count / Lab.BLOCKS_PER_PAYMENT);
         }
       }
+    }
+    assertThat(core.call("listunspent")).hasSize(Lab.FULL_BLOCKS / Lab.BLOCKS_PER_PAYMENT);
+    lab.report(
+        "  Core's wallet rescan: %.0f blocks/s (%.0f to %.0f)",
+        Lab.median(wallet), Collections.min(wallet), Collections.max(wallet));
+    for (String name : rates.keySet()) {
+      List<Double> own = rates.get(name);
+      List<Double> ratios =
+          Streams.zip(own.stream(), wallet.stream(), (rate, wallets) -> rate / wallets).toList();
       lab.report(
-          "  bare client %.0f blocks/s; Core's wallet rescan %.0f",
-          Lab.median(bare), Lab.median(wallet));
-      for (int scripts : List.of(Lab.FEW, Lab.MANY)) {
-        double rate = Lab.median(rates.get(scripts));
-        lab.report(
-            "  %,d scripts: %.0f blocks/s (%.0f to %.0f), %.2f x the wallet, %.2f x the bare client; peak %.0f MB",
-            scripts,
-            rate,
-            Collections.min(rates.get(scripts)),
-            Collections.max(rates.get(scripts)),
-            rate / Lab.median(wallet),
-            rate / Lab.median(bare),
-            Collections.max(peaks.get(scripts)));
-      }
-      lab.report(
-          "  a million scripts cost %+.0f%%",
-          100 * (Lab.median(rates.get(Lab.FEW)) / Lab.median(rates.get(Lab.MANY)) - 1));
+          "  %s: %.0f blocks/s, %.2f x the wallet (%.2f to %.2f)%s",
+          name,
+          Lab.median(own),
+          Lab.median(ratios),
+          Collections.min(ratios),
+          Collections.max(ratios),
+          peaks.containsKey(name)
+              ? "; peak " + Math.round(Collections.max(peaks.get(name))) + " MB"
+              : "");
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.confirmd.bench;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.collect.ImmutableMap;
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import com.google.common.math.Quantiles;
@@ -112,6 +113,24 @@ final class Lab {
               }
             });
     return copy(derived, "daemon");
+  }
+
+  /**
+   * The launchers of an earlier commit, which {@code -Dbaseline} names, and of this build, by what
+   * to call each.
+   */
+  Map<String, String> builds() throws IOException {
+    String commit = System.getProperty("baseline");
+    Path baseline =
+        keep(
+            "baseline-" + commit,
+            folder -> {
+              Programs.run("", "git", "archive", "--output", folder.resolve("source.tar"), commit);
+              Programs.run("", "tar", "-xf", folder.resolve("source.tar"), "-C", folder);
+              Programs.run("", folder.resolve("confirmd"), "--version");
+            });
+    return ImmutableMap.of(
+        commit, baseline.resolve("confirmd").toString(), "now", Launched.LAUNCHER);
   }
 
   /** An empty folder. */

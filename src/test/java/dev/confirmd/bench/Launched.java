@@ -23,9 +23,13 @@ final class Launched implements AutoCloseable {
   private final Path log;
 
   Launched(Path folder, String yaml, String... javaOptions) throws IOException {
+    this(LAUNCHER, folder, yaml, javaOptions);
+  }
+
+  Launched(String launcher, Path folder, String yaml, String... javaOptions) throws IOException {
     log = folder.resolve("log");
     ProcessBuilder builder =
-        new ProcessBuilder(LAUNCHER, "run", "--config", Configs.write(folder, yaml).toString())
+        new ProcessBuilder(launcher, "run", "--config", Configs.write(folder, yaml).toString())
             .redirectErrorStream(true)
             .redirectOutput(log.toFile());
     builder

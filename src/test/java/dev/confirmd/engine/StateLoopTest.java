@@ -104,7 +104,7 @@ class StateLoopTest {
     assertThat(stored()).isEqualTo(before).contains(PaymentState.CONFIRMING);
     verify(listener, never()).stepped(argThat(result -> !result.events().isEmpty()), any());
     assertThat(loop.status().tip()).isEqualTo(published.tip());
-    assertThat(loop.status().inFlight()).isEqualTo(published.inFlight());
+    assertThat(loop.status().inFlight()).containsExactlyInAnyOrderElementsOf(published.inFlight());
 
     rig.restart();
     assertThat(rig.story(PAY.output(0))).containsExactly("seen", "safe");

@@ -15,6 +15,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /** Holds what a shop was sent under {@link Traffic} against what happened. */
 final class Audit {
@@ -23,12 +24,18 @@ final class Audit {
   /** Checks that the shop ends with all that happened, once. */
   static void assertNothingLost(
       Client api, NodeChain chain, ShopServer shop, List<String> payments) {
+    assertNothingLost(api, chain, shop, payments, List.of());
+  }
+
+  /** Takes the events that are past their retention. */
+  static void assertNothingLost(
+      Client api, NodeChain chain, ShopServer shop, List<String> payments, List<JsonNode> past) {
     api.awaitSyncedAt(chain.tip());
     Wait.until(
         "all is delivered",
         () ->
             api.get("/metrics").body().contains("confirmd_webhook_backlog{webhook=\"shop\"} 0.0"));
-    List<JsonNode> stored = api.events();
+    List<JsonNode> stored = Stream.concat(past.stream(), api.events().stream()).toList();
     Map<String, JsonNode> byId =
         stored.stream().collect(Collectors.toMap(Audit::id, Audit::asSent));
     Set<String> taken = shop.taken().stream().map(Audit::id).collect(Collectors.toSet());

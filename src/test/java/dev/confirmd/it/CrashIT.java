@@ -18,6 +18,7 @@ import java.io.IOException;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -69,14 +70,24 @@ class CrashIT {
 
   @Test
   @Timeout(value = 3, unit = TimeUnit.HOURS)
-  void killsAtRandomInstantsLoseAndRepeatNothing() throws IOException {
+  void killsAtRandomInstantsLoseAndRepeatNothing() throws IOException, SQLException {
+    PastEvents past = new PastEvents(folder.resolve("data/confirmd.db"));
     Random random = new Random(2);
     Random failures = new Random(3);
     shop.answerWith(event -> failures.nextInt(20) == 0 ? 500 : 204);
     try (Traffic traffic = new Traffic(chain, node, Duration.ofMillis(100))) {
       for (int kill = 0; kill < Integer.getInteger("kills", 10); kill++) {
-        try (Jar daemon = Jar.run(folder, yaml)) {
-          // One kill in five falls while it starts, the first of all among them.
+        if (kill == 2) {
+          past.beginNoting();
+        }
+        try (Jar daemon =
+            Jar.run(
+                folder,
+                kill < 2 || kill % 2 == 0
+                    ? yaml
+                    : yaml
+                        + "\nretention: 3s")) { // One kill in five falls while it starts, the first
+          // of all among them.
           if (kill % 5 > 0) {
             daemon.api();
           }
@@ -89,7 +100,13 @@ class CrashIT {
       }
       assertThat(shop.taken()).as("the kills fell amid deliveries").isNotEmpty();
       shop.answerWith(event -> 204);
-      assertNothingLost(traffic.finish());
+      List<String> payments = traffic.finish();
+      try (Jar daemon = Jar.run(folder, yaml)) {
+        Client api = daemon.api();
+        List<JsonNode> removed = past.read(shop, payments);
+        assertThat(removed).as("retention was at work").isNotEmpty();
+        Audit.assertNothingLost(api, chain, shop, payments, removed);
+      }
     }
   }
 

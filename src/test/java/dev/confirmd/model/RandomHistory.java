@@ -93,6 +93,7 @@ final class RandomHistory {
     add(3, shop::payerSpendsChange);
     add(3, () -> whileRunning(this::changeWatch));
     add(2, () -> whileRunning(this::rescan));
+    add(random.nextInt(3) == 0 ? 4 : 0, () -> whileRunning(rig::removeOldEvents));
     if (!calm) {
       add(7, this::mishap);
       add(3, this::changeConfiguration);
@@ -139,6 +140,7 @@ final class RandomHistory {
       }
     }
     catchUpAndCheck();
+    rig.assertEventsReadAsTheyDid();
     return rig.events;
   }
 

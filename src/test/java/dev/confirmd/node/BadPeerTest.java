@@ -126,8 +126,7 @@ class BadPeerTest extends LiveTest {
             Map.entry(
                 "a wrong checksum",
                 honest ->
-                    Bytes.concat(
-                        Arrays.copyOf(frame("block", honest), 24), new byte[honest.length])),
+                    Bytes.concat(Arrays.copyOf(frame("tx", honest), 24), new byte[honest.length])),
             Map.entry("does not speak regtest", honest -> new byte[100_000]),
             Map.entry(
                 "a list of 2001 items", honest -> frame("headers", VarInt.of(2001).serialize())),

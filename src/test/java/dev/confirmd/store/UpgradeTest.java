@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.LogCapture;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -17,6 +18,7 @@ import java.nio.file.Files;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.zip.GZIPInputStream;
+import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
 /**
@@ -41,6 +43,8 @@ class UpgradeTest extends LiveTest {
           "last_outcome");
 
   private final boolean onPostgres = PostgresServer.isChosen();
+
+  @AutoClose private final LogCapture log = new LogCapture(EventPacking.class);
 
   private static byte[] read(String name) throws IOException {
     try (InputStream in =
@@ -79,7 +83,10 @@ class UpgradeTest extends LiveTest {
 
     start(settings);
     api.awaitSyncedAt(chain.tip());
-
+    assertThat(api.events()).containsExactlyElementsOf(before.path("events"));
+    Wait.until(
+        "the events are packed",
+        () -> log.lines().toString().contains("All older events are packed"));
     assertThat(api.events()).containsExactlyElementsOf(before.path("events"));
     for (String list : List.of("watches", "invoices", "payments", "deliveries")) {
       assertThat(api.all("/v1/" + list + "?limit=1000"))

@@ -2,9 +2,9 @@ package dev.confirmd.testing;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Comparators;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Header;
@@ -26,6 +26,7 @@ import dev.confirmd.report.PaymentJson;
 import dev.confirmd.shop.Created;
 import dev.confirmd.status.Problem;
 import dev.confirmd.store.Blocks;
+import dev.confirmd.store.Housekeeping;
 import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
@@ -36,8 +37,10 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -58,6 +61,8 @@ public final class Rig {
   public final Store store;
   public final List<JsonNode> events = new ArrayList<>();
 
+  private final Map<Long, String> texts = new HashMap<>();
+
   /** The true time. */
   public Instant now = START;
 
@@ -65,6 +70,8 @@ public final class Rig {
   public Duration clockError = Duration.ZERO;
   public Config config;
   public Engine engine;
+
+  public Executor deriver = Runnable::run;
 
   /** Told of each event as it is committed. */
   public Consumer<JsonNode> onEvent = event -> {};
@@ -109,7 +116,10 @@ public final class Rig {
   public void start() {
     engine =
         new Engine(
-            config.engine(), store, new Timing(this::clock, () -> realNow, PeerTiming.NORMAL));
+            config.engine(),
+            store,
+            new Timing(this::clock, () -> realNow, PeerTiming.NORMAL),
+            work -> deriver.execute(work));
     other.refuse();
   }
 
@@ -221,12 +231,37 @@ public final class Rig {
   public void step() {
     if (engine != null) {
       for (CommittedEvent event : engine.step().events()) {
-        StoredEvent stored = store.tables().events().find(event.id()).orElseThrow();
-        // As it was when it happened.
-        JsonNode json = ((ObjectNode) Client.parse(stored.text())).without("superseded_by");
+        // As it was written, rather than as the store gives it back.
+        StoredEvent written =
+            new StoredEvent(
+                event.sequence(),
+                event.id(),
+                event.type(),
+                event.subject(),
+                event.timestamp(),
+                event.content().data().get(),
+                null);
+        texts.put(event.sequence(), written.text());
+        JsonNode json = Client.parse(written.text());
         events.add(json);
         onEvent.accept(json);
       }
+    }
+  }
+
+  /** Checks each event that is stored, letter for letter. */
+  public void assertEventsReadAsTheyDid() {
+    for (StoredEvent event : store.tables().events().after(0, Integer.MAX_VALUE - 1).items()) {
+      assertThat(event.toJson().without("superseded_by").toString())
+          .isEqualTo(texts.get(event.sequence()));
+    }
+  }
+
+  /** As a retention of a minute does. */
+  public void removeOldEvents() {
+    Housekeeping housekeeping = new Housekeeping(store, Duration.ofMinutes(1));
+    for (boolean more = true; more; ) {
+      more = housekeeping.step(clock(), engine.status().tip());
     }
   }
 

@@ -1,0 +1,31 @@
+-- A payment's event is packed, as PackedEvents describes, and its data is then empty. A leader packs
+-- the older ones a few at a time, and either form can be read meanwhile.
+ALTER TABLE events ADD COLUMN head BYTEA;
+ALTER TABLE events ADD COLUMN packed BYTEA;
+ALTER TABLE daemon_state ADD COLUMN unpacked_through BIGINT NOT NULL DEFAULT 0;
+UPDATE daemon_state SET unpacked_through = last_sequence;
+
+-- What a payment's events share, by its hash.
+CREATE TABLE event_heads (
+  hash   BYTEA PRIMARY KEY,
+  packed BYTEA NOT NULL
+);
+
+-- What blocks held at a height before it was replaced, for the events up to that time.
+CREATE TABLE former_blocks (
+  height        INTEGER NOT NULL,
+  last_sequence BIGINT  NOT NULL,
+  hash          TEXT    NOT NULL,
+  arrived_at    BIGINT,
+  PRIMARY KEY (height, last_sequence)
+);
+
+-- A payment's id is shortened wherever it is a subject.
+UPDATE deliveries SET subject = substr(subject, 1, 20) || substr(subject, 65)
+WHERE state = 'pending' AND substr(subject, 65, 1) = ':';
+
+-- The newest event that retention has removed, and the first 64 bits of the id of each.
+ALTER TABLE daemon_state ADD COLUMN removed_through BIGINT NOT NULL DEFAULT 0;
+CREATE TABLE removed_events (
+  id BIGINT PRIMARY KEY
+);
