@@ -6,7 +6,6 @@ import dev.confirmd.watch.Watch;
 import dev.confirmd.watch.WatchIndex;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -37,9 +36,6 @@ public final class InvoiceReadiness {
    */
   private final Map<String, Integer> readAt = new HashMap<>();
 
-  /** Those that were short of scripts, until they have read again what came meanwhile. */
-  private final Set<String> rereading = new HashSet<>();
-
   private final int restores;
   private boolean caughtUp;
   private @Nullable Integer restoredHeight;
@@ -64,7 +60,7 @@ public final class InvoiceReadiness {
         && (behind.contains(owner.id())
             || hasOutrunMempool(owner.id())
             || watches.isShort(owner.id())
-            || (rereading.contains(owner.id()) && rescans.isRunning(owner.id())))) {
+            || rescans.isOwed(owner.id()))) {
       throw Refusal.catchingUp(
           "confirmd is still catching up for the watch '"
               + owner.id()
@@ -77,11 +73,6 @@ public final class InvoiceReadiness {
     store.tables().watches().setCaughtUp(watchId, false);
     behind.add(watchId);
     readMempoolFor(watchId);
-  }
-
-  void holdUntilReadAgain(String watchId) {
-    rereading.add(watchId);
-    hold(watchId);
   }
 
   void readMempoolFor(String watchId) {
@@ -150,7 +141,7 @@ public final class InvoiceReadiness {
    * @param nodeIsCurrent whether the node can be taken to have caught up with the network itself
    */
   public void update(int tipHeight, boolean nodeIsCurrent) {
-    rereading.removeIf(id -> !rescans.isRunning(id));
+
     for (String id : List.copyOf(readAt.keySet())) {
       if (!rescans.isRunning(id) && hasOutrunMempool(id)) {
         hold(id);

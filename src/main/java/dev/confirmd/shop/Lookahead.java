@@ -73,7 +73,7 @@ public final class Lookahead {
     for (String id : List.copyOf(wereShort)) {
       if (!watches.isShort(id)) {
         wereShort.remove(id);
-        watches.find(id).ifPresent(watch -> readiness.holdUntilReadAgain(id));
+        watches.find(id).ifPresent(watch -> readiness.hold(id));
       }
     }
   }

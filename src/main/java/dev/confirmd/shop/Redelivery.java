@@ -27,11 +27,14 @@ record Redelivery(
           "This event was taken back by " + event.supersededBy() + ", and is never sent again.");
     }
     if (recipientId != null && toPlugin) {
+      if (event.sequence() <= tables.events().removedThrough()) {
+        throw Refusal.conflict(
+            "Nothing was sent: later events are past their retention, so this one might move the order backwards. Set the order by hand.");
+      }
       String line =
           tables
               .deliveries()
               .lineUnlessStale(event, recipientId)
-              .filter(unused -> event.sequence() > tables.events().removedThrough())
               .orElseThrow(
                   () ->
                       Refusal.conflict(

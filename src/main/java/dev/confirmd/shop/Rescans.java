@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.status.Problem;
 import dev.confirmd.watch.Rescan;
+import dev.confirmd.watch.Rescan.Slot;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -16,6 +17,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -27,38 +29,39 @@ import org.slf4j.LoggerFactory;
 public final class Rescans {
   private static final Logger log = LoggerFactory.getLogger(Rescans.class);
 
-  private final Map<String, Rescan> running = new LinkedHashMap<>();
-  private final Set<String> unsaved = new HashSet<>();
+  private final Map<Slot, Rescan> running = new LinkedHashMap<>();
+  private final Set<Slot> unsaved = new HashSet<>();
   private OptionalInt wanted = OptionalInt.empty();
-  private final Predicate<String> mustWait;
+  private final Predicate<String> isShort;
   private boolean wentBack;
 
-  /** Takes what says whether a watch is not yet ready to read a block. */
-  Rescans(Predicate<String> mustWait) {
-    this.mustWait = mustWait;
+  /** Takes what says whether a watch lacks some of its window's scripts. */
+  Rescans(Predicate<String> isShort) {
+    this.isShort = isShort;
   }
 
   /** Makes sure that a watch reads a new block once more, and finds news in it. */
   void readAgain(String watchId, int height) {
-    Rescan old = running.getOrDefault(watchId, Rescan.from(height, height - 1, true));
-    Rescan covering =
-        new Rescan(
-            Math.min(old.fromHeight(), height),
-            Math.min(old.nextHeight(), height),
-            Math.min(old.askedAtHeight(), height - 1),
-            old.notifies());
-    if (!covering.equals(running.put(watchId, covering))) {
-      unsaved.add(watchId);
+    Slot slot = new Slot(watchId, true);
+    Rescan old = running.get(slot);
+    if (old == null || old.nextHeight() > height) {
+      running.put(slot, Rescan.owedFrom(height));
+      unsaved.add(slot);
       wentBack = true;
     }
   }
 
-  /** Has a rescan repeat the block that it has just read. It has not been stored as past that. */
+  /** Has a watch repeat the block that it has just read. It has not been stored as past that. */
   void goBack(String watchId, int height) {
-    running.computeIfPresent(
-        watchId,
-        (id, rescan) ->
-            new Rescan(rescan.fromHeight(), height, rescan.askedAtHeight(), rescan.notifies()));
+    for (boolean owed : List.of(true, false)) {
+      running.computeIfPresent(
+          new Slot(watchId, owed),
+          (slot, rescan) ->
+              rescan.nextHeight() != height + 1
+                  ? rescan
+                  : new Rescan(
+                      rescan.fromHeight(), height, rescan.askedAtHeight(), rescan.notifies()));
+    }
   }
 
   /** Whether a restart would miss a block if {@link #takeUnsaved} were put off. */
@@ -66,14 +69,35 @@ public final class Rescans {
     return wentBack;
   }
 
-  /** Takes a watch's rescan as it is stored, or null if it has none. */
-  void resume(String watchId, @Nullable Rescan rescan) {
-    running.compute(watchId, (id, old) -> rescan);
-    unsaved.remove(watchId);
+  /** Takes a rescan as it is stored, or null if there is none. */
+  void resume(Slot slot, @Nullable Rescan rescan) {
+    running.compute(slot, (same, old) -> rescan);
+    unsaved.remove(slot);
   }
 
   boolean isRunning(String watchId) {
-    return running.containsKey(watchId);
+    return isOwed(watchId) || running.containsKey(new Slot(watchId, false));
+  }
+
+  boolean isOwed(String watchId) {
+    return running.containsKey(new Slot(watchId, true));
+  }
+
+  /** Whether one that was asked for started from this height or below. */
+  boolean covers(String watchId, int height) {
+    Rescan asked = running.get(new Slot(watchId, false));
+    return asked != null && asked.fromHeight() <= height;
+  }
+
+  /** One that was asked for stays behind one that is owed, or it would take news for history. */
+  private boolean mustWait(Slot slot, Rescan rescan) {
+    Rescan owed = slot.owed() ? null : running.get(new Slot(slot.watchId(), true));
+    return isShort.test(slot.watchId())
+        || (owed != null && owed.nextHeight() <= rescan.nextHeight());
+  }
+
+  private Stream<Map.Entry<Slot, Rescan>> ready() {
+    return running.entrySet().stream().filter(each -> !mustWait(each.getKey(), each.getValue()));
   }
 
   /** The height to read next, as of the last call of {@link #chooseNext}. */
@@ -83,8 +107,7 @@ public final class Rescans {
 
   public void chooseNext(int tipHeight) {
     wanted =
-        running.entrySet().stream()
-            .filter(each -> !mustWait.test(each.getKey()))
+        ready()
             .mapToInt(each -> each.getValue().nextHeight())
             .filter(height -> height <= tipHeight)
             .max();
@@ -97,51 +120,49 @@ public final class Rescans {
    */
   public Map<PaymentTerms.Origin, Set<String>> advance(int height, boolean scanned) {
     Map<PaymentTerms.Origin, Set<String>> readers = new EnumMap<>(PaymentTerms.Origin.class);
-    running.replaceAll(
-        (id, rescan) -> {
-          if (rescan.nextHeight() != height || mustWait.test(id)) {
-            return rescan;
-          }
-          // In a block that came after the request, a payment was missed only for lack of its
-          // window.
-          PaymentTerms.Origin origin =
-              scanned && height > rescan.askedAtHeight()
-                  ? PaymentTerms.Origin.LIVE
-                  : rescan.notifies()
-                      ? PaymentTerms.Origin.HISTORICAL_NOTIFIED
-                      : PaymentTerms.Origin.HISTORICAL;
-          readers.computeIfAbsent(origin, unused -> new HashSet<>()).add(id);
-          unsaved.add(id);
-          return rescan.advanced();
-        });
+    for (Map.Entry<Slot, Rescan> each :
+        ready().filter(one -> one.getValue().nextHeight() == height).toList()) {
+      Rescan rescan = each.getValue();
+      // In a block that came after the request, a payment was missed only for lack of its window.
+      PaymentTerms.Origin origin =
+          scanned && height > rescan.askedAtHeight()
+              ? PaymentTerms.Origin.LIVE
+              : rescan.notifies()
+                  ? PaymentTerms.Origin.HISTORICAL_NOTIFIED
+                  : PaymentTerms.Origin.HISTORICAL;
+      readers.computeIfAbsent(origin, unused -> new HashSet<>()).add(each.getKey().watchId());
+      unsaved.add(each.getKey());
+      each.setValue(rescan.advanced());
+    }
     return readers;
   }
 
   /** Ends those that have passed the tip. Every later block must be sure to be scanned. */
   public void endAt(int tipHeight) {
-    List<String> ended =
+    List<Slot> ended =
         running.keySet().stream()
             .filter(each -> requireNonNull(running.get(each)).nextHeight() > tipHeight)
             .toList();
-    for (String id : ended) {
+    for (Slot slot : ended) {
       log.info(
           "The rescan of {} from height {} has finished",
-          id,
-          requireNonNull(running.remove(id)).fromHeight());
-      unsaved.add(id);
+          slot.watchId(),
+          requireNonNull(running.remove(slot)).fromHeight());
+      unsaved.add(slot);
     }
   }
 
   /** Those that have moved since the last call; empty for one that has ended. */
-  public Map<String, Optional<Rescan>> takeUnsaved() {
-    Map<String, Optional<Rescan>> changes = new HashMap<>();
-    unsaved.forEach(id -> changes.put(id, Optional.ofNullable(running.get(id))));
+  public Map<Slot, Optional<Rescan>> takeUnsaved() {
+    Map<Slot, Optional<Rescan>> changes = new HashMap<>();
+    unsaved.forEach(slot -> changes.put(slot, Optional.ofNullable(running.get(slot))));
     wentBack = false;
     unsaved.clear();
     return changes;
   }
 
   public Optional<Problem> progress(int tipHeight) {
+    List<String> watchIds = running.keySet().stream().map(Slot::watchId).distinct().toList();
     return running.values().stream()
         .min(Comparator.comparingInt(Rescan::nextHeight))
         .map(
@@ -150,9 +171,7 @@ public final class Rescans {
                     "rescanning",
                     "Rescanning for %s: at height %s of %s"
                         .formatted(
-                            running.size() == 1
-                                ? running.keySet().iterator().next()
-                                : running.size() + " watches",
+                            watchIds.size() == 1 ? watchIds.get(0) : watchIds.size() + " watches",
                             last.nextHeight() - 1,
                             tipHeight),
                     Problem.Kind.BACKGROUND));

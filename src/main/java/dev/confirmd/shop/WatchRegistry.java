@@ -72,10 +72,11 @@ public final class WatchRegistry {
         table.delete(old.id());
       } else {
         watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
-        rescans.resume(old.id(), stored.rescan());
+        rescans.resume(new Rescan.Slot(old.id(), false), stored.rescan());
+        rescans.resume(new Rescan.Slot(old.id(), true), stored.owed());
         if (!stored.caughtUp()) {
           readiness.hold(old.id());
-        } else if (stored.rescan() != null) {
+        } else if (rescans.isRunning(old.id())) {
           readiness.readMempoolFor(old.id());
         }
         if (same) {
@@ -130,8 +131,9 @@ public final class WatchRegistry {
   }
 
   private void startRescan(String watchId, Rescan rescan) {
-    store.tables().watches().setRescan(watchId, rescan);
-    rescans.resume(watchId, rescan);
+    Rescan.Slot slot = new Rescan.Slot(watchId, false);
+    store.tables().watches().setRescan(slot, rescan);
+    rescans.resume(slot, rescan);
     readiness.readMempoolFor(watchId);
   }
 
@@ -140,7 +142,7 @@ public final class WatchRegistry {
     store.write(
         tables -> {
           watches.all().stream()
-              .filter(watch -> !rescans.isRunning(watch.id()))
+              .filter(watch -> !rescans.covers(watch.id(), height))
               .forEach(watch -> startRescan(watch.id(), Rescan.from(height, height - 1, true)));
           return true;
         });
@@ -249,7 +251,8 @@ public final class WatchRegistry {
           }
           return true;
         });
-    rescans.resume(id, null);
+    rescans.resume(new Rescan.Slot(id, false), null);
+    rescans.resume(new Rescan.Slot(id, true), null);
     readiness.forget(id);
     log.info("No longer watching {}", id);
     return watch;

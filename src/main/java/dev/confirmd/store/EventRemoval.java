@@ -8,8 +8,8 @@ import java.util.Optional;
 
 /**
  * Removes old events with their deliveries, oldest first, a few in each transaction. It keeps one
- * that is still to be delivered or was given up, and the last about the node, which says whether
- * that is lost.
+ * that is still to be delivered or was given up, and the last about the node and about each
+ * webhook, which say what has been told.
  */
 final class EventRemoval {
   private static final int AT_ONCE = 200;
@@ -41,7 +41,8 @@ final class EventRemoval {
                   """
               SELECT sequence, id, subject, created_at, head,
                 EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
-                OR (subject = 'node' AND sequence = (SELECT MAX(sequence) FROM events WHERE subject = 'node')) AS needed
+                OR ((subject = 'node' OR subject LIKE 'webhook %')
+                  AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
               FROM events e WHERE sequence > ? ORDER BY sequence LIMIT ?
               """,
                   row ->

@@ -15,14 +15,14 @@ import java.util.Optional;
 /**
  * What one step of the daemon changed.
  *
- * @param rescans those that have moved, by watch; empty for one that has ended
+ * @param rescans those that have moved; empty for one that has ended
  */
 public record StepChanges(
     Instant at,
     ScanStart scan,
     ChainChanges blocks,
     List<DerivedScripts> derived,
-    Map<String, Optional<Rescan>> rescans,
+    Map<Rescan.Slot, Optional<Rescan>> rescans,
     PaymentChanges changes,
     List<Invoice> invoices,
     List<NewEvent> events) {

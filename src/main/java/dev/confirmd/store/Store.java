@@ -161,8 +161,7 @@ public final class Store implements AutoCloseable {
           writing.blocks().save(step.blocks());
           writing.watches().save(step.derived());
           step.rescans()
-              .forEach(
-                  (watchId, rescan) -> writing.watches().setRescan(watchId, rescan.orElse(null)));
+              .forEach((slot, rescan) -> writing.watches().setRescan(slot, rescan.orElse(null)));
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
           List<CommittedEvent> events =

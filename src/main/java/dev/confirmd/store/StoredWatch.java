@@ -16,7 +16,8 @@ import org.jspecify.annotations.Nullable;
  * @param walletGap the gap limit that its wallet needs, or 0 if the usual one will do
  * @param shadowedBy the older watch that has its first address too, if any
  * @param tipHeight that of the stored chain
- * @param rescan the one that is running, if any
+ * @param rescan the one that was asked for, while it runs
+ * @param owed that of the new blocks which it has to read again, if any
  */
 public record StoredWatch(
     Watch watch,
@@ -27,7 +28,8 @@ public record StoredWatch(
     int walletGap,
     @Nullable String shadowedBy,
     int tipHeight,
-    @Nullable Rescan rescan) {
+    @Nullable Rescan rescan,
+    @Nullable Rescan owed) {
   /** All that its owner should know of it. */
   public List<String> warnings() {
     List<String> warnings = new ArrayList<>(watch.descriptor().warnings());

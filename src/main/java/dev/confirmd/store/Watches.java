@@ -155,7 +155,14 @@ public final class Watches {
   }
 
   /** Null ends it. */
-  public void setRescan(String watchId, @Nullable Rescan rescan) {
+  public void setRescan(Rescan.Slot slot, @Nullable Rescan rescan) {
+    String watchId = slot.watchId();
+    if (slot.owed()) {
+      database.execute(
+          "UPDATE watches SET owed_next = ? WHERE id = ?",
+          Database.values(rescan == null ? null : rescan.nextHeight(), watchId));
+      return;
+    }
     Object[] values =
         rescan == null
             ? new Object[] {null, null, null, null, watchId}
@@ -275,7 +282,8 @@ public final class Watches {
         walletGap(row),
         row.getString("shadowed_by"),
         row.getInt("tip"),
-        rescan);
+        rescan,
+        row.getObject("owed_next") == null ? null : Rescan.owedFrom(row.getInt("owed_next")));
   }
 
   private static int walletGap(ResultSet row) throws SQLException {

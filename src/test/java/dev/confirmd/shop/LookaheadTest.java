@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Wallet;
 import java.time.Duration;
@@ -13,6 +14,8 @@ import java.util.List;
 import java.util.Queue;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * A watch with a gap of 300 has 100 more scripts in hand, and a payment to its far end outruns
@@ -84,6 +87,78 @@ class LookaheadTest extends RigTest {
     rig.mineQuickly(6);
     derive();
     assertFoundAsNews(BEYOND);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 3})
+  void aRescanThatIsAskedForMeanwhileNeitherDropsItNorMakesItHistory(int fromHeight) {
+    rig.mineQuickly(1);
+    rig.mineAfter(1, FAR, BEYOND);
+    rig.mineQuickly(6);
+    rig.engine.shop().watches().rescan("shop", fromHeight, false);
+    derive();
+    assertFoundAsNews(BEYOND);
+  }
+
+  @Test
+  void aRescanThatWaitsForPrunedBlocksDoesNotHoldItUp() {
+    rig.deriver = Runnable::run;
+    rig.node.pruned = true;
+    rig.node.mayBeDropped = true;
+    for (int block = 0; block < 300; block++) {
+      rig.mineAfter(10);
+    }
+    rig.restart();
+    rig.node.refusesBefore = Rig.START.plus(Duration.ofHours(1));
+    rig.engine.shop().watches().rescan("shop", 1, false);
+    rig.idle(Duration.ofSeconds(15));
+    if (!rig.isConnected()) {
+      rig.connect();
+    }
+    rig.mineQuickly(6, FAR, BEYOND);
+    assertThat(rig.story(BEYOND.output(0))).containsExactly("seen", "safe");
+    assertThat(rig.store.tables().watches().find("shop").orElseThrow().rescan()).isNotNull();
+  }
+
+  @Test
+  void noAddressIsGivenOutAfterARestartEitherUntilItHasBeenRead() {
+    rig.mineAfter(1, FAR, Wallet.payment(399), Wallet.payment(400));
+    derivations.clear();
+    rig.deriver = Runnable::run;
+    rig.crash();
+    rig.start();
+    assertThatThrownBy(() -> rig.invoice("early", 1_000, "shop")).isInstanceOf(Refusal.class);
+    rig.connect();
+    rig.idle(Duration.ofSeconds(15));
+    assertThat(rig.invoice("order", 1_000, "shop").value().invoice().address())
+        .isEqualTo(Wallet.address(401));
+  }
+
+  @Test
+  void blocksThatAWrongClockPassedOverAreStillGoneBackFor() {
+    RawTx passedOver = Wallet.payment(3);
+    Rig first = new Rig();
+    first.config = rig.config;
+    first.node.mayBeDropped = true;
+    first.mineAfter(0);
+    first.pass(Duration.ofDays(10));
+    first.mineAfter(0);
+    first.mineAfter(5, passedOver);
+    first.setClockError(Duration.ofDays(1));
+    first.start();
+    first.connect();
+    for (int left = 200;
+        left > 0 && first.engine.status().tip().height() < first.chain.height();
+        left--) {
+      first.deliverOne();
+      first.step();
+    }
+    first.crash();
+    first.setClockError(Duration.ZERO);
+    first.mineAfter(10, FAR);
+    first.restart();
+    first.idle(Duration.ofSeconds(30));
+    assertThat(first.payments()).hasSize(2);
   }
 
   @Test

@@ -29,3 +29,6 @@ ALTER TABLE daemon_state ADD COLUMN removed_through BIGINT NOT NULL DEFAULT 0;
 CREATE TABLE removed_events (
   id BIGINT PRIMARY KEY
 );
+
+-- The next block that a watch has to read again, having read it while short of scripts.
+ALTER TABLE watches ADD COLUMN owed_next INTEGER;
