@@ -278,8 +278,15 @@ final class Oracle {
     assertThat(payment.path("confirmations").asInt()).as("z of %s", payment).isEqualTo(z);
     assertThat(payment.at("/blocks/0/hash").asText()).isEqualTo(block.header().hash().toString());
     if (!payment.path("state").asText().equals("confirming")) {
+      // A rival that held it at the last block is no longer named once its own risk has climbed
+      // higher.
+      boolean mayBeRivalled =
+          payment.hasNonNull("rival")
+              || (payment.path("risk").asDouble() >= payment.path("threshold").asDouble()
+                  && world.blocks.values().stream()
+                      .anyMatch(other -> !other.descendsFrom(block) && !block.descendsFrom(other)));
       assertThat(payment.path("state").asText())
-          .matches(z < finalDepth ? "safe" : payment.hasNonNull("rival") ? "safe|final" : "final");
+          .matches(z < finalDepth ? "safe" : mayBeRivalled ? "safe|final" : "final");
       return;
     }
     long stake =

@@ -83,7 +83,7 @@ final class RandomHistory {
     add(6, network::reorganise);
     add(3, network::rejoin);
     add(3, this::repeatAnnouncements);
-    add(3, () -> rig.pass(Duration.ofMinutes(61)));
+    add(3, this::passAnHour);
     add(random.nextInt(2), this::passAFortnight);
     add(8, () -> whileRunning(this::invoice));
     add(8, shop::customerPays);
@@ -162,6 +162,17 @@ final class RandomHistory {
   private void repeatAnnouncements() {
     rig.announce(List.of(world.tip.header()));
     world.mempool.forEach(rig::announceTx);
+  }
+
+  /**
+   * A header that a wrong clock has dated cannot wait in the queue for an hour: the daemon would
+   * have ended itself.
+   */
+  private void passAnHour() {
+    if (!rig.clockError.isZero()) {
+      rig.deliverAll();
+    }
+    rig.pass(Duration.ofMinutes(61));
   }
 
   private void passAFortnight() {
