@@ -24,17 +24,21 @@ final class Audit {
   /** Checks that the shop ends with all that happened, once. */
   static void assertNothingLost(
       Client api, NodeChain chain, ShopServer shop, List<String> payments) {
-    assertNothingLost(api, chain, shop, payments, List.of());
+    awaitDelivered(api, chain);
+    assertNothingLost(api, shop, payments, List.of());
   }
 
-  /** Takes the events that are past their retention. */
-  static void assertNothingLost(
-      Client api, NodeChain chain, ShopServer shop, List<String> payments, List<JsonNode> past) {
+  static void awaitDelivered(Client api, NodeChain chain) {
     api.awaitSyncedAt(chain.tip());
     Wait.until(
         "all is delivered",
         () ->
             api.get("/metrics").body().contains("confirmd_webhook_backlog{webhook=\"shop\"} 0.0"));
+  }
+
+  /** Call it once all is delivered, with the events that are past their retention. */
+  static void assertNothingLost(
+      Client api, ShopServer shop, List<String> payments, List<JsonNode> past) {
     List<JsonNode> stored = Stream.concat(past.stream(), api.events().stream()).toList();
     Map<String, JsonNode> byId =
         stored.stream().collect(Collectors.toMap(Audit::id, Audit::asSent));

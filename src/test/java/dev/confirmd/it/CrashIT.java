@@ -80,14 +80,9 @@ class CrashIT {
         if (kill == 2) {
           past.beginNoting();
         }
-        try (Jar daemon =
-            Jar.run(
-                folder,
-                kill < 2 || kill % 2 == 0
-                    ? yaml
-                    : yaml
-                        + "\nretention: 3s")) { // One kill in five falls while it starts, the first
-          // of all among them.
+        String retention = kill > 2 && kill % 2 == 1 ? "\nretention: 3s" : "";
+        try (Jar daemon = Jar.run(folder, yaml + retention)) {
+          // One kill in five falls while it starts, the first of all among them.
           if (kill % 5 > 0) {
             daemon.api();
           }
@@ -103,9 +98,10 @@ class CrashIT {
       List<String> payments = traffic.finish();
       try (Jar daemon = Jar.run(folder, yaml)) {
         Client api = daemon.api();
+        Audit.awaitDelivered(api, chain);
         List<JsonNode> removed = past.read(shop, payments);
         assertThat(removed).as("retention was at work").isNotEmpty();
-        Audit.assertNothingLost(api, chain, shop, payments, removed);
+        Audit.assertNothingLost(api, shop, payments, removed);
       }
     }
   }
