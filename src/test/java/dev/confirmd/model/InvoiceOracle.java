@@ -59,13 +59,20 @@ final class InvoiceOracle {
     realReturn = rig.realNow;
   }
 
+  void backedUp() {
+    for (Offer offer : offers.values()) {
+      offer.heldInBackup = offer.held;
+      offer.movedSinceBackup = false;
+    }
+  }
+
   void restored() {
     orders.values().forEach(order -> order.openThrough = Integer.MAX_VALUE);
     awayFrom = Instant.MAX;
     for (Offer offer : offers.values()) {
       offer.held = false;
       offer.surelyTimely = 0;
-      offer.elusive |= offer.versions.size() > 1;
+      offer.elusive |= offer.versions.size() > 1 || (offer.movedSinceBackup && !offer.heldInBackup);
     }
   }
 
@@ -85,6 +92,7 @@ final class InvoiceOracle {
       boolean gone = wasLive.contains(offer.tx) && !live.contains(offer.tx);
       if (gone || (wasMined.contains(offer.tx) && !mined.contains(offer.tx))) {
         offer.versions.forEach(version -> version.elusive |= !offer.held);
+        offer.movedSinceBackup = true;
         offer.held &= !gone;
         offer.surelyTimely = gone ? 0 : offer.surelyTimely;
       }

@@ -30,6 +30,11 @@ final class Offer {
   /** Whether it has moved in a way that the daemon may have missed. */
   boolean elusive;
 
+  /** Whether it has left a block or the mempool since the last backup, which may not know of it. */
+  boolean movedSinceBackup;
+
+  boolean heldInBackup;
+
   Offer(RawTx tx, int number, Order order, List<Offer> versions, boolean merchants) {
     this.tx = tx;
     this.number = number;

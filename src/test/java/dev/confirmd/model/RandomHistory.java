@@ -230,6 +230,7 @@ final class RandomHistory {
   private void backUpOrRestore() {
     if (backup == null) {
       whileRunning(() -> backup = new Backup(Stores.dump(), oracle.memory.copy(), rig.clockError));
+      invoices.backedUp();
       return;
     }
     stop();
