@@ -136,38 +136,25 @@ public record Invoice(
   }
 
   Invoice closed(Instant at) {
-    return new Invoice(
-        request,
-        charge,
-        address,
-        watchId,
-        policy,
-        checkoutToken,
-        created,
-        at,
-        state,
-        late,
-        wasPaid,
-        cancellation);
+    return with(at, state, late, wasPaid, cancellation);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
-    return new Invoice(
-        request,
-        charge,
-        address,
-        watchId,
-        policy,
-        checkoutToken,
-        created,
-        closedAt,
-        newState,
-        nowLate,
-        wasPaid || newState == InvoiceState.PAID,
-        cancellation);
+    return with(
+        closedAt, newState, nowLate, wasPaid || newState == InvoiceState.PAID, cancellation);
   }
 
   Invoice cancellationTold() {
+    return with(closedAt, state, late, wasPaid, Cancellation.TOLD);
+  }
+
+  /** Takes all that can change once it is made. */
+  private Invoice with(
+      @Nullable Instant closedAt,
+      InvoiceState state,
+      boolean late,
+      boolean wasPaid,
+      Cancellation cancellation) {
     return new Invoice(
         request,
         charge,
@@ -180,6 +167,6 @@ public record Invoice(
         state,
         late,
         wasPaid,
-        Cancellation.TOLD);
+        cancellation);
   }
 }
