@@ -3,12 +3,11 @@ package dev.confirmd.watch;
 import static java.util.Objects.requireNonNull;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.descriptor.Descriptor;
+import dev.confirmd.watch.ScriptPlaces.Place;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -36,44 +35,22 @@ public final class WatchIndex {
   /** How many unused addresses in a row wallets usually look past. */
   public static final int WALLET_GAP = 20;
 
-  /** A watch with its scripts, of which the first {@code indexed} are in the index. */
-  private static final class Held {
-    final Watch watch;
-    final int age;
-    final Keychain keychain;
-    int indexed;
-
-    Held(Watch watch, int age, Keychain keychain) {
-      this.watch = watch;
-      this.age = age;
-      this.keychain = keychain;
-    }
-  }
-
   /**
    * The scripts of a descriptor that should be derived: from one index up to another, which is left
    * out.
    */
   public record Wanted(Descriptor descriptor, int from, int to) {}
 
-  /** A script's place in one watch. */
-  private record Place(Held held, int index) {}
-
   private final Function<String, Optional<DerivedScripts>> archive;
   private final DerivationListener progress;
-  private final Map<Keychain, List<Held>> holders = new HashMap<>();
-  private final Map<String, Held> byId = new LinkedHashMap<>();
+  private final Map<Keychain, List<HeldWatch>> holders = new HashMap<>();
+  private final Map<String, HeldWatch> byId = new LinkedHashMap<>();
   private final Map<Descriptor, Keychain> keychains = new HashMap<>();
-  private final Map<Integer, Held> byAge = new HashMap<>();
+  private final ScriptPlaces places = new ScriptPlaces();
   private final Set<Keychain> unsaved = new LinkedHashSet<>();
-  private final Set<Held> shortOfScripts = new LinkedHashSet<>();
+  private final Set<HeldWatch> shortOfScripts = new LinkedHashSet<>();
   private final Set<Keychain> moved = new LinkedHashSet<>();
   private int added;
-
-  /** A watch's age and a script's index, in one number. Some may be of watches that have gone. */
-  private FingerprintTable places = new FingerprintTable(0);
-
-  private int placesOfRemoved;
 
   /**
    * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
@@ -99,9 +76,9 @@ public final class WatchIndex {
                 unused -> new Keychain(descriptor, archive.apply(descriptor.identity()), progress))
             : new Keychain(descriptor, Optional.empty(), progress);
     keychain.offer(from, ahead);
-    Held held = new Held(watch, added++, keychain);
+    HeldWatch held = new HeldWatch(watch, added++, keychain);
     byId.put(watch.id(), held);
-    byAge.put(held.age, held);
+    places.add(held);
     if (descriptor.isRanged()) {
       holders.computeIfAbsent(keychain, unused -> new ArrayList<>()).add(held);
       widenFully(keychain);
@@ -111,16 +88,10 @@ public final class WatchIndex {
   }
 
   public void remove(String id) {
-    Held held = requireNonNull(byId.remove(id));
-    byAge.remove(held.age);
+    HeldWatch held = requireNonNull(byId.remove(id));
+    places.remove(held);
     shortOfScripts.remove(held);
     holders.getOrDefault(held.keychain, new ArrayList<>()).remove(held);
-    placesOfRemoved += held.indexed;
-    if (placesOfRemoved > places.size() / 2) {
-      places = new FingerprintTable(places.size() - placesOfRemoved);
-      placesOfRemoved = 0;
-      byId.values().forEach(kept -> file(kept, 0));
-    }
   }
 
   public Optional<Watch> find(String id) {
@@ -135,7 +106,7 @@ public final class WatchIndex {
             : new Keychain(descriptor, Optional.empty(), progress);
     return keychain == null
         ? Optional.empty()
-        : placesOf(keychain.script(0)).stream()
+        : places.of(keychain.script(0)).stream()
             .map(place -> place.held().watch)
             .filter(watch -> watch.descriptor().equals(descriptor))
             .findFirst();
@@ -148,11 +119,11 @@ public final class WatchIndex {
 
   /** False means that no watch has a script with this fingerprint. */
   public boolean mayHave(long fingerprint) {
-    return places.contains(fingerprint);
+    return places.mayHave(fingerprint);
   }
 
   public @Nullable Watch owner(Script script) {
-    List<Place> found = placesOf(script);
+    List<Place> found = places.of(script);
     return found.isEmpty() ? null : found.get(0).held().watch;
   }
 
@@ -216,7 +187,7 @@ public final class WatchIndex {
 
   /** The ids of the watches that have the script, as its owner or not. */
   public List<String> watchesOf(Script script) {
-    return placesOf(script).stream().map(place -> place.held().watch.id()).toList();
+    return places.of(script).stream().map(place -> place.held().watch.id()).toList();
   }
 
   /**
@@ -279,7 +250,7 @@ public final class WatchIndex {
 
   private boolean use(Script script, boolean paid) {
     boolean widened = false;
-    for (Place place : placesOf(script)) {
+    for (Place place : places.of(script)) {
       if (place.held().watch.descriptor().isRanged()) {
         widened |= use(place.held().keychain, place.index(), paid);
       }
@@ -301,13 +272,13 @@ public final class WatchIndex {
     // An invoice moves a window by one, unless it names an address further on.
     int available = keychain.size() + (paid ? 0 : 1);
     boolean widened = false;
-    for (Held held : holdersOf(keychain)) {
+    for (HeldWatch held : holdersOf(keychain)) {
       widened |= widen(held, available);
     }
     return widened;
   }
 
-  private List<Held> holdersOf(Keychain keychain) {
+  private List<HeldWatch> holdersOf(Keychain keychain) {
     return holders.getOrDefault(keychain, List.of());
   }
 
@@ -315,13 +286,13 @@ public final class WatchIndex {
     holdersOf(keychain).forEach(held -> widen(held, Integer.MAX_VALUE));
   }
 
-  private int window(Held held) {
+  private int window(HeldWatch held) {
     int used = Math.max(givenOut(held.keychain), held.keychain.nextUnused());
     return held.watch.scriptsWatched(used + held.keychain.skip());
   }
 
   @CanIgnoreReturnValue
-  private boolean widen(Held held, int available) {
+  private boolean widen(HeldWatch held, int available) {
     int before = held.indexed;
     int window = window(held);
     held.indexed = Math.max(before, Math.min(window, available));
@@ -334,37 +305,14 @@ public final class WatchIndex {
     if (held.watch.descriptor().isRanged()) {
       moved.add(held.keychain);
     }
-    file(held, before);
+    places.index(held, before);
     if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
       unsaved.add(held.keychain);
     }
     return held.indexed > before;
   }
 
-  private void file(Held held, int from) {
-    PackedScripts scripts = held.keychain.atLeast(held.indexed);
-    places.expect(held.indexed - from);
-    for (int index = from; index < held.indexed; index++) {
-      places.add(scripts.fingerprint(index), (long) held.age << Integer.SIZE | index);
-    }
-  }
-
-  /** Oldest first. */
-  private List<Place> placesOf(Script script) {
-    List<Place> found = new ArrayList<>();
-    places.forEach(
-        script.fingerprint(),
-        place -> {
-          Held held = byAge.get((int) (place >>> Integer.SIZE));
-          if (held != null && held.keychain.script((int) place).equals(script)) {
-            found.add(new Place(held, (int) place));
-          }
-        });
-    found.sort(Comparator.comparingInt(place -> place.held().age));
-    return found;
-  }
-
-  private Held held(String watchId) {
+  private HeldWatch held(String watchId) {
     return requireNonNull(byId.get(watchId), watchId);
   }
 }
