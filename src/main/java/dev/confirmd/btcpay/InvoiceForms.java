@@ -11,7 +11,7 @@ import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.ReceivedOutput;
-import java.math.BigDecimal;
+import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.util.Objects;
 
@@ -85,10 +85,10 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
                 "paymentLink",
                 invoice.uri(balance.dueSats() > 0 ? balance.dueSats() : invoice.sats()))
             .put("rate", invoice.request().amount().rate(invoice.charge().price()).toPlainString())
-            .put("amount", bitcoin(invoice.sats()))
-            .put("paymentMethodPaid", bitcoin(balance.seenSats()))
-            .put("totalPaid", bitcoin(balance.seenSats()))
-            .put("due", bitcoin(balance.dueSats()))
+            .put("amount", Show.shortBitcoin(invoice.sats()))
+            .put("paymentMethodPaid", Show.shortBitcoin(balance.seenSats()))
+            .put("totalPaid", Show.shortBitcoin(balance.seenSats()))
+            .put("due", Show.shortBitcoin(balance.dueSats()))
             .put("paymentMethodFee", "0")
             .put("networkFee", "0")
             .putArray("payments");
@@ -109,13 +109,9 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
         .objectNode()
         .put("id", received.id().txidText() + "-" + received.id().vout())
         .put("receivedDate", received.firstSeenAt().getEpochSecond())
-        .put("value", bitcoin(received.sats()))
+        .put("value", Show.shortBitcoin(received.sats()))
         .put("fee", "0")
         .put("status", status)
         .put("destination", received.terms().address());
-  }
-
-  private static String bitcoin(long sats) {
-    return BigDecimal.valueOf(sats, 8).stripTrailingZeros().toPlainString();
   }
 }

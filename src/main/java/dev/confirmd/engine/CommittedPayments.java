@@ -58,7 +58,7 @@ final class CommittedPayments {
     Optional.ofNullable(inFlight.get(payment.id()))
         .flatMap(this::clockHeight)
         .ifPresent(clockHeights::remove);
-    if (payment.state().isInFlight() && !payment.received().change()) {
+    if (payment.isIncoming()) {
       inFlight = inFlight.plus(payment.id(), payment);
       clockHeight(payment).ifPresent(clockHeights::add);
     } else {

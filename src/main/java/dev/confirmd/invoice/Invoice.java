@@ -6,6 +6,7 @@ import dev.confirmd.payment.InvoiceTerms;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
 import dev.confirmd.watch.Watch;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -107,10 +108,7 @@ public record Invoice(
 
   /** A BIP 21 link that pays so much of it. */
   public String uri(long sats) {
-    return "bitcoin:"
-        + address.text()
-        + "?amount="
-        + BigDecimal.valueOf(sats, 8).stripTrailingZeros().toPlainString();
+    return "bitcoin:" + address.text() + "?amount=" + Show.shortBitcoin(sats);
   }
 
   /** Takes the watch that owns its address now. */

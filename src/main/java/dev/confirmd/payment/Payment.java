@@ -29,4 +29,9 @@ public record Payment(ReceivedOutput received, ChainPosition position, double th
   Payment withThreshold(double newThreshold) {
     return newThreshold == threshold ? this : new Payment(received, position, newThreshold);
   }
+
+  /** Whether it is seen, confirming or safe, and is not the merchant's own change. */
+  public boolean isIncoming() {
+    return state().isInFlight() && !received.change();
+  }
 }

@@ -227,7 +227,7 @@ public final class PaymentLedger {
     return transactions.all().stream()
         .flatMap(trackedTx -> trackedTx.payments.values().stream())
         .map(tracked -> tracked.current)
-        .filter(payment -> payment.state().isInFlight() && !payment.received().change())
+        .filter(Payment::isIncoming)
         .toList();
   }
 

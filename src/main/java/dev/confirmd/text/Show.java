@@ -128,4 +128,9 @@ public final class Show {
   public static String bitcoin(long sats) {
     return BigDecimal.valueOf(sats, 8).toPlainString();
   }
+
+  /** In bitcoin, with no zero that is not needed. */
+  public static String shortBitcoin(long sats) {
+    return BigDecimal.valueOf(sats, 8).stripTrailingZeros().toPlainString();
+  }
 }
