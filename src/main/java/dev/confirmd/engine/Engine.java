@@ -105,7 +105,7 @@ public final class Engine {
             settings.node(timing.peers()), tree, applier, feed, timing.chain(), timing.real());
     alarm =
         new NodeAlarm(
-            store.tables().events().lastAbout(EventFactory.NODE).map(StoredEvent::type),
+            store.tables().events().lastAbout(NewEvent.ABOUT_NODE).map(StoredEvent::type),
             timing.real().instant());
     payments =
         new CommittedPayments(rules, ledger.inFlight(), store.tables().payments().countByState());

@@ -77,19 +77,19 @@ final class OperatorAlarms {
   }
 
   private List<NewEvent> givenUp() {
-    return store.tables().deliveries().takeGivenUp().stream()
+    return store.tables().deliveryLog().takeGivenUp().stream()
         .map(lost -> events.ofUndelivered(EventType.DELIVERY_FAILED, lost))
         .toList();
   }
 
   private List<NewEvent> stalled(Instant now, Instant realNow) {
-    return store.tables().deliveries().failingSince(realNow.minus(STALLED_AFTER)).stream()
+    return store.tables().deliveryLog().failingSince(realNow.minus(STALLED_AFTER)).stream()
         .filter(
             failing ->
                 store
                     .tables()
                     .events()
-                    .lastAbout(EventFactory.aboutRecipient(failing.recipientId()))
+                    .lastAbout(NewEvent.aboutRecipient(failing.recipientId()))
                     .filter(
                         last ->
                             Duration.between(last.timestamp(), now).abs().compareTo(REMIND_AFTER)

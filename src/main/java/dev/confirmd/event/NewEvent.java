@@ -24,6 +24,9 @@ public record NewEvent(
     List<String> webhookIds,
     List<String> pluginIds,
     String pluginLine) {
+  /** The subject of every event about the node. */
+  public static final String ABOUT_NODE = "node";
+
   public NewEvent(
       EventType type,
       String subject,
@@ -32,6 +35,11 @@ public record NewEvent(
       Supplier<String> logLine,
       List<String> webhookIds) {
     this(type, subject, key, data, logLine, webhookIds, List.of(), subject);
+  }
+
+  /** The subject of the events about a webhook or a notice. */
+  public static String aboutRecipient(String id) {
+    return "webhook " + id;
   }
 
   /** The subject of an invoice's events. */

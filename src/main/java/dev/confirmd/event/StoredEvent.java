@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * An event as it is read back from the store.
  *
- * @param subject in the store's short form
+ * @param subject in the store's form, which for a payment may be its number
  * @param data a JSON object
  * @param supersededBy for good news, the id of the event that took it back
  */

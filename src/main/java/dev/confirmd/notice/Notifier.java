@@ -120,7 +120,7 @@ public final class Notifier implements Runnable {
     Message message =
         Message.of(
             Lists.transform(waiting, Deliveries.Due::event),
-            event -> tables.events().find(event.id()).orElse(event));
+            event -> tables.events().at(event.sequence()).orElse(event));
     Reply reply = notice.destination().send(message);
 
     Instant now = clock.instant();

@@ -28,8 +28,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns what happened into events, each with its JSON, its log line and those that take it. */
 public final class EventFactory {
-  /** The subject of every event about the node. */
-  public static final String NODE = "node";
 
   private final Map<EventType, List<String>> takers;
   private final Map<EventType, List<String>> takersIfLate;
@@ -130,12 +128,12 @@ public final class EventFactory {
     String line =
         type == EventType.NODE_LOST ? "no peer for " + Show.duration(patience) : "in sync again";
     return new NewEvent(
-        type, NODE, tip.hash().toString(), data::toString, () -> line, takersOf(type, false));
-  }
-
-  /** The subject of the events about a webhook or a notice. */
-  public static String aboutRecipient(String id) {
-    return "webhook " + id;
+        type,
+        NewEvent.ABOUT_NODE,
+        tip.hash().toString(),
+        data::toString,
+        () -> line,
+        takersOf(type, false));
   }
 
   /** Takes {@code delivery.stalled} or {@code delivery.failed}. */
@@ -148,7 +146,7 @@ public final class EventFactory {
             .put("last_outcome", lost.lastOutcome());
     return new NewEvent(
         type,
-        aboutRecipient(lost.recipientId()),
+        NewEvent.aboutRecipient(lost.recipientId()),
         Long.toString(lost.lastSequence()),
         data::toString,
         () ->

@@ -58,4 +58,8 @@ final class DaemonState {
         step.at().toEpochMilli(),
         events);
   }
+
+  static long removedThrough(Database database) {
+    return database.number("SELECT COALESCE(MAX(removed_through), 0) FROM daemon_state");
+  }
 }

@@ -4,7 +4,6 @@ import com.google.common.collect.Lists;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
 import dev.confirmd.event.StoredEvent;
-import dev.confirmd.event.Undelivered;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
@@ -15,7 +14,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -47,14 +45,13 @@ public final class Deliveries {
   /** How many deliveries to a webhook are pending, and since when. */
   public record Backlog(long count, Instant oldest) {}
 
-  /** One subject's deliveries to one webhook, which go in order. */
-  private record Line(String webhookId, String subject) {
-    Line {
-      subject = Subjects.stored(subject);
-    }
-  }
+  /** One stored subject's deliveries to one webhook, which go in order. */
+  private record Line(String webhookId, String subject) {}
 
   private record Waiting(Line line, long sequence, EventType type, Instant since) {}
+
+  private static final String SELECT_DUE =
+      "SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at ";
 
   private static final String ENQUEUE =
       """
@@ -85,8 +82,8 @@ public final class Deliveries {
   /** All that is pending, whatever its turn, for a recipient that takes it in one message. */
   public List<Due> pending(String webhookId, boolean goodNews, int limit) {
     return database.list(
-        """
-        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
+        SELECT_DUE
+            + """
         FROM events e JOIN (
           SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND state = 'pending' AND (? OR NOT good_news)
@@ -98,53 +95,11 @@ public final class Deliveries {
         limit);
   }
 
-  /**
-   * Sums up those that are still tried, and first failed before this time. A plugin's count from
-   * when they were made, since its webhook may be out of use without the merchant's knowing.
-   */
-  public List<Undelivered> failingSince(Instant time) {
-    return database.list(
-        "SELECT webhook_id, COUNT(*), MAX(sequence), COALESCE(MAX(last_outcome), 'not tried') FROM deliveries WHERE state = 'pending' AND COALESCE(first_attempt_at, CASE WHEN webhook_id IN (SELECT id FROM plugin_hooks) THEN created_at END) < ? GROUP BY webhook_id",
-        row -> new Undelivered(row.getString(1), row.getLong(2), row.getLong(3), row.getString(4)),
-        time.toEpochMilli());
-  }
-
-  /**
-   * Sums up some of what has been given up, which it will not return again. It leaves out the news
-   * of a failure, which would otherwise breed.
-   */
-  public List<Undelivered> takeGivenUp() {
-    return database.call(
-        () -> {
-          Map<String, Undelivered> sums = new TreeMap<>();
-          List<Long> taken = new ArrayList<>();
-          database.each(
-              """
-              SELECT d.*, e.type FROM deliveries d JOIN events e USING (sequence)
-              WHERE d.state = 'failed' AND d.reported = FALSE ORDER BY d.ordinal LIMIT 1000
-              """,
-              row -> {
-                taken.add(row.getLong("ordinal"));
-                if (!row.getString("type").startsWith("delivery.")) {
-                  String id = row.getString("webhook_id");
-                  long before = sums.containsKey(id) ? sums.get(id).count() : 0;
-                  sums.put(
-                      id,
-                      new Undelivered(
-                          id, before + 1, row.getLong("sequence"), row.getString("last_outcome")));
-                }
-              });
-          database.batch(
-              "UPDATE deliveries SET reported = TRUE WHERE ordinal = ?", taken, Database::values);
-          return List.copyOf(sums.values());
-        });
-  }
-
   /** The one that is due and has failed least, and so is least likely to be itself at fault. */
   public List<Due> leastTried(String webhookId, Instant now, boolean goodNews) {
     return database.list(
-        """
-        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
+        SELECT_DUE
+            + """
         FROM events e JOIN (
           SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
           WHERE webhook_id = ? AND next_attempt_at <= ? AND (? OR NOT good_news)
@@ -167,8 +122,8 @@ public final class Deliveries {
 
   private List<Due> due(String webhookId, int urgency, Instant now, boolean goodNews, int limit) {
     return database.list(
-        """
-        SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at
+        SELECT_DUE
+            + """
         FROM deliveries d JOIN events e USING (sequence)
         WHERE d.webhook_id = ? AND d.urgency = ? AND d.next_attempt_at <= ? AND (? OR NOT d.good_news)
         ORDER BY d.next_attempt_at, d.sequence LIMIT ?
@@ -183,7 +138,7 @@ public final class Deliveries {
 
   /** Nothing if it has been taken back and removed since. */
   public Optional<StoredEvent> whole(Due due) {
-    return new Events(database).find(due.event().id());
+    return new Events(database).at(due.event().sequence());
   }
 
   public void record(List<Attempt> attempts) {
@@ -222,7 +177,7 @@ public final class Deliveries {
 
   /** Sends an event once more, with its retries afresh. It must not be superseded. */
   public void again(StoredEvent event, String webhookId, String subject, Instant now) {
-    Line line = new Line(webhookId, subject);
+    Line line = new Line(webhookId, new Subjects(database, List.of(subject)).stored(subject));
     database.run(
         () -> {
           Waiting waiting = new Waiting(line, event.sequence(), event.type(), now);
@@ -272,13 +227,13 @@ public final class Deliveries {
   }
 
   /** Takes the events just appended. */
-  void enqueue(List<CommittedEvent> events) {
+  void enqueue(List<CommittedEvent> events, Subjects subjects) {
     List<Waiting> added = new ArrayList<>();
     for (CommittedEvent event : events) {
       for (String webhookId : event.content().webhookIds()) {
         added.add(
             new Waiting(
-                new Line(webhookId, event.subject()),
+                new Line(webhookId, subjects.stored(event.subject())),
                 event.sequence(),
                 event.type(),
                 event.timestamp()));
@@ -286,7 +241,7 @@ public final class Deliveries {
       for (String hookId : event.content().pluginIds()) {
         added.add(
             new Waiting(
-                new Line(hookId, event.content().pluginLine()),
+                new Line(hookId, subjects.stored(event.content().pluginLine())),
                 event.sequence(),
                 event.type(),
                 event.timestamp()));
@@ -297,7 +252,7 @@ public final class Deliveries {
     Set<Line> lines = new LinkedHashSet<>(Lists.transform(added, Waiting::line));
     for (CommittedEvent event : events) {
       if (!event.type().takesBack().isEmpty()) {
-        lines.addAll(supersede(event));
+        lines.addAll(supersede(event, subjects));
       }
     }
     callNext(lines);
@@ -316,7 +271,7 @@ public final class Deliveries {
   /**
    * Covers every webhook, also one that is not configured just now. Returns the lines that moved.
    */
-  private List<Line> supersede(CommittedEvent by) {
+  private List<Line> supersede(CommittedEvent by, Subjects subjects) {
     return database.list(
         """
         UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
@@ -325,7 +280,7 @@ public final class Deliveries {
         """,
         row -> new Line(row.getString("webhook_id"), row.getString("subject")),
         by.subject(),
-        Subjects.stored(by.subject()),
+        subjects.stored(by.subject()),
         by.id());
   }
 

@@ -2,14 +2,19 @@ package dev.confirmd.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.confirmd.event.Undelivered;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** What became of each event at each webhook, for people to read. */
+/** What became of each event at each webhook, for people and the alarms to read. */
 public final class DeliveryLog {
   /** Where a delivery stands. */
   public enum DeliveryState {
@@ -35,12 +40,57 @@ public final class DeliveryLog {
       @Nullable DeliveryState state,
       long cursor,
       int limit) {
+    // No event has the empty id.
+    String storedId =
+        eventId == null ? null : new EventIds(database).findStored(eventId).orElse("");
     PageQuery listing =
         new PageQuery(VIEW)
-            .where("event_id", eventId)
+            .where("event_id", storedId)
             .where("state", state == null ? null : state.name().toLowerCase(Locale.ROOT))
             .where("webhook_id", webhookId);
     return listing.newestFirst(database, cursor, limit, DeliveryLog::json);
+  }
+
+  /**
+   * Sums up those that are still tried, and first failed before this time. A plugin's count from
+   * when they were made, since its webhook may be out of use without the merchant's knowing.
+   */
+  public List<Undelivered> failingSince(Instant time) {
+    return database.list(
+        "SELECT webhook_id, COUNT(*), MAX(sequence), COALESCE(MAX(last_outcome), 'not tried') FROM deliveries WHERE state = 'pending' AND COALESCE(first_attempt_at, CASE WHEN webhook_id IN (SELECT id FROM plugin_hooks) THEN created_at END) < ? GROUP BY webhook_id",
+        row -> new Undelivered(row.getString(1), row.getLong(2), row.getLong(3), row.getString(4)),
+        time.toEpochMilli());
+  }
+
+  /**
+   * Sums up some of what has been given up, which it will not return again. It leaves out the news
+   * of a failure, which would otherwise breed.
+   */
+  public List<Undelivered> takeGivenUp() {
+    return database.call(
+        () -> {
+          Map<String, Undelivered> sums = new TreeMap<>();
+          List<Long> taken = new ArrayList<>();
+          database.each(
+              """
+              SELECT d.*, e.type FROM deliveries d JOIN events e USING (sequence)
+              WHERE d.state = 'failed' AND d.reported = FALSE ORDER BY d.ordinal LIMIT 1000
+              """,
+              row -> {
+                taken.add(row.getLong("ordinal"));
+                if (!row.getString("type").startsWith("delivery.")) {
+                  String id = row.getString("webhook_id");
+                  long before = sums.containsKey(id) ? sums.get(id).count() : 0;
+                  sums.put(
+                      id,
+                      new Undelivered(
+                          id, before + 1, row.getLong("sequence"), row.getString("last_outcome")));
+                }
+              });
+          database.batch(
+              "UPDATE deliveries SET reported = TRUE WHERE ordinal = ?", taken, Database::values);
+          return List.copyOf(sums.values());
+        });
   }
 
   private static JsonNode json(ResultSet row) throws SQLException {
@@ -50,7 +100,7 @@ public final class DeliveryLog {
     return JsonNodeFactory.instance
         .objectNode()
         .put("webhook_id", row.getString("webhook_id"))
-        .put("event_id", row.getString("event_id"))
+        .put("event_id", EventIds.shown(row.getString("event_id")))
         .put("sequence", row.getLong("sequence"))
         .put("type", row.getString("type"))
         .put("state", row.getString("state"))

@@ -1,6 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import dev.confirmd.event.EventType;
 import java.util.List;
 import org.slf4j.Logger;
@@ -15,7 +16,7 @@ final class EventPacking {
   private static final int AT_ONCE = 50;
   private static final int LOG_EVERY = 50_000;
 
-  private record Old(long sequence, EventType type, String subject, String data) {}
+  private record Old(long sequence, String id, EventType type, String subject, String data) {}
 
   private final Database database;
   private final Maintenance maintenance;
@@ -36,13 +37,14 @@ final class EventPacking {
     long through = database.number("SELECT unpacked_through FROM daemon_state");
     List<Old> some =
         database.list(
-            "SELECT sequence, type, subject, data FROM events WHERE sequence <= ? ORDER BY sequence DESC LIMIT ?",
+            "SELECT sequence, id, type, subject, data FROM events WHERE sequence <= ? ORDER BY sequence DESC LIMIT ?",
             row ->
                 new Old(
                     row.getLong(1),
-                    EventType.of(row.getString(2)),
-                    row.getString(3),
-                    row.getString(4)),
+                    row.getString(2),
+                    EventType.of(row.getString(3)),
+                    row.getString(4),
+                    row.getString(5)),
             through,
             AT_ONCE);
     if (some.isEmpty()) {
@@ -55,16 +57,20 @@ final class EventPacking {
     if (done % LOG_EVERY == 0) {
       log.info("Packing older events, in the background: at sequence {}, and going down", through);
     }
+    Subjects subjects = new Subjects(database, Lists.transform(some, Old::subject));
     try (PackedEvents packer = new PackedEvents(database)) {
       database.batch(
-          "UPDATE events SET subject = ?, data = ?, head = ?, packed = ?"
+          "UPDATE events SET id = ?, subject = ?, data = ?, head = ?, packed = ?"
               + maintenance.afterShrinking()
               + " WHERE sequence = ?",
           some,
           old -> {
-            PackedEvents.Columns columns = packer.pack(old.type(), old.sequence(), old.data());
+            long payment = subjects.paymentNumber(old.subject());
+            PackedEvents.Columns columns =
+                packer.pack(old.type(), payment, old.sequence(), old.data());
             return Database.values(
-                Subjects.stored(old.subject()),
+                EventIds.stored(old.id(), payment),
+                subjects.stored(old.subject()),
                 columns.data,
                 columns.head,
                 columns.packed,

@@ -1,6 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Iterables;
+import dev.confirmd.event.NewEvent;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -41,7 +42,7 @@ final class EventRemoval {
                   """
               SELECT sequence, id, subject, created_at, head,
                 EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
-                OR ((subject = 'node' OR subject LIKE 'webhook %')
+                OR ((subject = ? OR subject LIKE ?)
                   AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
               FROM events e WHERE sequence > ? ORDER BY sequence LIMIT ?
               """,
@@ -53,6 +54,8 @@ final class EventRemoval {
                           Database.time(row, "created_at"),
                           row.getBoolean("needed"),
                           Optional.ofNullable(row.getBytes("head"))),
+                  NewEvent.ABOUT_NODE,
+                  NewEvent.aboutRecipient("%"),
                   after,
                   AT_ONCE);
           // One that a fast clock has dated ahead must not hold up those behind it.
@@ -83,9 +86,9 @@ final class EventRemoval {
     database.batch(
         "INSERT INTO removed_events (id) VALUES (?) ON CONFLICT DO NOTHING",
         events,
-        old -> Database.values(Events.startOf(old.id())));
+        old -> Database.values(EventIds.whenRemoved(old.id())));
     database.batch(
-        "DELETE FROM event_heads WHERE hash = ? AND NOT EXISTS (SELECT 1 FROM events WHERE subject = ? AND head = hash)",
+        "DELETE FROM event_heads WHERE id = ? AND NOT EXISTS (SELECT 1 FROM events WHERE subject = ? AND head = event_heads.id)",
         events.stream().filter(old -> old.head().isPresent()).toList(),
         old -> Database.values(old.head().orElseThrow(), old.subject()));
     long newest = Iterables.getLast(events).sequence();

@@ -7,7 +7,6 @@ import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.sql.ResultSet;
 import java.sql.SQLException;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -32,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 final class PackedEvents implements AutoCloseable {
   private static final char FIRST_SEEN = '\u0002';
   private static final char BLOCKS = '\u0003';
-  private static final int HASH_BYTES = 16;
+  private static final int HEAD_HASH_BYTES = 8;
   private static final int MAX_BLOCKS = 100;
   private static final int MAX_REMEMBERED = 2_000;
   private static final Pattern START =
@@ -69,9 +68,10 @@ final class PackedEvents implements AutoCloseable {
    * Leaves as it is any that is not a payment's. {@link #saveHeads} must follow in the same
    * transaction.
    *
+   * @param payment the number of its payment
    * @param sequence its own, or any from the same step
    */
-  Columns pack(EventType type, long sequence, String data) {
+  Columns pack(EventType type, long payment, long sequence, String data) {
     // Metadata may have such keys too, but the payment's own come after it.
     int start = type.id().startsWith("payment.") ? data.lastIndexOf(",\"state\":\"") : -1;
     Matcher parts = START.matcher(data);
@@ -104,11 +104,15 @@ final class PackedEvents implements AutoCloseable {
       }
     }
     String head = data.substring(0, start) + FIRST_SEEN + parts.group(2);
-    byte[] hash = Arrays.copyOf(sha256.digest(head.getBytes(UTF_8)), HASH_BYTES);
-    newHeads.putIfAbsent(ByteBuffer.wrap(hash), head);
+    byte[] key =
+        ByteBuffer.allocate(Long.BYTES + HEAD_HASH_BYTES)
+            .putLong(payment)
+            .put(sha256.digest(head.getBytes(UTF_8)), 0, HEAD_HASH_BYTES)
+            .array();
+    newHeads.putIfAbsent(ByteBuffer.wrap(key), head);
     return new Columns(
         "",
-        hash,
+        key,
         rests.computeIfAbsent(
             rest.append(data, after, data.length()).toString(), deflate::deflate));
   }
@@ -116,11 +120,11 @@ final class PackedEvents implements AutoCloseable {
   /** Stores those of the heads so far that are not stored. */
   void saveHeads() {
     database.eachAmong(
-        "SELECT hash FROM event_heads WHERE hash",
+        "SELECT id FROM event_heads WHERE id",
         newHeads.keySet().stream().map(ByteBuffer::array).toList(),
         row -> newHeads.remove(ByteBuffer.wrap(row.getBytes(1))));
     database.batch(
-        "INSERT INTO event_heads (hash, packed) VALUES (?, ?)",
+        "INSERT INTO event_heads (id, packed) VALUES (?, ?)",
         newHeads.entrySet(),
         head -> Database.values(head.getKey().array(), deflate.deflate(head.getValue())));
     newHeads.clear();

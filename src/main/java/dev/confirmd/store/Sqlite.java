@@ -12,9 +12,6 @@ final class Sqlite {
 
   private static final int BUSY_MILLIS = 10_000;
 
-  /** Four times the default, since a commit's time goes by its pages rather than by its bytes. */
-  private static final int PAGE_BYTES = 16_384;
-
   private static final int CACHE_KIB = 2_048;
   private static final int LARGE_STEP_CACHE_KIB = 32_768;
 
@@ -25,7 +22,9 @@ final class Sqlite {
 
   static Database writer(Path file) {
     Database database = new Database(forWriting(file));
-    database.number("PRAGMA wal_autocheckpoint = " + MAX_LOG_BYTES / PAGE_BYTES);
+    // A file that began in format 1 has pages of 16 KiB, and any other those of the default.
+    database.number(
+        "PRAGMA wal_autocheckpoint = " + MAX_LOG_BYTES / database.number("PRAGMA page_size"));
     database.number("PRAGMA journal_size_limit = " + MAX_LOG_BYTES / 10);
     return database;
   }
@@ -94,13 +93,6 @@ final class Sqlite {
   }
 
   static void migrate(Path file) {
-    if (!Files.exists(file)) {
-      // The page size holds only if it is set before the first write.
-      try (Database empty = new Database(asItIs(file))) {
-        empty.execute("PRAGMA page_size = " + PAGE_BYTES);
-        empty.list("PRAGMA journal_mode = WAL", row -> row.getString(1));
-      }
-    }
     Schema.migrate(forWriting(file));
   }
 }

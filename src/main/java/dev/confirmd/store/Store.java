@@ -1,9 +1,11 @@
 package dev.confirmd.store;
 
+import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.chain.Checkpoints;
 import dev.confirmd.chain.ScanStart;
 import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.event.NewEvent;
 import dev.confirmd.payment.ChainHistories;
 import dev.confirmd.payment.Forecasts;
 import dev.confirmd.payment.PaymentRules;
@@ -164,9 +166,10 @@ public final class Store implements AutoCloseable {
               .forEach((slot, rescan) -> writing.watches().setRescan(slot, rescan.orElse(null)));
           writing.payments().save(step.changes());
           writing.invoices().update(step.invoices());
-          List<CommittedEvent> events =
-              writing.events().append(step.events(), writing.events().lastSequence(), step.at());
-          writing.deliveries().enqueue(events);
+          Subjects subjects =
+              new Subjects(writer, Lists.transform(step.events(), NewEvent::subject));
+          List<CommittedEvent> events = writing.events().append(step.events(), subjects, step.at());
+          writing.deliveries().enqueue(events, subjects);
           DaemonState.advance(writer, step, events.size());
           return events;
         });

@@ -1,23 +1,39 @@
 package dev.confirmd.store;
 
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+
 /**
- * An event's subject as it is stored. It is written several times for each event, so it is kept
- * short.
+ * Events' subjects as they are stored. A payment's is {@code #} and its number, which is short, and
+ * keeps the payments in flight side by side in an index. Any other is stored as it is.
  */
 final class Subjects {
+  private static final String NUMBER_SIGN = "#";
   private static final int TXID_DIGITS = 64;
 
-  /**
-   * Two payments that shared these would only share a line, and lose good news to each other's bad.
-   */
-  private static final int KEPT_DIGITS = 20;
+  private final Map<String, String> ofPayments = new HashMap<>();
 
-  private Subjects() {}
+  /** Looks up the payments among these subjects, which must have been saved. */
+  Subjects(Database database, Collection<String> subjects) {
+    database.eachAmong(
+        "SELECT txid || ':' || vout, ordinal FROM payments WHERE txid",
+        subjects.stream()
+            .filter(subject -> subject.indexOf(':') == TXID_DIGITS)
+            .map(subject -> subject.substring(0, TXID_DIGITS))
+            .distinct()
+            .toList(),
+        row -> ofPayments.put(row.getString(1), NUMBER_SIGN + row.getLong(2)));
+  }
 
-  /** Any but a payment's whole id is as it was. No other subject has a colon. */
-  static String stored(String subject) {
-    return subject.indexOf(':') == TXID_DIGITS
-        ? subject.substring(0, KEPT_DIGITS) + subject.substring(TXID_DIGITS)
-        : subject;
+  /** Takes one of those that it was made with. */
+  String stored(String subject) {
+    return ofPayments.getOrDefault(subject, subject);
+  }
+
+  /** The number of the payment that this is, or 0. */
+  long paymentNumber(String subject) {
+    String stored = stored(subject);
+    return stored.startsWith(NUMBER_SIGN) ? Long.parseLong(stored, 1, stored.length(), 10) : 0;
   }
 }

@@ -90,8 +90,17 @@ final class Launched implements AutoCloseable {
     return megabytes("VmHWM");
   }
 
+  /** All that it has written so far, to files and sockets. */
+  double writtenMegabytes() throws IOException {
+    return Long.parseLong(aboutProcess("io").replaceFirst("(?s).*wchar: (\\d+).*", "$1")) / 1e6;
+  }
+
+  private String aboutProcess(String file) throws IOException {
+    return Files.readString(Path.of("/proc", Long.toString(process.pid()), file));
+  }
+
   private double megabytes(String field) throws IOException {
-    String status = Files.readString(Path.of("/proc", Long.toString(process.pid()), "status"));
+    String status = aboutProcess("status");
     return Long.parseLong(status.replaceFirst("(?s).*" + field + ":\\s*(\\d+) kB.*", "$1"))
         * 1024
         / 1e6;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterators;
 import com.google.common.collect.Lists;
+import com.google.common.math.Stats;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Client;
@@ -21,7 +22,7 @@ import java.util.StringJoiner;
  * in flight at a time.
  */
 final class Volume {
-  private static final int BLOCKS = Integer.getInteger("blocks", 1_000);
+  private static final int BLOCKS = Integer.getInteger("blocks");
   private static final int EACH_BLOCK = 1_000;
   private static final int SAMPLES = 5;
 
@@ -32,6 +33,7 @@ final class Volume {
     Iterator<List<Script>> payees = Iterators.cycle(Lists.partition(customers, EACH_BLOCK));
     Path folder = lab.fresh();
     StringJoiner times = new StringJoiner(", ");
+    StringJoiner written = new StringJoiner(", ");
     StringJoiner memory = new StringJoiner(", ");
     try (SmallNode small = new SmallNode();
         Launched daemon =
@@ -43,6 +45,7 @@ final class Volume {
       api.awaitSyncedAt(small.chain.tip());
       for (int sample = 0; sample < SAMPLES; sample++) {
         List<Double> millis = new ArrayList<>();
+        double before = daemon.writtenMegabytes();
         while (millis.size() < BLOCKS / SAMPLES) {
           RawTx[] block = small.paymentsTo(payees.next());
           long start = System.nanoTime();
@@ -50,14 +53,16 @@ final class Volume {
           millis.add(Lab.millisSince(start));
         }
         assertThat(api.get("/metrics").statusCode()).isEqualTo(200);
-        times.add(Long.toString(Math.round(Lab.median(millis))));
+        times.add(Math.round(Stats.meanOf(millis)) + " (" + Math.round(Lab.median(millis)) + ")");
+        written.add(
+            Long.toString(Math.round((daemon.writtenMegabytes() - before) / millis.size())));
         memory.add(Long.toString(Math.round(daemon.residentMegabytes())));
       }
       assertThat(api.get("/metrics").body())
           .contains("confirmd_payments{state=\"final\"} " + (double) (BLOCKS - 99) * EACH_BLOCK);
       lab.report(
-          "1,000 payments a block for %,d blocks, in fifths: a block takes %s ms; resident %s MB; %.1f GB on disk",
-          BLOCKS, times, memory, Files.size(folder.resolve("data/confirmd.db")) / 1e9);
+          "1,000 payments a block for %,d blocks, in fifths: a block takes a mean (median) of %s ms and writes %s MB; resident %s MB; %.1f GB on disk",
+          BLOCKS, times, written, memory, Files.size(folder.resolve("data/confirmd.db")) / 1e9);
     }
   }
 }

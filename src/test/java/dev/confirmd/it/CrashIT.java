@@ -99,7 +99,7 @@ class CrashIT {
       try (Jar daemon = Jar.run(folder, yaml)) {
         Client api = daemon.api();
         Audit.awaitDelivered(api, chain);
-        List<JsonNode> removed = past.read(shop, payments);
+        List<JsonNode> removed = past.read(shop);
         assertThat(removed).as("retention was at work").isNotEmpty();
         Audit.assertNothingLost(api, shop, payments, removed);
       }

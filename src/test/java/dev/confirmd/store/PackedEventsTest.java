@@ -2,13 +2,11 @@ package dev.confirmd.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.confirmd.event.StoredEvent;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Events take little room, and read as they did whatever becomes of the chain. */
@@ -45,19 +43,7 @@ class PackedEventsTest extends RigTest {
         5,
         IntStream.range(1, 20).mapToObj(coin -> Coins.payment(coin, 1_000)).toArray(RawTx[]::new));
     rig.reorganise(2, 0);
-    for (StoredEvent event : rig.store.tables().events().after(0, 1_000).items()) {
-      rig.store.writer.execute(
-          "UPDATE events SET subject = ?, data = ?, head = NULL, packed = NULL WHERE id = ?",
-          event.parsedData().path("id").asText(),
-          event.data(),
-          event.id());
-    }
-    // Format 7 has no record of the blocks that were replaced.
-    Stream.of(
-            "DELETE FROM event_heads",
-            "DELETE FROM former_blocks",
-            "UPDATE daemon_state SET unpacked_through = last_sequence")
-        .forEach(Stores::execute);
+    Stores.unpackEvents();
 
     int steps = 0;
     while (new Housekeeping(rig.store, null).step(rig.now, rig.engine.status().tip())) {

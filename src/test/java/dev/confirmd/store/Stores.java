@@ -10,6 +10,7 @@ import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import com.google.common.io.Resources;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.testing.PostgresServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -79,6 +80,22 @@ public final class Stores {
     fresh();
     dump.rows().forEach((insert, rows) -> database.batch(insert, rows, values -> values));
     execute("UPDATE daemon_state SET is_backup = TRUE");
+  }
+
+  /** Puts each event, all of which must be of payments, back as format 7 had it. */
+  static void unpackEvents() {
+    for (StoredEvent event : store.tables().events().after(0, 1_000).items()) {
+      database.execute(
+          "UPDATE events SET id = ?, subject = ?, data = ?, head = NULL, packed = NULL WHERE sequence = ?",
+          event.id(),
+          event.parsedData().path("id").asText(),
+          event.data(),
+          event.sequence());
+    }
+    // It has no record of the blocks that were replaced.
+    execute("DELETE FROM former_blocks");
+    execute("DELETE FROM event_heads");
+    execute("UPDATE daemon_state SET unpacked_through = last_sequence");
   }
 
   public static void execute(String sql) {

@@ -5,9 +5,9 @@ ALTER TABLE events ADD COLUMN packed BYTEA;
 ALTER TABLE daemon_state ADD COLUMN unpacked_through BIGINT NOT NULL DEFAULT 0;
 UPDATE daemon_state SET unpacked_through = last_sequence;
 
--- What a payment's events share, by its hash.
+-- What a payment's events share. Its id is the payment's number and a hash.
 CREATE TABLE event_heads (
-  hash   BYTEA PRIMARY KEY,
+  id     BYTEA PRIMARY KEY,
   packed BYTEA NOT NULL
 );
 
@@ -20,11 +20,13 @@ CREATE TABLE former_blocks (
   PRIMARY KEY (height, last_sequence)
 );
 
--- A payment's id is shortened wherever it is a subject.
-UPDATE deliveries SET subject = substr(subject, 1, 20) || substr(subject, 65)
-WHERE state = 'pending' AND substr(subject, 65, 1) = ':';
+-- A payment's id gives way to its number wherever it is a subject.
+UPDATE deliveries SET subject = COALESCE((
+  SELECT '#' || ordinal FROM payments
+  WHERE txid = substr(deliveries.subject, 1, 64) AND vout = CAST(substr(deliveries.subject, 66) AS INTEGER)), subject)
+WHERE state = 'pending' AND substr(subject, 65, 1) = ':' AND subject NOT LIKE '% %';
 
--- The newest event that retention has removed, and the first 64 bits of the id of each.
+-- The newest event that retention has removed, and 64 bits of the id of each.
 ALTER TABLE daemon_state ADD COLUMN removed_through BIGINT NOT NULL DEFAULT 0;
 CREATE TABLE removed_events (
   id BIGINT PRIMARY KEY

@@ -1,0 +1,80 @@
+package dev.confirmd.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import com.google.common.hash.Hashing;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.chain.ScanStart;
+import dev.confirmd.event.EventType;
+import dev.confirmd.event.NewEvent;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** What a step's events cost follows the step, and not the size of the store. */
+class WrittenPagesTest {
+  private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
+  private static final ScanStart SCAN = ScanStart.first(1, NOW);
+  private static final int EACH_STEP = 1_024;
+  private static final int STEPS_IN_GROUP = 4;
+
+  @Test
+  void theEventsOfNewPaymentsWriteNoMorePagesInAStoreTenTimesTheSize(@TempDir Path path)
+      throws IOException {
+    try (DataFolder folder = DataFolder.open(path);
+        Store store = Store.open(folder, Network.REGTEST)) {
+      store.begin(Network.REGTEST, SCAN, NOW);
+      store.writer.once("PRAGMA foreign_keys = OFF");
+      List<Long> pages = new ArrayList<>();
+      for (int step = 0; step < 10 * STEPS_IN_GROUP; step++) {
+        List<NewEvent> events = savePayments(store.writer, step * EACH_STEP);
+        store.writer.number("PRAGMA wal_checkpoint(TRUNCATE)");
+        store.commit(StepChanges.of(NOW, SCAN, events));
+        pages.add(store.writer.list("PRAGMA wal_checkpoint", row -> row.getLong(2)).get(0));
+      }
+
+      long early = pages.get(STEPS_IN_GROUP - 1);
+      assertThat(early).isPositive();
+      assertThat(Iterables.getLast(pages)).as("of %s", pages).isLessThan(early * 5 / 4);
+    }
+  }
+
+  /** Returns an event for each. */
+  private static List<NewEvent> savePayments(Database database, int before) {
+    List<Integer> numbers = IntStream.rangeClosed(before + 1, before + EACH_STEP).boxed().toList();
+    database.run(
+        () ->
+            database.batch(
+                """
+                INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, policy, metadata,
+                  invoice_sats, origin, first_seen_at, state, threshold)
+                VALUES (?, ?, 0, '', '', 1, FALSE, '', '{}', 0, 'live', 0, 'seen', 0)
+                """,
+                numbers,
+                number -> Database.values(number, txid(number))));
+    return Lists.transform(
+        numbers,
+        number ->
+            new NewEvent(
+                EventType.PAYMENT_SEEN,
+                txid(number) + ":0",
+                "",
+                () ->
+                    "{\"txid\":\""
+                        + txid(number)
+                        + "\",\"state\":\"seen\",\"confirmations\":0,\"first_seen_at\":\"\",\"safe_at\":null,\"blocks\":[]}",
+                () -> "",
+                List.of("shop")));
+  }
+
+  private static String txid(int number) {
+    return Hashing.sha256().hashInt(number).toString();
+  }
+}
