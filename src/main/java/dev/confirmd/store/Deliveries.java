@@ -272,16 +272,25 @@ public final class Deliveries {
    * Covers every webhook, also one that is not configured just now. Returns the lines that moved.
    */
   private List<Line> supersede(CommittedEvent by, Subjects subjects) {
-    return database.list(
-        """
-        UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
-        WHERE state IN ('pending', 'failed') AND sequence IN (SELECT sequence FROM events WHERE subject IN (?, ?) AND superseded_by = ?)
-        RETURNING webhook_id, subject
-        """,
-        row -> new Line(row.getString("webhook_id"), row.getString("subject")),
-        by.subject(),
-        subjects.stored(by.subject()),
-        by.id());
+    // Not a join, for which PostgreSQL may read every delivery when it has no statistics.
+    List<Long> takenBack =
+        database.list(
+            "SELECT sequence FROM events WHERE subject IN (?, ?) AND superseded_by = ?",
+            row -> row.getLong(1),
+            by.subject(),
+            subjects.stored(by.subject()),
+            by.id());
+    List<Line> moved = new ArrayList<>();
+    for (long sequence : takenBack) {
+      database.each(
+          """
+          UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL
+          WHERE sequence = ? AND state || '' IN ('pending', 'failed') RETURNING webhook_id, subject
+          """,
+          row -> moved.add(new Line(row.getString("webhook_id"), row.getString("subject"))),
+          sequence);
+    }
+    return moved;
   }
 
   /** Bad news keeps its place in its line, so all that is ahead of it there becomes as urgent. */

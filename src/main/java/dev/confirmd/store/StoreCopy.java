@@ -75,6 +75,8 @@ public final class StoreCopy {
           }
         });
     to.batch(insert, rows, each -> each);
+    // Or the first queries would be planned with no statistics.
+    to.once("ANALYZE " + table);
     return to.number(count);
   }
 }

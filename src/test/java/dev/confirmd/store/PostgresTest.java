@@ -13,6 +13,8 @@ import dev.confirmd.text.BadInput;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.LongSupplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -43,6 +45,53 @@ class PostgresTest {
         NOW,
         ScanStart.first(0, NOW),
         List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", () -> "", List.of())));
+  }
+
+  @Test
+  void takingBackGoodNewsReadsOnlyItsDeliveriesThoughThePlannerHasNoStatistics() {
+    use();
+    server.execute(
+        name,
+        "ALTER TABLE deliveries SET (autovacuum_enabled = off)",
+        "ALTER TABLE events SET (autovacuum_enabled = off)");
+    try (Postgres one = instance(Network.REGTEST);
+        Lease lease = awaitLead(one)) {
+      lease.store().commit(toShop(EventType.PAYMENT_SAFE, 5_000));
+      // These counts are the session's, and are never cleared within a transaction.
+      LongSupplier rowsRead =
+          () ->
+              lease.database.number(
+                  "SELECT idx_tup_fetch + seq_tup_read FROM pg_stat_xact_user_tables WHERE relname = 'deliveries'");
+
+      lease.database.run(
+          () -> {
+            long before = rowsRead.getAsLong();
+            lease.store().commit(toShop(EventType.PAYMENT_REVOKED, 1));
+            assertThat(rowsRead.getAsLong() - before).isBetween(1L, 50L);
+          });
+      assertThat(
+              lease.database.number("SELECT COUNT(*) FROM deliveries WHERE state = 'superseded'"))
+          .isOne();
+    }
+  }
+
+  /** Wide events with few deliveries, which tempt the planner to start from those. */
+  private static StepChanges toShop(EventType type, int payments) {
+    String data = "{" + " ".repeat(1_500) + "}";
+    return StepChanges.of(
+        NOW,
+        ScanStart.first(0, NOW),
+        IntStream.range(0, payments)
+            .mapToObj(
+                i ->
+                    new NewEvent(
+                        type,
+                        "p" + i,
+                        "",
+                        () -> data,
+                        () -> "",
+                        i % 5 == 0 ? List.of("shop") : List.of()))
+            .toList());
   }
 
   @Test
