@@ -15,6 +15,8 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -55,6 +57,7 @@ class CoreNodeIT {
   }
 
   @Test
+  @Execution(ExecutionMode.CONCURRENT)
   void aFrozenNodeIsDroppedWhileAnotherCarriesOn() throws IOException {
     try (Core frozen = new Core(folder.resolve("frozen"), "regtest");
         Core core = Core.funded(folder.resolve("core"));

@@ -21,6 +21,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -93,6 +95,7 @@ class CoreSettingsIT {
   }
 
   @Test
+  @Execution(ExecutionMode.CONCURRENT)
   void anAssumeutxoNodeIsAskedAgainOnceItHasCheckedItsSnapshot() throws IOException {
     try (Core full = new Core(folder.resolve("full"), "regtest");
         Core core = new Core(folder.resolve("core"), "regtest")) {
@@ -138,6 +141,7 @@ class CoreSettingsIT {
   }
 
   @Test
+  @Execution(ExecutionMode.CONCURRENT)
   void aBlockThatTakesOverHalfAMinuteThroughTorArrives() throws IOException {
     try (Core core = Core.funded(folder.resolve("core"));
         Relay tor = new Relay(core.address(), true);
@@ -187,6 +191,7 @@ class CoreSettingsIT {
     "-whitelist=noban@127.0.0.1, 0, ignores the request",
     "-nowhitelist, 0, hung up when asked"
   })
+  @Execution(ExecutionMode.CONCURRENT)
   void checkAndTheStatusBothName(String option, int exitCode, String words) throws IOException {
     try (Core core = new Core(folder.resolve("core"), "regtest", option)) {
       String yaml = settings(core.address()) + "request_mempool: true";
