@@ -548,7 +548,6 @@
         <build.folder>${project.basedir}/target/bench</build.folder>
         <skipTests>true</skipTests>
         <baseline>02eb9d2</baseline>
-        <blocks>1000</blocks>
         <assembly.skipAssembly>true</assembly.skipAssembly>
       </properties>
       <build>
@@ -585,7 +584,6 @@
                 <argument>-Xms1g</argument>
                 <argument>-Dbench=${bench}</argument>
                 <argument>-Dbaseline=${baseline}</argument>
-                <argument>-Dblocks=${blocks}</argument>
                 <argument>-classpath</argument>
                 <classpath/>
                 <argument>dev.confirmd.bench.Benchmarks</argument>

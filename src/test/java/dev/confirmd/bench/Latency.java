@@ -25,7 +25,7 @@ import java.util.List;
  */
 final class Latency {
   private static final int EACH_BLOCK = 10;
-  private static final int BLOCKS = Integer.getInteger("blocks", 200);
+  private static final int BLOCKS = 1_000;
   private static final int RESTARTS = Integer.getInteger("rounds", 5);
 
   private Latency() {}

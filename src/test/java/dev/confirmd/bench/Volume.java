@@ -22,7 +22,7 @@ import java.util.StringJoiner;
  * in flight at a time.
  */
 final class Volume {
-  private static final int BLOCKS = Integer.getInteger("blocks");
+  private static final int BLOCKS = 1_000;
   private static final int EACH_BLOCK = 1_000;
   private static final int SAMPLES = 5;
 
