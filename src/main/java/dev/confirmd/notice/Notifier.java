@@ -15,6 +15,7 @@ import java.time.InstantSource;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
@@ -38,6 +39,8 @@ public final class Notifier implements Runnable {
 
   /** A step may be waiting to write. */
   private static final int RECORDED_AT_ONCE = 250;
+
+  private record Batch(List<Deliveries.Due> waiting, Message message) {}
 
   private final Notice notice;
   private final Store.Tables tables;
@@ -103,24 +106,32 @@ public final class Notifier implements Runnable {
     if (now.isBefore(lookAt)) {
       return;
     }
+    tables.deliveries().atOneInstant(() -> compose(now)).ifPresent(this::send);
+    lookAt = quietUntil.isAfter(now) ? quietUntil : now.plus(QUIET);
+  }
+
+  /** Nothing if there is no news, or none that may break the quiet. */
+  private Optional<Batch> compose(Instant now) {
     List<Deliveries.Due> waiting =
         tables.deliveries().pending(notice.id(), inSync.getAsBoolean(), MAX_EVENTS);
-    if (!waiting.isEmpty()
-        && (!now.isBefore(quietUntil) || waiting.stream().anyMatch(Notifier::isNewRevocation))) {
-      send(waiting);
+    if (waiting.isEmpty()
+        || (now.isBefore(quietUntil) && waiting.stream().noneMatch(Notifier::isNewRevocation))) {
+      return Optional.empty();
     }
-    lookAt = quietUntil.isAfter(now) ? quietUntil : now.plus(QUIET);
+    Message message =
+        Message.of(
+            Lists.transform(waiting, Deliveries.Due::event),
+            event -> tables.events().at(event.sequence()).orElseThrow());
+    return Optional.of(new Batch(waiting, message));
   }
 
   private static boolean isNewRevocation(Deliveries.Due due) {
     return due.attempts() == 0 && due.event().type().urgency() == EventType.MOST_URGENT;
   }
 
-  private void send(List<Deliveries.Due> waiting) {
-    Message message =
-        Message.of(
-            Lists.transform(waiting, Deliveries.Due::event),
-            event -> tables.events().at(event.sequence()).orElse(event));
+  private void send(Batch batch) {
+    List<Deliveries.Due> waiting = batch.waiting();
+    Message message = batch.message();
     Reply reply = notice.destination().send(message);
 
     Instant now = clock.instant();

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -136,9 +137,24 @@ public final class Deliveries {
         limit);
   }
 
-  /** Nothing if it has been taken back and removed since. */
+  /** Nothing if a commit since it was listed has taken it back, or cancelled its delivery. */
   public Optional<StoredEvent> whole(Due due) {
-    return new Events(database).at(due.event().sequence());
+    long sequence = due.event().sequence();
+    return database.call(
+        () ->
+            database
+                .find(
+                    "SELECT state FROM deliveries WHERE sequence = ? AND webhook_id = ?",
+                    row -> row.getString(1),
+                    sequence,
+                    due.webhookId())
+                .filter("pending"::equals)
+                .flatMap(unused -> new Events(database).at(sequence)));
+  }
+
+  /** Lets no step commit between the reads, which must be quick. */
+  public <T> T atOneInstant(Supplier<T> reads) {
+    return database.call(reads);
   }
 
   public void record(List<Attempt> attempts) {

@@ -160,7 +160,10 @@ public final class Dispatcher implements Runnable {
             : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
       Optional<StoredEvent> event =
           throttle.hasRoomFor(due.line(), now) ? deliveries.whole(due) : Optional.empty();
-      if (event.isPresent() && throttle.admit(due.line(), now)) {
+      // Reading it may have waited for a step, in which the node fell out of sync.
+      if (event.isPresent()
+          && (!event.get().type().isGoodNews() || inSync.getAsBoolean())
+          && throttle.admit(due.line(), now)) {
         var unused =
             sender
                 .send(target.webhook(), event.get())

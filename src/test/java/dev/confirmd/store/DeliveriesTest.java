@@ -85,6 +85,20 @@ class DeliveriesTest {
   }
 
   @Test
+  void goodNewsThatIsTakenBackJustAfterItsTurnCameIsNotHandedOut() {
+    deliver(500);
+    commit(Stream.of("kept safe", "lost safe"));
+    List<Deliveries.Due> due = deliveries.due("shop", NOW, true, 2);
+
+    commit(Stream.of("lost revoked"));
+
+    assertThat(due).hasSize(2);
+    assertThat(due.stream().flatMap(each -> deliveries.whole(each).stream()))
+        .extracting(StoredEvent::subject)
+        .containsExactly("kept");
+  }
+
+  @Test
   void aRetryOfBadNewsDoesNotGoToTheBack() {
     commit(Stream.of("late revoked"));
     Deliveries.Due due = deliveries.due("shop", NOW, true, 1).get(0);
