@@ -30,8 +30,8 @@ import javax.crypto.spec.SecretKeySpec;
  * A shop's plugin, as far as confirmd can tell: it makes the same requests, and reads the invoice
  * inside each webhook.
  */
-final class Plugin implements AutoCloseable {
-  static final String KEY = "a-key-of-the-bookshop";
+public final class Plugin implements AutoCloseable {
+  public static final String KEY = "a-key-of-the-bookshop";
 
   /** One event whose signature was right, and what the invoice's statuses read meanwhile. */
   record Heard(JsonNode event, String read) {
@@ -49,13 +49,13 @@ final class Plugin implements AutoCloseable {
   final AtomicInteger refused = new AtomicInteger();
   volatile Predicate<JsonNode> takes = event -> true;
   volatile Runnable beforeReading = () -> {};
-  volatile String server = "";
-  private volatile String secret = "";
+  public volatile String server = "";
+  public volatile String secret = "";
   private final HttpServer shop =
       HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
-  Plugin() throws IOException {
+  public Plugin() throws IOException {
     shop.setExecutor(threads);
     shop.createContext(
         "/",
@@ -88,7 +88,7 @@ final class Plugin implements AutoCloseable {
     }
   }
 
-  String url() {
+  public String url() {
     return "http://127.0.0.1:" + shop.getAddress().getPort() + "/?wc-api=btcpaygf_default";
   }
 
@@ -101,14 +101,14 @@ final class Plugin implements AutoCloseable {
 
   /** The PHP client takes nothing but a 200, and breaks on a null. */
   @CanIgnoreReturnValue
-  JsonNode call(String method, String path, String body) {
+  public JsonNode call(String method, String path, String body) {
     HttpResponse<String> reply = send(KEY, method, path, body);
     assertThat(reply.statusCode()).as(reply.body()).isEqualTo(200);
     assertThat(reply.body()).doesNotContain("null");
     return Client.parse(reply.body());
   }
 
-  JsonNode get(String path) {
+  public JsonNode get(String path) {
     return call("GET", path, "");
   }
 
@@ -126,7 +126,7 @@ final class Plugin implements AutoCloseable {
   }
 
   /** An invoice for 10,000 sats, with these checkout options in place of nulls. */
-  String order(String options) {
+  public String order(String options) {
     return call(
             "POST",
             "/stores/books/invoices",
@@ -138,13 +138,13 @@ final class Plugin implements AutoCloseable {
         .asText();
   }
 
-  String statuses(String id) {
+  public String statuses(String id) {
     JsonNode invoice = get("/stores/books/invoices/" + id);
     return invoice.path("status").asText() + "/" + invoice.path("additionalStatus").asText();
   }
 
   /** Waits until it has heard exactly these, in this order. */
-  void hears(String words) {
+  public void hears(String words) {
     Wait.patiently()
         .untilAsserted(
             () ->
