@@ -60,6 +60,7 @@ public final class Engine {
   private final PeerSync sync;
   private final NodeAlarm alarm;
   private final OperatorAlarms operatorAlarms;
+  private final Restater restater;
   private final InSyncPeriod inSyncPeriod;
   private final ClockJumps clockJumps;
   private final AtomicLong progress = new AtomicLong();
@@ -97,8 +98,12 @@ public final class Engine {
             progress::incrementAndGet);
     eventFactory = new EventFactory(settings.recipients(), settings.checkoutPages());
     operatorAlarms = new OperatorAlarms(store, eventFactory);
-    ledger = new PaymentLedger(rules, shop.matcher(), tree, store.tables().payments());
-    LedgerFeed feed = new LedgerFeed(ledger, shop, tree, store, timing.chain());
+    ledger =
+        new PaymentLedger(
+            rules, shop.matcher(), tree, store.tables().payments(), store.tables().dust());
+    restater = new Restater(store, eventFactory, settings, rules, tree);
+    LedgerFeed feed =
+        new LedgerFeed(ledger, shop, tree, store, timing.chain(), settings.skipToHeight());
     applier = new BlockApplier(tree, feed, savedScan, settings.skipToHeight());
     sync =
         new PeerSync(
@@ -172,6 +177,9 @@ public final class Engine {
       if (inSync && sync.hasReadMempool()) {
         shop.readiness()
             .update(tree.tip().height(), inSyncPeriod.showsNodeCurrent(tree.tip(), now));
+      }
+      if (inSync && shop.readiness().isCaughtUp()) {
+        result = result.then(restater.proceed(savedScan, now));
       }
     } else if (!aboutNode.isEmpty()) {
       result =
@@ -278,6 +286,7 @@ public final class Engine {
                 .toList(),
             !chain.tip().hash().equals(savedChain.tip().hash()));
     nextBatch = savesRescans ? realNow.plus(BATCH) : nextBatch;
+    DustLog.deferred(changes.dust());
     tree.saved(blocks);
     savedScan = scan;
     savedChain = chain;

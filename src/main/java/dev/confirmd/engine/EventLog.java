@@ -1,6 +1,7 @@
 package dev.confirmd.engine;
 
 import dev.confirmd.event.CommittedEvent;
+import dev.confirmd.event.NewEvent;
 import dev.confirmd.status.Status;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -13,7 +14,10 @@ public final class EventLog implements StepListener {
   @Override
   public void stepped(StepResult result, Status status) {
     for (CommittedEvent event : result.events()) {
-      log.atLevel(event.type().urgency() > 0 ? Level.WARN : Level.INFO)
+      log.atLevel(
+              event.content().urgency() > 0 && event.content().kind() != NewEvent.Kind.RESTATED
+                  ? Level.WARN
+                  : Level.INFO)
           .addKeyValue("event", event.type().id())
           .addKeyValue("event_id", event.id())
           .addKeyValue("subject", event.subject())

@@ -14,7 +14,12 @@ import java.util.OptionalInt;
 
 /** Gives the payment ledger the blocks and transactions that the peers bring, old blocks too. */
 record LedgerFeed(
-    PaymentLedger ledger, ShopState shop, HeaderTree tree, Store store, InstantSource clock)
+    PaymentLedger ledger,
+    ShopState shop,
+    HeaderTree tree,
+    Store store,
+    InstantSource clock,
+    int skipToHeight)
     implements ChainListener {
   @Override
   public void rewind(int forkHeight) {
@@ -48,6 +53,13 @@ record LedgerFeed(
               shop.lookahead().rescanned(block.height(), watchIds);
             });
     shop.rescans().chooseNext(tree.tip().height());
+  }
+
+  @Override
+  public boolean goesOnWithout(int height) {
+    boolean moved = shop.rescans().giveUpThrough(height, skipToHeight);
+    shop.rescans().chooseNext(tree.tip().height());
+    return moved;
   }
 
   @Override

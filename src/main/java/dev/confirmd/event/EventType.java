@@ -34,6 +34,9 @@ public enum EventType {
 
   public static final int MOST_URGENT = 2;
 
+  /** No type has it, but an event about dust does. */
+  public static final int LEAST_URGENT = -1;
+
   private static final Map<EventType, List<EventType>> TAKEN_BACK =
       Arrays.stream(values())
           .filter(EventType::isGoodNews)

@@ -23,7 +23,17 @@ public record NewEvent(
     Supplier<String> logLine,
     List<String> webhookIds,
     List<String> pluginIds,
-    String pluginLine) {
+    String pluginLine,
+    Kind kind) {
+  /** What sets an event apart from the usual ones of its type. */
+  public enum Kind {
+    ORDINARY,
+    /** It is about a dust payment, of which a stranger can send very many. */
+    DUST,
+    /** Nothing has happened. It says how things stand after a restore. */
+    RESTATED
+  }
+
   /** The subject of every event about the node. */
   public static final String ABOUT_NODE = "node";
 
@@ -34,7 +44,33 @@ public record NewEvent(
       Supplier<String> data,
       Supplier<String> logLine,
       List<String> webhookIds) {
-    this(type, subject, key, data, logLine, webhookIds, List.of(), subject);
+    this(type, subject, key, data, logLine, webhookIds, List.of(), subject, Kind.ORDINARY);
+  }
+
+  /** Its place in a webhook's backlog. News of dust goes last, unless it is a revocation. */
+  public int urgency() {
+    return kind == Kind.DUST && type.urgency() < EventType.MOST_URGENT
+        ? EventType.LEAST_URGENT
+        : type.urgency();
+  }
+
+  public NewEvent aboutDust() {
+    return new NewEvent(
+        type, subject, key, data, logLine, webhookIds, pluginIds, pluginLine, Kind.DUST);
+  }
+
+  /** The same as a restatement, for these webhooks. */
+  public NewEvent restated(List<String> takers) {
+    return new NewEvent(
+        type,
+        subject,
+        key,
+        () -> data.get().replaceFirst("}\\z", ",\"restated\":true}"),
+        () -> logLine.get() + " (restated after a restore)",
+        takers,
+        pluginIds,
+        pluginLine,
+        Kind.RESTATED);
   }
 
   /** The subject of the events about a webhook or a notice. */
@@ -55,6 +91,6 @@ public record NewEvent(
     return hookIds.isEmpty()
         ? this
         : new NewEvent(
-            type, subject, key, data, logLine, webhookIds, hookIds, aboutInvoice(invoiceId));
+            type, subject, key, data, logLine, webhookIds, hookIds, aboutInvoice(invoiceId), kind);
   }
 }

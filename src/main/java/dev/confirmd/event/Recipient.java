@@ -6,4 +6,9 @@ public interface Recipient {
 
   /** {@code late} says whether the event is good news about money that came after an expiry. */
   boolean takes(EventType type, boolean late);
+
+  /** Whether a person reads it. A person is not sent what only keeps a shop's records complete. */
+  default boolean isPerson() {
+    return false;
+  }
 }

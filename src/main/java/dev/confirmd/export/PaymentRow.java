@@ -32,7 +32,7 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
           new Column("state", row -> Optional.of(row.payment.state().id())),
           new Column(
               "received",
-              row -> Optional.of(row.payment.state().isReleased() && !row.received().change())),
+              row -> Optional.of(row.payment.state().isReleased() && !row.received().own())),
           new Column("amount_btc", row -> Optional.of(Show.bitcoin(row.received().sats()))),
           new Column("amount_sats", row -> Optional.of(row.received().sats())),
           new Column("value", row -> row.invoice.flatMap(row::value)),
@@ -59,7 +59,8 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
           new Column("watch_id", row -> Optional.ofNullable(row.received().terms().watchId())),
           new Column("address", row -> Optional.of(row.received().terms().address())),
           new Column("change", row -> Optional.of(row.received().change())),
-          new Column("payment_id", row -> Optional.of(row.payment.id())));
+          new Column("payment_id", row -> Optional.of(row.payment.id())),
+          new Column("own", row -> Optional.of(row.received().own())));
 
   static String header() {
     return COLUMNS.stream().map(Column::name).collect(joining(",", "", Csv.END_OF_ROW));

@@ -19,7 +19,10 @@ import java.util.function.Function;
 final class Pages {
   static final int ENOUGH_BYTES = 1_000_000;
 
-  /** So a page of the default length is never cut. */
+  /** A page ends at this size however few items it has. A hundred ordinary ones are far smaller. */
+  private static final int MAX_BYTES = 4_000_000;
+
+  /** So a page of the default length is cut only by {@link #MAX_BYTES}. */
   static final int LEAST_ITEMS = Query.DEFAULT_LIMIT;
 
   private static final int ITEMS_AT_ONCE = 25;
@@ -60,10 +63,16 @@ final class Pages {
   private static Encoded encode(Source source, long cursor, int limit) {
     List<JsonNode> items = new ArrayList<>();
     Long next = cursor;
-    for (long bytes = 0; next != null && items.size() < limit && bytes < ENOUGH_BYTES; ) {
+    for (long bytes = 0;
+        next != null
+            && items.size() < limit
+            && bytes < (items.size() < LEAST_ITEMS ? MAX_BYTES : ENOUGH_BYTES); ) {
       Page<JsonNode> some =
           source.from(
-              next, Math.min(limit - items.size(), items.isEmpty() ? LEAST_ITEMS : ITEMS_AT_ONCE));
+              next,
+              Math.min(
+                  limit - items.size(),
+                  items.size() < LEAST_ITEMS ? LEAST_ITEMS - items.size() : ITEMS_AT_ONCE));
       for (JsonNode item : some.items()) {
         String text = item.toString();
         bytes += Utf8.encodedLength(text);

@@ -1,9 +1,7 @@
 package dev.confirmd.invoice;
 
 import dev.confirmd.descriptor.Address;
-import dev.confirmd.payment.ChainPosition;
 import dev.confirmd.payment.InvoiceTerms;
-import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentTerms;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
@@ -37,7 +35,11 @@ public record Invoice(
     InvoiceState state,
     boolean late,
     boolean wasPaid,
-    Cancellation cancellation) {
+    Cancellation cancellation,
+    Tally tally) {
+  /** How long after the expiry its money may be mined, if the request does not say. */
+  private static final Duration DEFAULT_CONFIRM_WITHIN = Duration.ofDays(14);
+
   /** Checks that the amount can be paid at all. */
   public static Invoice open(
       InvoiceRequest request,
@@ -78,7 +80,8 @@ public record Invoice(
         InvoiceState.OPEN,
         false,
         false,
-        Cancellation.NONE);
+        Cancellation.NONE,
+        Tally.NONE);
   }
 
   public String id() {
@@ -122,28 +125,46 @@ public record Invoice(
             id(),
             sats(),
             PaymentTerms.Origin.LIVE);
-    return new InvoiceTerms(terms, charge.enoughSats(), created, expiresAt(), closedAt != null);
+    return new InvoiceTerms(
+        terms,
+        charge.enoughSats(),
+        Math.max(0, charge.enoughSats() - tally.seenSats()),
+        created,
+        expiresAt(),
+        holdsUntil(),
+        closedAt != null);
   }
 
-  /** Whether the payment is in a block that came after {@code confirm_within} ran out. */
-  boolean wasMinedTooLate(Payment payment) {
-    Duration limit = request.confirmWithin();
-    return limit != null
-        && payment.position() instanceof ChainPosition.Mined mined
-        && mined.minedBy().isAfter(expiresAt().plus(limit));
+  /** Money that is mined after this is late, however early it was offered. */
+  Instant holdsUntil() {
+    return expiresAt()
+        .plus(Objects.requireNonNullElse(request.confirmWithin(), DEFAULT_CONFIRM_WITHIN));
+  }
+
+  /**
+   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
+   * alone, which the order ships on.
+   */
+  boolean isLateWhen(InvoiceState newState) {
+    Tally.Sum money = newState == InvoiceState.PAID ? tally.safe() : tally.seen();
+    return newState.isCovered() && money.saturated().timelySats() < charge.enoughSats();
+  }
+
+  public Invoice counted(Tally newTally) {
+    return with(closedAt, state, late, wasPaid, cancellation, newTally);
   }
 
   Invoice closed(Instant at) {
-    return with(at, state, late, wasPaid, cancellation);
+    return with(at, state, late, wasPaid, cancellation, tally);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
     return with(
-        closedAt, newState, nowLate, wasPaid || newState == InvoiceState.PAID, cancellation);
+        closedAt, newState, nowLate, wasPaid || newState == InvoiceState.PAID, cancellation, tally);
   }
 
   Invoice cancellationTold() {
-    return with(closedAt, state, late, wasPaid, Cancellation.TOLD);
+    return with(closedAt, state, late, wasPaid, Cancellation.TOLD, tally);
   }
 
   /** Takes all that can change once it is made. */
@@ -152,7 +173,8 @@ public record Invoice(
       InvoiceState state,
       boolean late,
       boolean wasPaid,
-      Cancellation cancellation) {
+      Cancellation cancellation,
+      Tally tally) {
     return new Invoice(
         request,
         charge,
@@ -165,6 +187,7 @@ public record Invoice(
         state,
         late,
         wasPaid,
-        cancellation);
+        cancellation,
+        tally);
   }
 }

@@ -9,7 +9,13 @@ import java.util.function.Consumer;
 
 /** The invoices as last committed. */
 public interface InvoiceArchive {
-  Optional<InvoiceBalance> find(String id);
+  Optional<Invoice> withoutPayments(String id);
+
+  /**
+   * Lists its payments as {@link InvoiceBalance} does, but with a limit that is higher by {@code
+   * spare}.
+   */
+  InvoiceBalance balance(Invoice invoice, int spare);
 
   Optional<Invoice> payableTo(Script script);
 

@@ -2,9 +2,9 @@ package dev.confirmd.invoice;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.descriptor.Doubt;
+import dev.confirmd.event.StoredEvent;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.risk.Forecast;
 import java.util.ArrayList;
@@ -15,29 +15,32 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
-import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An invoice with its payments, oldest first. Its sums are always worked out from them.
+ * An invoice with the payments that it lists.
  *
+ * @param payments all of them, oldest first, if there are no more than {@link #MAX_LISTED}.
+ *     Otherwise that many: those that count, largest first, and then lost ones.
  * @param doubts those about the watch that its address is from
  */
 public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt> doubts) {
+  public static final int MAX_LISTED = StoredEvent.MAX_LISTED_PAYMENTS;
+
   /** Why the wallet may not show its money. */
   public List<String> warnings() {
     return doubts.stream().filter(Doubt::isGrave).map(Doubt::warning).toList();
   }
 
-  /** The sum of the live payments, safe or not. */
+  /** The sum of the money that is not lost, safe or not. */
   public long seenSats() {
-    return sum(payment -> !payment.state().isLost());
+    return invoice.tally().seenSats();
   }
 
   public long safeSats() {
-    return sum(payment -> payment.state().isReleased());
+    return invoice.tally().safeSats();
   }
 
   /** What is still to be sent, which is nothing once enough is seen. */
@@ -71,25 +74,8 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
   }
 
   /**
-   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
-   * alone, which the order ships on.
-   */
-  boolean isLateWhen(InvoiceState state) {
-    long timelySats =
-        payments.stream()
-            .filter(
-                payment ->
-                    state == InvoiceState.PAID
-                        ? payment.state().isReleased()
-                        : !payment.state().isLost())
-            .filter(payment -> !invoice.wasMinedTooLate(payment))
-            .mapToLong(payment -> payment.received().timelySats())
-            .reduce(0, LongMath::saturatedAdd);
-    return state.isCovered() && timelySats < invoice.charge().enoughSats();
-  }
-
-  /**
-   * The block at which the safe payments reach the amount, which a replay of the chain finds again.
+   * The block at which the listed safe payments reach the amount, which a replay of the chain finds
+   * again. Null if they do not.
    */
   @Nullable Sha256Hash completingBlock() {
     long total = 0;
@@ -110,18 +96,23 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return new InvoiceBalance(changed, payments, doubts);
   }
 
-  InvoiceBalance updatedBy(List<Payment> changed) {
+  /**
+   * Takes the invoice as a step has left it, and the payments that the step has changed. This
+   * balance must have one spare payment for each of those, since each may have left the list.
+   */
+  InvoiceBalance updatedBy(Invoice after, List<Payment> changed) {
     Map<Outpoint, Payment> byId = new LinkedHashMap<>();
     Stream.concat(payments.stream(), changed.stream())
         .forEach(payment -> byId.put(payment.id(), payment));
-    byId.values().removeIf(payment -> !invoice.id().equals(payment.received().terms().invoiceId()));
-    return new InvoiceBalance(invoice, List.copyOf(byId.values()), doubts);
-  }
-
-  private long sum(Predicate<Payment> counts) {
-    return payments.stream()
-        .filter(counts)
-        .mapToLong(payment -> payment.received().sats())
-        .reduce(0, LongMath::saturatedAdd);
+    Stream<Payment> listed =
+        byId.values().stream()
+            .filter(payment -> after.id().equals(payment.received().terms().invoiceId()));
+    if (after.tally().payments() > MAX_LISTED) {
+      listed =
+          listed.sorted(
+              Comparator.comparingLong(
+                  payment -> payment.state().isLost() ? 1 : -payment.received().sats()));
+    }
+    return new InvoiceBalance(after, listed.limit(MAX_LISTED).toList(), doubts);
   }
 }

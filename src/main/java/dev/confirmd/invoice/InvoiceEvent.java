@@ -10,4 +10,9 @@ import org.jspecify.annotations.Nullable;
  * @param balance as it stood just afterwards
  * @param block for {@code invoice.paid}, the block that completed it. It goes into the event's id.
  */
-public record InvoiceEvent(EventType type, InvoiceBalance balance, @Nullable Sha256Hash block) {}
+public record InvoiceEvent(EventType type, InvoiceBalance balance, @Nullable Sha256Hash block) {
+  static InvoiceEvent of(EventType type, InvoiceBalance balance) {
+    return new InvoiceEvent(
+        type, balance, type == EventType.INVOICE_PAID ? balance.completingBlock() : null);
+  }
+}

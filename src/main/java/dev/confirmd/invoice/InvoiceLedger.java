@@ -1,10 +1,13 @@
 package dev.confirmd.invoice;
 
+import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.event.EventType;
+import dev.confirmd.payment.DeferredDust;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentChanges;
+import dev.confirmd.payment.ReceivedOutput;
 import dev.confirmd.payment.StepTime;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -19,6 +22,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
 
 /**
  * Keeps each invoice's state true to its payments.
@@ -38,6 +42,31 @@ public final class InvoiceLedger {
   }
 
   private record Deadline(Instant at, String id) {}
+
+  /** An event, before the invoice's payments have been listed for it. */
+  private record News(EventType type, Invoice invoice) {}
+
+  /** What a step has done to one invoice's money. */
+  private static final class Movements {
+    final List<PaymentChanges.Change> payments = new ArrayList<>();
+    final List<DeferredDust> dustRemoved = new ArrayList<>();
+    final List<DeferredDust> dustAdded = new ArrayList<>();
+
+    Invoice applyTo(Invoice invoice) {
+      Tally tally = invoice.tally();
+      for (PaymentChanges.Change change : payments) {
+        tally =
+            tally.minus(Tally.of(change.before(), invoice)).plus(Tally.of(change.after(), invoice));
+      }
+      for (DeferredDust dust : dustRemoved) {
+        tally = tally.minus(Tally.of(dust, invoice));
+      }
+      for (DeferredDust dust : dustAdded) {
+        tally = tally.plus(Tally.of(dust, invoice));
+      }
+      return invoice.counted(tally);
+    }
+  }
 
   private final InvoiceArchive archive;
   private final FingerprintTable scripts = new FingerprintTable(0);
@@ -81,46 +110,70 @@ public final class InvoiceLedger {
 
   /** Ends a step, from what it did to the payments. */
   public Settled settle(PaymentChanges payments, StepTime time) {
-    Map<String, List<Payment>> touched = new LinkedHashMap<>();
-    for (PaymentChanges.Change change : payments.payments()) {
-      // A payment may have left its invoice, but never joins one.
-      Payment was = Objects.requireNonNullElse(change.before(), change.after());
-      String id = was.received().terms().invoiceId();
-      if (id != null) {
-        touched.computeIfAbsent(id, unused -> new ArrayList<>()).add(change.after());
-      }
-    }
+    Map<String, Movements> touched = byInvoice(payments);
     Set<String> due = new LinkedHashSet<>();
     if (time.inSync()) {
       // Those between the two have run out, but their money may yet show.
       takePassed(deadlines, time, due);
       takePassed(deadlines.tailSet(new Deadline(time.inSyncSince().plusNanos(1), "")), time, due);
     }
-    due.forEach(id -> touched.putIfAbsent(id, List.of()));
-    cancelling.forEach(id -> touched.putIfAbsent(id, List.of()));
+    due.forEach(id -> touched.putIfAbsent(id, new Movements()));
+    cancelling.forEach(id -> touched.putIfAbsent(id, new Movements()));
     cancelling.clear();
     List<Invoice> invoices = new ArrayList<>();
     List<InvoiceEvent> events = new ArrayList<>();
     touched.forEach(
-        (id, changed) -> {
-          InvoiceBalance before = archive.find(id).orElseThrow().updatedBy(changed);
-          InvoiceBalance closed =
-              due.contains(id) && before.invoice().closedAt() == null
-                  ? before.with(before.invoice().closed(time.now()))
-                  : before;
-          Invoice after = judge(closed, time.inSync(), events);
+        (id, movements) -> {
+          Invoice before = archive.withoutPayments(id).orElseThrow();
+          Invoice counted = movements.applyTo(before);
+          List<News> news = new ArrayList<>();
+          Invoice after =
+              judge(
+                  due.contains(id) && before.closedAt() == null
+                      ? counted.closed(time.now())
+                      : counted,
+                  time.inSync(),
+                  news);
           if (after.cancellation() == Cancellation.ASKED) {
             after = after.cancellationTold();
-            events.add(new InvoiceEvent(EventType.INVOICE_CANCELLED, before.with(after), null));
+            news.add(new News(EventType.INVOICE_CANCELLED, after));
           }
-          if (!after.equals(before.invoice())) {
+          if (!after.equals(before)) {
             invoices.add(after);
+          }
+          if (!news.isEmpty()) {
+            List<Payment> changed =
+                Lists.transform(movements.payments, PaymentChanges.Change::after);
+            InvoiceBalance listed =
+                archive.balance(before, changed.size()).updatedBy(after, changed);
+            news.forEach(
+                each -> events.add(InvoiceEvent.of(each.type(), listed.with(each.invoice()))));
           }
           if (after.closedAt() != null && after.state() == InvoiceState.OPEN) {
             deadlines.add(new Deadline(after.expiresAt(), id)); // It expires once we are in sync.
           }
         });
     return new Settled(invoices, events);
+  }
+
+  private static Map<String, Movements> byInvoice(PaymentChanges changes) {
+    Map<String, Movements> touched = new LinkedHashMap<>();
+    Function<ReceivedOutput, Optional<Movements>> of =
+        output ->
+            Optional.ofNullable(output.terms().invoiceId())
+                .map(id -> touched.computeIfAbsent(id, unused -> new Movements()));
+    for (PaymentChanges.Change change : changes.payments()) {
+      // A payment may have left its invoice, but never joins one.
+      of.apply(Objects.requireNonNullElse(change.before(), change.after()).received())
+          .ifPresent(movements -> movements.payments.add(change));
+    }
+    for (DeferredDust dust : changes.dust().removed()) {
+      of.apply(dust.first()).ifPresent(movements -> movements.dustRemoved.add(dust));
+    }
+    for (DeferredDust dust : changes.dust().added()) {
+      of.apply(dust.first()).ifPresent(movements -> movements.dustAdded.add(dust));
+    }
+    return touched;
   }
 
   private static void takePassed(Set<Deadline> earliestFirst, StepTime time, Set<String> due) {
@@ -134,33 +187,37 @@ public final class InvoiceLedger {
     }
   }
 
-  private static Invoice judge(InvoiceBalance balance, boolean inSync, List<InvoiceEvent> events) {
-    Invoice invoice = balance.invoice();
+  private static Invoice judge(Invoice invoice, boolean inSync, List<News> news) {
     InvoiceState was = invoice.state();
     long sats = invoice.charge().enoughSats();
     InvoiceState state =
-        balance.safeSats() >= sats
+        invoice.tally().safeSats() >= sats
             ? InvoiceState.PAID
-            : balance.seenSats() >= sats
+            : invoice.tally().seenSats() >= sats
                 ? InvoiceState.PROCESSING
                 : was == InvoiceState.EXPIRED ? InvoiceState.EXPIRED : InvoiceState.OPEN;
-    InvoiceBalance now = balance.with(invoice.in(state, balance.isLateWhen(state)));
+    Invoice now = invoice.in(state, invoice.isLateWhen(state));
+    if (was == InvoiceState.PAID && state == InvoiceState.PAID && now.late() && !invoice.late()) {
+      // The shop was told to ship without looking. That is taken back, and it is told anew.
+      news.add(new News(EventType.INVOICE_REVOKED, now.in(InvoiceState.PROCESSING, true)));
+      news.add(new News(EventType.INVOICE_PAID, now));
+    }
     if (was == InvoiceState.PAID && state != InvoiceState.PAID) {
-      events.add(new InvoiceEvent(EventType.INVOICE_REVOKED, now, null));
+      news.add(new News(EventType.INVOICE_REVOKED, now));
     }
     if (was.isCovered() && !state.isCovered()) {
-      events.add(new InvoiceEvent(EventType.INVOICE_REOPENED, now, null));
+      news.add(new News(EventType.INVOICE_REOPENED, now));
     }
     if (!was.isCovered() && state == InvoiceState.PROCESSING) {
-      events.add(new InvoiceEvent(EventType.INVOICE_PROCESSING, now, null));
+      news.add(new News(EventType.INVOICE_PROCESSING, now));
     }
     if (was != InvoiceState.PAID && state == InvoiceState.PAID) {
-      events.add(new InvoiceEvent(EventType.INVOICE_PAID, now, now.completingBlock()));
+      news.add(new News(EventType.INVOICE_PAID, now));
     }
     if (state == InvoiceState.OPEN && invoice.closedAt() != null && inSync) {
-      now = now.with(invoice.in(InvoiceState.EXPIRED, false));
-      events.add(new InvoiceEvent(EventType.INVOICE_EXPIRED, now, null));
+      now = invoice.in(InvoiceState.EXPIRED, false);
+      news.add(new News(EventType.INVOICE_EXPIRED, now));
     }
-    return now.invoice();
+    return now;
   }
 }

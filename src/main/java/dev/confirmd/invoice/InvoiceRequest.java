@@ -8,8 +8,8 @@ import org.jspecify.annotations.Nullable;
  * What a shop asks for. Two requests are the same if they are equal.
  *
  * @param address given, unless {@code watchId} is
- * @param confirmWithin money that is mined longer than this after the expiry is late; null for no
- *     limit
+ * @param confirmWithin money that is mined longer than this after the expiry is late; null for 14
+ *     days
  * @param policy null for that of the address's watch
  * @param underpayTolerance likewise
  * @param description for the customer to read

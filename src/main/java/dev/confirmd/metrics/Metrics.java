@@ -6,6 +6,7 @@ import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.engine.StepListener;
 import dev.confirmd.engine.StepResult;
 import dev.confirmd.event.EventType;
+import dev.confirmd.event.NewEvent;
 import dev.confirmd.payment.PaymentState;
 import dev.confirmd.status.Status;
 import dev.confirmd.status.Version;
@@ -154,7 +155,10 @@ public final class Metrics implements StepListener {
   @Override
   public void stepped(StepResult result, Status after) {
     Instant now = chainClock.instant();
-    result.events().forEach(event -> requireNonNull(events.get(event.type())).increment());
+    // A restatement is no news, and would set off the alert on revocations.
+    result.events().stream()
+        .filter(event -> event.content().kind() != NewEvent.Kind.RESTATED)
+        .forEach(event -> requireNonNull(events.get(event.type())).increment());
     result
         .turnedSafe()
         .forEach(

@@ -143,6 +143,12 @@ final class BlockDownload {
                         || requireNonNull(peer.connected).lacking.containsKey(block.hash()));
   }
 
+  /** Whether some peer whose chain has the block has no known reason to refuse it. */
+  boolean isPromised(ChainBlock block) {
+    return Peer.connectedAmong(holders(block)).stream()
+        .anyMatch(connected -> !isPastPromise(connected, block));
+  }
+
   /** Whether any connected peer's chain leads through the block. */
   boolean hasHolder(ChainBlock block) {
     return !holders(block).isEmpty();

@@ -32,6 +32,12 @@ public interface ChainListener {
   void readAgain(ChainBlock block, Block contents, boolean scanned);
 
   /**
+   * No peer gives the block that it wants again. Returns whether it has given up any block for
+   * that.
+   */
+  boolean goesOnWithout(int height);
+
+  /**
    * The blocks that lead up to the tree's root, lowest first. It must store them before it returns.
    */
   void extendRoot(List<ChainBlock> blocks);

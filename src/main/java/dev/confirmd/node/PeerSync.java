@@ -297,6 +297,7 @@ public final class PeerSync {
         rescanBlocks.requestHeaders(connected.connection, now);
       }
     }
+    rescanBlocks.passOver(download);
     download.request(now);
   }
 

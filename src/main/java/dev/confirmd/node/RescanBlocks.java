@@ -16,6 +16,8 @@ import java.util.List;
 import java.util.function.Function;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Finds the old blocks that the listener wants again, a few at a time so that a new block never
@@ -23,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * checkpoint back at a time. Those need no checks but their hashes, which must lead to the root's.
  */
 final class RescanBlocks {
+  private static final Logger log = LoggerFactory.getLogger(RescanBlocks.class);
   private static final int WINDOW = 8;
 
   private final NodeSettings settings;
@@ -69,6 +72,27 @@ final class RescanBlocks {
       }
       listener.readAgain(wanted.get(0), block, scan.covers(wanted.get(0)));
       block.release();
+    }
+  }
+
+  /**
+   * Tells the listener of each wanted block that no peer gives, for as long as it gives those up.
+   */
+  void passOver(BlockDownload download) {
+    int last = 0;
+    for (List<ChainBlock> wanted = next(); !wanted.isEmpty(); wanted = next()) {
+      ChainBlock block = wanted.get(0);
+      // To ask for each of the pruned blocks that follow the first would take hours.
+      boolean lost = download.isUnavailable(block) || (last > 0 && !download.isPromised(block));
+      if (!lost || !listener.goesOnWithout(block.height())) {
+        break;
+      }
+      last = Math.max(last, block.height());
+    }
+    if (last > 0) {
+      log.warn(
+          "Giving up on reading blocks up to {} again, which no peer gives. Payments in them to addresses that had not been derived then are missed",
+          last);
     }
   }
 

@@ -33,6 +33,11 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
         || (late && (isLate || !type.isGoodNews()) && type.goesTo(ABOUT_LATE_MONEY));
   }
 
+  @Override
+  public boolean isPerson() {
+    return true;
+  }
+
   /** Leaves out the destination, which may hold a token. */
   @Override
   public String toString() {

@@ -66,7 +66,9 @@ final class Sentences {
       case PAYMENT_REVOKED ->
           payment(
               data,
-              "was safe, and no longer is. Stop the goods, until the status page shows it safe again");
+              data.path("own").asBoolean()
+                  ? "no longer counts as safe"
+                  : "was safe, and no longer is. Stop the goods, until the status page shows it safe again");
       case PAYMENT_REPLACED -> payment(data, "was replaced by one that pays at least as much");
       case PAYMENT_DOUBLE_SPENT -> payment(data, "was double spent, and will not arrive");
       case PAYMENT_DROPPED -> payment(data, "was dropped, and will not arrive");
@@ -84,7 +86,10 @@ final class Sentences {
       case INVOICE_REVOKED ->
           invoice(
               data,
-              "was paid, and no longer is. Stop the goods, until the status page shows it paid again");
+              data.path("late").asBoolean()
+                      && data.path("safe_sats").asLong() >= data.path("amount_sats").asLong()
+                  ? "was paid in time, and is now paid only with late money. Stop the goods, and decide whether its price still holds"
+                  : "was paid, and no longer is. Stop the goods, until the status page shows it paid again");
       case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");
       case INVOICE_CANCELLED -> invoice(data, "was cancelled");
       case WATCH_GAP_LIMIT ->
@@ -123,7 +128,7 @@ final class Sentences {
         data.hasNonNull("invoice_id")
             ? "for the invoice " + data.path("invoice_id").asText()
             : "to " + data.path(data.hasNonNull("watch_id") ? "watch_id" : "address").asText();
-    return "A payment of "
+    return (data.path("own").asBoolean() ? "Your own transfer of " : "A payment of ")
         + bitcoin(data.path("amount_sats"))
         + " "
         + payee

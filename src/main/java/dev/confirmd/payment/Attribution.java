@@ -8,22 +8,28 @@ import dev.confirmd.chain.ChainBlock;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whose each new output of one transaction is. An output pays an invoice only if it is new
- * money: not change, not older than the invoice, and not a fee bump of money that was.
+ * money: not the merchant's own, not older than the invoice, and not a fee bump of money that was.
  */
 final class Attribution {
   private final Tx tx;
   private final Payees payees;
   private final Conflict conflict;
   private final @Nullable ChainBlock block;
-  private final boolean seenBefore;
-  private final Supplier<Set<Script>> spentFrom;
+  private final @Nullable TrackedTx seenBefore;
+  private final Supplier<Map<Outpoint, Tx.Output>> ownCoins;
+
+  // A transaction may have thousands of outputs to one script, so these are looked up once for
+  // each.
+  private final Map<Script, Optional<InvoiceTerms>> invoices = new HashMap<>();
+  private final Map<Tx.Output, Optional<PaymentTerms>> watches = new HashMap<>();
+  private final Map<Script, Optional<ReceivedOutput>> siblings = new HashMap<>();
 
   /** What is left, for each script, of the timely money that the transaction has beaten. */
   private final Map<Script, Long> timelyLeft = new HashMap<>();
@@ -32,40 +38,56 @@ final class Attribution {
    * Takes the circumstances in which the transaction has come.
    *
    * @param block null in the mempool
-   * @param seenBefore an invoice's address is watched from the start, so an output that was passed
-   *     over then is older than the invoice
-   * @param spentFrom the scripts of the known payments that it spends
+   * @param seenBefore the transaction as it is tracked, if it has come before
+   * @param ownCoins the merchant's coins that it spends
    */
   Attribution(
       Tx tx,
       Payees payees,
       Conflict conflict,
       @Nullable ChainBlock block,
-      boolean seenBefore,
-      Supplier<Set<Script>> spentFrom) {
+      @Nullable TrackedTx seenBefore,
+      Supplier<Map<Outpoint, Tx.Output>> ownCoins) {
     this.tx = tx;
     this.payees = payees;
     this.conflict = conflict;
     this.block = block;
     this.seenBefore = seenBefore;
-    this.spentFrom = spentFrom;
+    this.ownCoins = ownCoins;
+  }
+
+  Map<Outpoint, Tx.Output> ownCoins() {
+    return ownCoins.get();
+  }
+
+  /** Whether the output brings all that its invoice still lacks. */
+  boolean completesInvoice(ReceivedOutput received) {
+    InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script()) : null;
+    return invoice != null && invoice.missingSats() > 0 && received.sats() >= invoice.missingSats();
+  }
+
+  private @Nullable InvoiceTerms invoiceAt(Script script) {
+    return invoices
+        .computeIfAbsent(script, unused -> Optional.ofNullable(payees.invoiceAt(script)))
+        .orElse(null);
   }
 
   /** Null if the output is not for us. One that replaces a payment is, watched or not. */
   @Nullable ReceivedOutput attribute(int vout, Instant now) {
     Tx.Output output = tx.outputs().get(vout);
     ReceivedOutput replaced = conflict.replaced().get(vout);
-    InvoiceTerms invoice = payees.invoiceAt(output.script());
+    InvoiceTerms invoice = invoiceAt(output.script());
     PaymentTerms plain = plainTerms(output, replaced, invoice);
     if (plain == null) {
       return null;
     }
-    boolean change = spentFrom.get().contains(output.script());
+    boolean own = !ownCoins().isEmpty();
     PaymentTerms terms = plain;
     long timelySats = 0;
-    if (invoice != null && !change && isNewMoney(output, replaced, invoice)) {
+    if (invoice != null && !own && isNewMoney(output, replaced, invoice)) {
       terms = replaced != null && paysInvoice(replaced) ? replaced.terms() : invoice.terms();
-      timelySats = timelySats(output, invoice);
+      timelySats =
+          block == null && now.isAfter(invoice.holdsUntil()) ? 0 : timelySats(output, invoice);
     }
     return new ReceivedOutput(
         new Outpoint(tx.txid(), vout),
@@ -75,7 +97,7 @@ final class Attribution {
         terms,
         now,
         timelySats,
-        change);
+        own ? ReceivedOutput.Kind.TRANSFER : ReceivedOutput.Kind.INCOME);
   }
 
   private @Nullable PaymentTerms plainTerms(
@@ -83,7 +105,10 @@ final class Attribution {
     if (replaced != null && !paysInvoice(replaced)) {
       return replaced.terms();
     }
-    PaymentTerms watched = payees.termsFor(output);
+    PaymentTerms watched =
+        watches
+            .computeIfAbsent(output, unused -> Optional.ofNullable(payees.termsFor(output)))
+            .orElse(null);
     if (watched != null) {
       return watched;
     }
@@ -94,7 +119,7 @@ final class Attribution {
 
   private boolean isNewMoney(
       Tx.Output output, @Nullable ReceivedOutput replaced, InvoiceTerms invoice) {
-    if (seenBefore || (block != null && invoice.isNewerThan(block))) {
+    if (wasPassedOverAsOlder(output, invoice) || (block != null && invoice.isNewerThan(block))) {
       return false;
     }
     if (replaced != null && paysInvoice(replaced)) {
@@ -102,11 +127,27 @@ final class Attribution {
     }
     long oldSats =
         Stream.concat(Stream.ofNullable(replaced), conflict.doubleSpent().stream())
-            .filter(
-                old -> old.script().equals(output.script()) && !paysInvoice(old) && !old.change())
+            .filter(old -> old.script().equals(output.script()) && !paysInvoice(old) && !old.own())
             .mapToLong(ReceivedOutput::sats)
             .reduce(0, LongMath::saturatedAdd);
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());
+  }
+
+  /**
+   * An invoice's address is watched from the start, so an output that was passed over at an earlier
+   * sight is older than the invoice, unless it was {@link DustLimit} that passed it over. That
+   * keeps an output to the same script, or else leaves out only dust.
+   */
+  private boolean wasPassedOverAsOlder(Tx.Output output, InvoiceTerms invoice) {
+    TrackedTx known = seenBefore;
+    return known != null
+        && siblings
+            .computeIfAbsent(output.script(), known::paymentTo)
+            .map(sibling -> !paysInvoice(sibling))
+            .orElseGet(
+                () ->
+                    output.sats() >= ReceivedOutput.DUST_SATS
+                        || !known.first().firstSeenAt().isAfter(invoice.created().at()));
   }
 
   private long timelySats(Tx.Output output, InvoiceTerms invoice) {

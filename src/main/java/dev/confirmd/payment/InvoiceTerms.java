@@ -10,10 +10,18 @@ import java.time.Instant;
  *
  * @param terms those of a payment that does
  * @param enoughSats the invoice's amount, less what it tolerates
+ * @param missingSats how much of that has not been seen, as of the last commit
+ * @param holdsUntil money that is mined after this is late, however early it was offered
  * @param closed whether its time has been found to be up
  */
 public record InvoiceTerms(
-    PaymentTerms terms, long enoughSats, Creation created, Instant expiresAt, boolean closed) {
+    PaymentTerms terms,
+    long enoughSats,
+    long missingSats,
+    Creation created,
+    Instant expiresAt,
+    Instant holdsUntil,
+    boolean closed) {
   /**
    * When an invoice was made.
    *

@@ -11,8 +11,8 @@ public interface PaymentArchive {
   /** Every transaction with a payment in flight. */
   List<StoredTx> inFlight();
 
-  /** The ids of those that pay an invoice at an address which another transaction has paid too. */
-  List<Sha256Hash> inFlightToReusedInvoiceAddresses();
+  /** The ids of those among them that were stored in a data format before 9. */
+  List<Sha256Hash> inFlightFromOlderFormats();
 
   /** The ids of the transactions whose payments are lost. */
   Set<Sha256Hash> lost();
@@ -23,4 +23,15 @@ public interface PaymentArchive {
   Optional<StoredTx> find(Sha256Hash txid);
 
   Optional<Payment> find(Outpoint id);
+
+  /** How many payments to the address are unconfirmed or lost. It stops counting at the limit. */
+  int countUnmined(String address, int limit);
+
+  /**
+   * How many dust payments to the address are confirming or safe. It stops counting at the limit.
+   */
+  int countMinedDust(String address, int limit);
+
+  /** The outputs that a stored transaction spends. It need have no payment. */
+  List<Outpoint> inputsOf(Sha256Hash txid);
 }

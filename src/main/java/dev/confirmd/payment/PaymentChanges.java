@@ -15,13 +15,24 @@ import org.jspecify.annotations.Nullable;
 public record PaymentChanges(
     List<Change> payments,
     Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims,
+    Dust dust,
     List<PaymentEvent> events) {
-  public static final PaymentChanges NONE = new PaymentChanges(List.of(), Map.of(), List.of());
+  public static final PaymentChanges NONE =
+      new PaymentChanges(List.of(), Map.of(), Dust.NONE, List.of());
+
+  /** The deferred dust that is gone, and then that which is new. */
+  public record Dust(List<DeferredDust> removed, List<DeferredDust> added) {
+    public static final Dust NONE = new Dust(List.of(), List.of());
+
+    boolean isEmpty() {
+      return removed.isEmpty() && added.isEmpty();
+    }
+  }
 
   /** A payment before the step, unless it is new, and after it. */
   public record Change(@Nullable Payment before, Payment after) {}
 
   public boolean isEmpty() {
-    return payments.isEmpty() && claims.isEmpty() && events.isEmpty();
+    return payments.isEmpty() && claims.isEmpty() && dust.isEmpty() && events.isEmpty();
   }
 }

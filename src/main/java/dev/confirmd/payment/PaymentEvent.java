@@ -11,6 +11,16 @@ import org.jspecify.annotations.Nullable;
  * @param block the block that the event is about, if any. It goes into the event's id, so it must
  *     be the same however the chain is replayed.
  * @param attackerShare for {@code payment.cleared} alone
+ * @param deferred whether the payment was deferred dust until this step
  */
 public record PaymentEvent(
-    EventType type, Payment payment, @Nullable Sha256Hash block, @Nullable Double attackerShare) {}
+    EventType type,
+    Payment payment,
+    @Nullable Sha256Hash block,
+    @Nullable Double attackerShare,
+    boolean deferred) {
+  public PaymentEvent(
+      EventType type, Payment payment, @Nullable Sha256Hash block, @Nullable Double attackerShare) {
+    this(type, payment, block, attackerShare, false);
+  }
+}

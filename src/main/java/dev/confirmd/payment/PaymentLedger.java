@@ -1,13 +1,13 @@
 package dev.confirmd.payment;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Maps;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
-import dev.confirmd.chain.ClockStart;
 import dev.confirmd.chain.HeaderTree;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -15,8 +15,10 @@ import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -39,28 +41,43 @@ public final class PaymentLedger {
   private final HeaderTree chain;
   private final Agenda agenda;
   private final TrackedTxs transactions;
+  private final DustLimit limit;
+  private final DustQueue dust;
+  private final DustPayments dustPayments;
+
+  /** The claims of the transactions that this step has found with nothing but deferred dust. */
+  private final Map<Sha256Hash, Map<Outpoint, Sha256Hash>> untracked = new LinkedHashMap<>();
+
   private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
   private @Nullable Block newest;
 
   public PaymentLedger(
-      PaymentRules rules, Payees payees, HeaderTree chain, PaymentArchive archive) {
+      PaymentRules rules,
+      Payees payees,
+      HeaderTree chain,
+      PaymentArchive archive,
+      DustArchive deferred) {
     this.rules = rules;
     this.payees = payees;
     this.chain = chain;
     this.agenda = new Agenda(rules);
-    this.transactions = new TrackedTxs(archive, agenda);
+    this.limit = new DustLimit(archive);
+    this.dust = new DustQueue(rules, deferred);
+    this.transactions = new TrackedTxs(archive, agenda, dust);
+    this.dustPayments = new DustPayments(rules, chain, dust, transactions);
   }
 
   /** The blocks above this height have left the best chain. */
   public void rewind(int forkHeight, Instant now) {
     transactions.recallAbove(forkHeight);
+    dust.rewind(forkHeight);
     for (TrackedTx trackedTx : transactions.all()) {
       agenda.touch(trackedTx);
       if (trackedTx.position() instanceof ChainPosition.Mined mined
           && mined.height() > forkHeight) {
         chain.noteHolding(mined.block(), trackedTx.txid);
-        boolean coinbase = trackedTx.payments.firstEntry().getValue().current.received().coinbase();
-        trackedTx.become(coinbase ? ChainPosition.Lost.DROPPED : unconfirmed(now));
+        trackedTx.become(
+            trackedTx.first().coinbase() ? ChainPosition.Lost.DROPPED : unconfirmed(now));
       }
       // Whatever it descends from may be back in the mempool, and open to conflicts again.
       if (trackedTx.position() instanceof ChainPosition.Unconfirmed) {
@@ -84,9 +101,7 @@ public final class PaymentLedger {
   public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
     @Nullable Tx[] paying = paying(contents, wantedBy);
     LongPredicate mayKnow = transactions::mayKnow;
-    ChainPosition mined =
-        ChainPosition.Mined.in(
-            block, ClockStart.of(rules.clockBlock(block.height(), chain), rules.timestampSlack()));
+    ChainPosition mined = rules.minedIn(block, chain);
     for (int i = 0; i < contents.size(); i++) {
       Tx tx = paying[i];
       if (tx != null || transactions.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
@@ -104,21 +119,34 @@ public final class PaymentLedger {
   private void takeMined(
       Tx tx, Payees wantedBy, ChainBlock block, ChainPosition mined, Instant now) {
     Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
-    boolean held = transactions.holds(tx.txid());
+
     TrackedTx known = find(tx, wantedBy, rivals);
     Attribution attribution = beat(tx, wantedBy, rivals, block);
     if (known != null) {
-      if (!held) {
-        // What it spends may have come to light while it was out of memory.
-        transactions.scriptsOf(tx.inputs()).forEach(known::spendsFrom);
+      transactions.recheckCoins(known);
+      for (TrackedPayment tracked : known.payments.values()) {
+        if (tracked.current.mined() == null) {
+          limit.countMined(tracked.current.received());
+        }
+        tracked.revise(attribution.mined(tracked.current, payees));
       }
-      known
-          .payments
-          .values()
-          .forEach(tracked -> tracked.revise(attribution.mined(tracked.current, payees)));
       known.become(mined);
     }
-    admit(tx, attribution, mined, now);
+    List<ReceivedOutput> outputs = newOutputs(tx, known, attribution, now);
+    if (outputs.stream().anyMatch(ReceivedOutput::isDust)) {
+      Set<Outpoint> deferredBefore = dust.of(tx.txid()).keySet();
+      outputs.removeIf(output -> deferredBefore.contains(output.id()));
+    }
+    List<ReceivedOutput> chosen = limit.chooseMined(outputs);
+    admit(tx, chosen, attribution, mined);
+    if (chosen.size() < outputs.size()) {
+      Set<Outpoint> followed = chosen.stream().map(ReceivedOutput::id).collect(Collectors.toSet());
+      outputs.removeIf(output -> followed.contains(output.id()));
+      dust.defer(outputs, block);
+      if (!transactions.holds(tx.txid())) {
+        untracked.put(tx.txid(), Maps.toMap(tx.inputs(), input -> tx.txid()));
+      }
+    }
   }
 
   /**
@@ -143,8 +171,15 @@ public final class PaymentLedger {
     boolean live = position instanceof ChainPosition.Unconfirmed;
     boolean unconfirmed =
         !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
-    boolean admitted =
-        live && unconfirmed && admit(tx, beat(tx, payees, rivals, null), position, now);
+    boolean admitted = false;
+    if (live && unconfirmed) {
+      Attribution attribution = beat(tx, payees, rivals, null);
+      List<ReceivedOutput> chosen =
+          limit.chooseUnconfirmed(
+              newOutputs(tx, known, attribution, now), known, attribution::completesInvoice);
+      admit(tx, chosen, attribution, position);
+      admitted = !chosen.isEmpty();
+    }
     if (transactions.adopt(tx) || admitted) {
       tx.inputs().forEach(input -> wanted.add(input.txid()));
     }
@@ -192,13 +227,17 @@ public final class PaymentLedger {
     return txids;
   }
 
-  /** Ends a step. Verdicts are given only in sync. */
+  /**
+   * Ends a step. Verdicts are given only in sync. Deferred dust waits for a step that has nothing
+   * else to do.
+   */
   public PaymentChanges settle(StepTime time) {
+    limit.settled();
 
     transactions.loseDescendants();
     List<TrackedTx> due = agenda.take(time, chain.tip().height());
-    if (due.isEmpty()) {
-      return PaymentChanges.NONE;
+    if (due.isEmpty() && untracked.isEmpty()) {
+      return dustPayments.settle(time);
     }
     List<TrackedPayment> payments =
         due.stream().flatMap(trackedTx -> trackedTx.payments.values().stream()).toList();
@@ -210,7 +249,8 @@ public final class PaymentLedger {
         tracked.settled = tracked.current;
       }
     }
-    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>();
+    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>(untracked);
+    untracked.clear();
     for (TrackedTx trackedTx : due) {
       agenda.file(trackedTx, time.inSync());
       if (trackedTx.claimsUnsaved) {
@@ -219,7 +259,7 @@ public final class PaymentLedger {
       }
     }
     transactions.release(due);
-    return new PaymentChanges(changed, claims, events);
+    return new PaymentChanges(changed, claims, dust.settle(), events);
   }
 
   /** The payments that are seen, confirming or safe, without change. It walks them all. */
@@ -274,29 +314,31 @@ public final class PaymentLedger {
         wantedBy,
         Conflict.resolve(tx, rivals),
         block,
-        transactions.holds(tx.txid()),
-        Suppliers.memoize(() -> transactions.scriptsOf(tx.inputs()))::get);
+        transactions.find(tx.txid(), false),
+        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs()))::get);
   }
 
-  /** Records the transaction's payments. Returns whether any is new. */
-  @CanIgnoreReturnValue
-  private boolean admit(Tx tx, Attribution attribution, ChainPosition position, Instant now) {
-    TrackedTx known = transactions.find(tx.txid(), false);
-    boolean admitted = false;
+  /** The transaction's outputs that are for us, and are not payments yet. */
+  private static List<ReceivedOutput> newOutputs(
+      Tx tx, @Nullable TrackedTx known, Attribution attribution, Instant now) {
+    List<ReceivedOutput> outputs = new ArrayList<>();
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
-      ReceivedOutput received =
-          known != null && known.payments.containsKey(vout)
-              ? null
-              : attribution.attribute(vout, now);
-      if (received != null) {
-        double threshold = rules.policyOf(received).threshold(received.sats());
-        transactions
-            .track(tx)
-            .payments
-            .put(vout, new TrackedPayment(new Payment(received, position, threshold), null));
-        admitted = true;
+      if (known == null || !known.payments.containsKey(vout)) {
+        Optional.ofNullable(attribution.attribute(vout, now)).ifPresent(outputs::add);
       }
     }
-    return admitted;
+    return outputs;
+  }
+
+  /** Makes payments of these outputs. */
+  private void admit(
+      Tx tx, List<ReceivedOutput> outputs, Attribution attribution, ChainPosition position) {
+    if (!outputs.isEmpty()) {
+      TrackedTx tracked = transactions.track(tx);
+      outputs.forEach(
+          output ->
+              tracked.payments.put(output.id().vout(), TrackedPayment.of(output, position, rules)));
+      tracked.spends(attribution.ownCoins());
+    }
   }
 }

@@ -55,6 +55,14 @@ public record PaymentRules(
     return Math.max(policyOf(received).minConfirmations(), received.coinbase() ? 100 : 1);
   }
 
+  /** Whether the payment meets the safe rule against an attacker with this share. */
+  public boolean allowsRelease(Payment payment, Race race, double attackerShare, ChainView chain) {
+    // If the system clock was set far back, t may be too short until a new block confirms the time.
+    return chain.tip().setBack().compareTo(ChainBlock.MAX_SET_BACK) < 0
+        && race.confirmations() >= confirmationsNeeded(payment.received())
+        && race.riskAt(attackerShare) < payment.threshold();
+  }
+
   /** Where a payment stands in its race, on this chain and at this moment. */
   public Race race(Payment payment, ChainView chain, Histories histories, Instant now) {
     Policy policy = policyOf(payment.received());
@@ -99,5 +107,11 @@ public record PaymentRules(
   ChainBlock clockBlock(int confirmingHeight, HeaderTree chain) {
     int height = clockHeight(confirmingHeight);
     return chain.applied(height, height).get(0);
+  }
+
+  /** The position of a payment that is found in this block of the applied chain. */
+  ChainPosition.Mined minedIn(ChainBlock block, HeaderTree chain) {
+    return ChainPosition.Mined.in(
+        block, ClockStart.of(clockBlock(block.height(), chain), timestampSlack));
   }
 }

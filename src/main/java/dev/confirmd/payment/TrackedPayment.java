@@ -14,6 +14,20 @@ final class TrackedPayment {
     this.settled = settled;
   }
 
+  /** A payment that is new. */
+  static TrackedPayment of(ReceivedOutput received, ChainPosition position, PaymentRules rules) {
+    return new TrackedPayment(
+        new Payment(received, position, rules.policyOf(received).threshold(received.sats())), null);
+  }
+
+  /**
+   * Whether this step has found the merchant to be its sender, or found otherwise whether it is
+   * change.
+   */
+  boolean isReclassified() {
+    return settled != null && settled.received().kind() != current.received().kind();
+  }
+
   void become(ChainPosition position) {
     current = current.with(position);
   }

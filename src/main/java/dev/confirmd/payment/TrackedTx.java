@@ -1,13 +1,19 @@
 package dev.confirmd.payment;
 
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import java.util.Comparator;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A transaction that pays us, in memory. Its payments are all unconfirmed, mined or lost together.
@@ -20,6 +26,12 @@ final class TrackedTx {
   final NavigableMap<Integer, TrackedPayment> payments = new TreeMap<>();
 
   boolean claimsUnsaved;
+
+  /** Whether a coin that it spends may have come to light while it was out of memory. */
+  boolean mayHaveMissedCoins;
+
+  /** The merchant's coins that it has been found to spend since it came into memory, if any. */
+  @Nullable Map<Outpoint, Tx.Output> ownCoins;
 
   /** The order in which they came into memory, which is that of their events. */
   final long number;
@@ -44,17 +56,51 @@ final class TrackedTx {
     return payments.values().stream().anyMatch(tracked -> tracked.current.state().isInFlight());
   }
 
-  /** Takes a script that it spends from. Returns whether that made change of any output. */
-  @CanIgnoreReturnValue
-  boolean spendsFrom(Script script) {
-    boolean news = false;
-    for (TrackedPayment tracked : payments.values()) {
-      ReceivedOutput received = tracked.current.received();
-      if (!received.change() && received.script().equals(script)) {
-        tracked.revise(received.asChange());
-        news = true;
-      }
+  /** The outputs that the transaction itself spends, without those of its ancestors. */
+  List<Outpoint> inputs() {
+    return claims.keySet().stream().filter(claim -> txid.equals(claims.get(claim))).toList();
+  }
+
+  /**
+   * Records that the transaction spends these coins of the merchant's, which makes all its payments
+   * the merchant's own. A payment is change if it fits into what was spent from its script, with
+   * the smallest taken first.
+   */
+  void spends(Map<Outpoint, Tx.Output> coins) {
+    if (coins.isEmpty()) {
+      return;
     }
-    return news;
+    if (ownCoins == null) {
+      ownCoins = new HashMap<>();
+    }
+    ownCoins.putAll(coins);
+    Map<Script, Long> left = new HashMap<>();
+    ownCoins
+        .values()
+        .forEach(coin -> left.merge(coin.script(), coin.sats(), LongMath::saturatedAdd));
+    for (TrackedPayment tracked :
+        payments.values().stream()
+            .sorted(Comparator.comparingLong(each -> each.current.received().sats()))
+            .toList()) {
+      ReceivedOutput received = tracked.current.received();
+      Long spent = left.get(received.script());
+      boolean change = spent == null ? received.change() : received.sats() <= spent;
+      if (spent != null && change) {
+        left.put(received.script(), spent - received.sats());
+      }
+      tracked.revise(received.asOwn(change));
+    }
+  }
+
+  /** Any of its payments to this script. */
+  Optional<ReceivedOutput> paymentTo(Script script) {
+    return payments.values().stream()
+        .map(tracked -> tracked.current.received())
+        .filter(received -> received.script().equals(script))
+        .findFirst();
+  }
+
+  ReceivedOutput first() {
+    return payments.firstEntry().getValue().current.received();
   }
 }

@@ -6,13 +6,13 @@ import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,6 +35,7 @@ final class TrackedTxs {
   private final PaymentArchive archive;
   private final Map<Sha256Hash, TrackedTx> byTxid = new LinkedHashMap<>();
   private final Agenda agenda;
+  private final DustQueue dust;
 
   /** In order, so that all who spend from one transaction lie together. */
   private final NavigableMap<Outpoint, List<TrackedTx>> byClaim =
@@ -49,20 +50,17 @@ final class TrackedTxs {
    */
   private FingerprintTable mentioned = new FingerprintTable(0);
 
-  TrackedTxs(PaymentArchive archive, Agenda agenda) {
+  TrackedTxs(PaymentArchive archive, Agenda agenda, DustQueue dust) {
+    this.dust = dust;
     this.agenda = agenda;
     this.archive = archive;
     this.lost = new HashSet<>(archive.lost());
     lost.forEach(this::mention);
-    archive.inFlight().forEach(this::load);
-    // Format 1 knew no change.
-    for (Sha256Hash txid : archive.inFlightToReusedInvoiceAddresses()) {
+    archive.inFlight().forEach(stored -> load(stored).mayHaveMissedCoins = false);
+    // Data formats before 9 did not mark all of the merchant's own money.
+    for (Sha256Hash txid : archive.inFlightFromOlderFormats()) {
       TrackedTx tracked = requireNonNull(byTxid.get(txid));
-      List<Outpoint> inputs =
-          tracked.claims.keySet().stream()
-              .filter(claim -> txid.equals(tracked.claims.get(claim)))
-              .toList();
-      scriptsOf(inputs).forEach(tracked::spendsFrom);
+      tracked.spends(coinsAmong(tracked.inputs()));
     }
   }
 
@@ -93,19 +91,32 @@ final class TrackedTxs {
     return byTxid.containsKey(txid);
   }
 
-  /** The scripts of those of these outputs that are known payments. */
-  Set<Script> scriptsOf(List<Outpoint> outputs) {
-    Set<Script> scripts = new HashSet<>();
-    for (Outpoint input : outputs) {
-      TrackedTx parent = byTxid.get(input.txid());
-      Optional<Payment> spent =
+  /** Those of these outputs that are known to be the merchant's: payments, and deferred dust. */
+  Map<Outpoint, Tx.Output> coinsAmong(List<Outpoint> outputs) {
+    Map<Outpoint, Tx.Output> coins = new HashMap<>(dust.among(outputs));
+    for (Outpoint output : outputs) {
+      TrackedTx parent = byTxid.get(output.txid());
+      Optional<Payment> payment =
           parent == null
-              ? archive.find(input)
-              : Optional.ofNullable(parent.payments.get(input.vout()))
-                  .map(payment -> payment.current);
-      spent.ifPresent(found -> scripts.add(found.received().script()));
+              ? archive.find(output)
+              : Optional.ofNullable(parent.payments.get(output.vout()))
+                  .map(tracked -> tracked.current);
+      payment.ifPresent(found -> coins.put(output, found.received().output()));
     }
-    return scripts;
+    return coins;
+  }
+
+  /** Whether a stored transaction spends any of the merchant's coins. */
+  boolean spendsOwnCoins(Sha256Hash txid) {
+    return !coinsAmong(archive.inputsOf(txid)).isEmpty();
+  }
+
+  /** Looks again for the merchant's coins among its inputs, if it may have missed any. */
+  void recheckCoins(TrackedTx tracked) {
+    if (tracked.mayHaveMissedCoins) {
+      tracked.mayHaveMissedCoins = false;
+      tracked.spends(coinsAmong(tracked.inputs()));
+    }
   }
 
   /** Brings back the final transactions whose blocks are leaving the best chain. */
@@ -129,22 +140,24 @@ final class TrackedTxs {
   }
 
   /**
-   * Makes the children of this transaction depend on its inputs too, and makes change of what they
-   * return to the scripts that they spend.
+   * Makes the children of this transaction depend on its inputs too, and marks those that spend the
+   * merchant's coins from it.
    *
-   * @return whether that was news for any child
+   * @return whether any child now depends on more
    */
   @CanIgnoreReturnValue
   boolean adopt(Tx ancestor) {
+    if (!mayKnow(Fingerprint.of(ancestor.txid()))) {
+      return false;
+    }
     boolean adopted = false;
-    for (int vout = 0;
-        vout < ancestor.outputs().size() && mayKnow(Fingerprint.of(ancestor.txid()));
-        vout++) {
+    Map<TrackedTx, List<Outpoint>> children = new LinkedHashMap<>();
+    for (int vout = 0; vout < ancestor.outputs().size(); vout++) {
       Outpoint output = new Outpoint(ancestor.txid(), vout);
       for (TrackedTx child : List.copyOf(claimants(output))) {
         agenda.touch(child);
         if (child.txid.equals(child.claims.get(output))) {
-          adopted |= child.spendsFrom(ancestor.outputs().get(vout).script());
+          children.computeIfAbsent(child, unused -> new ArrayList<>()).add(output);
         }
         if (!ancestor.isCoinbase()
             && !child.claims.containsKey(ancestor.inputs().get(0))
@@ -154,7 +167,24 @@ final class TrackedTxs {
         }
       }
     }
+    children.forEach((child, inputs) -> markSpent(child, inputs, ancestor));
     return adopted;
+  }
+
+  /** A parent that pays us is in memory by now, unless all that it pays is deferred dust. */
+  private void markSpent(TrackedTx child, List<Outpoint> inputs, Tx parent) {
+    Map<Outpoint, Tx.Output> coins =
+        new HashMap<>(holds(parent.txid()) ? coinsAmong(inputs) : dust.among(inputs));
+    for (Outpoint input : inputs) {
+      // A script that is paid is the merchant's, also where the coin is too old or small to be a
+      // payment.
+      Tx.Output spent = parent.outputs().get(input.vout());
+      child.paymentTo(spent.script()).ifPresent(unused -> coins.put(input, spent));
+    }
+    if (!coins.isEmpty() && child.ownCoins == null) {
+      coins.putAll(coinsAmong(child.inputs()));
+    }
+    child.spends(coins);
   }
 
   /**
@@ -240,6 +270,7 @@ final class TrackedTxs {
         .forEach(
             found -> tracked.payments.put(found.id().vout(), new TrackedPayment(found, found)));
     stored.claims().forEach((output, spender) -> claim(tracked, output, spender));
+    tracked.mayHaveMissedCoins = true;
     byTxid.put(tracked.txid, tracked);
     mention(tracked.txid);
     lost.remove(tracked.txid);

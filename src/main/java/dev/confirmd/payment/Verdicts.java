@@ -72,6 +72,11 @@ final class Verdicts {
       ChainPosition.Mined before = minedBefore(tracked);
       ChainPosition.Mined kept =
           before != null && before.block().equals(mined.block()) ? before : mined;
+      if (tracked.isReclassified() && !tracked.current.received().change()) {
+        // It is released anew, so that the shop hears whose money it is.
+        kept = kept.released(PaymentState.CONFIRMING, null);
+      }
+
       // A later block can show that the clock's own came late.
       ChainBlock start =
           clockBlocks.computeIfAbsent(kept.height(), height -> rules.clockBlock(height, chain));
@@ -88,6 +93,7 @@ final class Verdicts {
         ChainPosition.Mined before = minedBefore(tracked);
         if (before != null
             && before.state().isReleased()
+            && (!tracked.isReclassified() || tracked.current.received().change())
             && tracked.current.position() instanceof ChainPosition.Mined mined
             && meetsRule(tracked)) {
           boolean deep = mined.confirmations(tipHeight) >= rules.finalDepth();
@@ -109,18 +115,20 @@ final class Verdicts {
       }
       return;
     }
-    if (settled == null || (settled.state().isLost() && state == PaymentState.SEEN)) {
+    // The shop has not been told of what was taken for change.
+    Payment told = settled == null || settled.received().change() ? null : settled;
+    if (told == null || (told.state().isLost() && state == PaymentState.SEEN)) {
       tell(EventType.PAYMENT_SEEN, tracked, null);
     }
-    ChainPosition.Mined before = minedBefore(tracked);
+    ChainPosition.Mined before = told == null ? null : told.mined();
     ChainPosition.Mined mined = tracked.current.mined();
     if (before != null && (mined == null || !mined.block().equals(before.block()))) {
       tell(EventType.PAYMENT_REORGED, tracked, before.block());
-      if (before.state().isReleased() && !state.isReleased()) {
-        tell(EventType.PAYMENT_REVOKED, tracked, before.block());
-      }
     }
-    if (state.isLost() && (settled == null || settled.state() != state)) {
+    if (before != null && before.state().isReleased() && !state.isReleased()) {
+      tell(EventType.PAYMENT_REVOKED, tracked, before.block());
+    }
+    if (state.isLost() && (told == null || told.state() != state)) {
       tell(EventType.of("payment." + state.id()), tracked, null);
     }
   }
@@ -200,10 +208,7 @@ final class Verdicts {
   }
 
   private boolean isBelowThreshold(TrackedPayment tracked, Race race, double attackerShare) {
-    // After a long way back, only a new block shows that the clock is not slower than allowed for.
-    return view.tip().setBack().compareTo(ChainBlock.MAX_SET_BACK) < 0
-        && race.confirmations() >= rules.confirmationsNeeded(tracked.current.received())
-        && race.riskAt(attackerShare) < tracked.current.threshold();
+    return rules.allowsRelease(tracked.current, race, attackerShare, view);
   }
 
   private static ChainPosition.@Nullable Mined minedBefore(TrackedPayment tracked) {

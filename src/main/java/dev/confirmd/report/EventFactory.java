@@ -16,13 +16,16 @@ import dev.confirmd.invoice.InvoiceEvent;
 import dev.confirmd.payment.PaymentEvent;
 import dev.confirmd.payment.PaymentRules;
 import dev.confirmd.payment.PaymentTerms;
+import dev.confirmd.payment.ReceivedOutput;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -31,12 +34,18 @@ public final class EventFactory {
 
   private final Map<EventType, List<String>> takers;
   private final Map<EventType, List<String>> takersIfLate;
+  private final Set<String> people;
   private final @Nullable String checkoutPages;
 
   /** Takes the checkout's pages as {@link InvoiceJson} does. */
   public EventFactory(List<Recipient> recipients, @Nullable String checkoutPages) {
     this.takers = takers(recipients, false);
     this.takersIfLate = takers(recipients, true);
+    this.people =
+        recipients.stream()
+            .filter(Recipient::isPerson)
+            .map(Recipient::id)
+            .collect(Collectors.toSet());
     this.checkoutPages = checkoutPages;
   }
 
@@ -70,7 +79,9 @@ public final class EventFactory {
                     event ->
                         alsoToPlugins(
                             ofPayment(event, json, lines),
-                            event.payment().received().terms().invoiceId(),
+                            event.deferred()
+                                ? null
+                                : event.payment().received().terms().invoiceId(),
                             false,
                             plugins)),
             invoices.stream()
@@ -84,6 +95,15 @@ public final class EventFactory {
         .toList();
   }
 
+  /** Takes an event that {@link #ofStep} has made. */
+  public NewEvent restated(NewEvent event) {
+    return event.restated(withoutPeople(event.webhookIds()));
+  }
+
+  private List<String> withoutPeople(List<String> recipientIds) {
+    return recipientIds.stream().filter(id -> !people.contains(id)).toList();
+  }
+
   private static NewEvent alsoToPlugins(
       NewEvent event, @Nullable String invoiceId, boolean late, PluginRouting plugins) {
     return invoiceId == null
@@ -93,14 +113,20 @@ public final class EventFactory {
 
   private NewEvent ofPayment(PaymentEvent event, PaymentJson json, LogLines lines) {
     Double share = event.attackerShare();
-    boolean quiet = event.payment().received().terms().origin() == PaymentTerms.Origin.HISTORICAL;
-    return new NewEvent(
-        event.type(),
-        event.payment().id().toString(),
-        Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
-        () -> json.of(event),
-        () -> lines.of(event),
-        quiet ? List.of() : takersOf(event.type(), event.payment().received().isLate()));
+    ReceivedOutput received = event.payment().received();
+    List<String> takers =
+        received.terms().origin() == PaymentTerms.Origin.HISTORICAL
+            ? List.of()
+            : takersOf(event.type(), received.isLate());
+    NewEvent made =
+        new NewEvent(
+            event.type(),
+            event.payment().id().toString(),
+            Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
+            () -> json.of(event),
+            () -> lines.of(event),
+            event.deferred() ? withoutPeople(takers) : takers);
+    return received.isDust() ? made.aboutDust() : made;
   }
 
   private NewEvent ofInvoice(InvoiceEvent event, InvoiceJson json) {

@@ -51,6 +51,8 @@ public record InvoiceJson(
             .put("store_id", request.storeId())
             .put("cancelled", invoice.isCancelled())
             .put("due_sats", balance.dueSats())
+            .put("deferred_sats", invoice.tally().deferredSats())
+            .put("payment_count", invoice.tally().payments())
             .put("underpay_tolerance", invoice.charge().tolerance().doubleValue())
             .put("amount", request.amount().value().toPlainString())
             .put("currency", request.amount().currency())

@@ -78,7 +78,7 @@ final class LogLines {
             + " ("
             + received.id()
             + (received.terms().origin() == PaymentTerms.Origin.LIVE ? "" : ", historical")
-            + (received.change() ? ", change" : "")
+            + (received.change() ? ", change" : received.own() ? ", your own" : "")
             + "): ";
     if (payment.position() instanceof ChainPosition.Lost lost) {
       return what

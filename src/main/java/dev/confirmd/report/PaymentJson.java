@@ -107,6 +107,7 @@ public final class PaymentJson {
     text("invoice_id", terms.invoiceId());
     field("historical").append(terms.origin() != PaymentTerms.Origin.LIVE);
     field("change").append(received.change());
+    field("own").append(received.own());
     field("late").append(received.isLate());
     field("metadata").append(terms.metadata());
     text("state", payment.state().id());

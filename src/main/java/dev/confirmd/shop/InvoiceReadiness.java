@@ -50,6 +50,11 @@ public final class InvoiceReadiness {
     this.restoredHeight = saved.restoredHeight();
   }
 
+  /** Whether it has caught up with its node since its first start, and since any restore. */
+  public boolean isCaughtUp() {
+    return caughtUp;
+  }
+
   /** Takes the watch that has the address, if any. */
   void requireReady(@Nullable Watch owner) {
     if (!caughtUp) {

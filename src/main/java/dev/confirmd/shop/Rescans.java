@@ -64,6 +64,28 @@ public final class Rescans {
     }
   }
 
+  /**
+   * No peer gives the block at this height, and so none gives an older one. A watch that has to
+   * read those again goes on without them if the operator has allowed that: by {@code
+   * --skip-to-height}, or by asking for a rescan of the watch from a later height.
+   *
+   * @return whether any watch has moved on
+   */
+  public boolean giveUpThrough(int height, int skipToHeight) {
+    boolean moved = false;
+    for (Map.Entry<Slot, Rescan> each : running.entrySet()) {
+      Rescan asked = running.get(new Slot(each.getKey().watchId(), false));
+      int next =
+          Math.min(height + 1, Math.max(skipToHeight, asked == null ? 0 : asked.fromHeight()));
+      if (each.getKey().owed() && each.getValue().nextHeight() < next) {
+        each.setValue(Rescan.owedFrom(next));
+        unsaved.add(each.getKey());
+        moved = true;
+      }
+    }
+    return moved;
+  }
+
   /** Whether a restart would miss a block if {@link #takeUnsaved} were put off. */
   public boolean mustBeSaved() {
     return wentBack;

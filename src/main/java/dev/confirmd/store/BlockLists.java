@@ -2,6 +2,7 @@ package dev.confirmd.store;
 
 import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 
 /**
@@ -17,8 +18,8 @@ final class BlockLists {
     this.database = database;
   }
 
-  /** Of so many blocks from this height, or empty if one of them is not on record. */
-  String asOf(long sequence, int first, int count) {
+  /** Of so many blocks from this height, or nothing if one of them is not on record. */
+  Optional<String> asOf(long sequence, int first, int count) {
     Map<Integer, String> blocks = new TreeMap<>();
     // The earliest that lasted until the event comes last, and so stays.
     database.each(
@@ -42,7 +43,9 @@ final class BlockLists {
         sequence,
         first,
         first + count - 1);
-    return blocks.size() < count ? "" : "[" + String.join(",", blocks.values()) + "]";
+    return blocks.size() < count
+        ? Optional.empty()
+        : Optional.of("[" + String.join(",", blocks.values()) + "]");
   }
 
   /** Call it before the blocks from this height up are replaced. */

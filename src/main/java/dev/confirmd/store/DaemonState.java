@@ -27,6 +27,7 @@ final class DaemonState {
       // Microseconds since 1970 are past what the original, or an earlier restore, can have
       // reached, and are still exact as a JavaScript number.
       long sequence = Math.max(lastSequence(sql) + 1_000_000_000L, now.toEpochMilli() * 1000);
+      sql.execute("UPDATE daemon_state SET replay_after = COALESCE(replay_after, last_sequence)");
       sql.execute(
           "UPDATE daemon_state SET is_backup = FALSE, caught_up = FALSE, restores = restores + 1, last_sequence = ?, restored_height = (SELECT MAX(height) FROM blocks)",
           sequence);

@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 
@@ -166,11 +167,16 @@ final class Database implements AutoCloseable {
   }
 
   /** For a query that ends in a column, which must have one of these values. */
-  void eachAmong(String sql, List<?> values, Visitor visitor) {
+  void eachAmong(String sql, List<?> values, Visitor visitor, Object... earlierValues) {
     // A few fixed lengths, since every statement stays prepared. The list is filled up with nulls.
     int each = values.size() == 1 ? 1 : 64;
     for (List<?> some : Lists.partition(values, each)) {
-      each(sql + " IN (" + marks(each) + ")", visitor, Arrays.copyOf(some.toArray(), each));
+      each(
+          sql + " IN (" + marks(each) + ")",
+          visitor,
+          Arrays.copyOf(
+              Stream.concat(Arrays.stream(earlierValues), some.stream()).toArray(),
+              earlierValues.length + each));
     }
   }
 

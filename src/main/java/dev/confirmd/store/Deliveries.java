@@ -49,7 +49,10 @@ public final class Deliveries {
   /** One stored subject's deliveries to one webhook, which go in order. */
   private record Line(String webhookId, String subject) {}
 
-  private record Waiting(Line line, long sequence, EventType type, Instant since) {}
+  private record Waiting(Line line, long sequence, EventType type, int urgency, Instant since) {}
+
+  /** So that news of dust never takes all the requests that a webhook may have in hand. */
+  private static final int MAX_DUST_DUE = 4;
 
   private static final String SELECT_DUE =
       "SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS line, d.attempts, d.first_attempt_at ";
@@ -74,8 +77,12 @@ public final class Deliveries {
    */
   public List<Due> due(String webhookId, Instant now, boolean goodNews, int limit) {
     List<Due> due = new ArrayList<>();
-    for (int urgency = EventType.MOST_URGENT; urgency >= 0 && due.size() < limit; urgency--) {
-      due.addAll(due(webhookId, urgency, now, goodNews, limit - due.size()));
+    for (int urgency = EventType.MOST_URGENT;
+        urgency >= EventType.LEAST_URGENT && due.size() < limit;
+        urgency--) {
+      int room =
+          Math.min(limit - due.size(), urgency == EventType.LEAST_URGENT ? MAX_DUST_DUE : limit);
+      due.addAll(due(webhookId, urgency, now, goodNews, room));
     }
     return due;
   }
@@ -196,7 +203,8 @@ public final class Deliveries {
     Line line = new Line(webhookId, new Subjects(database, List.of(subject)).stored(subject));
     database.run(
         () -> {
-          Waiting waiting = new Waiting(line, event.sequence(), event.type(), now);
+          Waiting waiting =
+              new Waiting(line, event.sequence(), event.type(), event.type().urgency(), now);
           database.execute(ENQUEUE, toEnqueue(waiting));
           passOnUrgency(List.of(waiting));
           database.execute(
@@ -231,7 +239,7 @@ public final class Deliveries {
 
   /** Cuts short every wait for a retry. */
   public void makeAllDue() {
-    database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at IS NOT NULL");
+    database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at > 0");
   }
 
   /** By webhook, for those that have anything pending. */
@@ -252,6 +260,7 @@ public final class Deliveries {
                 new Line(webhookId, subjects.stored(event.subject())),
                 event.sequence(),
                 event.type(),
+                event.content().urgency(),
                 event.timestamp()));
       }
       for (String hookId : event.content().pluginIds()) {
@@ -260,11 +269,13 @@ public final class Deliveries {
                 new Line(hookId, subjects.stored(event.content().pluginLine())),
                 event.sequence(),
                 event.type(),
+                // Dust shares its invoice's line here, and must not hold that back.
+                event.type().urgency(),
                 event.timestamp()));
       }
     }
     database.batch(ENQUEUE, added, Deliveries::toEnqueue);
-    passOnUrgency(added.stream().filter(each -> each.type().urgency() > 0).toList());
+    passOnUrgency(added.stream().filter(each -> each.urgency() > 0).toList());
     Set<Line> lines = new LinkedHashSet<>(Lists.transform(added, Waiting::line));
     for (CommittedEvent event : events) {
       if (!event.type().takesBack().isEmpty()) {
@@ -280,7 +291,7 @@ public final class Deliveries {
         delivery.sequence(),
         delivery.line().subject(),
         delivery.type().isGoodNews(),
-        delivery.type().urgency(),
+        delivery.urgency(),
         delivery.since().toEpochMilli());
   }
 
@@ -316,11 +327,11 @@ public final class Deliveries {
         badNews,
         each ->
             Database.values(
-                each.type().urgency(),
+                each.urgency(),
                 each.line().webhookId(),
                 each.line().subject(),
                 each.sequence(),
-                each.type().urgency()));
+                each.urgency()));
   }
 
   /** Makes the first pending delivery of each line due, unless it has a time already. */

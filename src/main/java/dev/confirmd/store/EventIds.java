@@ -42,7 +42,8 @@ final class EventIds {
 
   /** An id for each of these that no event has ever had, in their order. */
   List<String> assign(List<NewEvent> events, Subjects subjects) {
-    List<String> ids = new ArrayList<>(Lists.transform(events, event -> hash(event, 1)));
+    long salt = events.isEmpty() ? 0 : database.number("SELECT id_salt FROM daemon_state");
+    List<String> ids = new ArrayList<>(Lists.transform(events, event -> hash(event, 1, salt)));
     List<String> forms = new ArrayList<>();
     for (int i = 0; i < ids.size(); i++) {
       forms.addAll(bothForms(ids.get(i), events.get(i), subjects));
@@ -50,18 +51,25 @@ final class EventIds {
     Set<String> taken = everUsed(forms);
     for (int i = 0; i < ids.size(); i++) {
       for (int occurrence = 2; !taken.add(ids.get(i)); occurrence++) {
-        ids.set(i, hash(events.get(i), occurrence));
+        ids.set(i, hash(events.get(i), occurrence, salt));
         taken.addAll(everUsed(bothForms(ids.get(i), events.get(i), subjects)));
       }
     }
     return ids;
   }
 
-  /** Holds no time or sequence, so a restored backup that replays the chain repeats its ids. */
-  private static String hash(NewEvent event, int occurrence) {
+  /**
+   * Holds no time or sequence, so a restored backup that replays the chain repeats its ids. The
+   * salt changes when that replay ends.
+   */
+  private static String hash(NewEvent event, int occurrence, long salt) {
     String facts =
         String.join(
-            "\n", event.type().id(), event.subject(), event.key(), Integer.toString(occurrence));
+            "\n",
+            event.type().id(),
+            event.subject(),
+            event.key(),
+            occurrence + (salt == 0 ? "" : "\n" + salt));
     return PREFIX
         + "_"
         + HexFormat.of().formatHex(Sha256Hash.hash(facts.getBytes(UTF_8)), 0, HASH_BYTES);

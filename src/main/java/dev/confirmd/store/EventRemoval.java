@@ -10,7 +10,8 @@ import java.util.Optional;
 /**
  * Removes old events with their deliveries, oldest first, a few in each transaction. It keeps one
  * that is still to be delivered or was given up, and the last about the node and about each
- * webhook, which say what has been told.
+ * webhook, which say what has been told. While a restore is catching up, it keeps the new events
+ * too, since they say what is to be restated.
  */
 final class EventRemoval {
   private static final int AT_ONCE = 200;
@@ -44,7 +45,9 @@ final class EventRemoval {
                 EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
                 OR ((subject = ? OR subject LIKE ?)
                   AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
-              FROM events e WHERE sequence > ? ORDER BY sequence LIMIT ?
+              FROM events e
+                  WHERE sequence > ? AND sequence <= (SELECT COALESCE(replay_after, last_sequence) FROM daemon_state)
+                  ORDER BY sequence LIMIT ?
               """,
                   row ->
                       new Old(

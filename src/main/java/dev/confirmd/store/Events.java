@@ -1,5 +1,6 @@
 package dev.confirmd.store;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.confirmd.event.CommittedEvent;
 import dev.confirmd.event.EventType;
@@ -19,6 +20,12 @@ import java.util.stream.Stream;
 public final class Events {
 
   private static final int PACKED_AT_ONCE = 1_000;
+
+  /**
+   * Before data format 9, an invoice's event listed all of its payments, and could take megabytes.
+   */
+  private static final int OVERSIZED_BYTES = 32_000;
+
   private static final String SELECT =
       "SELECT e.*, (SELECT packed FROM event_heads h WHERE h.id = e.head) AS packed_head FROM events e ";
 
@@ -28,25 +35,34 @@ public final class Events {
     this.database = database;
   }
 
-  /** Oldest first, from just after the sequence. */
+  /**
+   * Oldest first, from just after the sequence. The page ends early at an oversized event, so that
+   * it holds one at most.
+   */
   public Page<StoredEvent> after(long sequence, int limit) {
-    return Page.of(
+    List<Map.Entry<Long, Boolean>> oversized =
         database.list(
-            SELECT + "WHERE sequence > ? ORDER BY sequence LIMIT ?",
-            row -> Map.entry(row.getLong("sequence"), read(row)),
+            "SELECT sequence, octet_length(data) > ? FROM events WHERE sequence > ? ORDER BY sequence LIMIT ?",
+            row -> Map.entry(row.getLong(1), row.getBoolean(2)),
+            OVERSIZED_BYTES,
             sequence,
-            limit + 1),
-        limit);
+            limit + 1);
+    int first = Iterables.indexOf(oversized, Map.Entry::getValue);
+    int count = first < 0 ? limit : Math.min(limit, first + 1);
+    return new Page<>(
+        database.list(
+            SELECT + "WHERE sequence > ? ORDER BY sequence LIMIT ?", this::read, sequence, count),
+        oversized.size() > count ? oversized.get(count - 1).getKey() : null);
   }
 
-  /** Newest first. */
+  /** Newest first, and {@linkplain StoredEvent#abridged abridged}. */
   public List<StoredEvent> newest(int limit, Set<EventType> leftOut) {
     return database.list(
         SELECT
             + "WHERE type NOT IN ("
             + Database.marks(leftOut.size())
             + ") ORDER BY sequence DESC LIMIT ?",
-        this::read,
+        row -> read(row).abridged(),
         Stream.concat(leftOut.stream().map(EventType::id), Stream.of(limit)).toArray());
   }
 

@@ -14,6 +14,7 @@ import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceRequest;
 import dev.confirmd.invoice.InvoiceState;
 import dev.confirmd.invoice.Price;
+import dev.confirmd.invoice.Tally;
 import dev.confirmd.payment.InvoiceTerms;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
@@ -103,7 +104,12 @@ final class InvoiceRows {
         InvoiceState.valueOf(row.getString("state").toUpperCase(Locale.ROOT)),
         row.getBoolean("late"),
         row.getBoolean("was_paid"),
-        Cancellation.valueOf(row.getString("cancellation").toUpperCase(Locale.ROOT)));
+        Cancellation.valueOf(row.getString("cancellation").toUpperCase(Locale.ROOT)),
+        new Tally(
+            row.getLong("payment_count"),
+            new Tally.Sum(row.getLong("seen_sats"), row.getLong("timely_seen_sats")),
+            new Tally.Sum(row.getLong("safe_sats"), row.getLong("timely_safe_sats")),
+            row.getLong("deferred_sats")));
   }
 
   private static InvoiceRequest request(ResultSet row) throws SQLException {

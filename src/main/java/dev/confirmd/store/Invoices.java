@@ -1,17 +1,21 @@
 package dev.confirmd.store;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.descriptor.Doubt;
 import dev.confirmd.invoice.Invoice;
 import dev.confirmd.invoice.InvoiceArchive;
 import dev.confirmd.invoice.InvoiceBalance;
 import dev.confirmd.invoice.InvoiceState;
+import dev.confirmd.invoice.Tally;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -30,11 +34,11 @@ public final class Invoices implements InvoiceArchive {
     this.payments = payments;
   }
 
-  @Override
   public Optional<InvoiceBalance> find(String id) {
     return withoutPayments(id).map(this::balance);
   }
 
+  @Override
   public Optional<Invoice> withoutPayments(String id) {
     return database.find("SELECT * FROM invoices WHERE id = ?", InvoiceRows::read, id);
   }
@@ -92,12 +96,33 @@ public final class Invoices implements InvoiceArchive {
 
   /** Dates anew those that were made after a time. Each keeps its length. */
   public void redate(Instant after, Instant createdAt) {
-    database.execute(
-        "UPDATE invoices SET expires_at = expires_at - created_at + ?, created_at = ?, created_miners_time = ? WHERE created_at > ?",
-        createdAt.toEpochMilli(),
-        createdAt.toEpochMilli(),
-        createdAt.toEpochMilli(),
-        after.toEpochMilli());
+    database.run(
+        () ->
+            update(
+                database
+                    .list(
+                        "UPDATE invoices SET expires_at = expires_at - created_at + ?, created_at = ?, created_miners_time = ? WHERE created_at > ? RETURNING *",
+                        InvoiceRows::read,
+                        createdAt.toEpochMilli(),
+                        createdAt.toEpochMilli(),
+                        createdAt.toEpochMilli(),
+                        after.toEpochMilli())
+                    .stream()
+                    .map(this::recounted)
+                    .toList()));
+  }
+
+  /** With sums that are worked out afresh, since what was mined in time depends on the expiry. */
+  private Invoice recounted(Invoice invoice) {
+    AtomicReference<Tally> tally = new AtomicReference<>(Tally.NONE);
+    payments.forEachOfInvoice(
+        invoice.id(), payment -> tally.accumulateAndGet(Tally.of(payment, invoice), Tally::plus));
+    if (invoice.tally().deferredSats() > 0) {
+      new Dust(database)
+          .forEachOfInvoice(
+              invoice.id(), dust -> tally.accumulateAndGet(Tally.of(dust, invoice), Tally::plus));
+    }
+    return invoice.counted(requireNonNull(tally.get()));
   }
 
   /**
@@ -140,7 +165,12 @@ public final class Invoices implements InvoiceArchive {
 
   void update(List<Invoice> invoices) {
     database.batch(
-        "UPDATE invoices SET closed_at = ?, state = ?, late = ?, was_paid = ?, cancellation = ?, releases = CASE WHEN ? THEN releases ELSE 0 END WHERE id = ?",
+        """
+ UPDATE invoices SET closed_at = ?, state = ?, late = ?, was_paid = ?, cancellation = ?,
+   payment_count = ?, seen_sats = ?, timely_seen_sats = ?, safe_sats = ?, timely_safe_sats = ?, deferred_sats = ?,
+   releases = CASE WHEN ? THEN releases ELSE 0 END
+ WHERE id = ?
+ """,
         invoices,
         invoice ->
             Database.values(
@@ -149,11 +179,22 @@ public final class Invoices implements InvoiceArchive {
                 invoice.late(),
                 invoice.wasPaid(),
                 invoice.cancellation().name().toLowerCase(Locale.ROOT),
+                invoice.tally().payments(),
+                invoice.tally().seen().sats(),
+                invoice.tally().seen().timelySats(),
+                invoice.tally().safe().sats(),
+                invoice.tally().safe().timelySats(),
+                invoice.tally().deferredSats(),
                 invoice.state() == InvoiceState.PAID,
                 invoice.id()));
   }
 
   public InvoiceBalance balance(Invoice invoice) {
+    return balance(invoice, 0);
+  }
+
+  @Override
+  public InvoiceBalance balance(Invoice invoice, int spare) {
     Set<Doubt> doubts =
         database
             .find(
@@ -161,6 +202,7 @@ public final class Invoices implements InvoiceArchive {
                 row -> DoubtColumn.read(row.getString(1)),
                 invoice.id())
             .orElseThrow();
-    return new InvoiceBalance(invoice, payments.ofInvoice(invoice.id()), doubts);
+    return new InvoiceBalance(
+        invoice, payments.listedBy(invoice, InvoiceBalance.MAX_LISTED + spare), doubts);
   }
 }

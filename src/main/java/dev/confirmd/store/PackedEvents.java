@@ -10,6 +10,7 @@ import java.sql.SQLException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.bitcoinj.base.Sha256Hash;
@@ -57,7 +58,7 @@ final class PackedEvents implements AutoCloseable {
   private final JsonDeflate deflate = new JsonDeflate();
   private final MessageDigest sha256 = Sha256Hash.newDigest();
   private final Map<String, byte[]> rests = new HashMap<>();
-  private final Map<Run, String> lists = new HashMap<>();
+  private final Map<Run, Optional<String>> lists = new HashMap<>();
   private final Map<ByteBuffer, String> newHeads = new LinkedHashMap<>();
 
   PackedEvents(Database database) {
@@ -94,13 +95,13 @@ final class PackedEvents implements AutoCloseable {
               sequence,
               Integer.parseInt(parts.group(4)),
               Math.min(MAX_BLOCKS, Integer.parseInt(parts.group(1))));
-      String list =
+      Optional<String> list =
           lists.computeIfAbsent(
               run,
               unused -> new BlockLists(database).asOf(run.sequence(), run.first(), run.count()));
-      if (!list.isEmpty() && data.startsWith(list, after)) {
+      if (list.isPresent() && data.startsWith(list.get(), after)) {
         rest.insert(0, run.first() + "+" + run.count()).append(BLOCKS);
-        after += list.length();
+        after += list.get().length();
       }
     }
     String head = data.substring(0, start) + FIRST_SEEN + parts.group(2);
@@ -136,7 +137,11 @@ final class PackedEvents implements AutoCloseable {
     if (packed == null) {
       return row.getString("data");
     }
-    String head = JsonDeflate.inflate(row.getBytes("packed_head"));
+    byte[] packedHead = row.getBytes("packed_head");
+    if (packedHead == null) {
+      throw new IllegalStateException("a part of a stored event is missing: restore a backup");
+    }
+    String head = JsonDeflate.inflate(packedHead);
     String rest = JsonDeflate.inflate(packed);
     int start = rest.indexOf(',');
     int cut = head.indexOf(FIRST_SEEN);
@@ -152,7 +157,11 @@ final class PackedEvents implements AutoCloseable {
             .asOf(
                 row.getLong("sequence"),
                 Integer.parseInt(rest, 0, plus, 10),
-                Integer.parseInt(rest, plus + 1, start, 10));
+                Integer.parseInt(rest, plus + 1, start, 10))
+            .orElseThrow(
+                () ->
+                    new IllegalStateException(
+                        "a block that a stored event lists is missing: restore a backup"));
     return data.replace(String.valueOf(BLOCKS), list);
   }
 

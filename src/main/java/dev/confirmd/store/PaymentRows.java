@@ -33,16 +33,15 @@ final class PaymentRows {
   static final String INSERT =
       """
       INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
-        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, timely_sats, is_change, state, threshold)
-      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, timely_sats, is_change, is_own, state, threshold)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
       """;
 
   /** For the few whose terms or timely amount change. */
   static final String REVISE =
       """
       UPDATE payments SET watch_id = ?, policy = ?, metadata = ?, invoice_id = ?, invoice_sats = ?,
-        timely_sats = ?, is_change = ?
-      WHERE txid = ? AND vout = ?
+        timely_sats = ?, is_change = ?, is_own = ? WHERE txid = ? AND vout = ?
       """;
 
   static final String UPDATE =
@@ -77,6 +76,7 @@ final class PaymentRows {
       received.firstSeenAt().toEpochMilli(),
       received.timelySats(),
       received.change(),
+      received.own(),
       payment.state().id(),
       payment.threshold()
     };
@@ -92,6 +92,7 @@ final class PaymentRows {
         terms.invoiceSats(),
         received.timelySats(),
         received.change(),
+        received.own(),
         received.id().txidText(),
         received.id().vout());
   }
@@ -132,26 +133,32 @@ final class PaymentRows {
     return values.toArray();
   }
 
+  static PaymentTerms terms(ResultSet row) throws SQLException {
+    return new PaymentTerms(
+        row.getString("address"),
+        row.getString("watch_id"),
+        row.getString("policy"),
+        row.getString("metadata"),
+        row.getString("invoice_id"),
+        row.getLong("invoice_sats"),
+        PaymentTerms.Origin.valueOf(row.getString("origin").toUpperCase(Locale.ROOT)));
+  }
+
   static Payment read(ResultSet row) throws SQLException {
-    PaymentTerms terms =
-        new PaymentTerms(
-            row.getString("address"),
-            row.getString("watch_id"),
-            row.getString("policy"),
-            row.getString("metadata"),
-            row.getString("invoice_id"),
-            row.getLong("invoice_sats"),
-            PaymentTerms.Origin.valueOf(row.getString("origin").toUpperCase(Locale.ROOT)));
     ReceivedOutput received =
         new ReceivedOutput(
             new Outpoint(Sha256Hash.wrap(row.getString("txid")), row.getInt("vout")),
             Script.fromHex(row.getString("script")),
             row.getLong("amount_sats"),
             row.getBoolean("coinbase"),
-            terms,
+            terms(row),
             Database.time(row, "first_seen_at"),
             row.getLong("timely_sats"),
-            row.getBoolean("is_change"));
+            row.getBoolean("is_change")
+                ? ReceivedOutput.Kind.CHANGE
+                : row.getBoolean("is_own")
+                    ? ReceivedOutput.Kind.TRANSFER
+                    : ReceivedOutput.Kind.INCOME);
     return new Payment(received, position(row), row.getDouble("threshold"));
   }
 

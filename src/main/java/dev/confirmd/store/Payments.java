@@ -2,11 +2,14 @@ package dev.confirmd.store;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Maps;
 import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.invoice.Invoice;
 import dev.confirmd.payment.Payment;
 import dev.confirmd.payment.PaymentArchive;
 import dev.confirmd.payment.PaymentChanges;
 import dev.confirmd.payment.PaymentState;
+import dev.confirmd.payment.ReceivedOutput;
 import dev.confirmd.payment.StoredTx;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -15,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -46,13 +50,48 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
-  public List<Sha256Hash> inFlightToReusedInvoiceAddresses() {
+  public List<Sha256Hash> inFlightFromOlderFormats() {
     return database.list(
-        """
-        SELECT txid FROM payments p WHERE state IN ('seen', 'confirming', 'safe') AND invoice_sats > 0
-          AND EXISTS (SELECT 1 FROM payments other WHERE other.address = p.address AND other.txid <> p.txid)
-        """,
+        "SELECT DISTINCT txid FROM payments WHERE state IN ('seen', 'confirming', 'safe') AND ordinal <= (SELECT own_unmarked_through FROM daemon_state)",
         row -> Sha256Hash.wrap(row.getString(1)));
+  }
+
+  @Override
+  public int countUnmined(String address, int limit) {
+    return countAt(address, "state IN ('seen', 'replaced', 'double_spent', 'dropped')", limit);
+  }
+
+  @Override
+  public int countMinedDust(String address, int limit) {
+    return countAt(
+        address,
+        "amount_sats < " + ReceivedOutput.DUST_SATS + " AND state IN ('confirming', 'safe')",
+        limit);
+  }
+
+  /**
+   * The condition must be that of a partial index, or every payment to the address would be read.
+   */
+  private int countAt(String address, String condition, int limit) {
+    return (int)
+        database.number(
+            "SELECT COUNT(*) FROM (SELECT 1 FROM payments WHERE address = ? AND "
+                + condition
+                + " LIMIT ?) AS found",
+            address,
+            limit);
+  }
+
+  @Override
+  public List<Outpoint> inputsOf(Sha256Hash txid) {
+    Map<Outpoint, Sha256Hash> claims =
+        database
+            .find(
+                "SELECT claims FROM transactions WHERE txid = ?",
+                row -> PaymentRows.unpack(row.getBytes(1)),
+                txid.toString())
+            .orElseThrow();
+    return List.copyOf(Maps.filterValues(claims, txid::equals).keySet());
   }
 
   @Override
@@ -133,12 +172,40 @@ public final class Payments implements PaymentArchive {
         last);
   }
 
-  /** Oldest first. */
-  List<Payment> ofInvoice(String invoiceId) {
-    return database.list(
+  /** Visits all of an invoice's payments, oldest first. */
+  void forEachOfInvoice(String invoiceId, Consumer<Payment> action) {
+    database.each(
         "SELECT * FROM payments WHERE invoice_id = ? ORDER BY ordinal",
-        PaymentRows::read,
+        row -> action.accept(PaymentRows.read(row)),
         invoiceId);
+  }
+
+  /** The payments that an invoice lists, in the order that {@link InvoiceBalance} describes. */
+  List<Payment> listedBy(Invoice invoice, int limit) {
+    List<Payment> listed = new ArrayList<>();
+    if (invoice.tally().payments() <= limit) {
+      forEachOfInvoice(invoice.id(), listed::add);
+      return listed;
+    }
+    listed.addAll(
+        database.list(
+            """
+      SELECT * FROM payments
+      WHERE invoice_id = ? AND state IN ('seen', 'confirming', 'safe', 'final')
+      ORDER BY amount_sats DESC, ordinal LIMIT ?
+      """,
+            PaymentRows::read,
+            invoice.id(),
+            limit));
+    if (listed.size() < limit) {
+      listed.addAll(
+          database.list(
+              "SELECT * FROM payments WHERE invoice_id = ? AND state || '' IN ('replaced', 'double_spent', 'dropped') ORDER BY ordinal LIMIT ?",
+              PaymentRows::read,
+              invoice.id(),
+              limit - listed.size()));
+    }
+    return listed;
   }
 
   /** How many payments are in each state that has any. */

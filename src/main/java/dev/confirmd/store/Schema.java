@@ -19,7 +19,8 @@ final class Schema {
           "V5__attacker_hash_rate.sql",
           "V6__checkout_and_prices.sql",
           "V7__shop_plugins.sql",
-          "V8__packed_events.sql");
+          "V8__packed_events.sql",
+          "V9__own_money_and_dust.sql");
 
   static final int VERSION = MIGRATIONS.size();
   static final String HISTORY = "flyway_schema_history";
@@ -37,6 +38,7 @@ final class Schema {
           "invoices",
           "transactions",
           "payments",
+          "deferred_dust",
           "events",
           "deliveries",
           "plugin_hooks",

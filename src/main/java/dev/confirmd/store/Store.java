@@ -30,25 +30,29 @@ public final class Store implements AutoCloseable {
   public record Tables(
       Blocks blocks,
       Payments payments,
+      Dust dust,
       Watches watches,
       Invoices invoices,
       Events events,
       Deliveries deliveries,
       DeliveryLog deliveryLog,
       Policies policies,
-      PluginRecords plugins) {
+      PluginRecords plugins,
+      Restatements restatements) {
     static Tables of(Database database, Network network) {
       Payments payments = new Payments(database);
       return new Tables(
           new Blocks(database),
           payments,
+          new Dust(database),
           new Watches(database, network),
           new Invoices(database, payments),
           new Events(database),
           new Deliveries(database),
           new DeliveryLog(database),
           new Policies(database),
-          new PluginRecords(database));
+          new PluginRecords(database),
+          new Restatements(database));
     }
 
     /** At the stored tip, and under the stored policies. */
@@ -130,6 +134,7 @@ public final class Store implements AutoCloseable {
    */
   public void caughtUp(@Nullable Integer restoredHeight) {
     writer.execute("UPDATE daemon_state SET caught_up = TRUE, restored_height = ?", restoredHeight);
+    writing.restatements().endReplay();
   }
 
   /** Records that the clock has gone back by so much, to this time. */
@@ -165,6 +170,7 @@ public final class Store implements AutoCloseable {
           step.rescans()
               .forEach((slot, rescan) -> writing.watches().setRescan(slot, rescan.orElse(null)));
           writing.payments().save(step.changes());
+          writing.dust().save(step.changes().dust());
           writing.invoices().update(step.invoices());
           Subjects subjects =
               new Subjects(writer, Lists.transform(step.events(), NewEvent::subject));

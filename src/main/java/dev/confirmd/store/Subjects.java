@@ -2,6 +2,8 @@ package dev.confirmd.store;
 
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.IntSummaryStatistics;
+import java.util.List;
 import java.util.Map;
 
 /**
@@ -16,14 +18,21 @@ final class Subjects {
 
   /** Looks up the payments among these subjects, which must have been saved. */
   Subjects(Database database, Collection<String> subjects) {
-    database.eachAmong(
-        "SELECT txid || ':' || vout, ordinal FROM payments WHERE txid",
+    List<String> payments =
         subjects.stream()
-            .filter(subject -> subject.indexOf(':') == TXID_DIGITS)
-            .map(subject -> subject.substring(0, TXID_DIGITS))
-            .distinct()
-            .toList(),
-        row -> ofPayments.put(row.getString(1), NUMBER_SIGN + row.getLong(2)));
+            .filter(subject -> subject.indexOf(':') == TXID_DIGITS && subject.indexOf(' ') < 0)
+            .toList();
+    // The range keeps a few events from reading all of a transaction's thousands of payments.
+    IntSummaryStatistics vouts =
+        payments.stream()
+            .mapToInt(id -> Integer.parseInt(id, TXID_DIGITS + 1, id.length(), 10))
+            .summaryStatistics();
+    database.eachAmong(
+        "SELECT txid || ':' || vout, ordinal FROM payments WHERE vout BETWEEN ? AND ? AND txid",
+        payments.stream().map(id -> id.substring(0, TXID_DIGITS)).distinct().toList(),
+        row -> ofPayments.put(row.getString(1), NUMBER_SIGN + row.getLong(2)),
+        vouts.getMin(),
+        vouts.getMax());
   }
 
   /** Takes one of those that it was made with. */

@@ -84,7 +84,7 @@ public record Webhook(
 
   @Override
   public Post prepare(StoredEvent event) {
-    return signed(event.id(), event.text());
+    return signed(event.id(), event.abridged().text());
   }
 
   /** As Standard Webhooks 1.0 describes. */

@@ -295,6 +295,7 @@ components:
         invoice_id: *maybeText
         historical: *flag
         change: {type: boolean, description: "It only returns money to the address that its transaction spends from, and is in no invoice or sum"}
+        own: {type: boolean, description: "Its transaction spends a known payment, so the merchant sent it. It pays no invoice"}
         late: {type: boolean, description: Whether any of it came after its invoice had expired}
         metadata: &metadata {type: object, additionalProperties: true, description: "Yours. Up to 4,096 bytes"}
         state: {$ref: "#/components/schemas/PaymentState"}
@@ -346,6 +347,7 @@ components:
         replaced_by: *maybeText
         conflict_txid: *maybeText
         attacker_share: {type: number, description: In a payment.cleared event alone}
+        restated: &restated {type: boolean, description: "Only in an event that says how things stand after a restore"}
     Overview:
       type: object
       required: [now, pending, pending_sats, more, in_flight, events, head_starts, warnings]
@@ -480,7 +482,10 @@ components:
           required: [rate, sources, at]
           properties: {rate: *decimal, sources: *texts, at: *time}
         forecast: *forecast
-        payments: {type: array, items: *text, description: "Their ids, oldest first, lost ones too"}
+        payments: {type: array, items: *text, maxItems: 100, description: "Their ids, oldest first, lost ones too. Of over 100, those that count come first, largest first"}
+        payment_count: {type: integer, description: "How many payments it has, listed or not"}
+        deferred_sats: {type: integer, description: The part of seen_sats that is mined dust and not yet payments}
+        restated: *restated
         metadata: *metadata
         warnings: {type: array, items: *text, description: Why the wallet may not show its money}
     Node:

@@ -60,10 +60,13 @@ final class Launched implements AutoCloseable {
 
   /** From the launch to that line, by its own stamp. */
   double secondsUntil(String words) {
+    return Duration.between(startedAt, timeOf(words)).toMillis() / 1e3;
+  }
+
+  /** The stamp of the first line that has these words. */
+  Instant timeOf(String words) {
     String line = awaitLine(words);
-    return Duration.between(startedAt, Instant.parse(line.substring(0, line.indexOf(' '))))
-            .toMillis()
-        / 1e3;
+    return Instant.parse(line.substring(0, line.indexOf(' ')));
   }
 
   /** Waits until it has used no CPU for a moment, as it has not when a real block comes. */
@@ -80,6 +83,11 @@ final class Launched implements AutoCloseable {
 
   Client api() {
     return new Client(awaitLine("Listening on").replaceFirst(".*http://", ""));
+  }
+
+  /** Sends SIGKILL. */
+  void kill() {
+    process.destroyForcibly().onExit().join();
   }
 
   double residentMegabytes() throws IOException {

@@ -36,7 +36,7 @@ class ExportRouteTest {
                 Coins.TILL.text(), null, "default", "{}", null, 0, PaymentTerms.Origin.LIVE),
             Instant.EPOCH,
             0,
-            false);
+            ReceivedOutput.Kind.INCOME);
     Payments payments = mock(Payments.class);
     RuntimeException gone = new IllegalStateException("the database has gone");
     when(payments.lastNumber()).thenReturn(1_000L);
@@ -47,7 +47,8 @@ class ExportRouteTest {
                 500, new Payment(output, new ChainPosition.Unconfirmed(Instant.EPOCH), 0.001)))
         .thenThrow(gone);
     Store.Tables tables =
-        new Store.Tables(null, payments, null, mock(Invoices.class), null, null, null, null, null);
+        new Store.Tables(
+            null, payments, null, null, mock(Invoices.class), null, null, null, null, null, null);
     StoreReader reader =
         mock(
             StoreReader.class,

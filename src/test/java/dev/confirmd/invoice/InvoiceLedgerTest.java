@@ -89,6 +89,8 @@ class InvoiceLedgerTest implements InvoiceArchive {
       in time, but only late money safe  | a1000:seen @60 !b1000:safe               | PAID       | true  | processing paid
       mined just within confirm_within   | a1000:seen @120 a1000:safe               | PAID       | false | processing paid
       mined after confirm_within         | a1000:seen @121 a1000:safe               | PAID       | true  | processing paid
+      paid, and then mined again too late | a1000:safe @121 a1000:safe              | PAID       | true  | paid revoked paid
+      paid, and left with late money only | a1000:safe @60 !b1000:safe a1000:seen   | PAID       | true  | paid revoked paid
       """)
   void anInvoiceEndsAs(String name, String steps, InvoiceState state, boolean late, String told) {
     InvoiceLedger ledger = new InvoiceLedger(this);
@@ -102,6 +104,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
             new PaymentChanges(
                 List.of(new PaymentChanges.Change(payments.get(after.id()), after)),
                 Map.of(),
+                PaymentChanges.Dust.NONE,
                 List.of());
       } else {
         now = minute(Integer.parseInt(step.substring(1)));
@@ -144,7 +147,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
       long due) {
     invoice = tolerating(share);
     anInvoiceEndsAs(name, steps, state, late, told);
-    assertThat(find("order").orElseThrow().dueSats()).isEqualTo(due);
+    assertThat(balance(invoice, 0).dueSats()).isEqualTo(due);
   }
 
   private Payment payment(String step, Instant now) {
@@ -174,14 +177,19 @@ class InvoiceLedgerTest implements InvoiceArchive {
             invoice.terms(null).terms(),
             now,
             step.startsWith("!") ? 0 : sats,
-            false),
+            ReceivedOutput.Kind.INCOME),
         position,
         0.001);
   }
 
   @Override
-  public Optional<InvoiceBalance> find(String id) {
-    return Optional.of(new InvoiceBalance(invoice, List.copyOf(payments.values()), Set.of()));
+  public Optional<Invoice> withoutPayments(String id) {
+    return Optional.of(invoice);
+  }
+
+  @Override
+  public InvoiceBalance balance(Invoice stored, int spare) {
+    return new InvoiceBalance(stored, List.copyOf(payments.values()), Set.of());
   }
 
   @Override

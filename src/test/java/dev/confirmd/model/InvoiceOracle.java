@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.collect.Comparators;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.report.InvoiceJson;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Told;
 import java.time.Duration;
@@ -13,10 +14,13 @@ import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Holds what the daemon says of invoices against who paid what, and when. It excuses only what
@@ -72,6 +76,15 @@ final class InvoiceOracle {
     for (Offer offer : offers.values()) {
       offer.held = false;
       offer.surelyTimely = 0;
+      offer.recognisable &=
+          offer.tx.tx().inputs().stream()
+              .anyMatch(
+                  input ->
+                      offers.containsKey(input.toString())
+                          && world
+                              .outputOf(input.toString())
+                              .script()
+                              .equals(offer.tx.tx().outputs().get(0).script()));
       offer.elusive |= offer.versions.size() > 1 || (offer.movedSinceBackup && !offer.heldInBackup);
     }
   }
@@ -162,8 +175,8 @@ final class InvoiceOracle {
       if (offer.order != null) {
         assertThat(offer.order.id).as("paid by another's customer").isEqualTo(order.id);
       } else if (offer.merchants) {
-        assertThat(world.blockOf(offer.tx).isPresent() && isPaid(invoice))
-            .as("paid by the merchant's change")
+        assertThat(offer.recognisable && world.blockOf(offer.tx).isPresent() && isPaid(invoice))
+            .as("paid by the merchant's own money")
             .isFalse();
       } else if (!offer.elusive && !order.clockWasWrong) {
         // A fee bump is as old as the first offer of its amount.
@@ -205,7 +218,16 @@ final class InvoiceOracle {
                 .mapToLong(payment -> payment.path("amount_sats").asLong())
                 .sum();
     long safe = sum.applyAsLong(InvoiceOracle::isSafe);
-    long seen = sum.applyAsLong(InvoiceOracle::isLive);
+    long deferred =
+        dustAt(order, world.tip.confirmed()).filter(id -> !payments.containsKey(id)).count()
+            * Coins.DUST;
+    // With a wrong clock, dust may be taken for older than the invoice.
+    assertThat(invoice.path("deferred_sats").asLong())
+        .as("mined dust")
+        .isBetween(order.clockWasWrong ? 0 : deferred, deferred);
+    assertThat(invoice.path("payment_count").asInt()).isEqualTo(own.size());
+    assertThat(invoice.path("payments")).hasSize(Math.min(100, own.size()));
+    long seen = sum.applyAsLong(InvoiceOracle::isLive) + invoice.path("deferred_sats").asLong();
     assertThat(List.of(invoice.path("seen_sats").asLong(), invoice.path("safe_sats").asLong()))
         .containsExactly(seen, safe);
     assertThat(invoice.path("state").asText())
@@ -280,7 +302,8 @@ final class InvoiceOracle {
                             .orElse(true))
             .mapToLong(offer -> mostTimely(order, offer))
             .sum();
-    if (timely < order.enoughSats && !order.clockWasWrong) {
+    if (timely + dustAt(order, world.floods).count() * Coins.DUST < order.enoughSats
+        && !order.clockWasWrong) {
       assertThat(invoice.path("late").asBoolean()).as("not late, though paid too late").isTrue();
     }
   }
@@ -290,7 +313,11 @@ final class InvoiceOracle {
     if (stamp.isPresent() && stamp.get().isBefore(order.expiresAt().minusSeconds(1))) {
       return offer.sats();
     }
-    return stamp.isEmpty() || isWithinLimit(order, stamp.get()) ? offer.surelyTimely : 0;
+    // A fee bump that is first seen after the limit is late at once.
+    return isWithinLimit(order, stamp.orElse(rig.now))
+            && (offer.versions.size() == 1 || isWithinLimit(order, rig.now))
+        ? offer.surelyTimely
+        : 0;
   }
 
   private long mostTimely(Order order, Offer offer) {
@@ -311,12 +338,32 @@ final class InvoiceOracle {
   }
 
   private static boolean isWithinLimit(Order order, Instant mined) {
-    return order.confirmWithin == null
-        || !mined.isAfter(order.expiresAt().plus(order.confirmWithin));
+    return !mined.isAfter(
+        order
+            .expiresAt()
+            .plus(Objects.requireNonNullElse(order.confirmWithin, Duration.ofDays(14))));
   }
 
   private List<Offer> partsOf(JsonNode invoice) {
-    return invoice.path("payments").valueStream().map(id -> offers.get(id.asText())).toList();
+    return invoice
+        .path("payments")
+        .valueStream()
+        .map(id -> offers.get(id.asText()))
+        .filter(Objects::nonNull)
+        .toList();
+  }
+
+  /** The ids of the dust outputs to the order's address among these transactions. */
+  private Stream<String> dustAt(Order order, List<RawTx> transactions) {
+    return transactions.stream()
+        .filter(
+            tx ->
+                world.floods.contains(tx)
+                    && tx.tx().outputs().get(0).script().equals(order.address.script()))
+        .flatMap(
+            tx ->
+                IntStream.range(0, tx.tx().outputs().size())
+                    .mapToObj(vout -> tx.output(vout).toString()));
   }
 
   private static boolean isPaid(JsonNode invoice) {

@@ -3,7 +3,9 @@ package dev.confirmd.model;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assertions.assertTimeoutPreemptively;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.event.EventType;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Told;
@@ -14,27 +16,33 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Set {@code -Dhistories=N} for more, and {@code -DfirstSeed=N} to start elsewhere. */
+/**
+ * Set {@code -Dhistories=N} for more, and {@code -DfirstSeed=N} to start elsewhere. {@code
+ * -Dseed=N} replays one, and prints its events.
+ */
 @Tag("both-stores")
 class ModelTest {
   private static final String WITH_WALLET =
       Configs.WATCHES.replace(
           "]", ", " + Wallet.watch("gap_limit: 5").replaceFirst(".*?\\[", "").strip());
 
-  @Test
-  @Timeout(value = 6, unit = TimeUnit.HOURS)
-  void randomHistoriesAgreeWithANaiveRecomputation(@TempDir Path folder) {
-    List<RandomHistory.Settings> settings =
+  private List<RandomHistory.Settings> settings;
+
+  @BeforeEach
+  void readSettings(@TempDir Path folder) {
+    settings =
         Stream.of(
                 "start_height: 1",
                 "start_height: 1\nrisk: {final_depth: 3}\npolicies: {default: {max_risk: 5%}}",
@@ -46,18 +54,42 @@ class ModelTest {
                     new RandomHistory.Settings(
                         Rig.config(folder, text), Rig.config(folder, WITH_WALLET + text)))
             .toList();
+  }
+
+  private RandomHistory history(int seed) {
+    // Neighbouring seeds would otherwise open with nearly the same draws.
+    return new RandomHistory(
+        new Random(new SplittableRandom(seed).nextLong()), settings.get(seed % settings.size()));
+  }
+
+  @Test
+  void aSeedGivesTheSameHistoryEveryTime() {
+    for (int seed = 0; seed < settings.size(); seed++) {
+      assertThat(history(seed).play(event -> {}).stream().map(event -> event.path("id")))
+          .isEqualTo(
+              history(seed).play(event -> {}).stream().map(event -> event.path("id")).toList());
+    }
+  }
+
+  @Test
+  @Timeout(value = 6, unit = TimeUnit.HOURS)
+  void randomHistoriesAgreeWithANaiveRecomputation() {
+    Integer replayed = Integer.getInteger("seed");
+    if (replayed != null) {
+      assertThat(history(replayed).play(System.out::println)).isNotEmpty();
+      return;
+    }
     int first = Integer.getInteger("firstSeed", 0);
     int histories = Integer.getInteger("histories", 1000);
     Map<String, Integer> told = new TreeMap<>();
     List<AssertionError> failures = new ArrayList<>();
     for (int seed = first; seed < first + histories && failures.size() < 10; seed++) {
-      // Neighbouring seeds would otherwise open with nearly the same draws.
-      Random random = new Random(new SplittableRandom(seed).nextLong());
-      RandomHistory history = new RandomHistory(random, settings.get(seed % settings.size()));
+      RandomHistory history = history(seed);
       try {
         // A history takes milliseconds, unless the daemon is stuck in a loop.
-        assertTimeoutPreemptively(Duration.ofMinutes(1), history::play)
-            .forEach(event -> told.merge(Told.type(event), 1, Integer::sum));
+        assertTimeoutPreemptively(Duration.ofMinutes(1), () -> history.play(event -> {})).stream()
+            .flatMap(ModelTest::labels)
+            .forEach(label -> told.merge(label, 1, Integer::sum));
       } catch (AssertionError | RuntimeException e) {
         System.out.println("Seed " + seed + " failed: " + e);
         failures.add(new AssertionError("seed " + seed + ": " + e.getMessage(), e));
@@ -67,10 +99,27 @@ class ModelTest {
     System.out.println(histories + " histories, with these events: " + told);
     assertThat(told.keySet())
         .as("the histories reach every kind of payment and invoice event")
+        .contains("own", "restated", "deferred dust", "deferred dust that is safe")
         .containsAll(
             Arrays.stream(EventType.values())
                 .map(EventType::id)
                 .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*"))
                 .toList());
+  }
+
+  /** An event's type, and the rarer things that it shows a history to have reached. */
+  private static Stream<String> labels(JsonNode event) {
+    JsonNode data = event.path("data");
+    boolean wasDeferred =
+        Told.type(event).equals("payment.safe")
+            && data.path("amount_sats").asLong() == Coins.DUST
+            && data.path("confirmations").asInt() >= 100;
+    return Stream.of(
+            Told.type(event),
+            data.path("own").asBoolean() ? "own" : null,
+            data.path("restated").asBoolean() ? "restated" : null,
+            data.path("deferred_sats").asLong() > 0 ? "deferred dust" : null,
+            wasDeferred ? "deferred dust that is safe" : null)
+        .filter(Objects::nonNull);
   }
 }

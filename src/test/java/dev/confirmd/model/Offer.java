@@ -24,6 +24,9 @@ final class Offer {
   /** How much of it the daemon is bound to know to have been offered in time. */
   long surelyTimely;
 
+  /** For the merchant's own, whether the daemon is bound to know it for that before it is safe. */
+  boolean recognisable;
+
   /** Whether the daemon is known to hold it as a live payment. */
   boolean held;
 

@@ -23,17 +23,21 @@ import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
 import java.util.stream.DoubleStream;
+import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
 /** Holds what the daemon says of payments against a {@link World}. */
 final class Oracle {
   static final Set<Script> WATCHED =
       Set.of(Coins.TILL.script(), Coins.KIOSK.script(), Coins.STALL.script());
+  private static final int DUST_LIMIT = 20;
   private static final Set<String> LOST = Set.of("replaced", "double_spent", "dropped");
 
   /**
@@ -83,6 +87,15 @@ final class Oracle {
     String id = payment.path("id").asText();
     Set<String> credited = memory.credited();
     assertThat(memory.eventIds().add(event.path("id").asText())).as("a new id").isTrue();
+    if (payment.path("restated").asBoolean()) {
+      assertThat(credited.contains(id))
+          .as("restated as it was told")
+          .isEqualTo(!type.endsWith("revoked"));
+      if (type.equals("payment.safe")) {
+        checkTrulyBelowThreshold(payment, policy.attackerShare());
+      }
+      return;
+    }
     if (type.equals("payment.seen")) {
       memory.known().add(id);
     } else if (type.startsWith("payment.")) {
@@ -122,7 +135,12 @@ final class Oracle {
                 .mapToLong(part -> world.outputOf(part).sats())
                 .sum();
         long tolerated = payment.path("underpay_tolerance").asDouble() > 0 ? 1 : 0;
-        assertThat(credit + tolerated >= payment.path("amount_sats").asLong()).isEqualTo(paid);
+        boolean enough = credit + tolerated >= payment.path("amount_sats").asLong();
+        // One that turns late is revoked, and then paid anew.
+        if (payment.path("payment_count").asInt() <= 100
+            && (paid || !payment.path("late").asBoolean())) {
+          assertThat(enough).isEqualTo(paid);
+        }
       }
       default -> {}
     }
@@ -223,7 +241,8 @@ final class Oracle {
     for (RawTx tx : world.live()) {
       for (int vout = 0; vout < tx.tx().outputs().size(); vout++) {
         Script script = tx.tx().outputs().get(vout).script();
-        if (WATCHED.contains(script) || script.equals(Coins.PAYER.script())) {
+        if ((WATCHED.contains(script) && !mayBeLeftOut(tx, vout, payments))
+            || script.equals(Coins.PAYER.script())) {
           assertThat(payments.containsKey(tx.output(vout).toString()))
               .as("known exactly if watched")
               .isEqualTo(WATCHED.contains(script));
@@ -241,7 +260,7 @@ final class Oracle {
           assertThat(memory.credited().contains(id))
               .as("the shop's belief about %s", payment)
               .isEqualTo(!change && state.matches("safe|final"));
-          checkChange(payment, tx, payments);
+          checkOwn(payment, tx, payments);
           world
               .blockOf(tx)
               .ifPresentOrElse(
@@ -256,19 +275,69 @@ final class Oracle {
         });
   }
 
-  private void checkChange(JsonNode payment, RawTx tx, Map<String, JsonNode> all) {
-    Script script = world.outputOf(payment.path("id").asText()).script();
-    List<String> returned =
+  /** Whether the limits on dust excuse this output from being a payment. */
+  private boolean mayBeLeftOut(RawTx tx, int vout, Map<String, JsonNode> all) {
+    Tx.Output output = tx.tx().outputs().get(vout);
+    if (all.containsKey(tx.output(vout).toString())) {
+      return false;
+    }
+    List<String> atAddress =
+        all.keySet().stream()
+            .filter(id -> world.outputOf(id).script().equals(output.script()))
+            .toList();
+    Optional<World.Mined> block = world.blockOf(tx);
+    if (atAddress.size() < DUST_LIMIT) {
+      return false;
+    }
+    if (output.sats() >= 1_000) {
+      return block.isEmpty()
+          && atAddress.stream()
+              .anyMatch(
+                  id -> world.txOf(id).equals(tx) && world.outputOf(id).sats() >= output.sats());
+    }
+    // Deferred dust is due at 100 confirmations, but must then meet the safe rule like any payment.
+    return block.isEmpty()
+        || world.tip.height() - block.get().height() + 1 < 100
+        || clockWasWrong
+        || Duration.between(block.get().parent().at(), rig.now).toDays() > 0;
+  }
+
+  private void checkOwn(JsonNode payment, RawTx tx, Map<String, JsonNode> all) {
+    Tx.Output output = world.outputOf(payment.path("id").asText());
+    List<String> coins =
         tx.tx().inputs().stream()
             .filter(input -> world.made.containsKey(input.txid()))
             .map(Outpoint::toString)
-            .filter(input -> world.outputOf(input).script().equals(script))
+            .filter(input -> !world.outputOf(input).script().equals(Coins.PAYER.script()))
             .toList();
-    if (payment.path("change").asBoolean()) {
-      assertThat(returned).as("what change returns to").isNotEmpty();
-      assertThat(payment.hasNonNull("invoice_id")).as("change in an invoice").isFalse();
-    } else if (!LOST.contains(payment.path("state").asText())) {
-      assertThat(returned).as("change that is taken for income").noneMatch(all::containsKey);
+    List<String> known = coins.stream().filter(all::containsKey).toList();
+    boolean live = !LOST.contains(payment.path("state").asText());
+    if (!payment.path("own").asBoolean()) {
+      assertThat(payment.path("change").asBoolean()).isFalse();
+      assertThat(live && !known.isEmpty())
+          .as("own money that is taken for income: %s", payment)
+          .isFalse();
+      return;
+    }
+    assertThat(coins).as("the merchant's coins that it spends").isNotEmpty();
+    assertThat(payment.hasNonNull("invoice_id")).as("own money in an invoice").isFalse();
+    ToLongFunction<Stream<String>> atScript =
+        ids ->
+            ids.map(world::outputOf)
+                .filter(each -> each.script().equals(output.script()))
+                .mapToLong(Tx.Output::sats)
+                .sum();
+    long change =
+        atScript.applyAsLong(
+            all.keySet().stream()
+                .filter(id -> all.get(id).path("change").asBoolean() && world.txOf(id).equals(tx)));
+    assertThat(change)
+        .as("change beyond what was spent")
+        .isLessThanOrEqualTo(atScript.applyAsLong(coins.stream()));
+    if (live && !payment.path("change").asBoolean()) {
+      assertThat(change + output.sats())
+          .as("change that is not marked")
+          .isGreaterThan(atScript.applyAsLong(known.stream()));
     }
   }
 
@@ -353,7 +422,14 @@ final class Oracle {
       }
       case "replaced" -> {
         String successor = payment.path("replaced_by").asText();
-        assertThat(all).containsKey(successor);
+        assertThat(
+                all.containsKey(successor)
+                    || all.values().stream()
+                            .filter(other -> other.path("address").equals(payment.path("address")))
+                            .count()
+                        >= DUST_LIMIT)
+            .as("its successor is known, or its address is crowded")
+            .isTrue();
         assertThat(World.clash(tx, world.txOf(successor))).isTrue();
         assertThat(world.outputOf(successor).script()).isEqualTo(output.script());
         assertThat(world.outputOf(successor).sats()).isGreaterThanOrEqualTo(output.sats());

@@ -97,6 +97,18 @@ final class RandomChain {
     rig.announce(List.of(mine(rig.now)));
   }
 
+  /** A second apart, and with none of the mempool. */
+  void mineEmpty(int blocks) {
+    for (int i = 0; i < blocks; i++) {
+      rig.pass(Duration.ofSeconds(1));
+      Header header = rig.chain.mine(rig.now, List.of());
+      world.tip =
+          world.add(new World.Mined(header, List.of(), rig.now, world.tip, world.tip.height() + 1));
+      rig.announce(List.of(header));
+    }
+    changed.run();
+  }
+
   private Header mine(Instant at) {
     return mine(at, random.nextInt(3) == 0 ? random.nextLong(-600, 7190) : 0);
   }

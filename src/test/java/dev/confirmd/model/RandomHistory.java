@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 
 /** One seeded run: what befalls the daemon, between the moves of the network and of the shop. */
@@ -27,7 +28,8 @@ final class RandomHistory {
   /** The same settings, without and with a watch of the shop's wallet. */
   record Settings(Config plain, Config withWallet) {}
 
-  private record Backup(Stores.Dump dump, Oracle.Memory memory, Duration clockError) {}
+  private record Backup(
+      Stores.Dump dump, Oracle.Memory memory, Duration clockError, Set<String> unsettled) {}
 
   private record Move(int weight, Runnable action) {}
 
@@ -37,6 +39,7 @@ final class RandomHistory {
   private final World world;
   private final Oracle oracle;
   private final InvoiceOracle invoices;
+  private final ShopBeliefs beliefs = new ShopBeliefs(rig);
   private final RandomChain network;
   private final RandomShop shop;
 
@@ -69,11 +72,6 @@ final class RandomHistory {
     shop = new RandomShop(random, rig, world, network, invoices);
     calm = random.nextInt(4) == 0;
     twoNodes = !calm && random.nextInt(3) == 0;
-    rig.onEvent =
-        event -> {
-          oracle.checkEvent(event);
-          invoices.checkEvent(event);
-        };
     chooseMoves();
   }
 
@@ -90,6 +88,11 @@ final class RandomHistory {
     add(3, shop::strangerPays);
     add(5, shop::replace);
     add(2, shop::merchantSpends);
+    add(3, shop::merchantConsolidates);
+    if (random.nextInt(4) == 0) {
+      add(6, shop::flood);
+      add(random.nextInt(8) == 0 ? 2 : 0, this::mineUntilDustIsDue);
+    }
     add(3, shop::payerSpendsChange);
     add(3, () -> whileRunning(this::changeWatch));
     add(2, () -> whileRunning(this::rescan));
@@ -113,8 +116,14 @@ final class RandomHistory {
     moves.add(new Move(weight, action));
   }
 
-  /** Returns every event that the daemon committed. */
-  List<JsonNode> play() {
+  /**
+   * Returns every event that the daemon committed, and shows the observer each before it is
+   * checked.
+   */
+  List<JsonNode> play(Consumer<JsonNode> observer) {
+    rig.onEvent =
+        observer.andThen(oracle::checkEvent).andThen(invoices::checkEvent).andThen(beliefs::hear);
+
     // The wallet and the chain have a past.
     network.levelOther();
     shop.strangerPays();
@@ -175,6 +184,14 @@ final class RandomHistory {
     rig.pass(Duration.ofMinutes(61));
   }
 
+  /** Once at most, since a long chain makes the oracle slow. */
+  private void mineUntilDustIsDue() {
+    if (world.tip.height() < 100 && !world.floods.isEmpty()) {
+      catchUpAndCheck();
+      network.mineEmpty(100);
+    }
+  }
+
   private void passAFortnight() {
     rig.deliverAll();
     rig.pass(Duration.ofDays(15));
@@ -229,13 +246,21 @@ final class RandomHistory {
   /** No backup is restored twice. */
   private void backUpOrRestore() {
     if (backup == null) {
-      whileRunning(() -> backup = new Backup(Stores.dump(), oracle.memory.copy(), rig.clockError));
+      whileRunning(
+          () ->
+              backup =
+                  new Backup(
+                      Stores.dump(),
+                      oracle.memory.copy(),
+                      rig.clockError,
+                      beliefs.unsettled(invoices.orders.keySet())));
       invoices.backedUp();
       return;
     }
     stop();
     rig.restore(backup.dump());
     oracle.memory = backup.memory();
+    beliefs.restored(backup.unsettled());
     if (backup.clockError().toDays() == 0) {
       oracle.unseenSetBack = Comparators.max(oracle.unseenSetBack, backup.clockError());
     }
@@ -349,6 +374,10 @@ final class RandomHistory {
     rig.deliverAll();
     rig.poll();
     rig.poll();
+    // Restatements and deferred dust take a step for each few.
+    IntStream.range(
+            0, (restored ? 4 : 0) + (world.tip.height() < 100 ? 0 : 3 * world.floods.size()))
+        .forEach(unused -> rig.step());
     boolean longInSync = !calm && random.nextInt(8) == 0;
     if (longInSync) {
       rig.idle(Duration.ofSeconds(310));
@@ -369,5 +398,6 @@ final class RandomHistory {
     Map<String, JsonNode> payments = rig.payments();
     oracle.checkPayments(payments);
     invoices.checkInvoices(payments, oracle.memory.credited(), calm || longInSync);
+    beliefs.check(payments, invoices.orders.keySet(), oracle.clockWasWrong);
   }
 }

@@ -3,6 +3,7 @@ package dev.confirmd.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
@@ -19,6 +20,7 @@ import dev.confirmd.watch.WatchRequest;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.stream.Stream;
@@ -144,7 +146,7 @@ final class RandomShop {
   }
 
   private void pay(Address address, long sats, Order order) {
-    offer(Coins.coin(10_000 + world.made.size()), address, sats, order, new ArrayList<>(), false);
+    offer(List.of(freshCoin()), address, sats, order, new ArrayList<>(), false);
   }
 
   /**
@@ -171,8 +173,7 @@ final class RandomShop {
             : old.order;
     long sats = raises ? Order.SATS : old.sats() - random.nextInt(2);
     long inherited = old.held && old.versions.size() == 1 ? Math.min(sats, old.surelyTimely) : 0;
-    offer(old.tx.tx().inputs().get(0), address, sats, order, old.versions, false).surelyTimely =
-        inherited;
+    offer(old.tx.tx().inputs(), address, sats, order, old.versions, false).surelyTimely = inherited;
   }
 
   /**
@@ -185,7 +186,10 @@ final class RandomShop {
     }
   }
 
-  /** The merchant spends a customer's coin, with the change to the same address. */
+  /**
+   * The merchant spends a customer's coin, and pays its address the change, or a large withdrawal
+   * from other coins.
+   */
   void merchantSpends() {
     List<RawTx> live = world.live();
     List<Offer> coins =
@@ -194,14 +198,72 @@ final class RandomShop {
             .toList();
     if (!coins.isEmpty()) {
       Offer coin = network.pick(coins);
+      boolean batch = random.nextBoolean();
       offer(
-          coin.tx.output(0), coin.order.address, coin.sats() - 500, null, new ArrayList<>(), true);
+                  batch ? List.of(freshCoin(), coin.tx.output(0)) : List.of(coin.tx.output(0)),
+                  coin.order.address,
+                  batch ? 10 * Order.SATS : coin.sats() - 500,
+                  null,
+                  new ArrayList<>(),
+                  true)
+              .recognisable =
+          true;
     }
+  }
+
+  /**
+   * The merchant gathers some coins, known to the daemon or not, at an address that has gone to an
+   * order.
+   */
+  void merchantConsolidates() {
+    List<RawTx> live = world.live();
+    List<Offer> coins =
+        oracle.offers.values().stream()
+            .filter(offer -> live.contains(offer.tx) && random.nextBoolean())
+            .toList();
+    if (!coins.isEmpty() && !oracle.orders.isEmpty()) {
+      Order victim = network.pick(List.copyOf(oracle.orders.values()));
+      offer(
+                  Lists.transform(coins, coin -> coin.tx.output(0)),
+                  victim.address,
+                  2 * Order.SATS,
+                  null,
+                  new ArrayList<>(),
+                  true)
+              .recognisable =
+          coins.stream().anyMatch(coin -> coin.held);
+    }
+  }
+
+  /**
+   * A stranger sends more dust than is followed, to an order's address or a plain one: anew, or in
+   * place of an earlier lot.
+   */
+  void flood() {
+    Outpoint coin =
+        world.floods.isEmpty() || random.nextBoolean()
+            ? freshCoin()
+            : network.pick(world.floods).tx().inputs().get(0);
+    Address address =
+        oracle.orders.isEmpty() || random.nextInt(3) == 0
+            ? Coins.STALL
+            : network.pick(List.copyOf(oracle.orders.values())).address;
+    RawTx tx =
+        world.make(
+            List.of(coin),
+            Collections.nCopies(random.nextInt(12, 36), Coins.to(address, Coins.DUST)),
+            rig.now);
+    world.floods.add(tx);
+    network.relay(tx);
+  }
+
+  private Outpoint freshCoin() {
+    return Coins.coin(10_000 + world.made.size());
   }
 
   @CanIgnoreReturnValue
   private Offer offer(
-      Outpoint coin,
+      List<Outpoint> coins,
       Address address,
       long sats,
       Order order,
@@ -209,7 +271,9 @@ final class RandomShop {
       boolean merchants) {
     RawTx tx =
         world.make(
-            List.of(coin), List.of(Coins.to(address, sats), Coins.to(Coins.PAYER, 5_000)), rig.now);
+            List.copyOf(coins),
+            List.of(Coins.to(address, sats), Coins.to(Coins.PAYER, 5_000)),
+            rig.now);
     Offer offer = new Offer(tx, world.made.size(), order, versions, merchants);
     offer.elusive = versions.get(0).elusive;
     oracle.offers.put(offer.id(), offer);

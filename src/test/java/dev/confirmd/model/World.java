@@ -50,6 +50,9 @@ final class World {
   final Map<RawTx, Instant> madeAt = new HashMap<>();
   final Map<String, Mined> blocks = new HashMap<>();
 
+  /** The transactions that have nothing but dust. */
+  final List<RawTx> floods = new ArrayList<>();
+
   /** The mempool and the tip of the first node, which always has the most work. */
   List<RawTx> mempool = new ArrayList<>();
 

@@ -34,7 +34,8 @@ class AgendaTest {
         0,
         new TrackedPayment(
             new Payment(
-                new ReceivedOutput(id, to.script(), 1, false, terms, NOW, 0, false),
+                new ReceivedOutput(
+                    id, to.script(), 1, false, terms, NOW, 0, ReceivedOutput.Kind.INCOME),
                 position,
                 0.001),
             null));

@@ -22,8 +22,10 @@ class InvoiceTermsTest {
       new InvoiceTerms(
           new PaymentTerms("", null, "default", "{}", "order", 1000, PaymentTerms.Origin.LIVE),
           990,
+          990,
           new InvoiceTerms.Creation(minute(0), minute(0), 5),
           minute(60),
+          minute(120),
           false);
 
   @ParameterizedTest(name = "{0}")

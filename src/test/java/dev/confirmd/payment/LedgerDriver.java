@@ -4,6 +4,7 @@ import static dev.confirmd.testing.MemoryTree.minute;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Maps;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
@@ -15,6 +16,7 @@ import dev.confirmd.chain.HeaderTree;
 import dev.confirmd.regtest.NodeChain;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.risk.Policy;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.MemoryTree;
 import java.time.Duration;
@@ -44,7 +46,11 @@ final class LedgerDriver implements Payees, PaymentArchive {
   LedgerDriver(Policy policy) {
     ledger =
         new PaymentLedger(
-            PaymentRules.DEFAULTS.withPolicies(Map.of("default", policy)), this, tree, this);
+            PaymentRules.DEFAULTS.withPolicies(Map.of("default", policy)),
+            this,
+            tree,
+            this,
+            Stores.fresh().tables().dust());
     mineAfter(10);
   }
 
@@ -138,8 +144,28 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
-  public List<Sha256Hash> inFlightToReusedInvoiceAddresses() {
+  public List<Sha256Hash> inFlightFromOlderFormats() {
     return List.of();
+  }
+
+  @Override
+  public int countUnmined(String address, int limit) {
+    return (int) stored.values().stream().filter(payment -> payment.mined() == null).count();
+  }
+
+  @Override
+  public int countMinedDust(String address, int limit) {
+    return (int)
+        stored.values().stream()
+            .filter(
+                payment ->
+                    payment.mined() != null && payment.isIncoming() && payment.received().isDust())
+            .count();
+  }
+
+  @Override
+  public List<Outpoint> inputsOf(Sha256Hash txid) {
+    return List.copyOf(Maps.filterValues(claims.get(txid), txid::equals).keySet());
   }
 
   @Override

@@ -7,8 +7,10 @@ import static dev.confirmd.testing.Coins.spend;
 import static dev.confirmd.testing.Coins.to;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
+import dev.confirmd.testing.Told;
 import java.time.Duration;
 import java.time.Instant;
 import org.junit.jupiter.api.Test;
@@ -154,5 +156,39 @@ class LateTest extends RigTest {
     rig.mineAfter(1, PAY);
 
     assertThat(isLate()).isEqualTo(late);
+  }
+
+  @ParameterizedTest(name = "{0} fee bumps: late is {1}")
+  @CsvSource({"1, false", "3, true"})
+  void feeBumpsHoldThePriceForFourteenDaysAtMost(int bumps, boolean late) {
+    order(null);
+    RawTx last = PAY;
+    rig.relay(last);
+    for (int bump = 1; bump <= bumps; bump++) {
+      rig.pass(Duration.ofDays(13));
+      rig.poll();
+      last = spend(coin(1), to(TILL, 250_000), to(PAYER, bump));
+      rig.relay(last);
+    }
+    assertInvoice("processing", 250_000, 0, late, "processing");
+
+    rig.mineAfter(1);
+    rig.mineQuickly(12, last);
+
+    assertInvoice("paid", 250_000, 250_000, late, "processing", "paid");
+  }
+
+  @Test
+  void aPaidInvoiceThatTurnsLateInAReorganisationIsRevokedAndPaidAnew() {
+    order(Duration.ofMinutes(1));
+    rig.mineQuickly(12, PAY);
+    letTheHourPass();
+
+    rig.reorganise(12, 0, PAY);
+
+    assertInvoice("paid", 250_000, 250_000, true, "processing", "paid", "revoked", "paid");
+    assertThat(Told.data(rig.events, "order", "invoice.paid"))
+        .extracting(invoice -> invoice.path("late").asBoolean())
+        .containsExactly(false, true);
   }
 }

@@ -3,6 +3,8 @@ package dev.confirmd.shop;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.confirmd.config.ConfigReader;
+import dev.confirmd.config.Flags;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
@@ -11,6 +13,7 @@ import dev.confirmd.testing.Wallet;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.List;
+import java.util.Map;
 import java.util.Queue;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -178,5 +181,50 @@ class LookaheadTest extends RigTest {
     assertThat(rig.payments().values())
         .hasSize(2)
         .allMatch(payment -> payment.path("historical").asBoolean());
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aBlockThatIsPrunedBeforeItIsReadAgainCanBeGivenUp(boolean byRescan) {
+    rig.mineAfter(1, FAR, BEYOND);
+    for (int block = 0; block < 300; block++) {
+      rig.mineAfter(10);
+    }
+    rig.node.pruned = true;
+    rig.node.mayBeDropped = true;
+    rig.node.refusesBefore = Rig.START.plus(Duration.ofHours(1));
+    derivations.clear();
+    rig.deriver = Runnable::run;
+    rig.restart();
+    stayConnected();
+    assertThat(rig.problems()).contains("A rescan waits for block 3");
+    assertThatThrownBy(() -> rig.invoice("early", 1_000, "shop")).isInstanceOf(Refusal.class);
+
+    if (byRescan) {
+      rig.engine.shop().watches().rescan("shop", 100, false);
+    } else {
+      rig.config =
+          ConfigReader.read(
+              folder.resolve("confirmd.yaml"),
+              new Flags(null, List.of(), List.of(), null, null, "100"),
+              Map.of());
+      rig.restart();
+    }
+    stayConnected();
+
+    assertThat(rig.problems()).isEmpty();
+    assertThat(rig.invoice("order", 1_000, "shop").value().invoice().address())
+        .isEqualTo(Wallet.address(300));
+  }
+
+  /** The node hangs up whenever it is asked for a block that it has pruned. */
+  private void stayConnected() {
+    for (int attempt = 0; attempt < 6; attempt++) {
+      rig.idle(Duration.ofSeconds(40));
+      if (!rig.isConnected()) {
+        rig.connect();
+      }
+      rig.deliverAll();
+    }
   }
 }

@@ -24,7 +24,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.zip.GZIPOutputStream;
@@ -69,8 +68,7 @@ class FixtureWriter extends LiveTest {
   }
 
   private static RawTx dust(int outputs, int version) {
-    return RawTx.of(
-        List.of(coin(5)), Collections.nCopies(outputs, Coins.to(Wallet.address(2), 294)), version);
+    return Coins.dust(coin(5), Wallet.address(2), outputs, version);
   }
 
   @Test

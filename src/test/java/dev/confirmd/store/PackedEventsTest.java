@@ -1,6 +1,8 @@
 package dev.confirmd.store;
 
+import static dev.confirmd.testing.Coins.coin;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
@@ -8,6 +10,8 @@ import dev.confirmd.testing.RigTest;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Events take little room, and read as they did whatever becomes of the chain. */
 class PackedEventsTest extends RigTest {
@@ -57,5 +61,15 @@ class PackedEventsTest extends RigTest {
     }
     assertThat(steps).isGreaterThan(2);
     assertThat(count("events WHERE packed IS NULL")).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"blocks WHERE height = 3", "event_heads"})
+  void anEventWhosePartsAreMissingFailsLoudly(String rows) {
+    rig.mineQuickly(2, PAY);
+    Stores.execute("DELETE FROM " + rows);
+
+    assertThatThrownBy(() -> rig.store.tables().events().after(0, 100))
+        .hasMessageContaining("is missing: restore a backup");
   }
 }

@@ -6,7 +6,9 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.regtest.RawTx;
 import java.nio.ByteBuffer;
+import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.bitcoinj.base.BitcoinNetwork;
 import org.bitcoinj.base.SegwitAddress;
 import org.bitcoinj.base.Sha256Hash;
@@ -42,5 +44,21 @@ public final class Coins {
   /** Pays the till from one coin. */
   public static RawTx payment(int coin, long sats) {
     return spend(coin(coin), to(TILL, sats));
+  }
+
+  /** The least that Bitcoin Core relays to these addresses. */
+  public static final long DUST = 294;
+
+  /**
+   * Spends a coin on so many dust outputs, and then on any others. Each version conflicts with the
+   * rest.
+   */
+  public static RawTx dust(
+      Outpoint coin, Address address, int outputs, int version, Tx.Output... others) {
+    return RawTx.of(
+        List.of(coin),
+        Stream.concat(Collections.nCopies(outputs, to(address, DUST)).stream(), Stream.of(others))
+            .toList(),
+        version);
   }
 }

@@ -14,7 +14,7 @@ function forecast(payment, now) {
 
 function payee(payment) {
   const rival = payment.rival && `a rival branch is ${payment.rival.blocks_behind} behind`;
-  const notes = [payment.invoice_id && `invoice ${payment.invoice_id}`, `policy ${payment.policy}`, payment.historical && "historical", rival];
+  const notes = [payment.invoice_id && `invoice ${payment.invoice_id}`, `policy ${payment.policy}`, payment.historical && "historical", payment.own && "your own transfer", rival];
   return [`To ${payment.watch_id ?? payment.address}`, ...notes.filter(Boolean)].join(" · ");
 }
 

@@ -79,8 +79,8 @@ function showEvents(events, now) {
   const rows = events.map((event) => {
     const row = copy("event");
     write(row.type, event.type);
-    row.type.className = event.superseded_by ? "" : (TONES.find(([types]) => types.test(event.type))?.[1] ?? "");
-    write(row.about, about(event) + (event.superseded_by ? " · since taken back" : ""));
+    row.type.className = event.superseded_by || event.data.restated ? "" : (TONES.find(([types]) => types.test(event.type))?.[1] ?? "");
+    write(row.about, about(event) + (event.data.restated ? " · restated after a restore" : "") + (event.superseded_by ? " · since taken back" : ""));
     write(row.when, `${duration(secondsBetween(event.timestamp, now))} ago`);
     row.when.dateTime = row.when.title = event.timestamp;
     return row.root;

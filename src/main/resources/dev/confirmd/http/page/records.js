@@ -45,7 +45,7 @@ export function invoiceRow(invoice) {
 }
 
 function paymentRow(payment) {
-  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.late && "late", payment.change && "change", payment.address];
+  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.late && "late", payment.own && (payment.change ? "change" : "your own transfer"), payment.address];
   return row(sats(payment.amount_sats), payment.state, details, payment.id).root;
 }
 

@@ -1,0 +1,78 @@
+-- Whether the merchant signed its transaction. Change is one kind of such money.
+ALTER TABLE payments ADD COLUMN is_own BOOLEAN NOT NULL DEFAULT FALSE;
+UPDATE payments SET is_own = TRUE WHERE is_change;
+-- The number of the last payment that an older format stored. A leader examines those in flight again.
+ALTER TABLE daemon_state ADD COLUMN own_unmarked_through BIGINT NOT NULL DEFAULT 0;
+UPDATE daemon_state SET own_unmarked_through = (SELECT COALESCE(MAX(ordinal), 0) FROM payments);
+
+-- For the limit on dust at one address, and for the payments that an invoice lists.
+CREATE INDEX payments_unmined ON payments (address) WHERE state IN ('seen', 'replaced', 'double_spent', 'dropped');
+CREATE INDEX payments_mined_dust ON payments (address) WHERE amount_sats < 1000 AND state IN ('confirming', 'safe');
+CREATE INDEX payments_by_size ON payments (invoice_id, amount_sats DESC, ordinal)
+  WHERE invoice_id IS NOT NULL AND state IN ('seen', 'confirming', 'safe', 'final');
+
+-- Mined dust that is not payments yet. A row has a few outputs of one transaction to one script.
+CREATE TABLE deferred_dust (
+  txid          TEXT    NOT NULL REFERENCES transactions,
+  -- That of the first output.
+  vout          INTEGER NOT NULL,
+  -- 12 bytes each, big-endian: the index, the amount, and how much of that came in time.
+  outputs       BYTEA   NOT NULL,
+  due_height    INTEGER NOT NULL,
+  -- The rest are as in payments.
+  script        TEXT    NOT NULL,
+  address       TEXT    NOT NULL,
+  coinbase      BOOLEAN NOT NULL,
+  watch_id      TEXT,
+  policy        TEXT    NOT NULL REFERENCES policies,
+  metadata      TEXT    NOT NULL,
+  invoice_id    TEXT    REFERENCES invoices (id),
+  invoice_sats  BIGINT  NOT NULL,
+  origin        TEXT    NOT NULL,
+  first_seen_at BIGINT  NOT NULL,
+  block_height  INTEGER NOT NULL,
+  mined_by      BIGINT  NOT NULL,
+  PRIMARY KEY (txid, vout)
+);
+CREATE INDEX deferred_dust_due ON deferred_dust (due_height, txid, vout);
+CREATE INDEX deferred_dust_by_height ON deferred_dust (block_height);
+
+-- An invoice's running sums, as Tally describes them.
+ALTER TABLE invoices ADD COLUMN payment_count BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN seen_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN timely_seen_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN safe_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN timely_safe_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN deferred_sats BIGINT NOT NULL DEFAULT 0;
+-- Summed as floats, which are exact for any real amounts, since invented ones could overflow.
+-- Without confirm_within, money is late if it is mined 14 days after the expiry.
+UPDATE invoices SET
+  payment_count = sums.payments,
+  seen_sats = CAST(CASE WHEN sums.seen < 9e18 THEN sums.seen ELSE 9e18 END AS BIGINT),
+  timely_seen_sats = CAST(CASE WHEN sums.timely_seen < 9e18 THEN sums.timely_seen ELSE 9e18 END AS BIGINT),
+  safe_sats = CAST(CASE WHEN sums.safe < 9e18 THEN sums.safe ELSE 9e18 END AS BIGINT),
+  timely_safe_sats = CAST(CASE WHEN sums.timely_safe < 9e18 THEN sums.timely_safe ELSE 9e18 END AS BIGINT)
+FROM (
+  SELECT invoice_id, COUNT(*) AS payments,
+    SUM(CASE WHEN is_seen THEN sats ELSE 0 END) AS seen, SUM(CASE WHEN is_seen THEN timely ELSE 0 END) AS timely_seen,
+    SUM(CASE WHEN is_safe THEN sats ELSE 0 END) AS safe, SUM(CASE WHEN is_safe THEN timely ELSE 0 END) AS timely_safe
+  FROM (
+    SELECT p.invoice_id, p.state IN ('seen', 'confirming', 'safe', 'final') AS is_seen, p.state IN ('safe', 'final') AS is_safe,
+      CAST(p.amount_sats AS DOUBLE PRECISION) AS sats,
+      CAST(CASE WHEN p.block_height IS NOT NULL
+        AND COALESCE(p.mined_by, p.first_seen_at) > i.expires_at + COALESCE(i.confirm_within, 1209600000)
+        THEN 0 ELSE p.timely_sats END AS DOUBLE PRECISION) AS timely
+    FROM payments p JOIN invoices i ON i.id = p.invoice_id) AS parts
+  GROUP BY invoice_id) AS sums
+WHERE invoices.id = sums.invoice_id;
+
+-- From a restore until it has caught up: the sequence after which its events may repeat lost ones.
+ALTER TABLE daemon_state ADD COLUMN replay_after BIGINT;
+UPDATE daemon_state SET replay_after = last_sequence WHERE restores > 0 AND NOT caught_up;
+-- It goes into events' ids unless it is 0, and changes when a restore has caught up.
+ALTER TABLE daemon_state ADD COLUMN id_salt BIGINT NOT NULL DEFAULT 0;
+-- Whether the shop is still to be told, after a restore, how it stands.
+ALTER TABLE payments ADD COLUMN restate BOOLEAN NOT NULL DEFAULT FALSE;
+CREATE INDEX payments_to_restate ON payments (ordinal) WHERE restate;
+ALTER TABLE invoices ADD COLUMN restate BOOLEAN NOT NULL DEFAULT FALSE;
+CREATE INDEX invoices_to_restate ON invoices (ordinal) WHERE restate;
