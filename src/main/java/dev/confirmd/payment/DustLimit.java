@@ -1,7 +1,7 @@
 package dev.confirmd.payment;
 
-import com.google.common.collect.HashMultiset;
-import com.google.common.collect.Multiset;
+import com.google.common.base.Suppliers;
+import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
-import java.util.function.ToIntFunction;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,36 +32,32 @@ import org.jspecify.annotations.Nullable;
 final class DustLimit {
   static final int LIMIT = 20;
 
-  /** One count for each address: as last committed, plus what this step has added. */
-  private static final class Counts {
-    private final ToIntFunction<String> archive;
-    private Map<String, Integer> committed = new HashMap<>();
-    private Multiset<String> added = HashMultiset.create();
+  /** One address's payments: as last committed, and those that this step has added. */
+  private final class Counts {
+    final Supplier<Integer> storedUnmined;
+    final Supplier<Integer> storedMinedDust;
+    final Set<Outpoint> newlyMinedDust = new HashSet<>();
+    int newlyCrowding;
 
-    Counts(ToIntFunction<String> archive) {
-      this.archive = archive;
+    Counts(String address) {
+      storedUnmined = Suppliers.memoize(() -> archive.countUnmined(address, LIMIT))::get;
+      storedMinedDust = Suppliers.memoize(() -> archive.countMinedDust(address, LIMIT))::get;
     }
 
-    int at(String address) {
-      return committed.computeIfAbsent(address, archive::applyAsInt) + added.count(address);
+    boolean isCrowded() {
+      return storedUnmined.get() + storedMinedDust.get() + newlyCrowding >= LIMIT;
     }
 
-    void add(String address) {
-      added.add(address);
-    }
-
-    void reset() {
-      committed = new HashMap<>();
-      added = HashMultiset.create();
+    boolean hasRoomForMinedDust() {
+      return storedMinedDust.get() + newlyMinedDust.size() < LIMIT;
     }
   }
 
-  private final Counts unmined;
-  private final Counts minedDust;
+  private final PaymentArchive archive;
+  private Map<String, Counts> byAddress = new HashMap<>();
 
   DustLimit(PaymentArchive archive) {
-    unmined = new Counts(address -> archive.countUnmined(address, LIMIT));
-    minedDust = new Counts(address -> archive.countMinedDust(address, LIMIT));
+    this.archive = archive;
   }
 
   /**
@@ -79,12 +75,12 @@ final class DustLimit {
     }
     List<ReceivedOutput> chosen = new ArrayList<>();
     for (ReceivedOutput output : largestFirst(outputs)) {
-      String address = output.terms().address();
+
       boolean largest = served.add(output.script());
       if (output.own()
           || (largest && (!output.isDust() || completesInvoice.test(output)))
-          || unmined.at(address) + minedDust.at(address) < LIMIT) {
-        unmined.add(address);
+          || !at(output).isCrowded()) {
+        at(output).newlyCrowding++;
         chosen.add(output);
       }
     }
@@ -97,25 +93,32 @@ final class DustLimit {
   List<ReceivedOutput> chooseMined(List<ReceivedOutput> outputs) {
     List<ReceivedOutput> chosen = new ArrayList<>();
     for (ReceivedOutput output : largestFirst(outputs)) {
-      if (output.own() || !output.isDust() || minedDust.at(output.terms().address()) < LIMIT) {
-        countMined(output);
+      if (!output.isDust() || output.own()) {
+        chosen.add(output);
+      } else if (at(output).hasRoomForMinedDust()) {
+        at(output).newlyMinedDust.add(output.id());
+        at(output).newlyCrowding++;
         chosen.add(output);
       }
     }
     return chosen;
   }
 
-  /** Takes a payment that has just been mined. */
-  void countMined(ReceivedOutput payment) {
-    if (payment.isDust()) {
-      minedDust.add(payment.terms().address());
+  /** Takes a known payment that a block has. */
+  void countMined(TrackedPayment tracked) {
+    ReceivedOutput payment = tracked.current.received();
+    if (payment.isDust() && (tracked.settled == null || tracked.settled.mined() == null)) {
+      at(payment).newlyMinedDust.add(payment.id());
     }
   }
 
   /** The step has ended, so the archive is about to have all that was counted. */
   void settled() {
-    unmined.reset();
-    minedDust.reset();
+    byAddress = new HashMap<>();
+  }
+
+  private Counts at(ReceivedOutput output) {
+    return byAddress.computeIfAbsent(output.terms().address(), Counts::new);
   }
 
   private static List<ReceivedOutput> largestFirst(List<ReceivedOutput> outputs) {

@@ -125,9 +125,7 @@ public final class PaymentLedger {
     if (known != null) {
       transactions.recheckCoins(known);
       for (TrackedPayment tracked : known.payments.values()) {
-        if (tracked.current.mined() == null) {
-          limit.countMined(tracked.current.received());
-        }
+        limit.countMined(tracked);
         tracked.revise(attribution.mined(tracked.current, payees));
       }
       known.become(mined);

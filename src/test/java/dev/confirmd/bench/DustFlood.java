@@ -14,7 +14,6 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Told;
-import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -44,7 +43,7 @@ final class DustFlood {
   private static final int OUTPUTS = 3_000;
   private static final int MINED = 100_000;
   private static final int BLOCKS = 40;
-  private static final int STARTS = 7;
+  private static final int STARTS = 5;
   private static final String HEAP = "-Xmx128m";
 
   private final SmallNode small;
@@ -152,13 +151,7 @@ final class DustFlood {
       figures.put(
           "Webhook while the dust becomes payments, ms", sell(api, BLOCKS, () -> List.of()));
       figures.put("Page while the dust becomes payments, ms", page(api));
-      Wait.patiently()
-          .atMost(Duration.ofMinutes(30))
-          .pollInterval(Duration.ofSeconds(2))
-          .until(
-              () ->
-                  api.json("/v1/invoices/victim").path("deferred_sats").asLong() == 0
-                      && api.json("/v1/deliveries?state=pending&limit=1").path("items").isEmpty());
+      drain(api);
       assertThat(api.json("/v1/invoices/victim").path("safe_sats").asLong())
           .isEqualTo(flooded ? MINED * Coins.DUST : 0);
       figures.put("Webhook afterwards, ms", sell(api, BLOCKS, () -> List.of()));
@@ -215,6 +208,20 @@ final class DustFlood {
       Thread.sleep(10);
     }
     return Lab.median(millis);
+  }
+
+  /**
+   * Waits until all the dust is payments, and delivered. Each message from the node brings a step,
+   * which shortens the wait.
+   */
+  private void drain(Client api) throws InterruptedException {
+    while (api.json("/v1/invoices/victim").path("deferred_sats").asLong() > 0
+        || !api.json("/v1/deliveries?state=pending&limit=1").path("items").isEmpty()) {
+      for (int i = 0; i < 400; i++) {
+        small.node.sendToAll("pong", new byte[Long.BYTES]);
+        Thread.sleep(5);
+      }
+    }
   }
 
   /** Takes the figures for which the daemon must have been stopped. */

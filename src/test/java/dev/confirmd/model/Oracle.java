@@ -18,7 +18,6 @@ import dev.confirmd.testing.Paper;
 import dev.confirmd.testing.Rig;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -244,12 +243,12 @@ final class Oracle {
         if ((WATCHED.contains(script) && !mayBeLeftOut(tx, vout, payments))
             || script.equals(Coins.PAYER.script())) {
           assertThat(payments.containsKey(tx.output(vout).toString()))
-              .as("known exactly if watched")
+              .as("%s is known exactly if watched", tx.output(vout))
               .isEqualTo(WATCHED.contains(script));
         }
       }
     }
-    List<RawTx> live = new ArrayList<>();
+    Set<RawTx> live = new HashSet<>();
     payments.forEach(
         (id, payment) -> {
           RawTx tx = world.txOf(id);
@@ -266,11 +265,10 @@ final class Oracle {
               .ifPresentOrElse(
                   block -> checkMined(payment, tx, block, payments.values()),
                   () -> checkUnmined(payment, tx, payments));
-          if (!LOST.contains(state)) {
+          if (!LOST.contains(state) && live.add(tx)) {
             assertThat(live)
                 .as("rivals that are both live")
                 .noneMatch(other -> World.clash(tx, other));
-            live.add(tx);
           }
         });
   }
@@ -295,11 +293,12 @@ final class Oracle {
               .anyMatch(
                   id -> world.txOf(id).equals(tx) && world.outputOf(id).sats() >= output.sats());
     }
-    // Deferred dust is due at 100 confirmations, but must then meet the safe rule like any payment.
+    // Deferred dust is due at 100 confirmations, but must then meet the safe rule, which a gap of
+    // days can prevent.
     return block.isEmpty()
         || world.tip.height() - block.get().height() + 1 < 100
         || clockWasWrong
-        || Duration.between(block.get().parent().at(), rig.now).toDays() > 0;
+        || Duration.between(Rig.START, rig.now).toDays() > 0;
   }
 
   private void checkOwn(JsonNode payment, RawTx tx, Map<String, JsonNode> all) {

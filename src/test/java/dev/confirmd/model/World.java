@@ -75,7 +75,12 @@ final class World {
   }
 
   Optional<Mined> blockOf(RawTx tx) {
-    return tip.chain().stream().filter(block -> block.transactions().contains(tx)).findFirst();
+    for (Mined block = tip; block != null; block = block.parent()) {
+      if (block.transactions().contains(tx)) {
+        return Optional.of(block);
+      }
+    }
+    return Optional.empty();
   }
 
   /** Those in the best chain, and then those in the mempool. */

@@ -116,20 +116,24 @@ class DeliveryTest extends LiveTest {
   private static RawTx manyPayments(int count) {
     return Coins.spend(
         Coins.coin(2),
-        Collections.nCopies(count, Coins.to(Coins.TILL, 1)).toArray(Tx.Output[]::new));
+        Collections.nCopies(count, Coins.to(Coins.TILL, 1_000)).toArray(Tx.Output[]::new));
   }
 
   @Test
   void aShopThatTurnsUsAwayIsProbedAndLosesNothing() {
     shop.answerWith(event -> 429);
     startInSync();
-    node.relay(manyPayments(200));
+    node.mine(Instant.now(), manyPayments(200));
 
     Wait.until("a probe has come", () -> shop.attempts().size() > 16);
     assertThat(shop.attempts().size()).isLessThan(20);
 
     shop.answerWith(event -> 204);
-    Wait.until("all are taken", () -> shop.taken().size() == 200);
+    Wait.until(
+        "all are taken",
+        () ->
+            shop.taken().stream().filter(event -> Told.type(event).equals("payment.seen")).count()
+                == 200);
   }
 
   @Test
