@@ -73,7 +73,7 @@ public final class Restatements {
     return database.list(
         """
       SELECT * FROM invoices WHERE restate AND (state <> 'paid' OR id NOT IN (
-        SELECT invoice_id FROM payments WHERE restate AND invoice_id IS NOT NULL))
+        SELECT COALESCE(invoice_id, '') FROM payments WHERE restate))
       ORDER BY ordinal LIMIT ?
       """,
         InvoiceRows::read,

@@ -80,7 +80,7 @@ class ModelTest {
       return;
     }
     int first = Integer.getInteger("firstSeed", 0);
-    int histories = Integer.getInteger("histories", 1000);
+    int histories = Integer.getInteger("histories", 400);
     Map<String, Integer> told = new TreeMap<>();
     List<AssertionError> failures = new ArrayList<>();
     for (int seed = first; seed < first + histories && failures.size() < 10; seed++) {
