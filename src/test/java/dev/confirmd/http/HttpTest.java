@@ -93,6 +93,7 @@ class HttpTest extends LiveTest {
             "watch_id",
             "invoice_id",
             "historical",
+            "own",
             "change",
             "late",
             "head_start",

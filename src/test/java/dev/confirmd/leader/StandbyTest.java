@@ -147,7 +147,7 @@ class StandbyTest extends LiveTest {
     shop.hears(ID, "payment.seen");
     server.interrupt(
         name,
-        "TRUNCATE events, deliveries, payments, transactions; UPDATE daemon_state SET last_sequence = 0");
+        "TRUNCATE events, deliveries, deferred_dust, payments, transactions; UPDATE daemon_state SET last_sequence = 0");
     node.mine(Instant.now(), PAY);
 
     shop.hears(ID, "payment.confirmed");

@@ -338,7 +338,11 @@ class NewMoneyTest extends RigTest {
     rig.mineAfter(1, PART, CHANGE);
     rig.crash();
     Stores.execute(
-        "UPDATE payments SET is_change = FALSE, invoice_id = 'order', invoice_sats = 250000");
+        "UPDATE payments SET is_change = FALSE, is_own = FALSE, invoice_id = 'order', invoice_sats = 250000");
+    // As the migrations leave such data.
+    Stores.execute("UPDATE daemon_state SET own_unmarked_through = 2");
+    Stores.execute(
+        "UPDATE invoices SET payment_count = 2, seen_sats = (SELECT SUM(amount_sats) FROM payments)");
 
     rig.restart();
     rig.mineQuickly(4);
