@@ -43,7 +43,8 @@ class ReadersIT {
         List.of(
             Coins.spend(
                 Coins.coin(1),
-                Collections.nCopies(PAYMENTS, Coins.to(Coins.TILL, 1)).toArray(Tx.Output[]::new))));
+                Collections.nCopies(PAYMENTS, Coins.to(Coins.TILL, 1_000))
+                    .toArray(Tx.Output[]::new))));
     return chain;
   }
 
