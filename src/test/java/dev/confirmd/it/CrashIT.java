@@ -1,5 +1,6 @@
 package dev.confirmd.it;
 
+import static dev.confirmd.testing.Coins.coin;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -22,9 +23,12 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -148,7 +152,7 @@ class CrashIT {
   }
 
   @Test
-  void aRestoredBackupCatchesUpWithoutCreditingAnythingUnderANewId() throws IOException {
+  void aRestoredBackupReplaysUnderTheOldIdsAndThenRestatesUnderNewOnes() throws IOException {
     List<RawTx> payments =
         IntStream.range(0, 3).mapToObj(coin -> Coins.payment(coin, 1000)).toList();
     try (Jar daemon = Jar.run(folder, yaml)) {
@@ -178,7 +182,18 @@ class CrashIT {
         Files.createDirectory(folder.resolve("restored")).resolve("confirmd.db"));
     try (Jar daemon = Jar.run(folder, yaml, "--data-dir", "restored")) {
       daemon.api().awaitSyncedAt(chain.tip());
-      List<JsonNode> replayed = daemon.api().all("/v1/events?after=" + lastSequence);
+      Client api = daemon.api();
+      Supplier<Map<Boolean, List<JsonNode>>> byRestated =
+          () ->
+              api.all("/v1/events?after=" + lastSequence).stream()
+                  .collect(
+                      Collectors.partitioningBy(event -> event.at("/data/restated").asBoolean()));
+      Wait.until("all three are restated", () -> byRestated.get().get(true).size() == 3);
+      List<JsonNode> replayed = byRestated.get().get(false);
+      assertThat(byRestated.get().get(true))
+          .allMatch(event -> Told.type(event).equals("payment.safe"))
+          .extracting(Audit::id)
+          .doesNotContainAnyElementsOf(original.stream().map(Audit::id).toList());
 
       assertThat(replayed).filteredOn(event -> Told.type(event).equals("payment.safe")).hasSize(2);
       assertThat(replayed)
