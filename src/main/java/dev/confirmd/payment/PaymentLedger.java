@@ -154,7 +154,8 @@ public final class PaymentLedger {
    *     node serves those of its newest block too.
    */
   public void see(Tx tx, boolean announced, Instant now) {
-    if (tx.isCoinbase()) {
+    // One with deferred dust is mined, whatever the peer says.
+    if (tx.isCoinbase() || (mayPay(tx, payees) && !dust.of(tx.txid()).isEmpty())) {
       return;
     }
     showOutputs(tx, payees);

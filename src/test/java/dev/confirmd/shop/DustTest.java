@@ -10,6 +10,7 @@ import static dev.confirmd.testing.Coins.to;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
@@ -204,5 +205,24 @@ class DustTest extends RigTest {
             "payment.seen",
             "payment.seen",
             "payment.seen");
+  }
+
+  @Test
+  void deferredDustThatAPeerRelaysAgainCountsOnce() {
+    rig.invoice("small", 1_000, Coins.STALL);
+    RawTx topUp = spend(coin(4), to(Coins.STALL, 600));
+    rig.mineQuickly(
+        3,
+        Coins.dust(
+            coin(5),
+            Coins.STALL,
+            0,
+            0,
+            Collections.nCopies(LIMIT, to(Coins.STALL, 1)).toArray(Tx.Output[]::new)),
+        topUp);
+
+    rig.relay(topUp);
+
+    assertThat(rig.invoice("small").path("seen_sats").asLong()).isEqualTo(LIMIT + 600);
   }
 }
