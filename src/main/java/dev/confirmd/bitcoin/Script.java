@@ -7,9 +7,11 @@ import org.jspecify.annotations.Nullable;
 /** An output script. It is only ever compared, never run. */
 public final class Script {
   private final byte[] bytes;
+  private final int hash;
 
   private Script(byte[] bytes) {
     this.bytes = bytes;
+    this.hash = Arrays.hashCode(bytes);
   }
 
   public static Script of(byte[] bytes) {
@@ -36,7 +38,7 @@ public final class Script {
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(bytes);
+    return hash;
   }
 
   /** The script in hexadecimal. */

@@ -7,6 +7,7 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -23,13 +24,16 @@ final class Attribution {
   private final Conflict conflict;
   private final @Nullable ChainBlock block;
   private final @Nullable TrackedTx seenBefore;
+  private final boolean seenBeforeWasLost;
   private final Supplier<Map<Outpoint, Tx.Output>> ownCoins;
+  private final DustLimit limit;
 
   // A transaction may have thousands of outputs to one script, so these are looked up once for
   // each.
   private final Map<Script, Optional<InvoiceTerms>> invoices = new HashMap<>();
   private final Map<Tx.Output, Optional<PaymentTerms>> watches = new HashMap<>();
-  private final Map<Script, Optional<ReceivedOutput>> siblings = new HashMap<>();
+  private final Map<Script, List<ReceivedOutput>> siblings = new HashMap<>();
+  private final Map<Script, Boolean> mayReplaceLeftOut = new HashMap<>();
 
   /** What is left, for each script, of the timely money that the transaction has beaten. */
   private final Map<Script, Long> timelyLeft = new HashMap<>();
@@ -47,12 +51,15 @@ final class Attribution {
       Conflict conflict,
       @Nullable ChainBlock block,
       @Nullable TrackedTx seenBefore,
-      Supplier<Map<Outpoint, Tx.Output>> ownCoins) {
+      Supplier<Map<Outpoint, Tx.Output>> ownCoins,
+      DustLimit limit) {
     this.tx = tx;
+    this.limit = limit;
     this.payees = payees;
     this.conflict = conflict;
     this.block = block;
     this.seenBefore = seenBefore;
+    this.seenBeforeWasLost = seenBefore != null && seenBefore.position().state().isLost();
     this.ownCoins = ownCoins;
   }
 
@@ -60,10 +67,16 @@ final class Attribution {
     return ownCoins.get();
   }
 
-  /** Whether the output brings all that its invoice still lacks. */
-  boolean completesInvoice(ReceivedOutput received) {
+  /** What the output's invoice lacked at the last commit, or 0 if the output pays none. */
+  long missingSats(ReceivedOutput received) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script()) : null;
-    return invoice != null && invoice.missingSats() > 0 && received.sats() >= invoice.missingSats();
+    return invoice == null ? 0 : invoice.missingSats();
+  }
+
+  /** The payees of a rescan know no invoices, so a known output is looked up among all. */
+  private @Nullable InvoiceTerms invoiceAt(Script script, Payees all) {
+    InvoiceTerms wanted = invoiceAt(script);
+    return wanted != null ? wanted : all.invoiceAt(script);
   }
 
   private @Nullable InvoiceTerms invoiceAt(Script script) {
@@ -122,15 +135,31 @@ final class Attribution {
     if (wasPassedOverAsOlder(output, invoice) || (block != null && invoice.isNewerThan(block))) {
       return false;
     }
-    if (replaced != null && paysInvoice(replaced)) {
+    if (conflict.isEmpty() || (replaced != null && paysInvoice(replaced))) {
       return true;
+    }
+    if (replaced == null && mayReplaceOldOutputThatWasLeftOut(output.script(), invoice)) {
+      return false;
     }
     long oldSats =
         Stream.concat(Stream.ofNullable(replaced), conflict.doubleSpent().stream())
-            .filter(old -> old.script().equals(output.script()) && !paysInvoice(old) && !old.own())
+            .filter(old -> old.script().equals(output.script()) && isOldMoney(old))
             .mapToLong(ReceivedOutput::sats)
             .reduce(0, LongMath::saturatedAdd);
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());
+  }
+
+  /**
+   * An output that the {@link DustLimit} left out has no record. So if the transaction has beaten
+   * one from before the invoice at such an address, any of its outputs may be a fee bump of old
+   * money.
+   */
+  private boolean mayReplaceOldOutputThatWasLeftOut(Script script, InvoiceTerms invoice) {
+    return mayReplaceLeftOut.computeIfAbsent(
+        script,
+        unused ->
+            conflict.beatenAt(script).anyMatch(Attribution::isOldMoney)
+                && limit.mayHaveApplied(invoice.terms().address()));
   }
 
   /**
@@ -139,19 +168,38 @@ final class Attribution {
    * keeps an output to the same script, or else leaves out only dust.
    */
   private boolean wasPassedOverAsOlder(Tx.Output output, InvoiceTerms invoice) {
+    if (seenBefore == null) {
+      return false;
+    }
+    List<ReceivedOutput> followed = siblingsAt(output.script());
+    return followed.isEmpty()
+        ? output.sats() >= ReceivedOutput.DUST_SATS
+            || !seenBefore.first().firstSeenAt().isAfter(invoice.created().at())
+        : !followed.stream().allMatch(Attribution::paysInvoice);
+  }
+
+  /** The payments to this script that the transaction had before it came this time. */
+  private List<ReceivedOutput> siblingsAt(Script script) {
     TrackedTx known = seenBefore;
-    return known != null
-        && siblings
-            .computeIfAbsent(output.script(), known::paymentTo)
-            .map(sibling -> !paysInvoice(sibling))
-            .orElseGet(
-                () ->
-                    output.sats() >= ReceivedOutput.DUST_SATS
-                        || !known.first().firstSeenAt().isAfter(invoice.created().at()));
+    return known == null ? List.of() : siblings.computeIfAbsent(script, known::paymentsTo);
+  }
+
+  /**
+   * An output that the {@link DustLimit} left out was offered when its siblings were. Their being
+   * in time shows nothing if they took that from a transaction which they replaced.
+   */
+  private boolean wasOfferedInTime(Tx.Output output, InvoiceTerms invoice) {
+    return !seenBeforeWasLost
+        && siblingsAt(output.script()).stream()
+            .anyMatch(
+                sibling ->
+                    !sibling.isLate() && !sibling.firstSeenAt().isAfter(invoice.expiresAt()));
   }
 
   private long timelySats(Tx.Output output, InvoiceTerms invoice) {
-    if (!invoice.closed() || (block != null && invoice.expiresAfter(block))) {
+    if (!invoice.closed()
+        || wasOfferedInTime(output, invoice)
+        || (block != null && invoice.expiresAfter(block))) {
       return output.sats();
     }
     long left =
@@ -169,13 +217,11 @@ final class Attribution {
   }
 
   /**
-   * What the block shows of a known payment: it may be older than its invoice, or in time. One that
-   * comes back after it was lost is offered anew.
+   * What the block shows of an output that was known, and in no block: it may be older than its
+   * invoice, or in time. One that comes back after it was lost is offered anew.
    */
-  ReceivedOutput mined(Payment payment, Payees all) {
-    ReceivedOutput received = payment.received();
-    InvoiceTerms invoice =
-        payment.mined() == null && paysInvoice(received) ? all.invoiceAt(received.script()) : null;
+  ReceivedOutput mined(ReceivedOutput received, boolean wasLost, Payees all) {
+    InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script(), all) : null;
     if (invoice == null || block == null) {
       return received;
     }
@@ -184,12 +230,16 @@ final class Attribution {
       PaymentTerms watched = all.termsFor(output);
       return received.on(watched != null ? watched : received.terms().withoutInvoice());
     }
-    return payment.state().isLost() || invoice.expiresAfter(block)
+    return wasLost || invoice.expiresAfter(block)
         ? received.withTimely(timelySats(output, invoice))
         : received;
   }
 
   private static boolean paysInvoice(ReceivedOutput received) {
     return received.terms().invoiceId() != null;
+  }
+
+  private static boolean isOldMoney(ReceivedOutput received) {
+    return !paysInvoice(received) && !received.own();
   }
 }

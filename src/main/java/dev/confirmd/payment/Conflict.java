@@ -50,6 +50,10 @@ record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doub
             .toList());
   }
 
+  boolean isEmpty() {
+    return replaced.isEmpty() && doubleSpent.isEmpty();
+  }
+
   Stream<ReceivedOutput> beatenAt(Script script) {
     return Stream.concat(replaced.values().stream(), doubleSpent.stream())
         .filter(received -> received.script().equals(script));

@@ -1,6 +1,9 @@
 package dev.confirmd.payment;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import java.util.ArrayList;
@@ -10,8 +13,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,16 +24,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <ul>
  *   <li>An address is <b>crowded</b> once {@link #LIMIT} of its payments are unconfirmed, lost, or
- *       mined dust that is not yet final. An unconfirmed transaction then gives it one payment at
- *       most: its largest output, if that is not dust or completes the invoice. The other outputs
- *       are considered again when they are mined.
+ *       mined dust that is not yet final. An unconfirmed transaction then gives it {@link
+ *       #OUTPUTS_WHEN_CROWDED} payments at most: its largest outputs that are not dust. The other
+ *       outputs are considered again when they are mined.
  *   <li>Mined dust is followed until the address has {@link #LIMIT} such payments that are not yet
  *       final. The rest goes to the {@link DustQueue}.
- *   <li>Mined money that is not dust is always followed, and so is the merchant's own.
+ *   <li>Three kinds of output are always followed: mined money that is not dust, the merchant's own
+ *       money, and an output that brings all that its invoice still lacks.
  * </ul>
  */
 final class DustLimit {
   static final int LIMIT = 20;
+  private static final int OUTPUTS_WHEN_CROWDED = 3;
 
   /** One address's payments: as last committed, and those that this step has added. */
   private final class Counts {
@@ -38,6 +43,7 @@ final class DustLimit {
     final Supplier<Integer> storedMinedDust;
     final Set<Outpoint> newlyMinedDust = new HashSet<>();
     int newlyCrowding;
+    long newSats;
 
     Counts(String address) {
       storedUnmined = Suppliers.memoize(() -> archive.countUnmined(address, LIMIT))::get;
@@ -50,6 +56,22 @@ final class DustLimit {
 
     boolean hasRoomForMinedDust() {
       return storedMinedDust.get() + newlyMinedDust.size() < LIMIT;
+    }
+
+    /** Takes what the invoice lacked at the last commit. */
+    boolean completesInvoice(ReceivedOutput output, long missingSats) {
+      return missingSats > newSats && output.sats() >= missingSats - newSats;
+    }
+
+    void add(ReceivedOutput output, boolean mined) {
+      newSats =
+          LongMath.saturatedAdd(newSats, output.terms().invoiceId() == null ? 0 : output.sats());
+      if (mined && output.isDust()) {
+        newlyMinedDust.add(output.id());
+      }
+      if (!mined || output.isDust()) {
+        newlyCrowding++;
+      }
     }
   }
 
@@ -64,23 +86,26 @@ final class DustLimit {
    * Chooses which of one transaction's new outputs to follow while it is unconfirmed.
    *
    * @param known the transaction, if some of its outputs are payments already
+   * @param missingSats gives what an output's invoice lacked at the last commit, or 0 without one
    */
   List<ReceivedOutput> chooseUnconfirmed(
       List<ReceivedOutput> outputs,
       @Nullable TrackedTx known,
-      Predicate<ReceivedOutput> completesInvoice) {
-    Set<Script> served = new HashSet<>();
+      ToLongFunction<ReceivedOutput> missingSats) {
+    Multiset<Script> followed = HashMultiset.create();
     if (known != null) {
-      known.payments.values().forEach(tracked -> served.add(tracked.current.received().script()));
+      known.payments.values().forEach(tracked -> followed.add(tracked.current.received().script()));
     }
     List<ReceivedOutput> chosen = new ArrayList<>();
     for (ReceivedOutput output : largestFirst(outputs)) {
-
-      boolean largest = served.add(output.script());
+      Counts counts = at(output);
       if (output.own()
-          || (largest && (!output.isDust() || completesInvoice.test(output)))
-          || !at(output).isCrowded()) {
-        at(output).newlyCrowding++;
+          || !counts.isCrowded()
+          || (followed.count(output.script()) < OUTPUTS_WHEN_CROWDED
+              && (!output.isDust()
+                  || counts.completesInvoice(output, missingSats.applyAsLong(output))))) {
+        counts.add(output, false);
+        followed.add(output.script());
         chosen.add(output);
       }
     }
@@ -89,15 +114,19 @@ final class DustLimit {
 
   /**
    * Chooses which of one mined transaction's new outputs to follow. The others must be deferred.
+   *
+   * @param missingSats gives what an output's invoice lacked at the last commit, or 0 without one
    */
-  List<ReceivedOutput> chooseMined(List<ReceivedOutput> outputs) {
+  List<ReceivedOutput> chooseMined(
+      List<ReceivedOutput> outputs, ToLongFunction<ReceivedOutput> missingSats) {
     List<ReceivedOutput> chosen = new ArrayList<>();
     for (ReceivedOutput output : largestFirst(outputs)) {
-      if (!output.isDust() || output.own()) {
-        chosen.add(output);
-      } else if (at(output).hasRoomForMinedDust()) {
-        at(output).newlyMinedDust.add(output.id());
-        at(output).newlyCrowding++;
+      Counts counts = at(output);
+      if (!output.isDust()
+          || output.own()
+          || counts.hasRoomForMinedDust()
+          || counts.completesInvoice(output, missingSats.applyAsLong(output))) {
+        counts.add(output, true);
         chosen.add(output);
       }
     }
@@ -110,6 +139,14 @@ final class DustLimit {
     if (payment.isDust() && (tracked.settled == null || tracked.settled.mined() == null)) {
       at(payment).newlyMinedDust.add(payment.id());
     }
+  }
+
+  /**
+   * Whether the limit can ever have left out an output to this address. A crowded address may stop
+   * being so, but its payments are never removed.
+   */
+  boolean mayHaveApplied(String address) {
+    return archive.countAll(address, LIMIT) == LIMIT;
   }
 
   /** The step has ended, so the archive is about to have all that was counted. */

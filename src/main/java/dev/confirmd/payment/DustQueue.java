@@ -4,7 +4,6 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
-import com.google.common.collect.Maps;
 import com.google.common.collect.Multimaps;
 import com.google.common.primitives.Ints;
 import dev.confirmd.bitcoin.Outpoint;
@@ -13,7 +12,6 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -22,13 +20,15 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
  * Holds the mined dust that is past the {@link DustLimit}, in the archive and not in memory. Such
  * an output counts as seen money in its invoice at once. It becomes a payment when it is deep
- * enough to be final, so it is never in flight, and a reorganisation has only to forget it.
+ * enough to be final, so it is never in flight. If a reorganisation removes its block, it stops
+ * counting until it is mined again.
  */
 final class DustQueue {
   /** However low {@code final_depth} is: a reorganisation must not bring back a whole flood. */
@@ -76,23 +76,33 @@ final class DustQueue {
     added.put(dust.first().id().txid(), dust);
   }
 
-  /** Forgets that in the blocks above this height. */
+  /** The blocks above this height have left the best chain. */
   void rewind(int forkHeight) {
-    added.values().removeIf(dust -> dust.height() > forkHeight);
-    archive.minedAbove(forkHeight).forEach(dust -> removed.put(dust.first().id(), dust));
+    for (Sha256Hash txid : added.keySet()) {
+      added.get(txid).replaceAll(dust -> dust.height() > forkHeight ? dust.unmined() : dust);
+    }
+    for (DeferredDust dust : archive.minedAbove(forkHeight)) {
+      if (removed.putIfAbsent(dust.first().id(), dust) == null) {
+        add(dust.unmined());
+      }
+    }
   }
 
-  /** A transaction's deferred outputs. */
-  Map<Outpoint, Tx.Output> of(Sha256Hash txid) {
-    Map<Outpoint, Tx.Output> outputs = new HashMap<>();
+  /** A transaction's deferred outputs, mined or not. */
+  List<DeferredDust> of(Sha256Hash txid) {
     Stream<DeferredDust> stored =
         firstDueHeight.get().isEmpty() ? Stream.empty() : archive.of(txid).stream();
-    Stream.concat(
+    return Stream.concat(
             stored.filter(dust -> !removed.containsKey(dust.first().id())),
             added.get(txid).stream())
-        .flatMap(dust -> dust.outputs().stream())
-        .forEach(output -> outputs.put(output.id(), output.output()));
-    return outputs;
+        .toList();
+  }
+
+  /** Takes out some that {@link #of} has given. */
+  void remove(DeferredDust dust) {
+    if (!added.remove(dust.first().id().txid(), dust)) {
+      removed.put(dust.first().id(), dust);
+    }
   }
 
   /** Those of these outputs that are deferred. */
@@ -101,12 +111,13 @@ final class DustQueue {
       return Map.of();
     }
     Set<Outpoint> wanted = new HashSet<>(outputs);
-    Map<Outpoint, Tx.Output> found = new HashMap<>();
-    outputs.stream()
+    return outputs.stream()
         .map(Outpoint::txid)
         .distinct()
-        .forEach(txid -> found.putAll(Maps.filterKeys(of(txid), wanted::contains)));
-    return found;
+        .flatMap(txid -> of(txid).stream())
+        .flatMap(dust -> dust.outputs().stream())
+        .filter(output -> wanted.contains(output.id()))
+        .collect(Collectors.toMap(ReceivedOutput::id, ReceivedOutput::output));
   }
 
   /** Takes out a little of what is due, unless this step has changed the queue already. */

@@ -11,6 +11,7 @@ import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -126,16 +127,23 @@ public final class PaymentLedger {
       transactions.recheckCoins(known);
       for (TrackedPayment tracked : known.payments.values()) {
         limit.countMined(tracked);
-        tracked.revise(attribution.mined(tracked.current, payees));
+        if (tracked.current.mined() == null) {
+          tracked.revise(
+              attribution.mined(
+                  tracked.current.received(), tracked.current.state().isLost(), payees));
+        }
       }
       known.become(mined);
     }
-    List<ReceivedOutput> outputs = newOutputs(tx, known, attribution, now);
-    if (outputs.stream().anyMatch(ReceivedOutput::isDust)) {
-      Set<Outpoint> deferredBefore = dust.of(tx.txid()).keySet();
-      outputs.removeIf(output -> deferredBefore.contains(output.id()));
+    List<DeferredDust> deferred = deferredDustOf(tx);
+    List<ReceivedOutput> outputs = newOutputs(tx, known, deferred, attribution, now);
+    for (DeferredDust earlier : deferred) {
+      if (!earlier.isMined()) {
+        dust.remove(earlier);
+        earlier.outputs().forEach(output -> outputs.add(attribution.mined(output, false, payees)));
+      }
     }
-    List<ReceivedOutput> chosen = limit.chooseMined(outputs);
+    List<ReceivedOutput> chosen = limit.chooseMined(outputs, attribution::missingSats);
     admit(tx, chosen, attribution, mined);
     if (chosen.size() < outputs.size()) {
       Set<Outpoint> followed = chosen.stream().map(ReceivedOutput::id).collect(Collectors.toSet());
@@ -154,8 +162,9 @@ public final class PaymentLedger {
    *     node serves those of its newest block too.
    */
   public void see(Tx tx, boolean announced, Instant now) {
-    // One with deferred dust is mined, whatever the peer says.
-    if (tx.isCoinbase() || (mayPay(tx, payees) && !dust.of(tx.txid()).isEmpty())) {
+    List<DeferredDust> deferred = mayPay(tx, payees) ? deferredDustOf(tx) : List.of();
+    // Deferred dust can show that the transaction is mined, whatever the peer says.
+    if (tx.isCoinbase() || deferred.stream().anyMatch(DeferredDust::isMined)) {
       return;
     }
     showOutputs(tx, payees);
@@ -175,7 +184,7 @@ public final class PaymentLedger {
       Attribution attribution = beat(tx, payees, rivals, null);
       List<ReceivedOutput> chosen =
           limit.chooseUnconfirmed(
-              newOutputs(tx, known, attribution, now), known, attribution::completesInvoice);
+              newOutputs(tx, known, deferred, attribution, now), known, attribution::missingSats);
       admit(tx, chosen, attribution, position);
       admitted = !chosen.isEmpty();
     }
@@ -294,9 +303,10 @@ public final class PaymentLedger {
    */
   @CanIgnoreReturnValue
   private static boolean showOutputs(Tx tx, Payees payees) {
+    Set<Tx.Output> distinct = new LinkedHashSet<>(tx.outputs());
     for (boolean moved = false; ; moved = true) {
       boolean again = false;
-      for (Tx.Output output : tx.outputs()) {
+      for (Tx.Output output : distinct) {
         again |= payees.notice(output);
       }
       if (!again) {
@@ -314,15 +324,31 @@ public final class PaymentLedger {
         Conflict.resolve(tx, rivals),
         block,
         transactions.find(tx.txid(), false),
-        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs()))::get);
+        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs()))::get,
+        limit);
   }
 
-  /** The transaction's outputs that are for us, and are not payments yet. */
+  private List<DeferredDust> deferredDustOf(Tx tx) {
+    return tx.outputs().stream().anyMatch(output -> output.sats() < ReceivedOutput.DUST_SATS)
+        ? dust.of(tx.txid())
+        : List.of();
+  }
+
+  /** The transaction's outputs that are for us, and are neither payments nor deferred dust. */
   private static List<ReceivedOutput> newOutputs(
-      Tx tx, @Nullable TrackedTx known, Attribution attribution, Instant now) {
+      Tx tx,
+      @Nullable TrackedTx known,
+      List<DeferredDust> deferred,
+      Attribution attribution,
+      Instant now) {
+    BitSet recorded = new BitSet();
+    if (known != null) {
+      known.payments.keySet().forEach(recorded::set);
+    }
+    deferred.forEach(some -> some.outputs().forEach(output -> recorded.set(output.id().vout())));
     List<ReceivedOutput> outputs = new ArrayList<>();
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
-      if (known == null || !known.payments.containsKey(vout)) {
+      if (!recorded.get(vout)) {
         Optional.ofNullable(attribution.attribute(vout, now)).ifPresent(outputs::add);
       }
     }

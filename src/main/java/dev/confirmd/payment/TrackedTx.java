@@ -10,7 +10,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
-import java.util.Optional;
 import java.util.TreeMap;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -92,12 +91,11 @@ final class TrackedTx {
     }
   }
 
-  /** Any of its payments to this script. */
-  Optional<ReceivedOutput> paymentTo(Script script) {
+  List<ReceivedOutput> paymentsTo(Script script) {
     return payments.values().stream()
         .map(tracked -> tracked.current.received())
         .filter(received -> received.script().equals(script))
-        .findFirst();
+        .toList();
   }
 
   ReceivedOutput first() {

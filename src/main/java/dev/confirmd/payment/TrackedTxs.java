@@ -179,7 +179,9 @@ final class TrackedTxs {
       // A script that is paid is the merchant's, also where the coin is too old or small to be a
       // payment.
       Tx.Output spent = parent.outputs().get(input.vout());
-      child.paymentTo(spent.script()).ifPresent(unused -> coins.put(input, spent));
+      if (!child.paymentsTo(spent.script()).isEmpty()) {
+        coins.put(input, spent);
+      }
     }
     if (!coins.isEmpty() && child.ownCoins == null) {
       coins.putAll(coinsAmong(child.inputs()));

@@ -13,7 +13,6 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.OptionalInt;
 import java.util.function.Consumer;
 import org.bitcoinj.base.Sha256Hash;
@@ -73,7 +72,9 @@ public final class Dust implements DustArchive {
         changes.removed(),
         dust -> Database.values(dust.first().id().txidText(), dust.first().id().vout()));
     database.batch(
-        "INSERT INTO deferred_dust (txid, vout, outputs, due_height, script, address, coinbase, watch_id, policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, block_height, mined_by) VALUES ("
+        "INSERT INTO deferred_dust ("
+            + PaymentRows.SHARED_COLUMNS
+            + ", outputs, due_height, block_height, mined_by) VALUES ("
             + Database.marks(16)
             + ")",
         changes.added(),
@@ -88,23 +89,10 @@ public final class Dust implements DustArchive {
           .putInt(Math.toIntExact(output.sats()))
           .putInt(Math.toIntExact(output.timelySats()));
     }
-    ReceivedOutput first = dust.first();
-    PaymentTerms terms = first.terms();
-    return Database.values(
-        first.id().txidText(),
-        first.id().vout(),
+    return PaymentRows.withShared(
+        dust.first(),
         outputs.array(),
         dust.dueHeight(),
-        first.script().toString(),
-        terms.address(),
-        first.coinbase(),
-        terms.watchId(),
-        terms.policy(),
-        terms.metadata(),
-        terms.invoiceId(),
-        terms.invoiceSats(),
-        terms.origin().name().toLowerCase(Locale.ROOT),
-        first.firstSeenAt().toEpochMilli(),
         dust.height(),
         dust.minedBy().toEpochMilli());
   }

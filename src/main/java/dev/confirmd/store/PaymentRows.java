@@ -24,18 +24,23 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /** Turns payments into rows and back. */
 final class PaymentRows {
+  /** The columns that the table of deferred dust has too. */
+  static final String SHARED_COLUMNS =
+      "txid, vout, script, address, coinbase, watch_id, policy, metadata, invoice_id, invoice_sats, origin, first_seen_at";
+
   /** Writes what was received. {@link #UPDATE} follows with the rest. */
   static final String INSERT =
       """
-      INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, watch_id,
-        policy, metadata, invoice_id, invoice_sats, origin, first_seen_at, timely_sats, is_change, is_own, state, threshold)
-      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-      """;
+      INSERT INTO payments (ordinal, %s, amount_sats, timely_sats, is_change, is_own, state, threshold)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM payments), %s)
+      """
+          .formatted(SHARED_COLUMNS, Database.marks(18));
 
   /** For the few whose terms or timely amount change. */
   static final String REVISE =
@@ -57,29 +62,37 @@ final class PaymentRows {
 
   private PaymentRows() {}
 
-  static Object[] toInsert(Payment payment) {
+  static @Nullable Object[] toInsert(Payment payment) {
     ReceivedOutput received = payment.received();
+    return withShared(
+        received,
+        received.sats(),
+        received.timelySats(),
+        received.change(),
+        received.own(),
+        payment.state().id(),
+        payment.threshold());
+  }
+
+  /** The values for {@link #SHARED_COLUMNS}, followed by the others. */
+  static @Nullable Object[] withShared(ReceivedOutput received, Object... others) {
     PaymentTerms terms = received.terms();
-    return new Object[] {
-      received.id().txidText(),
-      received.id().vout(),
-      received.script().toString(),
-      terms.address(),
-      received.sats(),
-      received.coinbase(),
-      terms.watchId(),
-      terms.policy(),
-      terms.metadata(),
-      terms.invoiceId(),
-      terms.invoiceSats(),
-      terms.origin().name().toLowerCase(Locale.ROOT),
-      received.firstSeenAt().toEpochMilli(),
-      received.timelySats(),
-      received.change(),
-      received.own(),
-      payment.state().id(),
-      payment.threshold()
-    };
+    return Stream.concat(
+            Stream.of(
+                received.id().txidText(),
+                received.id().vout(),
+                received.script().toString(),
+                terms.address(),
+                received.coinbase(),
+                terms.watchId(),
+                terms.policy(),
+                terms.metadata(),
+                terms.invoiceId(),
+                terms.invoiceSats(),
+                terms.origin().name().toLowerCase(Locale.ROOT),
+                received.firstSeenAt().toEpochMilli()),
+            Stream.of(others))
+        .toArray();
   }
 
   static @Nullable Object[] toRevise(ReceivedOutput received) {

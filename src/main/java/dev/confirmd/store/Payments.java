@@ -57,6 +57,11 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
+  public int countAll(String address, int limit) {
+    return countAt(address, "TRUE", limit);
+  }
+
+  @Override
   public int countUnmined(String address, int limit) {
     return countAt(address, "state IN ('seen', 'replaced', 'double_spent', 'dropped')", limit);
   }
@@ -70,7 +75,8 @@ public final class Payments implements PaymentArchive {
   }
 
   /**
-   * The condition must be that of a partial index, or every payment to the address would be read.
+   * A condition that can fail must be that of a partial index, or every payment to the address
+   * would be read.
    */
   private int countAt(String address, String condition, int limit) {
     return (int)
@@ -98,7 +104,7 @@ public final class Payments implements PaymentArchive {
   public Set<Sha256Hash> lost() {
     return Set.copyOf(
         database.list(
-            "SELECT txid FROM payments WHERE state IN ('replaced', 'double_spent', 'dropped')",
+            "SELECT DISTINCT txid FROM payments WHERE state IN ('replaced', 'double_spent', 'dropped')",
             row -> Sha256Hash.wrap(row.getString(1))));
   }
 

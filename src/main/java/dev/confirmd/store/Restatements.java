@@ -31,7 +31,7 @@ public final class Restatements {
 
   private void mark(long replayAfter) {
     String payments = "UPDATE payments SET restate = TRUE WHERE origin <> 'historical' AND ";
-    database.execute(payments + "state IN ('seen', 'confirming', 'safe')");
+    database.execute(payments + "state IN ('seen', 'confirming', 'safe') AND NOT is_change");
     database.execute(
         payments
             + "ordinal IN (SELECT CAST(substr(subject, 2) AS BIGINT) FROM events WHERE sequence > ? AND substr(subject, 1, 1) = '#')",

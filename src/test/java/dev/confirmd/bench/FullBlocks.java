@@ -37,7 +37,7 @@ final class FullBlocks {
 
   private static final int TRANSACTIONS = 3_600;
   private static final int WITNESS_PADDING = 115;
-  static final long PAYMENT_SATS = 300;
+  static final long PAYMENT_SATS = 1_000;
   private static final HexFormat HEX = HexFormat.of();
 
   /** An output that the number in its script unlocks. */

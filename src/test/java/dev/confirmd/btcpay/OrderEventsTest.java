@@ -4,6 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreSize;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -228,5 +231,27 @@ class OrderEventsTest extends StoreTest {
     assertThat(plugin.statuses(slow)).startsWith("Settled");
     assertThat(plugin.get("/invoices/" + slow).at("/checkout/speedPolicy").asText())
         .isEqualTo("LowSpeed");
+  }
+
+  @Test
+  void afterARestoreAPaidOrderIsSettledAgainAndAnUnpaidOneIsLeftAlone() {
+    plugin.register();
+    plugin.order("");
+    plugin.order("");
+    mine(4, WHOLE);
+    plugin.hears(PAID);
+    Wait.until(
+        "all is on record", () -> api.json("/v1/deliveries?state=pending").path("items").isEmpty());
+    daemon.close();
+    daemon = null;
+    try (DataFolder data = DataFolder.open(folder.resolve("data"));
+        Store store = openStore(data)) {
+      store.expect(new StoreSize(Long.MAX_VALUE, 0));
+    }
+
+    restart();
+    mine(2);
+
+    plugin.hears(PAID + " PaymentSettled Settled");
   }
 }

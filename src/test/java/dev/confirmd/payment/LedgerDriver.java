@@ -149,6 +149,11 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
+  public int countAll(String address, int limit) {
+    return Math.min(limit, stored.size());
+  }
+
+  @Override
   public int countUnmined(String address, int limit) {
     return (int) stored.values().stream().filter(payment -> payment.mined() == null).count();
   }

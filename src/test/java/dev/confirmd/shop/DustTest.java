@@ -11,6 +11,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.descriptor.Address;
 import dev.confirmd.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
@@ -23,6 +24,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /**
@@ -74,7 +76,7 @@ class DustTest extends RigTest {
       last = RawTx.of(List.of(coin(9)), Collections.nCopies(60, to(KIOSK, 5_000)), version);
       rig.relay(last);
     }
-    assertThat(rig.payments()).hasSize(LIMIT + 4);
+    assertThat(rig.payments()).hasSize(LIMIT + 4 * 3);
 
     rig.mineQuickly(6, last);
 
@@ -224,5 +226,88 @@ class DustTest extends RigTest {
     rig.relay(topUp);
 
     assertThat(rig.invoice("small").path("seen_sats").asLong()).isEqualTo(LIMIT + 600);
+  }
+
+  private void crowd(Address address) {
+    rig.relay(Coins.dust(coin(9), address, LIMIT, 0), spend(coin(9), to(PAYER, 1_000)));
+  }
+
+  @ParameterizedTest(name = "{0} outputs, crowded: {1}, relayed: {2}")
+  @CsvSource({"5, true, false", "5, true, true", "30, false, false", "30, false, true"})
+  void aFeeBumpOfOldOutputsThatWereLeftOutPaysNoInvoice(
+      int outputs, boolean crowded, boolean relayed) {
+    if (crowded) {
+      crowd(KIOSK);
+    }
+    List<Tx.Output> old = Collections.nCopies(outputs, to(KIOSK, 50_000));
+    rig.relay(RawTx.of(List.of(coin(1)), old, 0));
+    rig.mineAfter(10);
+    rig.invoice("later", 90_000, KIOSK);
+
+    RawTx bump = RawTx.of(List.of(coin(1)), old, 1);
+    if (relayed) {
+      rig.relay(bump);
+    }
+    rig.mineQuickly(6, bump);
+
+    assertThat(rig.invoice("later").path("seen_sats").asLong()).isZero();
+    assertThat(rig.events)
+        .filteredOn(event -> Told.type(event).equals("payment.safe"))
+        .hasSize(outputs);
+  }
+
+  @ParameterizedTest(name = "mined again at once: {0}")
+  @ValueSource(booleans = {true, false})
+  void deferredDustFromBeforeAnInvoiceDoesNotPayItAfterAReorganisation(boolean atOnce) {
+    RawTx old = Coins.dust(coin(9), KIOSK, 400, 0);
+    rig.mineQuickly(1, Coins.dust(coin(8), KIOSK, LIMIT, 0));
+    rig.mineQuickly(1, old);
+    rig.pass(Duration.ofMinutes(1));
+    rig.invoice("later", 100_000, KIOSK);
+
+    if (atOnce) {
+      rig.reorganise(1, 0, old);
+    } else {
+      rig.reorganise(1, 0);
+      rig.restart();
+      rig.relay(old);
+      rig.mineAfter(1, old);
+    }
+    rig.mineQuickly(101);
+    letDeferredDustThrough();
+
+    assertThat(rig.invoice("later").path("seen_sats").asLong()).isZero();
+    assertThat(rig.payments()).hasSize(LIMIT + 400);
+  }
+
+  @Test
+  void anHonestPaymentInTwoOutputsIsSeenWholeAtACrowdedAddress() {
+    crowd(TILL);
+
+    rig.relay(spend(coin(1), to(TILL, 150_000), to(TILL, 100_000)));
+
+    assertInvoice("processing", 250_000, 0, false, "processing");
+  }
+
+  @Test
+  void outputsThatWereLeftOutAreInTimeIfTheirTransactionWas() {
+    RawTx fifths = RawTx.of(List.of(coin(1)), Collections.nCopies(5, to(TILL, 50_000)));
+    crowd(TILL);
+    rig.relay(fifths);
+    rig.mineAfter(70);
+    rig.idle(Duration.ofSeconds(15));
+
+    rig.mineQuickly(12, fifths);
+
+    assertInvoice("paid", 250_000, 250_000, false, "expired", "processing", "paid");
+  }
+
+  @Test
+  void aMinedTopUpThatCompletesTheInvoiceIsNotDeferred() {
+    rig.mineQuickly(1, Coins.dust(coin(8), TILL, LIMIT, 0));
+
+    rig.mineQuickly(8, Coins.payment(1, 243_500), Coins.payment(2, 620), FLOOD);
+
+    assertInvoice("paid", 250_000 + 300 * DUST, 250_000, false, "processing", "paid");
   }
 }

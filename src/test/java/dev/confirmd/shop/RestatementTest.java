@@ -8,6 +8,7 @@ import static dev.confirmd.testing.Coins.to;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
+import dev.confirmd.regtest.RawTx;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
@@ -120,5 +121,17 @@ class RestatementTest extends RigTest {
     restoreAndCatchUp(Stores.dump());
 
     assertThat(rig.events).hasSize(before);
+  }
+
+  @Test
+  void changeHasNoEventsEvenAfterARestore() {
+    RawTx change = spend(ID, to(TILL, 200_000));
+    rig.mineQuickly(6, PAY);
+    rig.mineQuickly(6, change);
+
+    restoreAndCatchUp(Stores.dump());
+
+    assertThat(rig.story(change.output(0))).isEmpty();
+    assertLastWords("paid", "safe");
   }
 }

@@ -8,14 +8,20 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.btcpay.Plugin;
 import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.LogCapture;
 import dev.confirmd.testing.PostgresServer;
+import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.sql.Statement;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
@@ -66,9 +72,9 @@ class UpgradeTest extends LiveTest {
   /** Gives the node its chain too, and returns what the API showed. */
   private JsonNode putDataInPlace(int format) throws IOException {
     if (onPostgres) {
-      String name = database().replaceFirst("(?s).*/(\\w+)'.*", "$1");
       PostgresServer.shared()
-          .execute(name, "SET ROLE confirmd", new String(read(format, "postgres.sql"), UTF_8));
+          .execute(
+              databaseName(), "SET ROLE confirmd", new String(read(format, "postgres.sql"), UTF_8));
     } else {
       Files.write(
           Files.createDirectories(folder.resolve("data")).resolve("confirmd.db"),
@@ -184,6 +190,37 @@ class UpgradeTest extends LiveTest {
       assertThat(paid.path("seen_sats").asLong()).isEqualTo(250_000 + 150 * 294);
       assertThat(paid.path("late").asBoolean()).isFalse();
     }
+  }
+
+  /** Format 8 held an invoice's price for as long as its payment was bumped. */
+  @Test
+  void anOldInvoiceThatWasPaidAfterMoreThan14DaysIsLateAndStaysPaid()
+      throws IOException, SQLException {
+    putDataInPlace(8);
+    String expireEarlier =
+        "UPDATE invoices SET confirm_within = NULL, created_at = created_at - 15 * 86400000, expires_at = expires_at - 15 * 86400000 WHERE store_id = 'books'";
+    if (onPostgres) {
+      PostgresServer.shared().execute(databaseName(), expireEarlier);
+    } else {
+      try (Connection file =
+              DriverManager.getConnection("jdbc:sqlite:" + folder.resolve("data/confirmd.db"));
+          Statement sql = file.createStatement()) {
+        sql.execute(expireEarlier);
+      }
+    }
+    try (Plugin plugin = new Plugin()) {
+      start(FixtureWriter.settings(node.address(), plugin) + shop.yaml());
+      mine(1, Coins.spend(Coins.coin(77), Coins.to(Wallet.address(0), 2_000)));
+    }
+
+    JsonNode order = api.all("/v1/invoices?state=paid").get(0);
+    assertThat(order.path("late").asBoolean()).isTrue();
+    assertThat(order.path("seen_sats").asLong()).isEqualTo(12_000);
+    assertThat(Told.data(api.events(), order.path("id").asText(), "invoice.revoked")).isEmpty();
+  }
+
+  private String databaseName() {
+    return database().replaceFirst("(?s).*/(\\w+)'.*", "$1");
   }
 
   private static String asSent(JsonNode event) {

@@ -30,6 +30,7 @@ CREATE TABLE deferred_dust (
   invoice_sats  BIGINT  NOT NULL,
   origin        TEXT    NOT NULL,
   first_seen_at BIGINT  NOT NULL,
+  -- 0 once a reorganisation has removed the block.
   block_height  INTEGER NOT NULL,
   mined_by      BIGINT  NOT NULL,
   PRIMARY KEY (txid, vout)
@@ -65,6 +66,10 @@ FROM (
     FROM payments p JOIN invoices i ON i.id = p.invoice_id) AS parts
   GROUP BY invoice_id) AS sums
 WHERE invoices.id = sums.invoice_id;
+-- A paid invoice that these sums make late is marked so here, or its next payment would revoke it.
+-- The last factor absorbs the rounding of the floats.
+UPDATE invoices SET late = TRUE WHERE state = 'paid'
+  AND amount_sats - timely_safe_sats > amount_sats * CAST(underpay_tolerance AS DOUBLE PRECISION) * (1 + 1e-15);
 
 -- From a restore until it has caught up: the sequence after which its events may repeat lost ones.
 ALTER TABLE daemon_state ADD COLUMN replay_after BIGINT;
