@@ -19,7 +19,7 @@ final class DustLog {
     Set<Outpoint> known =
         changes.removed().stream().map(dust -> dust.first().id()).collect(Collectors.toSet());
     changes.added().stream()
-        .filter(dust -> dust.isMined() && !known.contains(dust.first().id()))
+        .filter(dust -> !known.contains(dust.first().id()))
         .collect(Collectors.groupingBy(dust -> dust.first().terms().address()))
         .forEach(
             (address, all) ->

@@ -178,7 +178,7 @@ public final class Engine {
         shop.readiness()
             .update(tree.tip().height(), inSyncPeriod.showsNodeCurrent(tree.tip(), now));
       }
-      if (inSync && shop.readiness().isCaughtUp()) {
+      if (inSync && shop.readiness().isCaughtUp() && !ledger.hasDustDue()) {
         result = result.then(restater.proceed(savedScan, now));
       }
     } else if (!aboutNode.isEmpty()) {

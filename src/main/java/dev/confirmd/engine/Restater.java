@@ -78,6 +78,7 @@ final class Restater {
     }
     return store.write(
         tables -> {
+          tables.restatements().endReplay();
           List<NewEvent> events = cursor != null ? ofPayments(cursor, now) : ofInvoices(now);
           return events.isEmpty()
               ? List.of()

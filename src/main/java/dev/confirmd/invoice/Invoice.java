@@ -128,7 +128,7 @@ public record Invoice(
     return new InvoiceTerms(
         terms,
         charge.enoughSats(),
-        Math.max(0, charge.enoughSats() - tally.seenSats()),
+        charge.enoughSats() - (tally.seenSats() - tally.deferredSats()),
         created,
         expiresAt(),
         holdsUntil(),

@@ -51,9 +51,6 @@ public record Tally(long payments, Sum seen, Sum safe, long deferredSats) {
 
   /** What deferred dust adds to its invoice. */
   public static Tally of(DeferredDust dust, Invoice invoice) {
-    if (!dust.isMined()) {
-      return NONE;
-    }
     long timelySats =
         dust.minedBy().isAfter(invoice.holdsUntil())
             ? 0

@@ -33,7 +33,8 @@ final class Attribution {
   private final Map<Script, Optional<InvoiceTerms>> invoices = new HashMap<>();
   private final Map<Tx.Output, Optional<PaymentTerms>> watches = new HashMap<>();
   private final Map<Script, List<ReceivedOutput>> siblings = new HashMap<>();
-  private final Map<Script, Boolean> mayReplaceLeftOut = new HashMap<>();
+  private final Map<Script, Boolean> unrecordedOldMoney = new HashMap<>();
+  private final Map<Script, Long> missingSats = new HashMap<>();
 
   /** What is left, for each script, of the timely money that the transaction has beaten. */
   private final Map<Script, Long> timelyLeft = new HashMap<>();
@@ -67,10 +68,22 @@ final class Attribution {
     return ownCoins.get();
   }
 
-  /** What the output's invoice lacked at the last commit, or 0 if the output pays none. */
+  /**
+   * What the output's invoice lacked at the last commit, plus the money that this transaction has
+   * taken from it. It is 0 if the output pays no invoice.
+   */
   long missingSats(ReceivedOutput received) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script()) : null;
-    return invoice == null ? 0 : invoice.missingSats();
+    return invoice == null
+        ? 0
+        : missingSats.computeIfAbsent(
+            received.script(),
+            script ->
+                conflict
+                    .beatenAt(script)
+                    .filter(Attribution::paysInvoice)
+                    .mapToLong(ReceivedOutput::sats)
+                    .reduce(invoice.missingSats(), LongMath::saturatedAdd));
   }
 
   /** The payees of a rescan know no invoices, so a known output is looked up among all. */
@@ -135,11 +148,14 @@ final class Attribution {
     if (wasPassedOverAsOlder(output, invoice) || (block != null && invoice.isNewerThan(block))) {
       return false;
     }
-    if (conflict.isEmpty() || (replaced != null && paysInvoice(replaced))) {
+    if (replaced != null && paysInvoice(replaced)) {
       return true;
     }
-    if (replaced == null && mayReplaceOldOutputThatWasLeftOut(output.script(), invoice)) {
+    if (mayBeUnrecordedOldMoney(output, invoice)) {
       return false;
+    }
+    if (conflict.isEmpty()) {
+      return true;
     }
     long oldSats =
         Stream.concat(Stream.ofNullable(replaced), conflict.doubleSpent().stream())
@@ -150,16 +166,18 @@ final class Attribution {
   }
 
   /**
-   * An output that the {@link DustLimit} left out has no record. So if the transaction has beaten
-   * one from before the invoice at such an address, any of its outputs may be a fee bump of old
-   * money.
+   * The {@link DustLimit} keeps no record of what it leaves out. Where it may have left out money
+   * from before the invoice, two kinds of output may be that money: any output of a transaction
+   * that replaces old money, and dust that is first seen in a block.
    */
-  private boolean mayReplaceOldOutputThatWasLeftOut(Script script, InvoiceTerms invoice) {
-    return mayReplaceLeftOut.computeIfAbsent(
-        script,
-        unused ->
-            conflict.beatenAt(script).anyMatch(Attribution::isOldMoney)
-                && limit.mayHaveApplied(invoice.terms().address()));
+  private boolean mayBeUnrecordedOldMoney(Tx.Output output, InvoiceTerms invoice) {
+    Script script = output.script();
+    boolean suspect =
+        (block != null && output.sats() < ReceivedOutput.DUST_SATS && siblingsAt(script).isEmpty())
+            || (!conflict.isEmpty() && conflict.beatenAt(script).anyMatch(Attribution::isOldMoney));
+    return suspect
+        && unrecordedOldMoney.computeIfAbsent(
+            script, unused -> limit.mayHaveLeftOutOldMoney(invoice.terms().address()));
   }
 
   /**
@@ -239,7 +257,8 @@ final class Attribution {
     return received.terms().invoiceId() != null;
   }
 
-  private static boolean isOldMoney(ReceivedOutput received) {
+  /** Whether a payment to an invoice's address came from a payer, and does not pay the invoice. */
+  static boolean isOldMoney(ReceivedOutput received) {
     return !paysInvoice(received) && !received.own();
   }
 }

@@ -8,7 +8,7 @@ import java.util.List;
  * their script and terms.
  *
  * @param outputs in the transaction's order
- * @param height that of their block, or 0 once a reorganisation has removed that block
+ * @param height that of their block
  * @param minedBy the earlier of that block's header time and arrival
  * @param dueHeight the tip at which they are to become payments
  */
@@ -25,16 +25,5 @@ public record DeferredDust(
 
   DeferredDust dueAt(int newHeight) {
     return new DeferredDust(outputs, height, minedBy, newHeight);
-  }
-
-  public boolean isMined() {
-    return height > 0;
-  }
-
-  /**
-   * The same outputs in no block. They count for nothing, but keep their terms for the next one.
-   */
-  DeferredDust unmined() {
-    return new DeferredDust(outputs, 0, minedBy, Integer.MAX_VALUE);
   }
 }

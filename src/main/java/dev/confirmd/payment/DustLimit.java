@@ -142,11 +142,13 @@ final class DustLimit {
   }
 
   /**
-   * Whether the limit can ever have left out an output to this address. A crowded address may stop
-   * being so, but its payments are never removed.
+   * Whether an invoice's address had money before the invoice, and has had so many payments that
+   * the limit may have applied. Payments are never removed, so this cannot become false again.
    */
-  boolean mayHaveApplied(String address) {
-    return archive.countAll(address, LIMIT) == LIMIT;
+  boolean mayHaveLeftOutOldMoney(String address) {
+    List<Payment> first = archive.firstAt(address, LIMIT);
+    return first.size() == LIMIT
+        && first.stream().map(Payment::received).anyMatch(Attribution::isOldMoney);
   }
 
   /** The step has ended, so the archive is about to have all that was counted. */

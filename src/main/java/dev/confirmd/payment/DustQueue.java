@@ -4,6 +4,7 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Maps;
 import com.google.common.collect.Multimaps;
 import com.google.common.primitives.Ints;
 import dev.confirmd.bitcoin.Outpoint;
@@ -12,6 +13,7 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.chain.ChainBlock;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
@@ -20,15 +22,13 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
  * Holds the mined dust that is past the {@link DustLimit}, in the archive and not in memory. Such
  * an output counts as seen money in its invoice at once. It becomes a payment when it is deep
- * enough to be final, so it is never in flight. If a reorganisation removes its block, it stops
- * counting until it is mined again.
+ * enough to be final, so it is never in flight, and a reorganisation has only to forget it.
  */
 final class DustQueue {
   /** However low {@code final_depth} is: a reorganisation must not bring back a whole flood. */
@@ -76,33 +76,23 @@ final class DustQueue {
     added.put(dust.first().id().txid(), dust);
   }
 
-  /** The blocks above this height have left the best chain. */
+  /** Forgets that in the blocks above this height. */
   void rewind(int forkHeight) {
-    for (Sha256Hash txid : added.keySet()) {
-      added.get(txid).replaceAll(dust -> dust.height() > forkHeight ? dust.unmined() : dust);
-    }
-    for (DeferredDust dust : archive.minedAbove(forkHeight)) {
-      if (removed.putIfAbsent(dust.first().id(), dust) == null) {
-        add(dust.unmined());
-      }
-    }
+    added.values().removeIf(dust -> dust.height() > forkHeight);
+    archive.minedAbove(forkHeight).forEach(dust -> removed.put(dust.first().id(), dust));
   }
 
-  /** A transaction's deferred outputs, mined or not. */
-  List<DeferredDust> of(Sha256Hash txid) {
+  /** A transaction's deferred outputs. */
+  Map<Outpoint, Tx.Output> of(Sha256Hash txid) {
+    Map<Outpoint, Tx.Output> outputs = new HashMap<>();
     Stream<DeferredDust> stored =
         firstDueHeight.get().isEmpty() ? Stream.empty() : archive.of(txid).stream();
-    return Stream.concat(
+    Stream.concat(
             stored.filter(dust -> !removed.containsKey(dust.first().id())),
             added.get(txid).stream())
-        .toList();
-  }
-
-  /** Takes out some that {@link #of} has given. */
-  void remove(DeferredDust dust) {
-    if (!added.remove(dust.first().id().txid(), dust)) {
-      removed.put(dust.first().id(), dust);
-    }
+        .flatMap(dust -> dust.outputs().stream())
+        .forEach(output -> outputs.put(output.id(), output.output()));
+    return outputs;
   }
 
   /** Those of these outputs that are deferred. */
@@ -111,21 +101,22 @@ final class DustQueue {
       return Map.of();
     }
     Set<Outpoint> wanted = new HashSet<>(outputs);
-    return outputs.stream()
+    Map<Outpoint, Tx.Output> found = new HashMap<>();
+    outputs.stream()
         .map(Outpoint::txid)
         .distinct()
-        .flatMap(txid -> of(txid).stream())
-        .flatMap(dust -> dust.outputs().stream())
-        .filter(output -> wanted.contains(output.id()))
-        .collect(Collectors.toMap(ReceivedOutput::id, ReceivedOutput::output));
+        .forEach(txid -> found.putAll(Maps.filterKeys(of(txid), wanted::contains)));
+    return found;
+  }
+
+  boolean isDue(int tipHeight) {
+    return firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight;
   }
 
   /** Takes out a little of what is due, unless this step has changed the queue already. */
   List<DeferredDust> takeDue(int tipHeight) {
     List<DeferredDust> taken = new ArrayList<>();
-    if (added.isEmpty()
-        && removed.isEmpty()
-        && firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight) {
+    if (added.isEmpty() && removed.isEmpty() && isDue(tipHeight)) {
       int outputs = 0;
       for (Iterator<DeferredDust> due = archive.due(tipHeight, OUTPUTS_AT_ONCE).iterator();
           due.hasNext() && outputs < OUTPUTS_AT_ONCE; ) {

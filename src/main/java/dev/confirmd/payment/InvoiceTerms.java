@@ -10,7 +10,8 @@ import java.time.Instant;
  *
  * @param terms those of a payment that does
  * @param enoughSats the invoice's amount, less what it tolerates
- * @param missingSats how much of that has not been seen, as of the last commit
+ * @param missingSats how much of that its payments lacked at the last commit; negative if they
+ *     brought more
  * @param holdsUntil money that is mined after this is late, however early it was offered
  * @param closed whether its time has been found to be up
  */

@@ -24,8 +24,8 @@ public interface PaymentArchive {
 
   Optional<Payment> find(Outpoint id);
 
-  /** How many payments the address has had. It stops counting at the limit. */
-  int countAll(String address, int limit);
+  /** The oldest payments to the address, in any state. */
+  List<Payment> firstAt(String address, int limit);
 
   /** How many payments to the address are unconfirmed or lost. It stops counting at the limit. */
   int countUnmined(String address, int limit);

@@ -11,7 +11,6 @@ import dev.confirmd.chain.ChainBlock;
 import dev.confirmd.chain.HeaderTree;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -135,14 +134,9 @@ public final class PaymentLedger {
       }
       known.become(mined);
     }
-    List<DeferredDust> deferred = deferredDustOf(tx);
-    List<ReceivedOutput> outputs = newOutputs(tx, known, deferred, attribution, now);
-    for (DeferredDust earlier : deferred) {
-      if (!earlier.isMined()) {
-        dust.remove(earlier);
-        earlier.outputs().forEach(output -> outputs.add(attribution.mined(output, false, payees)));
-      }
-    }
+    List<ReceivedOutput> outputs = newOutputs(tx, known, attribution, now);
+    Set<Outpoint> deferredBefore = deferredDustOf(tx);
+    outputs.removeIf(output -> deferredBefore.contains(output.id()));
     List<ReceivedOutput> chosen = limit.chooseMined(outputs, attribution::missingSats);
     admit(tx, chosen, attribution, mined);
     if (chosen.size() < outputs.size()) {
@@ -162,9 +156,8 @@ public final class PaymentLedger {
    *     node serves those of its newest block too.
    */
   public void see(Tx tx, boolean announced, Instant now) {
-    List<DeferredDust> deferred = mayPay(tx, payees) ? deferredDustOf(tx) : List.of();
-    // Deferred dust can show that the transaction is mined, whatever the peer says.
-    if (tx.isCoinbase() || deferred.stream().anyMatch(DeferredDust::isMined)) {
+    // A transaction with deferred dust is mined, whatever the peer says.
+    if (tx.isCoinbase() || (mayPay(tx, payees) && !deferredDustOf(tx).isEmpty())) {
       return;
     }
     showOutputs(tx, payees);
@@ -184,7 +177,7 @@ public final class PaymentLedger {
       Attribution attribution = beat(tx, payees, rivals, null);
       List<ReceivedOutput> chosen =
           limit.chooseUnconfirmed(
-              newOutputs(tx, known, deferred, attribution, now), known, attribution::missingSats);
+              newOutputs(tx, known, attribution, now), known, attribution::missingSats);
       admit(tx, chosen, attribution, position);
       admitted = !chosen.isEmpty();
     }
@@ -270,6 +263,11 @@ public final class PaymentLedger {
     return new PaymentChanges(changed, claims, dust.settle(), events);
   }
 
+  /** Whether any deferred dust is deep enough to become payments, and has yet to. */
+  public boolean hasDustDue() {
+    return dust.isDue(chain.tip().height());
+  }
+
   /** The payments that are seen, confirming or safe, without change. It walks them all. */
   public List<Payment> inFlight() {
     return transactions.all().stream()
@@ -328,27 +326,18 @@ public final class PaymentLedger {
         limit);
   }
 
-  private List<DeferredDust> deferredDustOf(Tx tx) {
+  private Set<Outpoint> deferredDustOf(Tx tx) {
     return tx.outputs().stream().anyMatch(output -> output.sats() < ReceivedOutput.DUST_SATS)
-        ? dust.of(tx.txid())
-        : List.of();
+        ? dust.of(tx.txid()).keySet()
+        : Set.of();
   }
 
-  /** The transaction's outputs that are for us, and are neither payments nor deferred dust. */
+  /** The transaction's outputs that are for us, and are not payments yet. */
   private static List<ReceivedOutput> newOutputs(
-      Tx tx,
-      @Nullable TrackedTx known,
-      List<DeferredDust> deferred,
-      Attribution attribution,
-      Instant now) {
-    BitSet recorded = new BitSet();
-    if (known != null) {
-      known.payments.keySet().forEach(recorded::set);
-    }
-    deferred.forEach(some -> some.outputs().forEach(output -> recorded.set(output.id().vout())));
+      Tx tx, @Nullable TrackedTx known, Attribution attribution, Instant now) {
     List<ReceivedOutput> outputs = new ArrayList<>();
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
-      if (!recorded.get(vout)) {
+      if (known == null || !known.payments.containsKey(vout)) {
         Optional.ofNullable(attribution.attribute(vout, now)).ifPresent(outputs::add);
       }
     }

@@ -57,8 +57,12 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
-  public int countAll(String address, int limit) {
-    return countAt(address, "TRUE", limit);
+  public List<Payment> firstAt(String address, int limit) {
+    return database.list(
+        "SELECT * FROM payments WHERE address = ? ORDER BY ordinal LIMIT ?",
+        PaymentRows::read,
+        address,
+        limit);
   }
 
   @Override
@@ -75,8 +79,7 @@ public final class Payments implements PaymentArchive {
   }
 
   /**
-   * A condition that can fail must be that of a partial index, or every payment to the address
-   * would be read.
+   * The condition must be that of a partial index, or every payment to the address would be read.
    */
   private int countAt(String address, String condition, int limit) {
     return (int)

@@ -21,7 +21,7 @@ public final class Restatements {
    * Ends the catch-up after a restore, if one is under way. It marks all that has changed since the
    * backup, or still can. From here on, events get ids that no lost event can have had.
    */
-  void endReplay() {
+  public void endReplay() {
     database
         .find(
             "SELECT replay_after FROM daemon_state WHERE replay_after IS NOT NULL",

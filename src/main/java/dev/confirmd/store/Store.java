@@ -134,7 +134,6 @@ public final class Store implements AutoCloseable {
    */
   public void caughtUp(@Nullable Integer restoredHeight) {
     writer.execute("UPDATE daemon_state SET caught_up = TRUE, restored_height = ?", restoredHeight);
-    writing.restatements().endReplay();
   }
 
   /** Records that the clock has gone back by so much, to this time. */

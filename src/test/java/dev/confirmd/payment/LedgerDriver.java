@@ -149,8 +149,8 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
-  public int countAll(String address, int limit) {
-    return Math.min(limit, stored.size());
+  public List<Payment> firstAt(String address, int limit) {
+    return stored.values().stream().limit(limit).toList();
   }
 
   @Override

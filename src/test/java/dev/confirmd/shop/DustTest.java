@@ -13,6 +13,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.descriptor.Address;
 import dev.confirmd.regtest.RawTx;
+import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
@@ -256,6 +257,89 @@ class DustTest extends RigTest {
         .hasSize(outputs);
   }
 
+  @Test
+  void aReplacementThatMergesOldOutputsPaysNoInvoice() {
+    crowd(KIOSK);
+    rig.relay(RawTx.of(List.of(coin(1)), Collections.nCopies(5, to(KIOSK, 50_000))));
+    rig.invoice("later", 90_000, KIOSK);
+
+    rig.mineQuickly(6, spend(coin(1), to(KIOSK, 249_000)));
+
+    assertThat(rig.invoice("later").path("seen_sats").asLong()).isZero();
+  }
+
+  @ParameterizedTest(name = "the old version was mined: {0}")
+  @ValueSource(booleans = {true, false})
+  void aFeeBumpOfOldDustPaysNoInvoice(boolean mined) {
+    RawTx old = Coins.dust(coin(1), KIOSK, LIMIT, 0);
+    RawTx bump = Coins.dust(coin(1), KIOSK, LIMIT, 1);
+    if (mined) {
+      rig.mineQuickly(1, Coins.dust(coin(8), KIOSK, LIMIT, 0));
+      rig.mineQuickly(1, old);
+    } else {
+      rig.relay(old);
+    }
+    rig.invoice("later", 5_000, KIOSK);
+
+    if (mined) {
+      rig.reorganise(1, 0, bump);
+    } else {
+      rig.relay(bump);
+      rig.mineQuickly(1, bump);
+    }
+
+    assertThat(rig.invoice("later").path("seen_sats").asLong()).isZero();
+  }
+
+  @Test
+  void deferredDustThatIsDoubleSpentAndComesBackAfterTheExpiryIsLate() {
+    RawTx whole = Coins.dust(coin(9), TILL, 900, 0);
+    rig.mineQuickly(1, whole);
+    rig.reorganise(1, 0, spend(coin(9), to(PAYER, 1_000)));
+    rig.mineAfter(200);
+    rig.idle(Duration.ofSeconds(15));
+
+    rig.reorganise(3, 0, whole);
+
+    assertInvoice(
+        "processing", 900 * DUST, 0, true, "processing", "reopened", "expired", "processing");
+  }
+
+  @Test
+  void aFeeBumpOfATopUpKeepsTheInvoiceCovered() {
+    crowd(TILL);
+    rig.relay(Coins.payment(1, 249_500), Coins.payment(2, 500));
+
+    rig.relay(RawTx.of(List.of(coin(2)), List.of(to(TILL, 500)), 1));
+
+    assertInvoice("processing", 250_000, 0, false, "processing");
+  }
+
+  @Test
+  void aRestoreTellsOfDeferredDustUnderTheSameIdsAndRevokesNothing() {
+    rig.invoice("small", 20_000, KIOSK);
+    rig.mineQuickly(2, Coins.dust(coin(9), KIOSK, 100, 0));
+    Stores.Dump backup = Stores.dump();
+    rig.mineQuickly(102);
+    letDeferredDustThrough();
+
+    rig.restore(backup);
+    rig.restart();
+    rig.idle(Duration.ofSeconds(15));
+    letDeferredDustThrough();
+
+    assertThat(Told.data(rig.events, "small", "invoice.revoked")).isEmpty();
+    assertThat(
+            rig.events.stream()
+                .filter(
+                    event ->
+                        Told.type(event).equals("payment.safe")
+                            && !event.at("/data/restated").asBoolean())
+                .map(event -> event.path("id").asText())
+                .distinct())
+        .hasSize(100);
+  }
+
   @ParameterizedTest(name = "mined again at once: {0}")
   @ValueSource(booleans = {true, false})
   void deferredDustFromBeforeAnInvoiceDoesNotPayItAfterAReorganisation(boolean atOnce) {
@@ -304,10 +388,10 @@ class DustTest extends RigTest {
 
   @Test
   void aMinedTopUpThatCompletesTheInvoiceIsNotDeferred() {
-    rig.mineQuickly(1, Coins.dust(coin(8), TILL, LIMIT, 0));
+    rig.mineQuickly(1, FLOOD);
 
-    rig.mineQuickly(8, Coins.payment(1, 243_500), Coins.payment(2, 620), FLOOD);
+    rig.mineQuickly(8, Coins.payment(1, 243_500), Coins.payment(2, 620));
 
-    assertInvoice("paid", 250_000 + 300 * DUST, 250_000, false, "processing", "paid");
+    assertInvoice("paid", 250_000 + (300 - LIMIT) * DUST, 250_000, false, "processing", "paid");
   }
 }

@@ -30,7 +30,6 @@ CREATE TABLE deferred_dust (
   invoice_sats  BIGINT  NOT NULL,
   origin        TEXT    NOT NULL,
   first_seen_at BIGINT  NOT NULL,
-  -- 0 once a reorganisation has removed the block.
   block_height  INTEGER NOT NULL,
   mined_by      BIGINT  NOT NULL,
   PRIMARY KEY (txid, vout)
