@@ -328,7 +328,7 @@
               <transformers>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ServicesResourceTransformer"/>
                 <transformer implementation="org.apache.maven.plugins.shade.resource.ManifestResourceTransformer">
-                  <mainClass>dev.confirmd.cli.Main</mainClass>
+                  <mainClass>dev.confirmd.app.cli.Main</mainClass>
                   <manifestEntries>
                     <Multi-Release>true</Multi-Release>
                     <Enable-Native-Access>ALL-UNNAMED</Enable-Native-Access>
@@ -485,7 +485,7 @@
         <formatter.version>1.30.0</formatter.version>
       </properties>
     </profile>
-    <!-- `mvn -Dfuzz=wallet.ExportFuzz` runs one of the targets in src/test/fuzz. -->
+    <!-- `mvn -Dfuzz=wallet.formats.ExportFuzz` runs one of the targets in src/test/fuzz. -->
     <profile>
       <id>fuzz</id>
       <activation>

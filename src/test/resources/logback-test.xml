@@ -7,9 +7,9 @@
     </encoder>
   </appender>
   <logger name="org.bitcoinj" level="off"/>
-  <logger name="dev.confirmd.daemon" level="info"/>
+  <logger name="dev.confirmd.app.daemon" level="info"/>
   <logger name="dev.confirmd.engine" level="info"/>
-  <logger name="dev.confirmd.leader" level="info"/>
+  <logger name="dev.confirmd.app.leader" level="info"/>
   <root level="error">
     <appender-ref ref="file"/>
   </root>

@@ -1,7 +1,7 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.chain.ScanStart;
+import dev.confirmd.ledger.chain.ScanStart;
 import java.time.Instant;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

@@ -1,9 +1,9 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Lists;
-import dev.confirmd.event.CommittedEvent;
-import dev.confirmd.event.EventType;
-import dev.confirmd.event.StoredEvent;
+import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;

@@ -2,7 +2,7 @@ package dev.confirmd.store;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import dev.confirmd.event.Undelivered;
+import dev.confirmd.ledger.event.Undelivered;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;

@@ -4,7 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import com.google.common.collect.Sets;
-import dev.confirmd.descriptor.Doubt;
+import dev.confirmd.wallet.descriptor.Doubt;
 import java.util.Set;
 
 /** A set of doubts as the store keeps it. */

@@ -2,11 +2,11 @@ package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.payment.DeferredDust;
-import dev.confirmd.payment.DustArchive;
-import dev.confirmd.payment.PaymentChanges;
-import dev.confirmd.payment.PaymentTerms;
-import dev.confirmd.payment.ReceivedOutput;
+import dev.confirmd.ledger.payment.DeferredDust;
+import dev.confirmd.ledger.payment.DustArchive;
+import dev.confirmd.ledger.payment.PaymentChanges;
+import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.payment.ReceivedOutput;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;
 import java.sql.SQLException;

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
-import dev.confirmd.event.NewEvent;
+import dev.confirmd.ledger.event.NewEvent;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.HexFormat;

@@ -2,7 +2,7 @@ package dev.confirmd.store;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
-import dev.confirmd.event.EventType;
+import dev.confirmd.ledger.event.EventType;
 import java.util.List;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;

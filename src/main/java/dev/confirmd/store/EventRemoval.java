@@ -1,7 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Iterables;
-import dev.confirmd.event.NewEvent;
+import dev.confirmd.ledger.event.NewEvent;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

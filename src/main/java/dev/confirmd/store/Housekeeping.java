@@ -1,7 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.collect.Comparators;
-import dev.confirmd.chain.ChainBlock;
+import dev.confirmd.ledger.chain.ChainBlock;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;

@@ -3,12 +3,12 @@ package dev.confirmd.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.descriptor.Doubt;
-import dev.confirmd.invoice.Invoice;
-import dev.confirmd.invoice.InvoiceArchive;
-import dev.confirmd.invoice.InvoiceBalance;
-import dev.confirmd.invoice.InvoiceState;
-import dev.confirmd.invoice.Tally;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceArchive;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
+import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.invoice.Tally;
+import dev.confirmd.wallet.descriptor.Doubt;
 import java.time.Instant;
 import java.util.List;
 import java.util.Locale;

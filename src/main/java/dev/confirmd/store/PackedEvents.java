@@ -2,7 +2,7 @@ package dev.confirmd.store;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.confirmd.event.EventType;
+import dev.confirmd.ledger.event.EventType;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.sql.ResultSet;

@@ -1,7 +1,7 @@
 package dev.confirmd.store;
 
 import com.google.common.base.Splitter;
-import dev.confirmd.invoice.Invoice;
+import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.util.List;

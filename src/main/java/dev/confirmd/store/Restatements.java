@@ -1,8 +1,8 @@
 package dev.confirmd.store;
 
-import dev.confirmd.event.NewEvent;
-import dev.confirmd.invoice.Invoice;
-import dev.confirmd.payment.Payment;
+import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.payment.Payment;
 import java.util.List;
 import java.util.Map;
 

@@ -1,6 +1,6 @@
 package dev.confirmd.store;
 
-import dev.confirmd.chain.ScanStart;
+import dev.confirmd.ledger.chain.ScanStart;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 

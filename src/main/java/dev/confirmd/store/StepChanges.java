@@ -1,12 +1,12 @@
 package dev.confirmd.store;
 
-import dev.confirmd.chain.ChainChanges;
-import dev.confirmd.chain.ScanStart;
-import dev.confirmd.event.NewEvent;
-import dev.confirmd.invoice.Invoice;
-import dev.confirmd.payment.PaymentChanges;
-import dev.confirmd.watch.DerivedScripts;
-import dev.confirmd.watch.Rescan;
+import dev.confirmd.ledger.chain.ChainChanges;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.payment.PaymentChanges;
+import dev.confirmd.ledger.watch.DerivedScripts;
+import dev.confirmd.ledger.watch.Rescan;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;

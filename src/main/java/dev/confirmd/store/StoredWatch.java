@@ -1,7 +1,7 @@
 package dev.confirmd.store;
 
-import dev.confirmd.watch.Rescan;
-import dev.confirmd.watch.Watch;
+import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.Watch;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

@@ -1,13 +1,13 @@
 package dev.confirmd.store;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.descriptor.Descriptor;
-import dev.confirmd.descriptor.Doubt;
-import dev.confirmd.watch.DerivedScripts;
-import dev.confirmd.watch.PackedScripts;
-import dev.confirmd.watch.Rescan;
-import dev.confirmd.watch.Watch;
-import dev.confirmd.watch.WatchIndex;
+import dev.confirmd.ledger.watch.DerivedScripts;
+import dev.confirmd.ledger.watch.PackedScripts;
+import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.ledger.watch.WatchIndex;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import dev.confirmd.wallet.descriptor.Doubt;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.sql.ResultSet;

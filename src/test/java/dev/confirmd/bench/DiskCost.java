@@ -2,7 +2,7 @@ package dev.confirmd.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;

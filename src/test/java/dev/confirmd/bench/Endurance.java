@@ -1,15 +1,16 @@
 package dev.confirmd.bench;
 
+import static dev.confirmd.testing.Coins.coin;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Lists;
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Frames;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.ShopServer;

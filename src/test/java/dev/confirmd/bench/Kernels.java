@@ -2,7 +2,7 @@ package dev.confirmd.bench;
 
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
-import dev.confirmd.payment.PaymentRules;
+import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.risk.Model;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Paper;

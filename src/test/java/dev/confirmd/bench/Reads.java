@@ -1,12 +1,13 @@
 package dev.confirmd.bench;
 
+import static dev.confirmd.testing.Coins.coin;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;

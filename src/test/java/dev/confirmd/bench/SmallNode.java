@@ -3,13 +3,13 @@ package dev.confirmd.bench;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.app.demo.LoopbackNode;
+import dev.confirmd.app.demo.Receiver;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.demo.Receiver;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import java.io.IOException;

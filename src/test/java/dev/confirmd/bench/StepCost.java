@@ -3,13 +3,13 @@ package dev.confirmd.bench;
 import static java.util.stream.Collectors.joining;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.descriptor.Descriptor;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
+import dev.confirmd.wallet.descriptor.Descriptor;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.app.demo.Receiver;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.demo.Receiver;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Core;
 import java.io.IOException;

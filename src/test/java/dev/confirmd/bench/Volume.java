@@ -6,7 +6,7 @@ import com.google.common.collect.Iterators;
 import com.google.common.collect.Lists;
 import com.google.common.math.Stats;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Wallet;
 import java.nio.file.Files;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.ShopServer;
 import dev.confirmd.testing.Told;

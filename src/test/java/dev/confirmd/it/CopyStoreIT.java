@@ -3,9 +3,9 @@ package dev.confirmd.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;

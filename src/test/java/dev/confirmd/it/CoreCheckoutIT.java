@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.descriptor.Address;
 import dev.confirmd.testing.Browser;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
@@ -14,6 +13,7 @@ import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.StandIn;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
+import dev.confirmd.wallet.descriptor.Address;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.stream.IntStream;

@@ -7,15 +7,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.descriptor.Address;
-import dev.confirmd.descriptor.Descriptor;
-import dev.confirmd.descriptor.RandomDescriptors;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
+import dev.confirmd.wallet.descriptor.Address;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import dev.confirmd.wallet.descriptor.RandomDescriptors;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

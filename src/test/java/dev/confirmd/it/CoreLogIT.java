@@ -3,7 +3,7 @@ package dev.confirmd.it;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.confirmd.arrivals.ArrivalFile;
+import dev.confirmd.app.arrivals.ArrivalFile;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;

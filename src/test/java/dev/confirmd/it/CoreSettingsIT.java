@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.descriptor.Address;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
@@ -12,6 +11,7 @@ import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Relay;
 import dev.confirmd.testing.Wait;
+import dev.confirmd.wallet.descriptor.Address;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -4,10 +4,10 @@ import static dev.confirmd.testing.Coins.coin;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;

@@ -5,9 +5,9 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Core;

@@ -2,11 +2,11 @@ package dev.confirmd.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.confirmd.status.Version;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
+import dev.confirmd.text.Version;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

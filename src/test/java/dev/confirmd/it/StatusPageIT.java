@@ -2,10 +2,10 @@ package dev.confirmd.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Browser;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;

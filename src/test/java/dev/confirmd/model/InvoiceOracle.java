@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.collect.Comparators;
-import dev.confirmd.regtest.RawTx;
-import dev.confirmd.report.InvoiceJson;
+import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.ledger.report.InvoiceJson;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Told;

@@ -1,7 +1,7 @@
 package dev.confirmd.model;
 
-import dev.confirmd.descriptor.Address;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.wallet.descriptor.Address;
 import java.util.List;
 
 /** The truth about one transaction to the shop's wallet in a model test, which pays in output 0. */

@@ -1,6 +1,6 @@
 package dev.confirmd.model;
 
-import dev.confirmd.descriptor.Address;
+import dev.confirmd.wallet.descriptor.Address;
 import java.time.Duration;
 import java.time.Instant;
 

@@ -4,8 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.collect.Comparators;
-import dev.confirmd.config.Config;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.app.config.Config;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Rig;
 import java.time.Duration;

@@ -3,7 +3,7 @@ package dev.confirmd.model;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.confirmd.report.InvoiceJson;
+import dev.confirmd.ledger.report.InvoiceJson;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Told;
 import java.util.Collection;

@@ -3,7 +3,7 @@ package dev.confirmd.model;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Tx;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.chain.ScanStart;
+import dev.confirmd.ledger.chain.ScanStart;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;

@@ -3,11 +3,11 @@ package dev.confirmd.store;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.chain.ScanStart;
-import dev.confirmd.event.CommittedEvent;
-import dev.confirmd.event.EventType;
-import dev.confirmd.event.NewEvent;
-import dev.confirmd.event.StoredEvent;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.StoredEvent;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;

@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.hash.Hashing;
 import dev.confirmd.bitcoin.Header;
-import dev.confirmd.chain.ScanStart;
-import dev.confirmd.event.CommittedEvent;
-import dev.confirmd.event.EventType;
-import dev.confirmd.event.NewEvent;
-import dev.confirmd.event.StoredEvent;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;

@@ -4,7 +4,7 @@ import static dev.confirmd.testing.Coins.coin;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import java.util.List;

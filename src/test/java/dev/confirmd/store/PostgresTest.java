@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.chain.ScanStart;
-import dev.confirmd.event.EventType;
-import dev.confirmd.event.NewEvent;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.text.BadInput;

@@ -10,7 +10,7 @@ import com.google.common.base.Splitter;
 import com.google.common.collect.Lists;
 import com.google.common.io.Resources;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.event.StoredEvent;
+import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.testing.PostgresServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;

@@ -2,9 +2,9 @@ package dev.confirmd.testing;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.confirmd.config.Config;
-import dev.confirmd.config.ConfigReader;
-import dev.confirmd.config.Flags;
+import dev.confirmd.app.config.Config;
+import dev.confirmd.app.config.ConfigReader;
+import dev.confirmd.app.config.Flags;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;

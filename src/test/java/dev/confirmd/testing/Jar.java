@@ -2,7 +2,7 @@ package dev.confirmd.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.confirmd.status.Version;
+import dev.confirmd.text.Version;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -2,14 +2,14 @@ package dev.confirmd.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.app.daemon.Daemon;
+import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
-import dev.confirmd.daemon.Daemon;
-import dev.confirmd.demo.LoopbackNode;
-import dev.confirmd.engine.Timing;
-import dev.confirmd.p2p.PeerTiming;
-import dev.confirmd.regtest.NodeChain;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.engine.step.Timing;
+import dev.confirmd.node.p2p.PeerTiming;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.PostgresSettings;

@@ -1,10 +1,10 @@
 package dev.confirmd.testing;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.chain.BlockArchive;
-import dev.confirmd.chain.ChainBlock;
-import dev.confirmd.chain.HeaderTree;
-import dev.confirmd.chain.SideBlock;
+import dev.confirmd.ledger.chain.BlockArchive;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.HeaderTree;
+import dev.confirmd.ledger.chain.SideBlock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;

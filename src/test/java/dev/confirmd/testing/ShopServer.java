@@ -1,7 +1,7 @@
 package dev.confirmd.testing;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.confirmd.demo.Receiver;
+import dev.confirmd.app.demo.Receiver;
 import java.io.IOException;
 import java.util.List;
 import java.util.Queue;

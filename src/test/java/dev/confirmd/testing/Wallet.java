@@ -1,8 +1,8 @@
 package dev.confirmd.testing;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.descriptor.Address;
-import dev.confirmd.regtest.RawTx;
+import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.wallet.descriptor.Address;
 import org.bitcoinj.base.BitcoinNetwork;
 import org.bitcoinj.base.ScriptType;
 import org.bitcoinj.crypto.ChildNumber;

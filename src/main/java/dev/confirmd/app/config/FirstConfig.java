@@ -1,0 +1,267 @@
+package dev.confirmd.app.config;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.TextNode;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.store.DataFolder;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import dev.confirmd.wallet.descriptor.Address;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import dev.confirmd.web.api.HttpSettings;
+import dev.confirmd.web.btcpay.Permission;
+import dev.confirmd.web.btcpay.PluginStore;
+import dev.confirmd.web.checkout.CheckoutSettings;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.URI;
+import java.nio.channels.Channels;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.security.SecureRandom;
+import java.util.Base64;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A shop's first configuration.
+ *
+ * @param firstAddress the one that the user has seen in the wallet, if any
+ * @param webhook null leaves the webhook commented out
+ * @param checkout likewise
+ * @param store null for none
+ */
+public record FirstConfig(
+    Network network,
+    HostPort peer,
+    @Nullable HostPort proxy,
+    SuggestedPolicy policy,
+    Descriptor descriptor,
+    @Nullable Address firstAddress,
+    int nextIndex,
+    @Nullable URI webhook,
+    @Nullable CheckoutSettings checkout,
+    @Nullable PluginStore store) {
+  private static final SecureRandom RANDOM = new SecureRandom();
+  private static final int TOKEN_BYTES = 24;
+  private static final int SECRET_BYTES = 32;
+
+  /**
+   * Makes the file, with fresh secrets, for its owner's eyes alone. It never takes the place of
+   * one.
+   */
+  public void writeTo(Path file) {
+    byte[] text = yaml().getBytes(UTF_8);
+    try (OutputStream out =
+        Channels.newOutputStream(
+            Files.newByteChannel(
+                file,
+                Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
+                DataFolder.onlyOwner(file, "rw-------")))) {
+      out.write(text);
+    } catch (IOException e) {
+      throw cannotWrite(
+          file, e instanceof FileAlreadyExistsException ? "it exists" : Show.cause(e));
+    }
+  }
+
+  /** Refuses at once what {@link #writeTo} would refuse at the end. */
+  public static void requireFree(Path file) {
+    if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
+      throw new BadInput(
+          file + " exists, and init never overwrites a file: choose another with --output");
+    }
+    Path folder = requireNonNull(file.toAbsolutePath().getParent());
+    if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
+      throw cannotWrite(file, "its folder is missing or read-only");
+    }
+  }
+
+  private static BadInput cannotWrite(Path file, String cause) {
+    return new BadInput("cannot write " + file + " (" + cause + "): choose another with --output");
+  }
+
+  private String yaml() {
+    return String.join(
+        "\n", node(), http(), policies(), watches(), selling() + btcpay(), webhooks());
+  }
+
+  private String node() {
+    return """
+        # confirmd's configuration. It holds secrets, so keep it to yourself.
+        # docs/configuration.md has every key. Relative paths start at this file's folder.
+
+        network: %s
+
+        # The P2P addresses of your own nodes. confirmd dials nothing else, and believes what they say.
+        peers: [%s]
+        %s
+        # The database. docs/operations.md says how to back it up.
+        data_dir: data
+        """
+        .formatted(
+            network.id(),
+            quoted(peer),
+            proxy == null ? "" : "proxy: " + quoted("socks5://" + proxy) + "\n");
+  }
+
+  private static String http() {
+    return """
+        http:
+          listen: %s
+          # For the API, as "Authorization: Bearer ...", and for the status page.
+          token: %s
+        """
+        .formatted(
+            HttpSettings.DEFAULT_LISTEN, quoted(HexFormat.of().formatHex(random(TOKEN_BYTES))));
+  }
+
+  private String policies() {
+    String policies =
+        """
+        # A payment is %s.
+        # docs/policy.md helps to choose, and `confirmd plan` gives the wait for other figures.
+        policies:
+          default:
+            attacker_share: %s
+            max_risk: %s
+            # Holds against an attacker who has been mining in secret, on machines of their own.
+            model: history
+            attacker_hash_rate: added
+        """
+            .formatted(
+                policy.describe(),
+                Show.percent(policy.policy().attackerShare()),
+                Show.percent(policy.policy().maxRisk()));
+    return network != Network.REGTEST
+        ? policies
+        : policies
+            + """
+
+        # Believe the times of blocks that are mined by hand. For regtest alone.
+        risk: {timestamp_slack: 0s}
+        """;
+  }
+
+  private String watches() {
+    return """
+        watches:
+          - id: shop
+            descriptor: %s
+            # A receive address as the wallet shows it. confirmd refuses to start if the descriptor does not have it.
+            %s
+        """
+            .formatted(
+                quoted(descriptor.text()),
+                firstAddress == null ? "# first_address:" : "first_address: " + firstAddress.text())
+        + (descriptor.isRanged()
+            ? """
+                # How many addresses the wallet has given out. Invoices start after them.
+                next_index: %s
+            """
+                .formatted(nextIndex)
+            : "");
+  }
+
+  private String selling() {
+    String section =
+        """
+        checkout:
+          name: %s
+          # Publish this address alone, behind a TLS proxy, and give the proxy's as public_url.
+          listen: %s
+          public_url: %s
+        """
+            .formatted(
+                quoted(checkout == null ? "Your shop" : Objects.toString(checkout.name(), "")),
+                CheckoutSettings.DEFAULT_LISTEN,
+                quoted(
+                    checkout == null || checkout.publicUrl() == null
+                        ? "http://" + CheckoutSettings.DEFAULT_LISTEN
+                        : checkout.publicUrl()));
+    return "# A page for each invoice, to send to the customer. docs/checkout.md has the rest.\n"
+        + (checkout == null ? section.replaceAll("(?m)^", "#") : section)
+        + """
+
+        # To ask for amounts such as 25.00 EUR, take away the # below. confirmd then calls these services.
+        #prices: {sources: [kraken, coinbase, bitstamp]}
+
+        # To hear on your phone if money is taken back, likewise. docs/notices.md has mail and chat too.
+        #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
+        """;
+  }
+
+  /** One for the plugin of the shop at this address, with a fresh key. */
+  public static PluginStore storeFor(URI shopUrl) {
+    return new PluginStore(
+        "shop",
+        "shop",
+        new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES))),
+        Watch.DEFAULT_POLICY,
+        Permission.OF_WOOCOMMERCE,
+        shopUrl,
+        List.of());
+  }
+
+  private String btcpay() {
+    return store == null
+        ? ""
+        : """
+
+        # For the shop's BTCPay plugin. docs/woocommerce.md has the rest.
+        btcpay:
+          stores:
+            - id: %s
+              watch_id: %s
+              api_key: %s
+              # Its plugin can have confirmd call this host alone.
+              shop_url: %s
+        """
+            .formatted(
+                store.id(),
+                store.watchId(),
+                quoted(store.key().reveal()),
+                quoted(requireNonNull(store.shopUrl())));
+  }
+
+  private String webhooks() {
+    String entry =
+        """
+          - id: orders
+            url: %s
+            # Your shop checks each call's signature with this.
+            secret: whsec_%s
+            events: [invoice.paid, invoice.revoked]
+        """
+            .formatted(
+                quoted(webhook == null ? "https://shop.example/hook" : webhook),
+                Base64.getEncoder().encodeToString(random(SECRET_BYTES)));
+    return webhook == null
+        ? "# To have your shop called, put in its URL and take away the first # of each line.\nwebhooks:\n"
+            + entry.replaceAll("(?m)^", "#")
+        : "# Your shop is called when an order is paid, and if that is taken back.\nwebhooks:\n"
+            + entry;
+  }
+
+  /** A JSON string is a YAML one too. */
+  private static String quoted(Object value) {
+    return TextNode.valueOf(value.toString()).toString();
+  }
+
+  private static byte[] random(int count) {
+    byte[] bytes = new byte[count];
+    RANDOM.nextBytes(bytes);
+    return bytes;
+  }
+}

@@ -1,0 +1,106 @@
+package dev.confirmd.app.config;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.outbound.http.OutboundUrl;
+import dev.confirmd.risk.Policy;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import dev.confirmd.web.api.HttpSettings;
+import dev.confirmd.web.btcpay.Permission;
+import dev.confirmd.web.btcpay.PluginStore;
+import dev.confirmd.web.btcpay.Speed;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Reads the stores of the {@code btcpay} section, against the rest of the configuration. */
+record StoresReader(List<Watch> watches, PaymentRules rules, HttpSettings http) {
+  List<PluginStore> read(Section top) {
+    List<Value> items = Section.of(top.value("btcpay"), "stores").items("stores");
+    List<PluginStore> stores = new ArrayList<>();
+    for (Value item : items) {
+      if (top.value("checkout").isEmpty()) {
+        throw item.fault(
+            "a store is served on the checkout's listener: add checkout, with its public_url");
+      }
+      PluginStore store = store(item);
+      if (stores.stream().anyMatch(other -> other.id().equals(store.id()))) {
+        throw item.fault(
+            "another store has the id " + Show.quoted(store.id()) + ": give each its own");
+      }
+      if (Stream.concat(
+              stores.stream().map(PluginStore::key), Stream.of(http.token(), http.readToken()))
+          .anyMatch(other -> other != null && other.matches(store.key().reveal()))) {
+        throw item.fault(
+            "its api_key is also another store's, or a token of the API: give it one of its own");
+      }
+      stores.add(store);
+    }
+    return stores;
+  }
+
+  private PluginStore store(Value item) {
+    Section store =
+        Section.of(
+            Optional.of(item),
+            "id",
+            "watch_id",
+            "api_key",
+            "api_key_file",
+            "policy",
+            "permissions",
+            "shop_url",
+            "ca_file");
+    Watch watch =
+        store
+            .get("watch_id", this::wallet)
+            .orElseThrow(
+                () -> item.fault("this store has no watch_id: name the watch of its wallet"));
+    return new PluginStore(
+        store
+            .get("id", PluginStore::parseId)
+            .orElseThrow(() -> item.fault("this store has no id: add one")),
+        watch.id(),
+        store
+            .secret("api_key", PluginStore::parseKey)
+            .orElseThrow(
+                () -> item.fault("this store has no api_key: make one with: openssl rand -hex 24")),
+        store
+            .get("policy", text -> Parse.oneOf(text, rules.policies().keySet()))
+            .orElse(watch.policy()),
+        store
+            .list("permissions", text -> Parse.choice(text, Permission.values(), Permission::id))
+            .orElse(Permission.OF_WOOCOMMERCE),
+        store.get("shop_url", OutboundUrl::parse).orElse(null),
+        RecipientsReader.authorities(store));
+  }
+
+  private Watch wallet(String id) {
+    return watches.stream()
+        .filter(watch -> watch.id().equals(id) && watch.descriptor().isRanged())
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new BadInput(
+                    Show.quoted(id)
+                        + " is not the watch of a wallet in this file: a store needs a new address for each order"));
+  }
+
+  /** With the policies that their plugins may ask for. */
+  PaymentRules rulesFor(List<PluginStore> stores) {
+    Map<String, Policy> policies = new LinkedHashMap<>(rules.policies());
+    stores.forEach(
+        store ->
+            policies.putAll(
+                Speed.policiesFrom(
+                    store.policy(), requireNonNull(rules.policies().get(store.policy())))));
+    return rules.withPolicies(policies);
+  }
+}

@@ -1,0 +1,40 @@
+package dev.confirmd.app.leader;
+
+import dev.confirmd.engine.commands.Commands;
+import dev.confirmd.engine.step.Status;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreSize;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+
+/**
+ * One period as the only writer of the store. On SQLite it lasts as long as the daemon. Nothing of
+ * it outlives a failure.
+ */
+public interface Leadership extends AutoCloseable {
+  /** Loads the state from the store. */
+  interface Factory {
+    /** {@code entitled} says whether it is still sure to be the only writer. */
+    Leadership load(Store store, BooleanSupplier entitled);
+  }
+
+  void start();
+
+  Status status();
+
+  boolean isStuck();
+
+  boolean isEntitled();
+
+  /** What it knows to be committed. */
+  StoreSize size();
+
+  Commands commands();
+
+  /** Completes, with the cause, if a commit fails or one of its threads dies or is stuck. */
+  CompletableFuture<Throwable> failure();
+
+  /** Leaves the store open. */
+  @Override
+  void close();
+}

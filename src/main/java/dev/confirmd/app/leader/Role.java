@@ -1,0 +1,89 @@
+package dev.confirmd.app.leader;
+
+import dev.confirmd.app.config.Config;
+import dev.confirmd.engine.commands.Commands;
+import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.engine.step.Status;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.node.sync.PeerStatus;
+import dev.confirmd.text.Problem;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What this instance is just now: the leader, a standby, or without its data. Any thread may ask.
+ */
+public final class Role {
+  private static final Problem STARTING = Problem.passing("Starting");
+  private static final Problem UNSURE = Problem.fault("The database has stopped answering");
+
+  private final Config config;
+  private volatile @Nullable Leadership leadership;
+  private volatile Status idle;
+  private volatile boolean readable;
+
+  public Role(Config config) {
+    this.config = config;
+    idle = idle(ChainBlock.root(config.network().genesis(), 0, Instant.EPOCH), STARTING);
+  }
+
+  public void lead(Leadership begun) {
+    leadership = begun;
+    readable = false;
+  }
+
+  /** The data is there to be read, up to this tip. */
+  void standBy(ChainBlock tip, Problem why) {
+    idle = idle(tip, why);
+    readable = true;
+    leadership = null;
+  }
+
+  /** There is nothing to read. */
+  void withdraw(Problem why) {
+    idle = idle(status().tip(), why);
+    readable = false;
+    leadership = null;
+  }
+
+  public Status status() {
+    Leadership own = leadership;
+    if (own == null) {
+      return idle;
+    }
+    return own.isEntitled() ? own.status() : idle(own.status().tip(), UNSURE);
+  }
+
+  /** False while the thread that owns the state is stuck. */
+  public boolean isAlive() {
+    Leadership own = leadership;
+    return own == null || !own.isStuck();
+  }
+
+  /** Refuses at once what would only wait for a database that is not there. */
+  public void requireReadable() {
+    Status now = status();
+    if (!now.leads() && !readable) {
+      throw Refusal.unavailable(now.problems().get(0).text() + ".");
+    }
+  }
+
+  public Commands commands() {
+    Leadership own = leadership;
+    if (own == null || !own.isEntitled()) {
+      requireReadable();
+      throw Refusal.unavailable(
+          "This instance is a standby. Send changes to the leader, whose /readyz gives 200.");
+    }
+    return own.commands();
+  }
+
+  private Status idle(ChainBlock tip, Problem why) {
+    List<PeerStatus> peers =
+        config.peers().stream()
+            .map(peer -> new PeerStatus(peer.toString(), false, null, null))
+            .toList();
+    return Status.idle(config.network(), config.rules(), tip, peers, why);
+  }
+}

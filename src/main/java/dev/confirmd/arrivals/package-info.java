@@ -1,9 +1,0 @@
-/**
- * Reads the files that record when blocks arrived, for backtests: tables, and Bitcoin Core's log.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.arrivals;
-
-import org.jspecify.annotations.NullMarked;

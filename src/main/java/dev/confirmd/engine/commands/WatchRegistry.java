@@ -1,0 +1,275 @@
+package dev.confirmd.engine.commands;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.chain.HeaderTree;
+import dev.confirmd.ledger.watch.DerivedScripts;
+import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.ledger.watch.WatchIndex;
+import dev.confirmd.ledger.watch.WatchRequest;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoredWatch;
+import dev.confirmd.store.Watches;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.wallet.descriptor.Address;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps the watches in memory and in the store alike, as they are added, removed and rescanned. */
+public final class WatchRegistry {
+  private static final Logger log = LoggerFactory.getLogger(WatchRegistry.class);
+  private static final int MAX_LISTED = 20;
+
+  private final Network network;
+  private final Store store;
+  private final HeaderTree tree;
+  private final WatchIndex watches;
+  private final Rescans rescans;
+  private final InvoiceReadiness readiness;
+
+  WatchRegistry(
+      Network network,
+      Store store,
+      HeaderTree tree,
+      WatchIndex watches,
+      Rescans rescans,
+      InvoiceReadiness readiness) {
+    this.network = network;
+    this.store = store;
+    this.tree = tree;
+    this.watches = watches;
+    this.rescans = rescans;
+    this.readiness = readiness;
+  }
+
+  /** Brings the stored watches into line with the configured ones. Those from the API stay. */
+  void load(List<Watch> configured) {
+    store.write(tables -> configure(configured, tables.watches()));
+  }
+
+  private boolean configure(List<Watch> configured, Watches table) {
+    Map<String, Watch> unplaced = new LinkedHashMap<>();
+    configured.forEach(watch -> unplaced.put(watch.id(), watch));
+    table.fillInDoubts();
+    List<StoredWatch> all = table.all();
+    requireNoConflict(configured, all);
+    for (StoredWatch stored : all) {
+      Watch old = stored.watch();
+      Watch fresh = unplaced.get(old.id());
+      boolean same = fresh != null && fresh.descriptor().equals(old.descriptor());
+      if (!same && stored.configured()) {
+        table.delete(old.id());
+      } else {
+        watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
+        rescans.resume(new Rescan.Slot(old.id(), false), stored.rescan());
+        rescans.resume(new Rescan.Slot(old.id(), true), stored.owed());
+        if (!stored.caughtUp()) {
+          readiness.hold(old.id());
+        } else if (rescans.isRunning(old.id())) {
+          readiness.readMempoolFor(old.id());
+        }
+        if (same) {
+          save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
+        }
+      }
+    }
+    unplaced.values().forEach(watch -> addNew(watch, true, 0, List.of()));
+    table.clearShadows();
+    watches.all().forEach(this::storeShadow);
+    readiness.planSkips(watches.all());
+    table.save(watches.takeUnsaved());
+    return true;
+  }
+
+  public static void requireNoConflict(List<Watch> configured, List<StoredWatch> stored) {
+    Map<String, Watch> fromApi = new HashMap<>();
+    stored.stream()
+        .filter(each -> !each.configured())
+        .forEach(each -> fromApi.put(each.watch().id(), each.watch()));
+    for (Watch watch : configured) {
+      if (!fromApi.getOrDefault(watch.id(), watch).descriptor().equals(watch.descriptor())) {
+        throw new BadInput(
+            "the watch '"
+                + watch.id()
+                + "' was added through the API for other addresses: give the configured one another id");
+      }
+    }
+  }
+
+  private void addNew(Watch watch, boolean configured, int from, List<Script> derived) {
+    boolean ranged = watch.descriptor().isRanged();
+    boolean unheardOf =
+        ranged && store.tables().watches().derivedCount(watch.descriptor().identity()) == 0;
+    watches.add(watch, from, derived);
+    save(watch, configured, null);
+    if (unheardOf) {
+      watches.oweSkips(watch.id(), readiness.recentRestores(tree.tip().height()));
+    }
+    if (ranged) {
+      readiness.hold(watch.id());
+    }
+  }
+
+  /** Stores a watch that is in the index, and starts its rescan if its since_height is new. */
+  private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
+    store.tables().watches().put(watch, configured, firstAddress(watch).text());
+    if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
+      startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      readiness.hold(watch.id());
+    }
+  }
+
+  private void startRescan(String watchId, Rescan rescan) {
+    Rescan.Slot slot = new Rescan.Slot(watchId, false);
+    store.tables().watches().setRescan(slot, rescan);
+    rescans.resume(slot, rescan);
+    readiness.readMempoolFor(watchId);
+  }
+
+  /** Reads blocks that were passed over by mistake, for every watch. What it finds is news. */
+  public void readFrom(int height) {
+    store.write(
+        tables -> {
+          watches.all().stream()
+              .filter(watch -> !rescans.covers(watch.id(), height))
+              .forEach(watch -> startRescan(watch.id(), Rescan.from(height, height - 1, true)));
+          return true;
+        });
+  }
+
+  public void logWatches() {
+    List<Watch> all = watches.all();
+    for (int i = 0; i < all.size(); i++) {
+      // A long list of plain addresses would bury the rest.
+      logWatch(all.get(i), i < MAX_LISTED || all.get(i).descriptor().address().isEmpty());
+    }
+    if (all.isEmpty()) {
+      log.warn(
+          "Nothing is watched. Give an address with --watch, in the configuration, or through the API");
+    } else if (all.size() > MAX_LISTED) {
+      log.info("{} watches in all", all.size());
+    }
+  }
+
+  private void logWatch(Watch watch, boolean inFull) {
+    if (inFull) {
+      log.info(
+          "Watching {}: {}, {} {}, policy {}",
+          watch.id(),
+          watch.descriptor().scriptType(),
+          watch.descriptor().isRanged() ? "first address" : "address",
+          firstAddress(watch).text(),
+          watch.policy());
+    }
+    Stream.concat(
+            watch.descriptor().warnings().stream(),
+            shadowOf(watch).map(StoredWatch::shadowWarning).stream())
+        .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
+  }
+
+  /** The older watch that has its first address. */
+  private Optional<String> shadowOf(Watch watch) {
+    return Optional.ofNullable(watches.owner(watches.script(watch.id(), 0)))
+        .map(Watch::id)
+        .filter(owner -> !owner.equals(watch.id()));
+  }
+
+  private void storeShadow(Watch watch) {
+    shadowOf(watch).ifPresent(older -> store.tables().watches().setShadow(watch.id(), older));
+  }
+
+  private Address firstAddress(Watch watch) {
+    return Address.of(watches.script(watch.id(), 0), network);
+  }
+
+  public List<DerivedScripts> takeDerived() {
+    return watches.takeUnsaved();
+  }
+
+  /** Takes its scripts from index {@code from}, derived beforehand so that blocks need not wait. */
+  public Created<StoredWatch> add(WatchRequest request, int from, List<Script> derived) {
+    Watch watch = request.watch();
+    Optional<Watch> namesake = watches.find(watch.id());
+    if (namesake.isPresent() && !request.repeats(namesake.get())) {
+      throw Refusal.conflict(
+          "The watch '"
+              + watch.id()
+              + "' exists, with other settings. Use another id, or delete it first.");
+    }
+    if (namesake.isEmpty()) {
+      watches
+          .twinOf(watch.descriptor())
+          .ifPresent(
+              twin -> {
+                throw Refusal.conflict(
+                    "The watch '"
+                        + twin.id()
+                        + "' has the same addresses, and would get all their payments.");
+              });
+      store.write(
+          tables -> {
+            addNew(watch, false, from, derived);
+            storeShadow(watch);
+            readiness.planSkips(List.of(watch));
+            tables.watches().save(watches.takeUnsaved());
+            return true;
+          });
+      logWatch(watch, true);
+    } else if (request.confirmed() && !stored(watch.id()).configured()) {
+      store.tables().watches().setDoubts(watch.id(), Set.of());
+    }
+    return new Created<>(stored(watch.id()), namesake.isEmpty(), List.of());
+  }
+
+  public StoredWatch remove(String id) {
+    StoredWatch watch = stored(id);
+    if (watch.configured()) {
+      throw Refusal.conflict(
+          "The watch '"
+              + id
+              + "' is in the configuration, and would return at the next start. Remove it there.");
+    }
+    store.write(
+        tables -> {
+          tables.watches().delete(id);
+          watches.remove(id);
+          for (String younger : tables.watches().shadowedBy(id)) {
+            tables
+                .watches()
+                .setShadow(younger, watches.find(younger).flatMap(this::shadowOf).orElse(null));
+          }
+          return true;
+        });
+    rescans.resume(new Rescan.Slot(id, false), null);
+    rescans.resume(new Rescan.Slot(id, true), null);
+    readiness.forget(id);
+    log.info("No longer watching {}", id);
+    return watch;
+  }
+
+  /** Takes the place of any rescan that the watch has running. */
+  public StoredWatch rescan(String watchId, int fromHeight, boolean notifies) {
+    String id = stored(watchId).watch().id();
+    if (fromHeight > tree.tip().height()) {
+      throw new BadInput(
+          "from_height: " + fromHeight + " is above the tip: give up to " + tree.tip().height());
+    }
+    startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
+    return stored(id);
+  }
+
+  private StoredWatch stored(String id) {
+    return store.tables().watches().find(id).orElseThrow(() -> Refusal.noSuch("watch", id));
+  }
+}

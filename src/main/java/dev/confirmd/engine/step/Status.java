@@ -1,0 +1,92 @@
+package dev.confirmd.engine.step;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.payment.Histories;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.payment.PaymentState;
+import dev.confirmd.node.sync.PeerStatus;
+import dev.confirmd.text.Problem;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * The daemon at the end of a step. The tip and the payments are as committed.
+ *
+ * @param leads false on a standby, which has no peers and follows no payments, and has one problem
+ *     that says why
+ * @param rules with every policy that a payment in flight may name
+ * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
+ *     does not wake up believing it.
+ * @param histories those of the tip and of the payments in flight
+ * @param rivalled how many safe payments a rival branch has put above their thresholds
+ */
+public record Status(
+    Network network,
+    boolean leads,
+    PaymentRules rules,
+    Instant inSyncUntil,
+    ChainView chain,
+    Histories histories,
+    List<PeerStatus> peers,
+    List<Problem> problems,
+    long reorganisations,
+    Collection<Payment> inFlight,
+    int rivalled,
+    Map<PaymentState, Long> payments) {
+  /** That of an instance that does not lead. */
+  public static Status idle(
+      Network network, PaymentRules rules, ChainBlock tip, List<PeerStatus> peers, Problem why) {
+    return new Status(
+        network,
+        false,
+        rules,
+        Instant.EPOCH,
+        new ChainView(tip, List.of()),
+        Histories.NONE,
+        peers,
+        List.of(why),
+        0,
+        List.of(),
+        0,
+        Map.of());
+  }
+
+  /** The same, but out of sync for this reason. */
+  public Status haltedBy(Problem why) {
+    return new Status(
+        network,
+        leads,
+        rules,
+        Instant.EPOCH,
+        chain,
+        histories,
+        peers,
+        List.of(why),
+        reorganisations,
+        inFlight,
+        rivalled,
+        payments);
+  }
+
+  public ChainBlock tip() {
+    return chain.tip();
+  }
+
+  public boolean isInSync(InstantSource realClock) {
+    return realClock.instant().isBefore(inSyncUntil);
+  }
+
+  public String role() {
+    return leads ? "leader" : "standby";
+  }
+
+  public long connectedPeers() {
+    return peers.stream().filter(PeerStatus::connected).count();
+  }
+}

@@ -1,9 +1,0 @@
-/**
- * Names the types of event, and holds an event before and after its commit.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.event;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,9 +1,0 @@
-/**
- * Writes the payments as CSV, for a bookkeeper.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.export;
-
-import org.jspecify.annotations.NullMarked;

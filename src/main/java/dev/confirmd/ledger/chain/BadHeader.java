@@ -1,0 +1,22 @@
+package dev.confirmd.ledger.chain;
+
+import dev.confirmd.bitcoin.Header;
+
+/** A header breaks a rule of its network. */
+public final class BadHeader extends Exception {
+  private final boolean fromTheFuture;
+
+  BadHeader(Header header, String fault) {
+    this(header, fault, false);
+  }
+
+  BadHeader(Header header, String fault, boolean fromTheFuture) {
+    super("header " + header + " " + fault);
+    this.fromTheFuture = fromTheFuture;
+  }
+
+  /** Whether the fault may be our own clock's. */
+  public boolean isFromTheFuture() {
+    return fromTheFuture;
+  }
+}

@@ -1,0 +1,21 @@
+package dev.confirmd.ledger.chain;
+
+import java.util.List;
+import java.util.Optional;
+import org.bitcoinj.base.Sha256Hash;
+
+/** The applied chain as last committed, from its root to its tip. */
+public interface BlockArchive {
+  Optional<ChainBlock> tip();
+
+  /** The lowest block, of an archive that is not empty. */
+  ChainBlock root();
+
+  Optional<ChainBlock> byHash(Sha256Hash hash);
+
+  /** The blocks that exist between two heights, both included, lowest first. */
+  List<ChainBlock> range(int fromHeight, int toHeight);
+
+  /** The blocks of the branches beside it, lowest first. */
+  List<SideBlock> sideBlocks();
+}

@@ -1,0 +1,93 @@
+package dev.confirmd.ledger.chain;
+
+import com.google.common.collect.Sets;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/** The branches beside a tree's applied chain: what they hold, and what the archive has of them. */
+final class SideBranches {
+  private static final int BLOCKS_KEPT_IN_A_FLOOD = 10_000;
+
+  private final Supplier<List<ChainBlock>> blocks;
+  private final Map<Sha256Hash, Set<Sha256Hash>> holdings = new HashMap<>();
+  private final Map<Sha256Hash, SideBlock> saved = new HashMap<>();
+  private @Nullable List<Branch> branches;
+  private boolean unsaved;
+
+  /** Takes those in the archive, and where to find the blocks whenever they have changed. */
+  SideBranches(List<SideBlock> stored, Supplier<List<ChainBlock>> blocks) {
+    this.blocks = blocks;
+    for (SideBlock side : stored) {
+      saved.put(side.block().hash(), side);
+      holdings.put(side.block().hash(), new HashSet<>(side.holds()));
+    }
+  }
+
+  void changed() {
+    branches = null;
+  }
+
+  void noteHolding(Sha256Hash block, Sha256Hash txid) {
+    holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
+  }
+
+  /** Those that are under two weeks behind, most work first. */
+  List<Branch> at(int tipHeight) {
+    Predicate<Branch> recent =
+        branch -> branch.last().height() >= tipHeight - HeaderRules.PERIOD_BLOCKS;
+    if (branches == null || !branches.stream().allMatch(recent)) {
+      branches =
+          Branch.among(blocks.get().stream().map(this::withHoldings).toList()).stream()
+              .filter(recent)
+              .toList();
+      unsaved = true;
+    }
+    return branches;
+  }
+
+  private SideBlock withHoldings(ChainBlock block) {
+    return new SideBlock(block, Set.copyOf(holdings.getOrDefault(block.hash(), Set.of())));
+  }
+
+  /** Adds what the archive lacks of them to what it lacks of the applied chain. */
+  ChainChanges unsaved(List<ChainBlock> applied, int tipHeight) {
+    List<Branch> current = at(tipHeight);
+    if (!unsaved) {
+      return new ChainChanges(applied, List.of(), Set.of());
+    }
+    Map<Sha256Hash, SideBlock> side = new HashMap<>();
+    current.forEach(branch -> branch.blocks().forEach(each -> side.put(each.block().hash(), each)));
+    return new ChainChanges(
+        applied,
+        side.values().stream()
+            .filter(each -> !each.equals(saved.get(each.block().hash())))
+            .toList(),
+        Set.copyOf(Sets.difference(saved.keySet(), side.keySet())));
+  }
+
+  void saved(ChainChanges changes) {
+    saved.keySet().removeAll(changes.goneFromSide());
+    changes.side().forEach(each -> saved.put(each.block().hash(), each));
+    unsaved = false;
+  }
+
+  /** Forgets all but the strongest short ones, and returns the blocks of those. */
+  Set<Sha256Hash> thinOut(int tipHeight) {
+    Set<Sha256Hash> kept = new HashSet<>();
+    for (Branch branch : at(tipHeight)) {
+      if (kept.size() + branch.blocks().size() <= BLOCKS_KEPT_IN_A_FLOOD) {
+        branch.blocks().forEach(side -> kept.add(side.block().hash()));
+      }
+    }
+    holdings.keySet().retainAll(kept);
+    changed();
+    return kept;
+  }
+}

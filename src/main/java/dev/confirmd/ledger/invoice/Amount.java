@@ -1,0 +1,97 @@
+package dev.confirmd.ledger.invoice;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.Currency;
+import org.jspecify.annotations.Nullable;
+
+/** Money as a shop asks for it. It has its currency's usual decimals, so equal sums are equal. */
+public record Amount(BigDecimal value, String currency) {
+  private static final String BTC = "BTC";
+  private static final String SATS = "SATS";
+
+  public Amount {
+    BigDecimal shortest = value.stripTrailingZeros();
+    value = shortest.setScale(Math.max(shortest.scale(), Math.max(0, usualDecimals(currency))));
+  }
+
+  public static Amount ofSats(long sats) {
+    return new Amount(BigDecimal.valueOf(sats), SATS);
+  }
+
+  /** Takes a currency as {@link Parse#currency} gives it. */
+  public static Amount parse(String text, String currency) {
+    Amount amount = new Amount(Parse.money(text), currency);
+    if (text.matches("[1-9]\\d{0,2}\\.\\d{3}")
+        && !currency.equals(BTC)
+        && usualDecimals(currency) < 3) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " may be meant as thousands: write "
+              + text.replace(".", "")
+              + ", or fewer decimals");
+    }
+    return amount;
+  }
+
+  /** Whether the code is one of ISO 4217. */
+  public static boolean isOfficial(String currency) {
+    return Currency.getAvailableCurrencies().stream()
+        .anyMatch(each -> each.getCurrencyCode().equals(currency));
+  }
+
+  /** How many decimals people write, or -1 if no one has said. */
+  private static int usualDecimals(String currency) {
+    try {
+      return isBitcoin(currency) ? -1 : Currency.getInstance(currency).getDefaultFractionDigits();
+    } catch (IllegalArgumentException unofficial) {
+      return -1;
+    }
+  }
+
+  public static boolean isBitcoin(String currency) {
+    return currency.equals(BTC) || currency.equals(SATS);
+  }
+
+  public boolean needsPrice() {
+    return !isBitcoin(currency);
+  }
+
+  /** How much of its currency one bitcoin is. It takes a price if it needs one. */
+  public BigDecimal rate(@Nullable Price price) {
+    return needsPrice()
+        ? requireNonNull(price).rate()
+        : BigDecimal.TEN.pow(currency.equals(SATS) ? 8 : 0);
+  }
+
+  /**
+   * What so many satoshis come to in its currency: to its own decimals, if that is an official one.
+   */
+  public BigDecimal worth(long sats, @Nullable Price price) {
+    BigDecimal exact = BigDecimal.valueOf(sats, 8).multiply(rate(price));
+    return usualDecimals(currency) < 0
+        ? exact.setScale(8, RoundingMode.HALF_UP).stripTrailingZeros()
+        : exact.setScale(value.scale(), RoundingMode.HALF_UP);
+  }
+
+  /** Rounded up. */
+  long inSats(@Nullable Price price) {
+    BigDecimal sats = value.scaleByPowerOfTen(8).divide(rate(price), 0, RoundingMode.CEILING);
+    if (sats.compareTo(BigDecimal.valueOf(Tx.MAX_SATS)) > 0) {
+      throw new BadInput("amount: " + this + " is more than all the bitcoin that there is");
+    }
+    return sats.longValueExact();
+  }
+
+  /** {@code 25.00 EUR}. */
+  @Override
+  public String toString() {
+    return value.toPlainString() + " " + currency;
+  }
+}

@@ -1,0 +1,193 @@
+package dev.confirmd.ledger.invoice;
+
+import dev.confirmd.ledger.payment.InvoiceTerms;
+import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
+import dev.confirmd.wallet.descriptor.Address;
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A request for money at an address of its own.
+ *
+ * @param watchId the watch that owned the address when it was made, if any
+ * @param checkoutToken the secret that opens its page. One from before format 6 has none until a
+ *     leader has started.
+ * @param closedAt when its time was found to be up. That happens only in sync, so money that came
+ *     while we were away is in time.
+ * @param late whether there is enough money only with what came, or was mined, too late
+ * @param wasPaid whether it has ever been paid
+ */
+public record Invoice(
+    InvoiceRequest request,
+    Charge charge,
+    Address address,
+    @Nullable String watchId,
+    String policy,
+    @Nullable String checkoutToken,
+    InvoiceTerms.Creation created,
+    @Nullable Instant closedAt,
+    InvoiceState state,
+    boolean late,
+    boolean wasPaid,
+    Cancellation cancellation,
+    Tally tally) {
+  /** How long after the expiry its money may be mined, if the request does not say. */
+  private static final Duration DEFAULT_CONFIRM_WITHIN = Duration.ofDays(14);
+
+  /** Checks that the amount can be paid at all. */
+  public static Invoice open(
+      InvoiceRequest request,
+      @Nullable Price price,
+      Address address,
+      @Nullable Watch owner,
+      String checkoutToken,
+      InvoiceTerms.Creation now) {
+    long sats = request.amount().inSats(price);
+    long dust = address.type().dustSats();
+    if (sats < dust) {
+      throw new BadInput(
+          (request.amount().equals(Amount.ofSats(sats))
+                  ? "amount_sats: " + sats
+                  : "amount: " + request.amount() + ", or " + sats + " sats,")
+              + " is below the dust limit of a "
+              + address.type().id()
+              + " address, so no wallet could pay it: ask for "
+              + dust
+              + " or more");
+    }
+    String policy =
+        Objects.requireNonNullElse(
+            request.policy(), owner == null ? Watch.DEFAULT_POLICY : owner.policy());
+    BigDecimal tolerance =
+        Objects.requireNonNullElse(
+            request.underpayTolerance(),
+            owner == null ? BigDecimal.ZERO : owner.underpayTolerance());
+    return new Invoice(
+        request,
+        new Charge(sats, tolerance, price),
+        address,
+        owner == null ? null : owner.id(),
+        policy,
+        checkoutToken,
+        now,
+        null,
+        InvoiceState.OPEN,
+        false,
+        false,
+        Cancellation.NONE,
+        Tally.NONE);
+  }
+
+  public String id() {
+    return request.id();
+  }
+
+  public long sats() {
+    return charge.sats();
+  }
+
+  /** Whether it was paid, and no longer is. */
+  public boolean isRevoked() {
+    return wasPaid && state != InvoiceState.PAID;
+  }
+
+  public boolean isCancelled() {
+    return cancellation != Cancellation.NONE;
+  }
+
+  public Instant createdAt() {
+    return created.at();
+  }
+
+  public Instant expiresAt() {
+    return created.at().plus(request.expiresIn());
+  }
+
+  /** A BIP 21 link that pays so much of it. */
+  public String uri(long sats) {
+    return "bitcoin:" + address.text() + "?amount=" + Show.shortBitcoin(sats);
+  }
+
+  /** Takes the watch that owns its address now. */
+  public InvoiceTerms terms(@Nullable Watch owner) {
+    PaymentTerms terms =
+        new PaymentTerms(
+            address.text(),
+            owner == null ? watchId : owner.id(),
+            policy,
+            owner == null ? "{}" : owner.metadata(),
+            id(),
+            sats(),
+            PaymentTerms.Origin.LIVE);
+    return new InvoiceTerms(
+        terms,
+        charge.enoughSats(),
+        charge.enoughSats() - (tally.seenSats() - tally.deferredSats()),
+        created,
+        expiresAt(),
+        holdsUntil(),
+        closedAt != null);
+  }
+
+  /** Money that is mined after this is late, however early it was offered. */
+  Instant holdsUntil() {
+    return expiresAt()
+        .plus(Objects.requireNonNullElse(request.confirmWithin(), DEFAULT_CONFIRM_WITHIN));
+  }
+
+  /**
+   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
+   * alone, which the order ships on.
+   */
+  boolean isLateWhen(InvoiceState newState) {
+    Tally.Sum money = newState == InvoiceState.PAID ? tally.safe() : tally.seen();
+    return newState.isCovered() && money.saturated().timelySats() < charge.enoughSats();
+  }
+
+  public Invoice counted(Tally newTally) {
+    return with(closedAt, state, late, wasPaid, cancellation, newTally);
+  }
+
+  Invoice closed(Instant at) {
+    return with(at, state, late, wasPaid, cancellation, tally);
+  }
+
+  Invoice in(InvoiceState newState, boolean nowLate) {
+    return with(
+        closedAt, newState, nowLate, wasPaid || newState == InvoiceState.PAID, cancellation, tally);
+  }
+
+  Invoice cancellationTold() {
+    return with(closedAt, state, late, wasPaid, Cancellation.TOLD, tally);
+  }
+
+  /** Takes all that can change once it is made. */
+  private Invoice with(
+      @Nullable Instant closedAt,
+      InvoiceState state,
+      boolean late,
+      boolean wasPaid,
+      Cancellation cancellation,
+      Tally tally) {
+    return new Invoice(
+        request,
+        charge,
+        address,
+        watchId,
+        policy,
+        checkoutToken,
+        created,
+        closedAt,
+        state,
+        late,
+        wasPaid,
+        cancellation,
+        tally);
+  }
+}

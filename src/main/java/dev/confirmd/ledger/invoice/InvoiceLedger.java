@@ -1,0 +1,223 @@
+package dev.confirmd.ledger.invoice;
+
+import com.google.common.collect.Lists;
+import dev.confirmd.bitcoin.FingerprintTable;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.payment.DeferredDust;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentChanges;
+import dev.confirmd.ledger.payment.ReceivedOutput;
+import dev.confirmd.ledger.payment.StepTime;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
+
+/**
+ * Keeps each invoice's state true to its payments.
+ *
+ * <ul>
+ *   <li>An address serves one invoice ever, and is watched for it ever after.
+ *   <li>Enough safe money is {@code paid}, whenever it came. Enough live money is {@code
+ *       processing}, and does not expire.
+ *   <li>{@code paid} and {@code revoked} alternate.
+ *   <li>What {@link #settle} returns must be in the archive before it is called again.
+ * </ul>
+ */
+public final class InvoiceLedger {
+  /** What one step did. */
+  public record Settled(List<Invoice> invoices, List<InvoiceEvent> events) {
+    public static final Settled NONE = new Settled(List.of(), List.of());
+  }
+
+  private record Deadline(Instant at, String id) {}
+
+  /** An event, before the invoice's payments have been listed for it. */
+  private record News(EventType type, Invoice invoice) {}
+
+  /** What a step has done to one invoice's money. */
+  private static final class Movements {
+    final List<PaymentChanges.Change> payments = new ArrayList<>();
+    final List<DeferredDust> dustRemoved = new ArrayList<>();
+    final List<DeferredDust> dustAdded = new ArrayList<>();
+
+    Invoice applyTo(Invoice invoice) {
+      Tally tally = invoice.tally();
+      for (PaymentChanges.Change change : payments) {
+        tally =
+            tally.minus(Tally.of(change.before(), invoice)).plus(Tally.of(change.after(), invoice));
+      }
+      for (DeferredDust dust : dustRemoved) {
+        tally = tally.minus(Tally.of(dust, invoice));
+      }
+      for (DeferredDust dust : dustAdded) {
+        tally = tally.plus(Tally.of(dust, invoice));
+      }
+      return invoice.counted(tally);
+    }
+  }
+
+  private final InvoiceArchive archive;
+  private final FingerprintTable scripts = new FingerprintTable(0);
+  private final NavigableSet<Deadline> deadlines =
+      new TreeSet<>(Comparator.comparing(Deadline::at).thenComparing(Deadline::id));
+
+  private final List<String> cancelling;
+
+  public InvoiceLedger(InvoiceArchive archive) {
+    this.cancelling = new ArrayList<>(archive.cancelling());
+    this.archive = archive;
+    archive.forEachScript(script -> scripts.add(script.fingerprint()));
+    reloadDeadlines();
+  }
+
+  /** For when invoices have been given other times in the archive. */
+  public void reloadDeadlines() {
+    deadlines.clear();
+    archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
+  }
+
+  /** Takes an invoice that has just been stored. */
+  public void add(Invoice invoice) {
+    scripts.add(invoice.address().script().fingerprint());
+    deadlines.add(new Deadline(invoice.expiresAt(), invoice.id()));
+  }
+
+  /** Takes an invoice that has just been stored as cancelled. */
+  public void cancelled(String id) {
+    cancelling.add(id);
+  }
+
+  /** False means that no invoice has a script with this fingerprint. */
+  public boolean mayHave(long fingerprint) {
+    return scripts.contains(fingerprint);
+  }
+
+  public Optional<Invoice> payableTo(Script script) {
+    return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
+  }
+
+  /** Ends a step, from what it did to the payments. */
+  public Settled settle(PaymentChanges payments, StepTime time) {
+    Map<String, Movements> touched = byInvoice(payments);
+    Set<String> due = new LinkedHashSet<>();
+    if (time.inSync()) {
+      // Those between the two have run out, but their money may yet show.
+      takePassed(deadlines, time, due);
+      takePassed(deadlines.tailSet(new Deadline(time.inSyncSince().plusNanos(1), "")), time, due);
+    }
+    due.forEach(id -> touched.putIfAbsent(id, new Movements()));
+    cancelling.forEach(id -> touched.putIfAbsent(id, new Movements()));
+    cancelling.clear();
+    List<Invoice> invoices = new ArrayList<>();
+    List<InvoiceEvent> events = new ArrayList<>();
+    touched.forEach(
+        (id, movements) -> {
+          Invoice before = archive.withoutPayments(id).orElseThrow();
+          Invoice counted = movements.applyTo(before);
+          List<News> news = new ArrayList<>();
+          Invoice after =
+              judge(
+                  due.contains(id) && before.closedAt() == null
+                      ? counted.closed(time.now())
+                      : counted,
+                  time.inSync(),
+                  news);
+          if (after.cancellation() == Cancellation.ASKED) {
+            after = after.cancellationTold();
+            news.add(new News(EventType.INVOICE_CANCELLED, after));
+          }
+          if (!after.equals(before)) {
+            invoices.add(after);
+          }
+          if (!news.isEmpty()) {
+            List<Payment> changed =
+                Lists.transform(movements.payments, PaymentChanges.Change::after);
+            InvoiceBalance listed =
+                archive.balance(before, changed.size()).updatedBy(after, changed);
+            news.forEach(
+                each -> events.add(InvoiceEvent.of(each.type(), listed.with(each.invoice()))));
+          }
+          if (after.closedAt() != null && after.state() == InvoiceState.OPEN) {
+            deadlines.add(new Deadline(after.expiresAt(), id)); // It expires once we are in sync.
+          }
+        });
+    return new Settled(invoices, events);
+  }
+
+  private static Map<String, Movements> byInvoice(PaymentChanges changes) {
+    Map<String, Movements> touched = new LinkedHashMap<>();
+    Function<ReceivedOutput, Optional<Movements>> of =
+        output ->
+            Optional.ofNullable(output.terms().invoiceId())
+                .map(id -> touched.computeIfAbsent(id, unused -> new Movements()));
+    for (PaymentChanges.Change change : changes.payments()) {
+      // A payment may have left its invoice, but never joins one.
+      of.apply(Objects.requireNonNullElse(change.before(), change.after()).received())
+          .ifPresent(movements -> movements.payments.add(change));
+    }
+    for (DeferredDust dust : changes.dust().removed()) {
+      of.apply(dust.first()).ifPresent(movements -> movements.dustRemoved.add(dust));
+    }
+    for (DeferredDust dust : changes.dust().added()) {
+      of.apply(dust.first()).ifPresent(movements -> movements.dustAdded.add(dust));
+    }
+    return touched;
+  }
+
+  private static void takePassed(Set<Deadline> earliestFirst, StepTime time, Set<String> due) {
+    for (Iterator<Deadline> each = earliestFirst.iterator(); each.hasNext(); ) {
+      Deadline deadline = each.next();
+      if (!time.hasPassed(deadline.at())) {
+        return;
+      }
+      each.remove();
+      due.add(deadline.id());
+    }
+  }
+
+  private static Invoice judge(Invoice invoice, boolean inSync, List<News> news) {
+    InvoiceState was = invoice.state();
+    long sats = invoice.charge().enoughSats();
+    InvoiceState state =
+        invoice.tally().safeSats() >= sats
+            ? InvoiceState.PAID
+            : invoice.tally().seenSats() >= sats
+                ? InvoiceState.PROCESSING
+                : was == InvoiceState.EXPIRED ? InvoiceState.EXPIRED : InvoiceState.OPEN;
+    Invoice now = invoice.in(state, invoice.isLateWhen(state));
+    if (was == InvoiceState.PAID && state == InvoiceState.PAID && now.late() && !invoice.late()) {
+      // The shop was told to ship without looking. That is taken back, and it is told anew.
+      news.add(new News(EventType.INVOICE_REVOKED, now.in(InvoiceState.PROCESSING, true)));
+      news.add(new News(EventType.INVOICE_PAID, now));
+    }
+    if (was == InvoiceState.PAID && state != InvoiceState.PAID) {
+      news.add(new News(EventType.INVOICE_REVOKED, now));
+    }
+    if (was.isCovered() && !state.isCovered()) {
+      news.add(new News(EventType.INVOICE_REOPENED, now));
+    }
+    if (!was.isCovered() && state == InvoiceState.PROCESSING) {
+      news.add(new News(EventType.INVOICE_PROCESSING, now));
+    }
+    if (was != InvoiceState.PAID && state == InvoiceState.PAID) {
+      news.add(new News(EventType.INVOICE_PAID, now));
+    }
+    if (state == InvoiceState.OPEN && invoice.closedAt() != null && inSync) {
+      now = invoice.in(InvoiceState.EXPIRED, false);
+      news.add(new News(EventType.INVOICE_EXPIRED, now));
+    }
+    return now;
+  }
+}

@@ -1,0 +1,20 @@
+package dev.confirmd.ledger.payment;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import org.jspecify.annotations.Nullable;
+
+/** Says which outputs are payments. */
+public interface Payees {
+  /** False means that no script with this fingerprint is for us. */
+  boolean mayHave(long fingerprint);
+
+  /** The terms of the watch that takes an output, if one does. */
+  @Nullable PaymentTerms termsFor(Tx.Output output);
+
+  /** The invoice that has this script, if one does. */
+  @Nullable InvoiceTerms invoiceAt(Script script);
+
+  /** Is shown each output before any is judged. Returns whether more scripts are watched for it. */
+  boolean notice(Tx.Output output);
+}

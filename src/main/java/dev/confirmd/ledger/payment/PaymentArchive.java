@@ -1,0 +1,40 @@
+package dev.confirmd.ledger.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.bitcoinj.base.Sha256Hash;
+
+/** The payments as last committed. The ledger holds only those in flight, and asks for the rest. */
+public interface PaymentArchive {
+  /** Every transaction with a payment in flight. */
+  List<StoredTx> inFlight();
+
+  /** The ids of those among them that were stored in a data format before 9. */
+  List<Sha256Hash> inFlightFromOlderFormats();
+
+  /** The ids of the transactions whose payments are lost. */
+  Set<Sha256Hash> lost();
+
+  /** Every transaction whose block is above this height. */
+  List<StoredTx> minedAbove(int height);
+
+  Optional<StoredTx> find(Sha256Hash txid);
+
+  Optional<Payment> find(Outpoint id);
+
+  /** The oldest payments to the address, in any state. */
+  List<Payment> firstAt(String address, int limit);
+
+  /** How many payments to the address are unconfirmed or lost. It stops counting at the limit. */
+  int countUnmined(String address, int limit);
+
+  /**
+   * How many dust payments to the address are confirming or safe. It stops counting at the limit.
+   */
+  int countMinedDust(String address, int limit);
+
+  /** The outputs that a stored transaction spends. It need have no payment. */
+  List<Outpoint> inputsOf(Sha256Hash txid);
+}

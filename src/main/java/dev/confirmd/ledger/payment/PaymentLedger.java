@@ -1,0 +1,358 @@
+package dev.confirmd.ledger.payment;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Maps;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Block;
+import dev.confirmd.bitcoin.Fingerprint;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.HeaderTree;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.LongPredicate;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The payments in flight. It is given facts, and at the end of a step says what they came to.
+ *
+ * <ul>
+ *   <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link
+ *       #connect}. A reorganisation lies within one step, so only its net effect is told.
+ *   <li>The same fact twice changes nothing.
+ *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
+ *       and never changes a mined one.
+ *   <li>What {@link #settle} returns must be in the archive before the next fact is given.
+ * </ul>
+ */
+public final class PaymentLedger {
+  private final PaymentRules rules;
+  private final Payees payees;
+  private final HeaderTree chain;
+  private final Agenda agenda;
+  private final TrackedTxs transactions;
+  private final DustLimit limit;
+  private final DustQueue dust;
+  private final DustPayments dustPayments;
+
+  /** The claims of the transactions that this step has found with nothing but deferred dust. */
+  private final Map<Sha256Hash, Map<Outpoint, Sha256Hash>> untracked = new LinkedHashMap<>();
+
+  private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
+  private @Nullable Block newest;
+
+  public PaymentLedger(
+      PaymentRules rules,
+      Payees payees,
+      HeaderTree chain,
+      PaymentArchive archive,
+      DustArchive deferred) {
+    this.rules = rules;
+    this.payees = payees;
+    this.chain = chain;
+    this.agenda = new Agenda(rules);
+    this.limit = new DustLimit(archive);
+    this.dust = new DustQueue(rules, deferred);
+    this.transactions = new TrackedTxs(archive, agenda, dust);
+    this.dustPayments = new DustPayments(rules, chain, dust, transactions);
+  }
+
+  /** The blocks above this height have left the best chain. */
+  public void rewind(int forkHeight, Instant now) {
+    transactions.recallAbove(forkHeight);
+    dust.rewind(forkHeight);
+    for (TrackedTx trackedTx : transactions.all()) {
+      agenda.touch(trackedTx);
+      if (trackedTx.position() instanceof ChainPosition.Mined mined
+          && mined.height() > forkHeight) {
+        chain.noteHolding(mined.block(), trackedTx.txid);
+        trackedTx.become(
+            trackedTx.first().coinbase() ? ChainPosition.Lost.DROPPED : unconfirmed(now));
+      }
+      // Whatever it descends from may be back in the mempool, and open to conflicts again.
+      if (trackedTx.position() instanceof ChainPosition.Unconfirmed) {
+        trackedTx.claims.keySet().forEach(output -> wanted.add(output.txid()));
+      }
+    }
+  }
+
+  /** The chain's tip has moved to this block. */
+  public void connect(ChainBlock block, Block contents, Instant now) {
+    agenda.chainMoved();
+    newest = contents;
+    if (contents.size() > 0) {
+      read(block, contents, payees, now);
+    }
+  }
+
+  /**
+   * Takes from a block of the applied chain the payments to these payees that are not known yet.
+   */
+  public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
+    @Nullable Tx[] paying = paying(contents, wantedBy);
+    LongPredicate mayKnow = transactions::mayKnow;
+    ChainPosition mined = rules.minedIn(block, chain);
+    for (int i = 0; i < contents.size(); i++) {
+      Tx tx = paying[i];
+      if (tx != null || transactions.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
+        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, block, mined, now);
+      }
+    }
+    // Ancestors in the same block would go stale with it. Children come later, hence backwards.
+    for (int i = contents.size() - 1; i >= 0; i--) {
+      if (transactions.mayKnow(contents.txid(i))) {
+        transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+      }
+    }
+  }
+
+  private void takeMined(
+      Tx tx, Payees wantedBy, ChainBlock block, ChainPosition mined, Instant now) {
+    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
+
+    TrackedTx known = find(tx, wantedBy, rivals);
+    Attribution attribution = beat(tx, wantedBy, rivals, block);
+    if (known != null) {
+      transactions.recheckCoins(known);
+      for (TrackedPayment tracked : known.payments.values()) {
+        limit.countMined(tracked);
+        if (tracked.current.mined() == null) {
+          tracked.revise(
+              attribution.mined(
+                  tracked.current.received(), tracked.current.state().isLost(), payees));
+        }
+      }
+      known.become(mined);
+    }
+    List<ReceivedOutput> outputs = newOutputs(tx, known, attribution, now);
+    Set<Outpoint> deferredBefore = deferredDustOf(tx);
+    outputs.removeIf(output -> deferredBefore.contains(output.id()));
+    List<ReceivedOutput> chosen = limit.chooseMined(outputs, attribution::missingSats);
+    admit(tx, chosen, attribution, mined);
+    if (chosen.size() < outputs.size()) {
+      Set<Outpoint> followed = chosen.stream().map(ReceivedOutput::id).collect(Collectors.toSet());
+      outputs.removeIf(output -> followed.contains(output.id()));
+      dust.defer(outputs, block);
+      if (!transactions.holds(tx.txid())) {
+        untracked.put(tx.txid(), Maps.toMap(tx.inputs(), input -> tx.txid()));
+      }
+    }
+  }
+
+  /**
+   * A node that is on our tip has sent this transaction.
+   *
+   * @param announced false if we asked for it as an ancestor. It may then be mined already, since a
+   *     node serves those of its newest block too.
+   */
+  public void see(Tx tx, boolean announced, Instant now) {
+    // A transaction with deferred dust is mined, whatever the peer says.
+    if (tx.isCoinbase() || (mayPay(tx, payees) && !deferredDustOf(tx).isEmpty())) {
+      return;
+    }
+    showOutputs(tx, payees);
+    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
+    if (rivals.keySet().stream()
+        .anyMatch(rival -> rival.position() instanceof ChainPosition.Mined)) {
+      return;
+    }
+    TrackedTx known = find(tx, payees, rivals);
+    ChainPosition position = known == null ? unconfirmed(now) : known.position();
+    // One that is lost stays so and beats no one, but may still be the parent of a live payment.
+    boolean live = position instanceof ChainPosition.Unconfirmed;
+    boolean unconfirmed =
+        !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
+    boolean admitted = false;
+    if (live && unconfirmed) {
+      Attribution attribution = beat(tx, payees, rivals, null);
+      List<ReceivedOutput> chosen =
+          limit.chooseUnconfirmed(
+              newOutputs(tx, known, attribution, now), known, attribution::missingSats);
+      admit(tx, chosen, attribution, position);
+      admitted = !chosen.isEmpty();
+    }
+    if (transactions.adopt(tx) || admitted) {
+      tx.inputs().forEach(input -> wanted.add(input.txid()));
+    }
+  }
+
+  /** A clock that is far behind must not make it look weeks old once it is set right. */
+  private ChainPosition unconfirmed(Instant now) {
+    ChainBlock tip = chain.tip();
+    return new ChainPosition.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
+  }
+
+  /** Asks the archive too wherever the transaction could be given a payment. */
+  private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals) {
+    return transactions.find(tx.txid(), !rivals.isEmpty() || mayPay(tx, wantedBy));
+  }
+
+  private static boolean mayPay(Tx tx, Payees payees) {
+    return tx.outputs().stream().anyMatch(output -> payees.mayHave(output.script().fingerprint()));
+  }
+
+  /** It may have been mined between its announcement and our request. */
+  private boolean isInNewestBlock(Tx tx) {
+    Block block = newest;
+    long txid = Fingerprint.of(tx.txid());
+    return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
+  }
+
+  /** The times of blocks that it has been given have changed, or the clock has. */
+  public void reconsider() {
+    transactions.all().forEach(agenda::touch);
+  }
+
+  /** The branches beside the chain have changed. */
+  public void branchesChanged() {
+    agenda.chainMoved();
+  }
+
+  /**
+   * Takes the ids of the transactions that would be worth seeing, should they be unconfirmed: the
+   * ancestors of unconfirmed payments, whose conflicts are theirs too.
+   */
+  public List<Sha256Hash> takeWanted() {
+    List<Sha256Hash> txids = List.copyOf(wanted);
+    wanted.clear();
+    return txids;
+  }
+
+  /**
+   * Ends a step. Verdicts are given only in sync. Deferred dust waits for a step that has nothing
+   * else to do.
+   */
+  public PaymentChanges settle(StepTime time) {
+    limit.settled();
+
+    transactions.loseDescendants();
+    List<TrackedTx> due = agenda.take(time, chain.tip().height());
+    if (due.isEmpty() && untracked.isEmpty()) {
+      return dustPayments.settle(time);
+    }
+    List<TrackedPayment> payments =
+        due.stream().flatMap(trackedTx -> trackedTx.payments.values().stream()).toList();
+    List<PaymentEvent> events = new Verdicts(rules, chain, payments, time).give();
+    List<PaymentChanges.Change> changed = new ArrayList<>();
+    for (TrackedPayment tracked : payments) {
+      if (!tracked.current.equals(tracked.settled)) {
+        changed.add(new PaymentChanges.Change(tracked.settled, tracked.current));
+        tracked.settled = tracked.current;
+      }
+    }
+    Map<Sha256Hash, Map<Outpoint, Sha256Hash>> claims = new LinkedHashMap<>(untracked);
+    untracked.clear();
+    for (TrackedTx trackedTx : due) {
+      agenda.file(trackedTx, time.inSync());
+      if (trackedTx.claimsUnsaved) {
+        claims.put(trackedTx.txid, new LinkedHashMap<>(trackedTx.claims));
+        trackedTx.claimsUnsaved = false;
+      }
+    }
+    transactions.release(due);
+    return new PaymentChanges(changed, claims, dust.settle(), events);
+  }
+
+  /** Whether any deferred dust is deep enough to become payments, and has yet to. */
+  public boolean hasDustDue() {
+    return dust.isDue(chain.tip().height());
+  }
+
+  /** The payments that are seen, confirming or safe, without change. It walks them all. */
+  public List<Payment> inFlight() {
+    return transactions.all().stream()
+        .flatMap(trackedTx -> trackedTx.payments.values().stream())
+        .map(tracked -> tracked.current)
+        .filter(Payment::isIncoming)
+        .toList();
+  }
+
+  /** The block's transactions that may pay us, in their places, once the gap windows have moved. */
+  private static @Nullable Tx[] paying(Block contents, Payees payees) {
+    @Nullable Tx[] paying = new Tx[contents.size()];
+    LongPredicate mayHave = payees::mayHave;
+    boolean widened;
+    do {
+      widened = false;
+      for (int i = 0; i < contents.size(); i++) {
+        if (contents.pays(i, mayHave)) {
+          Tx tx = paying[i] != null ? paying[i] : contents.transaction(i);
+          paying[i] = tx;
+          widened |= showOutputs(tx, payees);
+        }
+      }
+    } while (widened);
+    return paying;
+  }
+
+  /**
+   * One output may move a gap window over another, also one that comes before it. Returns whether
+   * any window moved.
+   */
+  @CanIgnoreReturnValue
+  private static boolean showOutputs(Tx tx, Payees payees) {
+    Set<Tx.Output> distinct = new LinkedHashSet<>(tx.outputs());
+    for (boolean moved = false; ; moved = true) {
+      boolean again = false;
+      for (Tx.Output output : distinct) {
+        again |= payees.notice(output);
+      }
+      if (!again) {
+        return moved;
+      }
+    }
+  }
+
+  /** Lets the transaction beat its rivals. */
+  private Attribution beat(
+      Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals, @Nullable ChainBlock block) {
+    return new Attribution(
+        tx,
+        wantedBy,
+        Conflict.resolve(tx, rivals),
+        block,
+        transactions.find(tx.txid(), false),
+        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs()))::get,
+        limit);
+  }
+
+  private Set<Outpoint> deferredDustOf(Tx tx) {
+    return tx.outputs().stream().anyMatch(output -> output.sats() < ReceivedOutput.DUST_SATS)
+        ? dust.of(tx.txid()).keySet()
+        : Set.of();
+  }
+
+  /** The transaction's outputs that are for us, and are not payments yet. */
+  private static List<ReceivedOutput> newOutputs(
+      Tx tx, @Nullable TrackedTx known, Attribution attribution, Instant now) {
+    List<ReceivedOutput> outputs = new ArrayList<>();
+    for (int vout = 0; vout < tx.outputs().size(); vout++) {
+      if (known == null || !known.payments.containsKey(vout)) {
+        Optional.ofNullable(attribution.attribute(vout, now)).ifPresent(outputs::add);
+      }
+    }
+    return outputs;
+  }
+
+  /** Makes payments of these outputs. */
+  private void admit(
+      Tx tx, List<ReceivedOutput> outputs, Attribution attribution, ChainPosition position) {
+    if (!outputs.isEmpty()) {
+      TrackedTx tracked = transactions.track(tx);
+      outputs.forEach(
+          output ->
+              tracked.payments.put(output.id().vout(), TrackedPayment.of(output, position, rules)));
+      tracked.spends(attribution.ownCoins());
+    }
+  }
+}

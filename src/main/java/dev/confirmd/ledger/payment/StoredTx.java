@@ -1,0 +1,14 @@
+package dev.confirmd.ledger.payment;
+
+import dev.confirmd.bitcoin.Outpoint;
+import java.util.List;
+import java.util.Map;
+import org.bitcoinj.base.Sha256Hash;
+
+/**
+ * A transaction that pays us, as it is stored.
+ *
+ * @param claims the outputs that it, or an ancestor that could still be undone, spends; each with
+ *     the id of that spender. Any other transaction that spends one is a conflict.
+ */
+public record StoredTx(Sha256Hash txid, Map<Outpoint, Sha256Hash> claims, List<Payment> payments) {}

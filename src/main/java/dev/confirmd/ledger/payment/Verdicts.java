@@ -1,0 +1,227 @@
+package dev.confirmd.ledger.payment;
+
+import com.google.common.base.Suppliers;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.chain.HeaderTree;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.risk.Policy;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The end of one step: compares each payment that is due with what the shop was last told, and
+ * applies the safe rule. All of the step's bad news comes before any of its good news.
+ */
+final class Verdicts {
+
+  private final PaymentRules rules;
+  private final HeaderTree chain;
+  private final List<TrackedPayment> payments;
+  private final StepTime time;
+  private final Instant now;
+  private final ChainView view;
+  private final Histories histories;
+  private final int tipHeight;
+  private final List<PaymentEvent> events = new ArrayList<>();
+
+  Verdicts(PaymentRules rules, HeaderTree chain, List<TrackedPayment> payments, StepTime time) {
+    this.rules = rules;
+    this.chain = chain;
+    this.payments = payments;
+    this.time = time;
+    this.now = time.now();
+    this.view = chain.view();
+    this.histories = new ChainHistories(rules, chain::applied);
+    this.tipHeight = view.height();
+  }
+
+  List<PaymentEvent> give() {
+    Map<Integer, ChainBlock> clockBlocks = new HashMap<>();
+    for (TrackedPayment tracked : payments) {
+      carryOver(tracked, clockBlocks);
+      if (tracked.current.position() instanceof ChainPosition.Unconfirmed old
+          && time.hasPassed(old.dropsAt())) {
+        tracked.become(ChainPosition.Lost.DROPPED);
+      } else if (time.inSync()
+          && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
+          && waiting.since().isAfter(now)) {
+        tracked.become(
+            new ChainPosition.Unconfirmed(now)); // It was dated by a clock that ran ahead.
+      }
+    }
+    keepThoseStillSafe();
+    payments.forEach(this::tellFacts);
+    if (time.inSync()) {
+      payments.forEach(this::tellConfirmations);
+      release();
+      payments.forEach(this::finalise);
+    }
+    return events;
+  }
+
+  /** A payment that is in the block it was in keeps what it had, whatever happened in between. */
+  private void carryOver(TrackedPayment tracked, Map<Integer, ChainBlock> clockBlocks) {
+    if (tracked.current.position() instanceof ChainPosition.Mined mined) {
+      ChainPosition.Mined before = minedBefore(tracked);
+      ChainPosition.Mined kept =
+          before != null && before.block().equals(mined.block()) ? before : mined;
+      if (tracked.isReclassified() && !tracked.current.received().change()) {
+        // It is released anew, so that the shop hears whose money it is.
+        kept = kept.released(PaymentState.CONFIRMING, null);
+      }
+
+      // A later block can show that the clock's own came late.
+      ChainBlock start =
+          clockBlocks.computeIfAbsent(kept.height(), height -> rules.clockBlock(height, chain));
+      tracked.become(kept.withClock(kept.clock().revisedBy(start, rules.timestampSlack())));
+    }
+  }
+
+  /** A safe payment that moved to another block stays safe if it meets the rule there. */
+  private void keepThoseStillSafe() {
+    boolean keptAny;
+    do {
+      keptAny = false;
+      for (TrackedPayment tracked : pendingWithThresholds()) {
+        ChainPosition.Mined before = minedBefore(tracked);
+        if (before != null
+            && before.state().isReleased()
+            && (!tracked.isReclassified() || tracked.current.received().change())
+            && tracked.current.position() instanceof ChainPosition.Mined mined
+            && meetsRule(tracked)) {
+          boolean deep = mined.confirmations(tipHeight) >= rules.finalDepth();
+          tracked.become(
+              mined.released(deep ? before.state() : PaymentState.SAFE, before.safeAt()));
+          keptAny = true;
+        }
+      }
+    } while (keptAny);
+  }
+
+  private void tellFacts(TrackedPayment tracked) {
+    PaymentState state = tracked.current.state();
+    Payment settled = tracked.settled;
+    if (tracked.current.received().change()) {
+      // It is in no event, except to take back a credit that it had before it was known for change.
+      if (settled != null && !settled.received().change() && settled.state().isReleased()) {
+        events.add(new PaymentEvent(EventType.PAYMENT_REVOKED, tracked.current, null, null));
+      }
+      return;
+    }
+    // The shop has not been told of what was taken for change.
+    Payment told = settled == null || settled.received().change() ? null : settled;
+    if (told == null || (told.state().isLost() && state == PaymentState.SEEN)) {
+      tell(EventType.PAYMENT_SEEN, tracked, null);
+    }
+    ChainPosition.Mined before = told == null ? null : told.mined();
+    ChainPosition.Mined mined = tracked.current.mined();
+    if (before != null && (mined == null || !mined.block().equals(before.block()))) {
+      tell(EventType.PAYMENT_REORGED, tracked, before.block());
+    }
+    if (before != null && before.state().isReleased() && !state.isReleased()) {
+      tell(EventType.PAYMENT_REVOKED, tracked, before.block());
+    }
+    if (state.isLost() && (told == null || told.state() != state)) {
+      tell(EventType.of("payment." + state.id()), tracked, null);
+    }
+  }
+
+  private void tellConfirmations(TrackedPayment tracked) {
+    if (tracked.current.position() instanceof ChainPosition.Mined mined
+        && mined.state() == PaymentState.CONFIRMING
+        && mined.confirmations(tipHeight) > mined.toldConfirmations()) {
+      tracked.become(mined.told(mined.confirmations(tipHeight)));
+      tell(EventType.PAYMENT_CONFIRMED, tracked, chain.tip().hash());
+    }
+  }
+
+  /** A payment that turns safe leaves its neighbours' stakes, which may release them in turn. */
+  private void release() {
+    payments.stream()
+        .filter(tracked -> tracked.current.state() == PaymentState.SAFE)
+        .forEach(this::clear);
+    boolean releasedAny;
+    do {
+      releasedAny = false;
+      for (TrackedPayment tracked : pendingWithThresholds()) {
+        clear(tracked);
+        if (tracked.current.position() instanceof ChainPosition.Mined mined && meetsRule(tracked)) {
+          tracked.become(mined.released(PaymentState.SAFE, now));
+          tell(EventType.PAYMENT_SAFE, tracked, mined.block());
+          releasedAny = true;
+        }
+      }
+    } while (releasedAny);
+  }
+
+  private void clear(TrackedPayment tracked) {
+    Race race = rules.race(tracked.current, view, histories, now);
+    for (Double share : rules.attackerShares()) {
+      if (tracked.current.position() instanceof ChainPosition.Mined mined
+          && !mined.cleared().containsKey(share)
+          && isBelowThreshold(tracked, race, share)) {
+        tracked.become(mined.clearedAt(share, now));
+        tell(new PaymentEvent(EventType.PAYMENT_CLEARED, tracked.current, mined.block(), share));
+      }
+    }
+  }
+
+  private void finalise(TrackedPayment tracked) {
+    if (tracked.current.position() instanceof ChainPosition.Mined mined
+        && mined.state() == PaymentState.SAFE
+        && mined.confirmations(tipHeight) >= rules.finalDepth()
+        && !rules
+            .race(tracked.current, view, histories, now)
+            .isRivalled(tracked.current.threshold())) {
+      tracked.become(mined.released(PaymentState.FINAL, mined.safeAt()));
+      tell(EventType.PAYMENT_FINAL, tracked, mined.block());
+    }
+  }
+
+  /** Brings the pending payments' thresholds into line with their stakes, and returns them. */
+  private List<TrackedPayment> pendingWithThresholds() {
+    List<TrackedPayment> pending =
+        payments.stream().filter(tracked -> tracked.current.state().isPending()).toList();
+    Supplier<Stakes> stakes = Suppliers.memoize(() -> new Stakes(pending))::get;
+    for (TrackedPayment tracked : pending) {
+      ReceivedOutput received = tracked.current.received();
+      Policy policy = rules.policyOf(received);
+      tracked.current =
+          tracked.current.withThreshold(
+              policy.maxLossSats().isEmpty()
+                  ? policy.maxRisk()
+                  : policy.threshold(stakes.get().of(received)));
+    }
+    return pending;
+  }
+
+  private boolean meetsRule(TrackedPayment tracked) {
+    Race race = rules.race(tracked.current, view, histories, now);
+    return isBelowThreshold(tracked, race, race.policy().attackerShare());
+  }
+
+  private boolean isBelowThreshold(TrackedPayment tracked, Race race, double attackerShare) {
+    return rules.allowsRelease(tracked.current, race, attackerShare, view);
+  }
+
+  private static ChainPosition.@Nullable Mined minedBefore(TrackedPayment tracked) {
+    return tracked.settled == null ? null : tracked.settled.mined();
+  }
+
+  private void tell(EventType type, TrackedPayment tracked, @Nullable Sha256Hash block) {
+    tell(new PaymentEvent(type, tracked.current, block, null));
+  }
+
+  private void tell(PaymentEvent event) {
+    if (!event.payment().received().change()) {
+      events.add(event);
+    }
+  }
+}

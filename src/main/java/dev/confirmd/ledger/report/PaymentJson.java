@@ -1,0 +1,250 @@
+package dev.confirmd.ledger.report;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.payment.ChainHistories;
+import dev.confirmd.ledger.payment.ChainPosition;
+import dev.confirmd.ledger.payment.Forecasts;
+import dev.confirmd.ledger.payment.Histories;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentEvent;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.payment.Race;
+import dev.confirmd.ledger.payment.ReceivedOutput;
+import dev.confirmd.risk.Forecast;
+import dev.confirmd.risk.Model;
+import dev.confirmd.risk.Policy;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.StringJoiner;
+import java.util.function.BiFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes payments as events and the HTTP API show them, all at one tip and one moment. A block may
+ * bring tens of thousands of events that differ in little, so each part is written once.
+ */
+public final class PaymentJson {
+  private static final int MAX_BLOCKS = 100;
+
+  /** All that a payment's risks and forecast depend on. */
+  private record Position(Race race, double threshold, boolean pending, boolean coinbase) {}
+
+  private final PaymentRules rules;
+  private final ChainView view;
+  private final Instant now;
+  private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
+  private final Histories histories;
+  private final Forecasts forecasts;
+  private final StringBuilder json = new StringBuilder();
+  private final Map<Integer, String> blocks = new HashMap<>();
+  private final Map<Integer, String> blocksFrom = new HashMap<>();
+
+  private final Map<Position, String> outlooks = new HashMap<>();
+  private final Map<Instant, String> times = new HashMap<>();
+
+  /** Takes the best chain as a function from two heights, both included, to its blocks. */
+  public PaymentJson(
+      PaymentRules rules,
+      ChainView view,
+      Instant now,
+      BiFunction<Integer, Integer, List<ChainBlock>> chain) {
+    this.rules = rules;
+    this.view = view;
+    this.now = now;
+    this.chain = chain;
+    this.histories = new ChainHistories(rules, chain);
+    this.forecasts = new Forecasts(rules, view, histories, now);
+  }
+
+  /** Those that it writes from, for whatever is to agree with it. */
+  public Histories histories() {
+    return histories;
+  }
+
+  Forecasts forecasts() {
+    return forecasts;
+  }
+
+  public String of(PaymentEvent event) {
+    write(event.payment());
+    if (event.attackerShare() != null) {
+      field("attacker_share").append(event.attackerShare());
+    }
+    return json.append('}').toString();
+  }
+
+  public String of(Payment payment) {
+    write(payment);
+    return json.append('}').toString();
+  }
+
+  /** All but the closing brace. */
+  private void write(Payment payment) {
+    ReceivedOutput received = payment.received();
+    PaymentTerms terms = received.terms();
+    ChainPosition.Mined mined = payment.mined();
+    ChainPosition.Lost lost = payment.position() instanceof ChainPosition.Lost loss ? loss : null;
+    Race race = rules.race(payment, view, histories, now);
+    String txid = received.id().txidText();
+
+    json.setLength(0);
+    json.append("{\"id\":\"").append(txid).append(':').append(received.id().vout()).append('"');
+    field("txid").append('"').append(txid).append('"');
+    field("vout").append(received.id().vout());
+    text("address", terms.address());
+    field("amount_sats").append(received.sats());
+    text("watch_id", terms.watchId());
+    text("invoice_id", terms.invoiceId());
+    field("historical").append(terms.origin() != PaymentTerms.Origin.LIVE);
+    field("change").append(received.change());
+    field("own").append(received.own());
+    field("late").append(received.isLate());
+    field("metadata").append(terms.metadata());
+    text("state", payment.state().id());
+    field("confirmations").append(race.confirmations());
+    field("first_seen_at").append(time(received.firstSeenAt()));
+    field("safe_at").append(time(mined == null ? null : mined.safeAt()));
+    if (mined == null) {
+      field("blocks").append("[]");
+      field("clock").append("null");
+    } else {
+      field("blocks").append(blocksFrom.computeIfAbsent(mined.height(), this::blocks));
+      field("clock").append("{\"started_at\":").append(time(mined.clock().at()));
+      field("estimated").append(mined.clock().estimated()).append('}');
+    }
+    text("policy", terms.policy());
+    json.append(',')
+        .append(
+            outlooks.computeIfAbsent(
+                new Position(
+                    race, payment.threshold(), payment.state().isPending(), received.coinbase()),
+                unused -> outlook(payment, race)));
+    text("replaced_by", lost == null ? null : lost.replacedBy());
+    text("conflict_txid", lost == null ? null : lost.conflictTxid());
+  }
+
+  /** Some fields, without braces. */
+  private String outlook(Payment payment, Race race) {
+    StringBuilder part = new StringBuilder();
+    part.append("\"elapsed_seconds\":").append(race.elapsedSeconds());
+    part.append(",\"threshold\":").append(payment.threshold());
+    part.append(",\"risk\":").append(race.risk());
+    StringJoiner risks = new StringJoiner(",", "[", "]");
+    for (double share : rules.attackerShares()) {
+      risks.add("{\"attacker_share\":" + share + ",\"risk\":" + race.riskAt(share) + "}");
+    }
+    part.append(",\"risks\":").append(risks);
+    part.append(",\"head_start\":").append(headStart(payment, race));
+    part.append(",\"assumptions\":").append(assumptions(payment, race));
+    part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
+    return part.append(
+            forecasts.of(payment, race).map(wait -> forecast(wait).toString()).orElse("null"))
+        .toString();
+  }
+
+  static ObjectNode forecast(Forecast wait) {
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("median_seconds", Math.round(wait.medianSeconds()))
+        .put("p90_seconds", Math.round(wait.p90Seconds()));
+  }
+
+  /** An unconfirmed payment has that of the tip, as its forecast does. */
+  private double headStart(Payment payment, Race race) {
+    return payment.mined() == null && race.policy().model() == Model.HISTORY
+        ? race.policy()
+            .meanHeadStart(race.blockInterval().toMillis() / 1000.0, histories.upTo(view.height()))
+        : race.meanHeadStart();
+  }
+
+  /** With z and t, all that the risk command needs. */
+  private String assumptions(Payment payment, Race race) {
+    ChainPosition.Mined mined = payment.mined();
+    if (mined == null) {
+      return "null";
+    }
+    Policy policy = race.policy();
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("model", policy.model().id())
+        .put("attacker_share", policy.attackerShare())
+        .put("attacker_hash_rate", policy.attackerHashRate().id())
+        .put("block_interval_seconds", race.blockInterval().toMillis() / 1000.0)
+        .put(
+            "history",
+            policy.model() == Model.HISTORY
+                ? "/v1/blocks/" + rules.clockHeight(mined.height()) + "/history"
+                : null)
+        .toString();
+  }
+
+  /** The one behind the policy's risk, or failing that behind another that is reported. */
+  private String rival(Race race) {
+    return Stream.concat(Stream.of(race.policy().attackerShare()), rules.attackerShares().stream())
+        .flatMap(share -> race.rivalAt(share).stream())
+        .findFirst()
+        .map(
+            rival ->
+                JsonNodeFactory.instance
+                    .objectNode()
+                    .put("hash", rival.hash().toString())
+                    .put("height", rival.height())
+                    .put("blocks_behind", rival.blocksBehind())
+                    .put("elapsed_seconds", rival.elapsedSeconds())
+                    .toString())
+        .orElse("null");
+  }
+
+  private String blocks(int first) {
+    int last = Math.min(view.height(), first + MAX_BLOCKS - 1);
+    StringJoiner list = new StringJoiner(",", "[", "]");
+    for (int height = first; height <= last; height++) {
+      if (!blocks.containsKey(height)) {
+        int end = height;
+        while (end < last && !blocks.containsKey(end + 1)) {
+          end++;
+        }
+        chain.apply(height, end).forEach(block -> blocks.put(block.height(), block(block)));
+      }
+      list.add(requireNonNull(blocks.get(height)));
+    }
+    return list.toString();
+  }
+
+  private String block(ChainBlock block) {
+    return "{\"height\":"
+        + block.height()
+        + ",\"hash\":\""
+        + block.hash()
+        + "\",\"arrived_at\":"
+        + time(block.arrivedAt())
+        + "}";
+  }
+
+  private String time(@Nullable Instant time) {
+    return time == null ? "null" : times.computeIfAbsent(time, unused -> "\"" + time + "\"");
+  }
+
+  private StringBuilder field(String name) {
+    return json.append(",\"").append(name).append("\":");
+  }
+
+  private void text(String name, @Nullable Object value) {
+    if (value == null) {
+      field(name).append("null");
+    } else {
+      JsonStringEncoder.getInstance().quoteAsString(value.toString(), field(name).append('"'));
+      json.append('"');
+    }
+  }
+}

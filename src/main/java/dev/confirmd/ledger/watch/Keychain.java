@@ -1,0 +1,133 @@
+package dev.confirmd.ledger.watch;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import java.util.List;
+import java.util.Optional;
+
+/** One descriptor's scripts from index 0, as far as they have been derived. */
+final class Keychain {
+  /** Derived so many at a time, so that a million are never objects at once. */
+  private static final int BATCH = 10_000;
+
+  private static final int LEAST_SKIP = 100;
+  private static final int LEAST_RESERVE = 100;
+
+  private final Descriptor descriptor;
+  private final DerivationListener progress;
+  private final PackedScripts scripts;
+  private int saved;
+  private int reserve = LEAST_RESERVE;
+  private int nextUnused;
+  private int nextUnpaid;
+  private int skipsDue;
+  private int eachSkip = LEAST_SKIP;
+  private int walletGap;
+
+  Keychain(Descriptor descriptor, Optional<DerivedScripts> stored, DerivationListener progress) {
+    this.descriptor = descriptor;
+    this.progress = progress;
+    scripts = stored.map(DerivedScripts::scripts).orElseGet(PackedScripts::new);
+    nextUnused = stored.map(DerivedScripts::nextUnused).orElse(0);
+    nextUnpaid = stored.map(DerivedScripts::nextUnpaid).orElse(0);
+    skipsDue = stored.map(DerivedScripts::skipsDue).orElse(0);
+    walletGap = stored.map(DerivedScripts::walletGap).orElse(0);
+    saved = scripts.size();
+  }
+
+  /** Takes scripts that were derived elsewhere, so far as they go on from its own. */
+  void offer(int from, List<Script> more) {
+    if (from <= scripts.size() && from + more.size() > scripts.size()) {
+      more.subList(scripts.size() - from, more.size()).forEach(scripts::add);
+    }
+  }
+
+  /** Its scripts, of which the first {@code count} are derived now if they never were. */
+  PackedScripts atLeast(int count) {
+    while (scripts.size() < count) {
+      progress.derived(scripts.size(), count);
+      descriptor
+          .scripts(scripts.size(), Math.min(count, scripts.size() + BATCH))
+          .forEach(scripts::add);
+    }
+    return scripts;
+  }
+
+  Descriptor descriptor() {
+    return descriptor;
+  }
+
+  int size() {
+    return scripts.size();
+  }
+
+  /** How many scripts to have ready past a window with this gap. */
+  int reserve(int gap) {
+    return Math.min(gap, reserve);
+  }
+
+  /** A window lacked so many, and may well again. */
+  void fellShortBy(int count) {
+    reserve = Math.max(reserve, 2 * count);
+  }
+
+  Script script(int index) {
+    return atLeast(index + 1).get(index);
+  }
+
+  int nextUnused() {
+    return nextUnused;
+  }
+
+  int nextUnpaid() {
+    return nextUnpaid;
+  }
+
+  /** Returns whether that is news. */
+  boolean use(int index, boolean paid) {
+    boolean news = index >= (paid ? nextUnpaid : nextUnused);
+    nextUnused = Math.max(nextUnused, index + 1);
+    nextUnpaid = paid ? Math.max(nextUnpaid, index + 1) : nextUnpaid;
+    return news;
+  }
+
+  /** How many indexes are still to be skipped after a restore. */
+  int skip() {
+    return skipsDue * eachSkip;
+  }
+
+  void oweSkips(int restores) {
+    skipsDue = restores;
+  }
+
+  /** Lost invoices may have left as long a run of unpaid addresses as this, or a longer one. */
+  void planSkip(int unpaidRun) {
+    eachSkip = Math.max(eachSkip, 2 * unpaidRun);
+  }
+
+  void skipped() {
+    skipsDue = 0;
+  }
+
+  void walletNeeds(int gap) {
+    walletGap = Math.max(walletGap, gap);
+  }
+
+  boolean hasUnsavedScripts() {
+    return saved < scripts.size();
+  }
+
+  DerivedScripts takeUnsaved() {
+    DerivedScripts unsaved =
+        new DerivedScripts(
+            descriptor.identity(),
+            saved,
+            scripts.from(saved),
+            nextUnused,
+            nextUnpaid,
+            skipsDue,
+            walletGap);
+    saved = scripts.size();
+    return unsaved;
+  }
+}

@@ -1,0 +1,318 @@
+package dev.confirmd.ledger.watch;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.ledger.watch.ScriptPlaces.Place;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The watches, and the way from a script to the one that owns it.
+ *
+ * <ul>
+ *   <li>The oldest watch of a script owns it.
+ *   <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window
+ *       never shrinks while it is held.
+ *   <li>Watches of one descriptor share how far it is used.
+ *   <li>A payment never makes it derive. If one moves a window past the scripts in hand, the watch
+ *       is <b>short</b> until the rest are offered.
+ *   <li>After a restore, a window also covers the indexes that are to be skipped.
+ * </ul>
+ */
+public final class WatchIndex {
+  /** How many unused addresses in a row wallets usually look past. */
+  public static final int WALLET_GAP = 20;
+
+  /**
+   * The scripts of a descriptor that should be derived: from one index up to another, which is left
+   * out.
+   */
+  public record Wanted(Descriptor descriptor, int from, int to) {}
+
+  private final Function<String, Optional<DerivedScripts>> archive;
+  private final DerivationListener progress;
+  private final Map<Keychain, List<HeldWatch>> holders = new HashMap<>();
+  private final Map<String, HeldWatch> byId = new LinkedHashMap<>();
+  private final Map<Descriptor, Keychain> keychains = new HashMap<>();
+  private final ScriptPlaces places = new ScriptPlaces();
+  private final Set<Keychain> unsaved = new LinkedHashSet<>();
+  private final Set<HeldWatch> shortOfScripts = new LinkedHashSet<>();
+  private final Set<Keychain> moved = new LinkedHashSet<>();
+  private int added;
+
+  /**
+   * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
+   * derivation goes on.
+   */
+  public WatchIndex(
+      Function<String, Optional<DerivedScripts>> archive, DerivationListener progress) {
+    this.archive = archive;
+    this.progress = progress;
+  }
+
+  /**
+   * Adds a watch, which is younger than all before it.
+   *
+   * @param ahead scripts of its descriptor from index {@code from}, if any are derived already
+   */
+  public void add(Watch watch, int from, List<Script> ahead) {
+    Descriptor descriptor = watch.descriptor();
+    Keychain keychain =
+        descriptor.isRanged()
+            ? keychains.computeIfAbsent(
+                descriptor,
+                unused -> new Keychain(descriptor, archive.apply(descriptor.identity()), progress))
+            : new Keychain(descriptor, Optional.empty(), progress);
+    keychain.offer(from, ahead);
+    HeldWatch held = new HeldWatch(watch, added++, keychain);
+    byId.put(watch.id(), held);
+    places.add(held);
+    if (descriptor.isRanged()) {
+      holders.computeIfAbsent(keychain, unused -> new ArrayList<>()).add(held);
+      widenFully(keychain);
+    } else {
+      widen(held, 1);
+    }
+  }
+
+  public void remove(String id) {
+    HeldWatch held = requireNonNull(byId.remove(id));
+    places.remove(held);
+    shortOfScripts.remove(held);
+    holders.getOrDefault(held.keychain, new ArrayList<>()).remove(held);
+  }
+
+  public Optional<Watch> find(String id) {
+    return Optional.ofNullable(byId.get(id)).map(held -> held.watch);
+  }
+
+  /** The watch that has exactly these scripts, if there is one. */
+  public Optional<Watch> twinOf(Descriptor descriptor) {
+    Keychain keychain =
+        descriptor.isRanged()
+            ? keychains.get(descriptor)
+            : new Keychain(descriptor, Optional.empty(), progress);
+    return keychain == null
+        ? Optional.empty()
+        : places.of(keychain.script(0)).stream()
+            .map(place -> place.held().watch)
+            .filter(watch -> watch.descriptor().equals(descriptor))
+            .findFirst();
+  }
+
+  /** Oldest first. */
+  public List<Watch> all() {
+    return byId.values().stream().map(held -> held.watch).toList();
+  }
+
+  /** False means that no watch has a script with this fingerprint. */
+  public boolean mayHave(long fingerprint) {
+    return places.mayHave(fingerprint);
+  }
+
+  public @Nullable Watch owner(Script script) {
+    List<Place> found = places.of(script);
+    return found.isEmpty() ? null : found.get(0).held().watch;
+  }
+
+  /** One of a watch's scripts. The index must be in its window. */
+  public Script script(String watchId, int index) {
+    return held(watchId).keychain.script(index);
+  }
+
+  /** The first index past all that were paid or issued. */
+  public int nextUnused(String watchId) {
+    Keychain keychain = held(watchId).keychain;
+    return Math.max(givenOut(keychain), keychain.nextUnused());
+  }
+
+  /** How many addresses in a row, up to the last one issued, have not been paid. */
+  public int unpaidRun(String watchId) {
+    Keychain keychain = held(watchId).keychain;
+    return nextUnused(watchId) - Math.max(givenOut(keychain), keychain.nextUnpaid());
+  }
+
+  /** How many addresses the wallet gave out by itself, as any of its watches says. */
+  private int givenOut(Keychain keychain) {
+    return holdersOf(keychain).stream().mapToInt(held -> held.watch.nextIndex()).max().orElse(0);
+  }
+
+  /** Moves the windows past a ranged watch's next index. */
+  public void passOver(String watchId) {
+    use(held(watchId).keychain, nextUnused(watchId), false);
+  }
+
+  /** Whether the watch's next addresses may be in invoices that a restore has lost. */
+  public boolean isSkipDue(String watchId) {
+    return held(watchId).keychain.skip() > 0;
+  }
+
+  /** Makes that so for a descriptor that each of these restores may have lost. */
+  public void oweSkips(String watchId, int restores) {
+    held(watchId).keychain.oweSkips(restores);
+  }
+
+  /**
+   * Widens the window over the skip, for a watch that had as long a run of unpaid invoices as this.
+   */
+  public void planSkip(String watchId, int unpaidRun) {
+    Keychain keychain = held(watchId).keychain;
+    keychain.planSkip(unpaidRun);
+    unsaved.add(keychain);
+    widenFully(keychain);
+  }
+
+  /** Skips those addresses, which stay watched. Returns the gap limit that the wallet now needs. */
+  public int skip(String watchId) {
+    Keychain keychain = held(watchId).keychain;
+    int last = nextUnused(watchId) + keychain.skip() - 1;
+    int walletGap = unpaidRun(watchId) + keychain.skip() + WALLET_GAP;
+    keychain.skipped();
+    keychain.walletNeeds(walletGap);
+    use(keychain, last, false);
+    return walletGap;
+  }
+
+  /** The ids of the watches that have the script, as its owner or not. */
+  public List<String> watchesOf(Script script) {
+    return places.of(script).stream().map(place -> place.held().watch.id()).toList();
+  }
+
+  /**
+   * Moves the windows past an output that pays them. Returns whether more scripts are now watched.
+   */
+  public boolean paid(Tx.Output output) {
+    Watch owner = owner(output.script());
+    // A lost invoice would have taken an output of any size.
+    return owner != null
+        && (output.sats() >= owner.minAmountSats() || isSkipDue(owner.id()))
+        && use(output.script(), true);
+  }
+
+  /** Moves the windows past an address that has been given to a customer. */
+  public void issued(Script script) {
+    use(script, false);
+  }
+
+  /** The ids of the watches whose windows have outrun their scripts. */
+  public List<String> shortOfScripts() {
+    return shortOfScripts.stream().map(held -> held.watch.id()).toList();
+  }
+
+  public boolean isShort(String watchId) {
+    return shortOfScripts.contains(byId.get(watchId));
+  }
+
+  /**
+   * What to derive for the windows that have moved since the last call, once half of their reserve
+   * is gone.
+   */
+  public List<Wanted> takeWanted() {
+    List<Wanted> wanted = new ArrayList<>();
+    for (Keychain keychain : moved) {
+      int window = holdersOf(keychain).stream().mapToInt(this::window).max().orElse(0);
+      int reserve =
+          keychain.reserve(
+              holdersOf(keychain).stream().mapToInt(held -> held.watch.gapLimit()).max().orElse(0));
+      if (keychain.size() < window + (reserve + 1) / 2) {
+        wanted.add(new Wanted(keychain.descriptor(), keychain.size(), window + reserve));
+      }
+    }
+    moved.clear();
+    return wanted;
+  }
+
+  /** Takes scripts that {@link #takeWanted} asked for. */
+  public void offer(Descriptor descriptor, int from, List<Script> scripts) {
+    Keychain keychain = requireNonNull(keychains.get(descriptor));
+    keychain.offer(from, scripts);
+    holdersOf(keychain).forEach(held -> widen(held, keychain.size()));
+  }
+
+  /** What must be stored since this was last called. */
+  public List<DerivedScripts> takeUnsaved() {
+    List<DerivedScripts> changes = unsaved.stream().map(Keychain::takeUnsaved).toList();
+    unsaved.clear();
+    return changes;
+  }
+
+  private boolean use(Script script, boolean paid) {
+    boolean widened = false;
+    for (Place place : places.of(script)) {
+      if (place.held().watch.descriptor().isRanged()) {
+        widened |= use(place.held().keychain, place.index(), paid);
+      }
+    }
+    return widened;
+  }
+
+  @CanIgnoreReturnValue
+  private boolean use(Keychain keychain, int index, boolean paid) {
+    int unpaidBefore = index - Math.max(givenOut(keychain), keychain.nextUnpaid());
+    // The run of unpaid invoices ends here, but a wallet that stopped in it never sees this
+    // payment.
+    if (paid && index < keychain.nextUnused() && unpaidBefore >= WALLET_GAP) {
+      keychain.walletNeeds(unpaidBefore + WALLET_GAP);
+    }
+    if (keychain.use(index, paid)) {
+      unsaved.add(keychain);
+    }
+    // An invoice moves a window by one, unless it names an address further on.
+    int available = keychain.size() + (paid ? 0 : 1);
+    boolean widened = false;
+    for (HeldWatch held : holdersOf(keychain)) {
+      widened |= widen(held, available);
+    }
+    return widened;
+  }
+
+  private List<HeldWatch> holdersOf(Keychain keychain) {
+    return holders.getOrDefault(keychain, List.of());
+  }
+
+  private void widenFully(Keychain keychain) {
+    holdersOf(keychain).forEach(held -> widen(held, Integer.MAX_VALUE));
+  }
+
+  private int window(HeldWatch held) {
+    int used = Math.max(givenOut(held.keychain), held.keychain.nextUnused());
+    return held.watch.scriptsWatched(used + held.keychain.skip());
+  }
+
+  @CanIgnoreReturnValue
+  private boolean widen(HeldWatch held, int available) {
+    int before = held.indexed;
+    int window = window(held);
+    held.indexed = Math.max(before, Math.min(window, available));
+    if (held.indexed < window) {
+      shortOfScripts.add(held);
+      held.keychain.fellShortBy(window - held.indexed);
+    } else {
+      shortOfScripts.remove(held);
+    }
+    if (held.watch.descriptor().isRanged()) {
+      moved.add(held.keychain);
+    }
+    places.index(held, before);
+    if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
+      unsaved.add(held.keychain);
+    }
+    return held.indexed > before;
+  }
+
+  private HeldWatch held(String watchId) {
+    return requireNonNull(byId.get(watchId), watchId);
+  }
+}

@@ -1,9 +1,0 @@
-/**
- * Reports to Prometheus. The number of series is bounded, whatever the traffic.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.metrics;
-
-import org.jspecify.annotations.NullMarked;

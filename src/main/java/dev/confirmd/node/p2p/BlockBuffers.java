@@ -1,0 +1,28 @@
+package dev.confirmd.node.p2p;
+
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+
+/**
+ * A few arrays for blocks to be received into, again and again. With a new one for each block, a
+ * catch-up spends a fifth of its time collecting garbage. One that is never given back is no loss.
+ */
+final class BlockBuffers {
+  /** One being received, two waiting, and one being read. */
+  private static final int KEPT = 4;
+
+  private final BlockingQueue<byte[]> spare = new ArrayBlockingQueue<>(KEPT);
+
+  /** An array of this size or more. */
+  byte[] take(int size) {
+    byte[] used = spare.poll();
+    if (used != null && used.length >= size && used.length <= 4 * size) {
+      return used;
+    }
+    return new byte[Math.min(size + size / 4, FrameReader.MAX_PAYLOAD_BYTES)];
+  }
+
+  void giveBack(byte[] buffer) {
+    spare.offer(buffer);
+  }
+}

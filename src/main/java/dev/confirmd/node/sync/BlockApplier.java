@@ -1,0 +1,120 @@
+package dev.confirmd.node.sync;
+
+import dev.confirmd.bitcoin.Block;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.HeaderTree;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.text.Show;
+import java.time.Duration;
+import java.time.Instant;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Moves the tip along the best chain as far as its blocks are in hand, and gives each to the
+ * listener. It decides which blocks are scanned, and which are passed by their headers alone.
+ */
+public final class BlockApplier {
+  private static final Logger log = LoggerFactory.getLogger(BlockApplier.class);
+
+  private final HeaderTree tree;
+  private final ChainListener listener;
+  private final int skipToHeight;
+  private ScanStart scan;
+  private int skipThrough;
+  private boolean reorganising;
+  private long reorganisations;
+
+  /** Blocks below {@code skipToHeight} that no peer has are given up. */
+  public BlockApplier(HeaderTree tree, ChainListener listener, ScanStart scan, int skipToHeight) {
+    this.tree = tree;
+    this.listener = listener;
+    this.scan = scan;
+    this.skipToHeight = skipToHeight;
+  }
+
+  /** Returns whether the tip has moved. */
+  boolean applyFrom(BlockDownload download) {
+    boolean applied = false;
+    while (tree.backlog() > 0) {
+      ChainBlock next = tree.upcoming(1).get(0);
+      int tipHeight = tree.tip().height();
+      boolean forks = next.height() <= tipHeight;
+      // The new branch may hold, below the start of the scan, what the old one held above it.
+      ScanStart nextScan =
+          forks && scan.coversFrom(tipHeight + 1) ? scan.atMost(next.height()) : scan;
+      Block contents = Block.unread(next.header());
+      if (nextScan.covers(next)) {
+        Block block = download.take(next);
+        if (block == null && !givesUp(next, download)) {
+          break;
+        }
+        contents = block == null ? contents : block;
+        scan = nextScan.atMost(next.height());
+      }
+      if (forks) {
+        log.warn(
+            "Reorganisation: {} above height {} left the best chain",
+            Show.count(tipHeight - next.height() + 1L, "block"),
+            next.height() - 1);
+        reorganising = true;
+        reorganisations++;
+        listener.rewind(next.height() - 1);
+      }
+      tree.advance();
+      listener.connect(next, contents);
+      applied = true;
+      contents.release();
+    }
+    return applied;
+  }
+
+  /** Whether the operator has told us to go on without this block. */
+  private boolean givesUp(ChainBlock block, BlockDownload download) {
+    if (block.height() > skipThrough
+        && block.height() < skipToHeight
+        && download.isUnavailable(block)) {
+      // Whatever the flag says, the blocks that a node promises are still asked for one by one.
+      skipThrough =
+          Math.min(
+              Math.min(skipToHeight, download.firstPromisedAfter(block)) - 1, tree.best().height());
+      log.warn(
+          "Skipping blocks {} to {}, as --skip-to-height allows. Payments and conflicts in them are missed",
+          block.height(),
+          skipThrough);
+    }
+    return block.height() <= skipThrough;
+  }
+
+  /** Whether blocks have left the applied chain, and the new branch is not yet whole. */
+  public boolean isReorganising() {
+    return reorganising;
+  }
+
+  /** No peer has more of the new branch to give. */
+  void endReorganisation() {
+    reorganising = false;
+  }
+
+  public long reorganisations() {
+    return reorganisations;
+  }
+
+  public ScanStart scanStart() {
+    return scan;
+  }
+
+  /** Makes sure that every block from this height up is scanned. */
+  public void scanFrom(int height) {
+    scan = scan.atMost(height);
+  }
+
+  /** The clock that chose where a first start scans from has turned out to be slow. */
+  public void clockWasSlow() {
+    scan = scan.withUnknownTime();
+  }
+
+  public void clockWentBack(Duration by, Instant now) {
+    scan = scan.setBack(by, now);
+  }
+}

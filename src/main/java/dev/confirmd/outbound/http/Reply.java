@@ -1,0 +1,90 @@
+package dev.confirmd.outbound.http;
+
+import com.google.common.base.Throwables;
+import dev.confirmd.text.Show;
+import java.net.ConnectException;
+import java.net.SocketTimeoutException;
+import java.net.UnknownHostException;
+import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertPathValidatorException;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.format.DateTimeFormatter;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How one request ended.
+ *
+ * @param outcome in a few words, such as {@code HTTP 503}
+ * @param retryAfter how long the receiver asked us to wait; zero if it did not
+ */
+public record Reply(Kind kind, String outcome, Duration retryAfter) {
+  /** What it says of the next request. */
+  public enum Kind {
+    DELIVERED,
+    /** Perhaps only this event is at fault. */
+    FAILED,
+    /** The receiver wants no requests for now: 429 or 410. */
+    TURNED_AWAY,
+    /** The request never got as far as the receiver. */
+    UNREACHED
+  }
+
+  public boolean delivered() {
+    return kind == Kind.DELIVERED;
+  }
+
+  /** Whether any other request would probably end in the same way. */
+  public boolean pauses() {
+    return kind == Kind.TURNED_AWAY || kind == Kind.UNREACHED;
+  }
+
+  public static Reply failed(String outcome) {
+    return new Reply(Kind.FAILED, outcome, Duration.ZERO);
+  }
+
+  public static Reply unreached(String outcome) {
+    return new Reply(Kind.UNREACHED, outcome, Duration.ZERO);
+  }
+
+  public static Reply of(int status, @Nullable String retryAfter, Instant now) {
+    Duration wait = retryAfter == null ? Duration.ZERO : waitFor(retryAfter.strip(), now);
+    return new Reply(
+        status / 100 == 2
+            ? Kind.DELIVERED
+            : status == 429 || status == 410 ? Kind.TURNED_AWAY : Kind.FAILED,
+        "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),
+        wait);
+  }
+
+  private static Duration waitFor(String value, Instant now) {
+    if (value.matches("\\d{1,15}")) {
+      return Duration.ofSeconds(Long.parseLong(value));
+    }
+    try {
+      return Duration.between(
+          now, DateTimeFormatter.RFC_1123_DATE_TIME.parse(value, Instant::from));
+    } catch (DateTimeException unreadable) {
+      return Duration.ZERO;
+    }
+  }
+
+  /** Why no answer came, in a few words. */
+  public static String describe(Throwable failure, Duration timeout) {
+    Throwable cause = Throwables.getRootCause(failure);
+    if (cause instanceof TimeoutException || cause instanceof SocketTimeoutException) {
+      return "no answer in " + Show.duration(timeout);
+    }
+    if (cause instanceof UnknownHostException) {
+      return "its host name does not resolve";
+    }
+    if (cause instanceof CertPathBuilderException || cause instanceof CertPathValidatorException) {
+      return "its certificate is not trusted ("
+          + Show.cause(cause)
+          + "); for a private CA, give ca_file";
+    }
+    return cause instanceof ConnectException ? "cannot connect" : Show.cause(failure);
+  }
+}

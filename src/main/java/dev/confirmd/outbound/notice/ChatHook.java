@@ -1,0 +1,36 @@
+package dev.confirmd.outbound.notice;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.confirmd.outbound.http.HttpCalls;
+import dev.confirmd.outbound.http.Reply;
+import java.net.URI;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * An incoming webhook of Slack, or of a chat that takes Slack's form.
+ *
+ * @param authorities those that vouch for its certificate; none for the system's
+ */
+public record ChatHook(URI url, List<X509Certificate> authorities) implements Destination {
+  @Override
+  public String describe() {
+    return "a chat hook at " + url.getAuthority();
+  }
+
+  @Override
+  public Reply send(Message message) {
+    // Slack reads these three as a mention or a link, even where its other markup is off.
+    String text =
+        (message.title() + "\n" + message.text())
+            .replace("&", "&amp;")
+            .replace("<", "&lt;")
+            .replace(">", "&gt;");
+    String body =
+        JsonNodeFactory.instance.objectNode().put("text", text).put("mrkdwn", false).toString();
+    try (HttpCalls calls = new HttpCalls("notice request", TIMEOUT, authorities)) {
+      return calls.post(url, Map.of(), "application/json", body).join();
+    }
+  }
+}

@@ -1,0 +1,167 @@
+package dev.confirmd.outbound.notice;
+
+import dev.confirmd.outbound.http.Authorities;
+import dev.confirmd.outbound.http.Reply;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Secret;
+import dev.confirmd.text.Show;
+import jakarta.mail.Address;
+import jakarta.mail.AuthenticationFailedException;
+import jakarta.mail.MessagingException;
+import jakarta.mail.SendFailedException;
+import jakarta.mail.Session;
+import jakarta.mail.Transport;
+import jakarta.mail.internet.AddressException;
+import jakarta.mail.internet.InternetAddress;
+import jakarta.mail.internet.MimeMessage;
+import java.io.UnsupportedEncodingException;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Properties;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Mailboxes, and the server to reach them through. Its certificate is always checked, and a
+ * password leaves the machine only under TLS.
+ */
+public final class Mail implements Destination {
+  private final MailServer server;
+  private final @Nullable String user;
+  private final @Nullable Secret password;
+  private final String from;
+  private final List<String> to;
+  private final List<X509Certificate> authorities;
+
+  /**
+   * The last message that some mailboxes took while others asked for another try, and those others.
+   */
+  private Map<Message, List<Address>> stillOwed = Map.of();
+
+  /** Without authorities it trusts the system's. */
+  public Mail(
+      MailServer server,
+      @Nullable String user,
+      @Nullable Secret password,
+      String from,
+      List<String> to,
+      List<X509Certificate> authorities) {
+    this.server = server;
+    this.user = user;
+    this.password = password;
+    this.from = from;
+    this.to = to;
+    this.authorities = authorities;
+  }
+
+  /** Reads one mailbox, with or without a name. */
+  public static String mailbox(String text) {
+    try {
+      if (Show.oneLine(text).equals(text)
+          && new InternetAddress(text, true).getAddress().matches("[!-~]+@[!-~]+")) {
+        return text;
+      }
+    } catch (AddressException e) {
+      throw notAMailbox(text);
+    }
+    throw notAMailbox(text);
+  }
+
+  private static BadInput notAMailbox(String text) {
+    return new BadInput(
+        Show.quoted(text) + " is not one mail address: write it like orders@shop.example");
+  }
+
+  @Override
+  public String describe() {
+    return "mail to " + String.join(", ", to) + " through " + server.address();
+  }
+
+  @Override
+  public synchronized Reply send(Message message) {
+    try {
+      Session session = Session.getInstance(settings());
+      MimeMessage mail = new MimeMessage(session);
+      mail.setFrom(encoded(from));
+      for (String mailbox : to) {
+        mail.addRecipient(MimeMessage.RecipientType.TO, encoded(mailbox));
+      }
+      mail.setHeader("Auto-Submitted", "auto-generated");
+      mail.setSubject(message.title(), "UTF-8");
+      mail.setText(message.text(), "UTF-8");
+      mail.saveChanges();
+      try (Transport transport = session.getTransport("smtp")) {
+        transport.connect(
+            server.address().host(),
+            server.address().port(),
+            user,
+            password == null ? null : password.reveal());
+        transport.sendMessage(
+            mail,
+            stillOwed
+                .getOrDefault(message, List.of(mail.getAllRecipients()))
+                .toArray(Address[]::new));
+      }
+      stillOwed = Map.of();
+      return new Reply(Reply.Kind.DELIVERED, "accepted", Duration.ZERO);
+    } catch (SendFailedException e) {
+      return partly(message, e);
+    } catch (AuthenticationFailedException e) {
+      return Reply.failed("the server refuses the user and password");
+    } catch (MessagingException | UnsupportedEncodingException e) {
+      return Reply.failed(Reply.describe(e, TIMEOUT));
+    }
+  }
+
+  /** No mailbox gets a message again because another has not taken it. */
+  private Reply partly(Message message, SendFailedException failure) {
+    Address[] took = Objects.requireNonNullElse(failure.getValidSentAddresses(), new Address[0]);
+    Address[] later = Objects.requireNonNullElse(failure.getValidUnsentAddresses(), new Address[0]);
+    if (took.length == 0) {
+      return Reply.failed(Show.cause(failure));
+    }
+    stillOwed = later.length == 0 ? Map.of() : Map.of(message, List.of(later));
+    return later.length == 0
+        ? new Reply(
+            Reply.Kind.DELIVERED,
+            Show.oneLine(
+                "accepted, but not for " + InternetAddress.toString(failure.getInvalidAddresses())),
+            Duration.ZERO)
+        : Reply.failed(Show.oneLine("not yet accepted for " + InternetAddress.toString(later)));
+  }
+
+  private static InternetAddress encoded(String mailbox)
+      throws AddressException, UnsupportedEncodingException {
+    InternetAddress parsed = new InternetAddress(mailbox);
+    return new InternetAddress(parsed.getAddress(), parsed.getPersonal(), "UTF-8");
+  }
+
+  private Properties settings() throws AddressException {
+    String sender = new InternetAddress(from).getAddress();
+    boolean upgrades = !server.tlsAtOnce() && (!server.isOnThisMachine() || !authorities.isEmpty());
+    Properties settings = new Properties();
+    // Without these two, the library would look up this machine's name.
+    settings.setProperty("mail.from", sender);
+    settings.setProperty("mail.smtp.localhost", sender.substring(sender.lastIndexOf('@') + 1));
+    for (String timeout : List.of("connectiontimeout", "timeout")) {
+      settings.setProperty("mail.smtp." + timeout, Long.toString(TIMEOUT.toMillis()));
+    }
+    settings.setProperty("mail.smtp.quitwait", "false");
+    settings.setProperty("mail.smtp.sendpartial", "true");
+    settings.setProperty("mail.smtp.auth", Boolean.toString(password != null));
+    settings.setProperty("mail.smtp.ssl.enable", Boolean.toString(server.tlsAtOnce()));
+    settings.setProperty("mail.smtp.ssl.checkserveridentity", "true");
+    settings.setProperty("mail.smtp.starttls.enable", Boolean.toString(upgrades));
+    settings.setProperty(
+        "mail.smtp.starttls.required", Boolean.toString(upgrades && password != null));
+    // Or a certificate that the authorities refuse would get a second chance with the system's.
+    settings.setProperty("mail.smtp.socketFactory.fallback", "false");
+    if (!authorities.isEmpty()) {
+      settings.put(
+          "mail.smtp.ssl.socketFactory", Authorities.trusting(authorities).getSocketFactory());
+    }
+    return settings;
+  }
+}

@@ -1,0 +1,175 @@
+package dev.confirmd.outbound.notice;
+
+import com.google.common.collect.Comparators;
+import com.google.common.collect.Lists;
+import com.google.common.util.concurrent.Uninterruptibles;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.outbound.http.Reply;
+import dev.confirmd.outbound.webhook.RetrySchedule;
+import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.Show;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Sends all that waits for one notice as one message, and records how it went. After a message it
+ * is quiet for a minute, and after a failure until the retry. Only a revocation cuts that short.
+ */
+public final class Notifier implements Runnable {
+  private static final Logger log = LoggerFactory.getLogger(Notifier.class);
+  static final Duration QUIET = Duration.ofMinutes(1);
+  private static final Duration GATHER = Duration.ofSeconds(2);
+  private static final Duration IDLE = Duration.ofMillis(200);
+  private static final int MAX_EVENTS = 25_000;
+
+  /** A step may be waiting to write. */
+  private static final int RECORDED_AT_ONCE = 250;
+
+  private record Batch(List<Deliveries.Due> waiting, Message message) {}
+
+  private final Notice notice;
+  private final Store.Tables tables;
+  private final BooleanSupplier inSync;
+  private final InstantSource clock;
+  private final Consumer<Deliveries.Attempt> onAttempt;
+  private final RetrySchedule schedule = new RetrySchedule(new Random());
+  private final AtomicBoolean woken = new AtomicBoolean(true);
+  private final CountDownLatch stopped = new CountDownLatch(1);
+  private Instant lookAt = Instant.MAX;
+  private Instant quietUntil = Instant.MIN;
+  private Instant askedToWaitUntil = Instant.MIN;
+
+  /** Takes the real clock, which retries are timed by. */
+  public Notifier(
+      Notice notice,
+      Store.Tables tables,
+      BooleanSupplier inSync,
+      InstantSource clock,
+      Consumer<Deliveries.Attempt> onAttempt) {
+    this.notice = notice;
+    this.tables = tables;
+    this.inSync = inSync;
+    this.clock = clock;
+    this.onAttempt = onAttempt;
+  }
+
+  public Notice notice() {
+    return notice;
+  }
+
+  /** Says that something may have become due. */
+  public void wake() {
+    woken.set(true);
+  }
+
+  /** Sends one message at once. It is neither stored nor tried again. */
+  public CompletableFuture<Reply> test() {
+    Message message =
+        new Message("confirmd: a test", "This is a test of the notice " + notice.id() + ".", false);
+    return CompletableFuture.supplyAsync(
+        () -> notice.destination().send(message), work -> new Thread(work, "notice test").start());
+  }
+
+  /** Makes {@link #run} return. A message still on its way is repeated after the next start. */
+  public void stop() {
+    stopped.countDown();
+  }
+
+  @Override
+  public void run() {
+    while (!Uninterruptibles.awaitUninterruptibly(
+        stopped, IDLE.toMillis(), TimeUnit.MILLISECONDS)) {
+      sendIfDue();
+    }
+  }
+
+  void sendIfDue() {
+    Instant now = clock.instant();
+    if (woken.getAndSet(false)) {
+      lookAt = Comparators.min(lookAt, Comparators.max(now.plus(GATHER), askedToWaitUntil));
+    }
+    if (now.isBefore(lookAt)) {
+      return;
+    }
+    tables.deliveries().atOneInstant(() -> compose(now)).ifPresent(this::send);
+    lookAt = quietUntil.isAfter(now) ? quietUntil : now.plus(QUIET);
+  }
+
+  /** Nothing if there is no news, or none that may break the quiet. */
+  private Optional<Batch> compose(Instant now) {
+    List<Deliveries.Due> waiting =
+        tables.deliveries().pending(notice.id(), inSync.getAsBoolean(), MAX_EVENTS);
+    if (waiting.isEmpty()
+        || (now.isBefore(quietUntil) && waiting.stream().noneMatch(Notifier::isNewRevocation))) {
+      return Optional.empty();
+    }
+    Message message =
+        Message.of(
+            Lists.transform(waiting, Deliveries.Due::event),
+            event -> tables.events().at(event.sequence()).orElseThrow());
+    return Optional.of(new Batch(waiting, message));
+  }
+
+  private static boolean isNewRevocation(Deliveries.Due due) {
+    return due.attempts() == 0 && due.event().type().urgency() == EventType.MOST_URGENT;
+  }
+
+  private void send(Batch batch) {
+    List<Deliveries.Due> waiting = batch.waiting();
+    Message message = batch.message();
+    Reply reply = notice.destination().send(message);
+
+    Instant now = clock.instant();
+    List<Deliveries.Attempt> attempts =
+        waiting.stream()
+            .map(
+                due ->
+                    new Deliveries.Attempt(
+                        due,
+                        now,
+                        reply.delivered(),
+                        reply.outcome(),
+                        schedule.after(due, reply, now)))
+            .toList();
+    Lists.partition(attempts, RECORDED_AT_ONCE).forEach(tables.deliveries()::record);
+    attempts.forEach(onAttempt);
+    quietUntil =
+        attempts.stream()
+            .map(Deliveries.Attempt::retryAt)
+            .filter(Objects::nonNull)
+            .max(Comparator.naturalOrder())
+            .orElse(now.plus(QUIET));
+    askedToWaitUntil = Comparators.min(quietUntil, now.plus(reply.retryAfter()));
+    if (reply.delivered()) {
+      log.info(
+          "Notice {} was sent {}: {}",
+          notice.id(),
+          Show.count(waiting.size(), "event"),
+          reply.outcome());
+    } else {
+      long givenUp = attempts.stream().filter(attempt -> attempt.retryAt() == null).count();
+      log.warn(
+          "Notice {} was not sent {}: {}. Giving up on {}, and trying the rest again in {}",
+          notice.id(),
+          Show.count(waiting.size(), "event"),
+          reply.outcome(),
+          givenUp == 0 ? "none" : givenUp,
+          Show.duration(Duration.between(now, quietUntil).plusMillis(500)));
+    }
+  }
+}

@@ -1,0 +1,166 @@
+package dev.confirmd.outbound.notice;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Ascii;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.text.Show;
+
+/**
+ * Says what an event means to a merchant. It leaves out descriptions, and all metadata but a
+ * plugin's order number.
+ */
+final class Sentences {
+
+  private static final int MAX_CAUSE = 300;
+
+  private Sentences() {}
+
+  static boolean isOfLateMoney(StoredEvent event) {
+    JsonNode data = event.parsedData();
+    return event.type().isGoodNews()
+        && (data.path("late").asBoolean() || data.path("cancelled").asBoolean());
+  }
+
+  static String headline(EventType type) {
+    return switch (type) {
+      case DELIVERY_STALLED -> "a webhook or notice keeps failing";
+      case PAYMENT_REVOKED, INVOICE_REVOKED -> "money was taken back";
+      case PAYMENT_DOUBLE_SPENT -> "a payment was double spent";
+      case PAYMENT_SAFE -> "a payment is safe";
+      case INVOICE_PAID -> "an invoice is paid";
+      case INVOICE_EXPIRED -> "an invoice has expired";
+      case NODE_LOST -> "the node is lost";
+      case NODE_RESTORED -> "the node is back";
+      case DELIVERY_FAILED -> "a delivery was given up";
+      case WATCH_GAP_LIMIT -> "your wallet needs a higher gap limit";
+      case INVOICE_PROCESSING, INVOICE_REOPENED, INVOICE_CANCELLED -> "news of an invoice";
+      default -> "news of a payment";
+    };
+  }
+
+  static String of(StoredEvent event) {
+    JsonNode data = event.parsedData();
+    return switch (event.type()) {
+      case PAYMENT_SEEN -> payment(data, "has been seen, and is not yet safe");
+      case PAYMENT_CONFIRMED ->
+          payment(
+              data,
+              "has "
+                  + Show.count(data.path("confirmations").asInt(), "confirmation")
+                  + ", and is not yet safe");
+      case PAYMENT_CLEARED ->
+          payment(
+              data,
+              "has cleared an attacker with "
+                  + Show.percent(data.path("attacker_share").asDouble())
+                  + " of the hash rate");
+      case PAYMENT_SAFE ->
+          payment(
+              data,
+              data.path("late").asBoolean()
+                  ? "is safe, but came after the invoice had expired"
+                  : "is safe");
+      case PAYMENT_FINAL -> payment(data, "is final");
+      case PAYMENT_REORGED -> payment(data, "was in a block that has left the chain");
+      case PAYMENT_REVOKED ->
+          payment(
+              data,
+              data.path("own").asBoolean()
+                  ? "no longer counts as safe"
+                  : "was safe, and no longer is. Stop the goods, until the status page shows it safe again");
+      case PAYMENT_REPLACED -> payment(data, "was replaced by one that pays at least as much");
+      case PAYMENT_DOUBLE_SPENT -> payment(data, "was double spent, and will not arrive");
+      case PAYMENT_DROPPED -> payment(data, "was dropped, and will not arrive");
+      case INVOICE_PROCESSING -> invoice(data, "has enough money, which is not yet safe");
+      case INVOICE_PAID ->
+          invoice(
+              data,
+              data.path("cancelled").asBoolean()
+                  ? "is paid, but had been cancelled"
+                  : data.path("late").asBoolean()
+                      ? "is paid, but late. Decide whether its price still holds"
+                      : "is paid");
+      case INVOICE_EXPIRED ->
+          invoice(data, "has expired, with " + bitcoin(data.path("seen_sats")) + " seen");
+      case INVOICE_REVOKED ->
+          invoice(
+              data,
+              data.path("late").asBoolean()
+                      && data.path("safe_sats").asLong() >= data.path("amount_sats").asLong()
+                  ? "was paid in time, and is now paid only with late money. Stop the goods, and decide whether its price still holds"
+                  : "was paid, and no longer is. Stop the goods, until the status page shows it paid again");
+      case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");
+      case INVOICE_CANCELLED -> invoice(data, "was cancelled");
+      case WATCH_GAP_LIMIT ->
+          "Many addresses of the watch "
+              + data.path("watch_id").asText()
+              + " in a row are unpaid. Set your wallet's gap limit to "
+              + data.path("gap_limit").asInt()
+              + ", or it will not show later payments. The money is yours either way.";
+      case NODE_LOST -> "No node has answered for a minute. No payment turns safe until one does.";
+      case NODE_RESTORED ->
+          "confirmd is in sync again, at height " + data.path("height").asInt() + ".";
+      case DELIVERY_STALLED ->
+          "For over an hour, confirmd has failed to send "
+              + Show.count(data.path("count").asLong(), "event")
+              + " to "
+              + recipient(data)
+              + ". It goes on trying.";
+      case DELIVERY_FAILED ->
+          "confirmd has given up sending "
+              + Show.count(data.path("count").asLong(), "event")
+              + " to "
+              + recipient(data)
+              + ". The status page can send each again.";
+    };
+  }
+
+  private static String recipient(JsonNode data) {
+    return data.path("webhook_id").asText()
+        + " ("
+        + Ascii.truncate(Show.oneLine(data.path("last_outcome").asText()), MAX_CAUSE, "...")
+        + ")";
+  }
+
+  private static String payment(JsonNode data, String news) {
+    String payee =
+        data.hasNonNull("invoice_id")
+            ? "for the invoice " + data.path("invoice_id").asText()
+            : "to " + data.path(data.hasNonNull("watch_id") ? "watch_id" : "address").asText();
+    return (data.path("own").asBoolean() ? "Your own transfer of " : "A payment of ")
+        + bitcoin(data.path("amount_sats"))
+        + " "
+        + payee
+        + " "
+        + news
+        + ". Its id is "
+        + data.path("id").asText()
+        + ".";
+  }
+
+  private static String invoice(JsonNode data, String news) {
+    String amount =
+        data.hasNonNull("price")
+            ? data.path("amount").asText() + " " + data.path("currency").asText()
+            : bitcoin(data.path("amount_sats"));
+    // A plugin's invoice has a random id, and its shop knows it by this.
+    String order =
+        data.hasNonNull("store_id")
+                && data.at("/metadata/orderId").asText().matches("[\\w#.-]{1,40}")
+            ? " of the order " + data.at("/metadata/orderId").asText()
+            : "";
+    return "The invoice "
+        + data.path("id").asText()
+        + order
+        + ", for "
+        + amount
+        + ", "
+        + news
+        + ".";
+  }
+
+  private static String bitcoin(JsonNode sats) {
+    return Show.bitcoin(sats.asLong()) + " BTC";
+  }
+}

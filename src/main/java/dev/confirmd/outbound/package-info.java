@@ -1,9 +1,0 @@
-/**
- * Makes HTTP requests to configured addresses, within a time limit, and says how each ended.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.outbound;
-
-import org.jspecify.annotations.NullMarked;

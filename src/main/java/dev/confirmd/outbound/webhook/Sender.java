@@ -1,0 +1,43 @@
+package dev.confirmd.outbound.webhook;
+
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.outbound.http.HttpCalls;
+import dev.confirmd.outbound.http.Reply;
+import java.security.cert.X509Certificate;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Posts events. Each future completes normally, and within the timeout. */
+final class Sender implements AutoCloseable {
+  private final Duration timeout;
+  private final Map<List<X509Certificate>, HttpCalls> calls = new ConcurrentHashMap<>();
+
+  Sender(Duration timeout) {
+    this.timeout = timeout;
+  }
+
+  CompletableFuture<Reply> send(Endpoint endpoint, StoredEvent event) {
+    return post(endpoint, endpoint.prepare(event));
+  }
+
+  CompletableFuture<Reply> send(Webhook webhook, String id, String body) {
+    return post(webhook, webhook.signed(id, body));
+  }
+
+  private CompletableFuture<Reply> post(Endpoint endpoint, Endpoint.Post post) {
+    return calls
+        .computeIfAbsent(
+            endpoint.authorities(),
+            authorities -> new HttpCalls("webhook request", timeout, authorities))
+        .post(post.url(), post.headers(), "application/json", post.body());
+  }
+
+  /** Breaks off the requests that are on their way. */
+  @Override
+  public void close() {
+    calls.values().forEach(HttpCalls::close);
+  }
+}

@@ -1,9 +1,0 @@
-/**
- * Finds what a bitcoin costs in a currency, from fixed rates or from the median of several sources.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.price;
-
-import org.jspecify.annotations.NullMarked;

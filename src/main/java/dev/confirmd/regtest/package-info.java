@@ -1,9 +1,0 @@
-/**
- * Makes up regtest blocks and transactions, for the demo and the tests. It does no I/O.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.regtest;
-
-import org.jspecify.annotations.NullMarked;

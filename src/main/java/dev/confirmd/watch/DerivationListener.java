@@ -1,6 +1,0 @@
-package dev.confirmd.watch;
-
-/** Is told as a descriptor's addresses are derived, before each batch. */
-public interface DerivationListener {
-  void derived(int done, int wanted);
-}

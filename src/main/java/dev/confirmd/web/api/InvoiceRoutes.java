@@ -1,0 +1,83 @@
+package dev.confirmd.web.api;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Suppliers;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.commands.Commands;
+import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
+import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.payment.Forecasts;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.report.InvoiceJson;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.Parse;
+import io.javalin.http.Context;
+import java.time.InstantSource;
+import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Invoices. */
+record InvoiceRoutes(
+    StoreReader reader,
+    Supplier<Commands> commands,
+    Network network,
+    PaymentRules rules,
+    InstantSource chainClock,
+    @Nullable String checkoutPages) {
+
+  void list(Context context) {
+    Query query = new Query(context, "state", "watch_id", "search", "limit", "cursor");
+    InvoiceState state =
+        query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
+    String watchId = query.get("watch_id", Parse::trim).orElse(null);
+    String search =
+        query.get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION)).orElse(null);
+    long cursor = query.newestFirstCursor();
+    Pages.reply(
+        context,
+        reader,
+        cursor,
+        query.limit(),
+        tables -> {
+          InvoiceJson json = writer(tables);
+          return (from, limit) ->
+              tables.invoices().page(state, watchId, search, from, limit).map(json::of);
+        });
+  }
+
+  void one(Context context) {
+    Replies.json(context, read(context.pathParam("id")));
+  }
+
+  private ObjectNode read(String id) {
+    return reader
+        .read(tables -> tables.invoices().find(id).map(writer(tables)::of))
+        .orElseThrow(() -> Refusal.noSuch("invoice", id));
+  }
+
+  private InvoiceJson writer(Store.Tables tables) {
+    Supplier<Forecasts> forecasts =
+        Suppliers.memoize(() -> tables.forecasts(rules, chainClock.instant()))::get;
+    return new InvoiceJson(checkoutPages, payment -> forecasts.get().of(payment));
+  }
+
+  /** Only one that is processing has a forecast, and so needs to wait for the reader. */
+  private ObjectNode json(InvoiceBalance made) {
+    return made.invoice().state() == InvoiceState.PROCESSING
+        ? read(made.invoice().id())
+        : new InvoiceJson(checkoutPages, payment -> Optional.empty()).of(made);
+  }
+
+  void create(Context context) {
+    Query.requireNone(context);
+    InvoiceRequest request = InvoiceBody.read(context, network, rules.policies().keySet());
+    Replies.later(
+        context,
+        () -> commands.get().createInvoice(request),
+        created -> Replies.created(context, created, json(created.value())));
+  }
+}

@@ -1,0 +1,42 @@
+package dev.confirmd.web.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.confirmd.web.metrics.Metrics;
+import io.javalin.http.Context;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Serves the metrics, and notices if a proxy has opened them to strangers. */
+final class MetricsRoute {
+  private static final Logger log = LoggerFactory.getLogger(MetricsRoute.class);
+  private static final List<String> PROXY_HEADERS =
+      List.of(
+          "Forwarded",
+          "X-Forwarded-For",
+          "X-Forwarded-Host",
+          "X-Forwarded-Proto",
+          "X-Real-IP",
+          "Via");
+
+  private final Metrics metrics;
+  private final Tokens tokens;
+  private final AtomicBoolean warned = new AtomicBoolean();
+
+  MetricsRoute(Metrics metrics, Tokens tokens) {
+    this.metrics = metrics;
+    this.tokens = tokens;
+  }
+
+  void get(Context context) {
+    if (PROXY_HEADERS.stream().anyMatch(name -> context.header(name) != null)
+        && !tokens.isEitherIn(context)
+        && !warned.getAndSet(true)) {
+      log.warn(
+          "A proxy has forwarded a request for /metrics that has no token. It shows your payments and their amounts: set metrics.require_token to true");
+    }
+    context.contentType(Metrics.CONTENT_TYPE).result(metrics.scrape().getBytes(UTF_8));
+  }
+}

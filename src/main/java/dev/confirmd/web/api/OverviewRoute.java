@@ -1,0 +1,107 @@
+package dev.confirmd.web.api;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Utf8;
+import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.payment.RiskCurve;
+import dev.confirmd.ledger.report.PaymentJson;
+import dev.confirmd.store.Payments;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.StoredWatch;
+import io.javalin.http.Context;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+
+/** What the status page shows of the payments, the events and the watches, all from one commit. */
+record OverviewRoute(
+    StoreReader reader,
+    PaymentRules configured,
+    InstantSource chainClock,
+    Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {
+  private static final int EVENTS = 20;
+  private static final int WATCHES = 20;
+
+  /** These come at nearly every block, and would crowd out the rest. */
+  private static final Set<EventType> ROUTINE =
+      Set.of(EventType.PAYMENT_CONFIRMED, EventType.PAYMENT_CLEARED, EventType.PAYMENT_FINAL);
+
+  void get(Context context) {
+    int limit = new Query(context, "limit").limit();
+    Replies.json(context, reader.<byte[]>read(tables -> Replies.encode(describe(tables, limit))));
+  }
+
+  private ObjectNode describe(Store.Tables tables, int limit) {
+    PaymentRules rules = configured.withPolicies(tables.policies().all());
+    ChainView view = tables.blocks().view();
+    Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
+    Payments.Pending pending = tables.payments().pending();
+    ObjectNode json =
+        Replies.object()
+            .put("now", now.toString())
+            .put("pending", pending.count())
+            .put("pending_sats", pending.sats());
+
+    PaymentJson writer = new PaymentJson(rules, view, now, tables.blocks()::range);
+    List<Payment> payments = tables.payments().inFlight(limit + 1);
+    ArrayNode items = json.putArray("in_flight");
+    long bytes = 0;
+    for (Payment payment : payments) {
+      if (items.size() == limit
+          || (items.size() >= Pages.LEAST_ITEMS && bytes >= Pages.ENOUGH_BYTES)) {
+        break;
+      }
+      ObjectNode item = Replies.object().putRawValue("payment", new RawValue(writer.of(payment)));
+      ArrayNode curve = item.putArray("curve");
+      for (RiskCurve.Point point :
+          RiskCurve.of(payment, rules, view, tables.blocks()::range, writer.histories(), now)) {
+        curve
+            .addObject()
+            .put("at", point.at().toString())
+            .put("confirmations", point.confirmations())
+            .put("risk", point.risk());
+      }
+      String text = item.toString();
+      bytes += Utf8.encodedLength(text);
+      items.addRawValue(new RawValue(text));
+    }
+    json.put("more", payments.size() > items.size());
+    tables.events().newest(EVENTS, ROUTINE).stream()
+        .map(StoredEvent::toJson)
+        .forEach(json.putArray("events")::add);
+    ArrayNode leads = json.putArray("head_starts");
+    for (double share : rules.attackerShares()) {
+      leads
+          .addObject()
+          .put("attacker_share", share)
+          .put("mean_blocks", rules.meanLead(share, writer.histories().upTo(view.height())));
+    }
+    ArrayNode warnings = json.putArray("warnings");
+    storeWarnings
+        .apply(tables)
+        .forEach(
+            warning ->
+                warnings
+                    .addObject()
+                    .put("watch_id", warning.getKey())
+                    .put("text", warning.getValue()));
+    for (StoredWatch watch : tables.watches().withWarnings(WATCHES)) {
+      watch
+          .warnings()
+          .forEach(
+              text -> warnings.addObject().put("watch_id", watch.watch().id()).put("text", text));
+    }
+    return json;
+  }
+}

@@ -1,0 +1,85 @@
+package dev.confirmd.web.api;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Utf8;
+import dev.confirmd.store.Page;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import io.javalin.http.Context;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Function;
+
+/**
+ * Reads a page of a list, and bounds the memory that pages take. A page ends early once it is long,
+ * and is turned into its bytes while it has the reader, which serves one thread at a time.
+ */
+final class Pages {
+  static final int ENOUGH_BYTES = 1_000_000;
+
+  /** A page ends at this size however few items it has. A hundred ordinary ones are far smaller. */
+  private static final int MAX_BYTES = 4_000_000;
+
+  /** So a page of the default length is cut only by {@link #MAX_BYTES}. */
+  static final int LEAST_ITEMS = Query.DEFAULT_LIMIT;
+
+  private static final int ITEMS_AT_ONCE = 25;
+
+  /** A list, as one connection sees it. */
+  interface Source {
+    Page<JsonNode> from(long cursor, int limit);
+  }
+
+  /** A page as a reply's body. */
+  static final class Encoded {
+    final boolean empty;
+    final byte[] bytes;
+
+    private Encoded(Page<JsonNode> page) {
+      empty = page.items().isEmpty();
+      bytes = Replies.encode(Replies.list(page));
+    }
+  }
+
+  private Pages() {}
+
+  /** Answers with a page of the query's length. */
+  static void reply(
+      Context context,
+      StoreReader reader,
+      long cursor,
+      int limit,
+      Function<Store.Tables, Source> list) {
+    Replies.json(context, read(reader, cursor, limit, list).bytes);
+  }
+
+  static Encoded read(
+      StoreReader reader, long cursor, int limit, Function<Store.Tables, Source> list) {
+    return reader.read(tables -> encode(list.apply(tables), cursor, limit));
+  }
+
+  private static Encoded encode(Source source, long cursor, int limit) {
+    List<JsonNode> items = new ArrayList<>();
+    Long next = cursor;
+    for (long bytes = 0;
+        next != null
+            && items.size() < limit
+            && bytes < (items.size() < LEAST_ITEMS ? MAX_BYTES : ENOUGH_BYTES); ) {
+      Page<JsonNode> some =
+          source.from(
+              next,
+              Math.min(
+                  limit - items.size(),
+                  items.size() < LEAST_ITEMS ? LEAST_ITEMS - items.size() : ITEMS_AT_ONCE));
+      for (JsonNode item : some.items()) {
+        String text = item.toString();
+        bytes += Utf8.encodedLength(text);
+        items.add(JsonNodeFactory.instance.rawValueNode(new RawValue(text)));
+      }
+      next = some.next();
+    }
+    return new Encoded(new Page<>(items, next));
+  }
+}

@@ -1,0 +1,78 @@
+package dev.confirmd.web.api;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.util.RawValue;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.payment.PaymentState;
+import dev.confirmd.ledger.report.PaymentJson;
+import dev.confirmd.store.Payments;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import dev.confirmd.wallet.descriptor.Address;
+import io.javalin.http.Context;
+import java.time.InstantSource;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
+
+/** The stored payments, each with its risk at the moment of the request. */
+record PaymentRoutes(
+    StoreReader reader, Network network, PaymentRules rules, InstantSource chainClock) {
+  void list(Context context) {
+    Query query =
+        new Query(context, "txid", "watch_id", "invoice_id", "address", "state", "limit", "cursor");
+    Payments.Filter filter =
+        new Payments.Filter(
+            query.get("txid", PaymentRoutes::txid).orElse(null),
+            query.get("watch_id", Parse::trim).orElse(null),
+            query.get("invoice_id", Parse::trim).orElse(null),
+            query.get("address", text -> Address.parse(text, network).text()).orElse(null),
+            query
+                .get("state", text -> Parse.choice(text, PaymentState.values(), PaymentState::id))
+                .orElse(null));
+    long cursor = query.newestFirstCursor();
+    Pages.reply(
+        context,
+        reader,
+        cursor,
+        query.limit(),
+        tables -> {
+          Function<Payment, JsonNode> writer = writer(tables);
+          return (from, limit) -> tables.payments().page(filter, from, limit).map(writer);
+        });
+  }
+
+  void one(Context context) {
+    String id = context.pathParam("id");
+    Optional<JsonNode> found =
+        reader.read(
+            tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
+    Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
+  }
+
+  private static String txid(String text) {
+    if (!Parse.trim(text).matches("\\p{XDigit}{64}")) {
+      throw new BadInput(
+          Show.quoted(text) + " is not a transaction's id: give its 64 hexadecimal digits");
+    }
+    return Parse.trim(text).toLowerCase(Locale.ROOT);
+  }
+
+  private Function<Payment, JsonNode> writer(Store.Tables tables) {
+    PaymentJson json =
+        new PaymentJson(
+            rules.withPolicies(tables.policies().all()),
+            tables.blocks().view(),
+            chainClock.instant(),
+            tables.blocks()::range);
+    return payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment)));
+  }
+}

@@ -1,0 +1,105 @@
+package dev.confirmd.web.api;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.store.StoreReader;
+import io.javalin.http.Handler;
+import io.javalin.http.HandlerType;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+
+/** Every route, with who may call it. Each is described in {@code openapi.yaml} too. */
+record Routes(
+    ApiServer.Sources sources,
+    EventRoutes events,
+    Tokens tokens,
+    ReadThreads reads,
+    ReadThreads scrapes,
+    ReadThreads exports) {
+  record Route(HandlerType method, String path, Access access, Handler handler) {}
+
+  List<Route> all(boolean openMetrics) {
+    StoreReader reader = sources.reader();
+    PaymentRules rules = sources.rules();
+    Network network = sources.status().get().network();
+    Set<String> policies = rules.policies().keySet();
+    StatusRoutes status =
+        new StatusRoutes(sources.status(), sources.alive(), sources.realClock(), tokens);
+    PaymentRoutes payments = new PaymentRoutes(reader, network, rules, sources.chainClock());
+    WatchRoutes watches = new WatchRoutes(reader, sources.commands(), network, policies);
+    InvoiceRoutes invoices =
+        new InvoiceRoutes(
+            reader,
+            sources.commands(),
+            network,
+            rules,
+            sources.chainClock(),
+            sources.checkoutPages());
+    DeliveryRoutes deliveries =
+        new DeliveryRoutes(reader, sources.commands(), sources.chainClock());
+    MetricsRoute metrics = new MetricsRoute(sources.metrics(), tokens);
+    List<Route> routes = new ArrayList<>();
+    StatusPage.route((path, file) -> routes.add(get(path, Access.ANYONE, file)));
+    Collections.addAll(
+        routes,
+        get("/healthz", Access.ANYONE, status::health),
+        get("/readyz", Access.ANYONE, status::ready),
+        get("/openapi.json", Access.ANYONE, new OpenApi()::get),
+        get("/metrics", openMetrics ? Access.ANYONE : Access.READ, scrapes.running(metrics::get)),
+        get("/v1/status", Access.READ, status::describe),
+        get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
+        read(
+            "/v1/overview",
+            new OverviewRoute(reader, rules, sources.chainClock(), sources.storeWarnings())::get),
+        read("/v1/payments", payments::list),
+        read("/v1/payments.csv", exports, new ExportRoute(reader)::get),
+        read("/v1/payments/{id}", payments::one),
+        read("/v1/blocks/{id}/history", new HistoryRoute(reader, rules)::get),
+        read("/v1/events", events::list),
+        read("/v1/watches", watches::list),
+        read("/v1/watches/{id}", watches::one),
+        read("/v1/invoices", invoices::list),
+        read("/v1/invoices/{id}", invoices::one),
+        read("/v1/deliveries", deliveries::list),
+        write(HandlerType.POST, "/v1/watches", watches::add),
+        write(HandlerType.DELETE, "/v1/watches/{id}", watches::remove),
+        write(HandlerType.POST, "/v1/watches/{id}/rescan", watches::rescan),
+        write(HandlerType.POST, "/v1/invoices", invoices::create),
+        write(HandlerType.POST, "/v1/events/{id}/redeliver", deliveries::redeliver),
+        write(HandlerType.POST, "/v1/webhooks/{id}/test", deliveries::test));
+    return routes;
+  }
+
+  private static Route get(String path, Access access, Handler handler) {
+    return new Route(HandlerType.GET, path, access, handler);
+  }
+
+  /** One that needs the database. */
+  private Route read(String path, Handler handler) {
+    return read(path, reads, handler);
+  }
+
+  private Route read(String path, ReadThreads threads, Handler handler) {
+    return get(
+        path,
+        Access.READ,
+        context -> {
+          sources.requireReadable().run();
+          threads.running(handler).handle(context);
+        });
+  }
+
+  /** One that needs the leader. */
+  private Route write(HandlerType method, String path, Handler handler) {
+    return new Route(
+        method,
+        path,
+        Access.WRITE,
+        context -> {
+          var unused = sources.commands().get();
+          handler.handle(context);
+        });
+  }
+}

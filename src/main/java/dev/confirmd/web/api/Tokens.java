@@ -1,0 +1,46 @@
+package dev.confirmd.web.api;
+
+import dev.confirmd.text.Secret;
+import io.javalin.http.Context;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The bearer tokens, and what each opens.
+ *
+ * @param read good for the routes that change nothing
+ */
+record Tokens(Secret full, @Nullable Secret read) {
+  private static final String BEARER = "Bearer ";
+
+  /** Refuses a request that lacks this access. */
+  void require(Access access, Context context) {
+    String guess = bearer(context);
+    if (access == Access.ANYONE || full.matches(guess)) {
+      return;
+    }
+    if (!isEitherIn(context)) {
+      context.header("WWW-Authenticate", "Bearer");
+      throw new HttpError(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
+    }
+    if (access == Access.WRITE) {
+      throw new HttpError(403, "The read token cannot change anything.");
+    }
+  }
+
+  boolean isFullIn(Context context) {
+    return full.matches(bearer(context));
+  }
+
+  boolean isEitherIn(Context context) {
+    String guess = bearer(context);
+    return full.matches(guess) || (read != null && read.matches(guess));
+  }
+
+  private static String bearer(Context context) {
+    String header = Objects.toString(context.header("Authorization"), "");
+    return header.regionMatches(true, 0, BEARER, 0, BEARER.length())
+        ? header.substring(BEARER.length()).strip()
+        : "";
+  }
+}

@@ -1,0 +1,165 @@
+package dev.confirmd.web.btcpay;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Splitter;
+import dev.confirmd.engine.commands.Commands;
+import dev.confirmd.engine.step.Status;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.text.Show;
+import dev.confirmd.web.checkout.Answer;
+import dev.confirmd.web.checkout.PluginApi;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Finds a call's store and route, and words its reply. Success is always 200, since the plugins
+ * take no other.
+ */
+public final class Greenfield implements PluginApi {
+  private static final Logger log = LoggerFactory.getLogger(Greenfield.class);
+  private static final String SCHEME = "token ";
+  private static final Duration LOG_EVERY = Duration.ofSeconds(10);
+
+  /**
+   * What the routes read. {@code requireReadable} and {@code commands} throw a {@link Refusal}
+   * while this instance cannot do that.
+   */
+  public record Sources(
+      Supplier<Status> status,
+      StoreReader reader,
+      Runnable requireReadable,
+      Supplier<Commands> commands,
+      Supplier<String> checkoutPages,
+      InstantSource realClock) {
+    boolean isInSync() {
+      return status.get().isInSync(realClock);
+    }
+
+    <T> T read(Function<Store.Tables, T> work) {
+      requireReadable.run();
+      return reader.read(work);
+    }
+  }
+
+  private final List<PluginStore> stores;
+  private final Sources sources;
+  private final List<GreenfieldRoutes.Route> routes;
+  private final Map<String, ChangeLimit> limits = new HashMap<>();
+  private volatile Instant logAt = Instant.MIN;
+
+  public Greenfield(List<PluginStore> stores, Sources sources) {
+    this.stores = stores;
+    this.sources = sources;
+    this.routes = GreenfieldRoutes.all(sources);
+  }
+
+  @Override
+  public boolean serves(String path) {
+    return path.startsWith(GreenfieldRoutes.ROOT + "/")
+        || path.equals(GreenfieldRoutes.WIZARD)
+        || path.equals(GreenfieldRoutes.MODAL);
+  }
+
+  @Override
+  public boolean admits(String authorization) {
+    return storeOf(authorization).isPresent();
+  }
+
+  private Optional<PluginStore> storeOf(String authorization) {
+    String key =
+        authorization.regionMatches(true, 0, SCHEME, 0, SCHEME.length())
+            ? authorization.substring(SCHEME.length()).strip()
+            : "";
+    return stores.stream().filter(store -> store.key().matches(key)).findFirst();
+  }
+
+  @Override
+  public CompletableFuture<Answer> answer(Call call) {
+    return CompletableFuture.completedFuture(call)
+        .thenCompose(this::serve)
+        .handle(
+            (json, failure) ->
+                failure == null
+                    ? new Answer(200, "application/json", json.toString())
+                    : refuse(call, failure));
+  }
+
+  @Override
+  public Answer busy() {
+    return ApiError.of(429, "rate-limited", "Too many requests are in hand. Try again in a moment.")
+        .answer();
+  }
+
+  private CompletableFuture<JsonNode> serve(Call call) {
+    if (call.path().equals(GreenfieldRoutes.ROOT + "/health")) {
+      return CompletableFuture.completedFuture(new ServerCalls(sources).health());
+    }
+    GreenfieldRoutes.leftOut(call.path())
+        .ifPresent(
+            why -> {
+              throw ApiError.of(400, "generic-error", why);
+            });
+    PluginStore store =
+        storeOf(call.authorization())
+            .orElseThrow(
+                () ->
+                    ApiError.of(
+                        401,
+                        "unauthenticated",
+                        "Send a store's key as 'Authorization: token KEY'."));
+    List<String> segments = Splitter.on('/').omitEmptyStrings().splitToList(call.path());
+    GreenfieldRoutes.Route route =
+        routes.stream()
+            .filter(each -> each.method().equals(call.method()) && each.match(segments).isPresent())
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    ApiError.of(
+                        404,
+                        "not-found",
+                        "confirmd serves only the routes that shop plugins use, and this is not one."));
+    Map<String, String> named = route.match(segments).orElseThrow();
+    if (route.permission() != null
+        && (!store.may(route.permission())
+            || !named.getOrDefault("{store}", store.id()).equals(store.id()))) {
+      throw ApiError.missing(route.permission());
+    }
+    if (!call.method().equals("GET")
+        && !limits
+            .computeIfAbsent(store.id(), id -> new ChangeLimit())
+            .admits(sources.realClock().instant())) {
+      throw ApiError.of(
+          429, "rate-limited", "A store may make " + ChangeLimit.A_MINUTE + " changes a minute.");
+    }
+    return route.handler().apply(new StoreCall(store, named.getOrDefault("{id}", ""), call));
+  }
+
+  /** The plugins hide the reason from the merchant, so the log has it. */
+  private Answer refuse(Call call, Throwable failure) {
+    Instant now = sources.realClock().instant();
+    storeOf(call.authorization())
+        .filter(store -> now.isAfter(logAt))
+        .ifPresent(
+            store -> {
+              logAt = now.plus(LOG_EVERY);
+              log.warn(
+                  "Store {}: refused {} {}: {}",
+                  store.id(),
+                  Show.oneLine(call.method()),
+                  Show.quoted(call.path()),
+                  Show.cause(failure));
+            });
+    return ApiError.from(failure).answer();
+  }
+}

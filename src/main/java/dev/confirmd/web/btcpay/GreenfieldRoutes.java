@@ -1,0 +1,130 @@
+package dev.confirmd.web.btcpay;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.google.common.base.Splitter;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Every route that needs a store's key, with the permission that it takes, and those that are left
+ * out.
+ */
+final class GreenfieldRoutes {
+  static final String ROOT = "/api/v1";
+  static final String WIZARD = "/api-keys/authorize";
+  static final String MODAL = "/modal/btcpay.js";
+
+  private static final Map<Pattern, String> LEFT_OUT =
+      Map.of(
+          Pattern.compile(WIZARD + "|" + ROOT + "/api-keys/?"),
+              "confirmd has no key wizard. Paste the store's id and api_key from its configuration into the plugin's settings.",
+          Pattern.compile(MODAL),
+              "confirmd has no modal checkout. Turn that off in the plugin's settings.",
+          Pattern.compile(ROOT + "/.*/(refund|pull-payments|payouts)(/.*)?"),
+              "confirmd holds no keys, and cannot refund. Send the money from your wallet.",
+          Pattern.compile(
+                  "(?i)"
+                      + ROOT
+                      + "(/server|/stores/[^/]+)/(lightning|payment-methods/(LightningNetwork/|LNURL|BTC.LN)).*"),
+              "confirmd takes on-chain bitcoin alone, and no Lightning.");
+
+  /** In its path, {store} and {id} stand for one segment each. A null permission takes any key. */
+  record Route(
+      String method,
+      String path,
+      @Nullable Permission permission,
+      Function<StoreCall, CompletableFuture<JsonNode>> handler) {
+    /** The segments that its names stand for, if it has the path. */
+    Optional<Map<String, String>> match(List<String> segments) {
+      List<String> own = Splitter.on('/').omitEmptyStrings().splitToList(ROOT + path);
+      Map<String, String> named = new HashMap<>();
+      for (int i = 0; i < own.size() && own.size() == segments.size(); i++) {
+        if (own.get(i).startsWith("{")) {
+          named.put(own.get(i), segments.get(i));
+        } else if (!own.get(i).equals(segments.get(i))) {
+          return Optional.empty();
+        }
+      }
+      return own.size() == segments.size() ? Optional.of(named) : Optional.empty();
+    }
+  }
+
+  private GreenfieldRoutes() {}
+
+  static List<Route> all(Greenfield.Sources sources) {
+    InvoiceCalls invoices = new InvoiceCalls(sources);
+    HookCalls hooks = new HookCalls(sources);
+    List<Route> routes =
+        new ArrayList<>(
+            List.of(
+                get("/api-keys/current", null, ServerCalls::key),
+                get("/server/info", null, new ServerCalls(sources)::info),
+                get("/stores", Permission.VIEW_SETTINGS, ServerCalls::stores),
+                get("/stores/{store}", Permission.VIEW_SETTINGS, ServerCalls::store),
+                get(
+                    "/stores/{store}/payment-methods",
+                    Permission.VIEW_SETTINGS,
+                    ServerCalls::paymentMethods),
+                // PrestaShop's settings page lists both kinds, by their paths from before BTCPay
+                // 2.0.
+                get(
+                    "/stores/{store}/payment-methods/OnChain",
+                    Permission.VIEW_SETTINGS,
+                    ServerCalls::paymentMethods),
+                get(
+                    "/stores/{store}/payment-methods/LightningNetwork",
+                    Permission.VIEW_SETTINGS,
+                    call -> JsonNodeFactory.instance.arrayNode()),
+                get("/stores/{store}/webhooks", Permission.MODIFY_WEBHOOKS, hooks::list),
+                get("/stores/{store}/webhooks/{id}", Permission.MODIFY_WEBHOOKS, hooks::one),
+                new Route(
+                    "POST", "/stores/{store}/webhooks", Permission.MODIFY_WEBHOOKS, hooks::create),
+                new Route(
+                    "PUT",
+                    "/stores/{store}/webhooks/{id}",
+                    Permission.MODIFY_WEBHOOKS,
+                    hooks::replace),
+                new Route(
+                    "DELETE",
+                    "/stores/{store}/webhooks/{id}",
+                    Permission.MODIFY_WEBHOOKS,
+                    hooks::remove),
+                get("/stores/{store}/invoices", Permission.VIEW_INVOICES, invoices::list),
+                new Route(
+                    "POST",
+                    "/stores/{store}/invoices",
+                    Permission.CREATE_INVOICE,
+                    invoices::create)));
+    for (String invoice : List.of("/stores/{store}/invoices/{id}", "/invoices/{id}")) {
+      Collections.addAll(
+          routes,
+          get(invoice, Permission.VIEW_INVOICES, invoices::one),
+          get(invoice + "/payment-methods", Permission.VIEW_INVOICES, invoices::paymentMethods),
+          new Route("PUT", invoice, Permission.MODIFY_INVOICES, invoices::setMetadata),
+          new Route("POST", invoice + "/status", Permission.MODIFY_INVOICES, invoices::mark));
+    }
+    return routes;
+  }
+
+  /** Why the path is not served, if it is one of BTCPay's that a plugin may want. */
+  static Optional<String> leftOut(String path) {
+    return LEFT_OUT.entrySet().stream()
+        .filter(entry -> entry.getKey().matcher(path).matches())
+        .map(Map.Entry::getValue)
+        .findFirst();
+  }
+
+  private static Route get(
+      String path, @Nullable Permission permission, Function<StoreCall, JsonNode> handler) {
+    return new Route("GET", path, permission, handler.andThen(CompletableFuture::completedFuture));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.confirmd.web.btcpay;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.hash.Hashing;
+import dev.confirmd.bitcoin.Outpoint;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.outbound.webhook.Endpoint;
+import dev.confirmd.store.PluginHook;
+import dev.confirmd.store.Store;
+import java.security.cert.X509Certificate;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Posts our events to a plugin, in BTCPay's form. Good news about a paid invoice is counted in the
+ * store before it leaves, so that whichever instance the plugin then asks shows the invoice as
+ * paid.
+ */
+public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, Store.Tables tables)
+    implements Endpoint {
+
+  /** Those of the stored webhooks that are to be sent to. */
+  public static List<Endpoint> all(List<PluginStore> stores, Store.Tables tables) {
+    List<PluginHook> hooks = tables.plugins().hooks();
+    return stores.stream()
+        .flatMap(
+            store ->
+                store.activeAmong(hooks).stream()
+                    .<Endpoint>map(hook -> new HookEndpoint(hook, store.authorities(), tables)))
+        .toList();
+  }
+
+  @Override
+  public String id() {
+    return hook.id();
+  }
+
+  @Override
+  public Post prepare(StoredEvent event) {
+    JsonNode data = event.parsedData();
+    if (event.type().isGoodNews()) {
+      tables.plugins().addRelease(invoiceId(data), 1);
+    }
+    String body = body(event, data).toString();
+    String signature =
+        Hashing.hmacSha256(hook.secret().reveal().getBytes(UTF_8))
+            .hashString(body, UTF_8)
+            .toString();
+    return new Post(hook.url(), Map.of("BTCPay-Sig", "sha256=" + signature), body);
+  }
+
+  @Override
+  public void failed(StoredEvent event) {
+    if (event.type().isGoodNews()) {
+      tables.plugins().addRelease(invoiceId(event.parsedData()), -1);
+    }
+  }
+
+  private ObjectNode body(StoredEvent event, JsonNode data) {
+    Invoice invoice = tables.invoices().withoutPayments(invoiceId(data)).orElseThrow();
+    HookEvent type = HookEvent.of(event.type(), false).orElseThrow();
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("deliveryId", event.id())
+            .put("webhookId", hook.id())
+            .put("originalDeliveryId", event.id())
+            .put("isRedelivery", false)
+            .put("type", type.id)
+            .put("timestamp", event.timestamp().getEpochSecond())
+            .put("storeId", hook.storeId())
+            .put("invoiceId", invoice.id())
+            .putRawValue("metadata", new RawValue(invoice.request().metadata()));
+    boolean overPaid = data.path("seen_sats").asLong() > invoice.sats();
+    return switch (type) {
+      case RECEIVED_PAYMENT, PAYMENT_SETTLED -> {
+        // WooCommerce fails the order on this, so it is not said of money on top of enough.
+        boolean onTop = type == HookEvent.RECEIVED_PAYMENT && invoice.state() == InvoiceState.PAID;
+        boolean afterExpiration =
+            data.path("late").asBoolean()
+                && !onTop
+                && (invoice.late() || invoice.state() == InvoiceState.EXPIRED);
+        Payment payment =
+            Outpoint.parse(data.path("id").asText()).flatMap(tables.payments()::find).orElseThrow();
+        yield json.put("afterExpiration", afterExpiration)
+            .put("paymentMethodId", InvoiceForms.METHOD)
+            .put("paymentMethod", InvoiceForms.METHOD)
+            .set(
+                "payment",
+                InvoiceForms.payment(
+                    payment, type == HookEvent.PAYMENT_SETTLED ? "Settled" : "Processing"));
+      }
+      case PROCESSING -> json.put("overPaid", overPaid);
+      case SETTLED -> json.put("overPaid", overPaid).put("manuallyMarked", false);
+      case EXPIRED -> json.put("partiallyPaid", data.path("seen_sats").asLong() > 0);
+      case INVALID -> json.put("manuallyMarked", event.type() == EventType.INVOICE_CANCELLED);
+    };
+  }
+
+  private static String invoiceId(JsonNode data) {
+    return data.path(data.has("invoice_id") ? "invoice_id" : "id").asText();
+  }
+}

@@ -1,0 +1,158 @@
+package dev.confirmd.web.btcpay;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.google.common.collect.Iterators;
+import com.google.common.collect.Lists;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.store.Page;
+import dev.confirmd.store.Store;
+import dev.confirmd.text.Parse;
+import java.util.Comparator;
+import java.util.Iterator;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.LongFunction;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** A store's invoices. */
+record InvoiceCalls(Greenfield.Sources sources) {
+  private static final int MAX_TAKE = 100;
+  private static final int MAX_ORDER_IDS = 20;
+  private static final int READ_AT_ONCE = 200;
+
+  CompletableFuture<JsonNode> create(StoreCall call) {
+    InvoiceRequest request = NewInvoice.read(call.body(), call.store());
+    return sources
+        .commands()
+        .get()
+        .createInvoice(request)
+        .thenApply(created -> json(new InvoiceForms(created.value(), false)));
+  }
+
+  JsonNode one(StoreCall call) {
+    return json(find(call));
+  }
+
+  JsonNode paymentMethods(StoreCall call) {
+    return find(call).paymentMethods();
+  }
+
+  CompletableFuture<JsonNode> setMetadata(StoreCall call) {
+    Invoice invoice = find(call).balance().invoice();
+    return sources
+        .commands()
+        .get()
+        .plugins()
+        .setMetadata(invoice, call.body().metadata())
+        .thenApplyAsync(changed -> one(call));
+  }
+
+  CompletableFuture<JsonNode> mark(StoreCall call) {
+    Invoice invoice = find(call).balance().invoice();
+    if (!call.body().require("status", "Invalid"::equalsIgnoreCase)) {
+      throw ApiError.in(
+          "status", "an invoice can be marked Invalid alone. Only safe money settles one");
+    }
+    return sources
+        .commands()
+        .get()
+        .plugins()
+        .cancel(invoice)
+        .thenApply(cancelled -> json(new InvoiceForms(cancelled, false)));
+  }
+
+  /** Newest first. */
+  JsonNode list(StoreCall call) {
+    List<String> statuses =
+        call.parameters("status").stream()
+            .map(
+                text ->
+                    Parse.choice(
+                        text, InvoiceStatus.STATUSES.toArray(String[]::new), Function.identity()))
+            .toList();
+    long from = call.number("startDate", Long.MAX_VALUE, 0);
+    long to = call.number("endDate", Long.MAX_VALUE, Long.MAX_VALUE);
+    long skip = call.number("skip", Integer.MAX_VALUE, 0);
+    long take = call.number("take", MAX_TAKE, MAX_TAKE);
+    boolean inSync = sources.isInSync();
+    return sources.read(
+        tables -> {
+          ArrayNode found = JsonNodeFactory.instance.arrayNode();
+          long skipped = 0;
+          for (Iterator<Invoice> each = candidates(call, tables);
+              found.size() < take && each.hasNext(); ) {
+            Invoice invoice = each.next();
+            boolean goodNews = showsGoodNews(invoice, inSync, tables);
+            long made = invoice.createdAt().getEpochSecond();
+            if (made >= from
+                && made <= to
+                && (statuses.isEmpty() || statuses.contains(InvoiceStatus.of(invoice, goodNews)))
+                && skipped++ >= skip) {
+              found.add(json(new InvoiceForms(tables.invoices().balance(invoice), goodNews)));
+            }
+          }
+          return found;
+        });
+  }
+
+  private static Iterator<Invoice> candidates(StoreCall call, Store.Tables tables) {
+    List<String> orderIds = call.parameters("orderId").stream().distinct().toList();
+    if (orderIds.size() > MAX_ORDER_IDS) {
+      throw ApiError.in("orderId", "give up to " + MAX_ORDER_IDS);
+    }
+    return orderIds.isEmpty()
+        ? newestFirst(call, null, tables)
+        : Iterators.mergeSorted(
+            Lists.transform(orderIds, orderId -> newestFirst(call, orderId, tables)),
+            Comparator.comparing(Invoice::createdAt).reversed());
+  }
+
+  private static Iterator<Invoice> newestFirst(
+      StoreCall call, @Nullable String orderId, Store.Tables tables) {
+    String search = call.parameters("textSearch").stream().findFirst().orElse(null);
+    LongFunction<Page<Invoice>> from =
+        cursor ->
+            tables.plugins().invoices(call.store().id(), orderId, search, cursor, READ_AT_ONCE);
+    return Stream.iterate(
+            from.apply(Long.MAX_VALUE),
+            page -> !page.items().isEmpty(),
+            page -> page.next() == null ? new Page<>(List.of(), null) : from.apply(page.next()))
+        .flatMap(page -> page.items().stream())
+        .iterator();
+  }
+
+  /** Another store's invoice is not found. */
+  private InvoiceForms find(StoreCall call) {
+    // Asked first, so that what is read is no older than the answer.
+    boolean inSync = sources.isInSync();
+    return sources
+        .read(
+            tables ->
+                tables
+                    .invoices()
+                    .find(call.id())
+                    .filter(
+                        balance -> call.store().id().equals(balance.invoice().request().storeId()))
+                    .map(
+                        balance ->
+                            new InvoiceForms(
+                                balance, showsGoodNews(balance.invoice(), inSync, tables))))
+        .orElseThrow(() -> ApiError.of(404, "invoice-not-found", "The invoice was not found."));
+  }
+
+  /** What a plugin has been told, or is being told, is not taken from it by a lapse of the node. */
+  private static boolean showsGoodNews(Invoice invoice, boolean inSync, Store.Tables tables) {
+    return inSync
+        || (invoice.state() == InvoiceState.PAID && tables.plugins().isReleased(invoice.id()));
+  }
+
+  private JsonNode json(InvoiceForms forms) {
+    return forms.invoice(sources.checkoutPages().get());
+  }
+}

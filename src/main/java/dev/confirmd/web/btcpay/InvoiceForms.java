@@ -1,0 +1,117 @@
+package dev.confirmd.web.btcpay;
+
+import static java.util.Objects.requireNonNull;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
+import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.ReceivedOutput;
+import dev.confirmd.text.Show;
+import java.time.Duration;
+import java.util.Objects;
+
+/**
+ * Writes an invoice as BTCPay does. No field is null, since PHP's typed getters break on that.
+ *
+ * @param goodNews whether it may show as settled just now
+ */
+record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
+  static final String METHOD = "BTC-CHAIN";
+
+  /** Takes what comes before the id in a checkout's link. */
+  ObjectNode invoice(String checkoutPages) {
+    Invoice invoice = balance.invoice();
+    InvoiceRequest request = invoice.request();
+    InvoiceStatus status = InvoiceStatus.of(balance, goodNews);
+    Duration monitoring = requireNonNull(request.confirmWithin());
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("id", invoice.id())
+            .put("storeId", request.storeId())
+            .put("checkoutLink", checkoutPages + invoice.id())
+            .put("status", status.status())
+            .put("additionalStatus", status.additional())
+            .put("amount", request.amount().value().toPlainString())
+            .put(
+                "paidAmount",
+                request
+                    .amount()
+                    .worth(balance.seenSats(), invoice.charge().price())
+                    .toPlainString())
+            .put("currency", request.amount().currency())
+            .put("type", "Standard")
+            .put("createdTime", invoice.createdAt().getEpochSecond())
+            .put("expirationTime", invoice.expiresAt().getEpochSecond())
+            .put("monitoringExpiration", invoice.expiresAt().plus(monitoring).getEpochSecond())
+            .put("archived", false);
+    ArrayNode markable = json.putArray("availableStatusesForManualMarking");
+    if (!invoice.isCancelled()) {
+      markable.add("Invalid");
+    }
+    json.putObject("checkout")
+        .put("speedPolicy", Speed.ofPolicy(invoice.policy()).id())
+        .put("expirationMinutes", request.expiresIn().toMinutes())
+        .put("monitoringMinutes", monitoring.toMinutes())
+        .put("paymentTolerance", invoice.charge().tolerance().movePointRight(2).doubleValue())
+        .put("redirectURL", Objects.toString(request.returnUrl(), ""))
+        .put("redirectAutomatically", true)
+        .put("defaultLanguage", "en")
+        .put("defaultPaymentMethod", METHOD)
+        .putArray("paymentMethods")
+        .add(METHOD);
+    return json.putRawValue("metadata", new RawValue(request.metadata()));
+  }
+
+  /** With the names from before BTCPay 2.0 too. */
+  ArrayNode paymentMethods() {
+    Invoice invoice = balance.invoice();
+    ArrayNode methods = JsonNodeFactory.instance.arrayNode();
+    ArrayNode payments =
+        methods
+            .addObject()
+            .put("paymentMethodId", METHOD)
+            .put("paymentMethod", METHOD)
+            .put("currency", "BTC")
+            .put("cryptoCode", "BTC")
+            .put("activated", true)
+            .put("destination", invoice.address().text())
+            .put(
+                "paymentLink",
+                invoice.uri(balance.dueSats() > 0 ? balance.dueSats() : invoice.sats()))
+            .put("rate", invoice.request().amount().rate(invoice.charge().price()).toPlainString())
+            .put("amount", Show.shortBitcoin(invoice.sats()))
+            .put("paymentMethodPaid", Show.shortBitcoin(balance.seenSats()))
+            .put("totalPaid", Show.shortBitcoin(balance.seenSats()))
+            .put("due", Show.shortBitcoin(balance.dueSats()))
+            .put("paymentMethodFee", "0")
+            .put("networkFee", "0")
+            .putArray("payments");
+    for (Payment payment : balance.payments()) {
+      payments.add(
+          payment(
+              payment,
+              payment.state().isLost()
+                  ? "Invalid"
+                  : payment.state().isReleased() && goodNews ? "Settled" : "Processing"));
+    }
+    return methods;
+  }
+
+  static ObjectNode payment(Payment payment, String status) {
+    ReceivedOutput received = payment.received();
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("id", received.id().txidText() + "-" + received.id().vout())
+        .put("receivedDate", received.firstSeenAt().getEpochSecond())
+        .put("value", Show.shortBitcoin(received.sats()))
+        .put("fee", "0")
+        .put("status", status)
+        .put("destination", received.terms().address());
+  }
+}

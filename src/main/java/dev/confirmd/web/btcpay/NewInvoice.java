@@ -1,0 +1,86 @@
+package dev.confirmd.web.btcpay;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Strings;
+import dev.confirmd.engine.commands.InvoiceIssuer;
+import dev.confirmd.ledger.invoice.Amount;
+import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.text.Parse;
+import java.net.URLEncoder;
+import java.time.Duration;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a plugin's request for an invoice into an ordinary one, with BTCPay's defaults. */
+final class NewInvoice {
+  static final Duration EXPIRY = Duration.ofMinutes(15);
+  static final Duration MONITORING = Duration.ofDays(1);
+
+  /** Browsers take these in a link as they stand, and OpenCart writes one. */
+  private static final Pattern UNESCAPED = Pattern.compile("[ \"<>^`{|}]");
+
+  private NewInvoice() {}
+
+  static InvoiceRequest read(RequestBody body, PluginStore store) {
+    List<String> methods = body.list("checkout.paymentMethods");
+    if (!methods.isEmpty()
+        && methods.stream().noneMatch(method -> method.matches("(?i)BTC([-_](CHAIN|OnChain))?"))) {
+      throw ApiError.in(
+          "checkout.paymentMethods",
+          "confirmd takes on-chain bitcoin alone, and no Lightning: ask for "
+              + InvoiceForms.METHOD);
+    }
+    String id = InvoiceIssuer.newCheckoutToken();
+    String orderId = body.text("metadata.orderId");
+    return new InvoiceRequest(
+        id,
+        new Amount(body.require("amount", Parse::money), body.require("currency", Parse::currency)),
+        null,
+        store.watchId(),
+        body.get("checkout.expirationMinutes", text -> Parse.positiveDuration(text + "m"))
+            .orElse(EXPIRY),
+        body.get("checkout.monitoringMinutes", text -> Parse.duration(text + "m"))
+            .orElse(MONITORING),
+        body.get("checkout.speedPolicy", text -> Parse.choice(text, Speed.values(), Speed::id))
+            .orElse(Speed.MEDIUM)
+            .policyFrom(store.policy()),
+        body.get("checkout.paymentTolerance", text -> Watch.parseTolerance(text + "%"))
+            .orElse(null),
+        description(body.text("metadata.itemDesc"), orderId),
+        body.get("checkout.redirectURL", text -> redirect(text, id, orderId)).orElse(null),
+        store.id(),
+        body.metadata());
+  }
+
+  /** What the shop did not write for this purpose is cut to fit, and never refused. */
+  private static @Nullable String description(String item, String orderId) {
+    String text = item.isBlank() && !orderId.isBlank() ? "Order " + orderId : item;
+    return Strings.emptyToNull(
+        text.replaceAll("[\\p{Cc}\\p{Cs}\\v]+", " ")
+            .strip()
+            .codePoints()
+            .limit(InvoiceRequest.MAX_DESCRIPTION)
+            .mapToObj(Character::toString)
+            .collect(joining()));
+  }
+
+  private static String redirect(String template, String id, String orderId) {
+    String url =
+        template.replace("{InvoiceId}", id).replace("{OrderId}", URLEncoder.encode(orderId, UTF_8));
+    return Parse.link(
+            UNESCAPED
+                .matcher(url)
+                .replaceAll(
+                    found ->
+                        "%"
+                            + HexFormat.of()
+                                .withUpperCase()
+                                .toHexDigits((byte) found.group().charAt(0))))
+        .toString();
+  }
+}

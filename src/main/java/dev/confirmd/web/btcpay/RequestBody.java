@@ -1,0 +1,110 @@
+package dev.confirmd.web.btcpay;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.core.StreamReadConstraints;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.fasterxml.jackson.databind.json.JsonMapper;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Fields;
+import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import dev.confirmd.web.checkout.PluginApi;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A plugin's JSON object. Nulls and unknown fields count as absent. A path has dots between its
+ * names.
+ */
+final class RequestBody {
+  private static final ObjectMapper JSON =
+      JsonMapper.builder(
+              JsonFactory.builder()
+                  .streamReadConstraints(
+                      StreamReadConstraints.builder().maxNestingDepth(Fields.MAX_NESTING).build())
+                  .build())
+          .enable(
+              DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
+              DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
+          .build();
+
+  private final JsonNode json;
+
+  RequestBody(@Nullable String text) {
+    if (text == null) {
+      throw ApiError.of(
+          413,
+          "generic-error",
+          "The body is over the limit of "
+              + PluginApi.MAX_BODY_BYTES
+              + " bytes, or was cut short.");
+    }
+    try {
+      json = JSON.readTree(text);
+    } catch (JsonProcessingException | NumberFormatException e) {
+      throw ApiError.of(400, "generic-error", "The body is not valid JSON, or is nested too deep.");
+    }
+    if (!json.isObject()) {
+      throw ApiError.of(400, "generic-error", "The body must be a JSON object.");
+    }
+  }
+
+  private JsonNode at(String path) {
+    return json.at("/" + path.replace('.', '/'));
+  }
+
+  <T> Optional<T> get(String path, Function<String, T> parser) {
+    if (at(path).isContainerNode()) {
+      throw ApiError.in(path, "a single value belongs here");
+    }
+    try {
+      return Optional.of(Parse.trim(at(path).asText("")))
+          .filter(text -> !text.isEmpty())
+          .map(parser);
+    } catch (BadInput e) {
+      throw ApiError.in(path, Show.cause(e));
+    }
+  }
+
+  <T> T require(String path, Function<String, T> parser) {
+    return get(path, parser).orElseThrow(() -> ApiError.in(path, "it is missing"));
+  }
+
+  /** PHP writes a list that has lost an item as an object. */
+  List<String> list(String path) {
+    return at(path).valueStream().map(JsonNode::asText).toList();
+  }
+
+  /** Empty unless it is a single value. */
+  String text(String path) {
+    return at(path).asText("");
+  }
+
+  /** As JSON. PHP writes an empty object as an empty list. */
+  String metadata() {
+    JsonNode metadata = at("metadata");
+    if (metadata.isEmpty() && metadata.asText("").isEmpty()) {
+      return "{}";
+    }
+    String text = metadata.toString();
+    if (!metadata.isObject()
+        || text.getBytes(UTF_8).length > Fields.MAX_METADATA_BYTES
+        || !UTF_8.newEncoder().canEncode(text)) {
+      throw ApiError.in(
+          "metadata",
+          "an object of up to "
+              + Fields.MAX_METADATA_BYTES
+              + " bytes of whole characters belongs here");
+    }
+    return text;
+  }
+}

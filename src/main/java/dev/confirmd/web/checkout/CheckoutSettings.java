@@ -1,0 +1,45 @@
+package dev.confirmd.web.checkout;
+
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.HostPort;
+import dev.confirmd.text.Parse;
+import java.net.URI;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Where the checkout listens, and what it calls the shop.
+ *
+ * @param publicUrl where customers reach it; null if that is where it listens
+ */
+public record CheckoutSettings(HostPort listen, @Nullable URI publicUrl, @Nullable String name) {
+  public static final HostPort DEFAULT_LISTEN = new HostPort("127.0.0.1", 8378);
+  static final String PAGES = "/i/";
+  private static final int MAX_NAME = 100;
+
+  public static HostPort parseListen(String text) {
+    return HostPort.parse(text, DEFAULT_LISTEN.port());
+  }
+
+  public static String parseName(String text) {
+    return Parse.line(text, MAX_NAME);
+  }
+
+  public static URI parsePublicUrl(String text) {
+    URI url = Parse.link(text);
+    if (url.getRawQuery() != null || url.getRawFragment() != null) {
+      throw new BadInput("this URL has a ? or a #: write it like https://pay.shop.example");
+    }
+    return url;
+  }
+
+  /** What comes before the token in a page's address. */
+  public String pages() {
+    return Objects.toString(publicUrl, "http://" + listen).replaceFirst("/+$", "") + PAGES;
+  }
+
+  /** For when the system has chosen the port. */
+  public CheckoutSettings listeningOn(HostPort address) {
+    return new CheckoutSettings(address, publicUrl, name);
+  }
+}

@@ -1,0 +1,45 @@
+package dev.confirmd.web.checkout;
+
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
+import java.time.Instant;
+
+/** Where an invoice stands for its customer. */
+enum Stage {
+  UNPAID,
+  PART_PAID,
+  CONFIRMING,
+  PAID,
+  EXPIRED,
+  /** Covered, but only with money that came too late. */
+  LATE,
+  REVOKED,
+  CANCELLED;
+
+  /**
+   * An open invoice is expired here as soon as its time is up, which the daemon may be slower to
+   * say.
+   */
+  static Stage of(InvoiceBalance balance, Instant now) {
+    Invoice invoice = balance.invoice();
+    if (invoice.isCancelled()) {
+      return CANCELLED;
+    }
+    if (invoice.isRevoked()) {
+      return REVOKED;
+    }
+    return switch (invoice.state()) {
+      case PAID -> invoice.late() ? LATE : PAID;
+      case PROCESSING -> invoice.late() ? LATE : CONFIRMING;
+      case EXPIRED -> EXPIRED;
+      case OPEN ->
+          invoice.closedAt() != null || !now.isBefore(invoice.expiresAt())
+              ? EXPIRED
+              : balance.seenSats() > 0 ? PART_PAID : UNPAID;
+    };
+  }
+
+  boolean asksForMoney() {
+    return this == UNPAID || this == PART_PAID;
+  }
+}

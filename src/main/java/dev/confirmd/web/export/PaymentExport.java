@@ -1,0 +1,42 @@
+package dev.confirmd.web.export;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Writes the payments in the order of first sight. It reads a few at a time, so it needs little
+ * memory, and holds the database for no longer than that takes however slowly it is read.
+ */
+public final class PaymentExport {
+  private static final int ROWS_AT_ONCE = 500;
+
+  private PaymentExport() {}
+
+  /** It writes nothing if the database cannot be read at all. */
+  public static void write(StoreReader reader, Days days, Appendable out) throws IOException {
+    long last = reader.read(tables -> tables.payments().lastNumber());
+    out.append(Csv.BYTE_ORDER_MARK).append(PaymentRow.header());
+    for (long next = 1; next <= last; next += ROWS_AT_ONCE) {
+      long first = next;
+      List<PaymentRow> rows = reader.read(tables -> rows(tables, first, days));
+      out.append(rows.stream().map(PaymentRow::line).collect(joining()));
+    }
+  }
+
+  private static List<PaymentRow> rows(Store.Tables tables, long first, Days days) {
+    return tables.payments().numbered(first, first + ROWS_AT_ONCE - 1).stream()
+        .filter(payment -> days.contain(PaymentRow.dateOf(payment)))
+        .map(
+            payment ->
+                new PaymentRow(
+                    payment,
+                    Optional.ofNullable(payment.received().terms().invoiceId())
+                        .flatMap(tables.invoices()::withoutPayments)))
+        .toList();
+  }
+}

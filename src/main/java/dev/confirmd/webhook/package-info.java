@@ -1,9 +1,0 @@
-/**
- * Sends committed events to the shop: signed, in order, and until they arrive.
- *
- * <p>Internal.
- */
-@NullMarked
-package dev.confirmd.webhook;
-
-import org.jspecify.annotations.NullMarked;

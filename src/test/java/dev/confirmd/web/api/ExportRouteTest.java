@@ -1,0 +1,67 @@
+package dev.confirmd.web.api;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.mockito.ArgumentMatchers.anyLong;
+import static org.mockito.Mockito.mock;
+import static org.mockito.Mockito.when;
+
+import dev.confirmd.ledger.payment.ChainPosition;
+import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.payment.ReceivedOutput;
+import dev.confirmd.store.Invoices;
+import dev.confirmd.store.Payments;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.StoreReader;
+import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Coins;
+import io.javalin.Javalin;
+import java.io.IOException;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+
+class ExportRouteTest {
+  @Test
+  void aDatabaseThatFailsGivesAnErrorOrABrokenConnectionAndNeverHalfAFile() {
+    ReceivedOutput output =
+        new ReceivedOutput(
+            Coins.coin(1),
+            Coins.TILL.script(),
+            1_000,
+            false,
+            new PaymentTerms(
+                Coins.TILL.text(), null, "default", "{}", null, 0, PaymentTerms.Origin.LIVE),
+            Instant.EPOCH,
+            0,
+            ReceivedOutput.Kind.INCOME);
+    Payments payments = mock(Payments.class);
+    RuntimeException gone = new IllegalStateException("the database has gone");
+    when(payments.lastNumber()).thenReturn(1_000L);
+    when(payments.numbered(anyLong(), anyLong()))
+        .thenThrow(gone)
+        .thenReturn(
+            Collections.nCopies(
+                500, new Payment(output, new ChainPosition.Unconfirmed(Instant.EPOCH), 0.001)))
+        .thenThrow(gone);
+    Store.Tables tables =
+        new Store.Tables(
+            null, payments, null, null, mock(Invoices.class), null, null, null, null, null, null);
+    StoreReader reader =
+        mock(
+            StoreReader.class,
+            call -> call.<Function<Store.Tables, ?>>getArgument(0).apply(tables));
+    Javalin server =
+        Javalin.create(config -> config.routes.get("/", new ExportRoute(reader)::get))
+            .start("127.0.0.1", 0);
+    try {
+      String url = "127.0.0.1:" + server.port() + "/";
+      assertThat(Client.visit(url).statusCode()).isEqualTo(500);
+      assertThatThrownBy(() -> Client.visit(url)).hasCauseInstanceOf(IOException.class);
+    } finally {
+      server.stop();
+    }
+  }
+}
