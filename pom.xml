@@ -6,7 +6,7 @@
 
   <groupId>dev.confirmd</groupId>
   <artifactId>confirmd</artifactId>
-  <version>0.1.0</version>
+  <version>0.3.0</version>
   <name>confirmd</name>
   <description>Says when a Bitcoin payment is safe, from its confirmations and the time that they took.</description>
 
@@ -20,11 +20,19 @@
     <maven.compiler.release>17</maven.compiler.release>
     <!-- The last google-java-format that runs on Java 17. -->
     <formatter.version>1.28.0</formatter.version>
+    <!-- The last Error Prone that runs on Java 17. -->
+    <errorprone.version>2.42.0</errorprone.version>
     <exec.version>3.6.4</exec.version>
     <jmh.version>1.37</jmh.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <build.folder>${project.basedir}/target</build.folder>
     <runnable.jar>${project.basedir}/target/confirmd.jar</runnable.jar>
+    <!-- Replaced by the real commit when the build runs in a clone. -->
+    <git.commit.id.abbrev>unknown</git.commit.id.abbrev>
+    <skipTests>false</skipTests>
+    <not.quick>slow</not.quick>
+    <!-- Mockito loads an agent, to mock final classes. -->
+    <test.jvm>--enable-native-access=ALL-UNNAMED -XX:+EnableDynamicAgentLoading -Xshare:off -XX:+UseSerialGC -Dfork=${surefire.forkNumber}</test.jvm>
   </properties>
 
   <dependencyManagement>
@@ -36,6 +44,13 @@
         <type>pom</type>
         <scope>import</scope>
       </dependency>
+      <dependency>
+        <groupId>org.eclipse.jetty</groupId>
+        <artifactId>jetty-bom</artifactId>
+        <version>12.1.15</version>
+        <type>pom</type>
+        <scope>import</scope>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
@@ -44,6 +59,23 @@
       <groupId>org.bitcoinj</groupId>
       <artifactId>bitcoinj-core</artifactId>
       <version>0.17.1</version>
+      <exclusions>
+        <!-- Its version of Bouncy Castle has published vulnerabilities. The next entry replaces it. -->
+        <exclusion>
+          <groupId>org.bouncycastle</groupId>
+          <artifactId>bcprov-jdk15to18</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcprov-jdk18on</artifactId>
+      <version>1.87</version>
+    </dependency>
+    <dependency>
+      <groupId>com.google.guava</groupId>
+      <artifactId>guava</artifactId>
+      <version>33.8.0-jre</version>
     </dependency>
     <dependency>
       <groupId>org.apache.commons</groupId>
@@ -96,9 +128,20 @@
       <version>42.7.15</version>
     </dependency>
     <dependency>
-      <groupId>io.javalin</groupId>
-      <artifactId>javalin</artifactId>
-      <version>7.3.0</version>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-io</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.eclipse.jetty</groupId>
+      <artifactId>jetty-util</artifactId>
     </dependency>
     <dependency>
       <groupId>org.apache.httpcomponents.client5</groupId>
@@ -268,13 +311,53 @@
         </configuration>
       </plugin>
       <plugin>
+        <groupId>io.github.git-commit-id</groupId>
+        <artifactId>git-commit-id-maven-plugin</artifactId>
+        <version>9.2.0</version>
+        <executions>
+          <execution>
+            <goals>
+              <goal>revision</goal>
+            </goals>
+            <configuration>
+              <failOnNoGitDirectory>false</failOnNoGitDirectory>
+              <failOnUnableToExtractRepoInfo>false</failOnUnableToExtractRepoInfo>
+              <includeOnlyProperties>
+                <property>^git.commit.id.abbrev$</property>
+              </includeOnlyProperties>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <!-- Mockito loads an agent, to mock final classes. -->
-          <argLine>--enable-native-access=ALL-UNNAMED -XX:+EnableDynamicAgentLoading -Xshare:off</argLine>
+          <argLine>${test.jvm}</argLine>
+          <!-- One more than two cores, since many of the slow tests mostly wait. -->
+          <forkCount>3</forkCount>
         </configuration>
         <executions>
+          <execution>
+            <id>default-test</id>
+            <configuration>
+              <excludedGroups>${not.quick}</excludedGroups>
+              <forkCount>2</forkCount>
+              <!-- These end before the optimising compiler would pay for itself. -->
+              <argLine>${test.jvm} -XX:TieredStopAtLevel=1</argLine>
+            </configuration>
+          </execution>
+          <execution>
+            <id>slow</id>
+            <phase>integration-test</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>slow</groups>
+              <reportNameSuffix>slow</reportNameSuffix>
+            </configuration>
+          </execution>
           <!-- The tests that use the store, again on the other engine. -->
           <execution>
             <id>on-postgres</id>
@@ -363,7 +446,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
         <configuration>
-          <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+          <argLine>${test.jvm} -XX:TieredStopAtLevel=1</argLine>
+          <forkCount>3</forkCount>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <!-- Only for the few tests that ask for it, which mostly wait out a real timeout. -->
           <systemPropertyVariables>
@@ -381,12 +465,62 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>${exec.version}</version>
+        <executions>
+          <execution>
+            <id>summary-of-quick-tests</id>
+            <phase>test</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <skip>${skipTests}</skip>
+              <mainClass>dev.confirmd.testing.RunSummary</mainClass>
+              <classpathScope>test</classpathScope>
+              <arguments combine.self="override">
+                <argument>${build.folder}</argument>
+                <argument>${maven.build.timestamp}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>summary</id>
+            <phase>post-integration-test</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <skip>${skipTests}</skip>
+              <mainClass>dev.confirmd.testing.RunSummary</mainClass>
+              <classpathScope>test</classpathScope>
+              <arguments combine.self="override">
+                <argument>${build.folder}</argument>
+                <argument>${maven.build.timestamp}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 
   <profiles>
-    <!-- ./confirmd builds without tests or linters. It compiles into a folder of its own, so that
-         `mvn verify` never takes unchecked classes for up to date. -->
+    <!-- A test that is named with -Dtest runs, however slow it is. -->
+    <profile>
+      <id>named-tests</id>
+      <activation>
+        <property>
+          <name>test</name>
+        </property>
+      </activation>
+      <properties>
+        <not.quick>nothing</not.quick>
+      </properties>
+    </profile>
+    <!-- ./confirmd builds without tests or linters, in a folder of its own so that it disturbs no other build. -->
     <profile>
       <id>launcher</id>
       <activation>
@@ -398,6 +532,7 @@
         <build.folder>${project.basedir}/target/launcher</build.folder>
         <runnable.jar>${project.basedir}/target/launcher/confirmd.jar</runnable.jar>
         <maven.test.skip>true</maven.test.skip>
+        <skipTests>true</skipTests>
         <assembly.skipAssembly>true</assembly.skipAssembly>
       </properties>
     </profile>
@@ -415,19 +550,6 @@
             <configuration>
               <showWarnings>true</showWarnings>
               <failOnWarning>true</failOnWarning>
-              <annotationProcessorPaths>
-                <!-- The last Error Prone that runs on Java 17. -->
-                <path>
-                  <groupId>com.google.errorprone</groupId>
-                  <artifactId>error_prone_core</artifactId>
-                  <version>2.42.0</version>
-                </path>
-                <path>
-                  <groupId>com.uber.nullaway</groupId>
-                  <artifactId>nullaway</artifactId>
-                  <version>0.14.4</version>
-                </path>
-              </annotationProcessorPaths>
               <compilerArgs combine.children="append">
                 <arg>-Xlint:all,-processing,-classfile,-serial,-try,-path</arg>
                 <arg>-XDcompilePolicy=simple</arg>
@@ -435,20 +557,70 @@
               </compilerArgs>
             </configuration>
             <executions>
+              <!-- Error Prone triples the time to compile, so it has a pass of its own that mvn test does not reach. -->
               <execution>
-                <id>default-compile</id>
+                <id>lint-source</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>testCompile</goal>
+                </goals>
                 <configuration>
+                  <compileSourceRoots>${project.basedir}/src/main/java</compileSourceRoots>
+                  <outputDirectory>${build.folder}/lint/main</outputDirectory>
+                  <annotationProcessorPaths>
+                    <path>
+                      <groupId>com.google.errorprone</groupId>
+                      <artifactId>error_prone_core</artifactId>
+                      <version>${errorprone.version}</version>
+                    </path>
+                    <path>
+                      <groupId>com.uber.nullaway</groupId>
+                      <artifactId>nullaway</artifactId>
+                      <version>0.14.4</version>
+                    </path>
+                  </annotationProcessorPaths>
                   <compilerArgs combine.children="append">
                     <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=dev.confirmd -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Spec,picocli.CommandLine.Mixin</arg>
                   </compilerArgs>
                 </configuration>
               </execution>
               <execution>
-                <id>default-testCompile</id>
+                <id>lint-tests</id>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>testCompile</goal>
+                </goals>
                 <configuration>
+                  <compileSourceRoots>${project.basedir}/src/test/java</compileSourceRoots>
+                  <outputDirectory>${build.folder}/lint/test</outputDirectory>
+                  <annotationProcessorPaths>
+                    <path>
+                      <groupId>com.google.errorprone</groupId>
+                      <artifactId>error_prone_core</artifactId>
+                      <version>${errorprone.version}</version>
+                    </path>
+                  </annotationProcessorPaths>
                   <compilerArgs combine.children="append">
-                    <arg>-Xplugin:ErrorProne -Xep:NullAway:OFF -XepOpt:NullAway:AnnotatedPackages=dev.confirmd</arg>
+                    <arg>-Xplugin:ErrorProne</arg>
                   </compilerArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <version>3.11.0</version>
+            <executions>
+              <!-- Fails the build if the code uses a library that only another library declares. -->
+              <execution>
+                <phase>pre-integration-test</phase>
+                <goals>
+                  <goal>analyze-only</goal>
+                </goals>
+                <configuration>
+                  <failOnWarning>true</failOnWarning>
+                  <ignoredUnusedDeclaredDependencies>*</ignoredUnusedDeclaredDependencies>
+                  <ignoreAllNonTestScoped>true</ignoreAllNonTestScoped>
                 </configuration>
               </execution>
             </executions>

@@ -1,12 +1,10 @@
 package dev.confirmd;
 
-import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import com.google.common.base.Splitter;
-import com.tngtech.archunit.core.domain.JavaClass;
+import com.tngtech.archunit.base.DescribedPredicate;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
@@ -15,137 +13,142 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
-/** Keeps the code to the layout in docs/architecture.md. */
+/** Keeps the code to the layout in docs/project/architecture.md. */
 class ArchitectureTest {
   private static final JavaClasses CODE =
       new ClassFileImporter()
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("dev.confirmd");
 
-  /** Each package, lowest first, and those that it may use. */
-  private static final String ARROWS =
-      """
-      risk:
-      bitcoin:
-      event:
-      text: risk
-      arrivals: risk text
-      regtest: bitcoin
-      chain: bitcoin
-      miniscript: text
-      descriptor: bitcoin miniscript text
-      wallet: bitcoin descriptor text
-      watch: bitcoin descriptor text wallet
-      payment: bitcoin chain event risk watch
-      invoice: bitcoin descriptor event payment risk text watch
-      report: bitcoin chain descriptor event invoice payment risk text
-      status: bitcoin chain payment
-      store: bitcoin chain descriptor event invoice payment risk text watch
-      p2p: bitcoin status text
-      node: bitcoin chain p2p status text
-      outbound: status text
-      price: invoice outbound text
-      webhook: event outbound store text
-      notice: event outbound store text webhook
-      export: bitcoin invoice payment store text
-      checkout: bitcoin chain descriptor invoice payment risk status store text
-      shop: bitcoin chain descriptor event invoice notice outbound payment price status store text watch webhook
-      btcpay: bitcoin checkout descriptor event invoice outbound payment report risk shop status store text watch webhook
-      engine: bitcoin chain event invoice node p2p payment report risk shop status store text watch
-      metrics: bitcoin chain engine event payment status store text
-      http: bitcoin chain descriptor event export invoice metrics outbound payment report risk shop status store text watch
-      config: bitcoin btcpay checkout descriptor engine event http invoice notice outbound payment price report risk store text wallet watch webhook
-      leader: bitcoin chain config engine shop status store text
-      daemon: bitcoin btcpay chain checkout config engine event http leader metrics notice p2p payment price risk shop status store text webhook
-      demo: bitcoin chain checkout config daemon descriptor engine event http invoice payment price regtest risk shop status text watch webhook
-      cli: arrivals bitcoin btcpay checkout config daemon demo descriptor engine event export http invoice node notice outbound payment price risk status store text wallet watch webhook
-      """;
+  /** The groups, from the top layer down. */
+  private static final List<List<String>> LAYERS =
+      List.of(
+          List.of("app"),
+          List.of("web"),
+          List.of("engine"),
+          List.of("node", "outbound"),
+          List.of("store"),
+          List.of("ledger"),
+          List.of("wallet"),
+          List.of("bitcoin", "text"),
+          List.of("risk"));
 
-  static Stream<List<String>> arrows() {
-    return ARROWS.lines().map(Splitter.onPattern(":? |:").omitEmptyStrings()::splitToList);
+  private static String[] packages(String... names) {
+    return Stream.of(names).map(name -> "dev.confirmd." + name + "..").toArray(String[]::new);
   }
 
-  @ParameterizedTest
-  @MethodSource("arrows")
-  void aPackageUsesOnlyThoseThatItMay(List<String> itselfAndAllowed) {
-    String[] packages =
-        itselfAndAllowed.stream().map(each -> "dev.confirmd." + each).toArray(String[]::new);
-    classes()
+  private static void onlyThese(String[] users, String... used) {
+    noClasses()
         .that()
-        .resideInAPackage(packages[0])
+        .resideOutsideOfPackages(users)
         .should()
-        .onlyDependOnClassesThat(
-            JavaClass.Predicates.resideInAnyPackage(packages)
-                .or(JavaClass.Predicates.resideOutsideOfPackage("dev.confirmd..")))
+        .dependOnClassesThat()
+        .resideInAnyPackage(used)
         .check(CODE);
   }
 
   @Test
-  void everyPackageHasItsArrowsAndItsRowInTheManual() throws IOException {
-    List<String> packages =
-        CODE.getPackage("dev.confirmd").getSubpackages().stream()
-            .map(JavaPackage::getRelativeName)
-            .toList();
-    assertThat(arrows().map(row -> row.get(0))).containsExactlyInAnyOrderElementsOf(packages);
-    assertThat(Files.readString(Path.of("docs/architecture.md")))
-        .contains(packages.stream().map(name -> "| `" + name + "` |").toList());
+  void aGroupUsesOnlyTheLayersBelowIt() {
+    List<String> above = new ArrayList<>();
+    for (List<String> layer : LAYERS) {
+      for (String group : layer) {
+        onlyThese(
+            packages(Stream.concat(above.stream(), Stream.of(group)).toArray(String[]::new)),
+            packages(group));
+      }
+      above.addAll(layer);
+    }
+    assertThat(CODE.getPackage("dev.confirmd").getSubpackages())
+        .extracting(JavaPackage::getRelativeName)
+        .hasSameElementsAs(above);
   }
 
   @Test
   void thePackagesHaveNoCycles() {
-    slices().matching("dev.confirmd.(*)..").should().beFreeOfCycles().check(CODE);
+    slices().matching("dev.confirmd.(**)").should().beFreeOfCycles().check(CODE);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"web.btcpay", "web.checkout"})
+  void onlyTheWiringKnowsOfAnOptionalWayIn(String name) {
+    onlyThese(packages("app", name), packages(name));
   }
 
   @Test
-  void theStateMachinesHaveNoIoThreadsOrClock() {
+  void theRulesDoNotDependOnTheParsersOfWalletFiles() {
+    onlyThese(packages("app", "engine.commands", "wallet"), packages("wallet.formats"));
     noClasses()
         .that()
-        .resideInAnyPackage(
-            "dev.confirmd.chain",
-            "dev.confirmd.payment",
-            "dev.confirmd.invoice",
-            "dev.confirmd.risk")
+        .resideInAnyPackage(packages("ledger.payment"))
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage(packages("wallet", "ledger.watch"))
+        .check(CODE);
+  }
+
+  @Test
+  void theRulesHaveNoIoThreadsOrClock() {
+    noClasses()
+        .that()
+        .resideInAnyPackage(packages("ledger", "risk"))
         .should()
         .dependOnClassesThat()
         .haveNameMatching(
-            "java\\.(net|nio\\.file|sql|util\\.concurrent)\\..*|java\\.lang\\.(Thread|System)|java\\.time\\.(Clock|InstantSource)|org\\.slf4j\\..*")
+            "java\\.(net|nio\\.file|util\\.concurrent)\\..*|java\\.lang\\.Thread|java\\.time\\.(Clock|InstantSource)|org\\.slf4j\\..*")
+        .orShould()
+        .accessTargetWhere(
+            DescribedPredicate.describe(
+                "System is used, other than to copy an array",
+                access ->
+                    access.getTargetOwner().isEquivalentTo(System.class)
+                        && !access.getName().equals("arraycopy")))
         .orShould()
         .callMethod(Instant.class, "now")
         .check(CODE);
   }
 
   @Test
-  void onlyP2pTouchesBitcoinjsNetworkingAndOnlyStoreTouchesSql() {
+  void eachKindOfInputAndOutputHasOneHome() {
+    onlyThese(
+        packages("store"),
+        "java.sql..",
+        "javax.sql..",
+        "org.postgresql..",
+        "org.sqlite..",
+        "org.flywaydb..");
+    onlyThese(packages("web.api", "web.http"), "org.eclipse.jetty..");
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.confirmd.p2p")
+        .resideOutsideOfPackages(packages("node.p2p"))
         .should()
         .dependOnClassesThat()
         .haveNameMatching("org\\.bitcoinj\\.(net\\..*|core\\.Peer.*)")
         .check(CODE);
-    noClasses()
-        .that()
-        .resideOutsideOfPackage("dev.confirmd.store")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage("javax.sql..", "org.postgresql..", "org.sqlite..", "org.flywaydb..")
-        .check(CODE);
   }
 
   @Test
-  void onlyTheListenersKnowTheWebServer() {
-    noClasses()
-        .that()
-        .resideOutsideOfPackages("dev.confirmd.http", "dev.confirmd.checkout")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage("io.javalin..", "org.eclipse.jetty..", "jakarta.servlet..")
-        .check(CODE);
+  void noClassUsesALibrarysInternals() {
+    noClasses().should().dependOnClassesThat().resideInAnyPackage("..internal..").check(CODE);
+  }
+
+  @Test
+  void theManualHasARowForEveryPackage() throws IOException {
+    assertThat(Files.readString(Path.of("docs/project/architecture.md")))
+        .contains(
+            CODE.getPackage("dev.confirmd").getSubpackagesInTree().stream()
+                .filter(each -> each.getClasses().size() > 1)
+                .map(
+                    each ->
+                        "| `"
+                            + each.getName().substring("dev.confirmd.".length()).replace('.', '/')
+                            + "` |")
+                .toList());
   }
 }

@@ -2,6 +2,8 @@ package dev.confirmd.store;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Sqlite;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.io.IOException;
@@ -30,7 +32,7 @@ public final class Backup {
     }
     try {
       try (Database original = Sqlite.reader(source)) {
-        original.execute("VACUUM INTO ?", partial.toString());
+        original.sql("VACUUM INTO :file").bind("file", partial.toString()).run();
       }
       try (Database copy = new Database(Sqlite.asItIs(partial))) {
         copy.execute("UPDATE daemon_state SET is_backup = TRUE");

@@ -1,8 +1,6 @@
 package dev.confirmd.store;
 
 import dev.confirmd.text.BadInput;
-import dev.confirmd.text.Parse;
-import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -13,12 +11,13 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.security.SecureRandom;
-import java.util.HexFormat;
 
-/** The folder that holds the database and the API token. One process at a time may have it. */
+/**
+ * The folder that holds a SQLite database and the daemon's other files. One process at a time may
+ * have it.
+ */
 public final class DataFolder implements AutoCloseable {
-  private static final int TOKEN_BYTES = 24;
+
   private static final String RETIRED = "copied-to-postgresql";
 
   private final Path path;
@@ -108,29 +107,8 @@ public final class DataFolder implements AutoCloseable {
     return databaseIn(path);
   }
 
-  public Path tokenFile() {
-    return path.resolve("api-token");
-  }
-
-  /** The API token, which is made on first use. */
-  public Secret token() {
-    try {
-      String stored = Files.exists(tokenFile()) ? Parse.trim(Files.readString(tokenFile())) : "";
-      if (!stored.isEmpty()) {
-        return new Secret(stored);
-      }
-      byte[] random = new byte[TOKEN_BYTES];
-      new SecureRandom().nextBytes(random);
-      String token = HexFormat.of().formatHex(random);
-      Files.deleteIfExists(tokenFile());
-      Files.writeString(
-          Files.createFile(tokenFile(), onlyOwner(path, "rw-------")),
-          token + "\n",
-          StandardOpenOption.SYNC);
-      return new Secret(token);
-    } catch (IOException e) {
-      throw unwritable(path, e);
-    }
+  public Path path() {
+    return path;
   }
 
   public static FileAttribute<?>[] onlyOwner(Path path, String permissions) {
@@ -141,7 +119,7 @@ public final class DataFolder implements AutoCloseable {
         : new FileAttribute<?>[0];
   }
 
-  private static BadInput unwritable(Path path, IOException cause) {
+  public static BadInput unwritable(Path path, IOException cause) {
     return new BadInput(
         "cannot write to the data folder "
             + path

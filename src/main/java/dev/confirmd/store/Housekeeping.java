@@ -2,6 +2,8 @@ package dev.confirmd.store;
 
 import com.google.common.collect.Comparators;
 import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.store.eventlog.EventPacking;
+import dev.confirmd.store.eventlog.EventRemoval;
 import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;

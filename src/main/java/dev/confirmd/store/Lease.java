@@ -2,6 +2,9 @@ package dev.confirmd.store;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Maintenance;
+import dev.confirmd.store.db.StoreFailure;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;

@@ -2,6 +2,9 @@ package dev.confirmd.store;
 
 import com.google.common.base.Throwables;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.StoreFailure;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
@@ -149,9 +152,11 @@ public final class Postgres implements AutoCloseable {
                 settings
                     + " is not the user's own, or is not in UTF8: make it with createdb --encoding=UTF8 --owner=USER");
           }
-          return database.number(
-                      "SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = ?",
-                      Schema.HISTORY)
+          return database
+                      .sql(
+                          "SELECT COUNT(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = :name")
+                      .bind("name", Schema.HISTORY)
+                      .number()
                   > 0
               && Schema.requireUsable(database, settings, network);
         });

@@ -5,40 +5,53 @@ import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.payment.PaymentChanges;
-import dev.confirmd.ledger.watch.DerivedScripts;
-import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.WatchChanges;
+import dev.confirmd.store.tables.Restatements;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 
-/**
- * What one step of the daemon changed.
- *
- * @param rescans those that have moved; empty for one that has ended
- */
+/** All that one step has changed. {@link Store#commit} writes it in one transaction. */
 public record StepChanges(
     Instant at,
     ScanStart scan,
-    ChainChanges blocks,
-    List<DerivedScripts> derived,
-    Map<Rescan.Slot, Optional<Rescan>> rescans,
-    PaymentChanges changes,
-    List<Invoice> invoices,
+    Ledgers ledgers,
+    WatchChanges watches,
+    Restatements.Changes restatements,
+    Reported reported,
     List<NewEvent> events) {
-  /** One that touches no block, watch, payment or invoice. */
-  public static StepChanges of(Instant at, ScanStart scan, List<NewEvent> events) {
-    return new StepChanges(
-        at, scan, ChainChanges.NONE, List.of(), Map.of(), PaymentChanges.NONE, List.of(), events);
+  /** The changes to the chain, the payments and the invoices. */
+  public record Ledgers(ChainChanges blocks, PaymentChanges payments, List<Invoice> invoices) {
+    public static final Ledgers NONE =
+        new Ledgers(ChainChanges.NONE, PaymentChanges.NONE, List.of());
   }
 
-  /** Whether it changes nothing, unless it is the scan's start. */
-  public boolean isEmpty() {
-    return blocks.isEmpty()
-        && derived.isEmpty()
-        && rescans.isEmpty()
-        && changes.isEmpty()
-        && invoices.isEmpty()
-        && events.isEmpty();
+  /**
+   * What the step's alarms have reported, so that they do not report it again.
+   *
+   * @param deliveries the numbers of deliveries that were given up
+   * @param gapLimits by the id of the watch
+   */
+  public record Reported(List<Long> deliveries, Map<String, Integer> gapLimits) {
+    public static final Reported NONE = new Reported(List.of(), Map.of());
+  }
+
+  /** A step that only raises events. */
+  public static StepChanges of(Instant at, ScanStart scan, List<NewEvent> events) {
+    return new StepChanges(
+        at,
+        scan,
+        Ledgers.NONE,
+        WatchChanges.NONE,
+        Restatements.Changes.NONE,
+        Reported.NONE,
+        events);
+  }
+
+  /**
+   * Whether committing it would store nothing but the time, given the scan's start as it is stored.
+   */
+  public boolean isEmpty(ScanStart savedScan) {
+    return equals(of(at, savedScan, List.of()));
   }
 }

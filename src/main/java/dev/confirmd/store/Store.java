@@ -10,6 +10,24 @@ import dev.confirmd.ledger.payment.ChainHistories;
 import dev.confirmd.ledger.payment.Forecasts;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.risk.Policy;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Maintenance;
+import dev.confirmd.store.db.Sqlite;
+import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.store.eventlog.Events;
+import dev.confirmd.store.eventlog.Subjects;
+import dev.confirmd.store.outbox.Deliveries;
+import dev.confirmd.store.outbox.DeliveryLog;
+import dev.confirmd.store.tables.Blocks;
+import dev.confirmd.store.tables.DaemonState;
+import dev.confirmd.store.tables.Dust;
+import dev.confirmd.store.tables.Invoices;
+import dev.confirmd.store.tables.Payments;
+import dev.confirmd.store.tables.PluginRecords;
+import dev.confirmd.store.tables.Policies;
+import dev.confirmd.store.tables.Restatements;
+import dev.confirmd.store.tables.SavedProgress;
+import dev.confirmd.store.tables.Watches;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -18,7 +36,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import org.flywaydb.core.api.FlywayException;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The database. A step's tip, payments, events and deliveries commit together or not at all.
@@ -55,7 +72,7 @@ public final class Store implements AutoCloseable {
           new Restatements(database));
     }
 
-    /** At the stored tip, and under the stored policies. */
+    /** Makes forecasts at the stored tip, and under the stored policies. */
     public Forecasts forecasts(PaymentRules configured, Instant now) {
       PaymentRules rules = configured.withPolicies(policies.all());
       return new Forecasts(rules, blocks.view(), new ChainHistories(rules, blocks::range), now);
@@ -70,12 +87,14 @@ public final class Store implements AutoCloseable {
 
   final Database writer;
   private final Tables writing;
+  private final DaemonState state;
   final Maintenance maintenance;
 
   Store(Database writer, Network network, Maintenance maintenance) {
     this.writer = writer;
     this.writing = Tables.of(writer, network);
     this.maintenance = maintenance;
+    this.state = new DaemonState(writer);
   }
 
   /** Opens the folder's database, making or migrating it as needed. */
@@ -111,29 +130,22 @@ public final class Store implements AutoCloseable {
     return writer.call(
         () -> {
           if (writing.blocks().tip().isEmpty()) {
-            DaemonState.create(writer, network, firstScan, now);
+            state.create(network, firstScan, now);
             writing.blocks().replaceFrom(List.of(Checkpoints.rootFor(network, firstScan, now)));
           }
-          return DaemonState.resume(writer, now);
+          return state.resume(now);
         });
   }
 
   /**
-   * Makes the next {@link #begin} treat it as a restored backup, if it lacks an event or an invoice
-   * that it once had.
+   * Makes the next {@link #begin} treat the data as a restored backup, if it is smaller than it
+   * once was.
    */
   public void expect(StoreSize atLeast) {
-    writer.execute(
-        "UPDATE daemon_state SET is_backup = TRUE WHERE last_sequence < ? OR ?",
-        atLeast.lastSequence(),
-        writing.invoices().count() < atLeast.invoices());
-  }
-
-  /**
-   * Records that it has been in sync since its first start, or since the restore at this height.
-   */
-  public void caughtUp(@Nullable Integer restoredHeight) {
-    writer.execute("UPDATE daemon_state SET caught_up = TRUE, restored_height = ?", restoredHeight);
+    StoreSize size = writing.size();
+    if (!size.max(atLeast).equals(size)) {
+      state.markAsBackup();
+    }
   }
 
   /** Records that the clock has gone back by so much, to this time. */
@@ -141,7 +153,7 @@ public final class Store implements AutoCloseable {
     writer.run(
         () -> {
           writing.blocks().setBack(by);
-          writer.execute("UPDATE daemon_state SET last_step_at = ?", now.toEpochMilli());
+          state.setLastStepAt(now);
         });
   }
 
@@ -164,23 +176,25 @@ public final class Store implements AutoCloseable {
   private List<CommittedEvent> commitWhole(StepChanges step) {
     return writer.call(
         () -> {
-          writing.blocks().save(step.blocks());
-          writing.watches().save(step.derived());
-          step.rescans()
-              .forEach((slot, rescan) -> writing.watches().setRescan(slot, rescan.orElse(null)));
-          writing.payments().save(step.changes());
-          writing.dust().save(step.changes().dust());
-          writing.invoices().update(step.invoices());
+          StepChanges.Ledgers ledgers = step.ledgers();
+          writing.blocks().save(ledgers.blocks());
+          writing.watches().save(step.watches());
+          writing.payments().save(ledgers.payments());
+          writing.dust().save(ledgers.payments().dust());
+          writing.invoices().update(ledgers.invoices());
           Subjects subjects =
               new Subjects(writer, Lists.transform(step.events(), NewEvent::subject));
           List<CommittedEvent> events = writing.events().append(step.events(), subjects, step.at());
           writing.deliveries().enqueue(events, subjects);
-          DaemonState.advance(writer, step, events.size());
+          state.advance(step.scan(), step.at(), events.size());
+          writing.restatements().save(step.restatements());
+          writing.deliveryLog().markReported(step.reported().deliveries());
+          step.reported().gapLimits().forEach(writing.watches()::setReportedGap);
           return events;
         });
   }
 
-  /** For the daemon's thread and the webhook sender. */
+  /** The tables on the writing connection, for the state thread and the senders of events. */
   public Tables tables() {
     return writing;
   }

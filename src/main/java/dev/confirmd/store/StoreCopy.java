@@ -1,11 +1,14 @@
 package dev.confirmd.store;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.Sql;
+import dev.confirmd.store.db.Sqlite;
 import dev.confirmd.text.BadInput;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -48,34 +51,36 @@ public final class StoreCopy {
     if (to.number(count) > 0) {
       throw inUse();
     }
-    List<Map.Entry<String, String>> columns =
-        to.list(
-            "SELECT column_name, data_type FROM information_schema.columns WHERE table_schema = current_schema() AND table_name = ?",
-            row -> Map.entry(row.getString(1), row.getString(2)),
-            table);
-    String names = columns.stream().map(Map.Entry::getKey).collect(joining(", "));
-    String insert =
-        "INSERT INTO " + table + " (" + names + ") VALUES (" + Database.marks(columns.size()) + ")";
+    Map<String, String> types =
+        to.sql(
+                "SELECT column_name, data_type FROM information_schema.columns WHERE table_schema = current_schema() AND table_name = :name")
+            .bind("name", table)
+            .map(row -> row.getString(1), row -> row.getString(2));
+    String columns = String.join(", ", types.keySet());
+    List<Map<String, @Nullable Object>> rows = new ArrayList<>();
+    Runnable flush =
+        () -> {
+          to.sql(Sql.insert(table, columns)).batch(rows, (sql, row) -> row.forEach(sql::bind));
+          rows.clear();
+        };
+    from.sql("SELECT " + columns + " FROM " + table)
+        .each(
+            row -> {
+              Map<String, @Nullable Object> values = new HashMap<>();
+              for (Map.Entry<String, String> column : types.entrySet()) {
+                Object value = row.getObject(column.getKey());
+                // SQLite keeps a boolean as a number.
+                boolean isBoolean = value != null && column.getValue().equals("boolean");
+                values.put(column.getKey(), isBoolean ? row.getBoolean(column.getKey()) : value);
+              }
+              rows.add(values);
+              if (rows.size() == ROWS_AT_ONCE) {
+                flush.run();
+              }
+            });
+    flush.run();
+    // Otherwise the first queries would be planned with no statistics.
 
-    List<@Nullable Object[]> rows = new ArrayList<>();
-    from.each(
-        "SELECT " + names + " FROM " + table,
-        row -> {
-          @Nullable Object[] values = new Object[columns.size()];
-          for (int i = 0; i < values.length; i++) {
-            // SQLite keeps a truth value as a number.
-            boolean truth =
-                columns.get(i).getValue().equals("boolean") && row.getObject(i + 1) != null;
-            values[i] = truth ? row.getBoolean(i + 1) : row.getObject(i + 1);
-          }
-          rows.add(values);
-          if (rows.size() == ROWS_AT_ONCE) {
-            to.batch(insert, rows, each -> each);
-            rows.clear();
-          }
-        });
-    to.batch(insert, rows, each -> each);
-    // Or the first queries would be planned with no statistics.
     to.once("ANALYZE " + table);
     return to.number(count);
   }

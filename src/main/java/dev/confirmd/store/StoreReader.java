@@ -3,6 +3,10 @@ package dev.confirmd.store;
 import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.Sqlite;
+import dev.confirmd.store.db.StoreFailure;
 import dev.confirmd.text.BadInput;
 import java.nio.file.Path;
 import java.util.Objects;

@@ -1,6 +1,7 @@
 /**
- * Reads and writes the database and the data folder. All the SQL is here, and the schema is in this
- * package's migrations.
+ * Stores everything in SQLite or PostgreSQL. This package opens the database, and commits a step as
+ * one transaction. {@code db} runs SQL, {@code tables} holds the state, {@code eventlog} the events
+ * and {@code outbox} their deliveries.
  *
  * <p>Internal.
  */

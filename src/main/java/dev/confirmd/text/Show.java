@@ -9,7 +9,6 @@ import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
-import java.sql.SQLException;
 import java.time.Duration;
 import java.util.Locale;
 import java.util.regex.Pattern;
@@ -107,7 +106,7 @@ public final class Show {
 
   /** Why an operation failed, in the words of its deepest cause. */
   public static String cause(Throwable failure) {
-    if (failure.getCause() != null && !(failure instanceof SQLException)) {
+    if (failure.getCause() != null && !(failure instanceof SelfExplaining)) {
       return cause(failure.getCause());
     }
     if (failure instanceof NoSuchFileException) {

@@ -12,8 +12,8 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Core;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Programs;
-import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.wallet.descriptor.Descriptor;
 import java.io.IOException;
@@ -105,7 +105,7 @@ final class Lab {
             "daemon-" + scripts,
             folder -> {
               String yaml =
-                  settings("127.0.0.1:" + Wait.freePort(), scripts)
+                  settings("127.0.0.1:" + Ports.reserve(), scripts)
                       + "start_height: "
                       + FullBlocks.FIRST_HEIGHT;
               try (Launched daemon = new Launched(folder, yaml)) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.primitives.Bytes;
 import dev.confirmd.testing.SharedData;
+import dev.confirmd.testing.Slow;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -17,6 +18,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the block scanner against bitcoinj's parser. */
+@Slow
 class ScannerTest {
 
   /** What bitcoinj makes of the bytes, if that is a possible transaction in its shortest form. */

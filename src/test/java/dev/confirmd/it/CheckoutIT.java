@@ -14,6 +14,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
@@ -63,7 +64,7 @@ class CheckoutIT {
         Jar daemon =
             daemon(
                 "webhooks: [{id: orders, url: 'http://127.0.0.1:"
-                    + Wait.freePort()
+                    + Ports.reserve()
                     + "', secret: whsec_"
                     + "A".repeat(32)
                     + "}]")) {

@@ -10,6 +10,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Paper;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -117,7 +118,7 @@ class CommandLineIT {
 
   @Test
   void anAbsentNodeIsWaitedForAndTheFolderIsKeptFromOthers() throws IOException {
-    int port = Wait.freePort();
+    int port = Ports.reserve();
     String yaml =
         Configs.base("regtest", "localhost:" + port)
             + "risk: {clock: first-confirmation}\nlog: {format: json}";

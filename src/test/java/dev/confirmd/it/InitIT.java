@@ -13,8 +13,8 @@ import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Programs;
-import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.web.btcpay.PluginStore;
 import java.io.IOException;
@@ -39,7 +39,7 @@ class InitIT {
     return Jar.start(
         folder,
         ObjectArrays.concat(
-            new String[] {"init", "--network", "regtest", "--peer", "127.0.0.1:" + Wait.freePort()},
+            new String[] {"init", "--network", "regtest", "--peer", "127.0.0.1:" + Ports.reserve()},
             more,
             String.class));
   }
@@ -67,12 +67,13 @@ class InitIT {
     }
     Config one = written("one.yaml");
     Config two = written("two.yaml");
-    assertThat(one.checkout().name()).isEqualTo("Books: \"new\" & #old");
+    assertThat(one.selling().checkout().name()).isEqualTo("Books: \"new\" & #old");
     assertThat(one.watches().get(0).descriptor().scripts(0, 1))
         .containsExactly(Wallet.address(0).script());
-    assertThat(one.http().token().reveal()).isNotEqualTo(two.http().token().reveal());
-    assertThat(one.webhooks().get(0).secrets().get(0).reveal())
-        .isNotEqualTo(two.webhooks().get(0).secrets().get(0).reveal());
+    assertThat(one.operator().http().token().reveal())
+        .isNotEqualTo(two.operator().http().token().reveal());
+    assertThat(one.recipients().webhooks().get(0).secrets().get(0).reveal())
+        .isNotEqualTo(two.recipients().webhooks().get(0).secrets().get(0).reveal());
     assertThat(Files.getPosixFilePermissions(folder.resolve("one.yaml")))
         .isEqualTo(PosixFilePermissions.fromString("rw-------"));
 
@@ -97,7 +98,7 @@ class InitIT {
             "--public-url",
             "https://pay.shop.example")) {
       assertThat(init.exitCode()).as(init.log()).isZero();
-      PluginStore store = written("confirmd.yaml").stores().get(0);
+      PluginStore store = written("confirmd.yaml").selling().stores().get(0);
       assertThat(init.out())
           .containsSubsequence(
               "URL  https://pay.shop.example\n",
@@ -145,7 +146,7 @@ class InitIT {
               Coins.TILL.text(),
               Wallet.address(4).text(),
               "",
-              "127.0.0.1:" + Wait.freePort(),
+              "127.0.0.1:" + Ports.reserve(),
               "",
               node.address().toString(),
               "careful",
@@ -175,7 +176,8 @@ class InitIT {
       try (Jar daemon =
           Jar.start(folder, "run", "--config", "shop.yaml", "--listen", "127.0.0.1:0")) {
         Client api =
-            new Client(daemon.api().address(), written("shop.yaml").http().token().reveal());
+            new Client(
+                daemon.api().address(), written("shop.yaml").operator().http().token().reveal());
         api.awaitSyncedAt(chain.tip());
         assertThat(
                 api.start("POST", "/v1/invoices", "{\"amount_sats\": 1000, \"watch_id\": \"shop\"}")

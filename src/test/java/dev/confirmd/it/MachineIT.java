@@ -10,10 +10,10 @@ import dev.confirmd.testing.Certificate;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Skip;
-import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -39,7 +39,7 @@ class MachineIT {
 
   @BeforeEach
   void withoutANode() throws IOException {
-    base = Configs.base("regtest", "127.0.0.1:" + Wait.freePort());
+    base = Configs.base("regtest", "127.0.0.1:" + Ports.reserve());
   }
 
   private static String watchWith(String metadata) {

@@ -12,6 +12,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Core;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -50,7 +51,7 @@ class ManualIT {
     Programs.find("install curl", "curl");
     release = Jar.unpackRelease(folder);
     output = folder.resolve("output");
-    replaced.put("8377", "" + Wait.freePort());
+    replaced.put("8377", "" + Ports.reserve());
   }
 
   private String listen() {
@@ -133,7 +134,7 @@ class ManualIT {
     NodeChain chain = new NodeChain();
     chain.mine(Instant.now(), List.of());
     try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0)) {
-      replaced.put("9000", "" + Wait.freePort());
+      replaced.put("9000", "" + Ports.reserve());
       replaced.put("receiver.py", "receiver.py " + replaced.get("9000"));
       withAWalletAt(node);
       follow("docs/shop.md");
@@ -149,7 +150,7 @@ class ManualIT {
     NodeChain chain = new NodeChain();
     chain.mine(Instant.now(), List.of());
     try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0)) {
-      String checkout = "127.0.0.1:" + Wait.freePort();
+      String checkout = "127.0.0.1:" + Ports.reserve();
       withAWalletAt(node);
       replaced.put(
           "echo 'prices", "sed -i s/127.0.0.1:8378/" + checkout + "/ shop.yaml; echo 'prices");
@@ -182,8 +183,8 @@ class ManualIT {
     replaced.put("$(mktemp -d)", "$(mktemp -d -p " + folder + ")");
     replaced.put("bitcoind -", bitcoind + " -");
     replaced.put("bitcoin-cli", Programs.find("install Bitcoin Core", "bitcoin-cli").toString());
-    replaced.put("18443", "" + Wait.freePort());
-    replaced.put("18444", "" + Wait.freePort());
+    replaced.put("18443", "" + Ports.reserve());
+    replaced.put("18444", "" + Ports.reserve());
     Path config = release.resolve("config/regtest.yaml");
     Files.writeString(config, localised(Files.readString(config)) + listen());
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
@@ -41,8 +42,8 @@ class MonitoringIT {
   @Test
   void everyQueryOfEveryPanelReturnsDataFromTheDemo() throws IOException {
     Path promtool = Programs.find(PACKAGE, "promtool");
-    String target = "127.0.0.1:" + Wait.freePort();
-    Client prometheus = new Client("127.0.0.1:" + Wait.freePort(), "");
+    String target = "127.0.0.1:" + Ports.reserve();
+    Client prometheus = new Client("127.0.0.1:" + Ports.reserve(), "");
     Files.copy(Path.of("deploy", "alerts.yml"), folder.resolve("alerts.yml"));
     Path settings =
         Files.writeString(

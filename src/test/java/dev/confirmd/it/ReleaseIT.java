@@ -32,7 +32,11 @@ class ReleaseIT {
   void itRunsTheDemoFromAnyFolderAndThroughALink() throws IOException {
     Path moved = Files.move(release, folder.resolve("a folder"));
     Path link = Files.createSymbolicLink(folder.resolve("link"), moved.resolve("confirmd"));
-    assertThat(Programs.run("", link, "--version")).isEqualTo("confirmd " + Version.CURRENT + "\n");
+    assertThat(Programs.run("", link, "--version"))
+        .matches(
+            "confirmd "
+                + Pattern.quote(Version.CURRENT)
+                + " \\(commit ([0-9a-f]{7,}|unknown), data format 9\\)\n");
     Path output = folder.resolve("demo.log");
     Process demo =
         new ProcessBuilder(link.toString(), "demo")

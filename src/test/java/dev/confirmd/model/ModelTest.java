@@ -8,6 +8,7 @@ import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Rig;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wallet;
 import java.nio.file.Path;
@@ -33,6 +34,7 @@ import org.junit.jupiter.api.io.TempDir;
  * -Dseed=N} replays one, and prints its events.
  */
 @Tag("both-stores")
+@Slow
 class ModelTest {
   private static final String WITH_WALLET =
       Configs.WATCHES.replace(

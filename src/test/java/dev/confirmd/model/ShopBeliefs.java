@@ -41,7 +41,7 @@ final class ShopBeliefs {
     } else if (isNew && Told.type(event).matches(".*\\.(safe|paid|revoked)")) {
       credited.put(subject, !Told.type(event).endsWith("revoked"));
       unknowable.remove(subject);
-    } else if (!rig.engine.shop().readiness().isCaughtUp()) {
+    } else if (!rig.engine.shop().catchUp().isCaughtUp()) {
       unknowable.remove(subject);
     }
   }

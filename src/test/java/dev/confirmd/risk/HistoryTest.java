@@ -9,6 +9,7 @@ import com.google.common.base.Splitter;
 import dev.confirmd.testing.Paper;
 import dev.confirmd.testing.SharedData;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -40,7 +41,7 @@ class HistoryTest {
 
   @Test
   void theReferencePointsHold() throws IOException {
-    assertThat(SharedData.rows("risk/history.csv"))
+    assertThat(SharedData.rows(Path.of("src/test/resources/dev/confirmd/risk/history.csv")))
         .hasSize(336)
         .allSatisfy(
             row -> {

@@ -3,6 +3,7 @@ package dev.confirmd.risk;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.confirmd.testing.Slow;
 import java.util.SplittableRandom;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
@@ -15,6 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
  * The race itself, block by block, with no formula in it. Each result must lie within four standard
  * errors.
  */
+@Slow
 class RaceSimulationTest {
   private static final int TRIALS = 100_000;
   private static final int GIVES_UP_AT = 25;

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
 import dev.confirmd.testing.SharedData;
+import dev.confirmd.testing.Slow;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.Arrays;
@@ -20,6 +21,7 @@ import org.junit.jupiter.api.Test;
  * real arrivals, and pays only after the slowest 5% of intervals. The product says when the goods
  * leave, and the attack has no formula in it.
  */
+@Slow
 class SecretMinerTest {
   private static final double SHARE = 0.1;
   private static final double SECONDS_PER_SECRET_BLOCK = 600 * (1 - SHARE) / SHARE;

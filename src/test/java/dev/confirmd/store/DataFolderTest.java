@@ -3,8 +3,12 @@ package dev.confirmd.store;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.confirmd.app.daemon.ApiToken;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.Sqlite;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -47,8 +51,9 @@ class DataFolderTest {
     use(path, Network.REGTEST);
     try (Database database = new Database(Sqlite.asItIs(path.resolve("confirmd.db")))) {
       assertThat(
-              database.find(
-                  "SELECT MAX(version) FROM flyway_schema_history", row -> row.getString(1)))
+              database
+                  .sql("SELECT MAX(version) FROM flyway_schema_history")
+                  .find(row -> row.getString(1)))
           .contains("" + Schema.VERSION);
       database.execute("UPDATE flyway_schema_history SET version = '99'");
     }
@@ -60,7 +65,7 @@ class DataFolderTest {
   @ParameterizedTest
   @CsvSource("V1__schema.sql, f486b2f9807e66f3e8c4df0ea2b690c8e720128e61b4bfef416a510e424db20f")
   void aReleasedMigrationIsNeverEdited(String name, String sha256) throws IOException {
-    try (InputStream in = Schema.class.getResourceAsStream("migrations/" + name)) {
+    try (InputStream in = Store.class.getResourceAsStream("migrations/" + name)) {
       assertThat(Sha256Hash.of(in.readAllBytes())).hasToString(sha256);
     }
   }
@@ -83,11 +88,12 @@ class DataFolderTest {
   @Test
   void theTokenIsMadeOnceAndIsPrivate() throws IOException {
     try (DataFolder folder = DataFolder.open(path)) {
-      assertThat(folder.token().reveal())
+      assertThat(ApiToken.in(folder).reveal())
           .hasSize(48)
-          .isEqualTo(folder.token().reveal())
+          .isEqualTo(ApiToken.in(folder).reveal())
           .isEqualTo(Files.readString(path.resolve("api-token")).strip());
-      assertThat(PosixFilePermissions.toString(Files.getPosixFilePermissions(folder.tokenFile())))
+      assertThat(
+              PosixFilePermissions.toString(Files.getPosixFilePermissions(ApiToken.fileIn(folder))))
           .isEqualTo("rw-------");
     }
   }

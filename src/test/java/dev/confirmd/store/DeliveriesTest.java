@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
-import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.store.outbox.Deliveries;
+import dev.confirmd.testing.NewEvents;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,12 +39,11 @@ class DeliveriesTest {
             events
                 .map(
                     event ->
-                        new NewEvent(
+                        NewEvents.of(
                             EventType.of(event.replaceFirst(".* ", "payment.")),
                             event.replaceFirst(" .*", ""),
                             "",
-                            () -> "{}",
-                            () -> "",
+                            new EventData.Whole("{}"),
                             List.of("shop")))
                 .toList()));
   }

@@ -7,10 +7,14 @@ import com.google.common.hash.Hashing;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.store.outbox.Deliveries;
+import dev.confirmd.store.outbox.DeliveryLog;
 import dev.confirmd.testing.Coins;
+import dev.confirmd.testing.NewEvents;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
 import java.util.List;
@@ -52,9 +56,10 @@ class EventIdsTest extends RigTest {
 
     assertThat(tables.events().find(id)).map(StoredEvent::id).hasValue(id);
     assertThat(tables.deliveryLog().page(null, id, null, Long.MAX_VALUE, 10).items())
-        .extracting(delivery -> delivery.path("event_id").asText())
+        .extracting(DeliveryLog.Entry::eventId)
         .containsExactly(id);
-    String stored = rig.store.writer.list("SELECT id FROM events", row -> row.getString(1)).get(0);
+    String stored =
+        rig.store.writer.sql("SELECT id FROM events").list(row -> row.getString(1)).get(0);
     for (String other : List.of(stored, id.substring(3), "x" + id, "evt_" + "0".repeat(32), "")) {
       assertThat(tables.events().find(other)).isEmpty();
       assertThat(tables.deliveryLog().page(null, other, null, Long.MAX_VALUE, 10).items())
@@ -68,12 +73,11 @@ class EventIdsTest extends RigTest {
     numberFrom(1_000_000);
     Header block = rig.mineAfter(1, PAY);
     NewEvent again =
-        new NewEvent(
+        NewEvents.of(
             EventType.PAYMENT_CONFIRMED,
             ID.toString(),
             block.hash().toString(),
-            () -> "{}",
-            () -> "",
+            new EventData.Whole("{}"),
             List.of());
     String first = idsOf("payment.confirmed").get(0);
     Stores.unpackEvents();

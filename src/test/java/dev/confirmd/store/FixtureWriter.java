@@ -11,10 +11,12 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.store.db.Schema;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
@@ -57,7 +59,7 @@ class FixtureWriter extends LiveTest {
       "policies: {default: {attacker_share: 0.000000001, min_confirmations: 4}}\n";
 
   static String settings(Object peer, Plugin plugin) throws IOException {
-    plugin.server = "127.0.0.1:" + Wait.freePort();
+    plugin.server = "127.0.0.1:" + Ports.reserve();
     return Configs.base("regtest", peer)
         + Wallet.watch("gap_limit: 20")
             .replace("}]", "}, {id: till, address: " + TILL.text() + "}]")

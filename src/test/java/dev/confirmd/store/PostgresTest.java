@@ -5,9 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
-import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.testing.NewEvents;
 import dev.confirmd.testing.PostgresServer;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.text.BadInput;
 import java.time.Instant;
@@ -19,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
+@Slow
 class PostgresTest {
   private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
 
@@ -44,7 +49,8 @@ class PostgresTest {
     return StepChanges.of(
         NOW,
         ScanStart.first(0, NOW),
-        List.of(new NewEvent(EventType.NODE_LOST, subject, "", () -> "{}", () -> "", List.of())));
+        List.of(
+            NewEvents.of(EventType.NODE_LOST, subject, "", new EventData.Whole("{}"), List.of())));
   }
 
   @Test
@@ -84,12 +90,11 @@ class PostgresTest {
         IntStream.range(0, payments)
             .mapToObj(
                 i ->
-                    new NewEvent(
+                    NewEvents.of(
                         type,
                         "p" + i,
                         "",
-                        () -> data,
-                        () -> "",
+                        new EventData.Whole(data),
                         i % 5 == 0 ? List.of("shop") : List.of()))
             .toList());
   }
@@ -131,13 +136,15 @@ class PostgresTest {
     server.execute(name, "ALTER DATABASE " + name + " SET synchronous_commit = off");
     try (Postgres one = instance(Network.REGTEST);
         Lease lease = one.lead().orElseThrow()) {
-      assertThat(lease.database.find("SHOW synchronous_commit", row -> row.getString(1)))
+      assertThat(lease.database.sql("SHOW synchronous_commit").find(row -> row.getString(1)))
           .contains("on");
       assertThat(
-              lease.database.list(
-                  "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> ?",
-                  row -> row.getString(1),
-                  Schema.HISTORY))
+              lease
+                  .database
+                  .sql(
+                      "SELECT tablename FROM pg_tables WHERE schemaname = 'public' AND tablename <> :history")
+                  .bind("history", Schema.HISTORY)
+                  .list(row -> row.getString(1)))
           .as("copy-store knows every table")
           .hasSameElementsAs(Schema.TABLES);
     }

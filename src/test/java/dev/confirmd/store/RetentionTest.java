@@ -2,6 +2,7 @@ package dev.confirmd.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;

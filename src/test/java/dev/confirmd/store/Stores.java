@@ -11,6 +11,10 @@ import com.google.common.collect.Lists;
 import com.google.common.io.Resources;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Maintenance;
+import dev.confirmd.store.db.Schema;
+import dev.confirmd.store.db.Sql;
 import dev.confirmd.testing.PostgresServer;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -30,8 +34,8 @@ import org.sqlite.SQLiteDataSource;
  * engine.
  */
 public final class Stores {
-  /** Every row of every table, by the statement that inserts it. */
-  public record Dump(Map<String, List<Object[]>> rows) {}
+  /** Every row of every table, by the table's name. */
+  public record Dump(Map<String, List<Map<String, Object>>> rows) {}
 
   private static Database database;
   private static Store store;
@@ -58,19 +62,18 @@ public final class Stores {
   }
 
   public static Dump dump() {
-    Map<String, List<Object[]>> rows = new LinkedHashMap<>();
+    Map<String, List<Map<String, Object>>> rows = new LinkedHashMap<>();
     for (String table : Schema.TABLES) {
-      database.each(
-          "SELECT * FROM " + table,
-          row -> {
-            Object[] values = new Object[row.getMetaData().getColumnCount()];
-            for (int i = 0; i < values.length; i++) {
-              values[i] = row.getObject(i + 1);
-            }
-            String insert =
-                "INSERT INTO " + table + " VALUES (" + Database.marks(values.length) + ")";
-            rows.computeIfAbsent(insert, unused -> new ArrayList<>()).add(values);
-          });
+      database
+          .sql("SELECT * FROM " + table)
+          .each(
+              row -> {
+                Map<String, Object> values = new LinkedHashMap<>();
+                for (int i = 1; i <= row.getMetaData().getColumnCount(); i++) {
+                  values.put(row.getMetaData().getColumnName(i), row.getObject(i));
+                }
+                rows.computeIfAbsent(table, unused -> new ArrayList<>()).add(values);
+              });
     }
     return new Dump(rows);
   }
@@ -78,19 +81,26 @@ public final class Stores {
   /** As docs/standby.md has it. */
   public static void restore(Dump dump) {
     fresh();
-    dump.rows().forEach((insert, rows) -> database.batch(insert, rows, values -> values));
+    dump.rows()
+        .forEach(
+            (table, rows) ->
+                database
+                    .sql(Sql.insert(table, String.join(", ", rows.get(0).keySet())))
+                    .batch(rows, (sql, row) -> row.forEach(sql::bind)));
     execute("UPDATE daemon_state SET is_backup = TRUE");
   }
 
   /** Puts each event, all of which must be of payments, back as format 7 had it. */
   static void unpackEvents() {
     for (StoredEvent event : store.tables().events().after(0, 1_000).items()) {
-      database.execute(
-          "UPDATE events SET id = ?, subject = ?, data = ?, head = NULL, packed = NULL WHERE sequence = ?",
-          event.id(),
-          event.parsedData().path("id").asText(),
-          event.data(),
-          event.sequence());
+      database
+          .sql(
+              "UPDATE events SET id = :id, subject = :subject, data = :data, head = NULL, packed = NULL WHERE sequence = :sequence")
+          .bind("id", event.id())
+          .bind("subject", event.parsedData().path("id").asText())
+          .bind("data", event.data())
+          .bind("sequence", event.sequence())
+          .run();
     }
     // It has no record of the blocks that were replaced.
     execute("DELETE FROM former_blocks");
@@ -154,7 +164,7 @@ public final class Stores {
           .omitEmptyStrings()
           .splitToList(
               Resources.toString(
-                  Resources.getResource(Schema.class, "migrations/" + migration), UTF_8));
+                  Resources.getResource(Store.class, "migrations/" + migration), UTF_8));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

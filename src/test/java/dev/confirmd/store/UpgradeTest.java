@@ -6,11 +6,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.bitcoin.Block;
+import dev.confirmd.store.eventlog.EventPacking;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.LogCapture;
 import dev.confirmd.testing.PostgresServer;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -46,6 +48,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  *   <li>{@code raised} had 1,000 sats in time, replaced by the whole amount after it had expired.
  * </ul>
  */
+@Slow
 class UpgradeTest extends LiveTest {
   private static final List<String> MOVES_WITH_TIME =
       List.of(

@@ -9,6 +9,10 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.PaymentText;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.testing.NewEvents;
+import dev.confirmd.testing.Slow;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
@@ -19,6 +23,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** What a step's events cost follows the step, and not the size of the store. */
+@Slow
 class WrittenPagesTest {
   private static final Instant NOW = Instant.parse("2026-01-01T00:00:00Z");
   private static final ScanStart SCAN = ScanStart.first(1, NOW);
@@ -37,7 +42,7 @@ class WrittenPagesTest {
         List<NewEvent> events = savePayments(store.writer, step * EACH_STEP);
         store.writer.number("PRAGMA wal_checkpoint(TRUNCATE)");
         store.commit(StepChanges.of(NOW, SCAN, events));
-        pages.add(store.writer.list("PRAGMA wal_checkpoint", row -> row.getLong(2)).get(0));
+        pages.add(store.writer.sql("PRAGMA wal_checkpoint").list(row -> row.getLong(2)).get(0));
       }
 
       long early = pages.get(STEPS_IN_GROUP - 1);
@@ -51,26 +56,30 @@ class WrittenPagesTest {
     List<Integer> numbers = IntStream.rangeClosed(before + 1, before + EACH_STEP).boxed().toList();
     database.run(
         () ->
-            database.batch(
-                """
+            database
+                .sql(
+                    """
                 INSERT INTO payments (ordinal, txid, vout, script, address, amount_sats, coinbase, policy, metadata,
                   invoice_sats, origin, first_seen_at, state, threshold)
-                VALUES (?, ?, 0, '', '', 1, FALSE, '', '{}', 0, 'live', 0, 'seen', 0)
-                """,
-                numbers,
-                number -> Database.values(number, txid(number))));
+                VALUES (:number, :txid, 0, '', '', 1, FALSE, '', '{}', 0, 'live', 0, 'seen', 0)
+                """)
+                .batch(
+                    numbers,
+                    (sql, number) -> sql.bind("number", number).bind("txid", txid(number))));
     return Lists.transform(
         numbers,
         number ->
-            new NewEvent(
+            NewEvents.of(
                 EventType.PAYMENT_SEEN,
                 txid(number) + ":0",
                 "",
-                () ->
-                    "{\"txid\":\""
-                        + txid(number)
-                        + "\",\"state\":\"seen\",\"confirmations\":0,\"first_seen_at\":\"\",\"safe_at\":null,\"blocks\":[]}",
-                () -> "",
+                new PaymentText(
+                    "{\"txid\":\"" + txid(number) + "\"",
+                    ",\"first_seen_at\":\"\"",
+                    ",\"state\":\"seen\",\"confirmations\":0"
+                        + PaymentText.FIRST_SEEN
+                        + ",\"safe_at\":null,\"blocks\":[]}",
+                    null),
                 List.of("shop")));
   }
 

@@ -33,8 +33,8 @@ public final class Core implements AutoCloseable {
   private final Path program = program();
   private final Path folder;
   private final String chain;
-  private final int port = Wait.freePort();
-  private final int rpcPort = Wait.freePort();
+  private final int port = Ports.reserve();
+  private final int rpcPort = Ports.reserve();
   private Process process;
 
   /** Takes the chain by Core's name for it. */

@@ -16,6 +16,11 @@ import java.util.stream.Stream;
 public final class Jar implements AutoCloseable {
   private static final Pattern LISTENING = Pattern.compile("Listening on http://([\\d.:]+)");
 
+  private static final Path JAR = Path.of("target", "confirmd.jar").toAbsolutePath();
+  private static final Path ARCHIVE =
+      JAR.resolveSibling("classes-" + System.getProperty("fork", "0") + ".jsa");
+  private static final String ARCHIVING = "-XX:ArchiveClassesAtExit=" + ARCHIVE;
+
   private final Process process;
   private final Path out;
   private final Path err;
@@ -32,8 +37,9 @@ public final class Jar implements AutoCloseable {
             "-XX:TieredStopAtLevel=1",
             "-Xmx200m",
             "-Djava.io.tmpdir=" + Files.createDirectories(folder.resolve("tmp"))));
+    command.addAll(options.contains(ARCHIVING) ? List.of() : classArchive());
     command.addAll(options);
-    command.addAll(List.of("-jar", Path.of("target", "confirmd.jar").toAbsolutePath().toString()));
+    command.addAll(List.of("-jar", JAR.toString()));
     command.addAll(arguments);
     process =
         new ProcessBuilder(command)
@@ -41,6 +47,24 @@ public final class Jar implements AutoCloseable {
             .redirectOutput(out.toFile())
             .redirectError(err.toFile())
             .start();
+  }
+
+  /**
+   * The options with which the JVM takes its classes from an archive, which makes each start much
+   * cheaper.
+   */
+  private static synchronized List<String> classArchive() throws IOException {
+    if (!Files.exists(ARCHIVE)
+        || Files.getLastModifiedTime(ARCHIVE).compareTo(Files.getLastModifiedTime(JAR)) < 0) {
+      Path folder = Files.createTempDirectory(JAR.getParent(), "archiving");
+      try (Jar daemon =
+          runAfter(
+              "true", folder, Configs.base("regtest", "127.0.0.1:" + Ports.reserve()), ARCHIVING)) {
+        daemon.api().json("/v1/invoices");
+        assertThat(daemon.terminate()).isZero();
+      }
+    }
+    return List.of("-XX:SharedArchiveFile=" + ARCHIVE, "-Xlog:cds=off,cds+dynamic=off");
   }
 
   /** Runs in the folder, whose {@code tmp} takes the place of the system's. */

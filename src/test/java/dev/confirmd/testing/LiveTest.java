@@ -90,7 +90,7 @@ public abstract class LiveTest {
 
   /** That of a daemon that has been closed. */
   protected Store openStore(DataFolder data) {
-    PostgresSettings shared = Configs.read(folder, database()).database();
+    PostgresSettings shared = Configs.read(folder, database()).storage().database();
     if (shared == null) {
       return Store.open(data, Network.REGTEST);
     }

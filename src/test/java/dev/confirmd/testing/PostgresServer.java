@@ -24,7 +24,7 @@ public final class PostgresServer implements AutoCloseable {
       Suppliers.memoize(PostgresServer::startShared)::get;
 
   private final Path folder;
-  private final int port = Wait.freePort();
+  private final int port = Ports.reserve();
   private final AtomicInteger databases = new AtomicInteger();
   private EmbeddedPostgres server;
 
@@ -41,10 +41,11 @@ public final class PostgresServer implements AutoCloseable {
 
   private static PostgresServer startShared() {
     try {
-      Path folder = Path.of("target", "postgres").toAbsolutePath();
+      Path folder = Path.of("target", "postgres", System.getProperty("fork", "0")).toAbsolutePath();
       if (Files.exists(folder)) {
         MoreFiles.deleteRecursively(folder, RecursiveDeleteOption.ALLOW_INSECURE);
       }
+      Files.createDirectories(folder.getParent());
       return new PostgresServer(folder);
     } catch (IOException e) {
       throw new UncheckedIOException(e);

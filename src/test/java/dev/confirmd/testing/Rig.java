@@ -25,11 +25,11 @@ import dev.confirmd.ledger.report.PaymentJson;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchRequest;
 import dev.confirmd.node.p2p.PeerTiming;
-import dev.confirmd.store.Blocks;
 import dev.confirmd.store.Housekeeping;
-import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
+import dev.confirmd.store.tables.Blocks;
+import dev.confirmd.store.tables.Payments;
 import dev.confirmd.text.Problem;
 import dev.confirmd.wallet.descriptor.Address;
 import java.math.BigDecimal;
@@ -239,7 +239,7 @@ public final class Rig {
                 event.type(),
                 event.subject(),
                 event.timestamp(),
-                event.content().data().get(),
+                event.content().data().get().text(),
                 null);
         texts.put(event.sequence(), written.text());
         JsonNode json = Client.parse(written.text());
@@ -315,16 +315,9 @@ public final class Rig {
             new InvoiceRequest(
                 id,
                 Amount.ofSats(sats),
-                address,
-                watchId,
-                Duration.ofHours(1),
-                confirmWithin,
-                null,
-                tolerance,
-                null,
-                null,
-                null,
-                "{}"),
+                new InvoiceRequest.Payee(address, watchId),
+                new InvoiceRequest.Terms(Duration.ofHours(1), confirmWithin, null, tolerance),
+                InvoiceRequest.Order.NONE),
             null);
   }
 

@@ -2,7 +2,7 @@ package dev.confirmd.testing;
 
 import org.junit.jupiter.api.Assumptions;
 
-/** Skips a test, and says why where it will be seen. Maven's own summary gives only a count. */
+/** Skips a test with a reason, which {@link RunSummary} repeats at the end of the run. */
 public final class Skip {
   private Skip() {}
 

@@ -2,9 +2,6 @@ package dev.confirmd.testing;
 
 import static org.awaitility.Awaitility.await;
 
-import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.concurrent.Callable;
 import org.awaitility.core.ConditionFactory;
@@ -23,12 +20,5 @@ public final class Wait {
 
   public static void until(String what, Callable<Boolean> condition) {
     patiently().alias(what).until(condition);
-  }
-
-  /** A port on loopback that nothing listens on just now. */
-  public static int freePort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
   }
 }

@@ -57,10 +57,11 @@ final class CheckCommand implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     out.println("The configuration is valid, for " + config.network().id() + ".");
     config
-        .ownPolicies()
+        .policies()
+        .written()
         .forEach((name, policy) -> out.println("Policy " + name + ": " + Show.policy(policy)));
     config.watches().forEach(watch -> show(watch, config.network(), out));
-    for (Webhook webhook : config.webhooks()) {
+    for (Webhook webhook : config.recipients().webhooks()) {
       String events =
           Webhook.USUAL_EVENTS.stream().allMatch(webhook::takes)
               ? "every event"
@@ -71,7 +72,7 @@ final class CheckCommand implements Callable<Integer> {
       out.println("Webhook " + webhook.id() + " at " + webhook.host() + ": " + events);
       webhook.warnings().forEach(warning -> out.println("  Warning: " + warning));
     }
-    for (Notice notice : config.notices()) {
+    for (Notice notice : config.recipients().notices()) {
       out.println(
           "Notice "
               + notice.id()
@@ -85,36 +86,42 @@ final class CheckCommand implements Callable<Integer> {
                       Stream.of("late").filter(unused -> notice.late()))
                   .collect(joining(", ")));
     }
-    if (config.checkout() != null) {
+    if (config.selling().checkout() != null) {
       out.println(
           "Checkout on "
-              + config.checkout().listen()
+              + config.selling().checkout().listen()
               + ", with links that start "
               + config.checkoutPages());
     }
-    for (PluginStore store : config.stores()) {
+    for (PluginStore store : config.selling().stores()) {
       out.println(
           "Store " + store.id() + ": watch " + store.watchId() + ", policy " + store.policy());
       config.warningsAbout(store).forEach(warning -> out.println("  Warning: " + warning));
     }
-    if (config.database() != null) {
-      boolean inUse = Postgres.use(config.database(), config.network(), Postgres::isInUse);
+    if (config.storage().database() != null) {
+      boolean inUse =
+          Postgres.use(config.storage().database(), config.network(), Postgres::isInUse);
       if (!inUse) {
-        Postgres.requireNoSqliteIn(config.dataDir());
+        Postgres.requireNoSqliteIn(config.storage().dataDir());
       }
       out.println(
-          "Database " + config.database() + ": reached, " + (inUse ? "with data" : "and empty"));
+          "Database "
+              + config.storage().database()
+              + ": reached, "
+              + (inUse ? "with data" : "and empty"));
     }
 
     boolean allReached =
         PriceCheck.passes(
-            config.prices(),
+            config.selling().prices(),
             currencies.stream()
                 .map(text -> Parse.named("--currency", text, Parse::currency))
                 .toList(),
             out);
-    for (HostPort peer : config.peers()) {
-      allReached &= reaches(peer, config.network(), config.proxy(), config.requestMempool(), out);
+    for (HostPort peer : config.nodes().peers()) {
+      allReached &=
+          reaches(
+              peer, config.network(), config.nodes().proxy(), config.nodes().requestMempool(), out);
     }
     return allReached ? 0 : 1;
   }

@@ -8,6 +8,7 @@ import dev.confirmd.app.config.LogSettings;
 import dev.confirmd.app.config.SuggestedPolicy;
 import dev.confirmd.app.config.TextFile;
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.commands.WatchReader;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.outbound.http.OutboundUrl;
 import dev.confirmd.text.BadInput;
@@ -153,7 +154,8 @@ final class InitCommand implements Callable<Integer> {
     Choice choice = choose(export, chain);
     Descriptor descriptor = choice.account().descriptor();
     int given =
-        Math.max(Watch.of(choice.account()).nextIndex(), choice.account().confirmedAt().orElse(0));
+        Math.max(
+            WatchReader.of(choice.account()).nextIndex(), choice.account().confirmedAt().orElse(0));
     int next =
         !descriptor.isRanged()
             ? 0

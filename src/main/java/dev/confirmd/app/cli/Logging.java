@@ -28,7 +28,7 @@ final class Logging {
 
   /** Libraries whose failures confirmd reports itself, in a merchant's words. */
   private static final List<String> SILENCED =
-      List.of("org.bitcoinj", "org.flywaydb", "io.javalin", "org.sqlite");
+      List.of("org.bitcoinj", "org.flywaydb", "org.sqlite");
 
   private Logging() {}
 

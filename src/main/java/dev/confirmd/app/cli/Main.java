@@ -3,6 +3,7 @@ package dev.confirmd.app.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.store.db.Schema;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import dev.confirmd.text.Version;
@@ -50,7 +51,7 @@ public final class Main {
   @Option(
       names = {"-V", "--version"},
       versionHelp = true,
-      description = "Show the version.")
+      description = "Show the version, the commit and the data format.")
   boolean version;
 
   private Main() {}
@@ -66,7 +67,11 @@ public final class Main {
   static int run(PrintWriter out, PrintWriter err, String... args) {
     CommandLine commands =
         new CommandLine(new Main()).setOut(out).setErr(err).setExpandAtFiles(false);
-    commands.getCommandSpec().version("confirmd " + Version.CURRENT);
+    commands
+        .getCommandSpec()
+        .version(
+            "confirmd %s (commit %s, data format %s)"
+                .formatted(Version.CURRENT, Version.COMMIT, Schema.VERSION));
     if (args.length == 0) {
       commands.usage(err);
       return BAD_INPUT;

@@ -40,7 +40,7 @@ final class RunCommand implements Runnable {
   @Override
   public void run() {
     Config config = options.read(skipToHeight);
-    Logging.start(config.log());
+    Logging.start(config.operator().log());
 
     CompletableFuture<?> stopAsked = StopSignal.install();
     Logger log = LoggerFactory.getLogger(RunCommand.class);

@@ -1,6 +1,8 @@
 package dev.confirmd.app.config;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.commands.WatchReader;
+import dev.confirmd.engine.step.EngineSettings;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.outbound.notice.Notice;
@@ -37,18 +39,22 @@ public final class ConfigReader {
 
   /** A request must not be able to name a file. */
   private static final List<String> WATCH_KEYS =
-      Stream.concat(Watch.KEYS.stream(), Stream.of("descriptor_file")).toList();
+      Stream.concat(WatchReader.KEYS.stream(), Stream.of("descriptor_file")).toList();
 
   private ConfigReader() {}
 
-  /** Reads where the data is, which takes none of the other secrets that the file may name. */
+  /**
+   * Reads only where the data is, for the commands that need neither the retention nor the other
+   * secrets.
+   */
   public static Storage storage(
       @Nullable Path file, @Nullable String dataDirFlag, Map<String, String> environment) {
     Section top = top(file, environment);
     return new Storage(
         top.get("network", ConfigReader::network).orElse(Network.MAINNET),
         dataDir(file, dataDirFlag, top),
-        database(top));
+        database(top),
+        null);
   }
 
   private static Network network(String text) {
@@ -121,7 +127,7 @@ public final class ConfigReader {
                     withUniqueIds(
                         top.items("watches"),
                         item ->
-                            Watch.read(
+                            WatchReader.read(
                                     Section.fields(item, WATCH_KEYS),
                                     network,
                                     rules.policies().keySet())
@@ -133,34 +139,39 @@ public final class ConfigReader {
     // Deliveries to both kinds are kept under their ids.
     Map<String, Value> recipientIds = new HashMap<>();
     return new Config(
-        network,
-        flags("--peer", flags.peers(), text -> peer(text, network))
-            .or(() -> top.list("peers", text -> peer(text, network)))
-            .orElse(List.of(new HostPort("127.0.0.1", network.port()))),
-        top.get("proxy", ConfigReader::proxy).orElse(null),
-        top.get("request_mempool", Parse::bool).orElse(false),
-        top.get("start_height", Parse::height).orElse(null),
-        flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0),
-        dataDir(file, flags.dataDir(), top),
-        database(top),
-        top.get("retention", Parse::positiveDuration).orElse(null),
-        http,
-        log(top),
-        metrics
-            .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
-            .orElse(Config.DEFAULT_PAYMENT_METRICS),
-        storesReader.rulesFor(stores),
+        new Config.Nodes(
+            flags("--peer", flags.peers(), text -> peer(text, network))
+                .or(() -> top.list("peers", text -> peer(text, network)))
+                .orElse(List.of(new HostPort("127.0.0.1", network.port()))),
+            top.get("proxy", ConfigReader::proxy).orElse(null),
+            top.get("request_mempool", Parse::bool).orElse(false),
+            new EngineSettings.Scan(
+                top.get("start_height", Parse::height).orElse(null),
+                flag("--skip-to-height", flags.skipToHeight(), Parse::height).orElse(0))),
+        new Storage(
+            network,
+            dataDir(file, flags.dataDir(), top),
+            database(top),
+            top.get("retention", Parse::positiveDuration).orElse(null)),
+        new Config.Operator(
+            http,
+            log(top),
+            metrics
+                .get("max_payments", text -> (int) Parse.whole(text, 0, MAX_PAYMENT_METRICS))
+                .orElse(Config.DEFAULT_PAYMENT_METRICS)),
+        new Config.Policies(storesReader.rulesFor(stores), rules.policies()),
         watches,
-        withUniqueIds(top.items("webhooks"), RecipientsReader::webhook, Webhook::id, recipientIds),
-        withUniqueIds(top.items("notices"), RecipientsReader::notice, Notice::id, recipientIds),
-        SellingReader.checkout(top),
-        SellingReader.prices(top),
-        stores);
+        new Config.Recipients(
+            withUniqueIds(
+                top.items("webhooks"), RecipientsReader::webhook, Webhook::id, recipientIds),
+            withUniqueIds(
+                top.items("notices"), RecipientsReader::notice, Notice::id, recipientIds)),
+        new Config.Selling(SellingReader.checkout(top), SellingReader.prices(top), stores));
   }
 
   private static Watch watch(String text, Network network) {
     if (WalletExport.looksLikeOne(text)) {
-      return Watch.of(WalletExport.read(text, network, null));
+      return WatchReader.of(WalletExport.read(text, network, null));
     }
     Descriptor address = Descriptor.of(Address.parse(text, network));
     return Watch.of(address.defaultId(), address);

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
@@ -208,7 +208,7 @@ public record FirstConfig(
         "shop",
         "shop",
         new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES))),
-        Watch.DEFAULT_POLICY,
+        PaymentRules.DEFAULT_POLICY,
         Permission.OF_WOOCOMMERCE,
         shopUrl,
         List.of());

@@ -28,8 +28,9 @@ import dev.confirmd.text.Version;
 import dev.confirmd.web.api.ApiServer;
 import dev.confirmd.web.api.HttpSettings;
 import dev.confirmd.web.btcpay.Greenfield;
-import dev.confirmd.web.checkout.CheckoutServer;
+import dev.confirmd.web.checkout.CheckoutRoutes;
 import dev.confirmd.web.checkout.CheckoutSettings;
+import dev.confirmd.web.http.PublicServer;
 import dev.confirmd.web.metrics.Metrics;
 import java.time.Clock;
 import java.time.ZoneOffset;
@@ -61,7 +62,7 @@ public final class Daemon implements AutoCloseable {
   private Daemon(Config config) {
     this.config = config;
     this.role = new Role(config);
-    this.address = config.http().listen();
+    this.address = config.operator().http().listen();
   }
 
   /**
@@ -88,8 +89,8 @@ public final class Daemon implements AutoCloseable {
   private void open(Timing timing) {
     // With a shared database and a configured token, nothing is kept in it.
     Supplier<DataFolder> folder =
-        Suppliers.memoize(() -> resources.add(DataFolder.open(config.dataDir())))::get;
-    PostgresSettings shared = config.database();
+        Suppliers.memoize(() -> resources.add(DataFolder.open(config.storage().dataDir())))::get;
+    PostgresSettings shared = config.storage().database();
     if (shared == null) {
       runAlone(folder, timing);
     } else {
@@ -98,8 +99,8 @@ public final class Daemon implements AutoCloseable {
     log.info(
         "Listening on http://{}{}",
         address,
-        config.http().token() == null
-            ? ", with the token for its status page and API in " + folder.get().tokenFile()
+        config.operator().http().token() == null
+            ? ", with the token for its status page and API in " + ApiToken.fileIn(folder.get())
             : "");
   }
 
@@ -109,7 +110,7 @@ public final class Daemon implements AutoCloseable {
         () -> resources.add(StoreReader.of(folder.get(), config.network()));
     openCheckout(readers, timing);
     Servers servers = listen(readers.get(), folder, timing);
-    logStart(config.dataDir().toAbsolutePath().normalize());
+    logStart(config.storage().dataDir().toAbsolutePath().normalize());
     Leadership leadership = resources.add(leaderships(timing, servers).load(store, () -> true));
     var unused = leadership.failure().thenAccept(resources.failure::complete);
 
@@ -145,23 +146,25 @@ public final class Daemon implements AutoCloseable {
 
   /** It reads on connections of its own, so that visitors hold up no one else. */
   private void openCheckout(Supplier<StoreReader> reader, Timing timing) {
-    CheckoutSettings settings = config.checkout();
+    CheckoutSettings settings = config.selling().checkout();
     if (settings != null) {
-      CheckoutServer server =
+      PublicServer server =
           resources.add(
-              new CheckoutServer(
-                  settings,
-                  new CheckoutServer.Sources(
-                      role::status,
-                      reader.get(),
-                      role::requireReadable,
-                      config.rules(),
-                      timing.chain(),
-                      timing.real()),
-                  config.stores().isEmpty()
+              new PublicServer(
+                  settings.listen(),
+                  new CheckoutRoutes(
+                      settings.name(),
+                      new CheckoutRoutes.Sources(
+                          role::status,
+                          reader.get(),
+                          role::requireReadable,
+                          config.rules(),
+                          timing.chain(),
+                          timing.real())),
+                  config.selling().stores().isEmpty()
                       ? null
                       : new Greenfield(
-                          config.stores(),
+                          config.selling().stores(),
                           new Greenfield.Sources(
                               role::status,
                               reader.get(),
@@ -181,15 +184,15 @@ public final class Daemon implements AutoCloseable {
         new Metrics(
             role::status,
             reader,
-            config.recipients().stream().map(Recipient::id).toList(),
-            config.maxPaymentMetrics(),
+            config.recipients().all().stream().map(Recipient::id).toList(),
+            config.operator().maxPaymentMetrics(),
             timing.chain(),
             timing.real());
-    HttpSettings http = config.http();
+    HttpSettings http = config.operator().http();
     ApiServer api =
         new ApiServer(
             http,
-            Objects.requireNonNullElseGet(http.token(), () -> folder.get().token()),
+            Objects.requireNonNullElseGet(http.token(), () -> ApiToken.in(folder.get())),
             new ApiServer.Sources(
                 role::status,
                 role::isAlive,
@@ -207,12 +210,13 @@ public final class Daemon implements AutoCloseable {
     return new Servers(
         metrics,
         api,
-        resources.add(new Prices(config.prices(), timing.chain(), timing.real(), new Ticker())));
+        resources.add(
+            new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker())));
   }
 
   /** Each with the id of its store's watch. */
   private List<Map.Entry<String, String>> storeWarnings(Store.Tables tables) {
-    return config.stores().stream()
+    return config.selling().stores().stream()
         .flatMap(
             store ->
                 Stream.concat(
@@ -232,16 +236,18 @@ public final class Daemon implements AutoCloseable {
     log.info(
         "confirmd {} on {}, with its data in {}", Version.CURRENT, config.network().id(), data);
     config
-        .ownPolicies()
+        .policies()
+        .written()
         .forEach((name, policy) -> log.info("Policy {}: {}", name, Show.policy(policy)));
     config
+        .recipients()
         .webhooks()
         .forEach(
             webhook ->
                 webhook
                     .warnings()
                     .forEach(warning -> log.warn("Webhook {}: {}", webhook.id(), warning)));
-    config.stores().forEach(store -> config.warningsAbout(store).forEach(log::warn));
+    config.selling().stores().forEach(store -> config.warningsAbout(store).forEach(log::warn));
     if (config.rules().clock() == ClockRule.FIRST_CONFIRMATION) {
       log.warn(
           "risk.clock is first-confirmation, which leaves one block interval out of t and so releases payments whose true risk is above the threshold. previous-block does not");

@@ -7,7 +7,7 @@ import dev.confirmd.app.config.Config;
 import dev.confirmd.app.leader.Leadership;
 import dev.confirmd.engine.commands.CommandQueue;
 import dev.confirmd.engine.commands.Commands;
-import dev.confirmd.engine.commands.PluginCommands;
+import dev.confirmd.engine.commands.Recipients;
 import dev.confirmd.engine.step.Engine;
 import dev.confirmd.engine.step.EventLog;
 import dev.confirmd.engine.step.ProblemLog;
@@ -22,13 +22,14 @@ import dev.confirmd.outbound.notice.Notifier;
 import dev.confirmd.outbound.price.Prices;
 import dev.confirmd.outbound.webhook.Dispatcher;
 import dev.confirmd.outbound.webhook.Endpoint;
-import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Housekeeping;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreSize;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.web.api.ApiServer;
 import dev.confirmd.web.btcpay.HookEndpoint;
+import dev.confirmd.web.btcpay.HookRecipient;
 import dev.confirmd.web.metrics.Metrics;
 import java.time.Instant;
 import java.util.List;
@@ -88,13 +89,13 @@ final class LeaderThreads implements Leadership {
     BooleanSupplier inSync = () -> isEntitled() && status().isInSync(timing.real());
     dispatcher =
         new Dispatcher(
-            config.webhooks(),
+            config.recipients().webhooks(),
             store.tables().deliveries(),
             inSync,
             timing.real(),
             metrics::attempted);
     notifiers =
-        config.notices().stream()
+        config.recipients().notices().stream()
             .map(
                 notice ->
                     new Notifier(notice, store.tables(), inSync, timing.real(), metrics::attempted))
@@ -103,10 +104,8 @@ final class LeaderThreads implements Leadership {
         new Commands(
             queue,
             store,
-            dispatcher,
-            notifiers,
-            prices,
-            new PluginCommands(queue, store, this::registerPluginHooks));
+            new Recipients(dispatcher, notifiers, HookRecipient::all, this::registerPluginHooks),
+            prices);
   }
 
   @Override
@@ -116,12 +115,16 @@ final class LeaderThreads implements Leadership {
     warnOfStrayDeliveries();
     log.info(
         "Connecting to {}, to go on from height {}",
-        config.peers().stream().map(HostPort::toString).collect(joining(", ")),
+        config.nodes().peers().stream().map(HostPort::toString).collect(joining(", ")),
         status().tip().height());
     PeerDialler dialler =
         resources.add(
             new PeerDialler(
-                config.network(), config.proxy(), timing.peers(), peerEvents, timing.chain()));
+                config.network(),
+                config.nodes().proxy(),
+                timing.peers(),
+                peerEvents,
+                timing.chain()));
     resources.add(peerEvents::close);
     resources.add(queue::close);
     resources.start("webhooks", dispatcher, dispatcher::stop);
@@ -129,14 +132,15 @@ final class LeaderThreads implements Leadership {
         notifier -> resources.start("notice " + notifier.notice().id(), notifier, notifier::stop));
     resources.start("state", loop, loop::stop);
     Housekeeper housekeeper =
-        new Housekeeper(new Housekeeping(store, config.retention()), this::status, timing);
+        new Housekeeper(
+            new Housekeeping(store, config.storage().retention()), this::status, timing);
     resources.start("housekeeping", housekeeper, housekeeper::stop);
     resources.start("watchdog", loop.watchdog(), loop.watchdog()::stop);
-    dialler.start(config.peers(), resources::vitalThread);
+    dialler.start(config.nodes().peers(), resources::vitalThread);
   }
 
   private void registerPluginHooks() {
-    List<Endpoint> hooks = HookEndpoint.all(config.stores(), store.tables());
+    List<Endpoint> hooks = HookEndpoint.all(config.selling().stores(), store.tables());
     hooks.forEach(hook -> metrics.addWebhook(hook.id()));
     dispatcher.register(hooks);
   }
@@ -144,8 +148,9 @@ final class LeaderThreads implements Leadership {
   private void warnOfStrayDeliveries() {
     Map<String, Deliveries.Backlog> backlogs =
         new TreeMap<>(store.tables().deliveries().backlogs());
-    config.recipients().forEach(recipient -> backlogs.remove(recipient.id()));
-    HookEndpoint.all(config.stores(), store.tables()).forEach(hook -> backlogs.remove(hook.id()));
+    config.recipients().all().forEach(recipient -> backlogs.remove(recipient.id()));
+    HookEndpoint.all(config.selling().stores(), store.tables())
+        .forEach(hook -> backlogs.remove(hook.id()));
     backlogs.forEach(
         (id, backlog) ->
             log.warn(
@@ -166,7 +171,7 @@ final class LeaderThreads implements Leadership {
     for (Notifier notifier : notifiers) {
       if (cameIntoSync
           || result.events().stream()
-              .anyMatch(event -> event.content().webhookIds().contains(notifier.notice().id()))) {
+              .anyMatch(event -> event.content().goesTo(notifier.notice().id()))) {
         notifier.wake();
       }
     }

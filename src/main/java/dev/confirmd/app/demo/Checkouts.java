@@ -75,16 +75,9 @@ final class Checkouts {
         new InvoiceRequest(
             "order-" + number,
             Amount.parse("25.00", "EUR"),
-            address.text(),
-            null,
-            Duration.ofHours(number == 1 ? 12 : 1),
-            null,
-            null,
-            null,
-            "Two paperbacks",
-            null,
-            null,
-            "{}");
+            new InvoiceRequest.Payee(address.text(), null),
+            new InvoiceRequest.Terms(Duration.ofHours(number == 1 ? 12 : 1), null, null, null),
+            new InvoiceRequest.Order("Two paperbacks", null, null, "{}"));
     AtomicReference<@Nullable Invoice> made = new AtomicReference<>();
     simulation.waitUntil(
         () -> {

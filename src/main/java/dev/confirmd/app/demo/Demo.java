@@ -8,9 +8,11 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import dev.confirmd.app.config.Config;
 import dev.confirmd.app.config.LogSettings;
+import dev.confirmd.app.config.Storage;
 import dev.confirmd.app.daemon.Daemon;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.engine.step.EngineSettings;
 import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -66,25 +68,20 @@ public final class Demo implements AutoCloseable {
       Secret token = new Secret(UUID.randomUUID().toString());
       Config config =
           new Config(
-              Network.REGTEST,
-              List.of(node.address()),
-              null,
-              false,
-              null,
-              0,
-              folder,
-              null,
-              null,
-              new HttpSettings(listen, token, null, false),
-              LogSettings.DEFAULTS,
-              Config.DEFAULT_PAYMENT_METRICS,
-              Simulation.RULES,
+              new Config.Nodes(
+                  List.of(node.address()), null, false, new EngineSettings.Scan(null, 0)),
+              new Storage(Network.REGTEST, folder, null, null),
+              new Config.Operator(
+                  new HttpSettings(listen, token, null, false),
+                  LogSettings.DEFAULTS,
+                  Config.DEFAULT_PAYMENT_METRICS),
+              new Config.Policies(Simulation.RULES, Simulation.RULES.policies()),
               List.of(Simulation.TILL, Simulation.CAREFUL_TILL),
-              List.of(receiver.webhook()),
-              List.of(),
-              new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),
-              new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))),
-              List.of());
+              new Config.Recipients(List.of(receiver.webhook()), List.of()),
+              new Config.Selling(
+                  new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),
+                  new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))),
+                  List.of()));
       Daemon daemon =
           Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));
       resources.register(daemon::close);

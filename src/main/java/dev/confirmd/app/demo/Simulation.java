@@ -69,7 +69,7 @@ final class Simulation {
   static final PaymentRules RULES =
       PaymentRules.DEFAULTS.withPolicies(
           Map.of(
-              Watch.DEFAULT_POLICY,
+              PaymentRules.DEFAULT_POLICY,
               Policy.defaults(),
               CAREFUL_TILL.policy(),
               Policy.defaults()

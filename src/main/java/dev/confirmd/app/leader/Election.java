@@ -6,9 +6,9 @@ import dev.confirmd.engine.commands.WatchRegistry;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.store.Lease;
 import dev.confirmd.store.Postgres;
-import dev.confirmd.store.StoreFailure;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.store.StoreSize;
+import dev.confirmd.store.db.StoreFailure;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Problem;
 import java.time.Duration;
@@ -123,7 +123,7 @@ public final class Election implements Runnable {
       return;
     }
     if (!inUse) {
-      Postgres.requireNoSqliteIn(config.dataDir());
+      Postgres.requireNoSqliteIn(config.storage().dataDir());
     }
     clock.setBy(database);
     Optional<Lease> won = database.lead();

@@ -81,7 +81,7 @@ public final class Role {
 
   private Status idle(ChainBlock tip, Problem why) {
     List<PeerStatus> peers =
-        config.peers().stream()
+        config.nodes().peers().stream()
             .map(peer -> new PeerStatus(peer.toString(), false, null, null))
             .toList();
     return Status.idle(config.network(), config.rules(), tip, peers, why);

@@ -1,28 +1,25 @@
 package dev.confirmd.engine.commands;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Throwables;
-import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.WatchRequest;
 import dev.confirmd.outbound.http.Reply;
-import dev.confirmd.outbound.notice.Notifier;
 import dev.confirmd.outbound.price.Prices;
-import dev.confirmd.outbound.webhook.Dispatcher;
-import dev.confirmd.outbound.webhook.Webhook;
-import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoredWatch;
+import dev.confirmd.store.db.Page;
+import dev.confirmd.store.outbox.DeliveryLog;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,28 +37,14 @@ public final class Commands {
 
   private final CommandQueue queue;
   private final Store store;
-  private final Dispatcher dispatcher;
-  private final List<Notifier> notifiers;
+  private final Recipients recipients;
   private final Prices prices;
-  private final PluginCommands plugins;
 
-  public Commands(
-      CommandQueue queue,
-      Store store,
-      Dispatcher dispatcher,
-      List<Notifier> notifiers,
-      Prices prices,
-      PluginCommands plugins) {
-    this.plugins = plugins;
+  public Commands(CommandQueue queue, Store store, Recipients recipients, Prices prices) {
     this.queue = queue;
     this.store = store;
-    this.dispatcher = dispatcher;
-    this.notifiers = notifiers;
+    this.recipients = recipients;
     this.prices = prices;
-  }
-
-  public PluginCommands plugins() {
-    return plugins;
   }
 
   /** See {@link WatchRegistry#add}. */
@@ -78,7 +61,10 @@ public final class Commands {
     return queue.submit(shop -> shop.watches().rescan(watchId, fromHeight, notifies));
   }
 
-  /** A repeat gives the first invoice, whatever has become of the price. */
+  /**
+   * A repeated request gets the first invoice back, even if the price has changed or is
+   * unavailable.
+   */
   public CompletableFuture<Created<InvoiceBalance>> createInvoice(InvoiceRequest request) {
     return createBy(System.nanoTime() + PATIENCE.toNanos(), request);
   }
@@ -119,42 +105,72 @@ public final class Commands {
         .thenCompose(price -> queue.submit(shop -> shop.issuer().create(request, price)));
   }
 
-  /** Takes the id of a webhook or of a notice. */
-  public CompletableFuture<Reply> testWebhook(String id) {
-    return notifier(id).map(Notifier::test).orElseGet(() -> dispatcher.test(webhook(id)));
+  public CompletableFuture<InvoiceBalance> setMetadata(String invoiceId, String metadata) {
+    return queue.submit(
+        shop ->
+            store.write(
+                tables -> {
+                  tables.invoices().setMetadata(invoiceId, metadata);
+                  return tables.invoices().find(invoiceId).orElseThrow();
+                }));
   }
 
   /**
-   * Sends an event again, to one webhook or notice, or to all the webhooks that take it. Returns
-   * all of its deliveries.
+   * Withdraws an invoice that exists. Registered recipients are sent none of its events that still
+   * wait.
    */
-  public Page<JsonNode> redeliver(String eventId, @Nullable String webhookId, Instant now) {
-    Page<JsonNode> deliveries =
+  public CompletableFuture<InvoiceBalance> cancelInvoice(String invoiceId) {
+    return queue.submit(
+        shop ->
+            store.write(
+                tables -> {
+                  if (shop.issuer().cancel(invoiceId)) {
+                    recipients
+                        .registered()
+                        .apply(tables)
+                        .forEach(
+                            recipient ->
+                                tables
+                                    .deliveries()
+                                    .dropQueue(recipient.id(), Topic.aboutInvoice(invoiceId)));
+                  }
+                  return tables.invoices().find(invoiceId).orElseThrow();
+                }));
+  }
+
+  /**
+   * Changes the registered recipients between two steps, so that no step queues an event for one
+   * that is gone.
+   */
+  public <T> CompletableFuture<T> changeRecipients(Function<Store.Tables, T> change) {
+    return queue.submit(
+        shop -> {
+          T result = store.write(change);
+          recipients.registeredChanged().run();
+          return result;
+        });
+  }
+
+  /** Sends a test event to the webhook or notice with this id. */
+  public CompletableFuture<Reply> testWebhook(String id) {
+    return recipients.test(id);
+  }
+
+  /**
+   * Sends an event again, to one recipient or to all the webhooks that take it. Returns all of its
+   * deliveries.
+   */
+  public Page<DeliveryLog.Entry> redeliver(
+      String eventId, @Nullable String recipientId, Instant now) {
+    Page<DeliveryLog.Entry> deliveries =
         store.write(
             tables -> {
-              new Redelivery(
-                      tables,
-                      List.copyOf(dispatcher.webhooks()),
-                      Lists.transform(notifiers, Notifier::notice),
-                      now)
-                  .queue(eventId, webhookId);
+              recipients.redeliver(tables, eventId, recipientId, now);
               return tables
                   .deliveryLog()
                   .page(null, eventId, null, Long.MAX_VALUE, Integer.MAX_VALUE - 1);
             });
-    dispatcher.wake();
-    notifiers.forEach(Notifier::wake);
+    recipients.wake();
     return deliveries;
-  }
-
-  private Optional<Notifier> notifier(String id) {
-    return notifiers.stream().filter(each -> each.notice().id().equals(id)).findFirst();
-  }
-
-  private Webhook webhook(String id) {
-    return dispatcher.webhooks().stream()
-        .filter(webhook -> webhook.id().equals(id))
-        .findFirst()
-        .orElseThrow(() -> Refusal.noSuch("webhook", id));
   }
 }

@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.engine.watches.CatchUp;
 import dev.confirmd.ledger.chain.HeaderTree;
-import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceLedger;
@@ -36,7 +36,7 @@ import org.slf4j.LoggerFactory;
 public final class InvoiceIssuer {
   private static final Logger log = LoggerFactory.getLogger(InvoiceIssuer.class);
 
-  /** A clock that the tip does not show to be slow is slow by little more than this. */
+  /** If the system clock were slow by much more than this, the tip's header time would show it. */
   private static final Duration CLOCK_DOUBT = Duration.ofHours(2);
 
   private static final SecureRandom RANDOM = new SecureRandom();
@@ -46,10 +46,10 @@ public final class InvoiceIssuer {
   private final Store store;
   private final InstantSource clock;
   private final HeaderTree tree;
-  private final InvoiceReadiness readiness;
+  private final CatchUp catchUp;
   private final WatchIndex watches;
   private final InvoiceLedger invoices;
-  private final Rescans rescans;
+
   private Instant latestInvoiceAt;
 
   InvoiceIssuer(
@@ -57,18 +57,17 @@ public final class InvoiceIssuer {
       Store store,
       InstantSource clock,
       HeaderTree tree,
-      InvoiceReadiness readiness,
+      CatchUp catchUp,
       WatchIndex watches,
-      InvoiceLedger invoices,
-      Rescans rescans) {
+      InvoiceLedger invoices) {
     this.network = network;
     this.store = store;
     this.clock = clock;
     this.tree = tree;
-    this.readiness = readiness;
+    this.catchUp = catchUp;
     this.watches = watches;
     this.invoices = invoices;
-    this.rescans = rescans;
+
     this.latestInvoiceAt = store.tables().invoices().latestCreatedAt();
     while (store.tables().invoices().fillInCheckoutTokens(InvoiceIssuer::newCheckoutToken)) {
       log.info("Giving older invoices their checkout links");
@@ -85,16 +84,16 @@ public final class InvoiceIssuer {
     return namesake.map(first -> new Created<>(first, false, List.of()));
   }
 
-  /** Takes a price if the request needs one. */
+  /** Makes an invoice, at this price if the request is not in bitcoin. */
   public Created<InvoiceBalance> create(InvoiceRequest request, @Nullable Price price) {
     Optional<Created<InvoiceBalance>> first = repeated(request);
     if (first.isPresent()) {
       return first.get();
     }
     Address address =
-        request.watchId() == null
-            ? Address.parse(requireNonNull(request.address()), network)
-            : nextAddress(request.watchId());
+        request.payee().watchId() == null
+            ? Address.parse(requireNonNull(request.payee().address()), network)
+            : nextAddress(request.payee().watchId());
     invoices
         .payableTo(address.script())
         .ifPresent(
@@ -106,9 +105,9 @@ public final class InvoiceIssuer {
                       + "'. An address serves one invoice ever.");
             });
     Watch owner =
-        request.watchId() == null
+        request.payee().watchId() == null
             ? watches.owner(address.script())
-            : watches.find(request.watchId()).orElseThrow();
+            : watches.find(request.payee().watchId()).orElseThrow();
     Instant now = clock.instant().truncatedTo(ChronoUnit.MILLIS);
     Invoice invoice =
         Invoice.open(
@@ -116,9 +115,9 @@ public final class InvoiceIssuer {
             price,
             address,
             owner,
-            request.storeId() == null ? newCheckoutToken() : request.id(),
+            request.order().storeId() == null ? newCheckoutToken() : request.id(),
             new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
-    readiness.requireReady(owner);
+    requireCaughtUp(owner);
     if (tree.tip().isTooFarAheadOf(now)) {
       throw Refusal.unavailable(
           "This machine's clock is over two hours behind the newest block, so the invoice would have the wrong expiry. Set it right.");
@@ -127,13 +126,13 @@ public final class InvoiceIssuer {
     store.write(
         tables -> {
           tables.invoices().insert(invoice);
-          tables.watches().save(watches.takeUnsaved());
+          catchUp.saveTo(tables.watches());
           return true;
         });
     invoices.add(invoice);
     latestInvoiceAt = Comparators.max(latestInvoiceAt, now);
     if (owner != null) {
-      readiness.issued(owner);
+      catchUp.invoiceMade(owner.id());
     }
     log.info(
         "Invoice {}: {} sats to {}, until {}",
@@ -147,26 +146,39 @@ public final class InvoiceIssuer {
         store.tables().invoices().find(invoice.id()).orElseThrow(), true, warnings);
   }
 
+  private void requireCaughtUp(@Nullable Watch owner) {
+    if (!catchUp.isCaughtUp()) {
+      throw Refusal.catchingUp(
+          "confirmd has yet to catch up with its node, since its first start or a restore, so old money could pay this invoice. /v1/status shows how far it is.");
+    }
+    if (owner != null && !catchUp.allowsInvoices(owner.id())) {
+      throw Refusal.catchingUp(
+          "confirmd is still catching up for the watch '"
+              + owner.id()
+              + "', so old money could pay this invoice. That takes until any rescan has ended, and after a restore up to five minutes.");
+    }
+  }
+
   public static String newCheckoutToken() {
     byte[] token = new byte[TOKEN_BYTES];
     RANDOM.nextBytes(token);
     return HexFormat.of().formatHex(token);
   }
 
-  /** Withdraws an invoice that exists, unless that has been done. */
-  InvoiceBalance cancel(String id) {
-    if (!store.tables().invoices().withoutPayments(id).orElseThrow().isCancelled()) {
-      store.write(
-          tables -> {
-            tables.plugins().cancel(id, NewEvent.aboutInvoice(id));
-            return true;
-          });
-      invoices.cancelled(id);
+  /** Withdraws an invoice that exists. Returns false if it was withdrawn already. */
+  boolean cancel(String id) {
+    if (store.tables().invoices().withoutPayments(id).orElseThrow().isCancelled()) {
+      return false;
     }
-    return store.tables().invoices().find(id).orElseThrow();
+    store.tables().invoices().cancel(id);
+    invoices.cancelled(id);
+    return true;
   }
 
-  /** Passes over any that an invoice was given by name before the watch came to cover it. */
+  /**
+   * The watch's next unused address. It skips any that an invoice was given explicitly, before the
+   * watch covered it.
+   */
   private Address nextAddress(String watchId) {
     Watch watch =
         watches
@@ -196,7 +208,7 @@ public final class InvoiceIssuer {
           "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
               .formatted(watches.unpaidRun(owner.id()), owner.id(), WatchIndex.WALLET_GAP));
     }
-    if (rescans.isRunning(owner.id())) {
+    if (catchUp.isRescanning(owner.id())) {
       warnings.add(
           "The rescan of "
               + owner.id()
@@ -205,8 +217,11 @@ public final class InvoiceIssuer {
     return warnings;
   }
 
-  /** Dates anew any invoice that was made while the clock ran far ahead. It would never expire. */
-  public void mendDates(Instant now) {
+  /**
+   * Corrects the times of any invoice that was made while the clock ran far ahead, and would never
+   * expire.
+   */
+  public void correctFutureDates(Instant now) {
     Instant stamp = tree.tip().header().time();
     Instant limit = Comparators.max(now, stamp).plus(CLOCK_DOUBT);
     if (latestInvoiceAt.isAfter(limit) && !tree.tip().isTooFarAheadOf(now)) {

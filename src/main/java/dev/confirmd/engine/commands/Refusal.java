@@ -30,7 +30,7 @@ public final class Refusal extends RuntimeException {
     return new Refusal(Reason.NOT_FOUND, "No " + what + " has the id " + Show.quoted(id) + ".");
   }
 
-  static Refusal conflict(String detail) {
+  public static Refusal conflict(String detail) {
     return new Refusal(Reason.CONFLICT, detail);
   }
 

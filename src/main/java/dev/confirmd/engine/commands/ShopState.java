@@ -1,12 +1,16 @@
 package dev.confirmd.engine.commands;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.DerivationLog;
+import dev.confirmd.engine.watches.Lookahead;
+import dev.confirmd.engine.watches.OutputMatcher;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.invoice.InvoiceLedger;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchIndex;
-import dev.confirmd.store.SavedProgress;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.tables.SavedProgress;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.concurrent.Executor;
@@ -17,14 +21,12 @@ import java.util.concurrent.Executor;
  */
 public record ShopState(
     WatchRegistry watches,
-    Rescans rescans,
+    CatchUp catchUp,
     Lookahead lookahead,
     OutputMatcher matcher,
     InvoiceIssuer issuer,
-    InvoiceReadiness readiness,
     InvoiceLedger invoices) {
-
-  /** Loads it from the store. {@code progress} is told as long work goes on. */
+  /** Loads it from the store. {@code progress} is run repeatedly while long work goes on. */
   public static ShopState load(
       Network network,
       List<Watch> configured,
@@ -35,19 +37,17 @@ public record ShopState(
       Executor deriver,
       Runnable progress) {
     WatchIndex index =
-        new WatchIndex(store.tables().watches()::derived, new DerivationLog(progress));
-    Rescans rescans = new Rescans(index::isShort);
-    InvoiceReadiness readiness = new InvoiceReadiness(store, saved, index, rescans);
+        new WatchIndex(store.tables().watches().descriptors()::find, new DerivationLog(progress));
+    CatchUp catchUp = new CatchUp(index, saved);
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
-    WatchRegistry watches = new WatchRegistry(network, store, tree, index, rescans, readiness);
+    WatchRegistry watches = new WatchRegistry(network, store, tree, index, catchUp);
     watches.load(configured);
     return new ShopState(
         watches,
-        rescans,
-        new Lookahead(index, rescans, readiness, deriver),
+        catchUp,
+        new Lookahead(index, catchUp, deriver),
         new OutputMatcher(network, index, invoices, progress),
-        new InvoiceIssuer(network, store, clock, tree, readiness, index, invoices, rescans),
-        readiness,
+        new InvoiceIssuer(network, store, clock, tree, catchUp, index, invoices),
         invoices);
   }
 }

@@ -4,17 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.engine.watches.CatchUp;
 import dev.confirmd.ledger.chain.HeaderTree;
-import dev.confirmd.ledger.watch.DerivedScripts;
+import dev.confirmd.ledger.report.WatchWarnings;
 import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchIndex;
 import dev.confirmd.ledger.watch.WatchRequest;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoredWatch;
-import dev.confirmd.store.Watches;
+import dev.confirmd.store.tables.Watches;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.wallet.descriptor.Address;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,22 +37,15 @@ public final class WatchRegistry {
   private final Store store;
   private final HeaderTree tree;
   private final WatchIndex watches;
-  private final Rescans rescans;
-  private final InvoiceReadiness readiness;
+  private final CatchUp catchUp;
 
   WatchRegistry(
-      Network network,
-      Store store,
-      HeaderTree tree,
-      WatchIndex watches,
-      Rescans rescans,
-      InvoiceReadiness readiness) {
+      Network network, Store store, HeaderTree tree, WatchIndex watches, CatchUp catchUp) {
     this.network = network;
     this.store = store;
     this.tree = tree;
     this.watches = watches;
-    this.rescans = rescans;
-    this.readiness = readiness;
+    this.catchUp = catchUp;
   }
 
   /** Brings the stored watches into line with the configured ones. Those from the API stay. */
@@ -72,13 +67,7 @@ public final class WatchRegistry {
         table.delete(old.id());
       } else {
         watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
-        rescans.resume(new Rescan.Slot(old.id(), false), stored.rescan());
-        rescans.resume(new Rescan.Slot(old.id(), true), stored.owed());
-        if (!stored.caughtUp()) {
-          readiness.hold(old.id());
-        } else if (rescans.isRunning(old.id())) {
-          readiness.readMempoolFor(old.id());
-        }
+        catchUp.resume(stored);
         if (same) {
           save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
         }
@@ -87,8 +76,8 @@ public final class WatchRegistry {
     unplaced.values().forEach(watch -> addNew(watch, true, 0, List.of()));
     table.clearShadows();
     watches.all().forEach(this::storeShadow);
-    readiness.planSkips(watches.all());
-    table.save(watches.takeUnsaved());
+    planSkips(watches.all());
+    catchUp.saveTo(table);
     return true;
   }
 
@@ -110,14 +99,16 @@ public final class WatchRegistry {
   private void addNew(Watch watch, boolean configured, int from, List<Script> derived) {
     boolean ranged = watch.descriptor().isRanged();
     boolean unheardOf =
-        ranged && store.tables().watches().derivedCount(watch.descriptor().identity()) == 0;
+        ranged
+            && store.tables().watches().descriptors().derivedCount(watch.descriptor().identity())
+                == 0;
     watches.add(watch, from, derived);
     save(watch, configured, null);
     if (unheardOf) {
-      watches.oweSkips(watch.id(), readiness.recentRestores(tree.tip().height()));
+      watches.oweSkips(watch.id(), catchUp.recentRestores(tree.tip().height()));
     }
     if (ranged) {
-      readiness.hold(watch.id());
+      catchUp.hold(watch.id());
     }
   }
 
@@ -125,27 +116,47 @@ public final class WatchRegistry {
   private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
     store.tables().watches().put(watch, configured, firstAddress(watch).text());
     if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
-      startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
-      readiness.hold(watch.id());
+      catchUp.startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      catchUp.hold(watch.id());
     }
   }
 
-  private void startRescan(String watchId, Rescan rescan) {
-    Rescan.Slot slot = new Rescan.Slot(watchId, false);
-    store.tables().watches().setRescan(slot, rescan);
-    rescans.resume(slot, rescan);
-    readiness.readMempoolFor(watchId);
+  /**
+   * After a restore, works out how many addresses each of these watches must skip, and holds it
+   * until it has.
+   */
+  private void planSkips(Collection<Watch> candidates) {
+    List<String> due = candidates.stream().map(Watch::id).filter(watches::isSkipDue).toList();
+    if (due.isEmpty()) {
+      return;
+    }
+    Map<String, Integer> unpaidRuns = new HashMap<>();
+    Map<String, Integer> longest = new HashMap<>();
+    store
+        .tables()
+        .invoices()
+        .forEachInOrder(
+            (script, paid) -> {
+              for (String id : watches.watchesOf(script)) {
+                int run = paid ? 0 : unpaidRuns.getOrDefault(id, 0) + 1;
+                unpaidRuns.put(id, run);
+                longest.merge(id, run, Math::max);
+              }
+            });
+    for (String id : due) {
+      watches.planSkip(id, longest.getOrDefault(id, 0));
+      catchUp.hold(id);
+    }
   }
 
-  /** Reads blocks that were passed over by mistake, for every watch. What it finds is news. */
+  /**
+   * Has every watch read the blocks from this height, which were skipped by mistake. What they find
+   * is news.
+   */
   public void readFrom(int height) {
-    store.write(
-        tables -> {
-          watches.all().stream()
-              .filter(watch -> !rescans.covers(watch.id(), height))
-              .forEach(watch -> startRescan(watch.id(), Rescan.from(height, height - 1, true)));
-          return true;
-        });
+    watches.all().stream()
+        .filter(watch -> !catchUp.isRescanningFrom(watch.id(), height))
+        .forEach(watch -> catchUp.startRescan(watch.id(), Rescan.from(height, height - 1, true)));
   }
 
   public void logWatches() {
@@ -174,7 +185,7 @@ public final class WatchRegistry {
     }
     Stream.concat(
             watch.descriptor().warnings().stream(),
-            shadowOf(watch).map(StoredWatch::shadowWarning).stream())
+            shadowOf(watch).map(WatchWarnings::shadowedBy).stream())
         .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
   }
 
@@ -193,11 +204,10 @@ public final class WatchRegistry {
     return Address.of(watches.script(watch.id(), 0), network);
   }
 
-  public List<DerivedScripts> takeDerived() {
-    return watches.takeUnsaved();
-  }
-
-  /** Takes its scripts from index {@code from}, derived beforehand so that blocks need not wait. */
+  /**
+   * Adds a watch. The caller has derived its scripts from index {@code from}, so that no block
+   * waits for that.
+   */
   public Created<StoredWatch> add(WatchRequest request, int from, List<Script> derived) {
     Watch watch = request.watch();
     Optional<Watch> namesake = watches.find(watch.id());
@@ -221,8 +231,8 @@ public final class WatchRegistry {
           tables -> {
             addNew(watch, false, from, derived);
             storeShadow(watch);
-            readiness.planSkips(List.of(watch));
-            tables.watches().save(watches.takeUnsaved());
+            planSkips(List.of(watch));
+            catchUp.saveTo(tables.watches());
             return true;
           });
       logWatch(watch, true);
@@ -251,22 +261,24 @@ public final class WatchRegistry {
           }
           return true;
         });
-    rescans.resume(new Rescan.Slot(id, false), null);
-    rescans.resume(new Rescan.Slot(id, true), null);
-    readiness.forget(id);
+    catchUp.forget(id);
     log.info("No longer watching {}", id);
     return watch;
   }
 
-  /** Takes the place of any rescan that the watch has running. */
+  /** Starts a rescan, in place of any that the watch has running. */
   public StoredWatch rescan(String watchId, int fromHeight, boolean notifies) {
     String id = stored(watchId).watch().id();
     if (fromHeight > tree.tip().height()) {
       throw new BadInput(
           "from_height: " + fromHeight + " is above the tip: give up to " + tree.tip().height());
     }
-    startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
-    return stored(id);
+    catchUp.startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
+    return store.write(
+        tables -> {
+          catchUp.saveTo(tables.watches());
+          return stored(id);
+        });
   }
 
   private StoredWatch stored(String id) {

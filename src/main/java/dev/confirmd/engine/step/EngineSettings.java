@@ -3,12 +3,9 @@ package dev.confirmd.engine.step;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.event.Recipient;
 import dev.confirmd.ledger.payment.PaymentRules;
-import dev.confirmd.ledger.report.PluginRouting;
 import dev.confirmd.ledger.watch.Watch;
-import dev.confirmd.node.p2p.PeerTiming;
 import dev.confirmd.node.sync.NodeSettings;
 import dev.confirmd.store.Store;
-import dev.confirmd.text.HostPort;
 import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -16,26 +13,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * The part of the configuration that the engine acts on.
  *
- * @param startHeight where a first start scans from
- * @param skipToHeight blocks below this that no peer has are given up; 0 for none
  * @param watches oldest first
- * @param plugins gives the routing for one step
- * @param checkoutPages what comes before the token in a page's address; null without a checkout
  */
 public record EngineSettings(
-    Network network,
-    List<HostPort> peers,
-    boolean requestMempool,
-    @Nullable Integer startHeight,
-    int skipToHeight,
-    PaymentRules rules,
-    List<Watch> watches,
-    List<Recipient> recipients,
-    Function<Store.Tables, PluginRouting> plugins,
-    @Nullable String checkoutPages) {
+    NodeSettings nodes, Scan scan, PaymentRules rules, List<Watch> watches, Audience audience) {
+  /**
+   * Which blocks are read.
+   *
+   * @param startHeight where a first start scans from
+   * @param skipToHeight blocks below this that no peer has are given up; 0 for none
+   */
+  public record Scan(@Nullable Integer startHeight, int skipToHeight) {}
 
-  NodeSettings node(PeerTiming timing) {
-    return new NodeSettings(
-        network, peers.stream().map(HostPort::toString).toList(), requestMempool, timing);
+  /**
+   * Whom events are for.
+   *
+   * @param registered reads the recipients that were added through an API
+   * @param checkoutPages what comes before the token in a page's address; null without a checkout
+   */
+  public record Audience(
+      List<Recipient> configured,
+      Function<Store.Tables, List<Recipient>> registered,
+      @Nullable String checkoutPages) {}
+
+  public Network network() {
+    return nodes.network();
   }
 }

@@ -1,7 +1,7 @@
 package dev.confirmd.engine.step;
 
 import dev.confirmd.ledger.event.CommittedEvent;
-import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.Topic;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
@@ -14,7 +14,8 @@ public final class EventLog implements StepListener {
   public void stepped(StepResult result, Status status) {
     for (CommittedEvent event : result.events()) {
       log.atLevel(
-              event.content().urgency() > 0 && event.content().kind() != NewEvent.Kind.RESTATED
+              event.content().topic().urgency() > 0
+                      && !event.content().topic().is(Topic.Trait.RESTATED)
                   ? Level.WARN
                   : Level.INFO)
           .addKeyValue("event", event.type().id())

@@ -11,6 +11,7 @@ import dev.confirmd.store.Store;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.OptionalInt;
+import org.bitcoinj.base.Sha256Hash;
 
 /** Gives the payment ledger the blocks and transactions that the peers bring, old blocks too. */
 record LedgerFeed(
@@ -22,43 +23,42 @@ record LedgerFeed(
     int skipToHeight)
     implements ChainListener {
   @Override
-  public void rewind(int forkHeight) {
-    ledger.rewind(forkHeight, clock.instant());
+  public List<Sha256Hash> rewind(int forkHeight) {
+    return ledger.rewind(forkHeight, clock.instant());
   }
 
   @Override
   public void connect(ChainBlock block, Block contents) {
     ledger.connect(block, contents, clock.instant());
-    shop.lookahead().connected(block.height());
+    shop.catchUp().blockConnected(block.height());
   }
 
   @Override
-  public void see(Tx tx, boolean announced) {
-    ledger.see(tx, announced, clock.instant());
+  public List<Sha256Hash> see(Tx tx, boolean announced) {
+    return ledger.see(tx, announced, clock.instant());
   }
 
   @Override
   public OptionalInt wantsAgain() {
-    return shop.rescans().wanted();
+    return shop.catchUp().nextBlock();
   }
 
   @Override
   public void readAgain(ChainBlock block, Block contents, boolean scanned) {
-    shop.rescans()
-        .advance(block.height(), scanned)
-        .forEach(
-            (origin, watchIds) -> {
-              ledger.read(
-                  block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant());
-              shop.lookahead().rescanned(block.height(), watchIds);
-            });
-    shop.rescans().chooseNext(tree.tip().height());
+    shop.catchUp()
+        .readAgain(
+            block.height(),
+            scanned,
+            (watchIds, origin) ->
+                ledger.read(
+                    block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant()));
+    shop.catchUp().chooseNextBlock(tree.tip().height());
   }
 
   @Override
   public boolean goesOnWithout(int height) {
-    boolean moved = shop.rescans().giveUpThrough(height, skipToHeight);
-    shop.rescans().chooseNext(tree.tip().height());
+    boolean moved = shop.catchUp().giveUpThrough(height, skipToHeight);
+    shop.catchUp().chooseNextBlock(tree.tip().height());
     return moved;
   }
 

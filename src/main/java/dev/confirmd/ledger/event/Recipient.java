@@ -1,14 +1,38 @@
 package dev.confirmd.ledger.event;
 
-/** A webhook or a notice, as the queue of deliveries knows it. */
+import java.util.Set;
+
+/**
+ * Something that events are delivered to. Each kind of recipient chooses its own events, the order
+ * that they keep, and which of them may be sent again.
+ */
 public interface Recipient {
+  /** A recipient's answer to a request to send it an event again. */
+  sealed interface Redelivery {
+    /** The event goes back into the queue with this key. */
+    record Allowed(String orderingKey) implements Redelivery {}
+
+    /** The reason is a sentence for the operator that starts in lower case. */
+    record Refused(String reason) implements Redelivery {}
+  }
+
   String id();
 
-  /** {@code late} says whether the event is good news about money that came after an expiry. */
-  boolean takes(EventType type, boolean late);
+  boolean takes(Topic topic);
 
-  /** Whether a person reads it. A person is not sent what only keeps a shop's records complete. */
-  default boolean isPerson() {
-    return false;
+  /** By default, the events about one subject keep their order. */
+  default Delivery deliveryOf(Topic topic) {
+    return new Delivery(id(), topic.subject(), topic.urgency());
+  }
+
+  /** By default, an event may be sent again if the recipient takes any event of its type. */
+  default Redelivery redeliveryOf(StoredEvent event) {
+    return takes(new Topic(event.type(), event.subject(), null, Set.of(Topic.Trait.LATE)))
+        ? new Redelivery.Allowed(event.subject())
+        : new Redelivery.Refused(
+            event.type().id()
+                + " is not among the events that "
+                + id()
+                + " is configured to take.");
   }
 }

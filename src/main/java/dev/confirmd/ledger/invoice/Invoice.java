@@ -1,6 +1,7 @@
 package dev.confirmd.ledger.invoice;
 
 import dev.confirmd.ledger.payment.InvoiceTerms;
+import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentTerms;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.text.BadInput;
@@ -63,10 +64,10 @@ public record Invoice(
     }
     String policy =
         Objects.requireNonNullElse(
-            request.policy(), owner == null ? Watch.DEFAULT_POLICY : owner.policy());
+            request.terms().policy(), owner == null ? PaymentRules.DEFAULT_POLICY : owner.policy());
     BigDecimal tolerance =
         Objects.requireNonNullElse(
-            request.underpayTolerance(),
+            request.terms().underpayTolerance(),
             owner == null ? BigDecimal.ZERO : owner.underpayTolerance());
     return new Invoice(
         request,
@@ -106,7 +107,7 @@ public record Invoice(
   }
 
   public Instant expiresAt() {
-    return created.at().plus(request.expiresIn());
+    return created.at().plus(request.terms().expiresIn());
   }
 
   /** A BIP 21 link that pays so much of it. */
@@ -138,7 +139,7 @@ public record Invoice(
   /** Money that is mined after this is late, however early it was offered. */
   Instant holdsUntil() {
     return expiresAt()
-        .plus(Objects.requireNonNullElse(request.confirmWithin(), DEFAULT_CONFIRM_WITHIN));
+        .plus(Objects.requireNonNullElse(request.terms().confirmWithin(), DEFAULT_CONFIRM_WITHIN));
   }
 
   /**

@@ -109,8 +109,10 @@ final class DustQueue {
     return found;
   }
 
+  /** Whether any is deep enough to become payments, counting what this step has added. */
   boolean isDue(int tipHeight) {
-    return firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight;
+    return firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight
+        || added.values().stream().anyMatch(dust -> dust.dueHeight() <= tipHeight);
   }
 
   /** Takes out a little of what is due, unless this step has changed the queue already. */

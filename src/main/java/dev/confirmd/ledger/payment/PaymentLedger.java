@@ -48,7 +48,6 @@ public final class PaymentLedger {
   /** The claims of the transactions that this step has found with nothing but deferred dust. */
   private final Map<Sha256Hash, Map<Outpoint, Sha256Hash>> untracked = new LinkedHashMap<>();
 
-  private final Set<Sha256Hash> wanted = new LinkedHashSet<>();
   private @Nullable Block newest;
 
   public PaymentLedger(
@@ -67,8 +66,13 @@ public final class PaymentLedger {
     this.dustPayments = new DustPayments(rules, chain, dust, transactions);
   }
 
-  /** The blocks above this height have left the best chain. */
-  public void rewind(int forkHeight, Instant now) {
+  /**
+   * The blocks above this height have left the best chain.
+   *
+   * @return the ancestors to ask the peers for, as from {@link #see}
+   */
+  public List<Sha256Hash> rewind(int forkHeight, Instant now) {
+    Set<Sha256Hash> wanted = new LinkedHashSet<>();
     transactions.recallAbove(forkHeight);
     dust.rewind(forkHeight);
     for (TrackedTx trackedTx : transactions.all()) {
@@ -84,6 +88,7 @@ public final class PaymentLedger {
         trackedTx.claims.keySet().forEach(output -> wanted.add(output.txid()));
       }
     }
+    return List.copyOf(wanted);
   }
 
   /** The chain's tip has moved to this block. */
@@ -154,17 +159,19 @@ public final class PaymentLedger {
    *
    * @param announced false if we asked for it as an ancestor. It may then be mined already, since a
    *     node serves those of its newest block too.
+   * @return the transactions to ask the peers for. They are ancestors of an unconfirmed payment, so
+   *     if they are unconfirmed too, a conflict with one of them would undo that payment.
    */
-  public void see(Tx tx, boolean announced, Instant now) {
+  public List<Sha256Hash> see(Tx tx, boolean announced, Instant now) {
     // A transaction with deferred dust is mined, whatever the peer says.
     if (tx.isCoinbase() || (mayPay(tx, payees) && !deferredDustOf(tx).isEmpty())) {
-      return;
+      return List.of();
     }
     showOutputs(tx, payees);
     Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
     if (rivals.keySet().stream()
         .anyMatch(rival -> rival.position() instanceof ChainPosition.Mined)) {
-      return;
+      return List.of();
     }
     TrackedTx known = find(tx, payees, rivals);
     ChainPosition position = known == null ? unconfirmed(now) : known.position();
@@ -181,9 +188,9 @@ public final class PaymentLedger {
       admit(tx, chosen, attribution, position);
       admitted = !chosen.isEmpty();
     }
-    if (transactions.adopt(tx) || admitted) {
-      tx.inputs().forEach(input -> wanted.add(input.txid()));
-    }
+    return transactions.adopt(tx) || admitted
+        ? tx.inputs().stream().map(Outpoint::txid).distinct().toList()
+        : List.of();
   }
 
   /** A clock that is far behind must not make it look weeks old once it is set right. */
@@ -216,16 +223,6 @@ public final class PaymentLedger {
   /** The branches beside the chain have changed. */
   public void branchesChanged() {
     agenda.chainMoved();
-  }
-
-  /**
-   * Takes the ids of the transactions that would be worth seeing, should they be unconfirmed: the
-   * ancestors of unconfirmed payments, whose conflicts are theirs too.
-   */
-  public List<Sha256Hash> takeWanted() {
-    List<Sha256Hash> txids = List.copyOf(wanted);
-    wanted.clear();
-    return txids;
   }
 
   /**

@@ -6,7 +6,6 @@ import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.chain.ClockStart;
 import dev.confirmd.ledger.chain.HeaderTree;
-import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.History;
 import dev.confirmd.risk.Model;
@@ -30,6 +29,8 @@ public record PaymentRules(
     Duration timestampSlack,
     int finalDepth,
     Map<String, Policy> policies) {
+  public static final String DEFAULT_POLICY = "default";
+
   public static final PaymentRules DEFAULTS =
       new PaymentRules(
           List.of(0.05, 0.1, 0.2, 0.3),
@@ -37,7 +38,7 @@ public record PaymentRules(
           ClockRule.PREVIOUS_BLOCK,
           Duration.ofHours(2),
           100,
-          Map.of(Watch.DEFAULT_POLICY, Policy.defaults()));
+          Map.of(DEFAULT_POLICY, Policy.defaults()));
 
   public PaymentRules withPolicies(Map<String, Policy> all) {
     return new PaymentRules(attackerShares, blockInterval, clock, timestampSlack, finalDepth, all);
@@ -93,7 +94,7 @@ public record PaymentRules(
    * policy's kind of hash rate.
    */
   public double meanLead(double attackerShare, History before) {
-    return requireNonNull(policies.get(Watch.DEFAULT_POLICY))
+    return requireNonNull(policies.get(DEFAULT_POLICY))
         .withModel(Model.HISTORY)
         .withAttackerShare(attackerShare)
         .meanHeadStart(blockInterval.toMillis() / 1000.0, before);

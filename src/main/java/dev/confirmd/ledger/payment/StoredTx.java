@@ -1,5 +1,6 @@
 package dev.confirmd.ledger.payment;
 
+import com.google.common.collect.Maps;
 import dev.confirmd.bitcoin.Outpoint;
 import java.util.List;
 import java.util.Map;
@@ -11,4 +12,9 @@ import org.bitcoinj.base.Sha256Hash;
  * @param claims the outputs that it, or an ancestor that could still be undone, spends; each with
  *     the id of that spender. Any other transaction that spends one is a conflict.
  */
-public record StoredTx(Sha256Hash txid, Map<Outpoint, Sha256Hash> claims, List<Payment> payments) {}
+public record StoredTx(Sha256Hash txid, Map<Outpoint, Sha256Hash> claims, List<Payment> payments) {
+  /** The outputs that a transaction itself spends, without those that its ancestors spend. */
+  public static List<Outpoint> inputsAmong(Map<Outpoint, Sha256Hash> claims, Sha256Hash txid) {
+    return List.copyOf(Maps.filterValues(claims, txid::equals).keySet());
+  }
+}

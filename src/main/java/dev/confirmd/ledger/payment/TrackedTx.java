@@ -57,7 +57,7 @@ final class TrackedTx {
 
   /** The outputs that the transaction itself spends, without those of its ancestors. */
   List<Outpoint> inputs() {
-    return claims.keySet().stream().filter(claim -> txid.equals(claims.get(claim))).toList();
+    return StoredTx.inputsAmong(claims, txid);
   }
 
   /**

@@ -1,147 +1,78 @@
 package dev.confirmd.ledger.report;
 
-import static java.util.Objects.requireNonNull;
-
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import com.google.common.collect.Maps;
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ChainBlock;
-import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.event.Delivery;
+import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.event.Recipient;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.event.Undelivered;
+import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceEvent;
 import dev.confirmd.ledger.payment.PaymentEvent;
-import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentTerms;
 import dev.confirmd.ledger.payment.ReceivedOutput;
 import dev.confirmd.text.Show;
 import java.time.Duration;
-import java.time.Instant;
+import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.function.BiFunction;
-import java.util.stream.Collectors;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Turns what happened into events, each with its JSON, its log line and those that take it. */
+/** Turns what happened into events, each with its JSON, its log line and its deliveries. */
 public final class EventFactory {
-
-  private final Map<EventType, List<String>> takers;
-  private final Map<EventType, List<String>> takersIfLate;
-  private final Set<String> people;
+  private final List<Recipient> configured;
+  private final Supplier<List<Recipient>> registered;
   private final @Nullable String checkoutPages;
 
-  /** Takes the checkout's pages as {@link InvoiceJson} does. */
-  public EventFactory(List<Recipient> recipients, @Nullable String checkoutPages) {
-    this.takers = takers(recipients, false);
-    this.takersIfLate = takers(recipients, true);
-    this.people =
-        recipients.stream()
-            .filter(Recipient::isPerson)
-            .map(Recipient::id)
-            .collect(Collectors.toSet());
+  /**
+   * Makes a factory for these recipients.
+   *
+   * @param registered reads the recipients that were added through an API. They are offered only
+   *     the events that concern an invoice.
+   * @param checkoutPages what comes before the token in a page's address; null without a checkout
+   */
+  public EventFactory(
+      List<Recipient> configured,
+      Supplier<List<Recipient>> registered,
+      @Nullable String checkoutPages) {
+    this.configured = configured;
+    this.registered = registered;
     this.checkoutPages = checkoutPages;
   }
 
-  private static Map<EventType, List<String>> takers(List<Recipient> recipients, boolean late) {
-    return Maps.toMap(
-        List.of(EventType.values()),
-        type ->
-            recipients.stream().filter(each -> each.takes(type, late)).map(Recipient::id).toList());
-  }
-
-  /** Whether anyone would be told of it. */
+  /** Whether any configured recipient takes events of this type. */
   public boolean isTaken(EventType type) {
-    return !takersOf(type, false).isEmpty();
+    return configured.stream().anyMatch(recipient -> recipient.takes(Topic.of(type, "")));
   }
 
-  /** Takes the best chain as {@link PaymentJson} does. */
+  /** Makes the events about what has happened, with the payments as the writer shows them. */
   public List<NewEvent> ofStep(
-      List<PaymentEvent> payments,
-      List<InvoiceEvent> invoices,
-      PluginRouting plugins,
-      PaymentRules rules,
-      ChainView view,
-      Instant now,
-      BiFunction<Integer, Integer, List<ChainBlock>> chain) {
-    PaymentJson json = new PaymentJson(rules, view, now, chain);
-    LogLines lines = new LogLines(rules, view, json.histories(), now);
-    InvoiceJson invoiceJson = new InvoiceJson(checkoutPages, json.forecasts()::of);
-    return Stream.concat(
-            payments.stream()
-                .map(
-                    event ->
-                        alsoToPlugins(
-                            ofPayment(event, json, lines),
-                            event.deferred()
-                                ? null
-                                : event.payment().received().terms().invoiceId(),
-                            false,
-                            plugins)),
-            invoices.stream()
-                .map(
-                    event ->
-                        alsoToPlugins(
-                            ofInvoice(event, invoiceJson),
-                            event.balance().invoice().id(),
-                            event.balance().invoice().late(),
-                            plugins)))
-        .toList();
+      List<PaymentEvent> payments, List<InvoiceEvent> invoices, PaymentJson json) {
+    return new Batch(json, false).of(payments, invoices);
   }
 
-  /** Takes an event that {@link #ofStep} has made. */
-  public NewEvent restated(NewEvent event) {
-    return event.restated(withoutPeople(event.webhookIds()));
+  /** Makes the events that say how things stand after a restore. */
+  public List<NewEvent> ofRestatements(
+      List<PaymentEvent> payments, List<InvoiceEvent> invoices, PaymentJson json) {
+    return new Batch(json, true).of(payments, invoices);
   }
 
-  private List<String> withoutPeople(List<String> recipientIds) {
-    return recipientIds.stream().filter(id -> !people.contains(id)).toList();
-  }
-
-  private static NewEvent alsoToPlugins(
-      NewEvent event, @Nullable String invoiceId, boolean late, PluginRouting plugins) {
-    return invoiceId == null
-        ? event
-        : event.alsoToPlugins(plugins.takersOf(event.type(), invoiceId, late), invoiceId);
-  }
-
-  private NewEvent ofPayment(PaymentEvent event, PaymentJson json, LogLines lines) {
-    Double share = event.attackerShare();
-    ReceivedOutput received = event.payment().received();
-    List<String> takers =
-        received.terms().origin() == PaymentTerms.Origin.HISTORICAL
-            ? List.of()
-            : takersOf(event.type(), received.isLate());
-    NewEvent made =
-        new NewEvent(
-            event.type(),
-            event.payment().id().toString(),
-            Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
-            () -> json.of(event),
-            () -> lines.of(event),
-            event.deferred() ? withoutPeople(takers) : takers);
-    return received.isDust() ? made.aboutDust() : made;
-  }
-
-  private NewEvent ofInvoice(InvoiceEvent event, InvoiceJson json) {
-    return new NewEvent(
-        event.type(),
-        NewEvent.aboutInvoice(event.balance().invoice().id()),
-        Objects.toString(event.block(), ""),
-        () -> json.of(event.balance()).toString(),
-        () -> LogLines.of(event.balance()),
-        takersOf(
-            event.type(),
-            event.balance().invoice().late() || event.balance().invoice().isCancelled()));
-  }
-
-  /** Takes how long a node must be away to count as lost. */
+  /**
+   * Makes {@code node.lost} or {@code node.restored}.
+   *
+   * @param patience how long a node must be away to count as lost
+   */
   public NewEvent ofNode(
       EventType type, Network network, ChainBlock tip, List<String> problems, Duration patience) {
     ObjectNode data =
@@ -151,52 +82,145 @@ public final class EventFactory {
             .put("height", tip.height())
             .put("tip_hash", tip.hash().toString());
     problems.forEach(data.putArray("problems")::add);
-    String line =
-        type == EventType.NODE_LOST ? "no peer for " + Show.duration(patience) : "in sync again";
-    return new NewEvent(
-        type,
-        NewEvent.ABOUT_NODE,
-        tip.hash().toString(),
-        data::toString,
-        () -> line,
-        takersOf(type, false));
+    return ofAlarm(
+        Topic.of(type, Topic.ABOUT_NODE),
+        tip.hash(),
+        data,
+        type == EventType.NODE_LOST ? "no peer for " + Show.duration(patience) : "in sync again");
   }
 
-  /** Takes {@code delivery.stalled} or {@code delivery.failed}. */
+  /** Makes {@code delivery.stalled} or {@code delivery.failed}. */
   public NewEvent ofUndelivered(EventType type, Undelivered lost) {
-    ObjectNode data =
+    return ofAlarm(
+        Topic.of(type, Topic.aboutRecipient(lost.recipientId())),
+        lost.lastSequence(),
         JsonNodeFactory.instance
             .objectNode()
             .put("webhook_id", lost.recipientId())
             .put("count", lost.count())
-            .put("last_outcome", lost.lastOutcome());
-    return new NewEvent(
-        type,
-        NewEvent.aboutRecipient(lost.recipientId()),
-        Long.toString(lost.lastSequence()),
-        data::toString,
-        () ->
-            Show.count(lost.count(), "event")
-                + " for "
-                + lost.recipientId()
-                + ": "
-                + lost.lastOutcome(),
-        takersOf(type, false));
+            .put("last_outcome", lost.lastOutcome()),
+        Show.count(lost.count(), "event")
+            + " for "
+            + lost.recipientId()
+            + ": "
+            + lost.lastOutcome());
   }
 
   public NewEvent ofGapLimit(String watchId, int gapLimit) {
-    ObjectNode data =
-        JsonNodeFactory.instance.objectNode().put("watch_id", watchId).put("gap_limit", gapLimit);
-    return new NewEvent(
-        EventType.WATCH_GAP_LIMIT,
-        "watch " + watchId,
-        Integer.toString(gapLimit),
-        data::toString,
-        () -> watchId + ": set the wallet's gap limit to " + gapLimit,
-        takersOf(EventType.WATCH_GAP_LIMIT, false));
+    return ofAlarm(
+        Topic.of(EventType.WATCH_GAP_LIMIT, "watch " + watchId),
+        gapLimit,
+        JsonNodeFactory.instance.objectNode().put("watch_id", watchId).put("gap_limit", gapLimit),
+        watchId + ": set the wallet's gap limit to " + gapLimit);
   }
 
-  private List<String> takersOf(EventType type, boolean late) {
-    return requireNonNull((late ? takersIfLate : takers).get(type));
+  private NewEvent ofAlarm(Topic topic, Object key, ObjectNode data, String logLine) {
+    return new NewEvent(
+        topic,
+        key.toString(),
+        () -> new EventData.Whole(data.toString()),
+        () -> logLine,
+        deliveries(topic, configured));
+  }
+
+  private static List<Delivery> deliveries(Topic topic, Iterable<Recipient> recipients) {
+    List<Delivery> deliveries = new ArrayList<>(1);
+    for (Recipient recipient : recipients) {
+      if (recipient.takes(topic)) {
+        deliveries.add(recipient.deliveryOf(topic));
+      }
+    }
+    return deliveries;
+  }
+
+  /** The events of one step, which share their writers and one reading of the recipients. */
+  private final class Batch {
+    private final PaymentJson json;
+    private final LogLines lines;
+    private final boolean restated;
+    private final Supplier<Iterable<Recipient>> all =
+        Suppliers.memoize(() -> Iterables.concat(configured, registered.get()))::get;
+
+    Batch(PaymentJson json, boolean restated) {
+      this.json = json;
+      this.lines = json.logLines();
+      this.restated = restated;
+    }
+
+    List<NewEvent> of(List<PaymentEvent> payments, List<InvoiceEvent> invoices) {
+      return Stream.concat(
+              payments.stream().map(this::ofPayment), invoices.stream().map(this::ofInvoice))
+          .toList();
+    }
+
+    private NewEvent ofPayment(PaymentEvent event) {
+      ReceivedOutput received = event.payment().received();
+      Double share = event.attackerShare();
+      Topic topic =
+          new Topic(
+              event.type(),
+              received.id().toString(),
+              received.terms().invoiceId(),
+              traits(received.isLate(), received.isDust(), event.deferred()));
+      return make(
+          topic,
+          Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
+          () -> json.of(event),
+          () -> lines.of(event),
+          received.terms().origin() != PaymentTerms.Origin.HISTORICAL);
+    }
+
+    private NewEvent ofInvoice(InvoiceEvent event) {
+      Invoice invoice = event.balance().invoice();
+      Topic topic =
+          new Topic(
+              event.type(),
+              Topic.aboutInvoice(invoice.id()),
+              invoice.id(),
+              traits(invoice.late() || invoice.isCancelled(), false, false));
+      return make(
+          topic,
+          Objects.toString(event.block(), ""),
+          () ->
+              new EventData.Whole(
+                  new InvoiceJson(checkoutPages, json.forecasts()::of)
+                      .of(event.balance())
+                      .toString()),
+          () -> LogLines.of(event.balance()),
+          true);
+    }
+
+    private Set<Topic.Trait> traits(boolean late, boolean dust, boolean deferred) {
+      Set<Topic.Trait> traits = EnumSet.allOf(Topic.Trait.class);
+      traits.removeIf(
+          trait ->
+              !switch (trait) {
+                case LATE -> late;
+                case DUST -> dust;
+                case DEFERRED -> deferred;
+                case RESTATED -> restated;
+              });
+      return traits;
+    }
+
+    private NewEvent make(
+        Topic topic,
+        String key,
+        Supplier<EventData> data,
+        Supplier<String> logLine,
+        boolean delivered) {
+      List<Delivery> deliveries =
+          delivered
+              ? deliveries(topic, topic.invoiceId() == null ? configured : all.get())
+              : List.of();
+      return restated
+          ? new NewEvent(
+              topic,
+              key,
+              () -> data.get().plus("restated", true),
+              () -> logLine.get() + " (restated after a restore)",
+              deliveries)
+          : new NewEvent(topic, key, data, logLine, deliveries);
+    }
   }
 }

@@ -27,7 +27,7 @@ public record InvoiceJson(
   public ObjectNode of(InvoiceBalance balance) {
     Invoice invoice = balance.invoice();
     InvoiceRequest request = invoice.request();
-    Duration limit = request.confirmWithin();
+    Duration limit = request.terms().confirmWithin();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
@@ -48,7 +48,7 @@ public record InvoiceJson(
                     : BigDecimal.valueOf(limit.toMillis()).divide(BigDecimal.valueOf(1000)))
             .put("watch_id", invoice.watchId())
             .put("policy", invoice.policy())
-            .put("store_id", request.storeId())
+            .put("store_id", request.order().storeId())
             .put("cancelled", invoice.isCancelled())
             .put("due_sats", balance.dueSats())
             .put("deferred_sats", invoice.tally().deferredSats())
@@ -56,8 +56,8 @@ public record InvoiceJson(
             .put("underpay_tolerance", invoice.charge().tolerance().doubleValue())
             .put("amount", request.amount().value().toPlainString())
             .put("currency", request.amount().currency())
-            .put("description", request.description())
-            .put("return_url", request.returnUrl())
+            .put("description", request.order().description())
+            .put("return_url", request.order().returnUrl())
             .put(
                 "checkout_url",
                 checkoutPages == null || invoice.checkoutToken() == null
@@ -70,7 +70,7 @@ public record InvoiceJson(
     ArrayNode ids = json.putArray("payments");
     balance.payments().forEach(payment -> ids.add(payment.id().toString()));
     balance.warnings().forEach(json.putArray("warnings")::add);
-    return json.putRawValue("metadata", new RawValue(request.metadata()));
+    return json.putRawValue("metadata", new RawValue(request.order().metadata()));
   }
 
   private static ObjectNode price(Price price) {

@@ -7,6 +7,8 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.event.ListedBlock;
+import dev.confirmd.ledger.event.PaymentText;
 import dev.confirmd.ledger.payment.ChainHistories;
 import dev.confirmd.ledger.payment.ChainPosition;
 import dev.confirmd.ledger.payment.Forecasts;
@@ -21,6 +23,7 @@ import dev.confirmd.risk.Forecast;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -30,8 +33,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Writes payments as events and the HTTP API show them, all at one tip and one moment. A block may
- * bring tens of thousands of events that differ in little, so each part is written once.
+ * The only writer of a payment's JSON, for events and for the HTTP API. One instance writes at one
+ * tip and one moment. A block may bring tens of thousands of events that differ in little, so each
+ * part is written once.
  */
 public final class PaymentJson {
   private static final int MAX_BLOCKS = 100;
@@ -47,12 +51,16 @@ public final class PaymentJson {
   private final Forecasts forecasts;
   private final StringBuilder json = new StringBuilder();
   private final Map<Integer, String> blocks = new HashMap<>();
-  private final Map<Integer, String> blocksFrom = new HashMap<>();
+  private final Map<Integer, PaymentText.BlockList> blocksFrom = new HashMap<>();
 
   private final Map<Position, String> outlooks = new HashMap<>();
   private final Map<Instant, String> times = new HashMap<>();
 
-  /** Takes the best chain as a function from two heights, both included, to its blocks. */
+  /**
+   * Makes a writer for this tip and moment.
+   *
+   * @param chain reads the best chain between two heights, both included
+   */
   public PaymentJson(
       PaymentRules rules,
       ChainView view,
@@ -66,7 +74,7 @@ public final class PaymentJson {
     this.forecasts = new Forecasts(rules, view, histories, now);
   }
 
-  /** Those that it writes from, for whatever is to agree with it. */
+  /** The histories that it uses, for other figures that must agree with its own. */
   public Histories histories() {
     return histories;
   }
@@ -75,21 +83,22 @@ public final class PaymentJson {
     return forecasts;
   }
 
-  public String of(PaymentEvent event) {
-    write(event.payment());
-    if (event.attackerShare() != null) {
-      field("attacker_share").append(event.attackerShare());
-    }
-    return json.append('}').toString();
+  LogLines logLines() {
+    return new LogLines(rules, view, histories, now);
+  }
+
+  public PaymentText of(PaymentEvent event) {
+    PaymentText text = write(event.payment());
+    return event.attackerShare() == null
+        ? text
+        : text.plus("attacker_share", event.attackerShare());
   }
 
   public String of(Payment payment) {
-    write(payment);
-    return json.append('}').toString();
+    return write(payment).text();
   }
 
-  /** All but the closing brace. */
-  private void write(Payment payment) {
+  private PaymentText write(Payment payment) {
     ReceivedOutput received = payment.received();
     PaymentTerms terms = received.terms();
     ChainPosition.Mined mined = payment.mined();
@@ -110,15 +119,18 @@ public final class PaymentJson {
     field("own").append(received.own());
     field("late").append(received.isLate());
     field("metadata").append(terms.metadata());
+    String head = json.toString();
+
+    json.setLength(0);
     text("state", payment.state().id());
     field("confirmations").append(race.confirmations());
-    field("first_seen_at").append(time(received.firstSeenAt()));
+    json.append(PaymentText.FIRST_SEEN);
     field("safe_at").append(time(mined == null ? null : mined.safeAt()));
     if (mined == null) {
       field("blocks").append("[]");
       field("clock").append("null");
     } else {
-      field("blocks").append(blocksFrom.computeIfAbsent(mined.height(), this::blocks));
+      field("blocks").append(PaymentText.BLOCKS);
       field("clock").append("{\"started_at\":").append(time(mined.clock().at()));
       field("estimated").append(mined.clock().estimated()).append('}');
     }
@@ -131,9 +143,14 @@ public final class PaymentJson {
                 unused -> outlook(payment, race)));
     text("replaced_by", lost == null ? null : lost.replacedBy());
     text("conflict_txid", lost == null ? null : lost.conflictTxid());
+    return new PaymentText(
+        head,
+        ",\"first_seen_at\":" + time(received.firstSeenAt()),
+        json.append('}').toString(),
+        mined == null ? null : blocksFrom.computeIfAbsent(mined.height(), this::blocks));
   }
 
-  /** Some fields, without braces. */
+  /** The fields about the risk and the wait, without braces. */
   private String outlook(Payment payment, Race race) {
     StringBuilder part = new StringBuilder();
     part.append("\"elapsed_seconds\":").append(race.elapsedSeconds());
@@ -159,7 +176,9 @@ public final class PaymentJson {
         .put("p90_seconds", Math.round(wait.p90Seconds()));
   }
 
-  /** An unconfirmed payment has that of the tip, as its forecast does. */
+  /**
+   * For an unconfirmed payment, this is the attacker's head start at the tip, as in its forecast.
+   */
   private double headStart(Payment payment, Race race) {
     return payment.mined() == null && race.policy().model() == Model.HISTORY
         ? race.policy()
@@ -167,7 +186,7 @@ public final class PaymentJson {
         : race.meanHeadStart();
   }
 
-  /** With z and t, all that the risk command needs. */
+  /** What the risk command needs, besides z and t, to give the same risk. */
   private String assumptions(Payment payment, Race race) {
     ChainPosition.Mined mined = payment.mined();
     if (mined == null) {
@@ -188,7 +207,10 @@ public final class PaymentJson {
         .toString();
   }
 
-  /** The one behind the policy's risk, or failing that behind another that is reported. */
+  /**
+   * The rival branch that sets the policy's risk, or else one that sets the risk at a reported
+   * share.
+   */
   private String rival(Race race) {
     return Stream.concat(Stream.of(race.policy().attackerShare()), rules.attackerShares().stream())
         .flatMap(share -> race.rivalAt(share).stream())
@@ -205,30 +227,27 @@ public final class PaymentJson {
         .orElse("null");
   }
 
-  private String blocks(int first) {
+  private PaymentText.BlockList blocks(int first) {
     int last = Math.min(view.height(), first + MAX_BLOCKS - 1);
-    StringJoiner list = new StringJoiner(",", "[", "]");
+    List<String> list = new ArrayList<>();
     for (int height = first; height <= last; height++) {
       if (!blocks.containsKey(height)) {
         int end = height;
         while (end < last && !blocks.containsKey(end + 1)) {
           end++;
         }
-        chain.apply(height, end).forEach(block -> blocks.put(block.height(), block(block)));
+        chain
+            .apply(height, end)
+            .forEach(
+                block ->
+                    blocks.put(
+                        block.height(),
+                        new ListedBlock(block.height(), block.hash().toString(), block.arrivedAt())
+                            .json()));
       }
       list.add(requireNonNull(blocks.get(height)));
     }
-    return list.toString();
-  }
-
-  private String block(ChainBlock block) {
-    return "{\"height\":"
-        + block.height()
-        + ",\"hash\":\""
-        + block.hash()
-        + "\",\"arrived_at\":"
-        + time(block.arrivedAt())
-        + "}";
+    return new PaymentText.BlockList(first, list.size(), ListedBlock.listOf(list));
   }
 
   private String time(@Nullable Instant time) {

@@ -35,7 +35,7 @@ final class Keychain {
     saved = scripts.size();
   }
 
-  /** Takes scripts that were derived elsewhere, so far as they go on from its own. */
+  /** Adds scripts that another thread has derived, if they continue its own without a gap. */
   void offer(int from, List<Script> more) {
     if (from <= scripts.size() && from + more.size() > scripts.size()) {
       more.subList(scripts.size() - from, more.size()).forEach(scripts::add);
@@ -66,7 +66,7 @@ final class Keychain {
     return Math.min(gap, reserve);
   }
 
-  /** A window lacked so many, and may well again. */
+  /** Enlarges the reserve, since a window that lacked so many scripts may do so again. */
   void fellShortBy(int count) {
     reserve = Math.max(reserve, 2 * count);
   }
@@ -83,7 +83,7 @@ final class Keychain {
     return nextUnpaid;
   }
 
-  /** Returns whether that is news. */
+  /** Records that an address was issued or paid, and returns whether that changes anything. */
   boolean use(int index, boolean paid) {
     boolean news = index >= (paid ? nextUnpaid : nextUnused);
     nextUnused = Math.max(nextUnused, index + 1);
@@ -117,17 +117,18 @@ final class Keychain {
     return saved < scripts.size();
   }
 
-  DerivedScripts takeUnsaved() {
-    DerivedScripts unsaved =
-        new DerivedScripts(
-            descriptor.identity(),
-            saved,
-            scripts.from(saved),
-            nextUnused,
-            nextUnpaid,
-            skipsDue,
-            walletGap);
+  void saved() {
     saved = scripts.size();
-    return unsaved;
+  }
+
+  DerivedScripts unsaved() {
+    return new DerivedScripts(
+        descriptor.identity(),
+        saved,
+        scripts.from(saved),
+        nextUnused,
+        nextUnpaid,
+        skipsDue,
+        walletGap);
   }
 }

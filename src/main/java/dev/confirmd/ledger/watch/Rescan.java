@@ -1,5 +1,7 @@
 package dev.confirmd.ledger.watch;
 
+import dev.confirmd.ledger.payment.PaymentTerms;
+
 /**
  * A search of old blocks for one watch's payments. It runs until it reaches the tip.
  *
@@ -9,13 +11,10 @@ package dev.confirmd.ledger.watch;
  */
 public record Rescan(int fromHeight, int nextHeight, int askedAtHeight, boolean notifies) {
   /**
-   * A watch may have two: one that was asked for, and one that it owes, of new blocks that it read
-   * while short of scripts.
+   * A second reading of new blocks, for a watch that lacked scripts when they came. What it finds
+   * is news.
    */
-  public record Slot(String watchId, boolean owed) {}
-
-  /** One that is owed. What it finds is news. */
-  public static Rescan owedFrom(int height) {
+  public static Rescan rereadFrom(int height) {
     return from(height, height - 1, true);
   }
 
@@ -24,7 +23,23 @@ public record Rescan(int fromHeight, int nextHeight, int askedAtHeight, boolean 
     return new Rescan(height, Math.max(1, height), tipHeight, notifies);
   }
 
-  public Rescan advanced() {
-    return new Rescan(fromHeight, nextHeight + 1, askedAtHeight, notifies);
+  /** The same rescan, about to read this block. */
+  public Rescan at(int height) {
+    return new Rescan(fromHeight, height, askedAtHeight, notifies);
+  }
+
+  /**
+   * How a payment that it finds in its next block counts. In a block that came after the request
+   * and was scanned then, a payment was missed only because its address had not been derived, so it
+   * is live.
+   *
+   * @param scanned whether the block was scanned when it was applied, rather than passed by its
+   *     header
+   */
+  public PaymentTerms.Origin originOfFinds(boolean scanned) {
+    if (scanned && nextHeight > askedAtHeight) {
+      return PaymentTerms.Origin.LIVE;
+    }
+    return notifies ? PaymentTerms.Origin.HISTORICAL_NOTIFIED : PaymentTerms.Origin.HISTORICAL;
   }
 }

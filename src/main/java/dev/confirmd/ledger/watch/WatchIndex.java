@@ -49,12 +49,14 @@ public final class WatchIndex {
   private final ScriptPlaces places = new ScriptPlaces();
   private final Set<Keychain> unsaved = new LinkedHashSet<>();
   private final Set<HeldWatch> shortOfScripts = new LinkedHashSet<>();
-  private final Set<Keychain> moved = new LinkedHashSet<>();
+  private final Map<Keychain, Wanted> wanted = new LinkedHashMap<>();
   private int added;
 
   /**
-   * Takes the stored scripts of each descriptor, by its identity, and what to tell as a long
-   * derivation goes on.
+   * Makes an index with no watches.
+   *
+   * @param archive finds the stored scripts of a descriptor, by its identity
+   * @param progress is told as a long derivation goes on
    */
   public WatchIndex(
       Function<String, Optional<DerivedScripts>> archive, DerivationListener progress) {
@@ -92,6 +94,7 @@ public final class WatchIndex {
     places.remove(held);
     shortOfScripts.remove(held);
     holders.getOrDefault(held.keychain, new ArrayList<>()).remove(held);
+    updateWanted(held.keychain);
   }
 
   public Optional<Watch> find(String id) {
@@ -159,13 +162,17 @@ public final class WatchIndex {
     return held(watchId).keychain.skip() > 0;
   }
 
-  /** Makes that so for a descriptor that each of these restores may have lost. */
+  /**
+   * Makes a skip due for each of so many restores, any of which may have lost invoices of this
+   * watch.
+   */
   public void oweSkips(String watchId, int restores) {
     held(watchId).keychain.oweSkips(restores);
   }
 
   /**
-   * Widens the window over the skip, for a watch that had as long a run of unpaid invoices as this.
+   * Chooses how many addresses to skip from the watch's longest run of unpaid invoices, and watches
+   * them.
    */
   public void planSkip(String watchId, int unpaidRun) {
     Keychain keychain = held(watchId).keychain;
@@ -215,37 +222,39 @@ public final class WatchIndex {
     return shortOfScripts.contains(byId.get(watchId));
   }
 
-  /**
-   * What to derive for the windows that have moved since the last call, once half of their reserve
-   * is gone.
-   */
-  public List<Wanted> takeWanted() {
-    List<Wanted> wanted = new ArrayList<>();
-    for (Keychain keychain : moved) {
-      int window = holdersOf(keychain).stream().mapToInt(this::window).max().orElse(0);
-      int reserve =
-          keychain.reserve(
-              holdersOf(keychain).stream().mapToInt(held -> held.watch.gapLimit()).max().orElse(0));
-      if (keychain.size() < window + (reserve + 1) / 2) {
-        wanted.add(new Wanted(keychain.descriptor(), keychain.size(), window + reserve));
-      }
-    }
-    moved.clear();
-    return wanted;
+  /** The scripts to derive next: those of each descriptor that has used up half of its reserve. */
+  public List<Wanted> wanted() {
+    return List.copyOf(wanted.values());
   }
 
-  /** Takes scripts that {@link #takeWanted} asked for. */
+  private void updateWanted(Keychain keychain) {
+    int window = holdersOf(keychain).stream().mapToInt(this::window).max().orElse(0);
+    int reserve =
+        keychain.reserve(
+            holdersOf(keychain).stream().mapToInt(held -> held.watch.gapLimit()).max().orElse(0));
+    if (keychain.size() < window + (reserve + 1) / 2) {
+      wanted.put(keychain, new Wanted(keychain.descriptor(), keychain.size(), window + reserve));
+    } else {
+      wanted.remove(keychain);
+    }
+  }
+
+  /** Adds scripts that {@link #wanted} asked for. */
   public void offer(Descriptor descriptor, int from, List<Script> scripts) {
     Keychain keychain = requireNonNull(keychains.get(descriptor));
     keychain.offer(from, scripts);
     holdersOf(keychain).forEach(held -> widen(held, keychain.size()));
   }
 
-  /** What must be stored since this was last called. */
-  public List<DerivedScripts> takeUnsaved() {
-    List<DerivedScripts> changes = unsaved.stream().map(Keychain::takeUnsaved).toList();
+  /** What the store lacks. */
+  public List<DerivedScripts> unsaved() {
+    return unsaved.stream().map(Keychain::unsaved).toList();
+  }
+
+  /** Says that the store now has all that {@link #unsaved} gave. */
+  public void saved() {
+    unsaved.forEach(Keychain::saved);
     unsaved.clear();
-    return changes;
   }
 
   private boolean use(Script script, boolean paid) {
@@ -303,7 +312,7 @@ public final class WatchIndex {
       shortOfScripts.remove(held);
     }
     if (held.watch.descriptor().isRanged()) {
-      moved.add(held.keychain);
+      updateWanted(held.keychain);
     }
     places.index(held, before);
     if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {

@@ -7,6 +7,9 @@ import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
+import java.util.function.Consumer;
+import org.bitcoinj.base.Sha256Hash;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -33,8 +36,12 @@ public final class BlockApplier {
     this.skipToHeight = skipToHeight;
   }
 
-  /** Returns whether the tip has moved. */
-  boolean applyFrom(BlockDownload download) {
+  /**
+   * Applies the blocks that are in hand, and returns whether the tip has moved.
+   *
+   * @param fetch asks the peers for the transactions that the listener wants
+   */
+  boolean applyFrom(BlockDownload download, Consumer<List<Sha256Hash>> fetch) {
     boolean applied = false;
     while (tree.backlog() > 0) {
       ChainBlock next = tree.upcoming(1).get(0);
@@ -59,7 +66,7 @@ public final class BlockApplier {
             next.height() - 1);
         reorganising = true;
         reorganisations++;
-        listener.rewind(next.height() - 1);
+        fetch.accept(listener.rewind(next.height() - 1));
       }
       tree.advance();
       listener.connect(next, contents);

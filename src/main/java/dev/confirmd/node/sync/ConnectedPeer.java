@@ -23,6 +23,28 @@ final class ConnectedPeer {
   /** A block that we have asked for, and the number of the last poll sent before. */
   record Request(Instant at, long afterPoll) {}
 
+  /** What the last header that the peer sent says about its tip. */
+  private enum Tip {
+    /** Nothing: it has named no tip that we can place, or has not repeated it. */
+    UNKNOWN,
+    /** Its message was full, so it has more headers after that one. */
+    FURTHER_ON,
+    /** That header is its tip. */
+    NAMED,
+    /** That header was its tip, but it has since announced a block by its hash. */
+    OUTDATED
+  }
+
+  /**
+   * How far the latest poll has got. A poll is a request for headers and then a ping, or a ping
+   * alone.
+   */
+  private enum Poll {
+    ANSWERED,
+    AWAITING_HEADERS,
+    AWAITING_PONG
+  }
+
   final PeerConnection connection;
   final PeerEvent.Up greeting;
   final Map<Sha256Hash, Request> requested = new HashMap<>();
@@ -38,7 +60,7 @@ final class ConnectedPeer {
   @Nullable ChainBlock last;
 
   /** When it was last found on our tip, or else when it connected. */
-  Instant levelAt;
+  Instant onOurTipAt;
 
   /** The height of the lowest old block that it has sent. */
   int oldestServed = Integer.MAX_VALUE;
@@ -49,14 +71,12 @@ final class ConnectedPeer {
   int oldBlocksAtOnce = 1;
 
   private final PeerTiming timing;
-  private boolean lastIsTip;
-  private boolean moreHeaders;
-  private boolean newsPending;
+  private Tip tip = Tip.UNKNOWN;
+  private Poll poll = Poll.ANSWERED;
   private boolean pollSoon = true;
-  private boolean awaitingHeaders;
   private long answerBytes;
   private long pollsSent;
-  private long pollsAnswered;
+
   private Instant pollSentAt;
   private Instant progressAt;
   private Instant knownAsOf = Instant.EPOCH;
@@ -65,38 +85,45 @@ final class ConnectedPeer {
     this.connection = greeting.connection();
     this.greeting = greeting;
     this.timing = timing;
-    this.levelAt = now;
+    this.onOurTipAt = now;
     this.pollSentAt = now;
     this.progressAt = now;
   }
 
   /** The block that it calls its tip, if it has named one that we can place. */
   @Nullable ChainBlock tip() {
-    return lastIsTip ? last : null;
+    return hasNamedTip() ? last : null;
+  }
+
+  private boolean hasNamedTip() {
+    return tip == Tip.NAMED || tip == Tip.OUTDATED;
+  }
+
+  private void doubtTip() {
+    tip = hasNamedTip() ? Tip.UNKNOWN : tip;
   }
 
   /** Whether it calls this block its tip, and has announced nothing since. */
   boolean confirms(ChainBlock block, Instant now) {
-    ChainBlock tip = tip();
-    return tip != null
-        && !newsPending
-        && tip.hash().equals(block.hash())
+    return tip == Tip.NAMED
+        && last != null
+        && last.hash().equals(block.hash())
         && now.isBefore(confirmedUntil());
   }
 
-  /** When its word runs out, unless it answers again. */
+  /** The time until which we rely on its last answer. */
   Instant confirmedUntil() {
     return knownAsOf.plus(timing.silence());
   }
 
   /** Whether a header from it now is news, rather than something that sat in a queue. */
   boolean isAttentive(Instant now) {
-    return lastIsTip && now.isBefore(knownAsOf.plus(timing.attentive()));
+    return hasNamedTip() && now.isBefore(knownAsOf.plus(timing.attentive()));
   }
 
   /** Whether its last message of headers ended at this block only for lack of room. */
   boolean hasMoreHeadersAfter(ChainBlock block) {
-    return moreHeaders && last != null && last.hash().equals(block.hash());
+    return tip == Tip.FURTHER_ON && last != null && last.hash().equals(block.hash());
   }
 
   /** Polls wait behind blocks, so on a slow line a rescan must let one through after each. */
@@ -105,11 +132,12 @@ final class ConnectedPeer {
   }
 
   boolean hasAnswered() {
-    return pollsAnswered > 0;
+    return !isAwaiting(1);
   }
 
-  boolean isAwaiting(long poll) {
-    return pollsAnswered < poll;
+  /** Whether the poll with this number has yet to be answered. */
+  boolean isAwaiting(long number) {
+    return number > (poll == Poll.ANSWERED ? pollsSent : pollsSent - 1);
   }
 
   long pollsSent() {
@@ -125,11 +153,9 @@ final class ConnectedPeer {
   /** Takes the end of a {@code headers} message: null if it was empty or did not connect. */
   void sentHeaders(@Nullable ChainBlock end, boolean full) {
     // An announcement that does not connect is worth a poll. An answer that does not, is not.
-    pollSoon |= end == null ? !awaitingHeaders : full;
-    awaitingHeaders = false;
-    newsPending = false;
-    lastIsTip = end != null && !full;
-    moreHeaders = end != null && full;
+    pollSoon |= end == null ? poll != Poll.AWAITING_HEADERS : full;
+    poll = poll == Poll.AWAITING_HEADERS ? Poll.AWAITING_PONG : poll;
+    tip = end == null ? Tip.UNKNOWN : full ? Tip.FURTHER_ON : Tip.NAMED;
     if (end != null) {
       last = end;
     }
@@ -137,14 +163,14 @@ final class ConnectedPeer {
 
   /** It has announced a block by its hash alone. */
   void announcedBlock() {
-    newsPending = true;
+    tip = hasNamedTip() ? Tip.OUTDATED : tip;
     pollSoon = true;
   }
 
   /** Drops what it has told us, when the tree no longer holds that. */
   void forgetTip() {
     last = null;
-    lastIsTip = false;
+    tip = Tip.UNKNOWN;
   }
 
   void madeProgress(Instant now) {
@@ -153,17 +179,21 @@ final class ConnectedPeer {
 
   /** Returns whether the pong answers our poll. */
   boolean ponged(long nonce) {
-    if (nonce != pollsSent || !isAwaiting(pollsSent)) {
+    if (nonce != pollsSent || poll == Poll.ANSWERED) {
       return false;
     }
-    pollsAnswered = pollsSent;
     knownAsOf = pollSentAt;
-    lastIsTip &= !awaitingHeaders;
-    awaitingHeaders = false;
+    if (poll == Poll.AWAITING_HEADERS) {
+      doubtTip();
+    }
+    poll = Poll.ANSWERED;
     return true;
   }
 
-  /** An answer that is coming slowly is no silence. */
+  /**
+   * Whether a poll has gone unanswered for too long. An answer that is arriving slowly counts as
+   * progress.
+   */
   boolean isSilent(Instant now) {
     long bytes = connection.answerBytes();
     if (bytes != answerBytes) {
@@ -187,13 +217,13 @@ final class ConnectedPeer {
     pollSentAt = now;
     progressAt = now;
     transactions.barrierSent();
+    poll = forHeaders ? Poll.AWAITING_HEADERS : Poll.AWAITING_PONG;
     if (forHeaders) {
       pollSoon = false;
-      awaitingHeaders = true;
       connection.requestHeaders(
           tree.locator(last != null ? last : room ? tree.best() : tree.tip()));
     } else {
-      lastIsTip = false;
+      doubtTip();
     }
     connection.ping(pollsSent);
   }

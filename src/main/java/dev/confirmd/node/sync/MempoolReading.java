@@ -10,13 +10,31 @@ import org.bitcoinj.base.Sha256Hash;
  * empty, so a reading ends when the list has been fetched or has failed to come in time.
  */
 final class MempoolReading {
-  /** Of a ping just before the request. What is announced before its pong is not yet the list. */
+  /**
+   * The nonce of a ping just before the request. What is announced before its pong is not yet the
+   * list.
+   */
   static final long NONCE = -1;
 
+  /** How far the latest reading has got. */
+  private enum Stage {
+    NOT_ASKED,
+    /** The request is on its way to the peer. */
+    REQUESTED,
+    /** The peer has the request, so its next announcement is the list. */
+    AWAITING_LIST,
+    /** The list has come, and its transactions are being fetched. */
+    FETCHING,
+    /** The reading has ended, and the peer has announced nothing since the request. */
+    ENDED_EMPTY,
+    ENDED
+  }
+
+  private Stage stage = Stage.NOT_ASKED;
+
+  /** Whether another reading is to start once this one has ended. */
   private boolean due = true;
-  private boolean reached;
-  private boolean open;
-  private boolean listed;
+
   private boolean shownAny;
   private Instant listDueBy = Instant.EPOCH;
 
@@ -32,7 +50,11 @@ final class MempoolReading {
   }
 
   boolean isDone() {
-    return !due && !open;
+    return !due && !isUnderWay();
+  }
+
+  private boolean isUnderWay() {
+    return stage == Stage.REQUESTED || stage == Stage.AWAITING_LIST || stage == Stage.FETCHING;
   }
 
   /** Whether the peer has yet to show that it has taken our request without hanging up. */
@@ -41,16 +63,21 @@ final class MempoolReading {
   }
 
   void requestReached() {
-    reached = true;
+    stage = stage == Stage.REQUESTED ? Stage.AWAITING_LIST : stage;
   }
 
   /** Whether the last reading has ended, and the peer has announced nothing since its request. */
   boolean listedNothing() {
-    return isDone() && !listed;
+    return !due && stage == Stage.ENDED_EMPTY;
   }
 
   void gotList(List<Sha256Hash> txids) {
-    listed |= reached;
+    stage =
+        switch (stage) {
+          case AWAITING_LIST -> Stage.FETCHING;
+          case ENDED_EMPTY -> Stage.ENDED;
+          default -> stage;
+        };
     shownAny |= !txids.isEmpty();
   }
 
@@ -69,20 +96,21 @@ final class MempoolReading {
 
   /** Call it while the peer is on our tip. */
   void proceed(ConnectedPeer connected, Duration patience, Instant now) {
-    if (open && !connected.isAwaiting(askedPoll) && (listed || !now.isBefore(listDueBy))) {
-      if (fetchedPoll > 0) {
-        open = connected.isAwaiting(fetchedPoll);
-      } else if (connected.transactions.areAllSent()) {
+    if (isUnderWay()
+        && !connected.isAwaiting(askedPoll)
+        && (stage == Stage.FETCHING || !now.isBefore(listDueBy))) {
+      if (fetchedPoll > 0 && !connected.isAwaiting(fetchedPoll)) {
+        stage = stage == Stage.FETCHING ? Stage.ENDED : Stage.ENDED_EMPTY;
+      } else if (fetchedPoll == 0 && connected.transactions.areAllSent()) {
         fetchedPoll = connected.pollSoon();
       }
     }
-    if (due && !open) {
+    if (due && !isUnderWay()) {
       due = false;
-      open = true;
-      listed = false;
+      stage = Stage.REQUESTED;
       listDueBy = now.plus(patience);
       fetchedPoll = 0;
-      reached = false;
+
       connected.repeats.readingBegan(now);
       connected.connection.ping(NONCE);
       connected.connection.requestMempool();

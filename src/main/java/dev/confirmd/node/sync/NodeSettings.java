@@ -2,7 +2,6 @@ package dev.confirmd.node.sync;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.node.p2p.PeerConnection;
-import dev.confirmd.node.p2p.PeerTiming;
 import java.util.List;
 
 /**
@@ -11,5 +10,4 @@ import java.util.List;
  * @param peers the configured addresses, as {@link PeerConnection#name} gives them
  * @param requestMempool whether to ask for the mempool even where it is not offered
  */
-public record NodeSettings(
-    Network network, List<String> peers, boolean requestMempool, PeerTiming timing) {}
+public record NodeSettings(Network network, List<String> peers, boolean requestMempool) {}

@@ -17,9 +17,20 @@ import org.jspecify.annotations.Nullable;
  */
 final class Peer {
 
+  /**
+   * What the peer does when it is asked for its mempool. A connection can also end by chance, and
+   * invoices rely on the mempool having been read. So a peer that has offered or given its mempool
+   * counts as refusing only after two hang-ups in a row.
+   */
+  private enum MempoolService {
+    WILLING,
+    HUNG_UP_ONCE,
+    REFUSES
+  }
+
   final String name;
   final OldBlockRefusal oldBlocks = new OldBlockRefusal();
-  boolean refusesMempool;
+
   @Nullable ConnectedPeer connected;
 
   /** Why the last connection ended, until another has proved itself. */
@@ -28,8 +39,8 @@ final class Peer {
   /** The connection that we last hung up on ourselves. */
   @Nullable PeerConnection dropped;
 
-  boolean gaveMempool;
-  private boolean hungUpOnMempool;
+  private MempoolService mempool = MempoolService.WILLING;
+  private boolean hasGivenMempool;
 
   Peer(String name) {
     this.name = name;
@@ -41,26 +52,35 @@ final class Peer {
    */
   void down(String reason) {
     oldBlocks.forget();
-    refusesMempool = false;
-    ended(reason, false);
+    mempool = MempoolService.WILLING;
+    ended(reason);
   }
 
-  /** It has ended with a request for this old block open. */
+  /** The connection has ended while a request for this old block was open. */
   void downOnOldBlock(String reason, ChainBlock block, Duration wait, Instant now) {
     oldBlocks.hungUpOn(block.height(), requireNonNull(connected).greeting.pruned(), wait, now);
-    ended(reason, false);
+    mempool = refusesMempool() ? mempool : MempoolService.WILLING;
+    ended(reason);
   }
 
-  /** It has ended with a request for the mempool open. */
+  /** The connection has ended while a request for the mempool was open. */
   void downOnMempool(String reason) {
-    // A connection may also end by chance, and invoices rest on the mempool having been read.
-    boolean willing = gaveMempool || requireNonNull(connected).greeting.offersMempool();
-    refusesMempool |= !willing || hungUpOnMempool;
-    ended(reason, true);
+    boolean mayBeChance =
+        mempool == MempoolService.WILLING
+            && (hasGivenMempool || requireNonNull(connected).greeting.offersMempool());
+    mempool = mayBeChance ? MempoolService.HUNG_UP_ONCE : MempoolService.REFUSES;
+    ended(reason);
   }
 
-  private void ended(String reason, boolean onMempool) {
-    hungUpOnMempool = onMempool;
+  void gaveMempool() {
+    hasGivenMempool = true;
+  }
+
+  boolean refusesMempool() {
+    return mempool == MempoolService.REFUSES;
+  }
+
+  private void ended(String reason) {
     connected = null;
     failure = reason;
   }

@@ -10,6 +10,7 @@ import dev.confirmd.ledger.chain.BadHeader;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.node.p2p.PeerEvent;
+import dev.confirmd.node.p2p.PeerTiming;
 import dev.confirmd.text.Problem;
 import dev.confirmd.text.Show;
 import java.time.Duration;
@@ -41,7 +42,9 @@ public final class PeerSync {
   /** At a start, one peer may know of a rival to the chain of another that answers sooner. */
   private static final Duration OTHER_PEERS_PATIENCE = Duration.ofSeconds(3);
 
-  /** There a mempool is mostly empty, and an empty one is never listed. */
+  /**
+   * On regtest a mempool is mostly empty, and a node does not answer a request for an empty one.
+   */
   private static final Duration REGTEST_MEMPOOL_PATIENCE = Duration.ofSeconds(3);
 
   // These two bound the memory that headers take, whatever the peers send.
@@ -49,6 +52,7 @@ public final class PeerSync {
   private static final int MAX_SIDE_HEADERS = 100_000;
 
   private final NodeSettings settings;
+  private final PeerTiming timing;
   private final HeaderTree tree;
   private final BlockApplier applier;
   private final ChainListener listener;
@@ -59,27 +63,29 @@ public final class PeerSync {
   private final BlockDownload download;
 
   private boolean keepingUp;
+  private long mempoolRequests;
 
-  /** Null before any peer is level, and past once every peer has answered or failed. */
+  /** Null until some peer is on our tip, and in the past once every peer has answered or failed. */
   private @Nullable Instant othersAwaitedUntil;
 
   public PeerSync(
       NodeSettings settings,
+      PeerTiming timing,
       HeaderTree tree,
       BlockApplier applier,
       ChainListener listener,
       InstantSource chainClock,
       InstantSource realClock) {
     this.settings = settings;
+    this.timing = timing;
     this.tree = tree;
     this.applier = applier;
     this.listener = listener;
     this.chainClock = chainClock;
     this.realClock = realClock;
     settings.peers().forEach(name -> peers.put(name, new Peer(name)));
-    this.rescanBlocks = new RescanBlocks(settings, tree, listener);
-    this.download =
-        new BlockDownload(tree, peers.values(), settings.timing(), rescanBlocks, realClock);
+    this.rescanBlocks = new RescanBlocks(settings.network(), timing, tree, listener);
+    this.download = new BlockDownload(tree, peers.values(), timing, rescanBlocks, realClock);
   }
 
   public void handle(PeerEvent event) {
@@ -87,11 +93,11 @@ public final class PeerSync {
     ConnectedPeer connected = peer.connected;
     Instant now = realClock.instant();
     if (event instanceof PeerEvent.Up up) {
-      peer.connected = new ConnectedPeer(up, settings.timing(), now);
+      peer.connected = new ConnectedPeer(up, timing, now);
       peer.oldBlocks.reconnected(up.pruned());
     } else if (event instanceof PeerEvent.Down down) {
       if (connected != null) {
-        blame(peer, connected, down.reason(), now);
+        recordHangUp(peer, connected, down.reason(), now);
       } else if (!event.connection().equals(peer.dropped)) {
         peer.down(down.reason());
       }
@@ -120,8 +126,8 @@ public final class PeerSync {
       download.received(peer, got.block(), now);
     } else if (event instanceof PeerEvent.GotTx got) {
       boolean announced = connected.transactions.wasAnnounced(got.tx().txid());
-      if (isLevel(connected, now)) {
-        listener.see(got.tx(), announced);
+      if (isOnOurTip(connected, now)) {
+        fetch(listener.see(got.tx(), announced));
       } else {
         // It belongs to another tip than ours, on which it may be mined or double spent.
         connected.transactions.add(List.of(got.tx().txid()), announced);
@@ -204,7 +210,7 @@ public final class PeerSync {
 
   private void applyBlocks() {
     long reorganisations = applier.reorganisations();
-    if (applier.applyFrom(download)) {
+    if (applier.applyFrom(download, this::fetch)) {
       for (ConnectedPeer connected : connectedPeers()) {
         connected.mempool.blockCame();
         connected.repeats.blockCame(applier.reorganisations() > reorganisations);
@@ -224,13 +230,23 @@ public final class PeerSync {
   }
 
   /** Asks the peers to send these transactions, if they have them. */
-  public void fetch(List<Sha256Hash> txids) {
+  private void fetch(List<Sha256Hash> txids) {
     connectedPeers().forEach(connected -> connected.transactions.add(txids, false));
   }
 
-  /** Has the mempool read once more, from each peer that allows it. */
-  public void rereadMempool() {
-    connectedPeers().forEach(connected -> connected.mempool.repeat());
+  /**
+   * Reads the mempool once more from each peer that allows it, if this count of requests has risen.
+   */
+  public void readMempoolFor(long requests) {
+    if (requests > mempoolRequests) {
+      mempoolRequests = requests;
+      connectedPeers().forEach(connected -> connected.mempool.repeat());
+    }
+  }
+
+  /** Whether the mempool has been read since the last of so many requests. */
+  public boolean hasReadMempoolFor(long requests) {
+    return requests == mempoolRequests && hasReadMempool();
   }
 
   /** Whether each peer on our tip has given its mempool, as far as it will. */
@@ -240,24 +256,24 @@ public final class PeerSync {
         .noneMatch(
             peer ->
                 peer.connected != null
-                    && isLevel(peer.connected, now)
+                    && isOnOurTip(peer.connected, now)
                     && givesMempool(peer, peer.connected)
                     && !peer.connected.mempool.isDone());
   }
 
   private boolean givesMempool(Peer peer, ConnectedPeer connected) {
-    return !peer.refusesMempool
+    return !peer.refusesMempool()
         && (settings.requestMempool() || connected.greeting.offersMempool());
   }
 
-  private boolean isLevel(ConnectedPeer connected, Instant now) {
+  private boolean isOnOurTip(ConnectedPeer connected, Instant now) {
     return tree.backlog() == 0 && connected.confirms(tree.tip(), now);
   }
 
   /** Does what is due: polls, requests, and dropping peers that have gone silent. */
   public void proceed() {
     Instant now = realClock.instant();
-    boolean level = connectedPeers().stream().anyMatch(connected -> isLevel(connected, now));
+    boolean level = connectedPeers().stream().anyMatch(connected -> isOnOurTip(connected, now));
     if (peers.values().stream().allMatch(Peer::hasAnsweredOrFailed)) {
       othersAwaitedUntil = Instant.EPOCH;
     } else if (level && othersAwaitedUntil == null) {
@@ -276,23 +292,25 @@ public final class PeerSync {
         continue;
       }
       if (connected.isSilent(now)) {
-        peer.drop("it has not answered for " + Show.duration(settings.timing().silence()));
+        peer.drop("it has not answered for " + Show.duration(timing.silence()));
         continue;
       }
-      if (isLevel(connected, now)) {
-        connected.levelAt = now;
+      if (isOnOurTip(connected, now)) {
+        connected.onOurTipAt = now;
         connected.transactions.send(connected.connection);
         if (givesMempool(peer, connected)) {
           boolean likelyEmpty =
               settings.network() == Network.REGTEST && !connected.mempool.hasShownAny();
           connected.mempool.proceed(
-              connected, likelyEmpty ? REGTEST_MEMPOOL_PATIENCE : settings.timing().silence(), now);
-          connected.repeats.proceed(connected, settings.timing().silence(), now);
-          peer.gaveMempool |= connected.mempool.isDone();
+              connected, likelyEmpty ? REGTEST_MEMPOOL_PATIENCE : timing.silence(), now);
+          connected.repeats.proceed(connected, timing.silence(), now);
+          if (connected.mempool.isDone()) {
+            peer.gaveMempool();
+          }
         }
       }
       connected.pollIfDue(tree, tree.backlog() < MAX_BACKLOG, now);
-      if (isLevel(connected, now)) {
+      if (isOnOurTip(connected, now)) {
         rescanBlocks.requestHeaders(connected.connection, now);
       }
     }
@@ -300,11 +318,14 @@ public final class PeerSync {
     download.request(now);
   }
 
-  /** Bitcoin Core refuses some requests by hanging up. */
-  private void blame(Peer peer, ConnectedPeer connected, String reason, Instant now) {
+  /**
+   * Works out which request the peer may have hung up on, since Bitcoin Core refuses some in that
+   * way.
+   */
+  private void recordHangUp(Peer peer, ConnectedPeer connected, String reason, Instant now) {
     Optional<ChainBlock> old = download.oldBlockAsked(connected);
     if (old.isPresent()) {
-      peer.downOnOldBlock(reason, old.get(), settings.timing().silence(), now);
+      peer.downOnOldBlock(reason, old.get(), timing.silence(), now);
     } else if (connected.mempool.isUnacknowledged(connected)) {
       peer.downOnMempool(reason);
     } else {
@@ -313,8 +334,8 @@ public final class PeerSync {
   }
 
   /**
-   * The real time until which we are in sync if nothing more is heard. It is past if we are not.
-   * Takes the chain's time.
+   * The real time until which we are in sync if nothing more is heard. It is in the past if we are
+   * not in sync now.
    */
   public Instant inSyncUntil(Instant chainNow) {
     Instant now = realClock.instant();
@@ -359,7 +380,7 @@ public final class PeerSync {
             isInSync(),
             isTipTooOld(),
             isClockSlow(chainClock.instant()),
-            realClock.instant().minus(settings.timing().silence()));
+            realClock.instant().minus(timing.silence()));
   }
 
   private List<ConnectedPeer> connectedPeers() {

@@ -2,12 +2,14 @@ package dev.confirmd.node.sync;
 
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Header;
+import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.Checkpoints;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.node.p2p.PeerConnection;
 import dev.confirmd.node.p2p.PeerEvent;
+import dev.confirmd.node.p2p.PeerTiming;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -28,7 +30,8 @@ final class RescanBlocks {
   private static final Logger log = LoggerFactory.getLogger(RescanBlocks.class);
   private static final int WINDOW = 8;
 
-  private final NodeSettings settings;
+  private final Network network;
+  private final PeerTiming timing;
   private final HeaderTree tree;
   private final ChainListener listener;
   private int rootHeight;
@@ -43,8 +46,9 @@ final class RescanBlocks {
 
   private Instant askAgainAt = Instant.EPOCH;
 
-  RescanBlocks(NodeSettings settings, HeaderTree tree, ChainListener listener) {
-    this.settings = settings;
+  RescanBlocks(Network network, PeerTiming timing, HeaderTree tree, ChainListener listener) {
+    this.network = network;
+    this.timing = timing;
     this.tree = tree;
     this.listener = listener;
     this.rootHeight = tree.root().height();
@@ -104,10 +108,9 @@ final class RescanBlocks {
       return;
     }
     if (earlier.isEmpty()) {
-      earlier.add(
-          Checkpoints.rootFor(settings.network(), ScanStart.first(rootHeight, now), now).header());
+      earlier.add(Checkpoints.rootFor(network, ScanStart.first(rootHeight, now), now).header());
     }
-    askAgainAt = now.plus(settings.timing().retry());
+    askAgainAt = now.plus(timing.retry());
     connection.requestHeaders(List.of(last().hash()));
   }
 

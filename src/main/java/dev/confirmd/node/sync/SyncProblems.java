@@ -42,7 +42,7 @@ record SyncProblems(
       } else if (connected == null || !connected.hasAnswered()) {
         problems.add(Problem.passing("Connecting to " + peer.name));
       } else if (!inSync && tree.backlog() == 0) {
-        problems.add(notLevel(peer.name, connected, tipTooOld));
+        problems.add(notOnOurTip(peer.name, connected, tipTooOld));
       } else if (inSync) {
         disagreement(peer.name, connected, lately).ifPresent(problems::add);
       }
@@ -73,7 +73,7 @@ record SyncProblems(
     if (connected.greeting.blocksOnly()) {
       return Optional.of(Problem.advice(NodeAdvice.blocksOnly(peer.name)));
     }
-    if (peer.refusesMempool) {
+    if (peer.refusesMempool()) {
       return Optional.of(Problem.fault(NodeAdvice.hangsUpOnMempool(peer.name)));
     }
     if (connected.repeats.isIgnored()) {
@@ -121,12 +121,12 @@ record SyncProblems(
               Problem.Kind.FAULT));
     }
     boolean farBehind = theirs != null && ours.height() - theirs.height() > 1;
-    return farBehind || connected.levelAt.isBefore(lately)
-        ? Optional.of(notLevel(name, connected, false))
+    return farBehind || connected.onOurTipAt.isBefore(lately)
+        ? Optional.of(notOnOurTip(name, connected, false))
         : Optional.empty();
   }
 
-  private Problem notLevel(String name, ConnectedPeer connected, boolean tipTooOld) {
+  private Problem notOnOurTip(String name, ConnectedPeer connected, boolean tipTooOld) {
     ChainBlock ours = tree.tip();
     ChainBlock theirs = connected.tip();
     if (connected.hasMoreHeadersAfter(ours)) {

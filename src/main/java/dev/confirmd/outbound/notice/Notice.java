@@ -2,6 +2,7 @@ package dev.confirmd.outbound.notice;
 
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.Recipient;
+import dev.confirmd.ledger.event.Topic;
 import java.util.Set;
 
 /**
@@ -11,7 +12,7 @@ import java.util.Set;
  */
 public record Notice(String id, Destination destination, Set<EventType> events, boolean late)
     implements Recipient {
-  /** With late money, what it takes unless it says. */
+  /** The events that a notice takes by default, besides those about late money. */
   public static final Set<EventType> USUAL_EVENTS =
       Set.of(
           EventType.PAYMENT_REVOKED,
@@ -26,16 +27,18 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
   private static final Set<EventType> ABOUT_LATE_MONEY =
       Set.of(EventType.PAYMENT_SAFE, EventType.INVOICE_PAID);
 
+  /** A person is not sent the events that only keep a shop's records complete. */
   @Override
+  public boolean takes(Topic topic) {
+    return !topic.is(Topic.Trait.DEFERRED)
+        && !topic.is(Topic.Trait.RESTATED)
+        && takes(topic.type(), topic.is(Topic.Trait.LATE));
+  }
+
   public boolean takes(EventType type, boolean isLate) {
     // A revocation does not say whether the money was late.
     return type.goesTo(events)
         || (late && (isLate || !type.isGoodNews()) && type.goesTo(ABOUT_LATE_MONEY));
-  }
-
-  @Override
-  public boolean isPerson() {
-    return true;
   }
 
   /** Leaves out the destination, which may hold a token. */

@@ -6,8 +6,8 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.outbound.webhook.RetrySchedule;
-import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
@@ -54,7 +54,7 @@ public final class Notifier implements Runnable {
   private Instant quietUntil = Instant.MIN;
   private Instant askedToWaitUntil = Instant.MIN;
 
-  /** Takes the real clock, which retries are timed by. */
+  /** The clock times the retries, so it must be the real one and not the chain's. */
   public Notifier(
       Notice notice,
       Store.Tables tables,

@@ -7,7 +7,7 @@ import com.google.common.collect.Comparators;
 import com.google.common.collect.Iterables;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
-import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.outbox.Deliveries;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -33,8 +33,8 @@ import org.slf4j.LoggerFactory;
  * Sends what is due, and records how it went. The store holds every delivery until it has ended, so
  * a crash can repeat one but never lose it.
  *
- * <p>A subject has one request at a time on its way to a webhook. Other subjects, and other
- * webhooks, do not wait for it.
+ * <p>A webhook has one request in flight for each ordering key. Other keys, and other webhooks, do
+ * not wait for that request.
  */
 public final class Dispatcher implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);
@@ -59,7 +59,7 @@ public final class Dispatcher implements Runnable {
   private volatile List<Endpoint> registered = List.of();
   private volatile boolean stopping;
 
-  /** Takes the real clock, which retries are timed by. */
+  /** The clock times the retries, so it must be the real one and not the chain's. */
   public Dispatcher(
       List<Webhook> webhooks,
       Deliveries deliveries,
@@ -93,7 +93,7 @@ public final class Dispatcher implements Runnable {
     return webhooks;
   }
 
-  /** Takes all that it is to send to beside the configured webhooks, in place of those it had. */
+  /** Replaces the endpoints that it sends to besides the configured webhooks. */
   public void register(List<Endpoint> endpoints) {
     registered = endpoints;
     wake();
@@ -137,7 +137,7 @@ public final class Dispatcher implements Runnable {
     }
   }
 
-  /** One that is registered anew keeps its requests in hand, and so their order. */
+  /** An endpoint that is registered again keeps its throttle, so that its events stay in order. */
   private Target targetOf(Endpoint endpoint) {
     Target first =
         targets.computeIfAbsent(
@@ -159,11 +159,11 @@ public final class Dispatcher implements Runnable {
             ? deliveries.leastTried(id, now, goodNews)
             : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
       Optional<StoredEvent> event =
-          throttle.hasRoomFor(due.line(), now) ? deliveries.whole(due) : Optional.empty();
+          throttle.hasRoomFor(due.orderingKey(), now) ? deliveries.whole(due) : Optional.empty();
       // Reading it may have waited for a step, in which the node fell out of sync.
       if (event.isPresent()
           && (!event.get().type().isGoodNews() || inSync.getAsBoolean())
-          && throttle.admit(due.line(), now)) {
+          && throttle.admit(due.orderingKey(), now)) {
         var unused =
             sender
                 .send(target.webhook(), event.get())
@@ -199,7 +199,7 @@ public final class Dispatcher implements Runnable {
     String webhookId = target.webhook().id();
 
     boolean wasPaused = target.throttle().isPaused();
-    target.throttle().ended(attempt.delivery().line(), reply, attempt.at());
+    target.throttle().ended(attempt.delivery().orderingKey(), reply, attempt.at());
     boolean paused = target.throttle().isPaused();
     if (wasPaused && !paused) {
       log.debug("Webhook {} is no longer paused", webhookId);

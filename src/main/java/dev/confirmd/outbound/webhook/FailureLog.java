@@ -1,7 +1,7 @@
 package dev.confirmd.outbound.webhook;
 
 import dev.confirmd.ledger.event.StoredEvent;
-import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;

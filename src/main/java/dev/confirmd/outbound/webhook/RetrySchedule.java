@@ -1,7 +1,7 @@
 package dev.confirmd.outbound.webhook;
 
 import dev.confirmd.outbound.http.Reply;
-import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.outbox.Deliveries;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;

@@ -10,9 +10,9 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when one webhook may be sent another request. A subject has one on its way at a time. A
- * webhook that cannot be reached, or turns us away, is paused until a single request, the probe,
- * ends otherwise.
+ * Decides when one webhook may be sent another request. Each ordering key has one request in flight
+ * at a time. A webhook that cannot be reached, or turns us away, is paused until a single request,
+ * the probe, ends otherwise.
  */
 final class Throttle {
   static final int MAX_REQUESTS = 16;
@@ -23,28 +23,30 @@ final class Throttle {
   private static final List<Duration> PAUSES =
       List.of(Duration.ofSeconds(1), Duration.ofSeconds(5), LONGEST_PAUSE);
 
-  private final Set<String> subjectsOnTheirWay = new HashSet<>();
+  private final Set<String> keysInFlight = new HashSet<>();
   private boolean paused;
   private int failedProbes;
   private Instant probeAt = Instant.EPOCH;
-  private @Nullable String probeSubject;
+  private @Nullable String probeKey;
 
   boolean hasRoom(Instant now) {
-    return subjectsOnTheirWay.size() < MAX_REQUESTS
-        && (!paused || (probeSubject == null && !now.isBefore(probeAt)));
+    return keysInFlight.size() < MAX_REQUESTS
+        && (!paused || (probeKey == null && !now.isBefore(probeAt)));
   }
 
-  boolean hasRoomFor(String subject, Instant now) {
-    return hasRoom(now) && !subjectsOnTheirWay.contains(subject);
+  boolean hasRoomFor(String orderingKey, Instant now) {
+    return hasRoom(now) && !keysInFlight.contains(orderingKey);
   }
 
-  /** Returns whether a request about the subject may go now, and takes it that it does. */
-  boolean admit(String subject, Instant now) {
-    if (!hasRoomFor(subject, now)) {
+  /**
+   * Returns whether a request with this ordering key may go now, and if so counts it as in flight.
+   */
+  boolean admit(String orderingKey, Instant now) {
+    if (!hasRoomFor(orderingKey, now)) {
       return false;
     }
-    subjectsOnTheirWay.add(subject);
-    probeSubject = paused ? subject : null;
+    keysInFlight.add(orderingKey);
+    probeKey = paused ? orderingKey : null;
     return true;
   }
 
@@ -52,11 +54,11 @@ final class Throttle {
     return paused;
   }
 
-  void ended(String subject, Reply reply, Instant now) {
-    subjectsOnTheirWay.remove(subject);
+  void ended(String orderingKey, Reply reply, Instant now) {
+    keysInFlight.remove(orderingKey);
     // Requests from before the pause may still end during it. They neither end it nor count.
-    boolean wasProbe = subject.equals(probeSubject);
-    probeSubject = wasProbe ? null : probeSubject;
+    boolean wasProbe = orderingKey.equals(probeKey);
+    probeKey = wasProbe ? null : probeKey;
     if (reply.pauses()) {
       failedProbes = Math.min(failedProbes + (wasProbe ? 1 : 0), PAUSES.size() - 1);
       Duration asked = Comparators.min(reply.retryAfter(), RetrySchedule.LONGEST_ASKED_WAIT);

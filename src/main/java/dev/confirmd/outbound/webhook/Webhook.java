@@ -7,6 +7,7 @@ import com.standardwebhooks.exceptions.WebhookSigningException;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.Recipient;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import java.net.URI;
@@ -36,7 +37,7 @@ public record Webhook(
   /** A shell command that prints a new secret. */
   public static final String MAKE_SECRET = "echo whsec_$(openssl rand -base64 32)";
 
-  /** What it takes unless it says. */
+  /** The events that a webhook takes by default. */
   public static final List<EventType> USUAL_EVENTS =
       List.copyOf(
           EnumSet.complementOf(
@@ -78,8 +79,8 @@ public record Webhook(
   }
 
   @Override
-  public boolean takes(EventType type, boolean late) {
-    return takes(type);
+  public boolean takes(Topic topic) {
+    return takes(topic.type());
   }
 
   @Override

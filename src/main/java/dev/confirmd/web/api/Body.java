@@ -2,22 +2,19 @@ package dev.confirmd.web.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.StreamReadConstraints;
 import com.fasterxml.jackson.core.StreamReadFeature;
 import com.fasterxml.jackson.core.exc.StreamConstraintsException;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.ObjectReader;
+import com.fasterxml.jackson.databind.ObjectWriter;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
-import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.UnknownKey;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Bodies;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -31,27 +28,17 @@ import java.util.function.Function;
  * A request's JSON object. Its errors never quote the body, which may hold a key sent by mistake.
  */
 final class Body implements Fields {
-  private static final int MAX_BYTES = 1 << 20;
+  private static final ObjectReader READER =
+      Bodies.JSON.reader().with(StreamReadFeature.STRICT_DUPLICATE_DETECTION);
 
   // Keys are sorted, so that two requests that differ only in their order are the same request.
-  private static final ObjectMapper JSON =
-      JsonMapper.builder(
-              JsonFactory.builder()
-                  .streamReadConstraints(
-                      StreamReadConstraints.builder().maxNestingDepth(MAX_NESTING).build())
-                  .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
-                  .build())
-          .enable(
-              DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
-              DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
-          .enable(JsonNodeFeature.WRITE_PROPERTIES_SORTED)
-          .build();
+  private static final ObjectWriter WRITER =
+      Bodies.JSON.writer().with(JsonNodeFeature.WRITE_PROPERTIES_SORTED);
 
   private final JsonNode json;
 
-  Body(Context context, List<String> keys) {
-    json = parse(read(context));
+  Body(Call call, List<String> keys) {
+    json = parse(call.body());
     if (!json.isObject()) {
       throw fault("the body must be a JSON object, with these keys: " + String.join(", ", keys));
     }
@@ -64,24 +51,9 @@ final class Body implements Fields {
             });
   }
 
-  private static byte[] read(Context context) {
-    try {
-      byte[] bytes =
-          context.req().getContentLengthLong() > MAX_BYTES
-              ? null
-              : context.req().getInputStream().readNBytes(MAX_BYTES + 1);
-      if (bytes == null || bytes.length > MAX_BYTES) {
-        throw new HttpError(413, "The body is over the limit of " + MAX_BYTES + " bytes.");
-      }
-      return bytes;
-    } catch (IOException e) {
-      throw new BadInput("the body was cut short: send it again");
-    }
-  }
-
   private static JsonNode parse(byte[] bytes) {
     try {
-      return JSON.readTree(bytes);
+      return READER.readTree(bytes);
     } catch (StreamConstraintsException e) {
       throw new BadInput(
           "the body is nested over "
@@ -132,7 +104,7 @@ final class Body implements Fields {
     }
     String text;
     try {
-      text = JSON.writeValueAsString(json.path("metadata"));
+      text = WRITER.writeValueAsString(json.path("metadata"));
     } catch (JsonProcessingException e) {
       throw new UncheckedIOException(e);
     }

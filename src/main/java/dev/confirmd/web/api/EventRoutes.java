@@ -2,12 +2,12 @@ package dev.confirmd.web.api;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.ledger.event.StoredEvent;
-import dev.confirmd.store.Events;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.eventlog.Events;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Query;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
@@ -37,7 +37,7 @@ final class EventRoutes {
   /** The oldest first. */
   private final Set<Wait> waiting = Collections.synchronizedSet(new LinkedHashSet<>());
 
-  private final Set<Context> unanswered = ConcurrentHashMap.newKeySet();
+  private final Set<Call> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
   /** Ends with whether the request may wait again. */
@@ -65,11 +65,6 @@ final class EventRoutes {
     oldest.woken().complete(false);
   }
 
-  /** Is told of every request whose answer has been written. */
-  void answered(Context context) {
-    unanswered.remove(context);
-  }
-
   /** Ends every wait with an empty page, and gives those a moment to be written. */
   void close() {
     closing = true;
@@ -80,25 +75,22 @@ final class EventRoutes {
     }
   }
 
-  void list(Context context) {
-    Query query = new Query(context, "after", "wait", "limit", "cursor");
+  void list(Call call) {
+    Query query = call.query("after", "wait", "limit", "cursor");
     long after =
         Stream.of("after", "cursor")
-            .flatMap(name -> query.position(name).stream())
+            .flatMap(name -> query.get(name, Call::position).stream())
             .max(Comparator.naturalOrder())
             .orElse(FROM_THE_OLDEST);
-    int limit = query.limit();
+    int limit = Call.limit(query);
     Duration wait = query.get("wait", Parse::duration).orElse(Duration.ZERO);
     if (wait.compareTo(MAX_WAIT) > 0) {
       throw new BadInput(
           "wait: " + Show.duration(wait) + " is too long: give up to " + Show.duration(MAX_WAIT));
     }
     long deadline = System.nanoTime() + wait.toNanos();
-    unanswered.add(context);
-    context.future(
-        () ->
-            firstAfter(after, limit, deadline)
-                .thenAccept(page -> Replies.json(context, page.bytes)));
+    unanswered.add(call);
+    answerOrWait(call, after, limit, deadline);
   }
 
   private static Pages.Source source(Events events) {
@@ -117,7 +109,7 @@ final class EventRoutes {
     };
   }
 
-  private CompletableFuture<Pages.Encoded> firstAfter(long after, int limit, long deadlineNanos) {
+  private void answerOrWait(Call call, long after, int limit, long deadlineNanos) {
     // Listed before the read, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
     Wait wait = new Wait(woken);
@@ -126,13 +118,29 @@ final class EventRoutes {
         woken.whenComplete((unused, failure) -> waiting.remove(wait));
     long left = deadlineNanos - System.nanoTime();
     var unused = woken.completeOnTimeout(false, left, TimeUnit.NANOSECONDS);
-    Pages.Encoded page = Pages.read(reader, after, limit, tables -> source(tables.events()));
-    if (!page.empty || left <= 0 || closing) {
-      woken.complete(false);
-      return CompletableFuture.completedFuture(page);
+    boolean waits = false;
+    try {
+      Pages.Encoded page = Pages.read(reader, after, limit, tables -> source(tables.events()));
+      waits = page.empty && left > 0 && !closing;
+      if (!waits) {
+        Replies.json(call, page.bytes);
+        return;
+      }
+    } finally {
+      if (!waits) {
+        woken.complete(false);
+        unanswered.remove(call);
+      }
     }
     endOldestWaitIfTooMany();
-    return unlisted.thenComposeAsync(
-        mayWait -> firstAfter(after, limit, mayWait ? deadlineNanos : System.nanoTime()), threads);
+    var unusedToo =
+        unlisted.thenAcceptAsync(
+            mayWait ->
+                Replies.guard(
+                    call,
+                    () ->
+                        answerOrWait(
+                            call, after, limit, mayWait ? deadlineNanos : System.nanoTime())),
+            threads);
   }
 }

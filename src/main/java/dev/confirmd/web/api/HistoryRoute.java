@@ -10,17 +10,16 @@ import dev.confirmd.risk.History;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
-import io.javalin.http.Context;
 import java.util.Arrays;
 
 /**
  * The intervals that lead up to a block of the best chain, as the {@code risk} command takes them.
  */
 record HistoryRoute(StoreReader reader, PaymentRules rules) {
-  void get(Context context) {
-    int height = Parse.named("height", context.pathParam("id"), Parse::height);
+  void get(Call call) {
+    int height = Parse.named("height", call.id(), Parse::height);
     Replies.json(
-        context,
+        call,
         reader
             .read(
                 tables ->

@@ -7,7 +7,6 @@ import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.text.Parse;
 import dev.confirmd.wallet.descriptor.Address;
-import io.javalin.http.Context;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -33,27 +32,30 @@ final class InvoiceBody {
 
   private InvoiceBody() {}
 
-  static InvoiceRequest read(Context context, Network network, Set<String> policies) {
-    Body body = new Body(context, KEYS);
+  static InvoiceRequest read(Call call, Network network, Set<String> policies) {
+    Body body = new Body(call, KEYS);
     InvoiceRequest request =
         new InvoiceRequest(
             body.get("id", Parse::id)
                 .orElseGet(() -> "inv_" + UUID.randomUUID().toString().replace("-", "")),
             amount(body),
-            body.get("address", text -> Address.parse(text, network).text()).orElse(null),
-            body.get("watch_id", Parse::id).orElse(null),
-            body.duration("expires_in", Parse::positiveDuration)
-                .orElse(InvoiceRequest.DEFAULT_EXPIRY),
-            body.duration("confirm_within", Parse::duration).orElse(null),
-            body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
-            body.get("underpay_tolerance", Watch::parseTolerance).orElse(null),
-            body.get("description", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION))
-                .filter(text -> !text.isEmpty())
-                .orElse(null),
-            body.get("return_url", text -> Parse.link(text).toString()).orElse(null),
-            null,
-            body.metadata());
-    if ((request.address() == null) == (request.watchId() == null)) {
+            new InvoiceRequest.Payee(
+                body.get("address", text -> Address.parse(text, network).text()).orElse(null),
+                body.get("watch_id", Parse::id).orElse(null)),
+            new InvoiceRequest.Terms(
+                body.duration("expires_in", Parse::positiveDuration)
+                    .orElse(InvoiceRequest.DEFAULT_EXPIRY),
+                body.duration("confirm_within", Parse::duration).orElse(null),
+                body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
+                body.get("underpay_tolerance", Watch::parseTolerance).orElse(null)),
+            new InvoiceRequest.Order(
+                body.get("description", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION))
+                    .filter(text -> !text.isEmpty())
+                    .orElse(null),
+                body.get("return_url", text -> Parse.link(text).toString()).orElse(null),
+                null,
+                body.metadata()));
+    if ((request.payee().address() == null) == (request.payee().watchId() == null)) {
       throw body.fault(
           "give either an address, or the watch_id of a descriptor to take the next address from");
     }

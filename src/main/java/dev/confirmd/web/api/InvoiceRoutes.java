@@ -14,7 +14,7 @@ import dev.confirmd.ledger.report.InvoiceJson;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Query;
 import java.time.InstantSource;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -29,19 +29,19 @@ record InvoiceRoutes(
     InstantSource chainClock,
     @Nullable String checkoutPages) {
 
-  void list(Context context) {
-    Query query = new Query(context, "state", "watch_id", "search", "limit", "cursor");
+  void list(Call call) {
+    Query query = call.query("state", "watch_id", "search", "limit", "cursor");
     InvoiceState state =
         query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
     String watchId = query.get("watch_id", Parse::trim).orElse(null);
     String search =
         query.get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION)).orElse(null);
-    long cursor = query.newestFirstCursor();
+    long cursor = Call.newestFirstCursor(query);
     Pages.reply(
-        context,
+        call,
         reader,
         cursor,
-        query.limit(),
+        Call.limit(query),
         tables -> {
           InvoiceJson json = writer(tables);
           return (from, limit) ->
@@ -49,8 +49,8 @@ record InvoiceRoutes(
         });
   }
 
-  void one(Context context) {
-    Replies.json(context, read(context.pathParam("id")));
+  void one(Call call) {
+    Replies.json(call, read(call.id()));
   }
 
   private ObjectNode read(String id) {
@@ -72,12 +72,12 @@ record InvoiceRoutes(
         : new InvoiceJson(checkoutPages, payment -> Optional.empty()).of(made);
   }
 
-  void create(Context context) {
-    Query.requireNone(context);
-    InvoiceRequest request = InvoiceBody.read(context, network, rules.policies().keySet());
+  void create(Call call) {
+    call.query();
+    InvoiceRequest request = InvoiceBody.read(call, network, rules.policies().keySet());
     Replies.later(
-        context,
-        () -> commands.get().createInvoice(request),
-        created -> Replies.created(context, created, json(created.value())));
+        call,
+        commands.get().createInvoice(request),
+        created -> Replies.created(call, created, json(created.value())));
   }
 }

@@ -3,7 +3,6 @@ package dev.confirmd.web.api;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.confirmd.web.metrics.Metrics;
-import io.javalin.http.Context;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
@@ -30,13 +29,13 @@ final class MetricsRoute {
     this.tokens = tokens;
   }
 
-  void get(Context context) {
-    if (PROXY_HEADERS.stream().anyMatch(name -> context.header(name) != null)
-        && !tokens.isEitherIn(context)
+  void get(Call call) {
+    if (PROXY_HEADERS.stream().anyMatch(name -> call.header(name) != null)
+        && !tokens.isEitherIn(call)
         && !warned.getAndSet(true)) {
       log.warn(
           "A proxy has forwarded a request for /metrics that has no token. It shows your payments and their amounts: set metrics.require_token to true");
     }
-    context.contentType(Metrics.CONTENT_TYPE).result(metrics.scrape().getBytes(UTF_8));
+    call.send(Metrics.CONTENT_TYPE, metrics.scrape().getBytes(UTF_8));
   }
 }

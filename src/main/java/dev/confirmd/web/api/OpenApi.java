@@ -6,7 +6,6 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import dev.confirmd.text.Version;
-import io.javalin.http.Context;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
@@ -18,8 +17,8 @@ import org.snakeyaml.engine.v2.api.LoadSettings;
 final class OpenApi {
   private final Supplier<ObjectNode> document = Suppliers.memoize(OpenApi::load)::get;
 
-  void get(Context context) {
-    Replies.json(context, document.get());
+  void get(Call call) {
+    Replies.json(call, document.get());
   }
 
   private static ObjectNode load() {

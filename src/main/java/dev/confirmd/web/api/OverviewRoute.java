@@ -11,11 +11,11 @@ import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.RiskCurve;
 import dev.confirmd.ledger.report.PaymentJson;
-import dev.confirmd.store.Payments;
+import dev.confirmd.ledger.report.WatchWarnings;
+import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
-import dev.confirmd.store.StoredWatch;
-import io.javalin.http.Context;
+import dev.confirmd.store.tables.Payments;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -37,9 +37,9 @@ record OverviewRoute(
   private static final Set<EventType> ROUTINE =
       Set.of(EventType.PAYMENT_CONFIRMED, EventType.PAYMENT_CLEARED, EventType.PAYMENT_FINAL);
 
-  void get(Context context) {
-    int limit = new Query(context, "limit").limit();
-    Replies.json(context, reader.<byte[]>read(tables -> Replies.encode(describe(tables, limit))));
+  void get(Call call) {
+    int limit = Call.limit(call.query("limit"));
+    Replies.json(call, reader.<byte[]>read(tables -> Replies.encode(describe(tables, limit))));
   }
 
   private ObjectNode describe(Store.Tables tables, int limit) {
@@ -97,8 +97,7 @@ record OverviewRoute(
                     .put("watch_id", warning.getKey())
                     .put("text", warning.getValue()));
     for (StoredWatch watch : tables.watches().withWarnings(WATCHES)) {
-      watch
-          .warnings()
+      WatchWarnings.of(watch)
           .forEach(
               text -> warnings.addObject().put("watch_id", watch.watch().id()).put("text", text));
     }

@@ -4,10 +4,9 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.base.Utf8;
-import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
-import io.javalin.http.Context;
+import dev.confirmd.store.db.Page;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
@@ -23,7 +22,7 @@ final class Pages {
   private static final int MAX_BYTES = 4_000_000;
 
   /** So a page of the default length is cut only by {@link #MAX_BYTES}. */
-  static final int LEAST_ITEMS = Query.DEFAULT_LIMIT;
+  static final int LEAST_ITEMS = Call.DEFAULT_LIMIT;
 
   private static final int ITEMS_AT_ONCE = 25;
 
@@ -47,12 +46,8 @@ final class Pages {
 
   /** Answers with a page of the query's length. */
   static void reply(
-      Context context,
-      StoreReader reader,
-      long cursor,
-      int limit,
-      Function<Store.Tables, Source> list) {
-    Replies.json(context, read(reader, cursor, limit, list).bytes);
+      Call call, StoreReader reader, long cursor, int limit, Function<Store.Tables, Source> list) {
+    Replies.json(call, read(reader, cursor, limit, list).bytes);
   }
 
   static Encoded read(

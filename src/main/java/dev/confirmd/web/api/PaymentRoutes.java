@@ -10,14 +10,14 @@ import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentState;
 import dev.confirmd.ledger.report.PaymentJson;
-import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.tables.Payments;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import dev.confirmd.wallet.descriptor.Address;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Query;
 import java.time.InstantSource;
 import java.util.Locale;
 import java.util.Optional;
@@ -26,9 +26,9 @@ import java.util.function.Function;
 /** The stored payments, each with its risk at the moment of the request. */
 record PaymentRoutes(
     StoreReader reader, Network network, PaymentRules rules, InstantSource chainClock) {
-  void list(Context context) {
+  void list(Call call) {
     Query query =
-        new Query(context, "txid", "watch_id", "invoice_id", "address", "state", "limit", "cursor");
+        call.query("txid", "watch_id", "invoice_id", "address", "state", "limit", "cursor");
     Payments.Filter filter =
         new Payments.Filter(
             query.get("txid", PaymentRoutes::txid).orElse(null),
@@ -38,24 +38,24 @@ record PaymentRoutes(
             query
                 .get("state", text -> Parse.choice(text, PaymentState.values(), PaymentState::id))
                 .orElse(null));
-    long cursor = query.newestFirstCursor();
+    long cursor = Call.newestFirstCursor(query);
     Pages.reply(
-        context,
+        call,
         reader,
         cursor,
-        query.limit(),
+        Call.limit(query),
         tables -> {
           Function<Payment, JsonNode> writer = writer(tables);
           return (from, limit) -> tables.payments().page(filter, from, limit).map(writer);
         });
   }
 
-  void one(Context context) {
-    String id = context.pathParam("id");
+  void one(Call call) {
+    String id = call.id();
     Optional<JsonNode> found =
         reader.read(
             tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
-    Replies.json(context, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
+    Replies.json(call, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
   }
 
   private static String txid(String text) {

@@ -1,12 +1,10 @@
 package dev.confirmd.web.api;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import io.javalin.http.Context;
-import io.javalin.http.Handler;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.function.Consumer;
 
 /**
  * Threads that make and write long replies. Their number bounds the replies in memory, however
@@ -22,23 +20,8 @@ final class ReadThreads implements Executor, AutoCloseable {
   }
 
   /** The same handler, which waits its turn without holding a thread. */
-  Handler running(Handler handler) {
-    return context -> context.future(() -> start(handler, context));
-  }
-
-  /** Javalin writes the reply on the thread that completes this. */
-  private CompletableFuture<Boolean> start(Handler handler, Context context) {
-    CompletableFuture<Boolean> handled = new CompletableFuture<>();
-    execute(
-        () -> {
-          try {
-            handler.handle(context);
-            handled.complete(true);
-          } catch (Exception | Error e) {
-            handled.completeExceptionally(e);
-          }
-        });
-    return handled;
+  Consumer<Call> running(Consumer<Call> handler) {
+    return call -> execute(() -> Replies.guard(call, () -> handler.accept(call)));
   }
 
   @Override

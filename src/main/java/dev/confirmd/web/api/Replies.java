@@ -1,25 +1,37 @@
 package dev.confirmd.web.api;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.confirmd.engine.commands.Created;
-import dev.confirmd.store.Page;
-import io.javalin.http.Context;
-import io.javalin.http.HttpStatus;
+import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.store.db.Page;
+import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.text.BadInput;
+import dev.confirmd.text.Show;
 import java.net.URLEncoder;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
-import java.util.function.Supplier;
+import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The shapes that all routes answer in. */
 final class Replies {
   static final String PROBLEM_TYPE = "application/problem+json";
+  private static final Logger log = LoggerFactory.getLogger(Replies.class);
   private static final String RETRY_SECONDS = "2";
+
+  /** The names that RFC 9110 gives these codes, where Jetty has older ones. */
+  private static final Map<Integer, String> TITLES =
+      Map.of(413, "Content Too Large", 500, "Internal Server Error");
 
   private Replies() {}
 
@@ -27,12 +39,12 @@ final class Replies {
     return JsonNodeFactory.instance.objectNode();
   }
 
-  static void json(Context context, JsonNode body) {
-    json(context, encode(body));
+  static void json(Call call, JsonNode body) {
+    json(call, encode(body));
   }
 
-  static void json(Context context, byte[] encoded) {
-    send(context, "application/json", encoded);
+  static void json(Call call, byte[] encoded) {
+    send(call, "application/json", encoded);
   }
 
   static byte[] encode(JsonNode body) {
@@ -40,27 +52,56 @@ final class Replies {
   }
 
   /** Answers once the work is done, on a thread other than the one that did it. */
-  static <T> void later(Context context, Supplier<CompletableFuture<T>> work, Consumer<T> answer) {
-    context.future(
-        () ->
-            work.get()
-                .whenCompleteAsync(
-                    (result, failure) -> {
-                      if (failure == null) {
-                        answer.accept(result);
-                      }
-                    }));
+  static <T> void later(Call call, CompletableFuture<T> work, Consumer<T> answer) {
+    var unused =
+        work.whenCompleteAsync((result, failure) -> guard(call, () -> answer.accept(work.join())));
+  }
+
+  /** Runs work that answers the call, and answers with an error if the work fails. */
+  static void guard(Call call, Runnable work) {
+    try {
+      work.run();
+    } catch (RuntimeException | Error e) {
+      fail(call, e instanceof CompletionException ? requireNonNull(e.getCause()) : e);
+    }
+  }
+
+  private static void fail(Call call, Throwable failure) {
+    if (failure instanceof HttpError error) {
+      problem(call, error.status, error.getMessage());
+    } else if (failure instanceof Refusal refusal) {
+      problem(call, statusOf(refusal), refusal.getMessage());
+    } else if (failure instanceof BadInput) {
+      problem(call, 400, failure.getMessage());
+    } else if (failure instanceof StoreFailure) {
+      log.warn("{} {} failed: {}", call.method(), Show.quoted(call.path()), Show.cause(failure));
+      problem(
+          call,
+          503,
+          "The database failed. A change may or may not have been made, and is safe to repeat under the same id.");
+    } else {
+      log.error("{} {} failed", call.method(), Show.quoted(call.path()), failure);
+      problem(call, 500, "The log has the cause.");
+    }
+  }
+
+  private static int statusOf(Refusal refusal) {
+    return switch (refusal.reason()) {
+      case NOT_FOUND -> 404;
+      case CONFLICT -> 409;
+      case UNAVAILABLE, CATCHING_UP -> 503;
+    };
   }
 
   /** 201 for something new, and 200 for a repeat. */
-  static void created(Context context, Created<?> created, ObjectNode json) {
+  static void created(Call call, Created<?> created, ObjectNode json) {
     created.warnings().forEach(json.withArrayProperty("warnings")::add);
-    context.header(
+    call.setHeader(
         "Location",
-        context.path().replaceFirst("/$", "")
+        call.path().replaceFirst("/$", "")
             + "/"
             + URLEncoder.encode(json.path("id").asText(), UTF_8));
-    json(context.status(created.isNew() ? 201 : 200), json);
+    json(call.status(created.isNew() ? 201 : 200), json);
   }
 
   static ObjectNode list(Page<JsonNode> page) {
@@ -69,30 +110,28 @@ final class Replies {
     return json.put("next", Objects.toString(page.next(), null));
   }
 
-  static void problem(Context context, int status, @Nullable String detail) {
-    problem(context, status, detail, object());
+  static void problem(Call call, int status, @Nullable String detail) {
+    problem(call, status, detail, object());
   }
 
-  static void problem(Context context, int status, @Nullable String detail, ObjectNode more) {
+  static void problem(Call call, int status, @Nullable String detail, ObjectNode more) {
     if (status == 503) {
-      context.header("Retry-After", RETRY_SECONDS);
+      call.setHeader("Retry-After", RETRY_SECONDS);
     }
-    send(context.status(status), PROBLEM_TYPE, encode(problem(status, detail).setAll(more)));
+    send(call.status(status), PROBLEM_TYPE, encode(problem(status, detail).setAll(more)));
   }
 
   static ObjectNode problem(int status, @Nullable String detail) {
     return object()
         .put("type", "about:blank")
-        .put("title", HttpStatus.forStatus(status).getMessage())
+        .put("title", TITLES.getOrDefault(status, HttpStatus.getMessage(status)))
         .put("status", status)
         .put("detail", detail);
   }
 
-  private static void send(Context context, String type, byte[] body) {
-    context
-        .contentType(type)
-        .header("Cache-Control", "no-store")
-        .header("X-Content-Type-Options", "nosniff")
-        .result(body);
+  private static void send(Call call, String type, byte[] body) {
+    call.setHeader("Cache-Control", "no-store")
+        .setHeader("X-Content-Type-Options", "nosniff")
+        .send(type, body);
   }
 }

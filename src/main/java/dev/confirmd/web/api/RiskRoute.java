@@ -6,13 +6,13 @@ import dev.confirmd.text.AttackerChoice;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.RiskQuestion;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Query;
 import java.time.Duration;
 
 /** One risk, as the {@code risk} command gives it, with the daemon's block interval. */
 record RiskRoute(Duration blockInterval) {
-  void get(Context context) {
-    Query query = new Query(context, "z", "q", "t", "model", "attacker_hash_rate", "before");
+  void get(Call call) {
+    Query query = call.query("z", "q", "t", "model", "attacker_hash_rate", "before");
     RiskQuestion question =
         new RiskQuestion(
             query
@@ -31,6 +31,6 @@ record RiskRoute(Duration blockInterval) {
                     .orElse(AttackerHashRate.DIVERTED),
                 query.get("before", Parse::history).orElse(null)),
             blockInterval);
-    Replies.json(context, question.toJson());
+    Replies.json(call, question.toJson());
   }
 }

@@ -3,12 +3,11 @@ package dev.confirmd.web.api;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.store.StoreReader;
-import io.javalin.http.Handler;
-import io.javalin.http.HandlerType;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** Every route, with who may call it. Each is described in {@code openapi.yaml} too. */
 record Routes(
@@ -18,7 +17,7 @@ record Routes(
     ReadThreads reads,
     ReadThreads scrapes,
     ReadThreads exports) {
-  record Route(HandlerType method, String path, Access access, Handler handler) {}
+  record Route(String method, String path, Access access, Consumer<Call> handler) {}
 
   List<Route> all(boolean openMetrics) {
     StoreReader reader = sources.reader();
@@ -63,43 +62,43 @@ record Routes(
         read("/v1/invoices", invoices::list),
         read("/v1/invoices/{id}", invoices::one),
         read("/v1/deliveries", deliveries::list),
-        write(HandlerType.POST, "/v1/watches", watches::add),
-        write(HandlerType.DELETE, "/v1/watches/{id}", watches::remove),
-        write(HandlerType.POST, "/v1/watches/{id}/rescan", watches::rescan),
-        write(HandlerType.POST, "/v1/invoices", invoices::create),
-        write(HandlerType.POST, "/v1/events/{id}/redeliver", deliveries::redeliver),
-        write(HandlerType.POST, "/v1/webhooks/{id}/test", deliveries::test));
+        write("POST", "/v1/watches", watches::add),
+        write("DELETE", "/v1/watches/{id}", watches::remove),
+        write("POST", "/v1/watches/{id}/rescan", watches::rescan),
+        write("POST", "/v1/invoices", invoices::create),
+        write("POST", "/v1/events/{id}/redeliver", deliveries::redeliver),
+        write("POST", "/v1/webhooks/{id}/test", deliveries::test));
     return routes;
   }
 
-  private static Route get(String path, Access access, Handler handler) {
-    return new Route(HandlerType.GET, path, access, handler);
+  private static Route get(String path, Access access, Consumer<Call> handler) {
+    return new Route("GET", path, access, handler);
   }
 
-  /** One that needs the database. */
-  private Route read(String path, Handler handler) {
+  /** A route that reads the database. */
+  private Route read(String path, Consumer<Call> handler) {
     return read(path, reads, handler);
   }
 
-  private Route read(String path, ReadThreads threads, Handler handler) {
+  private Route read(String path, ReadThreads threads, Consumer<Call> handler) {
     return get(
         path,
         Access.READ,
-        context -> {
+        call -> {
           sources.requireReadable().run();
-          threads.running(handler).handle(context);
+          threads.running(handler).accept(call);
         });
   }
 
-  /** One that needs the leader. */
-  private Route write(HandlerType method, String path, Handler handler) {
+  /** A route that changes something, which only the leader can. */
+  private Route write(String method, String path, Consumer<Call> handler) {
     return new Route(
         method,
         path,
         Access.WRITE,
-        context -> {
+        call -> {
           var unused = sources.commands().get();
-          handler.handle(context);
+          handler.accept(call);
         });
   }
 }

@@ -1,10 +1,11 @@
 package dev.confirmd.web.api;
 
-import static java.util.Objects.requireNonNull;
-
-import io.javalin.http.Handler;
+import com.google.common.io.Resources;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 
 /** Serves the status page's files from the jar. They hold no data, so they need no token. */
@@ -19,7 +20,7 @@ final class StatusPage {
   private StatusPage() {}
 
   /** Gives each file's path and handler. */
-  static void route(BiConsumer<String, Handler> get) {
+  static void route(BiConsumer<String, Consumer<Call>> get) {
     get.accept("/", file("page/index.html"));
     Stream.of(
             "page.css",
@@ -37,15 +38,21 @@ final class StatusPage {
     get.accept("/page/uplot.css", file(UPLOT + "uPlot.min.css"));
   }
 
-  private static Handler file(String resource) {
+  private static Consumer<Call> file(String resource) {
     String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)) + "; charset=utf-8";
-    return context ->
-        context
-            .contentType(type)
-            .header("Content-Security-Policy", POLICY)
-            .header("X-Content-Type-Options", "nosniff")
-            .header("Referrer-Policy", "no-referrer")
-            .header("Cache-Control", "no-cache")
-            .result(requireNonNull(StatusPage.class.getResourceAsStream(resource), resource));
+    return call ->
+        call.setHeader("Content-Security-Policy", POLICY)
+            .setHeader("X-Content-Type-Options", "nosniff")
+            .setHeader("Referrer-Policy", "no-referrer")
+            .setHeader("Cache-Control", "no-cache")
+            .send(type, read(resource));
+  }
+
+  private static byte[] read(String resource) {
+    try {
+      return Resources.toByteArray(Resources.getResource(StatusPage.class, resource));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 }

@@ -7,7 +7,6 @@ import dev.confirmd.engine.step.Status;
 import dev.confirmd.node.sync.PeerStatus;
 import dev.confirmd.text.Problem;
 import dev.confirmd.text.Version;
-import io.javalin.http.Context;
 import java.time.InstantSource;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -15,18 +14,18 @@ import java.util.function.Supplier;
 /** Says whether the daemon can be relied on just now, and if not, why. */
 record StatusRoutes(
     Supplier<Status> status, BooleanSupplier alive, InstantSource realClock, Tokens tokens) {
-  void health(Context context) {
+  void health(Call call) {
     if (!alive.getAsBoolean()) {
       throw Refusal.unavailable("confirmd has stopped making progress, and will soon exit.");
     }
-    Replies.json(context, Replies.object().put("status", "alive"));
+    Replies.json(call, Replies.object().put("status", "alive"));
   }
 
-  void ready(Context context) {
+  void ready(Call call) {
     Status now = status.get();
     ObjectNode role = Replies.object().put("role", now.role());
     if (now.isInSync(realClock)) {
-      Replies.json(context, role.put("status", "ready"));
+      Replies.json(call, role.put("status", "ready"));
     } else {
       // Anyone may ask, and a fault's text can name the database.
       String detail =
@@ -35,18 +34,18 @@ record StatusRoutes(
               : now.problems().get(0).kind() == Problem.Kind.PASSING
                   ? now.problems().get(0).text()
                   : "Giving no verdicts. /v1/status says why";
-      Replies.problem(context, 503, detail + ".", role);
+      Replies.problem(call, 503, detail + ".", role);
     }
   }
 
-  void describe(Context context) {
+  void describe(Call call) {
     Status now = status.get();
     ObjectNode json =
         Replies.object()
             .put("version", Version.CURRENT)
             .put("network", now.network().id())
             .put("role", now.role())
-            .put("read_only", !tokens.isFullIn(context))
+            .put("read_only", !tokens.isFullIn(call))
             .put("synced", now.isInSync(realClock))
             .put("height", now.tip().height())
             .put("tip_hash", now.tip().hash().toString());
@@ -61,6 +60,6 @@ record StatusRoutes(
     }
     ArrayNode problems = json.putArray("problems");
     now.problems().forEach(problem -> problems.add(problem.text()));
-    Replies.json(context, json);
+    Replies.json(call, json);
   }
 }

@@ -1,7 +1,6 @@
 package dev.confirmd.web.api;
 
 import dev.confirmd.text.Secret;
-import io.javalin.http.Context;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -14,13 +13,13 @@ record Tokens(Secret full, @Nullable Secret read) {
   private static final String BEARER = "Bearer ";
 
   /** Refuses a request that lacks this access. */
-  void require(Access access, Context context) {
-    String guess = bearer(context);
+  void require(Access access, Call call) {
+    String guess = bearer(call);
     if (access == Access.ANYONE || full.matches(guess)) {
       return;
     }
-    if (!isEitherIn(context)) {
-      context.header("WWW-Authenticate", "Bearer");
+    if (!isEitherIn(call)) {
+      call.setHeader("WWW-Authenticate", "Bearer");
       throw new HttpError(401, "Send the API token as 'Authorization: Bearer TOKEN'.");
     }
     if (access == Access.WRITE) {
@@ -28,17 +27,17 @@ record Tokens(Secret full, @Nullable Secret read) {
     }
   }
 
-  boolean isFullIn(Context context) {
-    return full.matches(bearer(context));
+  boolean isFullIn(Call call) {
+    return full.matches(bearer(call));
   }
 
-  boolean isEitherIn(Context context) {
-    String guess = bearer(context);
+  boolean isEitherIn(Call call) {
+    String guess = bearer(call);
     return full.matches(guess) || (read != null && read.matches(guess));
   }
 
-  private static String bearer(Context context) {
-    String header = Objects.toString(context.header("Authorization"), "");
+  private static String bearer(Call call) {
+    String header = Objects.toString(call.header("Authorization"), "");
     return header.regionMatches(true, 0, BEARER, 0, BEARER.length())
         ? header.substring(BEARER.length()).strip()
         : "";

@@ -6,14 +6,16 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.engine.commands.WatchReader;
+import dev.confirmd.ledger.report.WatchWarnings;
 import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchRequest;
 import dev.confirmd.store.StoreReader;
-import dev.confirmd.store.StoredWatch;
 import dev.confirmd.text.Parse;
 import dev.confirmd.wallet.descriptor.Descriptor;
-import io.javalin.http.Context;
+import dev.confirmd.web.http.Query;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -21,58 +23,62 @@ import java.util.function.Supplier;
 /** Watches, and their rescans. */
 record WatchRoutes(
     StoreReader reader, Supplier<Commands> commands, Network network, Set<String> policies) {
-  void list(Context context) {
-    Query query = new Query(context, "limit", "cursor");
-    long cursor = query.position("cursor").orElse(0L);
+  void list(Call call) {
+    Query query = call.query("limit", "cursor");
+    long cursor = query.get("cursor", Call::position).orElse(0L);
     Pages.reply(
-        context,
+        call,
         reader,
         cursor,
-        query.limit(),
+        Call.limit(query),
         tables -> (from, limit) -> tables.watches().page(from, limit).map(WatchRoutes::json));
   }
 
-  void one(Context context) {
-    String id = context.pathParam("id");
+  void one(Call call) {
+    String id = call.id();
     Replies.json(
-        context,
+        call,
         json(
             reader
                 .read(tables -> tables.watches().find(id))
                 .orElseThrow(() -> Refusal.noSuch("watch", id))));
   }
 
-  void add(Context context) {
-    Query.requireNone(context);
-    WatchRequest request = Watch.read(new Body(context, Watch.KEYS), network, policies);
+  void add(Call call) {
+    call.query();
+    WatchRequest request = WatchReader.read(new Body(call, WatchReader.KEYS), network, policies);
     Watch watch = request.watch();
     int stored =
-        reader.read(tables -> tables.watches().derivedCount(watch.descriptor().identity()));
+        reader.read(
+            tables -> tables.watches().descriptors().derivedCount(watch.descriptor().identity()));
     List<Script> derived = watch.descriptor().scripts(stored, watch.scriptsWatched(0));
     Replies.later(
-        context,
-        () -> commands.get().addWatch(request, stored, derived),
-        created -> Replies.created(context, created, json(created.value())));
+        call,
+        commands.get().addWatch(request, stored, derived),
+        created -> Replies.created(call, created, json(created.value())));
   }
 
-  void remove(Context context) {
-    Query.requireNone(context);
-    String id = context.pathParam("id");
-    Replies.later(context, () -> commands.get().removeWatch(id), removed -> context.status(204));
+  void remove(Call call) {
+    call.query();
+    String id = call.id();
+    Replies.later(
+        call,
+        commands.get().removeWatch(id),
+        removed -> call.status(204).send("text/plain", new byte[0]));
   }
 
-  void rescan(Context context) {
-    Query.requireNone(context);
-    String id = context.pathParam("id");
-    Body body = new Body(context, List.of("from_height", "notify"));
+  void rescan(Call call) {
+    call.query();
+    String id = call.id();
+    Body body = new Body(call, List.of("from_height", "notify"));
     int from =
         body.get("from_height", Parse::height)
             .orElseThrow(() -> body.fault("from_height is missing: give the first block to read"));
     boolean notifies = body.get("notify", Parse::bool).orElse(false);
     Replies.later(
-        context,
-        () -> commands.get().rescan(id, from, notifies),
-        watch -> Replies.json(context.status(202), json(watch)));
+        call,
+        commands.get().rescan(id, from, notifies),
+        watch -> Replies.json(call.status(202), json(watch)));
   }
 
   private static ObjectNode json(StoredWatch stored) {
@@ -102,7 +108,7 @@ record WatchRoutes(
                 .put("from_height", rescan.fromHeight())
                 .put("next_height", rescan.nextHeight())
                 .put("notify", rescan.notifies()));
-    stored.warnings().forEach(json.putArray("warnings")::add);
+    WatchWarnings.of(stored).forEach(json.putArray("warnings")::add);
     return json;
   }
 }

@@ -8,7 +8,7 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
-import dev.confirmd.web.checkout.Answer;
+import dev.confirmd.web.http.Answer;
 import java.util.concurrent.CompletionException;
 
 /** A refusal, in BTCPay's forms. */

@@ -1,14 +1,14 @@
 package dev.confirmd.web.btcpay;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.google.common.base.Splitter;
 import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.step.Status;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Show;
-import dev.confirmd.web.checkout.Answer;
-import dev.confirmd.web.checkout.PluginApi;
+import dev.confirmd.web.http.Answer;
+import dev.confirmd.web.http.KeyedApi;
+import dev.confirmd.web.http.Router;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -26,7 +26,7 @@ import org.slf4j.LoggerFactory;
  * Finds a call's store and route, and words its reply. Success is always 200, since the plugins
  * take no other.
  */
-public final class Greenfield implements PluginApi {
+public final class Greenfield implements KeyedApi {
   private static final Logger log = LoggerFactory.getLogger(Greenfield.class);
   private static final String SCHEME = "token ";
   private static final Duration LOG_EVERY = Duration.ofSeconds(10);
@@ -54,7 +54,7 @@ public final class Greenfield implements PluginApi {
 
   private final List<PluginStore> stores;
   private final Sources sources;
-  private final List<GreenfieldRoutes.Route> routes;
+  private final Router<GreenfieldRoutes.Route> routes;
   private final Map<String, ChangeLimit> limits = new HashMap<>();
   private volatile Instant logAt = Instant.MIN;
 
@@ -118,21 +118,21 @@ public final class Greenfield implements PluginApi {
                         401,
                         "unauthenticated",
                         "Send a store's key as 'Authorization: token KEY'."));
-    List<String> segments = Splitter.on('/').omitEmptyStrings().splitToList(call.path());
-    GreenfieldRoutes.Route route =
-        routes.stream()
-            .filter(each -> each.method().equals(call.method()) && each.match(segments).isPresent())
-            .findFirst()
+    // A plugin whose server URL ends in a slash sends doubled ones.
+    Router.Match<GreenfieldRoutes.Route> match =
+        routes
+            .find(call.method(), call.path().replaceAll("/+(?=/|$)", ""))
             .orElseThrow(
                 () ->
                     ApiError.of(
                         404,
                         "not-found",
                         "confirmd serves only the routes that shop plugins use, and this is not one."));
-    Map<String, String> named = route.match(segments).orElseThrow();
+    GreenfieldRoutes.Route route = match.target();
+    Map<String, String> named = match.parameters();
     if (route.permission() != null
         && (!store.may(route.permission())
-            || !named.getOrDefault("{store}", store.id()).equals(store.id()))) {
+            || !named.getOrDefault("store", store.id()).equals(store.id()))) {
       throw ApiError.missing(route.permission());
     }
     if (!call.method().equals("GET")
@@ -142,7 +142,7 @@ public final class Greenfield implements PluginApi {
       throw ApiError.of(
           429, "rate-limited", "A store may make " + ChangeLimit.A_MINUTE + " changes a minute.");
     }
-    return route.handler().apply(new StoreCall(store, named.getOrDefault("{id}", ""), call));
+    return route.handler().apply(new StoreCall(store, named.getOrDefault("id", ""), call));
   }
 
   /** The plugins hide the reason from the merchant, so the log has it. */

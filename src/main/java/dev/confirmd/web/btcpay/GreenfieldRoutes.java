@@ -2,10 +2,9 @@ package dev.confirmd.web.btcpay;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.google.common.base.Splitter;
+import dev.confirmd.web.http.Router;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -37,30 +36,16 @@ final class GreenfieldRoutes {
                       + "(/server|/stores/[^/]+)/(lightning|payment-methods/(LightningNetwork/|LNURL|BTC.LN)).*"),
               "confirmd takes on-chain bitcoin alone, and no Lightning.");
 
-  /** In its path, {store} and {id} stand for one segment each. A null permission takes any key. */
+  /** One route. Any store's key may call it if the permission is null. */
   record Route(
       String method,
       String path,
       @Nullable Permission permission,
-      Function<StoreCall, CompletableFuture<JsonNode>> handler) {
-    /** The segments that its names stand for, if it has the path. */
-    Optional<Map<String, String>> match(List<String> segments) {
-      List<String> own = Splitter.on('/').omitEmptyStrings().splitToList(ROOT + path);
-      Map<String, String> named = new HashMap<>();
-      for (int i = 0; i < own.size() && own.size() == segments.size(); i++) {
-        if (own.get(i).startsWith("{")) {
-          named.put(own.get(i), segments.get(i));
-        } else if (!own.get(i).equals(segments.get(i))) {
-          return Optional.empty();
-        }
-      }
-      return own.size() == segments.size() ? Optional.of(named) : Optional.empty();
-    }
-  }
+      Function<StoreCall, CompletableFuture<JsonNode>> handler) {}
 
   private GreenfieldRoutes() {}
 
-  static List<Route> all(Greenfield.Sources sources) {
+  static Router<Route> all(Greenfield.Sources sources) {
     InvoiceCalls invoices = new InvoiceCalls(sources);
     HookCalls hooks = new HookCalls(sources);
     List<Route> routes =
@@ -112,7 +97,9 @@ final class GreenfieldRoutes {
           new Route("PUT", invoice, Permission.MODIFY_INVOICES, invoices::setMetadata),
           new Route("POST", invoice + "/status", Permission.MODIFY_INVOICES, invoices::mark));
     }
-    return routes;
+    Router<Route> router = new Router<>();
+    routes.forEach(route -> router.add(route.method(), ROOT + route.path(), route));
+    return router;
   }
 
   /** Why the path is not served, if it is one of BTCPay's that a plugin may want. */

@@ -8,21 +8,29 @@ import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.collect.Lists;
 import com.google.common.hash.Hashing;
+import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.commands.InvoiceIssuer;
+import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.outbound.http.OutboundUrl;
-import dev.confirmd.store.PluginHook;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.tables.PluginHook;
+import dev.confirmd.store.tables.PluginRecords;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import java.net.URI;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** A store's webhooks. */
 record HookCalls(Greenfield.Sources sources) {
   private static final int MAX_SECRET = 200;
   private static final int ID_DIGITS = 12;
+  private static final int MAX_HOOKS = 5;
 
   JsonNode list(StoreCall call) {
     return JsonNodeFactory.instance.arrayNode().addAll(Lists.transform(all(call), HookCalls::json));
@@ -39,26 +47,64 @@ record HookCalls(Greenfield.Sources sources) {
         Hashing.hmacSha256(call.store().key().reveal().getBytes(UTF_8))
             .hashString("webhook", UTF_8)
             .toString();
-    return sources
-        .commands()
-        .get()
-        .plugins()
-        .addHook(read(call, id, new Secret(secret)), other -> !call.store().mayCall(other.url()))
-        .thenApply(hook -> json(hook).put("secret", hook.secret().reveal()));
+    Commands leader = sources.commands().get();
+    PluginHook hook = read(call, id, new Secret(secret));
+    return leader
+        .changeRecipients(tables -> add(hook, call.store(), tables.plugins()))
+        .thenApply(added -> json(added).put("secret", added.secret().reveal()));
+  }
+
+  /**
+   * A new webhook takes the id, and so the waiting events, of one at the same URL or of one that
+   * the store may no longer call. A plugin that registers again has forgotten the old webhook, and
+   * would refuse its events.
+   */
+  private static PluginHook add(PluginHook hook, PluginStore store, PluginRecords records) {
+    List<PluginHook> others = records.hooksOf(store.id());
+    Optional<String> replaced =
+        Stream.concat(
+                others.stream().filter(other -> other.url().equals(hook.url())),
+                others.stream().filter(other -> !store.mayCall(other.url())))
+            .map(PluginHook::id)
+            .findFirst();
+    if (replaced.isEmpty() && others.size() >= MAX_HOOKS) {
+      throw Refusal.conflict("A store may have " + MAX_HOOKS + " webhooks. Delete one first.");
+    }
+    PluginHook added = replaced.map(hook::withId).orElse(hook);
+    records.put(added);
+    return added;
   }
 
   CompletableFuture<JsonNode> replace(StoreCall call) {
     PluginHook old = find(call);
-    return sources
-        .commands()
-        .get()
-        .plugins()
-        .replaceHook(read(call, old.id(), old.secret()))
-        .thenApply(HookCalls::json);
+    PluginHook hook = read(call, old.id(), old.secret());
+    return change(hook, tables -> tables.plugins().put(hook));
   }
 
   CompletableFuture<JsonNode> remove(StoreCall call) {
-    return sources.commands().get().plugins().removeHook(find(call)).thenApply(HookCalls::json);
+    PluginHook hook = find(call);
+    return change(
+        hook,
+        tables -> {
+          tables.plugins().delete(hook.id());
+          tables.deliveries().dropPending(hook.id());
+        });
+  }
+
+  /** Makes a change to a webhook, unless another request has deleted it meanwhile. */
+  private CompletableFuture<JsonNode> change(PluginHook hook, Consumer<Store.Tables> change) {
+    return sources
+        .commands()
+        .get()
+        .changeRecipients(
+            tables -> {
+              if (tables.plugins().hooksOf(hook.storeId()).stream()
+                  .noneMatch(stored -> stored.id().equals(hook.id()))) {
+                throw Refusal.noSuch("webhook", hook.id());
+              }
+              change.accept(tables);
+              return json(hook);
+            });
   }
 
   private static PluginHook read(StoreCall call, String id, Secret usualSecret) {

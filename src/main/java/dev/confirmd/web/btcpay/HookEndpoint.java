@@ -14,8 +14,8 @@ import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.outbound.webhook.Endpoint;
-import dev.confirmd.store.PluginHook;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.tables.PluginHook;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
@@ -79,7 +79,7 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
             .put("timestamp", event.timestamp().getEpochSecond())
             .put("storeId", hook.storeId())
             .put("invoiceId", invoice.id())
-            .putRawValue("metadata", new RawValue(invoice.request().metadata()));
+            .putRawValue("metadata", new RawValue(invoice.request().order().metadata()));
     boolean overPaid = data.path("seen_sats").asLong() > invoice.sats();
     return switch (type) {
       case RECEIVED_PAYMENT, PAYMENT_SETTLED -> {

@@ -1,7 +1,7 @@
 package dev.confirmd.web.btcpay;
 
 import dev.confirmd.ledger.event.EventType;
-import dev.confirmd.store.PluginHook;
+import dev.confirmd.store.tables.PluginHook;
 import java.util.List;
 import java.util.Optional;
 

@@ -8,8 +8,8 @@ import com.google.common.collect.Lists;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
-import dev.confirmd.store.Page;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.db.Page;
 import dev.confirmd.text.Parse;
 import java.util.Comparator;
 import java.util.Iterator;
@@ -48,8 +48,7 @@ record InvoiceCalls(Greenfield.Sources sources) {
     return sources
         .commands()
         .get()
-        .plugins()
-        .setMetadata(invoice, call.body().metadata())
+        .setMetadata(invoice.id(), call.body().metadata())
         .thenApplyAsync(changed -> one(call));
   }
 
@@ -62,8 +61,7 @@ record InvoiceCalls(Greenfield.Sources sources) {
     return sources
         .commands()
         .get()
-        .plugins()
-        .cancel(invoice)
+        .cancelInvoice(invoice.id())
         .thenApply(cancelled -> json(new InvoiceForms(cancelled, false)));
   }
 
@@ -138,7 +136,8 @@ record InvoiceCalls(Greenfield.Sources sources) {
                     .invoices()
                     .find(call.id())
                     .filter(
-                        balance -> call.store().id().equals(balance.invoice().request().storeId()))
+                        balance ->
+                            call.store().id().equals(balance.invoice().request().order().storeId()))
                     .map(
                         balance ->
                             new InvoiceForms(

@@ -28,12 +28,12 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
     Invoice invoice = balance.invoice();
     InvoiceRequest request = invoice.request();
     InvoiceStatus status = InvoiceStatus.of(balance, goodNews);
-    Duration monitoring = requireNonNull(request.confirmWithin());
+    Duration monitoring = requireNonNull(request.terms().confirmWithin());
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
             .put("id", invoice.id())
-            .put("storeId", request.storeId())
+            .put("storeId", request.order().storeId())
             .put("checkoutLink", checkoutPages + invoice.id())
             .put("status", status.status())
             .put("additionalStatus", status.additional())
@@ -56,16 +56,16 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
     }
     json.putObject("checkout")
         .put("speedPolicy", Speed.ofPolicy(invoice.policy()).id())
-        .put("expirationMinutes", request.expiresIn().toMinutes())
+        .put("expirationMinutes", request.terms().expiresIn().toMinutes())
         .put("monitoringMinutes", monitoring.toMinutes())
         .put("paymentTolerance", invoice.charge().tolerance().movePointRight(2).doubleValue())
-        .put("redirectURL", Objects.toString(request.returnUrl(), ""))
+        .put("redirectURL", Objects.toString(request.order().returnUrl(), ""))
         .put("redirectAutomatically", true)
         .put("defaultLanguage", "en")
         .put("defaultPaymentMethod", METHOD)
         .putArray("paymentMethods")
         .add(METHOD);
-    return json.putRawValue("metadata", new RawValue(request.metadata()));
+    return json.putRawValue("metadata", new RawValue(request.order().metadata()));
   }
 
   /** With the names from before BTCPay 2.0 too. */

@@ -40,21 +40,22 @@ final class NewInvoice {
     return new InvoiceRequest(
         id,
         new Amount(body.require("amount", Parse::money), body.require("currency", Parse::currency)),
-        null,
-        store.watchId(),
-        body.get("checkout.expirationMinutes", text -> Parse.positiveDuration(text + "m"))
-            .orElse(EXPIRY),
-        body.get("checkout.monitoringMinutes", text -> Parse.duration(text + "m"))
-            .orElse(MONITORING),
-        body.get("checkout.speedPolicy", text -> Parse.choice(text, Speed.values(), Speed::id))
-            .orElse(Speed.MEDIUM)
-            .policyFrom(store.policy()),
-        body.get("checkout.paymentTolerance", text -> Watch.parseTolerance(text + "%"))
-            .orElse(null),
-        description(body.text("metadata.itemDesc"), orderId),
-        body.get("checkout.redirectURL", text -> redirect(text, id, orderId)).orElse(null),
-        store.id(),
-        body.metadata());
+        new InvoiceRequest.Payee(null, store.watchId()),
+        new InvoiceRequest.Terms(
+            body.get("checkout.expirationMinutes", text -> Parse.positiveDuration(text + "m"))
+                .orElse(EXPIRY),
+            body.get("checkout.monitoringMinutes", text -> Parse.duration(text + "m"))
+                .orElse(MONITORING),
+            body.get("checkout.speedPolicy", text -> Parse.choice(text, Speed.values(), Speed::id))
+                .orElse(Speed.MEDIUM)
+                .policyFrom(store.policy()),
+            body.get("checkout.paymentTolerance", text -> Watch.parseTolerance(text + "%"))
+                .orElse(null)),
+        new InvoiceRequest.Order(
+            description(body.text("metadata.itemDesc"), orderId),
+            body.get("checkout.redirectURL", text -> redirect(text, id, orderId)).orElse(null),
+            store.id(),
+            body.metadata()));
   }
 
   /** What the shop did not write for this purpose is cut to fit, and never refused. */

@@ -1,7 +1,7 @@
 package dev.confirmd.web.btcpay;
 
 import com.google.common.base.CharMatcher;
-import dev.confirmd.store.PluginHook;
+import dev.confirmd.store.tables.PluginHook;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;

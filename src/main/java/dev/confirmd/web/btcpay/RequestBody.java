@@ -2,19 +2,14 @@ package dev.confirmd.web.btcpay;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.StreamReadConstraints;
-import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
-import com.fasterxml.jackson.databind.json.JsonMapper;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
-import dev.confirmd.web.checkout.PluginApi;
+import dev.confirmd.web.http.Bodies;
+import dev.confirmd.web.http.KeyedApi;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -25,18 +20,6 @@ import org.jspecify.annotations.Nullable;
  * names.
  */
 final class RequestBody {
-  private static final ObjectMapper JSON =
-      JsonMapper.builder(
-              JsonFactory.builder()
-                  .streamReadConstraints(
-                      StreamReadConstraints.builder().maxNestingDepth(Fields.MAX_NESTING).build())
-                  .build())
-          .enable(
-              DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS,
-              DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
-          .disable(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES)
-          .build();
-
   private final JsonNode json;
 
   RequestBody(@Nullable String text) {
@@ -44,12 +27,10 @@ final class RequestBody {
       throw ApiError.of(
           413,
           "generic-error",
-          "The body is over the limit of "
-              + PluginApi.MAX_BODY_BYTES
-              + " bytes, or was cut short.");
+          "The body is over the limit of " + KeyedApi.MAX_BODY_BYTES + " bytes, or was cut short.");
     }
     try {
-      json = JSON.readTree(text);
+      json = Bodies.JSON.readTree(text);
     } catch (JsonProcessingException | NumberFormatException e) {
       throw ApiError.of(400, "generic-error", "The body is not valid JSON, or is nested too deep.");
     }

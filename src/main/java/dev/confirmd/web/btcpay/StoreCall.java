@@ -1,13 +1,9 @@
 package dev.confirmd.web.btcpay;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.google.common.base.Splitter;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
-import dev.confirmd.web.checkout.PluginApi;
-import java.net.URLDecoder;
+import dev.confirmd.web.http.KeyedApi;
 import java.util.List;
 
 /**
@@ -15,7 +11,7 @@ import java.util.List;
  *
  * @param id the invoice's or the webhook's, if the path has one
  */
-record StoreCall(PluginStore store, String id, PluginApi.Call call) {
+record StoreCall(PluginStore store, String id, KeyedApi.Call call) {
   RequestBody body() {
     return new RequestBody(call.body());
   }
@@ -23,15 +19,8 @@ record StoreCall(PluginStore store, String id, PluginApi.Call call) {
   /** Every value of a parameter of the query. */
   List<String> parameters(String name) {
     try {
-      return Splitter.on('&')
-          .splitToStream(call.query())
-          .map(pair -> Splitter.on('=').limit(2).splitToList(pair))
-          .filter(
-              pair ->
-                  pair.size() == 2 && pair.get(0).equalsIgnoreCase(name) && !pair.get(1).isEmpty())
-          .map(pair -> URLDecoder.decode(pair.get(1), UTF_8))
-          .toList();
-    } catch (IllegalArgumentException e) {
+      return call.query().all(name);
+    } catch (BadInput e) {
       throw ApiError.in(name, "it has a stray %");
     }
   }

@@ -5,14 +5,23 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.io.Resources;
 import com.samskivert.mustache.Mustache;
 import com.samskivert.mustache.Template;
+import dev.confirmd.engine.step.Status;
+import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Show;
+import dev.confirmd.web.http.Answer;
+import dev.confirmd.web.http.PublicServer;
+import dev.confirmd.web.http.Router;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -20,10 +29,19 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Answers a path. Everything is under one folder, and refers to the rest by relative links. One
- * thread uses it.
+ * Serves the customers' pages. They are all in one folder, and use relative links. One thread uses
+ * it.
  */
-final class CheckoutRoutes {
+public final class CheckoutRoutes implements PublicServer.Pages {
+  /** What the pages read. {@code requireReadable} throws while this instance has no data. */
+  public record Sources(
+      Supplier<Status> status,
+      StoreReader reader,
+      Runnable requireReadable,
+      PaymentRules rules,
+      InstantSource chainClock,
+      InstantSource realClock) {}
+
   private static final Logger log = LoggerFactory.getLogger(CheckoutRoutes.class);
   private static final Pattern INVOICE = Pattern.compile("([0-9a-f]{32})(\\.svg)?");
   private static final Duration LOG_EVERY = Duration.ofMinutes(1);
@@ -36,22 +54,31 @@ final class CheckoutRoutes {
   private final Template page = Mustache.compiler().compile(resource("page.html"));
   private final @Nullable String shopName;
   private final InvoiceViews invoices;
+  private final Router<Function<String, Answer>> router = new Router<>();
   private long logAtNanos = System.nanoTime();
 
-  CheckoutRoutes(@Nullable String shopName, InvoiceViews invoices) {
+  public CheckoutRoutes(@Nullable String shopName, Sources sources) {
     this.shopName = shopName;
-    this.invoices = invoices;
+    this.invoices = new InvoiceViews(sources);
+    for (String method : List.of("GET", "HEAD")) {
+      router.add(method, CheckoutSettings.PAGES + "{name}", this::page);
+      router.add(method, CheckoutSettings.PAGES, this::page);
+    }
   }
 
-  Answer answer(String method, String path) {
-    if (!path.startsWith(CheckoutSettings.PAGES)
-        || path.lastIndexOf('/') >= CheckoutSettings.PAGES.length()) {
-      return Answer.plain(404, "There is no such page. Check the link.");
-    }
-    if (!method.equals("GET") && !method.equals("HEAD")) {
-      return Answer.plain(405, "This page can only be read.");
-    }
-    String name = path.substring(CheckoutSettings.PAGES.length());
+  @Override
+  public Answer answer(String method, String path) {
+    return router
+        .find(method, path)
+        .map(match -> match.target().apply(match.parameters().getOrDefault("name", "")))
+        .orElseGet(
+            () ->
+                router.methodsAt(path).isEmpty()
+                    ? Answer.plain(404, "There is no such page. Check the link.")
+                    : Answer.plain(405, "This page can only be read."));
+  }
+
+  private Answer page(String name) {
     try {
       return Optional.ofNullable(files.get(name))
           .or(() -> ofInvoice(name))

@@ -50,7 +50,7 @@ record InvoiceView(
         invoice().charge().price() == null
             ? bitcoin(invoice().sats())
             : invoice().request().amount().toString());
-    Optional.ofNullable(invoice().request().description())
+    Optional.ofNullable(invoice().request().order().description())
         .ifPresent(text -> values.put("description", text));
     forecast.ifPresent(
         wait -> values.put("wait", "About " + roughly(wait.medianSeconds()) + " to go"));
@@ -65,7 +65,7 @@ record InvoiceView(
               "seconds", Duration.between(now, invoice().expiresAt()).toSeconds(),
               "left", Show.duration(Duration.between(now, invoice().expiresAt()))));
     } else {
-      Optional.ofNullable(invoice().request().returnUrl())
+      Optional.ofNullable(invoice().request().order().returnUrl())
           .ifPresent(url -> values.put("back", url));
     }
     values.put("unwatched", !watching && stage != Stage.PAID);

@@ -22,11 +22,11 @@ final class InvoiceViews {
 
   private record Shared(Sha256Hash tip, Instant at, Forecasts forecasts) {}
 
-  private final CheckoutServer.Sources sources;
+  private final CheckoutRoutes.Sources sources;
   private @Nullable Shared shared;
   private @Nullable Instant outOfSyncSince;
 
-  InvoiceViews(CheckoutServer.Sources sources) {
+  InvoiceViews(CheckoutRoutes.Sources sources) {
     this.sources = sources;
   }
 

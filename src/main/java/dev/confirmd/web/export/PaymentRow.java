@@ -50,7 +50,7 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
           new Column("invoice_late", row -> row.invoice.map(Invoice::late)),
           new Column(
               "description",
-              row -> row.invoice.map(each -> Csv.text(each.request().description()))),
+              row -> row.invoice.map(each -> Csv.text(each.request().order().description()))),
           new Column(
               "first_seen_utc", row -> Optional.of(TIME.format(row.received().firstSeenAt()))),
           new Column(

@@ -7,10 +7,10 @@ import dev.confirmd.engine.step.StepListener;
 import dev.confirmd.engine.step.StepResult;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.event.EventType;
-import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.payment.PaymentState;
-import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.Version;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -157,7 +157,7 @@ public final class Metrics implements StepListener {
     Instant now = chainClock.instant();
     // A restatement is no news, and would set off the alert on revocations.
     result.events().stream()
-        .filter(event -> event.content().kind() != NewEvent.Kind.RESTATED)
+        .filter(event -> !event.content().topic().is(Topic.Trait.RESTATED))
         .forEach(event -> requireNonNull(events.get(event.type())).increment());
     result
         .turnedSafe()
@@ -169,9 +169,9 @@ public final class Metrics implements StepListener {
   }
 
   public void attempted(Deliveries.Attempt attempt) {
-    attempts(attempt.delivery().webhookId(), attempt.delivered()).increment();
+    attempts(attempt.delivery().recipientId(), attempt.delivered()).increment();
     if (!attempt.delivered() && attempt.retryAt() == null) {
-      givenUp(attempt.delivery().webhookId()).increment();
+      givenUp(attempt.delivery().recipientId()).increment();
     }
   }
 

@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.testing.Paper;
 import dev.confirmd.testing.SharedData;
+import dev.confirmd.testing.Slow;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
+@Slow
 class BacktestCommandTest {
   private static final long T0 = 1_700_000_000_123L;
   private static final String HASH = "0".repeat(63) + "a";

@@ -61,9 +61,9 @@ class ConfigReaderTest {
     Config config = Configs.read(folder, "# nothing\n");
 
     assertThat(config.network()).isEqualTo(Network.MAINNET);
-    assertThat(config.peers()).containsExactly(new HostPort("127.0.0.1", 8333));
-    assertThat(config.http().listen()).hasToString("127.0.0.1:8377");
-    assertThat(config.dataDir()).isEqualTo(folder.resolve("data"));
+    assertThat(config.nodes().peers()).containsExactly(new HostPort("127.0.0.1", 8333));
+    assertThat(config.operator().http().listen()).hasToString("127.0.0.1:8377");
+    assertThat(config.storage().dataDir()).isEqualTo(folder.resolve("data"));
     assertThat(config.rules())
         .isEqualTo(
             new PaymentRules(
@@ -104,7 +104,11 @@ class ConfigReaderTest {
             Configs.write(folder, filledIn),
             Flags.NONE,
             Map.of("WEBHOOK_SECRET", SECRET, "CONFIRMD_TOKEN", "t"));
-    assertThat(List.of(config.watches().size(), config.webhooks().size(), config.startHeight()))
+    assertThat(
+            List.of(
+                config.watches().size(),
+                config.recipients().webhooks().size(),
+                config.nodes().scan().startHeight()))
         .containsExactly(1, 1, 900_000);
   }
 
@@ -126,15 +130,16 @@ class ConfigReaderTest {
                 "5"),
             Map.of());
 
-    assertThat(config.peers()).containsExactly(new HostPort("::1", 18444), new HostPort("node", 7));
+    assertThat(config.nodes().peers())
+        .containsExactly(new HostPort("::1", 18444), new HostPort("node", 7));
     assertThat(config.watches())
         .extracting(Watch::descriptor)
         .containsExactly(Descriptor.of(Coins.KIOSK));
     assertThat(
             List.of(
-                config.dataDir().toString(),
-                config.http().listen().toString(),
-                "" + config.skipToHeight()))
+                config.storage().dataDir().toString(),
+                config.operator().http().listen().toString(),
+                "" + config.nodes().scan().skipToHeight()))
         .containsExactly("y", "127.0.0.1:9", "5");
   }
 
@@ -147,8 +152,8 @@ class ConfigReaderTest {
             "http:\n  token: ${TOKEN}\nwebhooks: [{url: 'http://127.0.0.1/?key=hush', secret_file: key}]");
     Config config = ConfigReader.read(file, Flags.NONE, Map.of("TOKEN", "a$1:#b"));
 
-    assertThat(config.http().token().reveal()).isEqualTo("a$1:#b");
-    assertThat(config.webhooks().get(0).secrets().get(0).reveal()).isEqualTo(SECRET);
+    assertThat(config.operator().http().token().reveal()).isEqualTo("a$1:#b");
+    assertThat(config.recipients().webhooks().get(0).secrets().get(0).reveal()).isEqualTo(SECRET);
     assertThat(config.toString()).doesNotContain(SECRET, "a$1", "hush");
   }
 
@@ -289,7 +294,8 @@ class ConfigReaderTest {
             + ", previous_secret: whsec_"
             + Base64.getEncoder().encodeToString(new byte[bytes])
             + "}]";
-    assertThat(Configs.read(folder, yaml).webhooks().get(0).warnings()).hasSize(warnings);
+    assertThat(Configs.read(folder, yaml).recipients().webhooks().get(0).warnings())
+        .hasSize(warnings);
   }
 
   @Test

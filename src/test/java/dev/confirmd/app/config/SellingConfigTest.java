@@ -19,9 +19,9 @@ class SellingConfigTest {
   @Test
   void eachIsOffUntilItIsGiven() {
     Config config = Configs.read(folder, "checkout:\nprices:\nnotices:\n");
-    assertThat(config.checkout()).isNull();
-    assertThat(config.prices().sources()).isEmpty();
-    assertThat(config.notices()).isEmpty();
+    assertThat(config.selling().checkout()).isNull();
+    assertThat(config.selling().prices().sources()).isEmpty();
+    assertThat(config.recipients().notices()).isEmpty();
     assertThat(Configs.read(folder, "checkout: {}").checkoutPages())
         .isEqualTo("http://127.0.0.1:8378/i/");
   }

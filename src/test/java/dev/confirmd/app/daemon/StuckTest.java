@@ -10,6 +10,7 @@ import dev.confirmd.engine.step.Timing;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -21,6 +22,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Slow
 class StuckTest {
   @TempDir Path folder;
 

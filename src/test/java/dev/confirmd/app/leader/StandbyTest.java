@@ -11,7 +11,9 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.PostgresServer;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
@@ -28,6 +30,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** Two daemons in this process, on one PostgreSQL database. */
+@Slow
 class StandbyTest extends LiveTest {
   private final PostgresServer server = PostgresServer.shared();
   private final String name = server.create();
@@ -227,7 +230,7 @@ class StandbyTest extends LiveTest {
 
   @Test
   void onlyATokenShowsWhereTheDatabaseIs() throws IOException {
-    String url = "jdbc:postgresql://127.0.0.1:" + Wait.freePort() + "/shop";
+    String url = "jdbc:postgresql://127.0.0.1:" + Ports.reserve() + "/shop";
     try (Daemon lost =
         Daemon.start(
             Configs.read(folder, settings(node.address()) + "database: {url: '" + url + "'}"),

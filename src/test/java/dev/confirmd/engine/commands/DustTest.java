@@ -15,6 +15,7 @@ import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
 import dev.confirmd.wallet.descriptor.Address;
 import java.time.Duration;
@@ -32,6 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * A stranger sends dust to the address of an invoice for 250,000 sats. The limits are those in
  * docs/events.md.
  */
+@Slow
 class DustTest extends RigTest {
   private static final int LIMIT = 20;
   private static final RawTx FLOOD = Coins.dust(coin(9), TILL, 300, 0);

@@ -39,16 +39,9 @@ class InvoicesTest extends RigTest {
             new InvoiceRequest(
                 id,
                 Amount.ofSats(sats),
-                address == null ? null : address.text(),
-                watchId,
-                Duration.ofHours(1),
-                null,
-                null,
-                null,
-                null,
-                null,
-                null,
-                "{}"),
+                new InvoiceRequest.Payee(address == null ? null : address.text(), watchId),
+                new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
+                InvoiceRequest.Order.NONE),
             null);
   }
 

@@ -9,6 +9,7 @@ import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.RigTest;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wallet;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -24,6 +25,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  * A watch with a gap of 300 has 100 more scripts in hand, and a payment to its far end outruns
  * them.
  */
+@Slow
 class LookaheadTest extends RigTest {
   private static final RawTx FAR = Wallet.payment(299);
   private static final RawTx BEYOND = Wallet.payment(590);

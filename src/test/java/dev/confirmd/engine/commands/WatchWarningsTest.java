@@ -2,6 +2,7 @@ package dev.confirmd.engine.commands;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.ledger.report.WatchWarnings;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
@@ -18,7 +19,8 @@ class WatchWarningsTest extends RigTest {
       "watches: [{id: shop, gap_limit: 50, descriptor: " + Wallet.ACCOUNT_TPUB + "%s}]";
 
   private List<String> ofWatch() {
-    List<String> warnings = rig.store.tables().watches().find("shop").orElseThrow().warnings();
+    List<String> warnings =
+        WatchWarnings.of(rig.store.tables().watches().find("shop").orElseThrow());
     assertThat(rig.store.tables().watches().withWarnings(9)).hasSize(Math.min(1, warnings.size()));
     return warnings;
   }

@@ -13,6 +13,7 @@ import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.watch.DerivedScripts;
 import dev.confirmd.ledger.watch.PackedScripts;
 import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.ledger.watch.WatchChanges;
 import dev.confirmd.store.Stores;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Rig;
@@ -24,6 +25,7 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Collectors;
@@ -101,20 +103,25 @@ class WatchesTest extends RigTest {
         .tables()
         .watches()
         .save(
-            List.of(
-                new DerivedScripts(
-                    descriptor.identity(),
-                    0,
-                    new PackedScripts(
-                        Bytes.concat(
-                            Stream.of(Coins.KIOSK.script(), Coins.TILL.script())
-                                .map(Script::serialize)
-                                .toArray(byte[][]::new)),
-                        22),
-                    0,
-                    0,
-                    0,
-                    0)));
+            new WatchChanges(
+                List.of(
+                    new DerivedScripts(
+                        descriptor.identity(),
+                        0,
+                        new PackedScripts(
+                            Bytes.concat(
+                                Stream.of(Coins.KIOSK.script(), Coins.TILL.script())
+                                    .map(Script::serialize)
+                                    .toArray(byte[][]::new)),
+                            22),
+                        0,
+                        0,
+                        0,
+                        0)),
+                Map.of(),
+                Map.of(),
+                Map.of(),
+                null));
     restartWith(Wallet.watch("gap_limit: 2"));
     rig.mineAfter(1, PAY, Wallet.payment(0));
 

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.payment.PaymentChanges;
+import dev.confirmd.ledger.watch.WatchChanges;
 import dev.confirmd.store.StepChanges;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
+import dev.confirmd.store.tables.Restatements;
 import dev.confirmd.testing.SharedData;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -59,11 +61,10 @@ class RealHeadersTest {
           new StepChanges(
               NOW,
               ScanStart.first(0, NOW),
-              blocks,
-              List.of(),
-              Map.of(),
-              PaymentChanges.NONE,
-              List.of(),
+              new StepChanges.Ledgers(blocks, PaymentChanges.NONE, List.of()),
+              WatchChanges.NONE,
+              Restatements.Changes.NONE,
+              StepChanges.Reported.NONE,
               List.of()));
       tree.saved(blocks);
     }

@@ -6,6 +6,7 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.Relay;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.time.Instant;
@@ -15,6 +16,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** The way to a node may be slow, or lead through Tor, and the node may be btcd. */
+@Slow
 class ConnectionTest extends LiveTest {
   @Test
   void aBlockThatComesSteadilyIsWaitedForPastThePatienceWithSilence() throws IOException {

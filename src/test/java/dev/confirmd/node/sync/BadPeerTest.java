@@ -12,6 +12,7 @@ import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.time.Duration;
@@ -33,6 +34,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Each test has a node of its own making misbehave, and then has the honest block accepted. */
+@Slow
 class BadPeerTest extends LiveTest {
   private static final RawTx FORGED = Coins.payment(66, 9_000_000);
 

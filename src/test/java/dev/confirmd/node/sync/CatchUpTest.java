@@ -4,12 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.RigTest;
+import dev.confirmd.testing.Slow;
 import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** A connection that breaks in the middle of a long catch-up. */
+@Slow
 class CatchUpTest extends RigTest {
   private void breakOffBehind(int blocks, int messages) {
     rig.crash();

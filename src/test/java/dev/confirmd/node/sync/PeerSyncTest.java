@@ -38,7 +38,8 @@ class PeerSyncTest {
   private Instant now = minute(0);
   private final PeerSync sync =
       new PeerSync(
-          new NodeSettings(Network.REGTEST, List.of("node"), false, PeerTiming.NORMAL),
+          new NodeSettings(Network.REGTEST, List.of("node"), false),
+          PeerTiming.NORMAL,
           tree,
           new BlockApplier(tree, listener, ScanStart.first(1, now), 0),
           listener,

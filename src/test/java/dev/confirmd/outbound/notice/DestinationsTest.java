@@ -43,6 +43,7 @@ class DestinationsTest {
 
   private Reply send(String notice) {
     return Configs.read(folder, "notices: [{" + notice + "}]")
+        .recipients()
         .notices()
         .get(0)
         .destination()
@@ -136,6 +137,7 @@ class DestinationsTest {
                   "notices: [{smtp: 'smtp://127.0.0.1:"
                       + server.getLocalPort()
                       + "', from: a@x, to: [b@x, c@x]}]")
+              .recipients()
               .notices()
               .get(0)
               .destination();

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.outbound.http.Reply;
-import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
@@ -34,7 +34,7 @@ class NotifierTest extends RigTest {
   }
 
   private void startNotifier() {
-    Notice configured = rig.config.notices().get(0);
+    Notice configured = rig.config.recipients().notices().get(0);
     Destination person =
         new Destination() {
           @Override

@@ -7,11 +7,12 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.store.DataFolder;
-import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.ShopServer;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
@@ -21,6 +22,7 @@ import java.util.Collections;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
+@Slow
 class DeliveryTest extends LiveTest {
   @Test
   void aFailedDeliveryIsRepeatedAsItWasAndKeepsItsPlace() {

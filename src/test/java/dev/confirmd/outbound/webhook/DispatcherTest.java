@@ -12,6 +12,7 @@ import static org.mockito.Mockito.when;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.ledger.event.StoredEvent;
@@ -19,6 +20,7 @@ import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.StepChanges;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
+import dev.confirmd.testing.NewEvents;
 import java.net.URI;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -58,7 +60,8 @@ class DispatcherTest {
     ScanStart scan =
         store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
     NewEvent event =
-        new NewEvent(EventType.PAYMENT_REVOKED, "p", "", () -> "{}", () -> "", List.of("shop"));
+        NewEvents.of(
+            EventType.PAYMENT_REVOKED, "p", "", new EventData.Whole("{}"), List.of("shop"));
     String id = store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))).get(0).id();
     when(sender.send(any(), any()))
         .thenThrow(new IllegalStateException("no threads left"))
@@ -87,12 +90,11 @@ class DispatcherTest {
             events.entrySet().stream()
                 .map(
                     event ->
-                        new NewEvent(
+                        NewEvents.of(
                             event.getValue(),
                             event.getKey(),
                             "",
-                            () -> "{}",
-                            () -> "",
+                            new EventData.Whole("{}"),
                             List.of("shop")))
                 .toList()));
     AtomicLong seconds = new AtomicLong();

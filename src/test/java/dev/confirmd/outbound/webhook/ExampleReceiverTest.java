@@ -3,6 +3,7 @@ package dev.confirmd.outbound.webhook;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.text.Secret;
@@ -22,7 +23,7 @@ class ExampleReceiverTest {
 
   @Test
   void itShipsWhatIsPaidInTimeAndHoldsTheRest(@TempDir Path folder) throws IOException {
-    int port = Wait.freePort();
+    int port = Ports.reserve();
     Path printed = folder.resolve("printed");
     ProcessBuilder command =
         new ProcessBuilder(

@@ -4,7 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.StoredEvent;
-import dev.confirmd.store.Deliveries;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.LogCapture;
 import java.time.Instant;
 import java.util.stream.IntStream;

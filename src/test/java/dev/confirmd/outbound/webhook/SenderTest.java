@@ -192,6 +192,7 @@ class SenderTest {
                         each.formatted("b", "ca_file: other.pem"),
                         each.formatted("c", ""))
                     + "]")
+            .recipients()
             .webhooks();
 
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {

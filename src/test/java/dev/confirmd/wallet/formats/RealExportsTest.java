@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.testing.SharedData;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.wallet.descriptor.Address;
@@ -20,6 +21,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
 
 /** Exports from the wallets' own test suites and documents. */
+@Slow
 class RealExportsTest {
   private static final List<UnaryOperator<String>> SAVINGS =
       List.of(

@@ -10,22 +10,29 @@ import dev.confirmd.ledger.payment.ChainPosition;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentTerms;
 import dev.confirmd.ledger.payment.ReceivedOutput;
-import dev.confirmd.store.Invoices;
-import dev.confirmd.store.Payments;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.tables.Invoices;
+import dev.confirmd.store.tables.Payments;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
-import io.javalin.Javalin;
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.Map;
 import java.util.function.Function;
+import org.eclipse.jetty.server.Handler;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.util.Callback;
 import org.junit.jupiter.api.Test;
 
 class ExportRouteTest {
   @Test
-  void aDatabaseThatFailsGivesAnErrorOrABrokenConnectionAndNeverHalfAFile() {
+  void aDatabaseThatFailsGivesAnErrorOrABrokenConnectionAndNeverHalfAFile() throws Exception {
     ReceivedOutput output =
         new ReceivedOutput(
             Coins.coin(1),
@@ -53,11 +60,19 @@ class ExportRouteTest {
         mock(
             StoreReader.class,
             call -> call.<Function<Store.Tables, ?>>getArgument(0).apply(tables));
-    Javalin server =
-        Javalin.create(config -> config.routes.get("/", new ExportRoute(reader)::get))
-            .start("127.0.0.1", 0);
+    Server server = new Server(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
+    server.setHandler(
+        new Handler.Abstract() {
+          @Override
+          public boolean handle(Request request, Response response, Callback done) {
+            Call call = new Call(request, response, done, Map.of());
+            Replies.guard(call, () -> new ExportRoute(reader).get(call));
+            return true;
+          }
+        });
+    server.start();
     try {
-      String url = "127.0.0.1:" + server.port() + "/";
+      String url = "127.0.0.1:" + server.getURI().getPort() + "/";
       assertThat(Client.visit(url).statusCode()).isEqualTo(500);
       assertThatThrownBy(() -> Client.visit(url)).hasCauseInstanceOf(IOException.class);
     } finally {

@@ -13,13 +13,14 @@ import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.store.DataFolder;
-import dev.confirmd.store.Deliveries;
 import dev.confirmd.store.Store;
+import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
 import dev.confirmd.testing.Paper;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
@@ -44,6 +45,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 
 /** The routes that change things. Every reply here is also held against {@code /openapi.json}. */
+@Slow
 class ShopApiTest extends LiveTest {
   private static final SchemaRegistry SCHEMAS =
       SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12);

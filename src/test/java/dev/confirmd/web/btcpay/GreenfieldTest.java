@@ -9,6 +9,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Skip;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.net.http.HttpResponse;
@@ -21,6 +22,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** The routes, their credentials and their refusals. */
+@Slow
 class GreenfieldTest extends StoreTest {
   private static final String ORDER = "{'amount': '8', 'currency': 'EUR'%s}";
 
@@ -59,8 +61,8 @@ class GreenfieldTest extends StoreTest {
 
   @Test
   void aKeyOpensItsOwnStoreAsFarAsItsPermissionsGoAndNothingElse() {
-    assertThat(GreenfieldRoutes.all(null))
-        .extracting(route -> route.method() + " " + route.path())
+    assertThat(GreenfieldRoutes.all(null).names())
+        .map(route -> route.replace(GreenfieldRoutes.ROOT, ""))
         .containsExactlyInAnyOrderElementsOf(NEEDS.keySet());
     String invoice = plugin.order("");
     String hook = plugin.register();

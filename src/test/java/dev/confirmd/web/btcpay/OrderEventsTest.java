@@ -8,6 +8,7 @@ import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreSize;
 import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
 /** What a plugin hears and reads, and in which order. */
+@Slow
 class OrderEventsTest extends StoreTest {
   private static final RawTx WHOLE = pay(1, 10_000);
   private static final String PAID = "ReceivedPayment Processing PaymentSettled Settled";

@@ -4,7 +4,7 @@ import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
-import dev.confirmd.testing.Wait;
+import dev.confirmd.testing.Ports;
 import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import org.junit.jupiter.api.AfterEach;
@@ -20,7 +20,7 @@ abstract class StoreTest extends LiveTest {
   @BeforeEach
   void startWithAStore() throws IOException {
     plugin = new Plugin();
-    plugin.server = "127.0.0.1:" + Wait.freePort();
+    plugin.server = "127.0.0.1:" + Ports.reserve();
     yaml =
         Configs.base("regtest", node.address())
             + Wallet.watch("")

@@ -6,6 +6,8 @@ import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.LiveTest;
+import dev.confirmd.testing.Ports;
+import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.net.URI;
@@ -15,6 +17,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** What the checkout's listener serves. {@code CheckoutIT} has the page in a browser. */
+@Slow
 class CheckoutTest extends LiveTest {
   private static final String ORDER =
       "'id': 'order-77', 'amount_sats': 250000, 'address': '" + Coins.TILL.text() + "'";
@@ -26,7 +29,7 @@ class CheckoutTest extends LiveTest {
     yaml =
         settings(node.address())
             + "checkout: {listen: '127.0.0.1:"
-            + Wait.freePort()
+            + Ports.reserve()
             + "', name: '<i>Books</i>'}";
     start(yaml);
     api.awaitSyncedAt(chain.tip());

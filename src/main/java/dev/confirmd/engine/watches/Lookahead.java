@@ -1,0 +1,62 @@
+package dev.confirmd.engine.watches;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.watch.WatchIndex;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+
+/**
+ * Has scripts derived on other threads, ahead of the watches' windows, so that no verdict waits for
+ * them.
+ */
+public final class Lookahead {
+  /** The state thread adds at most so many scripts of a descriptor between two steps. */
+  private static final int AT_ONCE = 5_000;
+
+  private record Batch(int from, CompletableFuture<List<Script>> scripts) {}
+
+  private final WatchIndex index;
+  private final CatchUp catchUp;
+  private final Executor threads;
+  private final Map<Descriptor, Batch> underWay = new LinkedHashMap<>();
+
+  public Lookahead(WatchIndex index, CatchUp catchUp, Executor threads) {
+    this.index = index;
+    this.catchUp = catchUp;
+    this.threads = threads;
+  }
+
+  /** Gives the index what has been derived, and starts to derive what it wants next. */
+  public void proceed() {
+    catchUp.beforeScriptsArrive();
+    startBatches();
+    for (Iterator<Map.Entry<Descriptor, Batch>> each = underWay.entrySet().iterator();
+        each.hasNext(); ) {
+      Map.Entry<Descriptor, Batch> batch = each.next();
+      if (batch.getValue().scripts().isDone()) {
+        index.offer(batch.getKey(), batch.getValue().from(), batch.getValue().scripts().join());
+        each.remove();
+      }
+    }
+    startBatches();
+    catchUp.afterScriptsArrive();
+  }
+
+  private void startBatches() {
+    for (WatchIndex.Wanted wanted : index.wanted()) {
+      int to = Math.min(wanted.to(), wanted.from() + AT_ONCE);
+      underWay.computeIfAbsent(
+          wanted.descriptor(),
+          descriptor ->
+              new Batch(
+                  wanted.from(),
+                  CompletableFuture.supplyAsync(
+                      () -> descriptor.scripts(wanted.from(), to), threads)));
+    }
+  }
+}

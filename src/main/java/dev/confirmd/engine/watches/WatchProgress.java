@@ -1,0 +1,285 @@
+package dev.confirmd.engine.watches;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.ledger.watch.Rescan;
+import dev.confirmd.ledger.watch.WatchIndex;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The state machine that says how far one watch has got, and so whether it may give out addresses.
+ * An address must be known to be unused before it goes into an invoice, or old money could pay that
+ * invoice.
+ *
+ * <p>A watch is in the first {@link Stage} that applies to it. It enters and leaves them as
+ * follows:
+ *
+ * <pre>
+ * DERIVING     a payment moves its window past its scripts   until the scripts are derived
+ * REREADING    a new block comes while it is deriving        until it has reread up to the tip
+ * HELD         it is new, was restored, or was deriving      until the mempool is read again
+ * RESCANNING   someone asks for a rescan                     until the rescan reaches the tip
+ * READY        otherwise
+ * </pre>
+ */
+final class WatchProgress {
+  /** What a watch is waiting for. */
+  enum Stage {
+    DERIVING,
+    REREADING,
+    HELD,
+    RESCANNING,
+    READY;
+
+    /** An invoice that is made during a rescan carries a warning. */
+    boolean allowsInvoices() {
+      return this == RESCANNING || this == READY;
+    }
+  }
+
+  /** The part of the progress that is stored. */
+  record Stored(boolean held, Optional<Rescan> rescan, Optional<Rescan> reread) {
+    static final Stored READY = new Stored(false, Optional.empty(), Optional.empty());
+  }
+
+  final String watchId;
+  private final WatchIndex index;
+
+  private boolean held;
+  private @Nullable Rescan rescan;
+  private @Nullable Rescan reread;
+  private boolean wasDeriving;
+  private Stored stored;
+
+  /**
+   * Its next index when the mempool was last asked for, plus the invoices made since; null if that
+   * no longer matters.
+   */
+  private @Nullable Integer indexAtMempoolRequest;
+
+  WatchProgress(String watchId, WatchIndex index, Stored stored) {
+    this.watchId = watchId;
+    this.index = index;
+    this.stored = stored;
+    this.held = stored.held();
+    this.rescan = stored.rescan().orElse(null);
+    this.reread = stored.reread().orElse(null);
+  }
+
+  Stage stage() {
+    if (index.isShort(watchId)) {
+      return Stage.DERIVING;
+    }
+    if (reread != null) {
+      return Stage.REREADING;
+    }
+    if (held || hasOutrunMempool()) {
+      return Stage.HELD;
+    }
+    return rescan != null ? Stage.RESCANNING : Stage.READY;
+  }
+
+  /** Whether nothing is left to do for it, or to store. */
+  boolean isDone() {
+    return stage() == Stage.READY
+        && !wasDeriving
+        && indexAtMempoolRequest == null
+        && stored.equals(Stored.READY);
+  }
+
+  // Deriving
+
+  /** Returns whether the watch has only now begun to derive. */
+  boolean beginDeriving() {
+    boolean begins = !wasDeriving;
+    wasDeriving = true;
+    return begins;
+  }
+
+  /** Returns whether the watch has only now got all its scripts. */
+  boolean endDeriving() {
+    boolean ends = wasDeriving && stage() != Stage.DERIVING;
+    wasDeriving &= !ends;
+    return ends;
+  }
+
+  // Reading blocks again
+
+  /** A new block was read while the watch was deriving, so it must be read once more. */
+  void missedBlock(int height) {
+    if (reread == null || reread.nextHeight() > height) {
+      reread = Rescan.rereadFrom(height);
+    }
+  }
+
+  void startRescan(Rescan asked) {
+    rescan = asked;
+  }
+
+  /** The rescan and the rereading, as far as they are running. */
+  Stream<Rescan> readings() {
+    return Stream.of(reread, rescan).filter(Objects::nonNull);
+  }
+
+  boolean isReading() {
+    return reread != null || rescan != null;
+  }
+
+  /** Whether a rescan is running that started at this height or below. */
+  boolean isRescanningFrom(int height) {
+    return rescan != null && rescan.fromHeight() <= height;
+  }
+
+  /**
+   * The readings that may take their next block. None may while the watch is deriving. A rescan
+   * stays behind the rereading, since it would report a new payment as historical.
+   */
+  Stream<Rescan> readyReadings() {
+    return stage() == Stage.DERIVING
+        ? Stream.empty()
+        : Stream.of(reread, isRescanBehindReread() ? rescan : null).filter(Objects::nonNull);
+  }
+
+  private boolean isRescanBehindReread() {
+    return rescan != null && (reread == null || rescan.nextHeight() < reread.nextHeight());
+  }
+
+  /** Moves on the reading that is ready for this block, if any, and returns it as it was. */
+  Optional<Rescan> advance(int height) {
+    Optional<Rescan> ready =
+        readyReadings().filter(each -> each.nextHeight() == height).findFirst();
+    if (ready.isPresent() && reread != null && reread.nextHeight() == height) {
+      reread = reread.at(height + 1);
+    } else if (ready.isPresent()) {
+      rescan = ready.get().at(height + 1);
+    }
+    return ready;
+  }
+
+  /**
+   * The block that a reading has just passed showed that the watch lacks scripts, so it is read
+   * again.
+   */
+  void repeatBlock(int height) {
+    reread = repeating(reread, height);
+    rescan = repeating(rescan, height);
+  }
+
+  private static @Nullable Rescan repeating(@Nullable Rescan reading, int height) {
+    return reading != null && reading.nextHeight() == height + 1 ? reading.at(height) : reading;
+  }
+
+  /**
+   * No peer gives the block at this height, and so none gives an older one. The rereading goes on
+   * without them if the operator has allowed that, by {@code --skip-to-height} or by asking for a
+   * rescan from a later height.
+   *
+   * @return whether the rereading has moved on
+   */
+  boolean giveUpThrough(int height, int skipToHeight) {
+    int next =
+        Math.min(height + 1, Math.max(skipToHeight, rescan == null ? 0 : rescan.fromHeight()));
+    if (reread == null || reread.nextHeight() >= next) {
+      return false;
+    }
+    reread = Rescan.rereadFrom(next);
+    return true;
+  }
+
+  /** Ends the readings that have passed the tip, and returns them. */
+  List<Rescan> endReadingsAt(int tipHeight) {
+    List<Rescan> ended = readings().filter(each -> each.nextHeight() > tipHeight).toList();
+    reread = reread == null || reread.nextHeight() > tipHeight ? null : reread;
+    rescan = rescan == null || rescan.nextHeight() > tipHeight ? null : rescan;
+    return ended;
+  }
+
+  // Waiting for the mempool
+
+  void hold() {
+    held = true;
+  }
+
+  void mempoolRequested() {
+    indexAtMempoolRequest = index.nextUnused(watchId);
+  }
+
+  /** An invoice moves the window too, but shows nothing about old payments. */
+  void invoiceMade() {
+    if (indexAtMempoolRequest != null) {
+      indexAtMempoolRequest++;
+    }
+  }
+
+  /**
+   * Whether old payments have moved the window by half of its width since the mempool was asked
+   * for. The mempool may then pay addresses that were not watched when it was read.
+   */
+  boolean hasOutrunMempool() {
+    return indexAtMempoolRequest != null
+        && 2 * (index.nextUnused(watchId) - indexAtMempoolRequest)
+            >= index.find(watchId).orElseThrow().gapLimit();
+  }
+
+  /**
+   * The mempool has been read, in sync. That ends the hold, unless the watch must skip addresses
+   * after a restore: a rescan or the node may yet show that the lost invoices went further.
+   *
+   * @param nodeIsCurrent whether the node can be taken to have caught up with the network
+   * @return whether the hold has ended
+   */
+  boolean mempoolRead(boolean nodeIsCurrent) {
+    boolean released = held && (!index.isSkipDue(watchId) || (nodeIsCurrent && !isReading()));
+    held &= !released;
+    if (!held && !isReading()) {
+      indexAtMempoolRequest = null;
+    }
+    return released;
+  }
+
+  // Storing
+
+  Stored stored() {
+    return stored;
+  }
+
+  void setStored(Stored now) {
+    stored = now;
+  }
+
+  /** Whether a restart would miss a block, because the stored rereading starts after this one. */
+  boolean isRereadBehindStored() {
+    return reread != null
+        && stored
+            .reread()
+            .filter(old -> old.nextHeight() <= requireNonNull(reread).nextHeight())
+            .isEmpty();
+  }
+
+  /**
+   * What to store.
+   *
+   * @param withProgress whether to include how far the readings have got, which is safe only
+   *     together with the payments that they found. A new rescan is included either way.
+   */
+  Stored toStore(boolean withProgress) {
+    Rescan asked = rescan;
+    boolean isNew =
+        asked != null
+            && stored
+                .rescan()
+                .filter(
+                    old ->
+                        old.at(asked.nextHeight()).equals(asked)
+                            && old.nextHeight() <= asked.nextHeight())
+                .isEmpty();
+    return new Stored(
+        held,
+        withProgress || isNew ? Optional.ofNullable(asked) : stored.rescan(),
+        withProgress ? Optional.ofNullable(reread) : stored.reread());
+  }
+}

@@ -1,0 +1,28 @@
+package dev.confirmd.ledger.watch;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A watch and its progress.
+ *
+ * @param configured whether it comes from the configuration, rather than from the API
+ * @param firstAddress the one at index 0, which a wallet shows first
+ * @param nextUnused the first index past all that were paid or issued
+ * @param caughtUp whether the chain and the mempool have been read since it was added
+ * @param walletGap the gap limit that its wallet needs, or 0 if the usual one will do
+ * @param shadowedBy the older watch that has its first address too, if any
+ * @param tipHeight that of the stored chain
+ * @param rescan the one that was asked for, while it runs
+ * @param reread the second reading of new blocks that came while it lacked scripts, while that runs
+ */
+public record StoredWatch(
+    Watch watch,
+    boolean configured,
+    String firstAddress,
+    int nextUnused,
+    boolean caughtUp,
+    int walletGap,
+    @Nullable String shadowedBy,
+    int tipHeight,
+    @Nullable Rescan rescan,
+    @Nullable Rescan reread) {}

@@ -1,0 +1,19 @@
+package dev.confirmd.store.db;
+
+/** The upkeep that SQLite needs from its user. A PostgreSQL server needs none. */
+public interface Maintenance {
+  Maintenance NONE = new Maintenance() {};
+
+  /** Does deferred work, at a moment when no step is waiting. */
+  default void tidy() {}
+
+  /** Is called before and after a step with a great many events is written. */
+  default void largeStep(boolean begins) {}
+
+  /**
+   * More assignments for an event's row that shrinks, so that the room it took can be used again.
+   */
+  default String afterShrinking() {
+    return "";
+  }
+}

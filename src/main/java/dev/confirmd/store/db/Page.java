@@ -1,0 +1,23 @@
+package dev.confirmd.store.db;
+
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Part of a list.
+ *
+ * @param next the cursor for the following page, if there is one
+ */
+public record Page<T>(List<T> items, @Nullable Long next) {
+  public <R> Page<R> map(Function<T, R> convert) {
+    return new Page<>(items.stream().map(convert).toList(), next);
+  }
+
+  /** Makes a page from the rows, each with its cursor, of a query for one more than the limit. */
+  public static <T> Page<T> of(List<Map.Entry<Long, T>> rows, int limit) {
+    List<T> items = rows.stream().limit(limit).map(Map.Entry::getValue).toList();
+    return new Page<>(items, rows.size() > limit ? rows.get(limit - 1).getKey() : null);
+  }
+}

@@ -1,0 +1,410 @@
+package dev.confirmd.store.outbox;
+
+import com.google.common.collect.Lists;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.ledger.event.CommittedEvent;
+import dev.confirmd.ledger.event.Delivery;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.store.db.Columns;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Sql;
+import dev.confirmd.store.eventlog.Events;
+import dev.confirmd.store.eventlog.Subjects;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The outbox: one row for each event and each recipient that takes it.
+ *
+ * <p>Design. A step writes its deliveries in the same transaction as its events, so a crash can
+ * repeat a delivery but never lose one.
+ *
+ * <ul>
+ *   <li><b>Order.</b> Each delivery has an ordering key, which its recipient chooses and the column
+ *       {@code subject} holds. The deliveries with the same recipient and key form a queue. Only
+ *       the first pending one in a queue has a {@code next_attempt_at}, so finding what is due
+ *       never reads those that wait.
+ *   <li><b>Urgency.</b> Bad news is sent before other queues, but never overtakes its own. It
+ *       therefore passes its urgency on to the deliveries ahead of it in its queue.
+ *   <li><b>Good news.</b> A caller asks for good news only while in sync. An event that takes good
+ *       news back marks its undelivered copies as superseded, and those are never sent.
+ * </ul>
+ */
+public final class Deliveries {
+  /**
+   * A delivery that is first in its queue.
+   *
+   * @param event without its data, which {@link #whole} reads
+   */
+  public record Due(
+      String recipientId,
+      String orderingKey,
+      StoredEvent event,
+      int attempts,
+      @Nullable Instant firstAttemptAt) {}
+
+  /**
+   * The end of one attempt.
+   *
+   * @param retryAt null if the event was delivered, or is given up
+   */
+  public record Attempt(
+      Due delivery, Instant at, boolean delivered, String outcome, @Nullable Instant retryAt) {}
+
+  /** How many deliveries to a recipient are pending, and since when. */
+  public record Backlog(long count, Instant oldest) {}
+
+  /** One queue, with its ordering key in the stored form. */
+  private record Queue(String recipientId, String orderingKey) {
+    @CanIgnoreReturnValue
+    Sql bind(Sql sql) {
+      return sql.bind("recipient", recipientId).bind("key", orderingKey);
+    }
+  }
+
+  private record Waiting(Queue queue, long sequence, EventType type, int urgency, Instant since) {}
+
+  /** Events about dust never take more than this many of a recipient's simultaneous requests. */
+  private static final int MAX_DUST_DUE = 4;
+
+  private static final String SELECT_DUE =
+      "SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS ordering_key, d.attempts, d.first_attempt_at ";
+  private static final String IN_QUEUE = " webhook_id = :recipient AND subject = :key ";
+  private static final String SUPERSEDE =
+      "UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL WHERE ";
+  private static final String ENQUEUE =
+      """
+      INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, urgency, created_at, state, attempts)
+      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), :recipient, :sequence, :key, :good_news, :urgency, :since, 'pending', 0)
+      ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0, urgency = excluded.urgency,
+        created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL, reported = FALSE, subject = excluded.subject
+      """;
+
+  private final Database database;
+
+  public Deliveries(Database database) {
+    this.database = database;
+  }
+
+  /**
+   * Lists the deliveries that are due: the most urgent first, and then those that have waited
+   * longest.
+   *
+   * @param goodNews whether to include good news
+   */
+  public List<Due> due(String recipientId, Instant now, boolean goodNews, int limit) {
+    List<Due> due = new ArrayList<>();
+    for (int urgency = EventType.MOST_URGENT;
+        urgency >= EventType.LEAST_URGENT && due.size() < limit;
+        urgency--) {
+      int room =
+          Math.min(limit - due.size(), urgency == EventType.LEAST_URGENT ? MAX_DUST_DUE : limit);
+      due.addAll(
+          listDue(
+              recipientId,
+              goodNews,
+              database
+                  .sql(
+                      SELECT_DUE
+                          + """
+                          FROM deliveries d JOIN events e USING (sequence)
+                          WHERE d.webhook_id = :recipient AND d.urgency = :urgency AND d.next_attempt_at <= :now AND (:good_news OR NOT d.good_news)
+                          ORDER BY d.next_attempt_at, d.sequence LIMIT :limit
+                          """)
+                  .bind("urgency", urgency)
+                  .bind("now", now)
+                  .bind("limit", room)));
+    }
+    return due;
+  }
+
+  /** Lists all that is pending, due or not, for a recipient that takes it in one message. */
+  public List<Due> pending(String recipientId, boolean goodNews, int limit) {
+    return listDue(
+        recipientId,
+        goodNews,
+        database
+            .sql(
+                SELECT_DUE
+                    + """
+                    FROM events e JOIN (
+                      SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                      WHERE webhook_id = :recipient AND state = 'pending' AND (:good_news OR NOT good_news)
+                      ORDER BY urgency DESC, sequence LIMIT :limit) AS d USING (sequence)
+                    """)
+            .bind("limit", limit));
+  }
+
+  /**
+   * Finds the due delivery that has failed least, whose event is least likely to be the cause of
+   * failures.
+   */
+  public List<Due> leastTried(String recipientId, Instant now, boolean goodNews) {
+    return listDue(
+        recipientId,
+        goodNews,
+        database
+            .sql(
+                SELECT_DUE
+                    + """
+                    FROM events e JOIN (
+                      SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                      WHERE webhook_id = :recipient AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
+                      ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
+                    """)
+            .bind("now", now));
+  }
+
+  private static List<Due> listDue(String recipientId, boolean goodNews, Sql query) {
+    return query
+        .bind("recipient", recipientId)
+        .bind("good_news", goodNews)
+        .list(
+            row ->
+                new Due(
+                    recipientId,
+                    row.getString("ordering_key"),
+                    Events.read(row, "{}"),
+                    row.getInt("attempts"),
+                    Columns.optionalTime(row, "first_attempt_at")));
+  }
+
+  /**
+   * Reads a due event with its data, unless its delivery has been superseded since it was listed.
+   */
+  public Optional<StoredEvent> whole(Due due) {
+    long sequence = due.event().sequence();
+    return database.call(
+        () ->
+            database
+                .sql(
+                    "SELECT state FROM deliveries WHERE sequence = :sequence AND webhook_id = :recipient")
+                .bind("sequence", sequence)
+                .bind("recipient", due.recipientId())
+                .find(row -> row.getString(1))
+                .filter("pending"::equals)
+                .flatMap(unused -> new Events(database).at(sequence)));
+  }
+
+  /**
+   * Runs several reads with no commit between them. They must be quick, since a step may be
+   * waiting.
+   */
+  public <T> T atOneInstant(Supplier<T> reads) {
+    return database.call(reads);
+  }
+
+  public void record(List<Attempt> attempts) {
+    if (attempts.isEmpty()) {
+      return;
+    }
+    database.run(
+        () -> {
+          // A delivery that was superseded during its attempt is not retried.
+          database
+              .sql(
+                  """
+                  UPDATE deliveries SET attempts = attempts + 1, first_attempt_at = COALESCE(first_attempt_at, :at), last_outcome = :outcome,
+                    state = CASE WHEN state = 'pending' OR :delivered THEN :state ELSE state END,
+                    next_attempt_at = CASE WHEN state = 'pending' THEN CAST(:retry_at AS BIGINT) END
+                  WHERE sequence = :sequence AND webhook_id = :recipient
+                  """)
+              .batch(
+                  attempts,
+                  (sql, attempt) ->
+                      sql.bind("at", attempt.at())
+                          .bind("outcome", attempt.outcome())
+                          .bind("delivered", attempt.delivered())
+                          .bind(
+                              "state",
+                              attempt.delivered()
+                                  ? "delivered"
+                                  : attempt.retryAt() == null ? "failed" : "pending")
+                          .bind("retry_at", attempt.retryAt())
+                          .bind("sequence", attempt.delivery().event().sequence())
+                          .bind("recipient", attempt.delivery().recipientId()));
+          makeFirstDue(
+              attempts.stream()
+                  .map(Attempt::delivery)
+                  .map(due -> new Queue(due.recipientId(), due.orderingKey()))
+                  .toList());
+        });
+  }
+
+  /**
+   * Queues an event once more, with a fresh count of attempts. The event must not be superseded.
+   */
+  public void again(StoredEvent event, String recipientId, String orderingKey, Instant now) {
+    Queue queue =
+        new Queue(recipientId, new Subjects(database, List.of(orderingKey)).stored(orderingKey));
+    List<Waiting> waiting =
+        List.of(new Waiting(queue, event.sequence(), event.type(), event.type().urgency(), now));
+    database.run(
+        () -> {
+          insert(waiting);
+          passOnUrgency(waiting);
+          // It may have gone in ahead of bad news.
+          queue
+              .bind(
+                  database.sql(
+                      "UPDATE deliveries SET urgency = (SELECT MAX(urgency) FROM deliveries WHERE"
+                          + IN_QUEUE
+                          + "AND state = 'pending' AND sequence >= :sequence) WHERE webhook_id = :recipient AND sequence = :sequence"))
+              .bind("sequence", event.sequence())
+              .run();
+          makeFirstDue(List.of(queue));
+        });
+  }
+
+  /**
+   * Finds a delivery's ordering key, unless it is superseded or a later one in its queue has been
+   * tried.
+   */
+  public Optional<String> orderingKeyUnlessOvertaken(StoredEvent event, String recipientId) {
+    return database
+        .sql(
+            """
+            SELECT subject FROM deliveries d WHERE sequence = :sequence AND webhook_id = :recipient AND state <> 'superseded' AND NOT EXISTS (
+              SELECT 1 FROM deliveries later
+              WHERE later.sequence > d.sequence AND later.webhook_id = d.webhook_id AND later.subject = d.subject
+                AND (later.state = 'delivered' OR (later.state = 'pending' AND later.attempts > 0)))
+            """)
+        .bind("sequence", event.sequence())
+        .bind("recipient", recipientId)
+        .find(row -> row.getString(1));
+  }
+
+  /** Makes sure that nothing which is pending for this recipient is ever sent. */
+  public void dropPending(String recipientId) {
+    database
+        .sql(SUPERSEDE + "webhook_id = :recipient AND state = 'pending'")
+        .bind("recipient", recipientId)
+        .run();
+  }
+
+  /** Makes sure that nothing which is undelivered in this queue is ever sent. */
+  public void dropQueue(String recipientId, String orderingKey) {
+    // One statement for each state, so that each can use its partial index.
+    for (String state : List.of("state = 'pending' AND", "state = 'failed' AND")) {
+      new Queue(recipientId, orderingKey).bind(database.sql(SUPERSEDE + state + IN_QUEUE)).run();
+    }
+  }
+
+  /** Cuts short every wait for a retry. */
+  public void makeAllDue() {
+    database.execute("UPDATE deliveries SET next_attempt_at = 0 WHERE next_attempt_at > 0");
+  }
+
+  /** The backlog of each recipient that has anything pending. */
+  public Map<String, Backlog> backlogs() {
+    return database
+        .sql(
+            "SELECT webhook_id, COUNT(*) AS pending, MIN(created_at) AS oldest FROM deliveries WHERE state = 'pending' GROUP BY webhook_id")
+        .map(
+            row -> row.getString("webhook_id"),
+            row -> new Backlog(row.getLong("pending"), Columns.time(row, "oldest")));
+  }
+
+  /**
+   * Queues the deliveries of events that have just been appended, and supersedes what they take
+   * back.
+   */
+  public void enqueue(List<CommittedEvent> events, Subjects subjects) {
+    List<Waiting> added = new ArrayList<>();
+    for (CommittedEvent event : events) {
+      for (Delivery delivery : event.content().deliveries()) {
+        added.add(
+            new Waiting(
+                new Queue(delivery.recipientId(), subjects.stored(delivery.orderingKey())),
+                event.sequence(),
+                event.type(),
+                delivery.urgency(),
+                event.timestamp()));
+      }
+    }
+    insert(added);
+    passOnUrgency(added.stream().filter(each -> each.urgency() > 0).toList());
+    Set<Queue> changed = new LinkedHashSet<>(Lists.transform(added, Waiting::queue));
+    for (CommittedEvent event : events) {
+      if (!event.type().takesBack().isEmpty()) {
+        changed.addAll(supersede(event, subjects));
+      }
+    }
+    makeFirstDue(changed);
+  }
+
+  private void insert(List<Waiting> deliveries) {
+    database
+        .sql(ENQUEUE)
+        .batch(
+            deliveries,
+            (sql, each) ->
+                each.queue()
+                    .bind(sql)
+                    .bind("sequence", each.sequence())
+                    .bind("good_news", each.type().isGoodNews())
+                    .bind("urgency", each.urgency())
+                    .bind("since", each.since()));
+  }
+
+  /**
+   * Covers every recipient, also one that is not configured just now. Returns the queues that
+   * changed.
+   */
+  private List<Queue> supersede(CommittedEvent by, Subjects subjects) {
+    // This is not a join, for which PostgreSQL may read every delivery when it has no statistics.
+    List<Long> takenBack =
+        database
+            .sql(
+                "SELECT sequence FROM events WHERE subject IN (:subject, :stored_subject) AND superseded_by = :id")
+            .bind("subject", by.subject())
+            .bind("stored_subject", subjects.stored(by.subject()))
+            .bind("id", by.id())
+            .list(row -> row.getLong(1));
+    List<Queue> changed = new ArrayList<>();
+    for (long sequence : takenBack) {
+      database
+          .sql(
+              SUPERSEDE
+                  + "sequence = :sequence AND state || '' IN ('pending', 'failed') RETURNING webhook_id, subject")
+          .bind("sequence", sequence)
+          .each(
+              row -> changed.add(new Queue(row.getString("webhook_id"), row.getString("subject"))));
+    }
+    return changed;
+  }
+
+  private void passOnUrgency(List<Waiting> badNews) {
+    database
+        .sql(
+            "UPDATE deliveries SET urgency = :urgency WHERE"
+                + IN_QUEUE
+                + "AND state = 'pending' AND sequence < :sequence AND urgency < :urgency")
+        .batch(
+            badNews,
+            (sql, each) ->
+                each.queue()
+                    .bind(sql)
+                    .bind("urgency", each.urgency())
+                    .bind("sequence", each.sequence()));
+  }
+
+  /** Makes the first pending delivery of each queue due, unless it is waiting for a retry. */
+  private void makeFirstDue(Collection<Queue> queues) {
+    database
+        .sql(
+            "UPDATE deliveries SET next_attempt_at = 0 WHERE webhook_id = :recipient AND next_attempt_at IS NULL AND sequence = (SELECT MIN(sequence) FROM deliveries WHERE"
+                + IN_QUEUE
+                + "AND state = 'pending')")
+        .batch(queues, (sql, queue) -> queue.bind(sql));
+  }
+}

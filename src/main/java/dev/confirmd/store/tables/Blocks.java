@@ -1,0 +1,215 @@
+package dev.confirmd.store.tables;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Header;
+import dev.confirmd.ledger.chain.Arrival;
+import dev.confirmd.ledger.chain.BlockArchive;
+import dev.confirmd.ledger.chain.Branch;
+import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.ChainChanges;
+import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.chain.SideBlock;
+import dev.confirmd.ledger.event.ListedBlock;
+import dev.confirmd.store.db.Columns;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Sql;
+import java.math.BigInteger;
+import java.nio.ByteBuffer;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.bitcoinj.base.Sha256Hash;
+
+/** The applied chain, the branches beside it, and the blocks that it once had. */
+public final class Blocks implements BlockArchive {
+  private static final String COLUMNS =
+      "height, hash, header, work, received_at, arrival, trusted_before, set_back";
+  private static final String INSERT = Sql.insert("blocks", COLUMNS);
+  private static final String INSERT_SIDE = Sql.insert("side_blocks", COLUMNS + ", holds");
+  private static final String ARRIVED_AT = "CASE WHEN arrival <> 'fetched' THEN received_at END";
+
+  /**
+   * A clock that started at an older block has run so long that a few hours more change nothing.
+   */
+  private static final int RECENT = 4_032;
+
+  private final Database database;
+
+  public Blocks(Database database) {
+    this.database = database;
+  }
+
+  @Override
+  public Optional<ChainBlock> tip() {
+    return database.sql("SELECT * FROM blocks ORDER BY height DESC LIMIT 1").find(Blocks::read);
+  }
+
+  @Override
+  public ChainBlock root() {
+    return database
+        .sql("SELECT * FROM blocks ORDER BY height LIMIT 1")
+        .find(Blocks::read)
+        .orElseThrow();
+  }
+
+  @Override
+  public Optional<ChainBlock> byHash(Sha256Hash hash) {
+    return database
+        .sql("SELECT * FROM blocks WHERE hash = :hash")
+        .bind("hash", hash)
+        .find(Blocks::read);
+  }
+
+  @Override
+  public List<ChainBlock> range(int fromHeight, int toHeight) {
+    return database
+        .sql("SELECT * FROM blocks WHERE height BETWEEN :first AND :last ORDER BY height")
+        .bind("first", fromHeight)
+        .bind("last", toHeight)
+        .list(Blocks::read);
+  }
+
+  @Override
+  public List<SideBlock> sideBlocks() {
+    return database
+        .sql("SELECT * FROM side_blocks ORDER BY height")
+        .list(
+            row ->
+                new SideBlock(
+                    read(row),
+                    Splitter.on(' ')
+                        .omitEmptyStrings()
+                        .splitToStream(row.getString("holds"))
+                        .map(Sha256Hash::wrap)
+                        .collect(Collectors.toUnmodifiableSet())));
+  }
+
+  public ChainView view() {
+    return new ChainView(tip().orElseThrow(), Branch.among(sideBlocks()));
+  }
+
+  /**
+   * Reads consecutive blocks of the chain as it was when the event with this sequence was written.
+   * The result is empty if one of them is not on record.
+   */
+  public Optional<List<ListedBlock>> asOf(long sequence, int firstHeight, int count) {
+    Map<Integer, ListedBlock> blocks = new TreeMap<>();
+    // A later row replaces an earlier one, so the oldest version that lasted until the event wins.
+    database
+        .sql(
+            """
+            SELECT height, hash, arrived_at, last_sequence FROM former_blocks
+            WHERE height BETWEEN :first AND :last AND last_sequence >= :sequence
+            UNION ALL SELECT height, hash,
+            """
+                + ARRIVED_AT
+                + ", 9000000000000000000 FROM blocks WHERE height BETWEEN :first AND :last ORDER BY 4 DESC")
+        .bind("first", firstHeight)
+        .bind("last", firstHeight + count - 1)
+        .bind("sequence", sequence)
+        .each(
+            row ->
+                blocks.put(
+                    row.getInt("height"),
+                    new ListedBlock(
+                        row.getInt("height"),
+                        row.getString("hash"),
+                        Columns.optionalTime(row, "arrived_at"))));
+    return blocks.size() < count ? Optional.empty() : Optional.of(List.copyOf(blocks.values()));
+  }
+
+  public void save(ChainChanges changes) {
+    replaceFrom(changes.applied());
+    database
+        .sql("DELETE FROM side_blocks WHERE hash = :hash")
+        .batch(
+            Stream.concat(
+                    changes.goneFromSide().stream(),
+                    changes.side().stream().map(side -> side.block().hash()))
+                .toList(),
+            (sql, hash) -> sql.bind("hash", hash));
+    database
+        .sql(INSERT_SIDE)
+        .batch(
+            changes.side(),
+            (sql, side) ->
+                bind(sql, side.block())
+                    .bind(
+                        "holds",
+                        side.holds().stream().map(Sha256Hash::toString).collect(joining(" "))));
+  }
+
+  /**
+   * Records on the recent blocks that the system clock has gone back by so much since they came.
+   */
+  public void setBack(Duration by) {
+    for (String table : List.of("blocks", "side_blocks")) {
+      database
+          .sql(
+              "UPDATE "
+                  + table
+                  + " SET set_back = CASE WHEN set_back + :by < :most THEN set_back + :by ELSE :most END WHERE height > :height")
+          .bind("by", by)
+          .bind("most", ChainBlock.MAX_SET_BACK)
+          .bind("height", tip().orElseThrow().height() - RECENT)
+          .run();
+    }
+  }
+
+  /**
+   * Replaces the chain from the first of these blocks up. The old blocks are kept for {@link
+   * #asOf}.
+   */
+  public void replaceFrom(List<ChainBlock> blocks) {
+    if (!blocks.isEmpty()) {
+      int height = blocks.get(0).height();
+      database
+          .sql(
+              "INSERT INTO former_blocks (height, last_sequence, hash, arrived_at) SELECT height, (SELECT last_sequence FROM daemon_state), hash, "
+                  + ARRIVED_AT
+                  + " FROM blocks WHERE height >= :height ON CONFLICT DO NOTHING")
+          .bind("height", height)
+          .run();
+      database.sql("DELETE FROM blocks WHERE height >= :height").bind("height", height).run();
+      insert(blocks);
+    }
+  }
+
+  /** Adds blocks at heights that have none, such as those that lead up to the root. */
+  public void insert(List<ChainBlock> blocks) {
+    database.run(() -> database.sql(INSERT).batch(blocks, Blocks::bind));
+  }
+
+  @CanIgnoreReturnValue
+  private static Sql bind(Sql sql, ChainBlock block) {
+    return sql.bind("height", block.height())
+        .bind("hash", block.hash())
+        .bind("header", block.header().serialize())
+        .bind("work", block.work().toString(16))
+        .bind("received_at", block.receivedAt())
+        .bind("arrival", block.arrival())
+        .bind("trusted_before", block.trustedBefore())
+        .bind("set_back", block.setBack());
+  }
+
+  private static ChainBlock read(ResultSet row) throws SQLException {
+    return new ChainBlock(
+            Header.read(ByteBuffer.wrap(row.getBytes("header"))),
+            row.getInt("height"),
+            new BigInteger(row.getString("work"), 16),
+            Columns.time(row, "received_at"),
+            Columns.constant(row, "arrival", Arrival.class),
+            Columns.optionalTime(row, "trusted_before"),
+            Duration.ofMillis(row.getLong("set_back")))
+        .withPossibleTimes();
+  }
+}

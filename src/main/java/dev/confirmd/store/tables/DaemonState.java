@@ -1,0 +1,103 @@
+package dev.confirmd.store.tables;
+
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.watch.WatchChanges;
+import dev.confirmd.store.db.Columns;
+import dev.confirmd.store.db.Database;
+import java.time.Instant;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The one row of facts about the daemon as a whole. */
+public final class DaemonState {
+  private static final Logger log = LoggerFactory.getLogger(DaemonState.class);
+
+  private final Database database;
+
+  public DaemonState(Database database) {
+    this.database = database;
+  }
+
+  public void create(Network network, ScanStart scan, Instant now) {
+    database
+        .sql(
+            "INSERT INTO daemon_state (network, scan_height, scan_time, last_step_at, last_sequence, is_backup) VALUES (:network, :scan_height, :scan_time, :now, 0, FALSE)")
+        .bind("network", network.id())
+        .bind("scan_height", scan.height())
+        .bind("scan_time", scan.time())
+        .bind("now", now)
+        .run();
+  }
+
+  /**
+   * Reads where the last run stopped. If the data is a restored backup, it first begins the replay.
+   */
+  public SavedProgress resume(Instant now) {
+    if (database.number("SELECT COUNT(*) FROM daemon_state WHERE is_backup") > 0) {
+      // The microseconds since 1970 exceed any sequence that the original or an earlier restore has
+      // reached,
+      // and are still exact as a JavaScript number.
+      long sequence = Math.max(lastSequence() + 1_000_000_000L, now.toEpochMilli() * 1000);
+      database.execute(
+          "UPDATE daemon_state SET replay_after = COALESCE(replay_after, last_sequence)");
+      database
+          .sql(
+              "UPDATE daemon_state SET is_backup = FALSE, caught_up = FALSE, restores = restores + 1, last_sequence = :sequence, restored_height = (SELECT MAX(height) FROM blocks)")
+          .bind("sequence", sequence)
+          .run();
+      database.execute("UPDATE descriptors SET skips_due = skips_due + 1");
+      log.info("This database is a backup. Event sequences go on after {}", sequence);
+    }
+    return database
+        .sql("SELECT * FROM daemon_state")
+        .find(
+            row ->
+                new SavedProgress(
+                    new ScanStart(
+                        Columns.optionalInt(row, "scan_height"), Columns.time(row, "scan_time")),
+                    Columns.time(row, "last_step_at"),
+                    row.getBoolean("caught_up"),
+                    row.getInt("restores"),
+                    Columns.optionalInt(row, "restored_height")))
+        .orElseThrow();
+  }
+
+  /** Makes the next {@link #resume} treat the data as a restored backup. */
+  public void markAsBackup() {
+    database.execute("UPDATE daemon_state SET is_backup = TRUE");
+  }
+
+  /** The next event gets the sequence after this one. */
+  public long lastSequence() {
+    return database.number("SELECT COALESCE(MAX(last_sequence), 0) FROM daemon_state");
+  }
+
+  /** Records a step that has appended so many events. */
+  public void advance(ScanStart scan, Instant now, int events) {
+    database
+        .sql(
+            "UPDATE daemon_state SET scan_height = :scan_height, scan_time = :scan_time, last_step_at = :now, last_sequence = last_sequence + :events")
+        .bind("scan_height", scan.height())
+        .bind("scan_time", scan.time())
+        .bind("now", now)
+        .bind("events", events)
+        .run();
+  }
+
+  public void setLastStepAt(Instant now) {
+    database.sql("UPDATE daemon_state SET last_step_at = :now").bind("now", now).run();
+  }
+
+  public void setCaughtUp(WatchChanges.CaughtUp caughtUp) {
+    database
+        .sql("UPDATE daemon_state SET caught_up = TRUE, restored_height = :height")
+        .bind("height", caughtUp.restoredHeight())
+        .run();
+  }
+
+  /** The sequence of the newest event that retention has removed, or 0. */
+  public long removedThrough() {
+    return database.number("SELECT COALESCE(MAX(removed_through), 0) FROM daemon_state");
+  }
+}

@@ -1,0 +1,216 @@
+package dev.confirmd.store.tables;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceArchive;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
+import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.invoice.Tally;
+import dev.confirmd.store.db.Columns;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Page;
+import dev.confirmd.store.db.PageQuery;
+import dev.confirmd.wallet.descriptor.Doubt;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The invoices. */
+public final class Invoices implements InvoiceArchive {
+  static final String SEARCHED =
+      "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(checkout_token, '')";
+
+  private final Database database;
+  private final Payments payments;
+
+  public Invoices(Database database, Payments payments) {
+    this.database = database;
+    this.payments = payments;
+  }
+
+  public Optional<InvoiceBalance> find(String id) {
+    return withoutPayments(id).map(this::balance);
+  }
+
+  @Override
+  public Optional<Invoice> withoutPayments(String id) {
+    return findBy("id", id);
+  }
+
+  public Optional<InvoiceBalance> withCheckoutToken(String token) {
+    return findBy("checkout_token", token).map(this::balance);
+  }
+
+  @Override
+  public Optional<Invoice> payableTo(Script script) {
+    return findBy("script", script);
+  }
+
+  private Optional<Invoice> findBy(String column, Object value) {
+    return database
+        .sql("SELECT * FROM invoices WHERE " + column + " = :value")
+        .bind("value", value)
+        .find(InvoiceRows::read);
+  }
+
+  @Override
+  public void forEachScript(Consumer<Script> action) {
+    database
+        .sql("SELECT script FROM invoices")
+        .each(row -> action.accept(Script.fromHex(row.getString(1))));
+  }
+
+  @Override
+  public Map<String, Instant> deadlines() {
+    return database
+        .sql("SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'")
+        .map(row -> row.getString("id"), row -> Columns.time(row, "expires_at"));
+  }
+
+  @Override
+  public List<String> cancelling() {
+    return database
+        .sql("SELECT id FROM invoices WHERE cancellation = 'asked' ORDER BY ordinal")
+        .list(row -> row.getString(1));
+  }
+
+  /** Gives each invoice's script, and whether the invoice is paid, oldest first. */
+  public void forEachInOrder(BiConsumer<Script, Boolean> action) {
+    database
+        .sql("SELECT script, state FROM invoices ORDER BY ordinal")
+        .each(
+            row ->
+                action.accept(
+                    Script.fromHex(row.getString(1)),
+                    row.getString(2).equals(InvoiceState.PAID.id())));
+  }
+
+  public long count() {
+    return database.number("SELECT COALESCE(MAX(ordinal), 0) FROM invoices");
+  }
+
+  public Instant latestCreatedAt() {
+    return Instant.ofEpochMilli(
+        database.number("SELECT COALESCE(MAX(created_at), 0) FROM invoices"));
+  }
+
+  /**
+   * Gives a new creation time to the invoices that were made after a time. Each keeps its length.
+   */
+  public void redate(Instant after, Instant createdAt) {
+    database.run(
+        () ->
+            update(
+                database
+                    .sql(
+                        """
+                        UPDATE invoices SET expires_at = expires_at - created_at + :created_at, created_at = :created_at, created_miners_time = :created_at
+                        WHERE created_at > :after RETURNING *
+                        """)
+                    .bind("created_at", createdAt)
+                    .bind("after", after)
+                    .list(InvoiceRows::read)
+                    .stream()
+                    .map(this::recounted)
+                    .toList()));
+  }
+
+  /** Works out the invoice's sums afresh, since what was mined in time depends on the expiry. */
+  private Invoice recounted(Invoice invoice) {
+    AtomicReference<Tally> tally = new AtomicReference<>(Tally.NONE);
+    payments.forEachOfInvoice(
+        invoice.id(), payment -> tally.accumulateAndGet(Tally.of(payment, invoice), Tally::plus));
+    if (invoice.tally().deferredSats() > 0) {
+      new Dust(database)
+          .forEachOfInvoice(
+              invoice.id(), dust -> tally.accumulateAndGet(Tally.of(dust, invoice), Tally::plus));
+    }
+    return invoice.counted(requireNonNull(tally.get()));
+  }
+
+  /**
+   * Newest first, from just before the cursor. A null filter matches all.
+   *
+   * @param search part of an invoice's id, description, address or checkout token
+   */
+  public Page<InvoiceBalance> page(
+      @Nullable InvoiceState state,
+      @Nullable String watchId,
+      @Nullable String search,
+      long cursor,
+      int limit) {
+    return new PageQuery("invoices")
+        .where("state", state)
+        .where("watch_id", watchId)
+        .containing(SEARCHED, search)
+        .newestFirst(database, cursor, limit, InvoiceRows::read)
+        .map(this::balance);
+  }
+
+  public void insert(Invoice invoice) {
+    InvoiceRows.bindInsert(database.sql(InvoiceRows.INSERT), invoice).run();
+  }
+
+  public void update(List<Invoice> invoices) {
+    database.sql(InvoiceRows.UPDATE).batch(invoices, InvoiceRows::bindUpdate);
+  }
+
+  public void setMetadata(String id, String metadata) {
+    database
+        .sql("UPDATE invoices SET metadata = :metadata, order_id = :order_id WHERE id = :id")
+        .bind("metadata", metadata)
+        .bind("order_id", InvoiceRows.orderIdIn(metadata))
+        .bind("id", id)
+        .run();
+  }
+
+  /** Records that the shop has withdrawn the invoice. The next step raises the event. */
+  public void cancel(String id) {
+    database.sql("UPDATE invoices SET cancellation = 'asked' WHERE id = :id").bind("id", id).run();
+  }
+
+  /**
+   * Gives a token to some of the invoices from before data format 6. Returns whether any lacked
+   * one.
+   */
+  public boolean fillInCheckoutTokens(Supplier<String> tokens) {
+    List<Long> some =
+        database
+            .sql("SELECT ordinal FROM invoices WHERE checkout_token IS NULL LIMIT 10000")
+            .list(row -> row.getLong(1));
+    database.run(
+        () ->
+            database
+                .sql("UPDATE invoices SET checkout_token = :token WHERE ordinal = :ordinal")
+                .batch(
+                    some,
+                    (sql, ordinal) -> sql.bind("token", tokens.get()).bind("ordinal", ordinal)));
+    return !some.isEmpty();
+  }
+
+  public InvoiceBalance balance(Invoice invoice) {
+    return balance(invoice, 0);
+  }
+
+  @Override
+  public InvoiceBalance balance(Invoice invoice, int spare) {
+    Set<Doubt> doubts =
+        database
+            .sql(
+                "SELECT COALESCE(i.doubts, w.doubts, '') FROM invoices i LEFT JOIN watches w ON w.id = i.watch_id WHERE i.id = :id")
+            .bind("id", invoice.id())
+            .find(row -> DoubtColumn.read(row.getString(1)))
+            .orElseThrow();
+    return new InvoiceBalance(
+        invoice, payments.listedBy(invoice, InvoiceBalance.MAX_LISTED + spare), doubts);
+  }
+}

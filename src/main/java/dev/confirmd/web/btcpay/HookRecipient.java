@@ -1,0 +1,76 @@
+package dev.confirmd.web.btcpay;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.confirmd.ledger.event.Delivery;
+import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.Recipient;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.event.Topic;
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.store.Store;
+import dev.confirmd.store.tables.PluginHook;
+import java.util.List;
+
+/** Chooses the events for a plugin's webhook, and keeps them in the order that a plugin needs. */
+public record HookRecipient(PluginHook hook, Store.Tables tables) implements Recipient {
+  /** Includes the webhooks of a store that is not configured just now, whose events wait for it. */
+  public static List<Recipient> all(Store.Tables tables) {
+    return tables.plugins().hooks().stream()
+        .<Recipient>map(hook -> new HookRecipient(hook, tables))
+        .toList();
+  }
+
+  @Override
+  public String id() {
+    return hook.id();
+  }
+
+  @Override
+  public boolean takes(Topic topic) {
+    if (!hook.enabled()
+        || topic.is(Topic.Trait.DEFERRED)
+        || HookEvent.of(topic.type(), topic.is(Topic.Trait.LATE))
+            .filter(event -> event.goesTo(hook))
+            .isEmpty()) {
+      return false;
+    }
+    Invoice invoice =
+        tables.invoices().withoutPayments(requireNonNull(topic.invoiceId())).orElseThrow();
+    // A plugin fails the order on a revocation, which must not happen to one that is merely unpaid.
+    boolean restatesUnpaid =
+        topic.is(Topic.Trait.RESTATED)
+            && topic.type() == EventType.INVOICE_REVOKED
+            && !invoice.wasPaid();
+    return hook.storeId().equals(invoice.request().order().storeId())
+        && !restatesUnpaid
+        && (!invoice.isCancelled() || topic.type() == EventType.INVOICE_CANCELLED);
+  }
+
+  /**
+   * A plugin cannot tell a stale event from a new one, so an invoice and its payments share one
+   * queue. Dust is therefore as urgent as any payment, or it would hold back the invoice's own
+   * events.
+   */
+  @Override
+  public Delivery deliveryOf(Topic topic) {
+    return new Delivery(
+        id(), Topic.aboutInvoice(requireNonNull(topic.invoiceId())), topic.type().urgency());
+  }
+
+  /** For the same reason, only the newest event in an invoice's queue may be sent again. */
+  @Override
+  public Redelivery redeliveryOf(StoredEvent event) {
+    if (event.sequence() <= tables.events().removedThrough()) {
+      return new Redelivery.Refused(
+          "later events are past their retention, so this one might move the order backwards. Set the order by hand.");
+    }
+    return tables
+        .deliveries()
+        .orderingKeyUnlessOvertaken(event, id())
+        .<Redelivery>map(Redelivery.Allowed::new)
+        .orElse(
+            new Redelivery.Refused(
+                "a plugin's webhook takes again only the newest event that was meant for it about an invoice, since an older one would move the order backwards."));
+  }
+}

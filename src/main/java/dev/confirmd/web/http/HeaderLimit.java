@@ -1,0 +1,67 @@
+package dev.confirmd.web.http;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.SocketChannel;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.util.thread.Scheduler;
+
+/**
+ * Ends a connection that leaves a request unfinished after too many headers. Jetty limits the bytes
+ * of a request's headers but not their number, and keeps about a hundred bytes for each, however
+ * short it is. A finished request with too many is refused at once by {@link PublicServer}, so it
+ * holds no memory.
+ *
+ * <p>It counts the lines since the last empty one that start with a name and a colon. No line of a
+ * JSON body does, since a name there is quoted.
+ */
+final class HeaderLimit extends SocketChannelEndPoint {
+  static final int MAX_HEADERS = 64;
+
+  /** What the current line has been so far. */
+  private enum Line {
+    EMPTY,
+    NAME,
+    OTHER
+  }
+
+  private Line line = Line.EMPTY;
+  private int headers;
+
+  HeaderLimit(
+      SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
+    super(channel, selector, key, scheduler);
+  }
+
+  @Override
+  public int fill(ByteBuffer buffer) throws IOException {
+    int filled = super.fill(buffer);
+    for (int i = buffer.limit() - filled; i < buffer.limit(); i++) {
+      read(buffer.get(i));
+    }
+    if (headers > MAX_HEADERS) {
+      buffer.limit(buffer.position());
+      close();
+      return -1;
+    }
+    return filled;
+  }
+
+  private void read(byte next) {
+    switch (next) {
+      case '\r' -> {}
+      case '\n' -> {
+        headers = line == Line.EMPTY ? 0 : headers;
+        line = Line.EMPTY;
+      }
+      case ':' -> {
+        headers += line == Line.OTHER ? 0 : 1;
+        line = Line.OTHER;
+      }
+      case '"' -> line = Line.OTHER;
+      default -> line = line == Line.OTHER ? Line.OTHER : Line.NAME;
+    }
+  }
+}
