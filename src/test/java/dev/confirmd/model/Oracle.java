@@ -208,13 +208,12 @@ final class Oracle {
   private ToDoubleFunction<World.Mined> secondsByItsClock(World.Mined clock, JsonNode payment) {
     Supplier<Map<Integer, Instant>> times =
         Suppliers.memoize(
-                () ->
-                    rig.store.tables().blocks().range(0, clock.height()).stream()
-                        .collect(
-                            Collectors.toMap(
-                                ChainBlock::height,
-                                block -> ClockStart.of(block, Duration.ofHours(2)).at())))
-            ::get;
+            () ->
+                rig.store.tables().blocks().range(0, clock.height()).stream()
+                    .collect(
+                        Collectors.toMap(
+                            ChainBlock::height,
+                            block -> ClockStart.of(block, Duration.ofHours(2)).at())));
     return earlier ->
         payment.path("elapsed_seconds").asDouble()
             + Duration.between(times.get().get(earlier.height()), times.get().get(clock.height()))

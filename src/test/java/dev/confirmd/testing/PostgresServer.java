@@ -21,7 +21,7 @@ import java.util.function.Supplier;
 /** A real PostgreSQL on loopback, which the tests start themselves. */
 public final class PostgresServer implements AutoCloseable {
   private static final Supplier<PostgresServer> SHARED =
-      Suppliers.memoize(PostgresServer::startShared)::get;
+      Suppliers.memoize(PostgresServer::startShared);
 
   private final Path folder;
   private final int port = Ports.reserve();

@@ -89,7 +89,7 @@ public final class Daemon implements AutoCloseable {
   private void open(Timing timing) {
     // With a shared database and a configured token, nothing is kept in it.
     Supplier<DataFolder> folder =
-        Suppliers.memoize(() -> resources.add(DataFolder.open(config.storage().dataDir())))::get;
+        Suppliers.memoize(() -> resources.add(DataFolder.open(config.storage().dataDir())));
     PostgresSettings shared = config.storage().database();
     if (shared == null) {
       runAlone(folder, timing);

@@ -46,8 +46,8 @@ final class DustLimit {
     long newSats;
 
     Counts(String address) {
-      storedUnmined = Suppliers.memoize(() -> archive.countUnmined(address, LIMIT))::get;
-      storedMinedDust = Suppliers.memoize(() -> archive.countMinedDust(address, LIMIT))::get;
+      storedUnmined = Suppliers.memoize(() -> archive.countUnmined(address, LIMIT));
+      storedMinedDust = Suppliers.memoize(() -> archive.countMinedDust(address, LIMIT));
     }
 
     boolean isCrowded() {

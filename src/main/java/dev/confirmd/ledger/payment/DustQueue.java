@@ -52,7 +52,7 @@ final class DustQueue {
   DustQueue(PaymentRules rules, DustArchive archive) {
     this.rules = rules;
     this.archive = archive;
-    this.firstDueHeight = Suppliers.memoize(archive::firstDueHeight)::get;
+    this.firstDueHeight = Suppliers.memoize(archive::firstDueHeight);
   }
 
   /** Takes outputs of one transaction, in its order. */
@@ -138,7 +138,7 @@ final class DustQueue {
     if (!changes.isEmpty()) {
       removed.clear();
       added.clear();
-      firstDueHeight = Suppliers.memoize(archive::firstDueHeight)::get;
+      firstDueHeight = Suppliers.memoize(archive::firstDueHeight);
     }
     return changes;
   }

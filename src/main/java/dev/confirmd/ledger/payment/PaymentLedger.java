@@ -319,7 +319,7 @@ public final class PaymentLedger {
         Conflict.resolve(tx, rivals),
         block,
         transactions.find(tx.txid(), false),
-        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs()))::get,
+        Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs())),
         limit);
   }
 

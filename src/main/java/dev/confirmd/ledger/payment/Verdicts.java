@@ -189,7 +189,7 @@ final class Verdicts {
   private List<TrackedPayment> pendingWithThresholds() {
     List<TrackedPayment> pending =
         payments.stream().filter(tracked -> tracked.current.state().isPending()).toList();
-    Supplier<Stakes> stakes = Suppliers.memoize(() -> new Stakes(pending))::get;
+    Supplier<Stakes> stakes = Suppliers.memoize(() -> new Stakes(pending));
     for (TrackedPayment tracked : pending) {
       ReceivedOutput received = tracked.current.received();
       Policy policy = rules.policyOf(received);

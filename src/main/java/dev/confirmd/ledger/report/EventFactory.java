@@ -139,7 +139,7 @@ public final class EventFactory {
     private final LogLines lines;
     private final boolean restated;
     private final Supplier<Iterable<Recipient>> all =
-        Suppliers.memoize(() -> Iterables.concat(configured, registered.get()))::get;
+        Suppliers.memoize(() -> Iterables.concat(configured, registered.get()));
 
     Batch(PaymentJson json, boolean restated) {
       this.json = json;

@@ -5,11 +5,11 @@ import dev.confirmd.bitcoin.Frames;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Tx;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import org.bitcoinj.base.internal.ByteUtils;
 
 /** Turns one connection's messages into events. Its clock dates the arrival of headers. */
 record MessageParser(PeerConnection connection, BlockBuffers buffers, InstantSource clock) {
@@ -28,7 +28,8 @@ record MessageParser(PeerConnection connection, BlockBuffers buffers, InstantSou
               new PeerEvent.GotBlock(
                   connection, Block.read(message.payload, message.size, buffers::giveBack));
           case "tx" -> new PeerEvent.GotTx(connection, Tx.read(message.payload));
-          case "pong" -> new PeerEvent.Pong(connection, ByteUtils.readInt64(in));
+          case "pong" ->
+              new PeerEvent.Pong(connection, in.order(ByteOrder.LITTLE_ENDIAN).getLong());
           default -> null;
         });
   }

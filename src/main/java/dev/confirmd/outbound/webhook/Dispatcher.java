@@ -76,7 +76,7 @@ public final class Dispatcher implements Runnable {
       InstantSource clock,
       Consumer<Deliveries.Attempt> onAttempt,
       Supplier<Sender> sender) {
-    this.sender = Suppliers.memoize(sender::get)::get;
+    this.sender = Suppliers.memoize(sender::get);
     this.webhooks = webhooks;
     this.deliveries = deliveries;
     this.inSync = inSync;

@@ -49,13 +49,13 @@ public final class EventRemoval {
               database
                   .sql(
                       """
-              SELECT sequence, id, subject, created_at, head,
-                EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
-                OR ((subject = :node OR subject LIKE :recipient)
-                  AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
-              FROM events e
-                  WHERE sequence > :after AND sequence <= (SELECT COALESCE(replay_after, last_sequence) FROM daemon_state)
-                  ORDER BY sequence LIMIT :limit
+                      SELECT sequence, id, subject, created_at, head,
+                        EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
+                        OR ((subject = :node OR subject LIKE :recipient)
+                          AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
+                      FROM events e
+                      WHERE sequence > :after AND sequence <= (SELECT COALESCE(replay_after, last_sequence) FROM daemon_state)
+                      ORDER BY sequence LIMIT :limit
                       """)
                   .bind("node", Topic.ABOUT_NODE)
                   .bind("recipient", Topic.aboutRecipient("%"))

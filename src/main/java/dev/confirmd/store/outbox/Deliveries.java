@@ -116,10 +116,10 @@ public final class Deliveries {
                   .sql(
                       SELECT_DUE
                           + """
-                          FROM deliveries d JOIN events e USING (sequence)
-                          WHERE d.webhook_id = :recipient AND d.urgency = :urgency AND d.next_attempt_at <= :now AND (:good_news OR NOT d.good_news)
-                          ORDER BY d.next_attempt_at, d.sequence LIMIT :limit
-                          """)
+                            FROM deliveries d JOIN events e USING (sequence)
+                            WHERE d.webhook_id = :recipient AND d.urgency = :urgency AND d.next_attempt_at <= :now AND (:good_news OR NOT d.good_news)
+                            ORDER BY d.next_attempt_at, d.sequence LIMIT :limit
+                            """)
                   .bind("urgency", urgency)
                   .bind("now", now)
                   .bind("limit", room)));
@@ -136,11 +136,11 @@ public final class Deliveries {
             .sql(
                 SELECT_DUE
                     + """
-                    FROM events e JOIN (
-                      SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
-                      WHERE webhook_id = :recipient AND state = 'pending' AND (:good_news OR NOT good_news)
-                      ORDER BY urgency DESC, sequence LIMIT :limit) AS d USING (sequence)
-                    """)
+                      FROM events e JOIN (
+                        SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                        WHERE webhook_id = :recipient AND state = 'pending' AND (:good_news OR NOT good_news)
+                        ORDER BY urgency DESC, sequence LIMIT :limit) AS d USING (sequence)
+                      """)
             .bind("limit", limit));
   }
 
@@ -156,11 +156,11 @@ public final class Deliveries {
             .sql(
                 SELECT_DUE
                     + """
-                    FROM events e JOIN (
-                      SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
-                      WHERE webhook_id = :recipient AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
-                      ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
-                    """)
+                      FROM events e JOIN (
+                        SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                        WHERE webhook_id = :recipient AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
+                        ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
+                      """)
             .bind("now", now));
   }
 

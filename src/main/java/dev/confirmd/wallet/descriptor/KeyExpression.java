@@ -144,14 +144,13 @@ record KeyExpression(
     // Put off until it is needed, so that a start with stored scripts derives nothing.
     Supplier<DeterministicKey> parent =
         Suppliers.memoize(
-                () -> {
-                  DeterministicKey key = extended.key();
-                  for (int step : steps) {
-                    key = HDKeyDerivation.deriveChildKey(key, step);
-                  }
-                  return key;
-                })
-            ::get;
+            () -> {
+              DeterministicKey key = extended.key();
+              for (int step : steps) {
+                key = HDKeyDerivation.deriveChildKey(key, step);
+              }
+              return key;
+            });
     return new KeyExpression(
         extended.standard()
             + steps.stream().map(step -> "/" + step).collect(joining())

@@ -1,11 +1,11 @@
 package dev.confirmd.wallet.descriptor;
 
+import dev.confirmd.bitcoin.Hash160;
 import dev.confirmd.bitcoin.Script;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.Locale;
 import org.bitcoinj.base.Sha256Hash;
-import org.bitcoinj.crypto.internal.CryptoUtils;
 
 /** The standard output scripts. Each is a fixed pattern around one hash or key. */
 public enum ScriptType {
@@ -52,7 +52,7 @@ public enum ScriptType {
   Script payingTo(byte[] keyOrScript) {
     return around(
         switch (this) {
-          case P2PKH, P2SH, P2WPKH -> CryptoUtils.sha256hash160(keyOrScript);
+          case P2PKH, P2SH, P2WPKH -> Hash160.of(keyOrScript);
           case P2WSH -> Sha256Hash.hash(keyOrScript);
           case P2TR -> keyOrScript;
         });

@@ -35,13 +35,13 @@ import static org.bitcoinj.script.ScriptOpCodes.OP_VERIFY;
 
 import com.google.common.primitives.Bytes;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.bitcoin.Hash160;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
 import java.util.function.IntFunction;
-import org.bitcoinj.crypto.internal.CryptoUtils;
 import org.bitcoinj.script.ScriptBuilder;
 import org.bitcoinj.script.ScriptChunk;
 
@@ -84,8 +84,7 @@ final class ScriptWriter {
       case FALSE -> op(OP_0);
       case TRUE -> op(OP_1);
       case PK_K -> push(key(node, 0));
-      case PK_H ->
-          op(OP_DUP, OP_HASH160).push(CryptoUtils.sha256hash160(key(node, 0))).op(OP_EQUALVERIFY);
+      case PK_H -> op(OP_DUP, OP_HASH160).push(Hash160.of(key(node, 0))).op(OP_EQUALVERIFY);
       case OLDER -> number(node.number()).op(OP_CHECKSEQUENCEVERIFY);
       case AFTER -> number(node.number()).op(OP_CHECKLOCKTIMEVERIFY);
       case SHA256 -> hashLock(OP_SHA256, node);

@@ -25,6 +25,7 @@ import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import org.eclipse.jetty.http.UriCompliance;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -92,6 +93,9 @@ public final class ApiServer implements AutoCloseable {
     }
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
+    // The router decodes each segment by itself, so an escaped slash or percent sign is not
+    // ambiguous.
+    http.setUriCompliance(UriCompliance.RFC3986);
     connector = new ServerConnector(server, new HttpConnectionFactory(http));
     connector.setHost(host.getHostAddress());
     connector.setPort(listen.port());

@@ -25,7 +25,7 @@ record ExportRoute(StoreReader reader) {
             "",
             query.get("from", Parse::trim).orElse(null),
             query.get("to", Parse::trim).orElse(null));
-    call.setHeader("Content-Type", "text/csv;charset=utf-8")
+    call.setHeader("Content-Type", "text/csv; charset=utf-8")
         .setHeader("Content-Disposition", "attachment; filename=payments.csv")
         .setHeader("Cache-Control", "no-store")
         .setHeader("X-Content-Type-Options", "nosniff");

@@ -61,7 +61,7 @@ record InvoiceRoutes(
 
   private InvoiceJson writer(Store.Tables tables) {
     Supplier<Forecasts> forecasts =
-        Suppliers.memoize(() -> tables.forecasts(rules, chainClock.instant()))::get;
+        Suppliers.memoize(() -> tables.forecasts(rules, chainClock.instant()));
     return new InvoiceJson(checkoutPages, payment -> forecasts.get().of(payment));
   }
 

@@ -15,7 +15,7 @@ import org.snakeyaml.engine.v2.api.LoadSettings;
 
 /** Serves the API's description, which is kept as YAML because people edit it. */
 final class OpenApi {
-  private final Supplier<ObjectNode> document = Suppliers.memoize(OpenApi::load)::get;
+  private final Supplier<ObjectNode> document = Suppliers.memoize(OpenApi::load);
 
   void get(Call call) {
     Replies.json(call, document.get());

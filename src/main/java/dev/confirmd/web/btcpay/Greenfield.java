@@ -118,10 +118,10 @@ public final class Greenfield implements KeyedApi {
                         401,
                         "unauthenticated",
                         "Send a store's key as 'Authorization: token KEY'."));
-    // A plugin whose server URL ends in a slash sends doubled ones.
+
     Router.Match<GreenfieldRoutes.Route> match =
         routes
-            .find(call.method(), call.path().replaceAll("/+(?=/|$)", ""))
+            .find(call.method(), call.path().replaceFirst("/$", ""))
             .orElseThrow(
                 () ->
                     ApiError.of(
