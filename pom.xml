@@ -794,7 +794,7 @@
       <properties>
         <build.folder>${project.basedir}/target/bench</build.folder>
         <skipTests>true</skipTests>
-        <baseline>02eb9d2</baseline>
+        <baseline>96280bb</baseline>
         <assembly.skipAssembly>true</assembly.skipAssembly>
       </properties>
       <build>

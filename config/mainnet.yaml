@@ -37,7 +37,7 @@ policies:
     # max_loss_sats: 10000  # caps risk x amount, so that larger payments wait longer
 
 # Put in your own address, and take away the # signs. For a whole wallet, `confirmd init`
-# writes the configuration; docs/shop.md has the steps.
+# writes the configuration; docs/tutorials/shop.md has the steps.
 watches:
 #  - id: till
 #    address: bc1q...

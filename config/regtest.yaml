@@ -1,4 +1,4 @@
-# confirmd beside a regtest node, for trying it out. docs/regtest.md has the commands.
+# confirmd beside a regtest node, for trying it out. docs/tutorials/regtest.md has the commands.
 # Run it with:  ./confirmd run --config config/regtest.yaml
 
 network: regtest

@@ -17,7 +17,7 @@ groups:
           severity: critical
         annotations:
           summary: A payment that was safe no longer is. Stop its goods.
-          runbook: docs/operations.md#confirmdpaymentrevoked
+          runbook: docs/how-to/runbooks.md#confirmdpaymentrevoked
 
       - alert: ConfirmdPaymentDoubleSpent
         expr: |
@@ -30,7 +30,7 @@ groups:
           severity: warning
         annotations:
           summary: A payment's coins were spent elsewhere. If it had been safe, ConfirmdPaymentRevoked fires too.
-          runbook: docs/operations.md#confirmdpaymentdoublespent
+          runbook: docs/how-to/runbooks.md#confirmdpaymentdoublespent
 
       - alert: ConfirmdRivalBranch
         expr: max by (job) (confirmd_rivalled_payments) > 0
@@ -38,7 +38,7 @@ groups:
           severity: critical
         annotations:
           summary: A rival branch of the chain could take back a payment that is safe. Hold its goods.
-          runbook: docs/operations.md#confirmdrivalbranch
+          runbook: docs/how-to/runbooks.md#confirmdrivalbranch
 
       - alert: ConfirmdDown
         expr: |
@@ -50,7 +50,7 @@ groups:
           severity: critical
         annotations:
           summary: confirmd does not answer or keeps restarting, so payments and revocations go untold.
-          runbook: docs/operations.md#confirmddown
+          runbook: docs/how-to/runbooks.md#confirmddown
 
       - alert: ConfirmdNoLeader
         expr: max by (job) (confirmd_leader) == 0
@@ -59,7 +59,7 @@ groups:
           severity: critical
         annotations:
           summary: No instance leads, so payments and revocations go untold. The database is probably away.
-          runbook: docs/operations.md#confirmdnoleader
+          runbook: docs/how-to/runbooks.md#confirmdnoleader
 
       - alert: ConfirmdNoStandby
         expr: min by (job) (up{job=~"confirmd.*"}) < max by (job) (up{job=~"confirmd.*"})
@@ -68,7 +68,7 @@ groups:
           severity: warning
         annotations:
           summary: One of the instances that share a database does not answer.
-          runbook: docs/operations.md#confirmdnostandby
+          runbook: docs/how-to/runbooks.md#confirmdnostandby
 
       - alert: ConfirmdNoPeer
         expr: |
@@ -79,7 +79,7 @@ groups:
           severity: warning
         annotations:
           summary: confirmd has had no connection to a node for five minutes.
-          runbook: docs/operations.md#confirmdnopeer
+          runbook: docs/how-to/runbooks.md#confirmdnopeer
 
       - alert: ConfirmdOutOfSync
         expr: |
@@ -90,7 +90,7 @@ groups:
           severity: warning
         annotations:
           summary: confirmd has a peer, but has not been in sync for ten minutes.
-          runbook: docs/operations.md#confirmdoutofsync
+          runbook: docs/how-to/runbooks.md#confirmdoutofsync
 
       # By chance alone, two hours pass without a block about once in three years.
       - alert: ConfirmdStaleTip
@@ -103,7 +103,7 @@ groups:
           severity: warning
         annotations:
           summary: No block has come for two hours. The node may be cut off from the network.
-          runbook: docs/operations.md#confirmdstaletip
+          runbook: docs/how-to/runbooks.md#confirmdstaletip
 
       - alert: ConfirmdBlindWithMoneyInFlight
         expr: |
@@ -118,7 +118,7 @@ groups:
           severity: critical
         annotations:
           summary: confirmd cannot see the chain, and {{ $value }} payments could still be taken back.
-          runbook: docs/operations.md#confirmdblindwithmoneyinflight
+          runbook: docs/how-to/runbooks.md#confirmdblindwithmoneyinflight
 
       - alert: ConfirmdWebhookBacklog
         expr: time() - min by (job, webhook) (confirmd_webhook_oldest_pending_timestamp_seconds > 0) > 900
@@ -127,7 +127,7 @@ groups:
           severity: warning
         annotations:
           summary: An event has waited over 15 minutes for the webhook {{ $labels.webhook }}.
-          runbook: docs/operations.md#confirmdwebhookbacklog
+          runbook: docs/how-to/runbooks.md#confirmdwebhookbacklog
 
       - alert: ConfirmdWebhookGaveUp
         expr: |
@@ -140,7 +140,7 @@ groups:
           severity: critical
         annotations:
           summary: confirmd has stopped trying to send some events to the webhook {{ $labels.webhook }}.
-          runbook: docs/operations.md#confirmdwebhookgaveup
+          runbook: docs/how-to/runbooks.md#confirmdwebhookgaveup
 
       - alert: ConfirmdPaymentSafe
         expr: |
@@ -153,4 +153,4 @@ groups:
           severity: info
         annotations:
           summary: Payments have turned safe in the last five minutes.
-          runbook: docs/operations.md#confirmdpaymentsafe
+          runbook: docs/how-to/runbooks.md#confirmdpaymentsafe

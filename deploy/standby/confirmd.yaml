@@ -1,4 +1,4 @@
-# The configuration of every instance that shares a database. docs/standby.md has the steps.
+# The configuration of every instance that shares a database. docs/how-to/standby.md has the steps.
 # The secrets come from the environment: with systemd, from /etc/confirmd/environment.
 
 network: mainnet

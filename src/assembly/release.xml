@@ -23,6 +23,7 @@
       <!-- By name where a user's own data or secrets may lie beside them. -->
       <includes>
         <include>README.md</include>
+        <include>CONTRIBUTING.md</include>
         <include>LICENSE</include>
         <include>config/mainnet.yaml</include>
         <include>config/regtest.yaml</include>

@@ -38,7 +38,8 @@ class ContainerIT {
   void theDemoRunsInTheImage(boolean clone) throws IOException {
     String base = System.getenv("CONTAINER_BASE");
     if (base == null) {
-      Skip.because("this test needs CONTAINER_BASE, a tar file as docs/architecture.md describes");
+      Skip.because(
+          "this test needs CONTAINER_BASE, a tar file as docs/project/architecture.md describes");
     }
     String empty = buildah("from", "scratch");
     buildah("add", empty, base, "/");

@@ -137,7 +137,7 @@ class ManualIT {
       replaced.put("9000", "" + Ports.reserve());
       replaced.put("receiver.py", "receiver.py " + replaced.get("9000"));
       withAWalletAt(node);
-      follow("docs/shop.md");
+      follow("docs/tutorials/shop.md");
 
       node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 250_000)));
       IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
@@ -155,7 +155,7 @@ class ManualIT {
       replaced.put(
           "echo 'prices", "sed -i s/127.0.0.1:8378/" + checkout + "/ shop.yaml; echo 'prices");
 
-      follow("docs/checkout.md");
+      follow("docs/tutorials/link.md");
       node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 31_250)));
       IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
 
@@ -173,7 +173,7 @@ class ManualIT {
   void wooCommercesPageGivesTheValuesToPaste() throws IOException {
     try (LoopbackNode node = new LoopbackNode(Network.REGTEST, new NodeChain(), 0)) {
       withAWalletAt(node);
-      follow("docs/woocommerce.md");
+      follow("docs/tutorials/woocommerce.md");
     }
   }
 
@@ -188,7 +188,7 @@ class ManualIT {
     Path config = release.resolve("config/regtest.yaml");
     Files.writeString(config, localised(Files.readString(config)) + listen());
 
-    follow("docs/regtest.md");
+    follow("docs/tutorials/regtest.md");
 
     assertThat(release.resolve("config/data-regtest")).doesNotExist();
   }

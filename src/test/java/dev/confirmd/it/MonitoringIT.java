@@ -155,8 +155,8 @@ class MonitoringIT {
     for (String name : alerts()) {
       assertThat(Path.of("deploy", "alerts.yml"))
           .content()
-          .contains("docs/operations.md#" + name.toLowerCase(Locale.ROOT) + "\n");
-      assertThat(Path.of("docs", "operations.md")).content(UTF_8).contains("### " + name + "\n");
+          .contains("docs/how-to/runbooks.md#" + name.toLowerCase(Locale.ROOT) + "\n");
+      assertThat(Path.of("docs/how-to/runbooks.md")).content(UTF_8).contains("### " + name + "\n");
     }
   }
 

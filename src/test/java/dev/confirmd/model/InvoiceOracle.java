@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 
 /**
  * Holds what the daemon says of invoices against who paid what, and when. It excuses only what
- * docs/guarantees.md lists as not to be known.
+ * docs/concepts/guarantees.md lists as not to be known.
  */
 final class InvoiceOracle {
   final Map<String, Order> orders = new LinkedHashMap<>();

@@ -17,7 +17,8 @@ import java.util.stream.Stream;
 
 /**
  * What a shop believes that drops every event whose id it has seen before. A restore does not take
- * that back, so the daemon must set it right, except where docs/guarantees.md says that it cannot.
+ * that back, so the daemon must set it right, except where docs/concepts/guarantees.md says that it
+ * cannot.
  */
 final class ShopBeliefs {
   private final Rig rig;

@@ -78,7 +78,7 @@ public final class Stores {
     return new Dump(rows);
   }
 
-  /** As docs/standby.md has it. */
+  /** As docs/how-to/standby.md has it. */
   public static void restore(Dump dump) {
     fresh();
     dump.rows()

@@ -36,7 +36,7 @@ final class BackupCommand implements Callable<Integer> {
     Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, Environment.current());
     if (storage.database() != null) {
       throw new BadInput(
-          "the data is in PostgreSQL, and this command copies SQLite's: use pg_dump, as docs/standby.md says");
+          "the data is in PostgreSQL, and this command copies SQLite's: use pg_dump, as docs/how-to/standby.md says");
     }
     Path file = Parse.named("TARGET", target, Parse::path);
     Logging.start(LogSettings.DEFAULTS);

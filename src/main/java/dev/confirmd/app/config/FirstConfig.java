@@ -100,14 +100,14 @@ public record FirstConfig(
   private String node() {
     return """
         # confirmd's configuration. It holds secrets, so keep it to yourself.
-        # docs/configuration.md has every key. Relative paths start at this file's folder.
+        # docs/reference/configuration.md has every key. Relative paths start at this file's folder.
 
         network: %s
 
         # The P2P addresses of your own nodes. confirmd dials nothing else, and believes what they say.
         peers: [%s]
         %s
-        # The database. docs/operations.md says how to back it up.
+        # The database. docs/how-to/backup.md says how to back it up.
         data_dir: data
         """
         .formatted(
@@ -131,7 +131,7 @@ public record FirstConfig(
     String policies =
         """
         # A payment is %s.
-        # docs/policy.md helps to choose, and `confirmd plan` gives the wait for other figures.
+        # docs/how-to/policy.md helps to choose, and `confirmd plan` gives the wait for other figures.
         policies:
           default:
             attacker_share: %s
@@ -190,14 +190,14 @@ public record FirstConfig(
                     checkout == null || checkout.publicUrl() == null
                         ? "http://" + CheckoutSettings.DEFAULT_LISTEN
                         : checkout.publicUrl()));
-    return "# A page for each invoice, to send to the customer. docs/checkout.md has the rest.\n"
+    return "# A page for each invoice, to send to the customer. docs/how-to/checkout.md has the rest.\n"
         + (checkout == null ? section.replaceAll("(?m)^", "#") : section)
         + """
 
         # To ask for amounts such as 25.00 EUR, take away the # below. confirmd then calls these services.
         #prices: {sources: [kraken, coinbase, bitstamp]}
 
-        # To hear on your phone if money is taken back, likewise. docs/notices.md has mail and chat too.
+        # To hear on your phone if money is taken back, likewise. docs/how-to/notices.md has mail and chat too.
         #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
         """;
   }
@@ -219,7 +219,7 @@ public record FirstConfig(
         ? ""
         : """
 
-        # For the shop's BTCPay plugin. docs/woocommerce.md has the rest.
+        # For the shop's BTCPay plugin. docs/tutorials/woocommerce.md has the rest.
         btcpay:
           stores:
             - id: %s

@@ -1,5 +1,6 @@
 package dev.confirmd.ledger.chain;
 
+import com.google.common.collect.Comparators;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Comparator;
@@ -40,8 +41,11 @@ public final class Branch {
     return side.stream()
         .map(SideBlock::block)
         .filter(block -> !parents.contains(block.hash()))
-        .sorted(Comparator.comparing(ChainBlock::work).reversed().thenComparing(ChainBlock::hash))
-        .limit(MAX_BRANCHES)
+        .collect(
+            Comparators.least(
+                MAX_BRANCHES,
+                Comparator.comparing(ChainBlock::work).reversed().thenComparing(ChainBlock::hash)))
+        .stream()
         .map(end -> endingAt(end.hash(), byHash))
         .toList();
   }

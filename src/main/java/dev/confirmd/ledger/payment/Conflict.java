@@ -22,21 +22,21 @@ import java.util.stream.Stream;
  */
 record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doubleSpent) {
   /**
-   * Marks the unconfirmed rivals' payments as lost.
+   * Marks the unconfirmed conflicts' payments as lost.
    *
-   * @param rivals true for those that conflict directly; one that lost an ancestor is never
+   * @param conflicts true for those that conflict directly; one that lost an ancestor is never
    *     replaced
    */
-  static Conflict resolve(Tx winner, Map<TrackedTx, Boolean> rivals) {
+  static Conflict resolve(Tx winner, Map<TrackedTx, Boolean> conflicts) {
     List<TrackedPayment> beaten = new ArrayList<>();
     List<TrackedPayment> replaceable = new ArrayList<>();
-    rivals.forEach(
-        (rival, direct) -> {
-          if (rival.position() instanceof ChainPosition.Unconfirmed) {
-            rival.become(ChainPosition.Lost.doubleSpent(winner.txid()));
-            beaten.addAll(rival.payments.values());
+    conflicts.forEach(
+        (other, direct) -> {
+          if (other.position() instanceof ChainPosition.Unconfirmed) {
+            other.become(ChainPosition.Lost.doubleSpent(winner.txid()));
+            beaten.addAll(other.payments.values());
             if (direct) {
-              replaceable.addAll(rival.payments.values());
+              replaceable.addAll(other.payments.values());
             }
           }
         });

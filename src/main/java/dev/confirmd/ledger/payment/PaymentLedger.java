@@ -123,10 +123,10 @@ public final class PaymentLedger {
 
   private void takeMined(
       Tx tx, Payees wantedBy, ChainBlock block, ChainPosition mined, Instant now) {
-    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
+    Map<TrackedTx, Boolean> conflicts = transactions.conflictsOf(tx);
 
-    TrackedTx known = find(tx, wantedBy, rivals);
-    Attribution attribution = beat(tx, wantedBy, rivals, block);
+    TrackedTx known = find(tx, wantedBy, conflicts);
+    Attribution attribution = beat(tx, wantedBy, conflicts, block);
     if (known != null) {
       transactions.recheckCoins(known);
       for (TrackedPayment tracked : known.payments.values()) {
@@ -168,20 +168,20 @@ public final class PaymentLedger {
       return List.of();
     }
     showOutputs(tx, payees);
-    Map<TrackedTx, Boolean> rivals = transactions.rivalsOf(tx);
-    if (rivals.keySet().stream()
-        .anyMatch(rival -> rival.position() instanceof ChainPosition.Mined)) {
+    Map<TrackedTx, Boolean> conflicts = transactions.conflictsOf(tx);
+    if (conflicts.keySet().stream()
+        .anyMatch(other -> other.position() instanceof ChainPosition.Mined)) {
       return List.of();
     }
-    TrackedTx known = find(tx, payees, rivals);
+    TrackedTx known = find(tx, payees, conflicts);
     ChainPosition position = known == null ? unconfirmed(now) : known.position();
     // One that is lost stays so and beats no one, but may still be the parent of a live payment.
     boolean live = position instanceof ChainPosition.Unconfirmed;
     boolean unconfirmed =
-        !rivals.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
+        !conflicts.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
     boolean admitted = false;
     if (live && unconfirmed) {
-      Attribution attribution = beat(tx, payees, rivals, null);
+      Attribution attribution = beat(tx, payees, conflicts, null);
       List<ReceivedOutput> chosen =
           limit.chooseUnconfirmed(
               newOutputs(tx, known, attribution, now), known, attribution::missingSats);
@@ -200,8 +200,8 @@ public final class PaymentLedger {
   }
 
   /** Asks the archive too wherever the transaction could be given a payment. */
-  private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals) {
-    return transactions.find(tx.txid(), !rivals.isEmpty() || mayPay(tx, wantedBy));
+  private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts) {
+    return transactions.find(tx.txid(), !conflicts.isEmpty() || mayPay(tx, wantedBy));
   }
 
   private static boolean mayPay(Tx tx, Payees payees) {
@@ -310,13 +310,13 @@ public final class PaymentLedger {
     }
   }
 
-  /** Lets the transaction beat its rivals. */
+  /** Lets the transaction beat its conflicts. */
   private Attribution beat(
-      Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> rivals, @Nullable ChainBlock block) {
+      Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts, @Nullable ChainBlock block) {
     return new Attribution(
         tx,
         wantedBy,
-        Conflict.resolve(tx, rivals),
+        Conflict.resolve(tx, conflicts),
         block,
         transactions.find(tx.txid(), false),
         Suppliers.memoize(() -> transactions.coinsAmong(tx.inputs())),

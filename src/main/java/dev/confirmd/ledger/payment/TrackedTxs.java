@@ -192,18 +192,18 @@ final class TrackedTxs {
   /**
    * The transactions that cannot stand beside this one; true for those it conflicts with directly.
    */
-  Map<TrackedTx, Boolean> rivalsOf(Tx tx) {
-    Map<TrackedTx, Boolean> rivals = new LinkedHashMap<>();
+  Map<TrackedTx, Boolean> conflictsOf(Tx tx) {
+    Map<TrackedTx, Boolean> conflicts = new LinkedHashMap<>();
     for (Outpoint input : tx.inputs()) {
       for (TrackedTx claimant : claimants(input)) {
         Sha256Hash spender = claimant.claims.get(input);
         if (!tx.txid().equals(spender)) {
           agenda.touch(claimant);
-          rivals.merge(claimant, claimant.txid.equals(spender), Boolean::logicalOr);
+          conflicts.merge(claimant, claimant.txid.equals(spender), Boolean::logicalOr);
         }
       }
     }
-    return rivals;
+    return conflicts;
   }
 
   /** An unconfirmed transaction cannot stand once a conflict has beaten one that it spends from. */

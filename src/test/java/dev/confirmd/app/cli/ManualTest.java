@@ -26,9 +26,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 class ManualTest {
 
   static List<Path> pages() throws IOException {
-    try (Stream<Path> docs = Files.list(Path.of("docs"))) {
+    try (Stream<Path> docs = Files.walk(Path.of("docs"))) {
       return Stream.concat(
-              Stream.of(Path.of("README.md")),
+              Stream.of(Path.of("README.md"), Path.of("CONTRIBUTING.md")),
               docs.filter(path -> path.toString().endsWith(".md")).sorted())
           .toList();
     }
@@ -119,7 +119,7 @@ class ManualTest {
 
   @Test
   void everyClassThatTheArchitectureNamesExists() throws IOException {
-    assertThat(matches(Path.of("docs/architecture.md"), "`([a-z0-9]+/[A-Z][a-z]\\w+)"))
+    assertThat(matches(Path.of("docs/project/architecture.md"), "`([a-z0-9/]+/[A-Z][a-z]\\w+)"))
         .isNotEmpty()
         .allSatisfy(
             name -> assertThat(Path.of("src/main/java/dev/confirmd", name + ".java")).exists());

@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * A stranger sends dust to the address of an invoice for 250,000 sats. The limits are those in
- * docs/events.md.
+ * docs/concepts/invoices.md.
  */
 @Slow
 class DustTest extends RigTest {

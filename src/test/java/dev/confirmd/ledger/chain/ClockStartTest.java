@@ -14,8 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * Where the clock starts, by the rules in docs/risk.md. A block is written STAMP@ARRIVAL in
- * minutes, with ~ in place of @ if it was fetched. The starred block is the one asked about.
+ * Where the clock starts, by the rules in docs/concepts/risk.md. A block is written STAMP@ARRIVAL
+ * in minutes, with ~ in place of @ if it was fetched. The starred block is the one asked about.
  */
 class ClockStartTest {
   @ParameterizedTest(name = "{0}")

@@ -30,8 +30,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /**
- * The life of an invoice for 1,000 sats, by docs/events.md. It expires at minute 60, and its money
- * must be mined by minute 120.
+ * The life of an invoice for 1,000 sats, by docs/reference/events.md. It expires at minute 60, and
+ * its money must be mined by minute 120.
  *
  * <p>Each word of a case is one step. a600:seen says that the payment a, of 600 sats, is now seen;
  * with ! before it, it came after the expiry. @61 moves the time, and so does ~61, out of sync.

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /**
  * What pays an invoice of 1,000 sats that takes 990, made at minute 0 and at height 5, by
- * docs/events.md.
+ * docs/concepts/invoices.md.
  */
 class InvoiceTermsTest {
   private static final InvoiceTerms TERMS =

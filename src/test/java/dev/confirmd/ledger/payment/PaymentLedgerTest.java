@@ -15,7 +15,10 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The life of a payment, by the tables in docs/events.md and the rule in docs/risk.md. */
+/**
+ * The life of a payment, by the tables in docs/reference/events.md and the rule in
+ * docs/concepts/risk.md.
+ */
 class PaymentLedgerTest {
   private static final Outpoint COIN = Coins.coin(1);
   private static final RawTx PAY = Coins.spend(COIN, Coins.to(Coins.TILL, 1000));
