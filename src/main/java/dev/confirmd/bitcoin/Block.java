@@ -9,11 +9,7 @@ import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 
-/**
- * A header and the transactions that it commits to. They stay as the bytes that came, beside the
- * {@link Fingerprint}s of what each spends and pays, so that only the few that matter need become
- * objects.
- */
+/** A header and the transactions that it commits to. The transactions are kept as raw bytes, along with the {@link Fingerprint}s of what each spends and pays, so that only the few that matter need become objects. */
 public final class Block {
   private static final int HASH = Sha256Hash.LENGTH;
   private static final int SMALLEST_TRANSACTION = 60;
@@ -68,22 +64,21 @@ public final class Block {
     scripts = new Runs(count);
   }
 
-  /** Stands for a block whose transactions are not read. */
+  /** A placeholder for a block whose transactions are not scanned. */
   public static Block unread(Header header) {
     return new Block(header, new byte[0], 0, unused -> {});
   }
 
   /**
-   * Reads a block in wire format, and checks that the transactions are the header's own. It keeps
-   * the bytes, which must not change afterwards.
+   * Reads a block in wire format, and checks that the transactions are the header's own. It keeps the bytes, which must not change afterwards.
    *
-   * @throws IllegalArgumentException if they are not, or the bytes are not a block
+   * @throws IllegalArgumentException if the transactions do not match the header, or the bytes are not a block
    */
   public static Block read(byte[] bytes) {
     return read(bytes, bytes.length, unused -> {});
   }
 
-  /** The same from the start of a borrowed array, which {@link #release} gives to the lender. */
+  /** As {@link #read(byte[])}, from the first {@code length} bytes of a borrowed array. {@link #release} returns the array to the lender. */
   public static Block read(byte[] bytes, int length, Consumer<byte[]> lender) {
     if (length < Header.BYTES) {
       throw new IllegalArgumentException("a block is cut short in its header");
@@ -110,7 +105,7 @@ public final class Block {
     return block;
   }
 
-  /** Returns the ids, end to end. */
+  /** Records each transaction's offset and fingerprints, and returns the concatenated transaction ids. */
   private byte[] scan(TxScanner scanner) {
     TxScanner.Visitor visitor =
         new TxScanner.Visitor() {
@@ -153,7 +148,7 @@ public final class Block {
         Bytes.concat(txids.stream().map(Sha256Hash::serialize).toArray(byte[][]::new)));
   }
 
-  /** Works in place, each level over the one before. */
+  /** Computes the root in place, overwriting each level of the tree with the next. */
   private static Sha256Hash merkleRoot(byte[] level) {
     DoubleSha256 sha256 = new DoubleSha256();
     for (int width = level.length / HASH; width > 1; width = (width + 1) / 2) {
@@ -170,7 +165,7 @@ public final class Block {
     return Sha256Hash.read(ByteBuffer.wrap(level));
   }
 
-  /** Lets go of the bytes. Asking for a transaction afterwards fails. */
+  /** Returns the bytes to the lender. Reading a transaction afterwards fails. */
   public void release() {
     lender.accept(bytes);
     bytes = new byte[0];

@@ -3,11 +3,9 @@ package dev.confirmd.bitcoin;
 import java.util.function.LongConsumer;
 
 /**
- * Numbers filed by {@link Fingerprint}, several to one if need be. Nothing is ever taken out.
+ * A hash multimap from a {@link Fingerprint} to {@code long} values. Entries are never removed.
  *
- * <p>Nearly every question is about a fingerprint that is not there. A Bloom filter answers those
- * from one word, and at 2 MB for a million entries it stays in the processor's cache, where the
- * table itself would not.
+ * <p>Nearly every lookup is for a fingerprint that is not there. A Bloom filter answers those from one word, and at 2 MB for a million entries it stays in the processor's cache, where the table itself would not.
  */
 public final class FingerprintTable {
   private static final int SLOTS_PER_FILTER_WORD = 8;
@@ -29,7 +27,7 @@ public final class FingerprintTable {
     return size;
   }
 
-  /** Makes room for this many more at once, which spares the steps of growing. */
+  /** Grows the table once to fit this many more entries, which avoids repeated rehashing. */
   public void expect(int more) {
     if (slotsFor(size + more) <= keys.length) {
       return;
@@ -45,12 +43,12 @@ public final class FingerprintTable {
     filter = larger.filter;
   }
 
-  /** For a table that serves as a set. */
+  /** Adds a fingerprint without a value, for a table that is used as a set. */
   public void add(long fingerprint) {
     add(fingerprint, 0);
   }
 
-  /** The same pair twice is filed once. */
+  /** Adds the pair, unless it is already present. */
   public void add(long fingerprint, long value) {
     expect(1);
     long key = key(fingerprint);
@@ -88,7 +86,7 @@ public final class FingerprintTable {
     }
   }
 
-  /** A power of two, of which at most three quarters are taken. */
+  /** The number of slots: a power of two that keeps the table at most three quarters full. */
   private static int slotsFor(int entries) {
     return Math.max(64, Integer.highestOneBit(entries + entries / 3) << 1);
   }
@@ -109,7 +107,7 @@ public final class FingerprintTable {
     return firstSlot(key) / SLOTS_PER_FILTER_WORD;
   }
 
-  /** A shift takes only the low six bits of its distance. */
+  /** The key's four Bloom filter bits. No mask is needed, since Java uses only the low six bits of a shift distance. */
   private static long filterBits(long key) {
     return 1L << key | 1L << (key >>> 6) | 1L << (key >>> 12) | 1L << (key >>> 18);
   }

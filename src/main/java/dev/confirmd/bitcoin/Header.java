@@ -36,7 +36,7 @@ public final class Header {
     return read(out.flip());
   }
 
-  /** Expands a compact target. One with its sign bit set is invalid, and gives zero. */
+  /** Expands a compact target. A target with its sign bit set is invalid, and gives zero. */
   public static BigInteger target(int bits) {
     if ((bits & 0x00800000) != 0) {
       return BigInteger.ZERO;

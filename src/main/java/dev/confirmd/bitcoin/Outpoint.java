@@ -30,7 +30,7 @@ public record Outpoint(Sha256Hash txid, int vout) {
     return txidText() + ":" + vout;
   }
 
-  /** As the hash writes itself, but several times as fast, which a block of many payments feels. */
+  /** The same text as {@code txid.toString()}, but several times faster, which matters for a block with many payments. */
   public String txidText() {
     byte[] bytes = txid.getBytes();
     byte[] text = new byte[2 * bytes.length];

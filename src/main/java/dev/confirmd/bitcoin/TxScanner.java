@@ -3,12 +3,9 @@ package dev.confirmd.bitcoin;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/**
- * Walks transactions in wire format, checks that they are possible, and hashes their ids where they
- * lie. It makes no object for any of them. Every fault is an {@link IllegalArgumentException}.
- */
+/** Scans transactions in wire format, checks that they are well formed, and hashes their ids in place, without allocating objects for them. Malformed input causes an {@link IllegalArgumentException}. */
 final class TxScanner {
-  /** Is told where in the bytes the parts of a transaction are. */
+  /** Receives the offsets of a transaction's inputs and outputs. */
   interface Visitor {
     /** The outpoint's 36 bytes start here. */
     void input(int offset);
@@ -23,7 +20,8 @@ final class TxScanner {
   private final int end;
   private int at;
 
-  // Of the last transaction scanned. Its id leaves out what lies between these parts.
+  // Offsets in the last transaction scanned. Its id covers the version, the body and the lock time,
+  // but not the segwit marker or the witnesses.
   private int versionAt;
   private int bodyAt;
   private int bodyEnd;
@@ -94,7 +92,7 @@ final class TxScanner {
     }
   }
 
-  /** A count of things of a byte or more. As in Bitcoin Core, only its shortest form will do. */
+  /** Reads a CompactSize count of items that each take at least one byte. As in Bitcoin Core, only the shortest encoding is accepted. */
   int count() {
     int first = Byte.toUnsignedInt(bytes[take(1)]);
     if (first < 0xfd) {

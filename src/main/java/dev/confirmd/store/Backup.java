@@ -14,7 +14,7 @@ import java.nio.file.Path;
 public final class Backup {
   private Backup() {}
 
-  /** The target appears whole or not at all, and never takes the place of another file. */
+  /** Writes the backup. The target file appears complete or not at all, and an existing file is never overwritten. */
   public static void write(Path dataFolder, Path target) throws IOException {
     Path source = DataFolder.existingDatabaseIn(dataFolder);
     if (Files.exists(target)) {

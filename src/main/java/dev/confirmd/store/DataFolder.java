@@ -58,7 +58,7 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  /** Leaves a note that keeps the database from being opened again. */
+  /** Writes a marker file that keeps the database from being opened again, once it has been copied to PostgreSQL. */
   void retire() {
     try {
       Files.writeString(

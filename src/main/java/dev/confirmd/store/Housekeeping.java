@@ -8,12 +8,9 @@ import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The upkeep of the events, in steps so small that a verdict hardly waits for one. One thread uses
- * it.
- */
+/** Packs and removes old events, in batches small enough that they hardly delay a verdict. It is used by one thread. */
 public final class Housekeeping {
-  /** As far as a header's time may be from the truth. */
+  /** How far a header's time may be from the true time. */
   private static final Duration STAMP_SLACK = Duration.ofHours(2);
 
   private final @Nullable Duration retention;
@@ -27,10 +24,7 @@ public final class Housekeeping {
     this.removal = new EventRemoval(store.writer);
   }
 
-  /**
-   * Returns whether there is more to do just now. It goes by the tip too, so that a clock which
-   * jumps ahead ages nothing.
-   */
+  /** Does one batch, and returns whether more work is waiting. The time is capped at two hours after the tip's, so that a system clock which jumps ahead removes no events early. */
   public boolean step(Instant now, ChainBlock tip) {
     return packing.step()
         || (retention != null
@@ -38,7 +32,7 @@ public final class Housekeeping {
                 Comparators.min(now, tip.header().time().plus(STAMP_SLACK)).minus(retention), now));
   }
 
-  /** How long it may be left when it has nothing to do. */
+  /** How long to wait before the next {@link #step} when there is nothing to do. */
   public Duration rest() {
     return Comparators.min(
         Duration.ofHours(1), retention == null ? Duration.ofHours(1) : retention.dividedBy(2));

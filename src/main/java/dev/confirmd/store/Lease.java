@@ -16,7 +16,7 @@ import java.util.concurrent.TimeUnit;
 public final class Lease implements AutoCloseable {
   private static final Duration BEAT = Duration.ofMillis(500);
 
-  /** It stops believing in itself before a standby could depose it. */
+  /** How long a heartbeat keeps the lease valid. It is shorter than the silence after which a standby takes over, so the leader stands down first. */
   private static final Duration GOOD_FOR = Postgres.SILENCE.minusSeconds(2);
 
   final Database database;
@@ -34,7 +34,7 @@ public final class Lease implements AutoCloseable {
     heart.start();
   }
 
-  /** It fails for good once the lease is lost or closed. */
+  /** The store to write to. It fails permanently once the lease is lost or closed. */
   public Store store() {
     return store;
   }

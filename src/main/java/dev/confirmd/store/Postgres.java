@@ -23,13 +23,9 @@ import org.postgresql.Driver;
 import org.postgresql.ds.PGSimpleDataSource;
 
 /**
- * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses
- * it.
+ * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses it.
  *
- * <p>The leader is whoever holds an advisory lock. The session that holds it is also the only one
- * that writes, and is never reopened. That is the fence: the lock passes on only when that session
- * has ended, and an ended session commits nothing. A leader that freezes or is cut off keeps its
- * session, so a standby ends one that has been silent for too long.
+ * <p>The leader is whoever holds an advisory lock. The session that holds it is also the only one that writes, and is never reopened. That is the fence: the lock passes on only when that session has ended, and an ended session commits nothing. A leader that freezes or is cut off keeps its session, so a standby terminates a session that has been silent for too long.
  */
 public final class Postgres implements AutoCloseable {
   static final Duration SILENCE = Duration.ofSeconds(8);
@@ -42,7 +38,7 @@ public final class Postgres implements AutoCloseable {
     DRIVER_LOG.setLevel(java.util.logging.Level.OFF); // It would print URLs, passwords and all.
   }
 
-  /** The lock's two keys are this, and the schema, so that each schema has a leader of its own. */
+  /** The advisory lock's first key. The second is the schema's oid, so that each schema has its own leader. */
   private static final int LOCK = 0x636f6e66;
 
   private static final String SCHEMA =
@@ -72,7 +68,7 @@ public final class Postgres implements AutoCloseable {
   private final PGSimpleDataSource source = new PGSimpleDataSource();
   private volatile @Nullable Database candidate;
 
-  /** It does not connect yet. */
+  /** Configures the data source, without connecting yet. */
   public Postgres(PostgresSettings settings, Network network) {
     this.settings = settings;
     this.network = network;
@@ -92,7 +88,7 @@ public final class Postgres implements AutoCloseable {
     }
   }
 
-  /** For a command that uses the database once, and ends with the reason if it cannot. */
+  /** Runs the work of a one-off command, and turns a database failure into an exception that explains it. */
   public static <T> T use(PostgresSettings settings, Network network, Function<Postgres, T> work) {
     Postgres database = new Postgres(settings, network);
     try (database) {
@@ -106,7 +102,7 @@ public final class Postgres implements AutoCloseable {
     return Driver.parseURL(url, null) != null;
   }
 
-  /** Why it cannot be used. If only the operator can mend that, it is {@link BadInput}. */
+  /** Turns a failure into an exception that explains it, which is a {@link BadInput} if only the operator can fix the cause. */
   public RuntimeException explain(StoreFailure failure) {
     String what = "cannot use the database " + settings + " (" + Show.cause(failure) + ")";
     String state =
@@ -138,7 +134,7 @@ public final class Postgres implements AutoCloseable {
   /**
    * Whether a daemon has used the database.
    *
-   * @throws BadInput if this daemon must not
+   * @throws BadInput if this daemon must not use it
    */
   public boolean isInUse() {
     return ask(
@@ -191,10 +187,7 @@ public final class Postgres implements AutoCloseable {
         });
   }
 
-  /**
-   * Ends the session of a leader that the server has been waiting on. Returns whether there was
-   * one.
-   */
+  /** Terminates the leader's session if the server has heard nothing from it for {@link #SILENCE}. Returns whether it did. */
   public boolean deposeSilentLeader() {
     return ask(
         database ->
@@ -252,7 +245,7 @@ public final class Postgres implements AutoCloseable {
                         + "): give it an empty database of its own"));
   }
 
-  /** On the session that stands for election, which is opened afresh after a failure. */
+  /** Runs a query on the session that competes for the lock. That session is reopened after a failure. */
   private <T> T ask(Function<Database, T> question) {
     Database session =
         Objects.requireNonNullElseGet(
@@ -276,7 +269,8 @@ public final class Postgres implements AutoCloseable {
     Database database = new Database(connection, () -> connection.abort(Runnable::run));
     try {
       database.waitAtMost(patienceSeconds);
-      // Every query has its index. A plan made while a table was small would outlive its growth.
+      // Every query has an index. Forbid sequential scans, or a plan that was cached while a table
+      // was small would still be used once it is large.
       database.once("SET enable_seqscan = off; SET jit = off; " + setUp);
       return database;
     } catch (StoreFailure e) {
@@ -285,7 +279,7 @@ public final class Postgres implements AutoCloseable {
     }
   }
 
-  /** Leaves any lease alone. */
+  /** Closes the session that competes for the lock. A lease that was already granted stays open. */
   @Override
   public void close() {
     Database session = candidate;

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secret password) {
   private static final String SERVER = "([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?";
 
-  /** Strict, since the driver would echo a password that a slip had made part of another value. */
+  /** Strict, because a typing mistake could make a password part of another option's value, which the driver would then echo. */
   private static final String OPTION = "(options=[^\\s?&;]*|\\w+=[^\\s?&;=]*)";
 
   private static final Pattern URL =
@@ -25,7 +25,7 @@ public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secr
               + OPTION
               + "){0,30})?");
 
-  /** The error does not echo it. */
+  /** Validates a JDBC URL. The error does not echo the URL, since it may contain a password. */
   public static Secret parseUrl(String text) {
     if (!URL.matcher(text).matches() || !Postgres.takes(text)) {
       throw new BadInput(

@@ -116,7 +116,7 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Does the upkeep that would otherwise fall to some commit. Call it when nothing is waiting. */
+  /** Does maintenance that would otherwise slow down a later commit. Call it when no step is waiting. */
   public void tidy() {
     maintenance.tidy();
   }
@@ -137,10 +137,7 @@ public final class Store implements AutoCloseable {
         });
   }
 
-  /**
-   * Makes the next {@link #begin} treat the data as a restored backup, if it is smaller than it
-   * once was.
-   */
+  /** Makes the next {@link #begin} treat the data as a restored backup if it is smaller than {@code atLeast}, a size that it once had. */
   public void expect(StoreSize atLeast) {
     StoreSize size = writing.size();
     if (!size.max(atLeast).equals(size)) {
@@ -148,7 +145,7 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Records that the clock has gone back by so much, to this time. */
+  /** Records that the system clock was set back by {@code by}, and now reads {@code now}. */
   public void setBack(Duration by, Instant now) {
     writer.run(
         () -> {
@@ -162,7 +159,7 @@ public final class Store implements AutoCloseable {
     return writer.call(() -> writing.policies().merge(configured));
   }
 
-  /** Returns the step's events, with their ids. */
+  /** Writes the step in one transaction, and returns its events with their ids. */
   public List<CommittedEvent> commit(StepChanges step) {
     if (step.events().size() < LARGE_STEP_EVENTS) {
       return commitWhole(step);

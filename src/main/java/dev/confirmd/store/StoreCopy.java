@@ -20,11 +20,11 @@ public final class StoreCopy {
 
   private StoreCopy() {}
 
-  /** Returns how many rows each table has. The original stays, marked as out of date. */
+  /** Copies the data, and returns each table's row count. The SQLite database is kept, but marked as out of date. */
   public static Map<String, Long> copy(Path dataFolder, Postgres target, Network network) {
     Path file = DataFolder.existingDatabaseIn(dataFolder);
     try (DataFolder folder = DataFolder.open(dataFolder)) {
-      Store.open(folder, network).close(); // Checks it, and brings it to the format of the copy.
+      Store.open(folder, network).close(); // Validates and migrates the source.
       if (target.isInUse()) {
         throw inUse();
       }

@@ -34,7 +34,7 @@ public final class StoreReader implements AutoCloseable {
     return new StoreReader(() -> Sqlite.reader(folder.database()), network);
   }
 
-  /** For a command, which does not take the folder from a daemon that is running. */
+  /** Creates a reader without locking the folder, so that a command can run beside a daemon. */
   public static StoreReader in(Path dataFolder, Network network) {
     Path file = DataFolder.existingDatabaseIn(dataFolder);
     DataFolder.requireNotRetired(dataFolder);
@@ -56,11 +56,12 @@ public final class StoreReader implements AutoCloseable {
     }
   }
 
-  /** All that the work reads is from one commit. It may be run twice. */
+  /** Runs the work on one consistent snapshot. The work may be run a second time after a reconnection. */
   public <T> T read(Function<Store.Tables, T> work) {
     StoreFailure before = lastFailure;
     synchronized (this) {
-      // Those that queued behind a read that failed do not each wait as long again.
+      // If a read failed while this thread waited for the lock, fail at once rather than wait for
+      // another timeout.
       StoreFailure meanwhile = lastFailure;
       if (meanwhile != null && !meanwhile.equals(before)) {
         throw meanwhile;

@@ -24,7 +24,7 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads typed values. Each method throws {@link BadInput} with the value and what to write. */
+/** Parses values that users type. Each parser throws {@link BadInput} with a message that says what to write instead. */
 public final class Parse {
   /** The most confirmations that a user may ask about. */
   public static final int MAX_CONFIRMATIONS = 100_000;
@@ -147,7 +147,7 @@ public final class Parse {
     return Duration.ofMillis(millis.setScale(0, RoundingMode.CEILING).longValueExact());
   }
 
-  /** Reads a whole number. Separators are refused: 1,000 is one in half of the world. */
+  /** Reads a whole number. Separators are refused: in many countries, 1,000 means one. */
   public static long whole(String text, long min, long max) {
     String digits = trim(text);
     if (digits.matches("[+-]?\\d{1,18}")) {
@@ -165,7 +165,7 @@ public final class Parse {
             + ": write one, in digits alone");
   }
 
-  /** Applies a parser, and puts the name of the flag or parameter before its complaint. */
+  /** Applies a parser, and puts the name of the flag or parameter before its error message. */
   public static <T> T named(String name, String text, Function<String, T> parser) {
     try {
       return parser.apply(text);
@@ -219,7 +219,7 @@ public final class Parse {
     return typed;
   }
 
-  /** Reads one of the user's own names. An exact match comes before one in another case. */
+  /** Reads one of these user-defined names. An exact match is preferred to a case-insensitive one. */
   public static String oneOf(String text, Set<String> names) {
     return names.contains(text)
         ? text
@@ -264,7 +264,7 @@ public final class Parse {
     return trim(text).toUpperCase(Locale.ROOT);
   }
 
-  /** Reads words for people, as one line. */
+  /** Reads free text as a single line. */
   public static String line(String text, int maxCharacters) {
     String line = trim(text).replaceAll("[\\t\\v]+", " ");
     if (line.codePointCount(0, line.length()) > maxCharacters) {

@@ -2,7 +2,7 @@ package dev.confirmd.text;
 
 import java.util.regex.Pattern;
 
-/** Spots what could spend money. It goes by shape, so that a mistyped key is not echoed either. */
+/** Detects private keys and seed phrases. It matches by shape rather than by checksum, so that a mistyped key is not echoed either. */
 public final class PrivateKeys {
   private static final int SHORTEST_SEED_PHRASE = 12;
   private static final Pattern WORD =
@@ -21,7 +21,7 @@ public final class PrivateKeys {
         || WORD.matcher(text).results().limit(SHORTEST_SEED_PHRASE).count() == SHORTEST_SEED_PHRASE;
   }
 
-  /** Throws {@link BadInput}, without the text, if the text may hold one. */
+  /** Throws {@link BadInput}, without echoing the text, if the text may contain a private key or seed phrase. */
   public static void refuse(String text) {
     if (mayBeIn(text)) {
       throw new BadInput(

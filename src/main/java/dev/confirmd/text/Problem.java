@@ -1,21 +1,21 @@
 package dev.confirmd.text;
 
 /**
- * Something in the way, in plain words.
+ * A problem to show to the operator, in plain words.
  *
- * @param key the same while the problem is, even as the figures in its text move on
+ * @param key identifies the problem, and stays the same while the figures in its text change
  */
 public record Problem(String key, String text, Kind kind) {
   /** How much of an operator's attention it deserves. */
   public enum Kind {
     FAULT,
-    /** Of a setting that may be meant, and stops no verdict. */
+    /** A remark on a setting that may be intentional, and that blocks no verdict. */
     ADVICE,
-    /** Of a catch-up. */
+    /** The progress of a catch-up. */
     PROGRESS,
-    /** The progress of work that keeps nothing from being ready. */
+    /** The progress of background work, which does not affect readiness. */
     BACKGROUND,
-    /** Normal for a moment. */
+    /** A condition that is normal if it is brief. */
     PASSING
   }
 

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One risk as a user asks for it, on the command line or over HTTP.
  *
- * @param elapsed null for the risk of the count alone
+ * @param elapsed null to compute the risk from the confirmations alone
  */
 public record RiskQuestion(
     int confirmations,

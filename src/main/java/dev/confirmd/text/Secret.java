@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.security.MessageDigest;
 
-/** A token or key. It cannot print itself. */
+/** A token or key, whose {@code toString} never shows the value. */
 public final class Secret {
   private final String value;
 

@@ -13,7 +13,7 @@ public final class UnknownKey {
 
   /** Suggests the nearest known key, if one is near. */
   public static String complaint(String key, List<String> known) {
-    // A long one is more likely a secret in the wrong place than a slip of the finger.
+    // Do not echo a long key, which is more likely a misplaced secret than a typing mistake.
     if (key.length() > MAX_ECHOED) {
       return "unknown key: use " + String.join(", ", known);
     }

@@ -53,7 +53,9 @@ public final class NodeChain {
   }
 
   /**
-   * Extends the chain by a header, and by its block in wire format unless that is to be missing.
+   * Extends the chain by a header, and stores its block.
+   *
+   * @param block the block in wire format, or null for a block that the node cannot serve
    */
   public synchronized void append(Header header, byte @Nullable [] block) {
     headers.add(header);

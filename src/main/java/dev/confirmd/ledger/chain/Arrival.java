@@ -1,6 +1,6 @@
 package dev.confirmd.ledger.chain;
 
-/** How a block came to us, which decides whether the time of its receipt says when it was mined. */
+/** How we learned of a block. This decides whether its arrival time is evidence of when it was mined. */
 public enum Arrival {
   /** Announced alone, on top of the best chain, by a peer that we were keeping up with. */
   TRUSTED,

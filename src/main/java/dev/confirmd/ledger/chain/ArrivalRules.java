@@ -13,8 +13,9 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides which arrivals say nothing of when their blocks were mined. A node that was cut off
- * announces old blocks as if they were new: in a burst, or slowly with stamps that give them away.
+ * Decides which arrival times are no evidence of when their blocks were mined.
+ *
+ * <p>Design. {@link ClockStart} relies on a trusted arrival being close to the time of mining. A node that was cut off from the network breaks that assumption, because it announces old blocks as if they were new. With τ as the block interval, an arrival is therefore doubted if it is within τ/120 of its parent's or child's, if it is overdue (more than τ/2 after its header time), or if it follows an overdue block. An overdue block also casts doubt on the ancestors that seemed to be mined after its header time. Doubting wrongly only makes a payment wait longer, whereas trusting wrongly could release it too soon.
  */
 final class ArrivalRules {
   private static final int RECENT = 11;
@@ -25,7 +26,11 @@ final class ArrivalRules {
   private final Duration overdue;
   private final Function<Sha256Hash, @Nullable ChainBlock> blocks;
 
-  /** Takes the blocks whose arrivals may still be revised. */
+  /**
+   * Creates the rules for a chain with this block interval.
+   *
+   * @param blocks looks up the blocks in memory, which are those whose arrivals may still be revised
+   */
   ArrivalRules(Duration blockInterval, Function<Sha256Hash, @Nullable ChainBlock> blocks) {
     this.burst = blockInterval.dividedBy(120);
     this.alone = blockInterval.dividedBy(10);
@@ -35,7 +40,8 @@ final class ArrivalRules {
 
   boolean doubts(ChainBlock block, ChainBlock parent) {
     Duration slow = slowness(parent);
-    // A block that we fetched is overdue through our own absence, which says little of the node.
+    // A fetched block is overdue because we were offline, which does not show that the node is
+    // slow.
     boolean followsLateOne =
         isOverdue(parent, slow)
             && (parent.arrival() != Arrival.FETCHED || cameWithin(overdue, block, parent));
@@ -50,7 +56,8 @@ final class ArrivalRules {
       late.add(parent);
       ancestor = blocks.apply(parent.header().parent());
     }
-    // Each was mined before the block was, so one that is dated after the block's stamp was late.
+    // Every ancestor was mined before this block, so an ancestor that is dated after this block's
+    // header time must have arrived late.
     Duration slow = slowness(parent);
     Instant stamp = block.header().time().minus(slow);
     while (isOverdue(block, slow) && ancestor != null && isTrustedAfter(stamp, ancestor)) {
@@ -60,7 +67,7 @@ final class ArrivalRules {
     return late;
   }
 
-  /** Whether the block, or the last trusted one before it, is dated after this time. */
+  /** Whether the block, or its last trusted ancestor if the block is not trusted, is dated after this time. */
   private static boolean isTrustedAfter(Instant time, ChainBlock block) {
     Instant trusted = block.boundForChild();
     return trusted != null && trusted.isAfter(time);
@@ -70,7 +77,7 @@ final class ArrivalRules {
     return block.receivedAt().plus(slow).isAfter(block.header().time().plus(overdue));
   }
 
-  /** A slow clock would make late blocks look punctual. One that was just set back may be slow. */
+  /** Estimates how far the system clock is behind, since a slow clock would make late blocks look punctual. With too few samples, it assumes that any recent setting back of the clock made it slow. */
   private Duration slowness(ChainBlock last) {
     List<ChainBlock> recent = recent(last);
     return medianLag(recent)
@@ -78,15 +85,12 @@ final class ArrivalRules {
         .orElse(Iterables.getLast(recent).setBack());
   }
 
-  /**
-   * How long after their stamps blocks have lately come, if that is more than it should be either
-   * way.
-   */
+  /** The median delay from header time to arrival among recent blocks, if it is over half a block interval in either direction. */
   Optional<Duration> unusualLag(ChainBlock tip) {
     return medianLag(recent(tip)).filter(lag -> lag.abs().compareTo(overdue) > 0);
   }
 
-  /** How far our clock is ahead of the miners'. One punctual block shows that it is not. */
+  /** How far the system clock is ahead of the miners' clocks. This is the smallest of the latest delays, since one punctual block shows that the clock is not ahead. */
   Duration fastness(ChainBlock tip) {
     List<Duration> lags = lags(recent(tip));
     return lags.size() < LEAST_SAMPLES
@@ -120,7 +124,7 @@ final class ArrivalRules {
     return lags.size() < LEAST_SAMPLES ? Optional.empty() : Optional.of(lags.get(lags.size() / 2));
   }
 
-  /** Whether it was announced as news, to the clock that we still have. */
+  /** Whether the block's delay is a usable sample: it was announced, well after its parent, and the system clock has not been set back since. */
   private boolean cameAlone(ChainBlock block, ChainBlock parent) {
     return block.arrival() != Arrival.FETCHED
         && block.setBack().isZero()

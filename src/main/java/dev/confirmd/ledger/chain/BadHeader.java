@@ -15,7 +15,7 @@ public final class BadHeader extends Exception {
     this.fromTheFuture = fromTheFuture;
   }
 
-  /** Whether the fault may be our own clock's. */
+  /** Whether the header's time is too far ahead, which may mean that the system clock is slow. */
   public boolean isFromTheFuture() {
     return fromTheFuture;
   }

@@ -8,7 +8,7 @@ import org.bitcoinj.base.Sha256Hash;
 public interface BlockArchive {
   Optional<ChainBlock> tip();
 
-  /** The lowest block, of an archive that is not empty. */
+  /** The lowest block. The archive must not be empty. */
   ChainBlock root();
 
   Optional<ChainBlock> byHash(Sha256Hash hash);
@@ -16,6 +16,6 @@ public interface BlockArchive {
   /** The blocks that exist between two heights, both included, lowest first. */
   List<ChainBlock> range(int fromHeight, int toHeight);
 
-  /** The blocks of the branches beside it, lowest first. */
+  /** The blocks of the side branches, lowest first. */
   List<SideBlock> sideBlocks();
 }

@@ -11,12 +11,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * A valid header in its place in the tree.
  *
- * @param work the total since the checkpoint that the first start began at; negative below it
+ * @param work the cumulative work since the checkpoint that the first start began at; negative for blocks below that checkpoint
  * @param receivedAt when we first heard of it
- * @param trustedBefore the last trusted arrival among its ancestors, or that block's header time if
- *     earlier
- * @param setBack how far our clock has been set back since we heard of it, up to {@link
- *     #MAX_SET_BACK}
+ * @param trustedBefore the last trusted arrival among its ancestors, or that block's header time if earlier
+ * @param setBack how far our clock has been set back since we heard of it, up to {@link #MAX_SET_BACK}
  */
 public record ChainBlock(
     Header header,
@@ -26,10 +24,7 @@ public record ChainBlock(
     Arrival arrival,
     @Nullable Instant trustedBefore,
     Duration setBack) {
-  /**
-   * A clock that is set back was either fast or is now slow. If it is slow by over two hours, it
-   * takes no new header, so allowing for more than this would only prolong a wait.
-   */
+  /** The most that is added to elapsed times when the system clock is set back. Such a clock was either fast before or is slow now. A clock that is over two hours slow rejects every new header, so a larger allowance would only prolong the wait. */
   public static final Duration MAX_SET_BACK = Duration.ofHours(3);
 
   /** The first block of a tree: a checkpoint, or a genesis block. */
@@ -47,12 +42,12 @@ public record ChainBlock(
     return arrival == Arrival.FETCHED ? null : receivedAt;
   }
 
-  /** When it was mined at the latest, unless its miner stamped it early. */
+  /** The latest time at which the block can have been mined, unless its miner backdated the header. */
   public Instant minedBy() {
     return Comparators.min(receivedAt, header.time());
   }
 
-  /** Whether it shows a clock that reads this time to be slow. */
+  /** Whether the header time is over two hours after {@code now}, which shows that the system clock is slow. */
   public boolean isTooFarAheadOf(Instant now) {
     return header.time().isAfter(now.plus(HeaderRules.MAX_AHEAD));
   }
@@ -62,13 +57,13 @@ public record ChainBlock(
         child, height + 1, work.add(child.work()), at, how, boundForChild(), Duration.ZERO);
   }
 
-  /** The first block after a node was cut off may come alone, and only its header shows it late. */
+  /** The {@code trustedBefore} of this block's children. It uses {@link #minedBy} rather than the arrival, because the first block after a node was cut off may arrive alone, and then only its header time shows that it is late. */
   @Nullable Instant boundForChild() {
     Instant trusted = arrival == Arrival.TRUSTED ? minedBy() : trustedBefore;
     return trusted == null ? null : trusted.minus(setBack);
   }
 
-  /** Its parent, found after it. */
+  /** Creates this block's parent from a header that was fetched later, when the chain is extended backwards. */
   public ChainBlock parent(Header parent) {
     return new ChainBlock(
         parent,
@@ -86,7 +81,7 @@ public record ChainBlock(
         : this;
   }
 
-  /** For a block whose parent's arrival has been judged anew. */
+  /** Recomputes {@code trustedBefore} after the parent's arrival has been reassessed. */
   ChainBlock after(ChainBlock parent) {
     return new ChainBlock(
         header, height, work, receivedAt, arrival, parent.boundForChild(), setBack);
@@ -97,10 +92,7 @@ public record ChainBlock(
     return new ChainBlock(header, height, work, receivedAt, arrival, trustedBefore, total);
   }
 
-  /**
-   * Itself, unless its arrival lies so long before its header time that no clock could have taken
-   * it then. Data of format 1 has such times, where a clock once ran far ahead.
-   */
+  /** Returns this block, but as fetched at its header time if the stored arrival is impossibly long before that time. Data format 1 can contain such arrivals if the system clock once ran far ahead. */
   public ChainBlock withPossibleTimes() {
     return isTooFarAheadOf(receivedAt.plus(MAX_SET_BACK))
         ? new ChainBlock(header, height, work, header.time(), Arrival.FETCHED, null, setBack)

@@ -5,10 +5,10 @@ import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * What the tree has that the archive lacks.
+ * The changes to the header tree that are not stored yet.
  *
- * @param applied they replace the stored chain from the first of them up
- * @param side the blocks beside it that are new or changed
+ * @param applied blocks that replace the stored chain from the height of the first one upwards
+ * @param side the side-branch blocks that are new or changed
  */
 public record ChainChanges(
     List<ChainBlock> applied, List<SideBlock> side, Set<Sha256Hash> goneFromSide) {

@@ -7,7 +7,7 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import org.bitcoinj.base.Sha256Hash;
 
-/** What a risk depends on in the tree: the applied tip, and the branches beside it. */
+/** The part of the header tree that a risk depends on: the applied tip and the side branches. */
 public record ChainView(ChainBlock tip, List<Branch> branches) {
   public int height() {
     return tip.height();
@@ -23,14 +23,14 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
             .toList();
   }
 
-  /** How many whole blocks' work a rival lacks. Where the difficulties differ, it errs low. */
+  /** How many whole blocks of work a rival is behind the tip. If their difficulties differ, the higher one is used, so the count errs low. */
   public int blocksBehind(ChainBlock rival) {
     BigInteger lacking = tip.work().subtract(rival.work()).max(BigInteger.ZERO);
     BigInteger each = tip.header().work().max(rival.header().work());
     return lacking.divide(each).min(BigInteger.valueOf(Integer.MAX_VALUE)).intValue();
   }
 
-  /** A block with more work than the tip, which is not followed since no peer stands by it. */
+  /** The end of a side branch that has more work than the tip, but is not followed because no peer is on it. */
   public Optional<ChainBlock> ahead() {
     return branches.stream().map(Branch::last).filter(this::isBehind).findFirst();
   }
@@ -39,7 +39,7 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
     return tip.work().compareTo(rival.work()) < 0;
   }
 
-  /** The lowest height at which a branch leaves that is fewer than so many blocks behind. */
+  /** The lowest fork height among the branches that are fewer than {@code blocks} blocks behind. */
   public OptionalInt lowestForkWithin(int blocks) {
     return branches.stream()
         .filter(branch -> blocksBehind(branch.last()) < blocks)
@@ -47,7 +47,7 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
         .min();
   }
 
-  /** As it was at an earlier moment, with this block as the tip. */
+  /** The view at an earlier time, with the given tip and only the branches whose last block had arrived by then. */
   public ChainView at(Instant then, ChainBlock tipThen) {
     return new ChainView(
         tipThen,

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses the block that a first start follows headers from, among bitcoinj's checkpoints. */
 public final class Checkpoints {
-  /** Keeps a checkpoint clear of the scan, whatever the order of the header times near it. */
+  /** Header times are not strictly in order, so a checkpoint must be this much older than the start of the scan. */
   private static final Duration MARGIN = Duration.ofDays(7);
 
   private Checkpoints() {}
@@ -50,7 +50,7 @@ public final class Checkpoints {
             Header.read(ByteBuffer.wrap(newest.getHeader().serialize())), newest.getHeight(), now);
   }
 
-  /** bitcoinj's list, which its own class searches by time alone. */
+  /** Exposes bitcoinj's checkpoints, since {@code CheckpointManager} can search them only by time. */
   private static final class Listed {
     private final Collection<StoredBlock> blocks;
 

@@ -108,7 +108,7 @@ final class HeaderRules {
     while (times.size() < MEDIAN_OF && block.height() > 0) {
       Optional<ChainBlock> parent = blocks.apply(block.header().parent());
       if (parent.isEmpty()) {
-        return Instant.EPOCH; // Just above a checkpoint, the median of fewer could be too high.
+        return Instant.EPOCH; // Too few ancestors above a checkpoint: their median could be too high.
       }
       block = parent.get();
       times.add(block.header().time());

@@ -46,7 +46,7 @@ public final class HeaderTree {
 
   private boolean branchesHoldPath;
 
-  /** Goes on from the archive, which must hold a root at least. */
+  /** Loads the tree from the archive, which must hold at least a root block. */
   public HeaderTree(Network network, Duration blockInterval, BlockArchive archive) {
     this.archive = archive;
     this.rules = new HeaderRules(network, this::find);
@@ -115,7 +115,7 @@ public final class HeaderTree {
   /**
    * Adds a header, unless it is known already.
    *
-   * @param arrival the most that the way in which it came allows
+   * @param arrival how the header came. The tree may downgrade a trusted arrival to a doubted one.
    * @return the header in its place, or nothing if its parent is unknown
    */
   public Optional<ChainBlock> add(Header header, Instant receivedAt, Arrival arrival)
@@ -129,7 +129,7 @@ public final class HeaderTree {
         return Optional.empty();
       }
       rules.check(header, parent.get(), receivedAt);
-      block = dated(header, parent.get(), receivedAt, arrival, extendsBest);
+      block = withAssessedArrival(header, parent.get(), receivedAt, arrival, extendsBest);
       known.put(block.hash(), block);
     }
     // A header from before a restart becomes the best only when a peer names it again.
@@ -146,7 +146,7 @@ public final class HeaderTree {
     return Optional.of(block);
   }
 
-  private ChainBlock dated(
+  private ChainBlock withAssessedArrival(
       Header header, ChainBlock parent, Instant receivedAt, Arrival arrival, boolean extendsBest) {
     ChainBlock block = parent.child(header, receivedAt, arrival);
     List<ChainBlock> late =
@@ -158,7 +158,11 @@ public final class HeaderTree {
     return !extendsBest || arrivals.doubts(block, parent) ? block.doubted() : block;
   }
 
-  /** Takes a run of ancestors, newest first. What they vouched for goes back to the one before. */
+  /**
+   * Marks these arrivals as doubted, and recomputes {@code trustedBefore} for the descendants that relied on them.
+   *
+   * @param late consecutive ancestors, newest first
+   */
   private void doubt(List<ChainBlock> late) {
     ChainBlock oldest = late.get(late.size() - 1);
     late.forEach(block -> known.put(block.hash(), block.doubted()));
@@ -181,21 +185,18 @@ public final class HeaderTree {
     side.changed();
   }
 
-  /**
-   * Our clock has gone back by so much. The time since each known block must not shrink for it. The
-   * archive must be told too.
-   */
+  /** Records that the system clock was set back, so that the time elapsed since each known block does not shrink. The caller must update the archive too. */
   public void setBack(Duration by) {
     known.replaceAll((hash, block) -> block.setBackBy(by));
     side.changed();
   }
 
-  /** How long after their stamps blocks have lately come, if that points to a wrong clock. */
+  /** The median delay from header time to arrival among recent blocks, if it suggests that the system clock is wrong. */
   public Optional<Duration> unusualLag() {
     return arrivals.unusualLag(tip());
   }
 
-  /** A reading of our clock as miners would stamp it, if the blocks show ours to be ahead. */
+  /** Converts a system time to the miners' time, which is earlier if recent blocks show the system clock to be ahead. */
   public Instant minersTime(Instant now) {
     return now.minus(arrivals.fastness(tip()));
   }
@@ -209,7 +210,7 @@ public final class HeaderTree {
     return new ChainView(tip(), side.at(tip().height()));
   }
 
-  /** With as much of the path as leads to any of them, so that they connect after a restart. */
+  /** The blocks of the side branches. These include the whole path if it forks, and otherwise as much of the path as leads to a side block, so that the branches still connect after a restart. */
   private List<ChainBlock> sideBlocks() {
     List<ChainBlock> unapplied =
         known.values().stream()
@@ -234,9 +235,7 @@ public final class HeaderTree {
     return !path.isEmpty() && path.firstKey() <= applied.lastKey();
   }
 
-  /**
-   * Makes the block the best one if it ties with it, as when our nodes have taken the other side.
-   */
+  /** Makes the block the best header if it has the same work as the present one, as when our nodes chose the other side of a tie. */
   public void preferOnTie(ChainBlock block) {
     if (block.work().equals(best().work()) && known.containsKey(block.hash())) {
       aimAt(block);
@@ -269,7 +268,7 @@ public final class HeaderTree {
     unsavedFrom = Math.min(unsavedFrom, next.getKey());
   }
 
-  /** What the archive lacks or has wrong. */
+  /** The changes that are not in the archive yet. */
   public ChainChanges unsaved() {
     int height = tip().height();
     return side.unsaved(
@@ -290,7 +289,7 @@ public final class HeaderTree {
     return known.size() - applied.size() - path.size();
   }
 
-  /** Frees all but the strongest short branches. A peer that is on one will send it again. */
+  /** Frees the side headers, except for the strongest branches that fit within a limit. A peer that is on a forgotten branch will send it again. */
   public void forgetSideHeaders() {
     Set<Sha256Hash> kept = side.thinOut(tip().height());
     kept.addAll(applied.values());

@@ -11,7 +11,7 @@ import java.util.function.Supplier;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** The branches beside a tree's applied chain: what they hold, and what the archive has of them. */
+/** The side branches of a header tree: which paying transactions they contain, and which of their blocks are stored. */
 final class SideBranches {
   private static final int BLOCKS_KEPT_IN_A_FLOOD = 10_000;
 
@@ -21,7 +21,11 @@ final class SideBranches {
   private @Nullable List<Branch> branches;
   private boolean unsaved;
 
-  /** Takes those in the archive, and where to find the blocks whenever they have changed. */
+  /**
+   * Starts from the stored side blocks.
+   *
+   * @param blocks supplies the current side blocks, and is called again after each change
+   */
   SideBranches(List<SideBlock> stored, Supplier<List<ChainBlock>> blocks) {
     this.blocks = blocks;
     for (SideBlock side : stored) {
@@ -38,7 +42,7 @@ final class SideBranches {
     holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
   }
 
-  /** Those that are under two weeks behind, most work first. */
+  /** The branches that are at most 2,016 blocks (two weeks) behind the tip, most work first. */
   List<Branch> at(int tipHeight) {
     Predicate<Branch> recent =
         branch -> branch.last().height() >= tipHeight - HeaderRules.PERIOD_BLOCKS;
@@ -56,7 +60,7 @@ final class SideBranches {
     return new SideBlock(block, Set.copyOf(holdings.getOrDefault(block.hash(), Set.of())));
   }
 
-  /** Adds what the archive lacks of them to what it lacks of the applied chain. */
+  /** Combines the unsaved changes to the side branches with the unsaved applied blocks. */
   ChainChanges unsaved(List<ChainBlock> applied, int tipHeight) {
     List<Branch> current = at(tipHeight);
     if (!unsaved) {
@@ -78,7 +82,7 @@ final class SideBranches {
     unsaved = false;
   }
 
-  /** Forgets all but the strongest short ones, and returns the blocks of those. */
+  /** Keeps only the strongest branches that fit within the block limit, and returns the hashes of their blocks. */
   Set<Sha256Hash> thinOut(int tipHeight) {
     Set<Sha256Hash> kept = new HashSet<>();
     for (Branch branch : at(tipHeight)) {

@@ -34,7 +34,7 @@ public enum EventType {
 
   public static final int MOST_URGENT = 2;
 
-  /** No type has it, but an event about dust does. */
+  /** The urgency of events about dust. No event type has it by itself. */
   public static final int LEAST_URGENT = -1;
 
   private static final Map<EventType, List<EventType>> TAKEN_BACK =
@@ -55,7 +55,7 @@ public enum EventType {
     return valueOf(id.toUpperCase(Locale.ROOT).replace('.', '_'));
   }
 
-  /** Bad news has more than 0, and a revocation the most, since goods may be about to leave. */
+  /** The delivery priority: 0 normally, higher for bad news, and highest for a revocation, since goods may be about to ship. */
   public int urgency() {
     return switch (this) {
       case PAYMENT_REVOKED, INVOICE_REVOKED -> MOST_URGENT;

@@ -4,10 +4,9 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /**
- * An event that has no id or sequence yet. One step may have tens of thousands, so an event's texts
- * are written only when they are needed.
+ * An event that has no id or sequence yet. One step may have tens of thousands, so an event's texts are written only when they are needed.
  *
- * @param key what sets it apart from its subject's other events of the same type, such as a block
+ * @param key what distinguishes it from other events with the same subject and type, such as a block
  * @param logLine writes what the log says of it, after its type
  */
 public record NewEvent(

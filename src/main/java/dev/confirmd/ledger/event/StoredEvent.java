@@ -42,13 +42,10 @@ public record StoredEvent(
     }
   }
 
-  /**
-   * Cuts the list of payments in an invoice's event from before data format 9, which had no limit,
-   * to the length that it has now. Receivers refuse a long body. Any other event is returned as it
-   * is.
-   */
+  /** Truncates the list of payments in an invoice event to {@link #MAX_LISTED_PAYMENTS}, because receivers refuse a long body. Only events from before data format 9 can exceed that limit, and any other event is returned unchanged. */
   public StoredEvent abridged() {
-    // Only metadata could have this text too, and it comes last.
+    // The metadata could contain this text too, but it comes last, so the first match is the real
+    // field.
     int key = type.id().startsWith("invoice.") ? data.indexOf(PAYMENTS) : -1;
     if (key < 0) {
       return this;

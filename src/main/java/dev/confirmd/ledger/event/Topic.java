@@ -18,7 +18,7 @@ public record Topic(EventType type, String subject, @Nullable String invoiceId, 
     DUST,
     /** The payment is dust that was deferred, and is reported long after it was mined. */
     DEFERRED,
-    /** Nothing has happened. The event says how things stand after a restore. */
+    /** The event reports no change. It restates the present state after a restore. */
     RESTATED
   }
 

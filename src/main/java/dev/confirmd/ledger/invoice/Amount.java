@@ -11,7 +11,7 @@ import java.math.RoundingMode;
 import java.util.Currency;
 import org.jspecify.annotations.Nullable;
 
-/** Money as a shop asks for it. It has its currency's usual decimals, so equal sums are equal. */
+/** An amount and currency as a shop asks for them. The value's scale is normalised, so that equal amounts are equal records. */
 public record Amount(BigDecimal value, String currency) {
   private static final String BTC = "BTC";
   private static final String SATS = "SATS";
@@ -25,7 +25,11 @@ public record Amount(BigDecimal value, String currency) {
     return new Amount(BigDecimal.valueOf(sats), SATS);
   }
 
-  /** Takes a currency as {@link Parse#currency} gives it. */
+  /**
+   * Parses an amount.
+   *
+   * @param currency a code as {@link Parse#currency} returns it
+   */
   public static Amount parse(String text, String currency) {
     Amount amount = new Amount(Parse.money(text), currency);
     if (text.matches("[1-9]\\d{0,2}\\.\\d{3}")
@@ -46,7 +50,7 @@ public record Amount(BigDecimal value, String currency) {
         .anyMatch(each -> each.getCurrencyCode().equals(currency));
   }
 
-  /** How many decimals people write, or -1 if no one has said. */
+  /** The currency's ISO 4217 number of decimals, or -1 for bitcoin and for codes that have none. */
   private static int usualDecimals(String currency) {
     try {
       return isBitcoin(currency) ? -1 : Currency.getInstance(currency).getDefaultFractionDigits();
@@ -63,16 +67,18 @@ public record Amount(BigDecimal value, String currency) {
     return !isBitcoin(currency);
   }
 
-  /** How much of its currency one bitcoin is. It takes a price if it needs one. */
+  /**
+   * The value of one bitcoin in this currency.
+   *
+   * @param price required unless the currency is bitcoin
+   */
   public BigDecimal rate(@Nullable Price price) {
     return needsPrice()
         ? requireNonNull(price).rate()
         : BigDecimal.TEN.pow(currency.equals(SATS) ? 8 : 0);
   }
 
-  /**
-   * What so many satoshis come to in its currency: to its own decimals, if that is an official one.
-   */
+  /** The value of these satoshis in this currency. It is rounded to this amount's decimals for an ISO 4217 currency, and otherwise to eight. */
   public BigDecimal worth(long sats, @Nullable Price price) {
     BigDecimal exact = BigDecimal.valueOf(sats, 8).multiply(rate(price));
     return usualDecimals(currency) < 0

@@ -1,8 +1,6 @@
 package dev.confirmd.ledger.invoice;
 
-/**
- * Whether the shop has withdrawn an invoice. Its state goes on following its money all the same.
- */
+/** Whether the shop has withdrawn an invoice. A cancelled invoice's state still follows its payments. */
 public enum Cancellation {
   NONE,
   /** The next step raises the event. */

@@ -17,11 +17,9 @@ import org.jspecify.annotations.Nullable;
  * A request for money at an address of its own.
  *
  * @param watchId the watch that owned the address when it was made, if any
- * @param checkoutToken the secret that opens its page. One from before format 6 has none until a
- *     leader has started.
- * @param closedAt when its time was found to be up. That happens only in sync, so money that came
- *     while we were away is in time.
- * @param late whether there is enough money only with what came, or was mined, too late
+ * @param checkoutToken the secret that opens its page. An invoice from before data format 6 has none until a leader starts and fills it in.
+ * @param closedAt when a step found that the expiry had passed. That happens only in sync, so money that came while confirmd was offline is on time.
+ * @param late whether the amount is reached only by counting money that came, or was mined, too late
  * @param wasPaid whether it has ever been paid
  */
 public record Invoice(
@@ -41,7 +39,11 @@ public record Invoice(
   /** How long after the expiry its money may be mined, if the request does not say. */
   private static final Duration DEFAULT_CONFIRM_WITHIN = Duration.ofDays(14);
 
-  /** Checks that the amount can be paid at all. */
+  /**
+   * Creates an open invoice.
+   *
+   * @throws BadInput if the amount is too small or too large to be paid
+   */
   public static Invoice open(
       InvoiceRequest request,
       @Nullable Price price,
@@ -110,12 +112,16 @@ public record Invoice(
     return created.at().plus(request.terms().expiresIn());
   }
 
-  /** A BIP 21 link that pays so much of it. */
+  /** A BIP 21 link that pays this many sats to the invoice's address. */
   public String uri(long sats) {
     return "bitcoin:" + address.text() + "?amount=" + Show.shortBitcoin(sats);
   }
 
-  /** Takes the watch that owns its address now. */
+  /**
+   * The terms by which outputs to the invoice's address are attributed.
+   *
+   * @param owner the watch that now owns the address, if any
+   */
   public InvoiceTerms terms(@Nullable Watch owner) {
     PaymentTerms terms =
         new PaymentTerms(
@@ -142,10 +148,7 @@ public record Invoice(
         .plus(Objects.requireNonNullElse(request.terms().confirmWithin(), DEFAULT_CONFIRM_WITHIN));
   }
 
-  /**
-   * Whether it is covered only with late money. Once it is paid, that is asked of the safe money
-   * alone, which the order ships on.
-   */
+  /** Whether the amount is reached only by counting late money. For a paid invoice, only safe money is considered, since the shop ships the order on that. */
   boolean isLateWhen(InvoiceState newState) {
     Tally.Sum money = newState == InvoiceState.PAID ? tally.safe() : tally.seen();
     return newState.isCovered() && money.saturated().timelySats() < charge.enoughSats();
@@ -168,7 +171,7 @@ public record Invoice(
     return with(closedAt, state, late, wasPaid, Cancellation.TOLD, tally);
   }
 
-  /** Takes all that can change once it is made. */
+  /** Copies the invoice with new values for all the fields that can change. */
   private Invoice with(
       @Nullable Instant closedAt,
       InvoiceState state,

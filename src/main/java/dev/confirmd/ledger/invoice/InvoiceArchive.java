@@ -25,6 +25,6 @@ public interface InvoiceArchive {
   /** The expiry of each invoice that time alone can still change, by its id. */
   Map<String, Instant> deadlines();
 
-  /** The ids of those that are cancelled, and have had no event of it. */
+  /** The ids of the cancelled invoices whose cancellation event has not been raised yet. */
   List<String> cancelling();
 }

@@ -22,9 +22,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * An invoice with the payments that it lists.
  *
- * @param payments all of them, oldest first, if there are no more than {@link #MAX_LISTED}.
- *     Otherwise that many: those that count, largest first, and then lost ones.
- * @param doubts those about the watch that its address is from
+ * @param payments all of them, oldest first, if there are no more than {@link #MAX_LISTED}. Otherwise that many: those that count, largest first, and then lost ones.
+ * @param doubts the doubts about the watch that the invoice's address comes from
  */
 public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt> doubts) {
   public static final int MAX_LISTED = StoredEvent.MAX_LISTED_PAYMENTS;
@@ -48,10 +47,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return invoice.state().isCovered() ? 0 : invoice.sats() - seenSats();
   }
 
-  /**
-   * The wait until it is paid: that of the last payment that it needs, if the quickest go first.
-   * Nothing unless it is processing.
-   */
+  /** The wait until the invoice is paid, which is when enough of its payments are safe, taking the quickest first. It is empty unless the invoice is processing. */
   public Optional<Forecast> forecast(Function<Payment, Optional<Forecast>> ofPayment) {
     if (invoice.state() != InvoiceState.PROCESSING) {
       return Optional.empty();
@@ -73,10 +69,7 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return Optional.empty();
   }
 
-  /**
-   * The block at which the listed safe payments reach the amount, which a replay of the chain finds
-   * again. Null if they do not.
-   */
+  /** The block at which the listed safe payments reach the amount, or null if they do not. A replay of the chain finds the same block. */
   @Nullable Sha256Hash completingBlock() {
     long total = 0;
     for (Payment payment :
@@ -97,8 +90,10 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
   }
 
   /**
-   * Takes the invoice as a step has left it, and the payments that the step has changed. This
-   * balance must have one spare payment for each of those, since each may have left the list.
+   * Applies a step's changes to this balance. It must have been read with one spare payment for each changed payment, since each of those may have left the list.
+   *
+   * @param after the invoice after the step
+   * @param changed the payments that the step changed
    */
   InvoiceBalance updatedBy(Invoice after, List<Payment> changed) {
     Map<Outpoint, Payment> byId = new LinkedHashMap<>();

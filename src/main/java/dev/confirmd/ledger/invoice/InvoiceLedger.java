@@ -25,14 +25,13 @@ import java.util.TreeSet;
 import java.util.function.Function;
 
 /**
- * Keeps each invoice's state true to its payments.
+ * Keeps each invoice's state consistent with its payments.
  *
  * <ul>
- *   <li>An address serves one invoice ever, and is watched for it ever after.
- *   <li>Enough safe money is {@code paid}, whenever it came. Enough live money is {@code
- *       processing}, and does not expire.
- *   <li>{@code paid} and {@code revoked} alternate.
- *   <li>What {@link #settle} returns must be in the archive before it is called again.
+ * <li>An address is only ever used for one invoice, and stays watched for that invoice for good.
+ * <li>An invoice with enough safe money is {@code paid}, however late the money came. With enough money that is not lost, it is {@code processing}, and does not expire.
+ * <li>{@code paid} and {@code revoked} alternate.
+ * <li>What {@link #settle} returns must be in the archive before it is called again.
  * </ul>
  */
 public final class InvoiceLedger {
@@ -82,19 +81,19 @@ public final class InvoiceLedger {
     reloadDeadlines();
   }
 
-  /** For when invoices have been given other times in the archive. */
+  /** Reads the expiry times again. Call it after they have been changed in the archive. */
   public void reloadDeadlines() {
     deadlines.clear();
     archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
   }
 
-  /** Takes an invoice that has just been stored. */
+  /** Starts tracking an invoice that has just been stored. */
   public void add(Invoice invoice) {
     scripts.add(invoice.address().script().fingerprint());
     deadlines.add(new Deadline(invoice.expiresAt(), invoice.id()));
   }
 
-  /** Takes an invoice that has just been stored as cancelled. */
+  /** Has the next step raise the event for an invoice that has just been stored as cancelled. */
   public void cancelled(String id) {
     cancelling.add(id);
   }
@@ -108,12 +107,13 @@ public final class InvoiceLedger {
     return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
   }
 
-  /** Ends a step, from what it did to the payments. */
+  /** Ends a step by applying its payment changes, and any expiries and cancellations, to the invoices. */
   public Settled settle(PaymentChanges payments, StepTime time) {
     Map<String, Movements> touched = byInvoice(payments);
     Set<String> due = new LinkedHashSet<>();
     if (time.inSync()) {
-      // Those between the two have run out, but their money may yet show.
+      // Deadlines from before this period in sync may have to wait for payments that the node has
+      // not seen yet. The second call skips them, so that they do not block later deadlines.
       takePassed(deadlines, time, due);
       takePassed(deadlines.tailSet(new Deadline(time.inSyncSince().plusNanos(1), "")), time, due);
     }
@@ -198,7 +198,8 @@ public final class InvoiceLedger {
                 : was == InvoiceState.EXPIRED ? InvoiceState.EXPIRED : InvoiceState.OPEN;
     Invoice now = invoice.in(state, invoice.isLateWhen(state));
     if (was == InvoiceState.PAID && state == InvoiceState.PAID && now.late() && !invoice.late()) {
-      // The shop was told to ship without looking. That is taken back, and it is told anew.
+      // The shop was told that the invoice was paid on time. Revoke that, and report it again as
+      // paid late.
       news.add(new News(EventType.INVOICE_REVOKED, now.in(InvoiceState.PROCESSING, true)));
       news.add(new News(EventType.INVOICE_PAID, now));
     }

@@ -7,7 +7,7 @@ import java.util.List;
 /**
  * What one bitcoin costs.
  *
- * @param sources those that agreed on it
+ * @param sources the price sources that agreed on the rate
  * @param at when the oldest of their answers came
  */
 public record Price(BigDecimal rate, List<String> sources, Instant at) {}

@@ -19,12 +19,10 @@ import java.util.TreeMap;
  * Chooses the transactions that a step must judge, so that its cost follows what has changed.
  *
  * <ul>
- *   <li>One that a fact has touched is judged at once, and again in sync if that step was not.
- *   <li>A block can move those that are confirming, those with a share still to clear, and those
- *       that it makes deep enough to be final. The other safe ones rest.
- *   <li>Under {@code max_loss_sats}, a threshold follows the stake, so those that are pending at
- *       the same script come too.
- *   <li>Risk only climbs between blocks, so time alone can only drop one that is unconfirmed.
+ * <li>A transaction that a block, a mempool message or a reorganisation has touched is judged in that step. If the daemon was out of sync, it is judged again once in sync.
+ * <li>A new block affects the transactions that are confirming, that have an attacker share still to clear, or that are now deep enough to be final. Other safe transactions are "at rest", and are skipped.
+ * <li>Under {@code max_loss_sats}, a threshold depends on the total at stake, so pending transactions that pay the same script are judged together.
+ * <li>Risk only rises between blocks, so the passing of time releases nothing. It can only cause an unconfirmed transaction to be dropped.
  * </ul>
  */
 final class Agenda {
@@ -38,7 +36,7 @@ final class Agenda {
   private final SetMultimap<Script, TrackedTx> pendingByScript = HashMultimap.create(16, 1);
   private boolean chainMoved;
 
-  /** No later than the first drop. */
+  /** A lower bound on when the next unconfirmed transaction is due to be dropped. */
   private Instant nextDrop = Instant.MAX;
 
   Agenda(PaymentRules rules) {
@@ -55,15 +53,16 @@ final class Agenda {
     return inOrder(touched);
   }
 
-  /** The tip, or the branches beside it. */
+  /** Records that the tip or the side branches have changed. */
   void chainMoved() {
     chainMoved = true;
   }
 
-  /** The oldest first. Each must be given to {@link #file} once it has been judged. */
+  /** Returns the transactions to judge in this step, oldest first. Each must be passed to {@link #file} once it has been judged. */
   List<TrackedTx> take(StepTime time, int tipHeight) {
     Set<TrackedTx> due = new HashSet<>(touched);
-    // One that has run out may be waiting for the node to catch up, behind others that need not.
+    // A drop that is due but waiting for the node to catch up hides later drops that need not wait,
+    // so check again at each block.
     if (time.hasPassed(nextDrop)
         || (time.inSync() && chainMoved && !nextDrop.isAfter(time.now()))) {
       due.addAll(unconfirmed);
@@ -80,7 +79,7 @@ final class Agenda {
       }
       chainMoved = false;
     }
-    touched = new LinkedHashSet<>(); // To clear a set that was once large takes as long as it was.
+    touched = new LinkedHashSet<>(); // clear() would take time in proportion to the set's peak size.
     addSharersOfStakes(due);
     return inOrder(due);
   }
@@ -98,9 +97,7 @@ final class Agenda {
     }
   }
 
-  /**
-   * Puts a transaction that has just been judged where the next reason to judge it will find it.
-   */
+  /** Indexes a transaction that has just been judged by whatever could next change it. */
   void file(TrackedTx tx, boolean inSync) {
     forget(tx);
     if (!tx.isInFlight()) {

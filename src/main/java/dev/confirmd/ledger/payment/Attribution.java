@@ -14,10 +14,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Decides whose each new output of one transaction is. An output pays an invoice only if it is new
- * money: not the merchant's own, not older than the invoice, and not a fee bump of money that was.
- */
+/** Decides which watch or invoice each new output of one transaction belongs to. An output pays an invoice only if it is new money: not the merchant's own, not older than the invoice, and not a fee bump of a payment that is older than the invoice. */
 final class Attribution {
   private final Tx tx;
   private final Payees payees;
@@ -28,21 +25,20 @@ final class Attribution {
   private final Supplier<Map<Outpoint, Tx.Output>> ownCoins;
   private final DustLimit limit;
 
-  // A transaction may have thousands of outputs to one script, so these are looked up once for
-  // each.
+  // A transaction may have thousands of outputs to one script, so these lookups are cached.
   private final Map<Script, Optional<InvoiceTerms>> invoices = new HashMap<>();
   private final Map<Tx.Output, Optional<PaymentTerms>> watches = new HashMap<>();
   private final Map<Script, List<ReceivedOutput>> siblings = new HashMap<>();
   private final Map<Script, Boolean> unrecordedOldMoney = new HashMap<>();
   private final Map<Script, Long> missingSats = new HashMap<>();
 
-  /** What is left, for each script, of the timely money that the transaction has beaten. */
+  /** For each script, the on-time sats of the defeated conflicts that this transaction's outputs have not yet inherited. */
   private final Map<Script, Long> timelyLeft = new HashMap<>();
 
   /**
-   * Takes the circumstances in which the transaction has come.
+   * Prepares to attribute the outputs of one transaction.
    *
-   * @param block null in the mempool
+   * @param block the block that contains it, or null if it is unconfirmed
    * @param seenBefore the transaction as it is tracked, if it has come before
    * @param ownCoins the merchant's coins that it spends
    */
@@ -68,10 +64,7 @@ final class Attribution {
     return ownCoins.get();
   }
 
-  /**
-   * What the output's invoice lacked at the last commit, plus the money that this transaction has
-   * taken from it. It is 0 if the output pays no invoice.
-   */
+  /** The sats that the output's invoice lacked at the last commit, plus the invoice's payments that this transaction has defeated. It is 0 if the output pays no invoice. */
   long missingSats(ReceivedOutput received) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script()) : null;
     return invoice == null
@@ -86,7 +79,7 @@ final class Attribution {
                     .reduce(invoice.missingSats(), LongMath::saturatedAdd));
   }
 
-  /** The payees of a rescan know no invoices, so a known output is looked up among all. */
+  /** Falls back on all the payees, because the payees of a rescan include no invoices. */
   private @Nullable InvoiceTerms invoiceAt(Script script, Payees all) {
     InvoiceTerms wanted = invoiceAt(script);
     return wanted != null ? wanted : all.invoiceAt(script);
@@ -98,7 +91,7 @@ final class Attribution {
         .orElse(null);
   }
 
-  /** Null if the output is not for us. One that replaces a payment is, watched or not. */
+  /** Returns null if the output is not for us. An output that replaces a payment is always for us, even if its script is no longer watched. */
   @Nullable ReceivedOutput attribute(int vout, Instant now) {
     Tx.Output output = tx.outputs().get(vout);
     ReceivedOutput replaced = conflict.replaced().get(vout);
@@ -165,11 +158,7 @@ final class Attribution {
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());
   }
 
-  /**
-   * The {@link DustLimit} keeps no record of what it leaves out. Where it may have left out money
-   * from before the invoice, two kinds of output may be that money: any output of a transaction
-   * that replaces old money, and dust that is first seen in a block.
-   */
+  /** Whether the output may be money from before the invoice that the {@link DustLimit} skipped without keeping a record. If the limit may have done so at this address, two kinds of output are suspect: any output of a transaction that replaces old money, and dust that is first seen in a block. */
   private boolean mayBeUnrecordedOldMoney(Tx.Output output, InvoiceTerms invoice) {
     Script script = output.script();
     boolean suspect =
@@ -180,11 +169,7 @@ final class Attribution {
             script, unused -> limit.mayHaveLeftOutOldMoney(invoice.terms().address()));
   }
 
-  /**
-   * An invoice's address is watched from the start, so an output that was passed over at an earlier
-   * sight is older than the invoice, unless it was {@link DustLimit} that passed it over. That
-   * keeps an output to the same script, or else leaves out only dust.
-   */
+  /** Whether the output was ignored when its transaction was seen before, because it is older than the invoice. An invoice's address is watched from its creation, so the only other reason to ignore an output is the {@link DustLimit}. That limit either keeps another output to the same script or skips only dust. */
   private boolean wasPassedOverAsOlder(Tx.Output output, InvoiceTerms invoice) {
     if (seenBefore == null) {
       return false;
@@ -202,10 +187,7 @@ final class Attribution {
     return known == null ? List.of() : siblings.computeIfAbsent(script, known::paymentsTo);
   }
 
-  /**
-   * An output that the {@link DustLimit} left out was offered when its siblings were. Their being
-   * in time shows nothing if they took that from a transaction which they replaced.
-   */
+  /** Whether an output that the {@link DustLimit} skipped was on time, as shown by its transaction's other payments to the same script. Those count only if they were seen before the expiry themselves, and did not inherit being on time from a transaction that they replaced. */
   private boolean wasOfferedInTime(Tx.Output output, InvoiceTerms invoice) {
     return !seenBeforeWasLost
         && siblingsAt(output.script()).stream()
@@ -234,10 +216,7 @@ final class Attribution {
     return taken;
   }
 
-  /**
-   * What the block shows of an output that was known, and in no block: it may be older than its
-   * invoice, or in time. One that comes back after it was lost is offered anew.
-   */
+  /** Revises a known payment that has just been mined, since the block may show that it is older than its invoice, or that it was on time. For a payment that had been lost, the on-time amount is worked out again. */
   ReceivedOutput mined(ReceivedOutput received, boolean wasLost, Payees all) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script(), all) : null;
     if (invoice == null || block == null) {

@@ -15,15 +15,9 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 
-/**
- * Reads histories from the best chain at one moment. Each block has its time by the clock's own
- * rule, which errs early.
- */
+/** Reads block histories from the best chain at one moment. Each block is dated by {@link ClockStart}, which errs early. */
 public final class ChainHistories implements Histories {
-  /**
-   * A history keeps the leads that it has worked out, so equal ones are shared for as long as any
-   * is in use.
-   */
+  /** A history caches the attacker leads that it has computed, so equal histories share one instance while it is in use. */
   private static final Interner<History> IN_USE = Interners.newWeakInterner();
 
   private final Duration slack;
@@ -31,7 +25,11 @@ public final class ChainHistories implements Histories {
   private final NavigableMap<Integer, Long> times = new TreeMap<>();
   private final Map<Integer, History> known = new HashMap<>();
 
-  /** Takes the best chain as a function from two heights, both included, to its blocks. */
+  /**
+   * Creates a reader that caches the blocks' times.
+   *
+   * @param chain reads the best chain between two heights, both included
+   */
   public ChainHistories(PaymentRules rules, BiFunction<Integer, Integer, List<ChainBlock>> chain) {
     this.slack = rules.timestampSlack();
     this.chain = chain;

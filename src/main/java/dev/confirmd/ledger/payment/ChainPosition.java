@@ -15,7 +15,11 @@ import org.jspecify.annotations.Nullable;
 public sealed interface ChainPosition {
   PaymentState state();
 
-  /** In no block of the best chain, since its first sight or its last reorganisation. */
+  /**
+   * Not in the best chain.
+   *
+   * @param since when the payment was first seen, or when a reorganisation last unconfirmed it
+   */
   record Unconfirmed(Instant since) implements ChainPosition {
     private static final Duration DROP_AFTER = Duration.ofDays(14);
 
@@ -92,7 +96,7 @@ public sealed interface ChainPosition {
       return new Lost(PaymentState.REPLACED, by, null);
     }
 
-    /** The transaction that won, unless it was dropped. */
+    /** The conflicting transaction that won, or empty if the payment was dropped. */
     Optional<Sha256Hash> beatenBy() {
       return Optional.ofNullable(replacedBy != null ? replacedBy.txid() : conflictTxid);
     }

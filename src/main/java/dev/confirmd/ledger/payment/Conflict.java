@@ -15,17 +15,16 @@ import java.util.TreeMap;
 import java.util.stream.Stream;
 
 /**
- * The payments that a transaction has beaten.
+ * The unconfirmed payments that a conflicting transaction, the winner, has defeated.
  *
- * @param replaced by the index of the winner's output that takes each one's place
- * @param doubleSpent the others
+ * @param replaced the replaced payments, keyed by the index of the winner's output that replaces each
+ * @param doubleSpent the payments that no output of the winner replaces
  */
 record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doubleSpent) {
   /**
    * Marks the unconfirmed conflicts' payments as lost.
    *
-   * @param conflicts true for those that conflict directly; one that lost an ancestor is never
-   *     replaced
+   * @param conflicts maps each transaction to whether it conflicts directly. If it conflicts only through an ancestor, its payments are double spent and never replaced.
    */
   static Conflict resolve(Tx winner, Map<TrackedTx, Boolean> conflicts) {
     List<TrackedPayment> beaten = new ArrayList<>();
@@ -59,7 +58,7 @@ record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doub
         .filter(received -> received.script().equals(script));
   }
 
-  /** Largest first, each taking the smallest output that covers it, matches as many as can be. */
+  /** Matches payments to the outputs that replace them. The largest payment goes first, and each takes the smallest output to its script that covers it, which matches as many as possible. */
   private static Map<Integer, ReceivedOutput> match(Tx winner, List<TrackedPayment> replaceable) {
     replaceable.sort(Comparator.comparingLong(tracked -> -tracked.current.received().sats()));
     Map<Script, NavigableMap<Long, Queue<Integer>>> unmatched = outputsByScriptAndAmount(winner);

@@ -4,17 +4,16 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * A few mined dust outputs that are not payments yet. They are from one transaction, and share
- * their script and terms.
+ * A few mined dust outputs that are not payments yet. They are from one transaction, and share their script and terms.
  *
  * @param outputs in the transaction's order
- * @param height that of their block
+ * @param height the height of their block
  * @param minedBy the earlier of that block's header time and arrival
- * @param dueHeight the tip at which they are to become payments
+ * @param dueHeight the tip height at which they are to become payments
  */
 public record DeferredDust(
     List<ReceivedOutput> outputs, int height, Instant minedBy, int dueHeight) {
-  /** It stands for all that the outputs share, and its id is that of the whole. */
+  /** The first output, which supplies the fields that all the outputs share. Its id identifies the group. */
   public ReceivedOutput first() {
     return outputs.get(0);
   }

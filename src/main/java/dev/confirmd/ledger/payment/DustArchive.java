@@ -6,10 +6,10 @@ import org.bitcoinj.base.Sha256Hash;
 
 /** The deferred dust as last committed. */
 public interface DustArchive {
-  /** The lowest height at which any is due, or nothing if there is none. */
+  /** The lowest height at which any dust is due, or empty if none is deferred. */
   OptionalInt firstDueHeight();
 
-  /** Some of that which is due at this tip, the earliest first. */
+  /** Up to {@code limit} groups that are due at this tip height, earliest first. */
   List<DeferredDust> due(int tipHeight, int limit);
 
   List<DeferredDust> minedAbove(int height);

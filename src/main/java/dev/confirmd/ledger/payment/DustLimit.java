@@ -18,19 +18,12 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Limits how many payments a stranger can make confirmd follow at one address. An output costs its
- * sender 31 bytes of fee, and nothing more if the transaction is cancelled, while a payment costs
- * us rows, memory and a dozen events.
+ * Limits how many payments a stranger can make confirmd follow at one address. An output costs its sender 31 bytes of fee, and nothing more if the transaction is cancelled, while a payment costs us rows, memory and a dozen events.
  *
  * <ul>
- *   <li>An address is <b>crowded</b> once {@link #LIMIT} of its payments are unconfirmed, lost, or
- *       mined dust that is not yet final. An unconfirmed transaction then gives it {@link
- *       #OUTPUTS_WHEN_CROWDED} payments at most: its largest outputs that are not dust. The other
- *       outputs are considered again when they are mined.
- *   <li>Mined dust is followed until the address has {@link #LIMIT} such payments that are not yet
- *       final. The rest goes to the {@link DustQueue}.
- *   <li>Three kinds of output are always followed: mined money that is not dust, the merchant's own
- *       money, and an output that brings all that its invoice still lacks.
+ * <li>An address is <b>crowded</b> once {@link #LIMIT} of its payments are unconfirmed, lost, or mined dust that is not yet final. An unconfirmed transaction then gives it {@link #OUTPUTS_WHEN_CROWDED} payments at most: its largest outputs that are not dust. The other outputs are considered again when they are mined.
+ * <li>Mined dust is followed until the address has {@link #LIMIT} such payments that are not yet final. The rest goes to the {@link DustQueue}.
+ * <li>Mined money that is not dust and the merchant's own money are always followed. Dust that brings all that its invoice still lacks is treated as if it were not dust.
  * </ul>
  */
 final class DustLimit {
@@ -58,7 +51,11 @@ final class DustLimit {
       return storedMinedDust.get() + newlyMinedDust.size() < LIMIT;
     }
 
-    /** Takes what the invoice lacked at the last commit. */
+    /**
+     * Whether the output covers all that its invoice still lacks, after this step's other outputs.
+     *
+     * @param missingSats what the invoice lacked at the last commit
+     */
     boolean completesInvoice(ReceivedOutput output, long missingSats) {
       return missingSats > newSats && output.sats() >= missingSats - newSats;
     }
@@ -133,7 +130,7 @@ final class DustLimit {
     return chosen;
   }
 
-  /** Takes a known payment that a block has. */
+  /** Counts a known payment towards the limit, if it is dust that has just been mined. */
   void countMined(TrackedPayment tracked) {
     ReceivedOutput payment = tracked.current.received();
     if (payment.isDust() && (tracked.settled == null || tracked.settled.mined() == null)) {
@@ -151,7 +148,7 @@ final class DustLimit {
         && first.stream().map(Payment::received).anyMatch(Attribution::isOldMoney);
   }
 
-  /** The step has ended, so the archive is about to have all that was counted. */
+  /** Resets the counts at the end of a step, since the archive is about to include these payments. */
   void settled() {
     byAddress = new HashMap<>();
   }

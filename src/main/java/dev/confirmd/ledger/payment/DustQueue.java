@@ -31,10 +31,10 @@ import org.bitcoinj.base.Sha256Hash;
  * enough to be final, so it is never in flight, and a reorganisation has only to forget it.
  */
 final class DustQueue {
-  /** However low {@code final_depth} is: a reorganisation must not bring back a whole flood. */
+  /** Applies however low {@code final_depth} is, so that a reorganisation cannot bring a flood of dust back into memory. */
   private static final int LEAST_CONFIRMATIONS = 100;
 
-  /** About so many become payments in one step, which keeps that step to a few milliseconds. */
+  /** Roughly how many outputs become payments in one step, which keeps that step to a few milliseconds. */
   private static final int OUTPUTS_AT_ONCE = 20;
 
   private record Payee(Script script, PaymentTerms terms) {}
@@ -46,7 +46,7 @@ final class DustQueue {
   private final Map<Outpoint, DeferredDust> removed = new LinkedHashMap<>();
   private final ListMultimap<Sha256Hash, DeferredDust> added = LinkedListMultimap.create();
 
-  /** The archive's answer, which holds until a step changes the queue. */
+  /** Cached from the archive until a step changes the queue. */
   private Supplier<OptionalInt> firstDueHeight;
 
   DustQueue(PaymentRules rules, DustArchive archive) {
@@ -55,7 +55,11 @@ final class DustQueue {
     this.firstDueHeight = Suppliers.memoize(archive::firstDueHeight);
   }
 
-  /** Takes outputs of one transaction, in its order. */
+  /**
+   * Defers mined dust.
+   *
+   * @param outputs outputs of one transaction, in the transaction's order
+   */
   void defer(List<ReceivedOutput> outputs, ChainBlock block) {
     for (Collection<ReceivedOutput> alike :
         Multimaps.index(outputs, output -> new Payee(output.script(), output.terms()))
@@ -76,7 +80,7 @@ final class DustQueue {
     added.put(dust.first().id().txid(), dust);
   }
 
-  /** Forgets that in the blocks above this height. */
+  /** Forgets the dust in the blocks above this height. */
   void rewind(int forkHeight) {
     added.values().removeIf(dust -> dust.height() > forkHeight);
     archive.minedAbove(forkHeight).forEach(dust -> removed.put(dust.first().id(), dust));
@@ -109,13 +113,13 @@ final class DustQueue {
     return found;
   }
 
-  /** Whether any is deep enough to become payments, counting what this step has added. */
+  /** Whether any dust is deep enough to become payments, including dust that this step has added. */
   boolean isDue(int tipHeight) {
     return firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight
         || added.values().stream().anyMatch(dust -> dust.dueHeight() <= tipHeight);
   }
 
-  /** Takes out a little of what is due, unless this step has changed the queue already. */
+  /** Removes and returns a small batch of the dust that is due, unless this step has already changed the queue. */
   List<DeferredDust> takeDue(int tipHeight) {
     List<DeferredDust> taken = new ArrayList<>();
     if (added.isEmpty() && removed.isEmpty() && isDue(tipHeight)) {

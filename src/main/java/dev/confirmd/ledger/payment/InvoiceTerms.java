@@ -6,14 +6,13 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * What decides whether an output to an invoice's address pays it, and in time.
+ * The facts that decide whether an output to an invoice's address pays the invoice, and whether it is on time.
  *
- * @param terms those of a payment that does
- * @param enoughSats the invoice's amount, less what it tolerates
- * @param missingSats how much of that its payments lacked at the last commit; negative if they
- *     brought more
+ * @param terms the terms of a payment that pays the invoice
+ * @param enoughSats the invoice's amount, less the underpayment that it tolerates
+ * @param missingSats how much of {@code enoughSats} its payments lacked at the last commit; negative if they brought more
  * @param holdsUntil money that is mined after this is late, however early it was offered
- * @param closed whether its time has been found to be up
+ * @param closed whether a step has found that the expiry has passed
  */
 public record InvoiceTerms(
     PaymentTerms terms,
@@ -26,18 +25,15 @@ public record InvoiceTerms(
   /**
    * When an invoice was made.
    *
-   * @param minersTime the same, or earlier if the blocks showed our clock to be ahead
-   * @param height that of the best header
+   * @param minersTime the same as {@code at}, or earlier if the blocks showed our clock to be ahead
+   * @param height the height of the best header at that time
    */
   public record Creation(Instant at, Instant minersTime, int height) {}
 
   /** An honest header may be stamped this far from the truth. */
   private static final Duration STAMP_SLACK = Duration.ofHours(2);
 
-  /**
-   * Whether the block was mined before the invoice was made. A node that catches up announces old
-   * blocks too, but one that follows a block which we lately saw arrive is only stamped early.
-   */
+  /** Whether the block was mined before the invoice was made: either we already knew of it, or its header time is over two hours older. The header time is ignored for an announced block with a recent trusted ancestor, since such a block is merely backdated. An announcement alone is not enough, because a node that is catching up announces old blocks too. */
   boolean isNewerThan(ChainBlock block) {
     boolean heardOf =
         block.height() <= created.height() && !block.receivedAt().isAfter(created.at());
@@ -51,15 +47,12 @@ public record InvoiceTerms(
     return time.isBefore(created.minersTime().minus(STAMP_SLACK));
   }
 
-  /** A stamp stands for the whole of its second. */
+  /** Whether the block's header time is before the expiry. Header times are in whole seconds, so the end of that second is compared. */
   boolean expiresAfter(ChainBlock block) {
     return !block.header().time().plusSeconds(1).isAfter(expiresAt);
   }
 
-  /**
-   * Whether an output that replaces money from before the invoice is a payment of it. A fee bump is
-   * not, nor a small addition to what would have been enough.
-   */
+  /** Whether an output that replaces money from before the invoice pays the invoice. A fee bump does not, and neither does a small increase to an amount that was already enough. */
   boolean isPaidByReplacing(long oldSats, long sats) {
     return sats == terms.invoiceSats()
         ? sats != oldSats

@@ -11,7 +11,7 @@ public interface PaymentArchive {
   /** Every transaction with a payment in flight. */
   List<StoredTx> inFlight();
 
-  /** The ids of those among them that were stored in a data format before 9. */
+  /** The ids of the in-flight transactions that were stored in a data format before 9. */
   List<Sha256Hash> inFlightFromOlderFormats();
 
   /** The ids of the transactions whose payments are lost. */
@@ -35,6 +35,6 @@ public interface PaymentArchive {
    */
   int countMinedDust(String address, int limit);
 
-  /** The outputs that a stored transaction spends. It need have no payment. */
+  /** The outputs that a stored transaction spends. The transaction may have only deferred dust, and no payment. */
   List<Outpoint> inputsOf(Sha256Hash txid);
 }

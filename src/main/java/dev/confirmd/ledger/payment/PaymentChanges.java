@@ -20,7 +20,7 @@ public record PaymentChanges(
   public static final PaymentChanges NONE =
       new PaymentChanges(List.of(), Map.of(), Dust.NONE, List.of());
 
-  /** The deferred dust that is gone, and then that which is new. */
+  /** The deferred dust to delete, and the dust to insert afterwards. */
   public record Dust(List<DeferredDust> removed, List<DeferredDust> added) {
     public static final Dust NONE = new Dust(List.of(), List.of());
 
@@ -29,7 +29,7 @@ public record PaymentChanges(
     }
   }
 
-  /** A payment before the step, unless it is new, and after it. */
+  /** A payment before and after the step. {@code before} is null for a new payment. */
   public record Change(@Nullable Payment before, Payment after) {}
 
   public boolean isEmpty() {

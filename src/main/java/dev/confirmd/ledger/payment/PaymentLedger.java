@@ -24,15 +24,13 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The payments in flight. It is given facts, and at the end of a step says what they came to.
+ * Tracks the payments in flight. It is given facts (blocks, transactions and reorganisations), and returns the resulting changes at the end of each step.
  *
  * <ul>
- *   <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link
- *       #connect}. A reorganisation lies within one step, so only its net effect is told.
- *   <li>The same fact twice changes nothing.
- *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
- *       and never changes a mined one.
- *   <li>What {@link #settle} returns must be in the archive before the next fact is given.
+ * <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link #connect}. A reorganisation lies within one step, so only its net effect is reported.
+ * <li>The same fact twice changes nothing.
+ * <li>The best chain has the last word. A block revives a lost payment; the mempool never does, and never changes a mined one.
+ * <li>What {@link #settle} returns must be in the archive before the next fact is given.
  * </ul>
  */
 public final class PaymentLedger {
@@ -83,7 +81,8 @@ public final class PaymentLedger {
         trackedTx.become(
             trackedTx.first().coinbase() ? ChainPosition.Lost.DROPPED : unconfirmed(now));
       }
-      // Whatever it descends from may be back in the mempool, and open to conflicts again.
+      // The transaction's ancestors may be back in the mempool, where they can be double spent
+      // again.
       if (trackedTx.position() instanceof ChainPosition.Unconfirmed) {
         trackedTx.claims.keySet().forEach(output -> wanted.add(output.txid()));
       }
@@ -100,9 +99,7 @@ public final class PaymentLedger {
     }
   }
 
-  /**
-   * Takes from a block of the applied chain the payments to these payees that are not known yet.
-   */
+  /** Scans a block of the applied chain for payments to these payees that are not known yet. */
   public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
     @Nullable Tx[] paying = paying(contents, wantedBy);
     LongPredicate mayKnow = transactions::mayKnow;
@@ -113,7 +110,8 @@ public final class PaymentLedger {
         takeMined(tx != null ? tx : contents.transaction(i), wantedBy, block, mined, now);
       }
     }
-    // Ancestors in the same block would go stale with it. Children come later, hence backwards.
+    // Record ancestors in the same block too, since a reorganisation would unconfirm them as well.
+    // Go backwards, because children come after their parents.
     for (int i = contents.size() - 1; i >= 0; i--) {
       if (transactions.mayKnow(contents.txid(i))) {
         transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
@@ -126,7 +124,7 @@ public final class PaymentLedger {
     Map<TrackedTx, Boolean> conflicts = transactions.conflictsOf(tx);
 
     TrackedTx known = find(tx, wantedBy, conflicts);
-    Attribution attribution = beat(tx, wantedBy, conflicts, block);
+    Attribution attribution = resolveConflicts(tx, wantedBy, conflicts, block);
     if (known != null) {
       transactions.recheckCoins(known);
       for (TrackedPayment tracked : known.payments.values()) {
@@ -175,13 +173,14 @@ public final class PaymentLedger {
     }
     TrackedTx known = find(tx, payees, conflicts);
     ChainPosition position = known == null ? unconfirmed(now) : known.position();
-    // One that is lost stays so and beats no one, but may still be the parent of a live payment.
+    // A lost transaction stays lost and defeats no conflict, but may still be the parent of a live
+    // payment.
     boolean live = position instanceof ChainPosition.Unconfirmed;
     boolean unconfirmed =
         !conflicts.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
     boolean admitted = false;
     if (live && unconfirmed) {
-      Attribution attribution = beat(tx, payees, conflicts, null);
+      Attribution attribution = resolveConflicts(tx, payees, conflicts, null);
       List<ReceivedOutput> chosen =
           limit.chooseUnconfirmed(
               newOutputs(tx, known, attribution, now), known, attribution::missingSats);
@@ -193,13 +192,13 @@ public final class PaymentLedger {
         : List.of();
   }
 
-  /** A clock that is far behind must not make it look weeks old once it is set right. */
+  /** The position of a newly unconfirmed transaction. If the system clock is far behind, the tip's time is used, so that the transaction does not look weeks old once the clock is corrected. */
   private ChainPosition unconfirmed(Instant now) {
     ChainBlock tip = chain.tip();
     return new ChainPosition.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
   }
 
-  /** Asks the archive too wherever the transaction could be given a payment. */
+  /** Finds a known transaction. If it could gain a payment, the archive is searched too. */
   private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts) {
     return transactions.find(tx.txid(), !conflicts.isEmpty() || mayPay(tx, wantedBy));
   }
@@ -208,14 +207,14 @@ public final class PaymentLedger {
     return tx.outputs().stream().anyMatch(output -> payees.mayHave(output.script().fingerprint()));
   }
 
-  /** It may have been mined between its announcement and our request. */
+  /** Detects a transaction that was mined between its announcement and our request for it. */
   private boolean isInNewestBlock(Tx tx) {
     Block block = newest;
     long txid = Fingerprint.of(tx.txid());
     return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
   }
 
-  /** The times of blocks that it has been given have changed, or the clock has. */
+  /** Has the next step judge every transaction again, because block times or the system clock have changed. */
   public void reconsider() {
     transactions.all().forEach(agenda::touch);
   }
@@ -274,7 +273,7 @@ public final class PaymentLedger {
         .toList();
   }
 
-  /** The block's transactions that may pay us, in their places, once the gap windows have moved. */
+  /** Parses the block's transactions that may pay us, repeating until no gap window moves. The array is indexed by position in the block, and is null for the other transactions. */
   private static @Nullable Tx[] paying(Block contents, Payees payees) {
     @Nullable Tx[] paying = new Tx[contents.size()];
     LongPredicate mayHave = payees::mayHave;
@@ -292,10 +291,7 @@ public final class PaymentLedger {
     return paying;
   }
 
-  /**
-   * One output may move a gap window over another, also one that comes before it. Returns whether
-   * any window moved.
-   */
+  /** Shows the outputs to the payees until no gap window moves, since one output may extend a window to cover an earlier output. Returns whether any window moved. */
   @CanIgnoreReturnValue
   private static boolean showOutputs(Tx tx, Payees payees) {
     Set<Tx.Output> distinct = new LinkedHashSet<>(tx.outputs());
@@ -310,8 +306,8 @@ public final class PaymentLedger {
     }
   }
 
-  /** Lets the transaction beat its conflicts. */
-  private Attribution beat(
+  /** Marks the transaction's unconfirmed conflicts as lost, and returns the attribution for its own outputs. */
+  private Attribution resolveConflicts(
       Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts, @Nullable ChainBlock block) {
     return new Attribution(
         tx,

@@ -19,7 +19,7 @@ import java.util.Map;
 /**
  * The merchant's settings that payments are judged by.
  *
- * @param attackerShares those that are reported for every payment, lowest first
+ * @param attackerShares the shares whose risks are reported for every payment, lowest first
  * @param policies by name, including any that only stored payments still use
  */
 public record PaymentRules(
@@ -48,10 +48,7 @@ public record PaymentRules(
     return requireNonNull(policies.get(received.terms().policy()), received.terms().policy());
   }
 
-  /**
-   * The count that a payment waits for however low its risk is. Newly mined coins cannot be spent
-   * before 100.
-   */
+  /** The confirmations that a payment needs however low its risk is. Newly mined coins need 100, since they cannot be spent sooner. */
   int confirmationsNeeded(ReceivedOutput received) {
     return Math.max(policyOf(received).minConfirmations(), received.coinbase() ? 100 : 1);
   }
@@ -89,10 +86,7 @@ public record PaymentRules(
         rivals);
   }
 
-  /**
-   * How many blocks ahead an attacker who mines in secret is after these blocks, with the default
-   * policy's kind of hash rate.
-   */
+  /** The mean lead, in blocks, of an attacker who mined in secret during this history. It uses the default policy's kind of attacker hash rate. */
   public double meanLead(double attackerShare, History before) {
     return requireNonNull(policies.get(DEFAULT_POLICY))
         .withModel(Model.HISTORY)

@@ -10,10 +10,10 @@ import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * One payment's z and t at one moment. Verdicts and reports both take their risks from here.
+ * One payment's confirmations (z) and elapsed time (t) at one moment. Verdicts and reports both compute their risks from this.
  *
- * @param before the blocks that lead up to its clock, if its policy heeds them
- * @param rivals the known branches without it, on which an attacker has less to make up
+ * @param before the block intervals before the payment's clock started, if its policy uses the history model
+ * @param rivals the known side branches without the payment, which give an attacker a head start
  */
 public record Race(
     Policy policy,
@@ -22,7 +22,7 @@ public record Race(
     Duration blockInterval,
     History before,
     List<Rival> rivals) {
-  /** The last block of such a branch, with the time since it. One that is ahead is 0 behind. */
+  /** The last block of a rival branch, and the time since it was mined. {@code blocksBehind} is 0 for a rival that is ahead. */
   public record Rival(
       Sha256Hash hash, int height, int blocksBehind, boolean ahead, Duration elapsed) {
     public double elapsedSeconds() {
@@ -58,12 +58,12 @@ public record Race(
     return rival().isPresent() && risk() >= threshold;
   }
 
-  /** The rival that {@link #risk} comes from, unless it is the payment's own. */
+  /** The rival that determines {@link #risk}, or empty if no rival raises the risk. */
   public Optional<Rival> rival() {
     return rivalAt(policy.attackerShare());
   }
 
-  /** The rival that the risk at this share comes from, unless it is the payment's own. */
+  /** The rival that determines the risk at this share, or empty if no rival raises that risk. */
   public Optional<Rival> rivalAt(double attackerShare) {
     return rivals.stream()
         .max(Comparator.comparingDouble(rival -> riskFrom(rival, attackerShare)))

@@ -6,11 +6,9 @@ import dev.confirmd.bitcoin.Tx;
 import java.time.Instant;
 
 /**
- * What a payment is, and whose. It changes only when we learn that the money was not new, or that
- * more or less of it came in time.
+ * A payment's output, and whom it belongs to. It changes only when we learn that the money was the merchant's own or older than its invoice, or that a different amount of it was on time.
  *
- * @param timelySats how much of it was offered before its invoice ran out: in this payment, or in
- *     those that it replaced
+ * @param timelySats how much of it was offered before its invoice expired: in this payment, or in those that it replaced
  */
 public record ReceivedOutput(
     Outpoint id,
@@ -50,7 +48,7 @@ public record ReceivedOutput(
     return new Tx.Output(sats, script);
   }
 
-  /** Whether any of it came after its invoice had run out. */
+  /** Whether any of it came after its invoice had expired. */
   public boolean isLate() {
     return terms.invoiceId() != null && timelySats < sats;
   }

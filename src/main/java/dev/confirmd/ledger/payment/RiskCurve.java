@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.function.BiFunction;
 
-/** The way that a payment's risk has come: down at each block, and up between blocks. */
+/** A payment's risk over time, which falls at each block and rises between blocks. */
 public final class RiskCurve {
   private static final int MAX_BLOCKS = 100;
   private static final int SAMPLES = 96;
@@ -22,10 +22,9 @@ public final class RiskCurve {
   private RiskCurve() {}
 
   /**
-   * Runs from the payment's first sight, or its block if that came first, until now. It stops early
-   * at 100 confirmations. A block that was not seen arriving is placed at its header's time.
+   * Runs from the payment's first sight, or its block if that came first, until now. It stops early at 100 confirmations. A block that was not seen arriving is placed at its header's time.
    *
-   * @param chain the best chain, from two heights, both included, to its blocks
+   * @param chain reads the best chain between two heights, both included
    */
   public static List<Point> of(
       Payment payment,
@@ -57,7 +56,7 @@ public final class RiskCurve {
     return points;
   }
 
-  /** Header times may run backwards, or ahead. No block came after its child did. */
+  /** The time at which to plot each block. Header times may be out of order or in the future, so each is capped at the time of the next block. */
   private static List<Instant> arrivals(List<ChainBlock> blocks, Instant now) {
     List<Instant> times = new ArrayList<>();
     Instant latest = now;

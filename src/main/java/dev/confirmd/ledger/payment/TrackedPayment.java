@@ -20,10 +20,7 @@ final class TrackedPayment {
         new Payment(received, position, rules.policyOf(received).threshold(received.sats())), null);
   }
 
-  /**
-   * Whether this step has found the merchant to be its sender, or found otherwise whether it is
-   * change.
-   */
+  /** Whether this step has changed the payment's kind: income, transfer or change. */
   boolean isReclassified() {
     return settled != null && settled.received().kind() != current.received().kind();
   }

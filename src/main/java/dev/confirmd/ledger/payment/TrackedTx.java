@@ -26,16 +26,16 @@ final class TrackedTx {
 
   boolean claimsUnsaved;
 
-  /** Whether a coin that it spends may have come to light while it was out of memory. */
+  /** Whether one of its inputs may have been recognised as the merchant's coin while this transaction was not in memory. */
   boolean mayHaveMissedCoins;
 
   /** The merchant's coins that it has been found to spend since it came into memory, if any. */
   @Nullable Map<Outpoint, Tx.Output> ownCoins;
 
-  /** The order in which they came into memory, which is that of their events. */
+  /** Numbers the transactions in the order in which they were loaded or created. Their events follow that order. */
   final long number;
 
-  /** The height at which the {@link Agenda} last put it to rest. */
+  /** The block height under which the {@link Agenda} last filed this transaction as at rest. */
   int restsAt;
 
   TrackedTx(Sha256Hash txid, long number) {

@@ -24,10 +24,7 @@ import java.util.TreeMap;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The transactions in memory, indexed by the outputs that they claim. Each that it finds for a fact
- * goes on the agenda.
- */
+/** The transactions in memory, indexed by the outputs that they claim. A transaction that is found by id or as a conflict is put on the agenda. */
 final class TrackedTxs {
   /** Twice what a cluster of the largest size that Bitcoin Core relays can spend. */
   private static final int MAX_CLAIMS_WITH_ANCESTORS = 5_000;
@@ -37,7 +34,7 @@ final class TrackedTxs {
   private final Agenda agenda;
   private final DustQueue dust;
 
-  /** In order, so that all who spend from one transaction lie together. */
+  /** Sorted, so that the claims on one transaction's outputs are adjacent. */
   private final NavigableMap<Outpoint, List<TrackedTx>> byClaim =
       new TreeMap<>(Comparator.comparing(Outpoint::txid).thenComparingInt(Outpoint::vout));
 
@@ -45,9 +42,7 @@ final class TrackedTxs {
 
   private final Set<Sha256Hash> lost;
 
-  /**
-   * The ids of those held or lost, and of all that they spend from. It may still have former ones.
-   */
+  /** Fingerprints of the ids of the transactions that are in memory or lost, and of the transactions that those in memory claim outputs of. It may contain stale entries. */
   private FingerprintTable mentioned = new FingerprintTable(0);
 
   TrackedTxs(PaymentArchive archive, Agenda agenda, DustQueue dust) {
@@ -76,7 +71,7 @@ final class TrackedTxs {
   /**
    * Finds a known transaction, in the archive if need be.
    *
-   * @param paysUs whether it pays a watch, which makes the archive worth asking for a final one
+   * @param paysUs whether it may pay us, in which case the archive is searched for a final transaction too
    */
   @Nullable TrackedTx find(Sha256Hash txid, boolean paysUs) {
     TrackedTx tracked = byTxid.get(txid);
@@ -111,7 +106,7 @@ final class TrackedTxs {
     return !coinsAmong(archive.inputsOf(txid)).isEmpty();
   }
 
-  /** Looks again for the merchant's coins among its inputs, if it may have missed any. */
+  /** Checks the transaction's inputs for the merchant's coins again, if some may have been missed. */
   void recheckCoins(TrackedTx tracked) {
     if (tracked.mayHaveMissedCoins) {
       tracked.mayHaveMissedCoins = false;
@@ -140,10 +135,9 @@ final class TrackedTxs {
   }
 
   /**
-   * Makes the children of this transaction depend on its inputs too, and marks those that spend the
-   * merchant's coins from it.
+   * Adds this transaction's inputs to the claims of its tracked descendants, so that a conflict with it is detected as a conflict with them. It also marks the children that spend the merchant's coins from it.
    *
-   * @return whether any child now depends on more
+   * @return whether any descendant gained claims
    */
   @CanIgnoreReturnValue
   boolean adopt(Tx ancestor) {
@@ -171,13 +165,13 @@ final class TrackedTxs {
     return adopted;
   }
 
-  /** A parent that pays us is in memory by now, unless all that it pays is deferred dust. */
+  /** Records which of these inputs are the merchant's coins. A parent that pays us is in memory by now, unless it pays only deferred dust. */
   private void markSpent(TrackedTx child, List<Outpoint> inputs, Tx parent) {
     Map<Outpoint, Tx.Output> coins =
         new HashMap<>(holds(parent.txid()) ? coinsAmong(inputs) : dust.among(inputs));
     for (Outpoint input : inputs) {
-      // A script that is paid is the merchant's, also where the coin is too old or small to be a
-      // payment.
+      // If the child pays us at the same script, the spent coin is the merchant's too, even if it
+      // is too old or too small to be a payment.
       Tx.Output spent = parent.outputs().get(input.vout());
       if (!child.paymentsTo(spent.script()).isEmpty()) {
         coins.put(input, spent);
@@ -189,9 +183,7 @@ final class TrackedTxs {
     child.spends(coins);
   }
 
-  /**
-   * The transactions that cannot stand beside this one; true for those it conflicts with directly.
-   */
+  /** The tracked transactions that conflict with this one, mapped to true for a direct conflict and false for a conflict through an ancestor. */
   Map<TrackedTx, Boolean> conflictsOf(Tx tx) {
     Map<TrackedTx, Boolean> conflicts = new LinkedHashMap<>();
     for (Outpoint input : tx.inputs()) {
@@ -206,13 +198,13 @@ final class TrackedTxs {
     return conflicts;
   }
 
-  /** An unconfirmed transaction cannot stand once a conflict has beaten one that it spends from. */
+  /** Marks unconfirmed transactions as double spent if an ancestor has lost to a conflict. */
   void loseDescendants() {
     for (Deque<TrackedTx> next = new ArrayDeque<>(agenda.touched()); !next.isEmpty(); ) {
       TrackedTx tx = next.remove();
       if (tx.position() instanceof ChainPosition.Unconfirmed) {
         tx.claims.keySet().stream()
-            .flatMap(claim -> beaterOf(claim.txid()).stream())
+            .flatMap(claim -> winnerAgainst(claim.txid()).stream())
             .findFirst()
             .ifPresent(
                 winner -> {
@@ -232,17 +224,14 @@ final class TrackedTxs {
     }
   }
 
-  private Optional<Sha256Hash> beaterOf(Sha256Hash txid) {
+  private Optional<Sha256Hash> winnerAgainst(Sha256Hash txid) {
     TrackedTx tracked = find(txid, false);
     return tracked != null && tracked.position() instanceof ChainPosition.Lost loss
         ? loss.beatenBy()
         : Optional.empty();
   }
 
-  /**
-   * Lets go of those among these that are no longer in flight. The archive must have it before the
-   * next observation.
-   */
+  /** Removes from memory those of these transactions that are no longer in flight. They must be committed before the ledger is given its next fact. */
   void release(List<TrackedTx> judged) {
     for (TrackedTx tracked : judged) {
       if (!tracked.isInFlight()) {

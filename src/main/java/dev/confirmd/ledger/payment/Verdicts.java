@@ -53,7 +53,7 @@ final class Verdicts {
           && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
           && waiting.since().isAfter(now)) {
         tracked.become(
-            new ChainPosition.Unconfirmed(now)); // It was dated by a clock that ran ahead.
+            new ChainPosition.Unconfirmed(now)); // The system clock was ahead.
       }
     }
     keepThoseStillSafe();
@@ -66,18 +66,18 @@ final class Verdicts {
     return events;
   }
 
-  /** A payment that is in the block it was in keeps what it had, whatever happened in between. */
+  /** If a payment ends the step in the block that it started in, restores its earlier position, even if a reorganisation removed it in between. It also revises the clock start. */
   private void carryOver(TrackedPayment tracked, Map<Integer, ChainBlock> clockBlocks) {
     if (tracked.current.position() instanceof ChainPosition.Mined mined) {
       ChainPosition.Mined before = minedBefore(tracked);
       ChainPosition.Mined kept =
           before != null && before.block().equals(mined.block()) ? before : mined;
       if (tracked.isReclassified() && !tracked.current.received().change()) {
-        // It is released anew, so that the shop hears whose money it is.
+        // Release it again, so that the shop is told that the money is the merchant's own.
         kept = kept.released(PaymentState.CONFIRMING, null);
       }
 
-      // A later block can show that the clock's own came late.
+      // A later block can show that the block which started the clock arrived late.
       ChainBlock start =
           clockBlocks.computeIfAbsent(kept.height(), height -> rules.clockBlock(height, chain));
       tracked.become(kept.withClock(kept.clock().revisedBy(start, rules.timestampSlack())));
@@ -109,13 +109,13 @@ final class Verdicts {
     PaymentState state = tracked.current.state();
     Payment settled = tracked.settled;
     if (tracked.current.received().change()) {
-      // It is in no event, except to take back a credit that it had before it was known for change.
+      // Change raises no events, except to revoke a release from before it was known to be change.
       if (settled != null && !settled.received().change() && settled.state().isReleased()) {
         events.add(new PaymentEvent(EventType.PAYMENT_REVOKED, tracked.current, null, null));
       }
       return;
     }
-    // The shop has not been told of what was taken for change.
+    // A payment that was classed as change has not been reported to the shop.
     Payment told = settled == null || settled.received().change() ? null : settled;
     if (told == null || (told.state().isLost() && state == PaymentState.SEEN)) {
       tell(EventType.PAYMENT_SEEN, tracked, null);
@@ -142,7 +142,7 @@ final class Verdicts {
     }
   }
 
-  /** A payment that turns safe leaves its neighbours' stakes, which may release them in turn. */
+  /** Releases the payments that meet the safe rule. It repeats, because a safe payment no longer counts in the stakes of related payments, which may release those too. */
   private void release() {
     payments.stream()
         .filter(tracked -> tracked.current.state() == PaymentState.SAFE)

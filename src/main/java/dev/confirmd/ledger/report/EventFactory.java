@@ -56,7 +56,7 @@ public final class EventFactory {
     return configured.stream().anyMatch(recipient -> recipient.takes(Topic.of(type, "")));
   }
 
-  /** Makes the events about what has happened, with the payments as the writer shows them. */
+  /** Makes the events about what has happened, using {@code json} to write the payments. */
   public List<NewEvent> ofStep(
       List<PaymentEvent> payments, List<InvoiceEvent> invoices, PaymentJson json) {
     return new Batch(json, false).of(payments, invoices);

@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * Writes invoices as events and the HTTP API show them.
  *
  * @param checkoutPages what comes before the token in a page's address; null without a checkout
- * @param forecasts gives a payment's, at the tip that the invoices are from
+ * @param forecasts gives a payment's forecast, at the tip at which the invoices were read
  */
 public record InvoiceJson(
     @Nullable String checkoutPages, Function<Payment, Optional<Forecast>> forecasts) {

@@ -1,6 +1,6 @@
 package dev.confirmd.ledger.watch;
 
-/** Is told as a descriptor's addresses are derived, before each batch. */
+/** Receives progress while a descriptor's addresses are derived. It is called before each batch. */
 public interface DerivationListener {
   void derived(int done, int wanted);
 }

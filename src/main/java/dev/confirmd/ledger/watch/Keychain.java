@@ -7,7 +7,7 @@ import java.util.Optional;
 
 /** One descriptor's scripts from index 0, as far as they have been derived. */
 final class Keychain {
-  /** Derived so many at a time, so that a million are never objects at once. */
+  /** Scripts are derived in batches of this size, so that a million of them are never in memory as objects at once. */
   private static final int BATCH = 10_000;
 
   private static final int LEAST_SKIP = 100;
@@ -35,14 +35,14 @@ final class Keychain {
     saved = scripts.size();
   }
 
-  /** Adds scripts that another thread has derived, if they continue its own without a gap. */
+  /** Adds scripts that another thread has derived, if they continue the present scripts without a gap. */
   void offer(int from, List<Script> more) {
     if (from <= scripts.size() && from + more.size() > scripts.size()) {
       more.subList(scripts.size() - from, more.size()).forEach(scripts::add);
     }
   }
 
-  /** Its scripts, of which the first {@code count} are derived now if they never were. */
+  /** Returns all the scripts, after deriving any of the first {@code count} that are missing. */
   PackedScripts atLeast(int count) {
     while (scripts.size() < count) {
       progress.derived(scripts.size(), count);
@@ -66,7 +66,7 @@ final class Keychain {
     return Math.min(gap, reserve);
   }
 
-  /** Enlarges the reserve, since a window that lacked so many scripts may do so again. */
+  /** Enlarges the reserve after a window ran short by this many scripts, since that may happen again. */
   void fellShortBy(int count) {
     reserve = Math.max(reserve, 2 * count);
   }
@@ -100,7 +100,7 @@ final class Keychain {
     skipsDue = restores;
   }
 
-  /** Lost invoices may have left as long a run of unpaid addresses as this, or a longer one. */
+  /** Makes each skip at least twice this run of unpaid addresses, since the invoices that a restore lost may have left an even longer run. */
   void planSkip(int unpaidRun) {
     eachSkip = Math.max(eachSkip, 2 * unpaidRun);
   }

@@ -15,7 +15,11 @@ public final class PackedScripts {
     this(new byte[0], 0);
   }
 
-  /** Takes the array for its own. */
+  /**
+   * Takes ownership of the array, without copying it.
+   *
+   * @param each the length of one script in bytes
+   */
   public PackedScripts(byte[] packed, int each) {
     this.bytes = packed;
     this.each = each;
@@ -26,12 +30,12 @@ public final class PackedScripts {
     return size;
   }
 
-  /** The length of one. */
+  /** The length of one script in bytes. */
   public int each() {
     return each;
   }
 
-  /** Those between two indexes, of which the second is left out. */
+  /** The bytes of the scripts from index {@code from}, inclusive, to {@code to}, exclusive. */
   public byte[] packed(int from, int to) {
     Objects.checkFromToIndex(from, to, size);
     return Arrays.copyOfRange(bytes, from * each, to * each);

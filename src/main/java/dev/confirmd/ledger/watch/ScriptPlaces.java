@@ -8,19 +8,19 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Finds where a script is among the watches, at a few bytes for each script. */
+/** Maps a script to its watches and its index in each, using little memory for each script. */
 final class ScriptPlaces {
   /** A script's place in one watch. */
   record Place(HeldWatch held, int index) {}
 
   private final Map<Integer, HeldWatch> byAge = new HashMap<>();
 
-  /** A watch's age and a script's index, in one number. Some may be of watches that have gone. */
+  /** Each value packs a watch's age and a script's index into one long. Entries of removed watches stay until the table is rebuilt. */
   private FingerprintTable places = new FingerprintTable(0);
 
   private int placesOfRemoved;
 
-  /** Takes a watch that has no script indexed yet. */
+  /** Registers a watch, which must have no indexed scripts yet. */
   void add(HeldWatch held) {
     byAge.put(held.age, held);
   }
@@ -35,7 +35,7 @@ final class ScriptPlaces {
     }
   }
 
-  /** Enters the watch's indexed scripts from this one on. */
+  /** Adds the watch's scripts from index {@code from} up to {@code held.indexed} to the table. */
   void index(HeldWatch held, int from) {
     PackedScripts scripts = held.keychain.atLeast(held.indexed);
     places.expect(held.indexed - from);
@@ -48,7 +48,7 @@ final class ScriptPlaces {
     return places.contains(fingerprint);
   }
 
-  /** Oldest first. */
+  /** The script's places, oldest watch first. */
   List<Place> of(Script script) {
     List<Place> found = new ArrayList<>();
     places.forEach(

@@ -49,7 +49,7 @@ public record Watch(
         "{}");
   }
 
-  /** Reads a share from 0 to 10%. The bound keeps a slip from giving the goods away. */
+  /** Reads a share from 0 to 10%. The bound keeps a typing mistake from giving the goods away. */
   public static BigDecimal parseTolerance(String text) {
     BigDecimal share = Parse.decimal(text);
     if (share.signum() < 0 || share.compareTo(MAX_TOLERANCE) > 0) {

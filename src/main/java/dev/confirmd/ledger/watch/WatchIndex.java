@@ -19,26 +19,21 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The watches, and the way from a script to the one that owns it.
+ * The watches, and an index from each script to the watch that owns it.
  *
  * <ul>
- *   <li>The oldest watch of a script owns it.
- *   <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window
- *       never shrinks while it is held.
- *   <li>Watches of one descriptor share how far it is used.
- *   <li>A payment never makes it derive. If one moves a window past the scripts in hand, the watch
- *       is <b>short</b> until the rest are offered.
- *   <li>After a restore, a window also covers the indexes that are to be skipped.
+ * <li>The oldest watch of a script owns it.
+ * <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window never shrinks while the watch is in the index.
+ * <li>Watches of one descriptor share the record of which addresses are used.
+ * <li>A payment never causes scripts to be derived on this thread. If it moves a window past the derived scripts, the watch is <b>short</b> until {@link #offer} supplies the rest.
+ * <li>After a restore, a window also covers the indexes that are to be skipped.
  * </ul>
  */
 public final class WatchIndex {
   /** How many unused addresses in a row wallets usually look past. */
   public static final int WALLET_GAP = 20;
 
-  /**
-   * The scripts of a descriptor that should be derived: from one index up to another, which is left
-   * out.
-   */
+  /** The scripts of a descriptor that should be derived: from index {@code from}, inclusive, to {@code to}, exclusive. */
   public record Wanted(Descriptor descriptor, int from, int to) {}
 
   private final Function<String, Optional<DerivedScripts>> archive;
@@ -147,12 +142,12 @@ public final class WatchIndex {
     return nextUnused(watchId) - Math.max(givenOut(keychain), keychain.nextUnpaid());
   }
 
-  /** How many addresses the wallet gave out by itself, as any of its watches says. */
+  /** How many addresses the wallet gave out by itself: the highest next index among the descriptor's watches. */
   private int givenOut(Keychain keychain) {
     return holdersOf(keychain).stream().mapToInt(held -> held.watch.nextIndex()).max().orElse(0);
   }
 
-  /** Moves the windows past a ranged watch's next index. */
+  /** Marks a ranged watch's next unused address as used, which moves the windows past it. */
   public void passOver(String watchId) {
     use(held(watchId).keychain, nextUnused(watchId), false);
   }
@@ -162,18 +157,12 @@ public final class WatchIndex {
     return held(watchId).keychain.skip() > 0;
   }
 
-  /**
-   * Makes a skip due for each of so many restores, any of which may have lost invoices of this
-   * watch.
-   */
+  /** Schedules one skip of addresses for each of these restores, any of which may have lost invoices of this watch. */
   public void oweSkips(String watchId, int restores) {
     held(watchId).keychain.oweSkips(restores);
   }
 
-  /**
-   * Chooses how many addresses to skip from the watch's longest run of unpaid invoices, and watches
-   * them.
-   */
+  /** Sizes the skip from the watch's longest run of unpaid invoices, and extends the window over the addresses to be skipped. */
   public void planSkip(String watchId, int unpaidRun) {
     Keychain keychain = held(watchId).keychain;
     keychain.planSkip(unpaidRun);
@@ -181,7 +170,7 @@ public final class WatchIndex {
     widenFully(keychain);
   }
 
-  /** Skips those addresses, which stay watched. Returns the gap limit that the wallet now needs. */
+  /** Skips the addresses that {@link #planSkip} chose, which stay watched. Returns the gap limit that the wallet now needs. */
   public int skip(String watchId) {
     Keychain keychain = held(watchId).keychain;
     int last = nextUnused(watchId) + keychain.skip() - 1;
@@ -202,7 +191,8 @@ public final class WatchIndex {
    */
   public boolean paid(Tx.Output output) {
     Watch owner = owner(output.script());
-    // A lost invoice would have taken an output of any size.
+    // While a skip is due, an output of any size counts, since it may pay an invoice that the
+    // restore lost.
     return owner != null
         && (output.sats() >= owner.minAmountSats() || isSkipDue(owner.id()))
         && use(output.script(), true);
@@ -246,7 +236,7 @@ public final class WatchIndex {
     holdersOf(keychain).forEach(held -> widen(held, keychain.size()));
   }
 
-  /** What the store lacks. */
+  /** The derived scripts and progress that are not stored yet. */
   public List<DerivedScripts> unsaved() {
     return unsaved.stream().map(Keychain::unsaved).toList();
   }
@@ -270,8 +260,8 @@ public final class WatchIndex {
   @CanIgnoreReturnValue
   private boolean use(Keychain keychain, int index, boolean paid) {
     int unpaidBefore = index - Math.max(givenOut(keychain), keychain.nextUnpaid());
-    // The run of unpaid invoices ends here, but a wallet that stopped in it never sees this
-    // payment.
+    // This payment ends the run of unpaid addresses, but a wallet that stops scanning within that
+    // run would never see it.
     if (paid && index < keychain.nextUnused() && unpaidBefore >= WALLET_GAP) {
       keychain.walletNeeds(unpaidBefore + WALLET_GAP);
     }

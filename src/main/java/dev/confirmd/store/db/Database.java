@@ -18,8 +18,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One connection, used by one thread at a time, and never opened again once it has failed.
  *
- * <p>It keeps every statement prepared, so the text of a statement must never hold a value. Any
- * failure is a {@link StoreFailure}.
+ * <p>It keeps every statement prepared, so values must be bound as parameters, never written into a statement's text. Any failure is a {@link StoreFailure}.
  */
 public final class Database implements AutoCloseable {
   /**
@@ -163,7 +162,7 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** The same, for a query that has no parameters of its own. */
+  /** As the other {@code eachAmong}, for a query that has no parameters of its own. */
   public void eachAmong(String query, List<?> values, Sql.Visitor visitor) {
     eachAmong(query, sql -> {}, values, visitor);
   }
@@ -181,7 +180,7 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** A statement that has failed may be closed, or hold half a batch. */
+  /** Discards the failed prepared statement, which may be closed or hold half a batch, and wraps the cause. */
   private StoreFailure failure(String sql, SQLException cause) {
     PreparedStatement spoilt = prepared.remove(sql);
     try {

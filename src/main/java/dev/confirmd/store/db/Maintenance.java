@@ -10,9 +10,7 @@ public interface Maintenance {
   /** Is called before and after a step with a great many events is written. */
   default void largeStep(boolean begins) {}
 
-  /**
-   * More assignments for an event's row that shrinks, so that the room it took can be used again.
-   */
+  /** Extra SQL assignments for an UPDATE that shrinks an event's row, so that the freed space can be reused. */
   default String afterShrinking() {
     return "";
   }

@@ -15,7 +15,11 @@ public record Page<T>(List<T> items, @Nullable Long next) {
     return new Page<>(items.stream().map(convert).toList(), next);
   }
 
-  /** Makes a page from the rows, each with its cursor, of a query for one more than the limit. */
+  /**
+   * Makes a page from a query's result.
+   *
+   * @param rows up to {@code limit + 1} rows, each with its cursor. The extra row shows that there is a next page.
+   */
   public static <T> Page<T> of(List<Map.Entry<Long, T>> rows, int limit) {
     List<T> items = rows.stream().limit(limit).map(Map.Entry::getValue).toList();
     return new Page<>(items, rows.size() > limit ? rows.get(limit - 1).getKey() : null);

@@ -25,7 +25,7 @@ public final class Schema {
   public static final int VERSION = MIGRATIONS.size();
   public static final String HISTORY = "flyway_schema_history";
 
-  /** Each comes after those that it refers to. */
+  /** The tables, each listed after the tables that it refers to. */
   public static final List<String> TABLES =
       List.of(
           "daemon_state",
@@ -57,7 +57,7 @@ public final class Schema {
         .migrate();
   }
 
-  /** Of a database that has a {@link #HISTORY}. */
+  /** The data format version of a database, which must have the {@link #HISTORY} table. */
   public static long versionOf(Database database) {
     return database.number("SELECT COALESCE(MAX(CAST(version AS INTEGER)), 0) FROM " + HISTORY);
   }
@@ -65,8 +65,8 @@ public final class Schema {
   /**
    * Refuses, without writing to it, a database of a newer version or of another network.
    *
-   * @param database one that has a {@link #HISTORY}
-   * @param name what to call it
+   * @param database a database that has the {@link #HISTORY} table
+   * @param name what error messages call the database
    * @return whether a daemon has used it
    */
   @CanIgnoreReturnValue

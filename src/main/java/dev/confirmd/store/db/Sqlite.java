@@ -15,14 +15,15 @@ public final class Sqlite {
   private static final int CACHE_KIB = 2_048;
   private static final int LARGE_STEP_CACHE_KIB = 32_768;
 
-  /** The log is folded into the database when there is time, or failing that at this size. */
+  /** The write-ahead log is checkpointed when the daemon is idle, or at the latest when it reaches this size. */
   private static final int MAX_LOG_BYTES = 100_000_000;
 
   private Sqlite() {}
 
   public static Database writer(Path file) {
     Database database = new Database(forWriting(file));
-    // A file that began in format 1 has pages of 16 KiB, and any other those of the default.
+    // Ask for the page size: it is 16 KiB in a file created in data format 1, and SQLite's default
+    // in any other.
     database.number(
         "PRAGMA wal_autocheckpoint = " + MAX_LOG_BYTES / database.number("PRAGMA page_size"));
     database.number("PRAGMA journal_size_limit = " + MAX_LOG_BYTES / 10);
@@ -36,7 +37,7 @@ public final class Sqlite {
         writer.number("PRAGMA wal_checkpoint(PASSIVE)");
       }
 
-      /** A row that stays in its page leaves a hole there, which no new row would fill. */
+      /** Moves the row to the end of the table. If it shrank in place, it would leave a hole in its page that no new row would fill. */
       @Override
       public String afterShrinking() {
         return ", rowid = (SELECT MAX(rowid) + 1 FROM events)";

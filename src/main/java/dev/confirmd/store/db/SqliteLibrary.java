@@ -21,7 +21,7 @@ final class SqliteLibrary {
 
   private SqliteLibrary() {}
 
-  /** Falls back on the database's own folder. */
+  /** Loads the library from the temporary folder or, failing that, from the database's folder. */
   static synchronized void load(Path database) {
     if (loaded) {
       return;

@@ -32,7 +32,7 @@ public final class EventPacking {
     this.maintenance = maintenance;
   }
 
-  /** Returns whether there was anything to do. */
+  /** Packs one batch, and returns whether there was anything to pack. */
   public boolean step() {
     return !finished && database.call(this::packSome);
   }

@@ -38,10 +38,7 @@ public final class EventRemoval {
     this.database = database;
   }
 
-  /**
-   * Returns whether more may be due. Once none is, the next call starts again from the oldest
-   * event.
-   */
+  /** Removes one batch of the events from before {@code before}, and returns whether more may be due. After it returns false, the next call starts again from the oldest event. */
   public boolean step(Instant before, Instant now) {
     return database.call(
         () -> {

@@ -180,7 +180,7 @@ public final class Events {
     return read(row, PackedEvents.unpack(row, database));
   }
 
-  /** Reads an event from its row, but with this data. */
+  /** Reads an event from its row, using the given JSON instead of the stored data. */
   public static StoredEvent read(ResultSet row, String data) throws SQLException {
     return new StoredEvent(
         row.getLong("sequence"),

@@ -22,7 +22,7 @@ final class OldPaymentJson {
 
   private OldPaymentJson() {}
 
-  /** Returns the text as a whole if its pieces would not give exactly the same text again. */
+  /** Splits the JSON into pieces, or returns it whole if the pieces would not reproduce it exactly. */
   static EventData cut(String json) {
     Map<String, Field> fields = fieldsOf(json);
     Field state = fields.get("state");

@@ -63,11 +63,10 @@ final class PackedEvents implements AutoCloseable {
   }
 
   /**
-   * Binds an event's {@code data}, {@code head} and {@code packed} columns. {@link #saveHeads} must
-   * follow in the same transaction.
+   * Binds an event's {@code data}, {@code head} and {@code packed} columns. {@link #saveHeads} must follow in the same transaction.
    *
    * @param payment the number of the event's payment
-   * @param sequence that of the event, or of any event from the same step
+   * @param sequence the sequence of the event, or of any event from the same step
    */
   void bind(Sql sql, EventData data, long payment, long sequence) {
     if (!(data instanceof PaymentText text)) {

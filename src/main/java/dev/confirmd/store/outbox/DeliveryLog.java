@@ -44,7 +44,7 @@ public final class DeliveryLog {
   /**
    * Deliveries that were given up, and that no event has reported.
    *
-   * @param numbers those of the deliveries, for {@link #markReported}
+   * @param numbers the ordinals of the deliveries, for {@link #markReported}
    */
   public record GivenUp(List<Undelivered> byRecipient, List<Long> numbers) {}
 

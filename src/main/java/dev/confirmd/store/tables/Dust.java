@@ -69,7 +69,7 @@ public final class Dust implements DustArchive {
         .list(Dust::read);
   }
 
-  /** Reads the whole table, since no index has the invoice. */
+  /** Visits an invoice's deferred dust. It scans the whole table, since {@code invoice_id} is not indexed. */
   void forEachOfInvoice(String invoiceId, Consumer<DeferredDust> action) {
     database
         .sql("SELECT * FROM deferred_dust WHERE invoice_id = :id")

@@ -103,9 +103,7 @@ public final class Invoices implements InvoiceArchive {
         database.number("SELECT COALESCE(MAX(created_at), 0) FROM invoices"));
   }
 
-  /**
-   * Gives a new creation time to the invoices that were made after a time. Each keeps its length.
-   */
+  /** Gives a new creation time to the invoices that were made after a time. Each expiry moves by the same amount. */
   public void redate(Instant after, Instant createdAt) {
     database.run(
         () ->

@@ -40,7 +40,7 @@ final class PaymentRows {
       Sql.insertNumbered(
           "payments", OUTPUT_COLUMNS + ", " + KIND_COLUMNS + ", amount_sats, state, threshold");
 
-  /** Rewrites whose a payment is and how much of it came in time, which seldom changes. */
+  /** Updates a payment's watch, invoice, kind and on-time amount, which seldom change. */
   static final String REVISE =
       "UPDATE payments SET " + Sql.assignments(TERMS_COLUMNS + ", " + KIND_COLUMNS) + WHERE_ID;
 

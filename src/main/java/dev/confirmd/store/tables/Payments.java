@@ -53,9 +53,7 @@ public final class Payments implements PaymentArchive {
             "txid IN (SELECT txid FROM payments WHERE state IN ('seen', 'confirming', 'safe'))"));
   }
 
-  /**
-   * The payments that are not yet safe and then those that are, each newest first, without change.
-   */
+  /** The payments in flight, without change outputs: first the pending ones and then the safe ones, each newest first. */
   public List<Payment> inFlight(int limit) {
     return database
         .sql(

@@ -17,10 +17,9 @@ public final class Restatements {
   /**
    * What one step does to the marks.
    *
-   * @param endsReplay whether the replay of the chain after a restore has ended, which sets the
-   *     marks
-   * @param payments those that the step has restated
-   * @param invoiceIds likewise
+   * @param endsReplay whether the replay of the chain after a restore has ended, which sets the marks
+   * @param payments the payments that the step has restated
+   * @param invoiceIds the invoices that the step has restated
    */
   public record Changes(boolean endsReplay, List<Outpoint> payments, List<String> invoiceIds) {
     public static final Changes NONE = new Changes(false, List.of(), List.of());
@@ -88,10 +87,7 @@ public final class Restatements {
         .batch(changes.invoiceIds(), (sql, id) -> sql.bind("id", id));
   }
 
-  /**
-   * Marks all that has changed since the backup, or still can. From here on, events get ids that no
-   * lost event can have had.
-   */
+  /** Marks the payments and invoices that have changed since the backup, or can still change. It also changes the id salt, so that new events cannot get the id of an event that the restore lost. */
   private void endReplay(long replayAfter) {
     String payments = "UPDATE payments SET restate = TRUE WHERE origin <> 'historical' AND ";
     database.execute(payments + "state IN ('seen', 'confirming', 'safe') AND NOT is_change");

@@ -5,12 +5,11 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a run goes on from.
+ * The stored progress from which a run resumes.
  *
  * @param lastStepAt the clock's last stored reading
- * @param caughtUp whether it has been in sync since its first start or its last restore
- * @param restoredHeight the tip when it caught up after its last restore, or that of the backup
- *     until then
+ * @param caughtUp whether the daemon has been in sync since its first start or its last restore
+ * @param restoredHeight the tip height when the daemon caught up after its last restore, or the backup's tip height until then
  */
 public record SavedProgress(
     ScanStart scan,
