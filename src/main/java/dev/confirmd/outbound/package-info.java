@@ -1,6 +1,6 @@
 /**
- * Calls out: a {@code webhook} tells the shop of events, a {@code notice} tells a person, and
- * {@code price} asks the exchanges. They share {@code http}.
+ * Makes outgoing calls: a {@code webhook} tells the shop of events, a {@code notice} tells a
+ * person, and {@code price} asks the exchanges. They share {@code http}.
  *
  * <p>Internal.
  */

@@ -17,17 +17,27 @@ import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a file of either kind, a line at a time, since a log can run to gigabytes. */
+/**
+ * Reads block arrivals from a table or a Bitcoin Core log. It reads a line at a time, since a log
+ * can run to gigabytes.
+ */
 public final class ArrivalFile {
   private static final int MAX_LINE_CHARS = 1 << 20;
   private static final int MAX_HEIGHTS = 3_000_000;
 
-  /** A title or a torn line may come before the first line that shows the kind. */
+  /**
+   * How many lines are examined to detect the format, since a title or a truncated line may come
+   * first.
+   */
   private static final int OPENING_LINES = 20;
 
   private ArrivalFile() {}
 
-  /** Throws {@link BadInput}, naming the line, for anything that it cannot be sure of. */
+  /**
+   * Reads the file.
+   *
+   * @throws BadInput naming the line, if anything is malformed or ambiguous
+   */
   public static Arrivals read(Path file) {
     try (InputStream in = Files.newInputStream(file)) {
       return read(file.toString(), in);
@@ -82,7 +92,7 @@ public final class ArrivalFile {
         || (opening.stream().anyMatch(CoreLog::mayBeRelayed) && !ArrivalTable.hasRow(opening));
   }
 
-  /** Splits at any kind of line end, and refuses a line without end before it fills the memory. */
+  /** Splits at any kind of line ending, and refuses an overlong line before it fills the memory. */
   private static final class Lines {
     private final Reader in;
     private final char[] buffer = new char[1 << 16];

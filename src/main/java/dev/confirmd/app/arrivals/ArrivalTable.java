@@ -20,12 +20,15 @@ final class ArrivalTable {
   private static final long GENESIS_MILLIS = 1_231_006_505_000L;
   private static final long LATEST_MILLIS = 4_294_967_295_000L;
 
-  /** With its thousands marked or not, and with or without a fraction that is zero. */
+  /** A whole number, with optional thousands separators and an optional fraction of zero. */
   private static final Pattern WHOLE =
       Pattern.compile(
           "['=]?(\\d{1,18}|\\d{1,3}([,.'\\h\u2019])\\d{3}(?:\\2\\d{3}){0,4})(?:[.,]0{1,2})?");
 
-  /** Such as {@code #N/A}, or the marks of a column that is too narrow. It is no comment. */
+  /**
+   * A spreadsheet error such as {@code #N/A}, or the {@code ###} of a narrow column. It must not be
+   * skipped as a comment.
+   */
   private static final Pattern SPREADSHEET_ERROR = Pattern.compile("#[A-Z/0]+[!?]?|#{3,}");
 
   private final Arrivals arrivals;
@@ -36,13 +39,13 @@ final class ArrivalTable {
     this.arrivals = arrivals;
   }
 
-  /** Whether a sound row comes before any faulty one. */
+  /** Whether a valid row comes before any invalid row. */
   static boolean hasRow(List<String> lines) {
     Arrivals found = new Arrivals();
     try {
       lines.forEach(new ArrivalTable(found)::read);
     } catch (BadInput e) {
-      // Reading it in earnest names the line.
+      // This is only a trial. The real reading reports the error with its line number.
     }
     return found.size() > 0;
   }

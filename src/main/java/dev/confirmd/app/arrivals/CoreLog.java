@@ -19,10 +19,10 @@ final class CoreLog {
       "(\\d{4}-\\d\\d-\\d\\d)[T ](\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,9})?)Z?";
   private static final Pattern STAMPED = Pattern.compile("\ufeff?" + TIME + " ");
 
-  /** Core's own stamp, behind whatever journalctl or docker has put before the line. */
+  /** Bitcoin Core's own timestamp, after any prefix that journalctl or docker has added. */
   private static final Pattern RELAYED = Pattern.compile(TIME + "(?<=Z) ");
 
-  /** The start of a line from one of those two, which may be any service's. */
+  /** The prefix of a line from journalctl or docker, which may belong to any service. */
   private static final Pattern RELAY =
       Pattern.compile("\\w\\[\\d+]: |^\\S*[-_]\\d+ +\\| |\\dZ [\\[(A-Z]");
 
@@ -37,12 +37,12 @@ final class CoreLog {
         || line.contains("Bitcoin Core version");
   }
 
-  /** A table's title or row can look like this too. */
+  /** Whether the line may come from journalctl or docker. A table's title or row can match too. */
   static boolean mayBeRelayed(String line) {
     return RELAY.matcher(line).find();
   }
 
-  /** A line that a crash or a trim has torn is passed over, and leaves a hole. */
+  /** Reads one line. A truncated line is skipped, which leaves a hole in the arrivals. */
   static void read(String line, Arrivals arrivals) {
     int at = line.indexOf("UpdateTip: ");
     Matcher tip = TIP.matcher(line);

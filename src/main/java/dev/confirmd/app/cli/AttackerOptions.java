@@ -26,7 +26,11 @@ final class AttackerOptions {
           "diverted (the default), from the network's own; or added, on machines that it has not seen.")
   String hashRate;
 
-  /** Takes the intervals of {@link BeforeOption}, in a command that has it. */
+  /**
+   * Parses the options.
+   *
+   * @param before the intervals from {@link BeforeOption}, or null if none were given
+   */
   AttackerChoice choice(@Nullable History before) {
     return new AttackerChoice(
         Parse.named("--model", model, text -> Parse.choice(text, Model.values())),

@@ -18,9 +18,7 @@ record Chart(String title, String subtitle, String xLabel, String yLabel, List<L
   private static final int TOP = 120;
   private static final int BOTTOM = 420;
 
-  /**
-   * Two that those with colour blindness can tell apart, from Okabe and Ito's palette, and a grey.
-   */
+  /** Two colour-blind-safe colours from Okabe and Ito's palette, and a grey. */
   private static final List<String> COLOURS = List.of("#0072b2", "#d55e00", "#777777");
 
   /** How a line is drawn. */

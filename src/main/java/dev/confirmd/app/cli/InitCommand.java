@@ -37,7 +37,7 @@ import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Spec;
 
-/** Goes from a wallet's export to a configuration. */
+/** Writes a first configuration from a wallet's export. */
 @Command(
     name = "init",
     description =
@@ -123,7 +123,7 @@ final class InitCommand implements Callable<Integer> {
 
   private @Nullable Questions questions;
 
-  /** The address that the user gave, and the account that it chose. */
+  /** The receive address that the user gave, and the account that it selected. */
   private record Choice(@Nullable Address address, Account account) {}
 
   @Override
@@ -220,7 +220,9 @@ final class InitCommand implements Callable<Integer> {
     return text.isEmpty() ? Optional.empty() : Optional.of(OutboundUrl.parse(text));
   }
 
-  /** From its flag, or else from the person, or else the usual one. */
+  /**
+   * Takes a value from its flag if given, or else asks on the terminal, or else uses the default.
+   */
   private <T> T value(
       String flag,
       @Nullable String given,
@@ -232,9 +234,12 @@ final class InitCommand implements Callable<Integer> {
         : Parse.named(flag, Objects.requireNonNullElse(given, usual), parser);
   }
 
-  /** No error shows what was typed, which may be a secret. */
+  /**
+   * Returns the text of the export, given as a file name or directly. No error quotes the input,
+   * which may be a secret.
+   */
   private static String export(String typed, Network network) {
-    // A terminal puts these around a file that is dragged into it.
+    // Remove the quotes and escapes that a terminal adds when a file is dragged into it.
     String name = typed.replaceFirst("^(['\"])(.*)\\1$", "$2").replace("\\ ", " ");
     File file =
         new File(

@@ -89,7 +89,7 @@ public final class Main {
     String help = "see " + e.getCommandLine().getCommandSpec().qualifiedName() + " --help";
     if (e instanceof CommandLine.UnmatchedArgumentException unmatched
         && !unmatched.getUnmatched().isEmpty()) {
-      // The first alone, since the rest may be the words of a seed phrase.
+      // Quote only the first argument, since the rest may be the words of a seed phrase.
       String first = unmatched.getUnmatched().get(0);
       boolean command = e.getCommandLine().getParent() == null;
       if (!unmatched.isUnknownOption() && !command) {

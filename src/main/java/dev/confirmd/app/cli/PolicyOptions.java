@@ -68,7 +68,7 @@ final class PolicyOptions {
     return policy().threshold(stakeSats());
   }
 
-  /** A line of at most a chart's width. */
+  /** Describes the policy in one line that is short enough for a chart's subtitle. */
   String describe() {
     return "Safe below a risk of %s, against %s of the hash rate (%s)"
         .formatted(

@@ -16,7 +16,10 @@ import java.util.concurrent.CompletionException;
 final class PriceCheck {
   private PriceCheck() {}
 
-  /** Whether there is a price in each currency. Without any, it tries one that every source has. */
+  /**
+   * Returns whether each currency has a price. If no currency is given, it tries USD, which every
+   * source has.
+   */
   static boolean passes(PriceSettings settings, List<String> currencies, PrintWriter out) {
     Set<String> asked = new TreeSet<>(settings.fixed().keySet());
     asked.addAll(

@@ -14,9 +14,9 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 
-/** Asks the person at the terminal, until an answer will do. */
+/** Asks questions on the terminal, repeating each until the answer is valid. */
 record Questions(BufferedReader in, PrintWriter out) {
-  /** How the exports that have several lines begin. */
+  /** Matches the first line of a multi-line wallet export. */
   private static final Pattern FIRST_OF_SEVERAL =
       Pattern.compile("[\\[{]|#.*|BSMS .*|(Name|Policy): .*");
 
@@ -27,7 +27,10 @@ record Questions(BufferedReader in, PrintWriter out) {
         .map(console -> new Questions(new BufferedReader(console.reader()), out));
   }
 
-  /** Before Java 22, which added the method, there was a console only on a terminal. */
+  /**
+   * Calls {@code Console.isTerminal}, which Java 22 added. Before that, a console implied a
+   * terminal.
+   */
   private static boolean isTerminal(Console console) {
     try {
       return (Boolean) Console.class.getMethod("isTerminal").invoke(console);
@@ -36,7 +39,11 @@ record Questions(BufferedReader in, PrintWriter out) {
     }
   }
 
-  /** Takes the answer that an empty line stands for, which may be empty too. */
+  /**
+   * Asks until the parser accepts the answer.
+   *
+   * @param usual the default, used for an empty line; may itself be empty
+   */
   <T> T ask(String question, String usual, Function<String, T> parser) {
     while (true) {
       out.print(question + (usual.isEmpty() ? "" : " [" + usual + "]") + ": ");
@@ -50,7 +57,7 @@ record Questions(BufferedReader in, PrintWriter out) {
     }
   }
 
-  /** Nothing means no. */
+  /** Asks a yes-or-no question. The default is no. */
   boolean confirm(String question) {
     return ask(question, "no", answer -> answer.matches("(?i)y(es)?"));
   }
@@ -64,7 +71,7 @@ record Questions(BufferedReader in, PrintWriter out) {
       }
       // Ending here keeps the rest of the paste from answering the next questions.
       if (FIRST_OF_SEVERAL.matcher(line.strip()).matches()) {
-        // Or the shell would be given them.
+        // Discard the remaining lines, or the shell would run them.
         while (in.ready()) {
           in.readLine();
         }

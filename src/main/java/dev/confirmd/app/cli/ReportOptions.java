@@ -11,7 +11,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options that say what becomes of a result. */
+/** The options that choose the output format. */
 final class ReportOptions {
   @Option(names = "--json", description = "Print JSON.")
   boolean json;

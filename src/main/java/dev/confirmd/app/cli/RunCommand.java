@@ -51,7 +51,8 @@ final class RunCommand implements Runnable {
     var unused =
         CompletableFuture.anyOf(starting.handle((daemon, failure) -> true), stopAsked).join();
     if (!starting.isDone()) {
-      // A start can take minutes. As after a kill, what it has not committed is done again.
+      // Startup can take minutes, so do not wait. As after a kill, uncommitted work is redone at
+      // the next start.
       log.info("Stopping before the start has finished");
       return;
     }
@@ -74,7 +75,7 @@ final class RunCommand implements Runnable {
     }
   }
 
-  /** A thread that is stuck may hold what closing waits for. */
+  /** Halts the JVM after ten seconds, in case a stuck thread blocks the orderly shutdown. */
   private static void haltSoon() {
     CompletableFuture.delayedExecutor(10, TimeUnit.SECONDS)
         .execute(() -> Runtime.getRuntime().halt(1));

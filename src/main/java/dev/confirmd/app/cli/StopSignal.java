@@ -11,7 +11,7 @@ import org.slf4j.LoggerFactory;
 
 /**
  * Turns SIGTERM, SIGINT and SIGHUP into a request to stop, so that a command can close its parts in
- * order and exit with 0. After a shutdown hook, the exit code would be that of the signal.
+ * order and exit with 0. With a shutdown hook, the exit code would report the signal instead.
  */
 final class StopSignal {
   private StopSignal() {}
@@ -19,8 +19,8 @@ final class StopSignal {
   /** The future completes at the first signal. */
   static CompletableFuture<Boolean> install() {
     CompletableFuture<Boolean> asked = new CompletableFuture<>();
-    // JEP 260 keeps sun.misc.Signal available, but javac warns of any direct use and cannot be told
-    // not to.
+    // Uses reflection: JEP 260 keeps sun.misc.Signal available, but javac's warning about direct
+    // use cannot be suppressed.
     try {
       Class<?> signal = Class.forName("sun.misc.Signal");
       Class<?> handler = Class.forName("sun.misc.SignalHandler");

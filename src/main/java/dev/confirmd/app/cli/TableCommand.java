@@ -137,7 +137,7 @@ final class TableCommand implements Runnable {
     return pace;
   }
 
-  /** In decimal arithmetic, so that the steps land on the values that a person expects. */
+  /** Expands a range. It uses decimal arithmetic, so that the steps land on exact values. */
   private static List<BigDecimal> range(
       String text, String defaultStep, Function<String, BigDecimal> end) {
     List<String> parts = Splitter.onPattern(":|\\.\\.").limit(3).splitToList(text);

@@ -28,18 +28,18 @@ import org.snakeyaml.engine.v2.parser.ParserImpl;
 import org.snakeyaml.engine.v2.scanner.StreamReader;
 
 /**
- * Gives a file's events to the library's composer, and refuses the file before it can exhaust the
- * stack or the heap. The library's own marks each hold on to the text around them, at four bytes a
- * character, so they are swapped for ones that have only a line.
+ * Passes a file's YAML events to the library's composer, and refuses the file before it can exhaust
+ * the stack or the heap. Each of the library's position marks retains the surrounding text, at four
+ * bytes a character, so they are replaced by marks that hold only a line number.
  */
 final class BoundedParser implements Parser {
-  // What the heap must hold beside the file's bytes, as measured. Too little would end in a crash
-  // that names no cause.
+  // Measured heap use, in addition to the file's bytes. An underestimate would end in a crash
+  // with no helpful message.
   private static final long BYTES_TO_RUN = 24_000_000;
   private static final long BYTES_PER_VALUE = 230;
   private static final long BYTES_PER_CHARACTER = 3;
 
-  // These two are needed only while that line or word is read.
+  // Temporary heap use, while one line or word is being read.
   private static final long BYTES_PER_CHARACTER_OF_A_LINE = 7;
   private static final long BYTES_PER_CHARACTER_OF_A_WORD = 14;
 
@@ -137,7 +137,10 @@ final class BoundedParser implements Parser {
     return event instanceof SequenceEndEvent ? new SequenceEndEvent(start, end) : event;
   }
 
-  /** An alias counts as what it stands for, since each watch gets a copy of its metadata. */
+  /**
+   * Adds an event to the heap estimate. An alias counts as the value that it refers to, since each
+   * watch gets its own copy of its metadata.
+   */
   private void count(Event event) {
     long added = 0;
     if (event instanceof ScalarEvent scalar) {

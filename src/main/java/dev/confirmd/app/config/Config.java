@@ -24,7 +24,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Everything that the daemon has been told.
+ * The daemon's whole configuration.
  *
  * @param watches oldest first
  */
@@ -96,12 +96,12 @@ public record Config(
         new EngineSettings.Audience(recipients.all(), HookRecipient::all, checkoutPages()));
   }
 
-  /** What comes before the token in a page's address, if there is a checkout. */
+  /** The URL prefix of checkout pages, or null without a checkout. */
   public @Nullable String checkoutPages() {
     return selling.checkout() == null ? null : selling.checkout().pages();
   }
 
-  /** What a store needs from the rest of the configuration, and lacks. */
+  /** Warns of settings that a plugin's store needs but that the configuration lacks. */
   public List<String> warningsAbout(PluginStore store) {
     List<String> warnings = new ArrayList<>();
     if (recipients.notices().stream()

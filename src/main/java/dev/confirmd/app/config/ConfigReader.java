@@ -37,15 +37,18 @@ public final class ConfigReader {
   private static final int MAX_PAYMENT_METRICS = 10_000;
   private static final int TOR_PORT = 9050;
 
-  /** A request must not be able to name a file. */
+  /**
+   * Only the configuration has {@code descriptor_file}, since an API request must not be able to
+   * name a file.
+   */
   private static final List<String> WATCH_KEYS =
       Stream.concat(WatchReader.KEYS.stream(), Stream.of("descriptor_file")).toList();
 
   private ConfigReader() {}
 
   /**
-   * Reads only where the data is, for the commands that need neither the retention nor the other
-   * secrets.
+   * Reads only the location of the data, for the commands that need neither the retention nor
+   * secrets other than the database's.
    */
   public static Storage storage(
       @Nullable Path file, @Nullable String dataDirFlag, Map<String, String> environment) {
@@ -136,7 +139,7 @@ public final class ConfigReader {
                         new HashMap<>()));
     StoresReader storesReader = new StoresReader(watches, rules, http);
     List<PluginStore> stores = storesReader.read(top);
-    // Deliveries to both kinds are kept under their ids.
+    // Webhooks and notices share one set of ids, because deliveries are stored by recipient id.
     Map<String, Value> recipientIds = new HashMap<>();
     return new Config(
         new Config.Nodes(
@@ -186,7 +189,7 @@ public final class ConfigReader {
     return peer;
   }
 
-  /** The error does not echo it, since it may hold a password. */
+  /** Parses a SOCKS5 proxy. The error does not quote it, since it may hold a password. */
   public static HostPort proxy(String text) {
     String address = text.replaceFirst("(?i)^socks5h?://", "").replaceFirst("/$", "");
     try {

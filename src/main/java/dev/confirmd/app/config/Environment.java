@@ -11,9 +11,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** The process's environment, also under a locale such as C, in which Java can read only ASCII. */
+/**
+ * Reads the environment variables as UTF-8, even under a locale such as C, in which Java decodes
+ * only ASCII.
+ */
 public final class Environment {
-  /** Stands in a value for bytes that could not be read. */
+  /** The character that replaces undecodable bytes in a value. */
   static final char UNREADABLE = '\ufffd';
 
   private Environment() {}
@@ -35,7 +38,8 @@ public final class Environment {
   }
 
   /**
-   * Empty where the system does not show the bytes. A garbled value is then refused if it is used.
+   * The raw environment decoded as UTF-8, or empty if the system does not expose it. A garbled
+   * value is then refused if it is used.
    */
   private static String asUtf8() {
     try {

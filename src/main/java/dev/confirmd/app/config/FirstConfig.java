@@ -37,9 +37,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * A shop's first configuration.
  *
- * @param firstAddress the one that the user has seen in the wallet, if any
+ * @param firstAddress a receive address that the user has seen in the wallet, if any
  * @param webhook null leaves the webhook commented out
- * @param checkout likewise
+ * @param checkout null leaves the checkout commented out
  * @param store null for none
  */
 public record FirstConfig(
@@ -57,10 +57,7 @@ public record FirstConfig(
   private static final int TOKEN_BYTES = 24;
   private static final int SECRET_BYTES = 32;
 
-  /**
-   * Makes the file, with fresh secrets, for its owner's eyes alone. It never takes the place of
-   * one.
-   */
+  /** Creates the file with new secrets, readable only by its owner. It never overwrites a file. */
   public void writeTo(Path file) {
     byte[] text = yaml().getBytes(UTF_8);
     try (OutputStream out =
@@ -76,7 +73,9 @@ public record FirstConfig(
     }
   }
 
-  /** Refuses at once what {@link #writeTo} would refuse at the end. */
+  /**
+   * Fails early if {@link #writeTo} would fail, so that the user is not asked questions in vain.
+   */
   public static void requireFree(Path file) {
     if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
       throw new BadInput(
@@ -202,7 +201,7 @@ public record FirstConfig(
         """;
   }
 
-  /** One for the plugin of the shop at this address, with a fresh key. */
+  /** Returns a store with a new key, for the plugin of the shop at this URL. */
   public static PluginStore storeFor(URI shopUrl) {
     return new PluginStore(
         "shop",
@@ -254,7 +253,7 @@ public record FirstConfig(
             + entry;
   }
 
-  /** A JSON string is a YAML one too. */
+  /** Quotes the value as a JSON string, which is also valid YAML. */
   private static String quoted(Object value) {
     return TextNode.valueOf(value.toString()).toString();
   }

@@ -4,7 +4,7 @@ package dev.confirmd.app.config;
 public record LogSettings(Level level, Format format) {
   public static final LogSettings DEFAULTS = new LogSettings(Level.INFO, Format.TEXT);
 
-  /** The least that is worth a line. */
+  /** The lowest severity that is logged. */
   public enum Level {
     DEBUG,
     INFO,

@@ -39,7 +39,7 @@ final class MetadataReader {
   }
 
   private JsonNode convert(Value value, int depth) {
-    // Aliases can make a few lines stand for a vast or endless tree.
+    // Count the values, since YAML aliases can expand a few lines into a huge or endless tree.
     requireWithin(++values);
     if (depth > MAX_NESTING) {
       throw whole.fault("this is nested over " + MAX_NESTING + " deep: flatten it");
@@ -55,7 +55,8 @@ final class MetadataReader {
     if (value.isBlank()) {
       return json.nullNode();
     }
-    // Only what JSON would write in the same way stops being text, so an order number 007 survives.
+    // A value becomes a number or boolean only if JSON spells it the same way, so an order
+    // number such as 007 stays a string.
     String text = value.text();
     requireWithin(text.length());
     return value.isUnquoted() && JSON_LITERAL.matcher(text).matches()

@@ -25,14 +25,14 @@ import java.util.stream.Stream;
 
 /** Reads the items of {@code webhooks} and {@code notices}. */
 final class RecipientsReader {
-  /** Among a notice's events, it stands for money that came after an expiry. */
+  /** A pseudo-event in a notice's {@code events}, for money that came after an invoice expired. */
   private static final String LATE = "late";
 
   private static final String[] TOPICS =
       Stream.concat(Arrays.stream(EventType.values()).map(EventType::id), Stream.of(LATE))
           .toArray(String[]::new);
 
-  /** The keys that each kind of notice has beside those of all. The first names the kind. */
+  /** The keys specific to each kind of notice. The first key identifies the kind. */
   private static final List<List<String>> KINDS =
       List.of(
           List.of("smtp", "user", "password", "password_file", "from", "to"),

@@ -20,7 +20,9 @@ final class Section {
     this.entries = entries;
   }
 
-  /** Refuses any other key, and suggests the nearest. */
+  /**
+   * Reads a mapping with these keys. Any other key is refused, and the closest match is suggested.
+   */
   static Section of(Optional<Value> value, String... keys) {
     Map<String, Value.Entry> entries = value.map(Value::entries).orElse(Map.of());
     entries.forEach(
@@ -33,7 +35,7 @@ final class Section {
     return new Section(entries);
   }
 
-  /** The same, for a reader that serves requests too. */
+  /** Like {@link #of}, but as {@link Fields}, for readers that are shared with the API. */
   static Fields fields(Value item, List<String> keys) {
     Section section = of(Optional.of(item), keys.toArray(String[]::new));
     return new Fields() {
@@ -63,7 +65,8 @@ final class Section {
     if (key.contains(":") && List.of(keys).contains(key.substring(0, key.indexOf(':')))) {
       return "put a space after the colon of " + Show.quoted(key.substring(0, key.indexOf(':')));
     }
-    // It may be the rest of a password.
+    // A lone word is not quoted in the error, since it may be the part of a password after a
+    // comma.
     return alone
         ? "a word stands alone inside { }: give its key, or put quotes around a value that has a comma"
         : UnknownKey.complaint(key.replaceFirst("(?s):.*", ""), List.of(keys));
@@ -84,7 +87,7 @@ final class Section {
     return value(key).map(Value::items).orElse(List.of());
   }
 
-  /** A list that would make no sense if it were empty, without its repeats. */
+  /** Reads a list that must not be empty if present, and removes duplicates. */
   <T> Optional<List<T>> list(String key, Function<String, T> parser) {
     return value(key)
         .map(

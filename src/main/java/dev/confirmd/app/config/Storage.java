@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * The part of the configuration that says where the data is.
  *
  * @param database null for SQLite, in the data folder
- * @param retention how long events are kept once they are done with; null for ever
+ * @param retention how long finished events are kept; null keeps them for ever
  */
 public record Storage(
     Network network,

@@ -93,7 +93,7 @@ record StoresReader(List<Watch> watches, PaymentRules rules, HttpSettings http) 
                         + " is not the watch of a wallet in this file: a store needs a new address for each order"));
   }
 
-  /** With the policies that their plugins may ask for. */
+  /** Returns the rules plus the derived policies that these stores' plugins may request. */
   PaymentRules rulesFor(List<PluginStore> stores) {
     Map<String, Policy> policies = new LinkedHashMap<>(rules.policies());
     stores.forEach(

@@ -32,7 +32,9 @@ public enum SuggestedPolicy {
         .withAttackerHashRate(AttackerHashRate.ADDED);
   }
 
-  /** Its terms and its expected wait, after a day with a block every ten minutes. */
+  /**
+   * Describes the policy and its expected wait, assuming that recent blocks came every ten minutes.
+   */
   public String describe() {
     History steady =
         History.ofIntervals(

@@ -21,8 +21,8 @@ import java.nio.file.Path;
 import java.util.stream.Stream;
 
 /**
- * A text file as editors save it: UTF-8, UTF-16 or UTF-32, with or without a mark. It is kept as
- * its bytes, which take far less memory than its text.
+ * A text file in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark. It is kept as bytes,
+ * which take far less memory than the decoded text.
  */
 public final class TextFile {
   private static final int MAX_MEGABYTES = 64;
@@ -37,7 +37,11 @@ public final class TextFile {
     this.charset = Encoding.of(bytes);
   }
 
-  /** Takes what errors are to call it. */
+  /**
+   * Reads the file, and checks its encoding.
+   *
+   * @param name how error messages refer to the file
+   */
   public static TextFile open(Path path, String name) {
     byte[] bytes;
     try (InputStream in = Files.newInputStream(path)) {
@@ -72,7 +76,7 @@ public final class TextFile {
       }
     } while (result.isOverflow());
     if (result.isError()) {
-      // Which code page it is cannot be told, and a wrong guess would garble names in silence.
+      // The code page cannot be detected, and a wrong guess would silently garble names.
       throw new BadInput(
           name
               + " line "
@@ -91,7 +95,7 @@ public final class TextFile {
     return longestLine;
   }
 
-  /** Without their ends, of whatever kind those are, or a mark at their start. */
+  /** The lines, without line endings or a leading byte-order mark. */
   Stream<String> lines() {
     return new BufferedReader(new InputStreamReader(new ByteArrayInputStream(bytes), charset))
         .lines()

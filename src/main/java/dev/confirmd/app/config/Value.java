@@ -31,7 +31,10 @@ import org.snakeyaml.engine.v2.nodes.Tag;
 record Value(YamlFile file, String name, Node node) {
   private static final Pattern VARIABLE = Pattern.compile("\\$\\{([A-Za-z_]\\w*)}");
 
-  /** Not a wrapper of miniscript, such as {@code sln:older(9)}. */
+  /**
+   * Matches a {@code key:value} that was folded into the previous value, but not a miniscript
+   * wrapper such as {@code sln:older(9)}.
+   */
   private static final Pattern SWALLOWED_KEY =
       Pattern.compile("\\s[A-Za-z_-]{2,}:(?![a-z_0-9]+\\(|[01][,)])\\S");
 
@@ -59,8 +62,8 @@ record Value(YamlFile file, String name, Node node) {
   }
 
   /**
-   * Parses the text of the file that it names. No error shows the name, which may be a secret that
-   * was meant for another key.
+   * Parses the contents of the file that this value names. No error quotes the name, which may be a
+   * secret that was meant for another key.
    */
   <T> T contents(Function<String, T> parser) {
     return as(
@@ -75,7 +78,10 @@ record Value(YamlFile file, String name, Node node) {
         });
   }
 
-  /** Puts back the names of its variables, which mostly hold secrets. */
+  /**
+   * Replaces the values of environment variables in a message with their names, since they are
+   * often secrets.
+   */
   private String withoutVariables(String message) {
     String shown = message;
     for (MatchResult variable : VARIABLE.matcher(asWritten()).results().toList()) {
@@ -85,13 +91,16 @@ record Value(YamlFile file, String name, Node node) {
     return shown;
   }
 
-  /** They may be another key and its secret, run into this value by a slip. */
+  /**
+   * Hides all but the value's first word in a message. The rest may be another key and its secret,
+   * joined to this value by mistake.
+   */
   private static String withoutLaterWords(String message, String text) {
     int space = CharMatcher.whitespace().indexIn(text);
     return space < 0 ? message : hide(message, text.substring(space), " ...");
   }
 
-  /** Also where the message has cut it short. */
+  /** Replaces the secret in a message, even where the message has truncated it. */
   private static String hide(String message, String secret, String replacement) {
     if (secret.length() < SHORTEST_SECRET) {
       return message;
@@ -104,7 +113,7 @@ record Value(YamlFile file, String name, Node node) {
         : shown;
   }
 
-  /** A single value, with the names of its variables in place of their contents. */
+  /** The scalar's text, without expanding environment variables. */
   String asWritten() {
     return ((ScalarNode) node).getValue();
   }
@@ -143,7 +152,7 @@ record Value(YamlFile file, String name, Node node) {
             });
   }
 
-  /** A path, which starts at the file's folder if it is relative. */
+  /** Reads a path. A relative path is resolved against the configuration file's folder. */
   Path path() {
     return as(text -> file.path().resolveSibling(Parse.path(text)));
   }
@@ -189,7 +198,7 @@ record Value(YamlFile file, String name, Node node) {
     return entries;
   }
 
-  /** A key, for its line, and its value. */
+  /** A mapping entry. The key is a {@link Value} so that errors can give its line. */
   record Entry(Value key, Value value) {}
 
   boolean isUnquoted() {

@@ -21,17 +21,17 @@ import org.snakeyaml.engine.v2.nodes.Node;
 import org.snakeyaml.engine.v2.schema.CoreSchema;
 
 /**
- * A configuration file, and the environment that its {@code ${NAME}}s read. Its errors give a line
- * number but never quote the line, which may hold a secret.
+ * A configuration file, and the environment from which {@code ${NAME}} is expanded. Errors give a
+ * line number but never quote the line, which may hold a secret.
  */
 record YamlFile(Path path, Map<String, String> environment) {
   private static final Pattern PASTED_SPACES = Pattern.compile("^[ \u00a0]+|(?<=[:-])\u00a0");
 
-  /** From here on, the library's messages quote the text. */
+  /** The part of a YAML library message that quotes the file, and so must be removed. */
   private static final Pattern QUOTATION =
       Pattern.compile("(?s)(?<=alias|handle|character|directive)\\b.*|,? but (found|got).*");
 
-  /** The top of the file, unless it holds nothing but comments. */
+  /** Returns the root node, or empty if the file has only comments. */
   Optional<Node> parse() {
     TextFile text = TextFile.open(path, path.toString());
     LoadSettings settings =
@@ -73,7 +73,10 @@ record YamlFile(Path path, Map<String, String> environment) {
     return (int) text.lines().takeWhile(wanted.negate()).count() + 1;
   }
 
-  /** Spaces pasted from a web page look like indentation, and YAML would take them for text. */
+  /**
+   * Replaces the non-breaking spaces that come from pasting a web page. They look like indentation,
+   * but YAML would read them as text.
+   */
   private static String tidied(String line) {
     String spaced =
         line.indexOf('\u00a0') < 0

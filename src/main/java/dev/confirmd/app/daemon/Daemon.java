@@ -46,12 +46,12 @@ import org.slf4j.LoggerFactory;
 
 /**
  * A running confirmd. If one of its threads dies, or a commit to SQLite fails, {@link #failure}
- * completes, and the owner must close it: it does not run on half alive.
+ * completes. The owner must then close the daemon, so that it does not keep running partly broken.
  */
 public final class Daemon implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Daemon.class);
 
-  /** What serves whether or not this instance leads. */
+  /** The services that run whether or not this instance is the leader. */
   private record Servers(Metrics metrics, ApiServer api, Prices prices) {}
 
   private volatile Config config;
@@ -66,7 +66,7 @@ public final class Daemon implements AutoCloseable {
   }
 
   /**
-   * Starts a daemon. It does not wait for a node, or for a shared database that is away.
+   * Starts a daemon. It does not wait for a node, or for an unreachable shared database.
    *
    * @throws BadInput if the data or the address to listen on cannot be used
    */
@@ -81,13 +81,14 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  /** This machine's clocks, and the usual patience with peers. */
+  /** The system clocks, and the default peer timeouts. */
   public static Timing normalTiming() {
     return new Timing(Clock.tickMillis(ZoneOffset.UTC), new SteadyClock(), PeerTiming.NORMAL);
   }
 
   private void open(Timing timing) {
-    // With a shared database and a configured token, nothing is kept in it.
+    // Opened lazily, since the data folder is not needed with a shared database and a configured
+    // token.
     Supplier<DataFolder> folder =
         Suppliers.memoize(() -> resources.add(DataFolder.open(config.storage().dataDir())));
     PostgresSettings shared = config.storage().database();
@@ -144,7 +145,10 @@ public final class Daemon implements AutoCloseable {
     }
   }
 
-  /** It reads on connections of its own, so that visitors hold up no one else. */
+  /**
+   * Starts the public listener. It has its own database connections, so that visitors delay nothing
+   * else.
+   */
   private void openCheckout(Supplier<StoreReader> reader, Timing timing) {
     CheckoutSettings settings = config.selling().checkout();
     if (settings != null) {
@@ -214,7 +218,7 @@ public final class Daemon implements AutoCloseable {
             new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker())));
   }
 
-  /** Each with the id of its store's watch. */
+  /** Returns the warnings about plugin stores, each paired with the id of the store's watch. */
   private List<Map.Entry<String, String>> storeWarnings(Store.Tables tables) {
     return config.selling().stores().stream()
         .flatMap(
@@ -259,12 +263,12 @@ public final class Daemon implements AutoCloseable {
     return address;
   }
 
-  /** What comes before the token in a checkout page's address, if there is a checkout. */
+  /** The URL prefix of checkout pages, or null without a checkout. */
   public @Nullable String checkoutPages() {
     return config.checkoutPages();
   }
 
-  /** It throws a {@link Refusal} unless this instance leads. */
+  /** Returns the commands, or throws a {@link Refusal} if this instance is not the leader. */
   public Commands commands() {
     return role.commands();
   }

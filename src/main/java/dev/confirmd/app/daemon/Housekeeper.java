@@ -9,10 +9,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
-/**
- * The thread for the store's upkeep. It leaves the store to the others for at least half of the
- * time.
- */
+/** Runs the store's housekeeping, and pauses so that it uses the store at most half of the time. */
 final class Housekeeper implements Runnable {
   private static final Duration LEAST_PAUSE = Duration.ofMillis(2);
 

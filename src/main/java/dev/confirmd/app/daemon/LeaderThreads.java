@@ -43,7 +43,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The threads that run only while this instance leads: the state's, the peers' and the senders'.
+ * The threads that run only while this instance leads, such as the state thread, the peer
+ * connections and the senders.
  */
 final class LeaderThreads implements Leadership {
   private static final Logger log = LoggerFactory.getLogger(LeaderThreads.class);
@@ -159,7 +160,10 @@ final class LeaderThreads implements Leadership {
                 id));
   }
 
-  /** Coming into sync counts too, since good news waits for that. */
+  /**
+   * Wakes the senders after new events, and on coming into sync, since good news is held until
+   * then.
+   */
   private void wakeSenders(StepResult result, Status status) {
     boolean wasInSync = timing.real().instant().isBefore(inSyncUntil);
     inSyncUntil = status.inSyncUntil();

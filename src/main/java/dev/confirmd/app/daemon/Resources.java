@@ -9,7 +9,9 @@ import java.util.concurrent.CompletableFuture;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** What must be closed, last first. One that fails does not keep the rest open. */
+/**
+ * Closes resources in reverse order. A failure to close one does not stop the others from closing.
+ */
 final class Resources implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Resources.class);
   private static final Duration STOP_WAIT = Duration.ofMillis(1500);
@@ -25,7 +27,9 @@ final class Resources implements AutoCloseable {
     return part;
   }
 
-  /** Starts a thread that closing will tell to stop, and wait a moment for. */
+  /**
+   * Starts a thread. {@link #close} calls {@code stop}, and waits briefly for the thread to end.
+   */
   void start(String name, Runnable work, Runnable stop) {
     Thread thread = vitalThread(name, work);
     thread.start();

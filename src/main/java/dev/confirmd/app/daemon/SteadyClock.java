@@ -5,8 +5,8 @@ import java.time.InstantSource;
 import java.util.function.LongSupplier;
 
 /**
- * A clock for time-outs, to the millisecond. It starts at the system's time, and ignores its steps
- * backwards. It follows each step forwards, since the machine may have slept for that long.
+ * A clock for timeouts, with millisecond precision. It starts at the system time, and ignores
+ * backward jumps. It follows forward jumps, since the machine may have been asleep.
  */
 public final class SteadyClock implements InstantSource {
   private static final long NANOS_PER_MILLI = 1_000_000;
@@ -34,7 +34,7 @@ public final class SteadyClock implements InstantSource {
     long system = systemMillis.getAsLong();
     long monotonic = monotonicMillis();
     long step = system - monotonic - systemOffset;
-    // A pause between the readings is no step.
+    // Allow for a pause between the readings, which would look like a jump of the clock.
     if (Math.abs(step) > LEAST_STEP_MILLIS + monotonic - before) {
       systemOffset += step;
       ownOffset += Math.max(0, step);

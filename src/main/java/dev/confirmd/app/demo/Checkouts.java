@@ -29,7 +29,7 @@ final class Checkouts {
   private int ticks;
   private int ticksSincePaid;
 
-  /** Makes the first, and prints its link. */
+  /** Creates the first invoice, and prints its link. */
   Checkouts(Simulation simulation) {
     this.simulation = simulation;
     invoice = next();
@@ -70,7 +70,7 @@ final class Checkouts {
         Address.of(
             Script.fromHex("0014" + "b0".repeat(16) + HexFormat.of().toHexDigits(number)),
             Network.REGTEST);
-    // The first must outlast the story.
+    // The first invoice must not expire before the opening story ends.
     InvoiceRequest request =
         new InvoiceRequest(
             "order-" + number,
@@ -81,7 +81,7 @@ final class Checkouts {
     AtomicReference<@Nullable Invoice> made = new AtomicReference<>();
     simulation.waitUntil(
         () -> {
-          // It is refused until the daemon has first caught up.
+          // Invoices are refused until the daemon has first caught up.
           made.set(
               simulation
                   .daemon

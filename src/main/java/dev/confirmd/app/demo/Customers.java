@@ -28,7 +28,7 @@ final class Customers {
   private final Checkouts checkouts;
   private final Deque<RawTx> unconfirmed = new ArrayDeque<>();
 
-  /** Unconfirmed too, but never bumped or taken back. */
+  /** The checkouts' unconfirmed payments, which are never fee-bumped or double spent. */
   private final List<RawTx> honest = new ArrayList<>();
 
   Customers(Simulation simulation, Checkouts checkouts) {
@@ -36,7 +36,7 @@ final class Customers {
     this.simulation = simulation;
   }
 
-  /** Goes on until the stage is stopped. */
+  /** Generates traffic until the demo is stopped. */
   void keepComing() {
     simulation.showAll(Set.of());
     simulation.pace(Duration.ofMinutes(1));
@@ -65,7 +65,7 @@ final class Customers {
     }
   }
 
-  /** From 10,000 sats to 10,000,000, with as many small as large. */
+  /** Pays from 10,000 to 10,000,000 sats, distributed log-uniformly. */
   private void pay() {
     relay(
         simulation.payment(

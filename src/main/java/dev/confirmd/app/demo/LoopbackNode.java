@@ -56,7 +56,7 @@ public final class LoopbackNode implements AutoCloseable {
     return new HostPort(server.getInetAddress().getHostAddress(), server.getLocalPort());
   }
 
-  /** Sets what goes on the wire for a command and its payload, which is how a node misbehaves. */
+  /** Replaces the framing of outgoing messages, so that tests can make the node misbehave. */
   public void frameWith(BiFunction<String, byte[], byte[]> newFraming) {
     framing = newFraming;
   }

@@ -24,7 +24,10 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.ToIntFunction;
 
-/** A shop's webhook on loopback. It passes on only what the Standard Webhooks library verifies. */
+/**
+ * A shop's webhook receiver on loopback. It accepts only events whose signature the Standard
+ * Webhooks library verifies.
+ */
 public final class Receiver implements AutoCloseable {
   private static final ObjectMapper JSON = new ObjectMapper();
 
@@ -32,7 +35,11 @@ public final class Receiver implements AutoCloseable {
   private final HttpServer server;
   private final ExecutorService threads = Executors.newCachedThreadPool();
 
-  /** Takes what to do with each event, which returns the HTTP status to answer with. */
+  /**
+   * Starts the receiver.
+   *
+   * @param onEvent handles an event, and returns the HTTP status to answer with
+   */
   public Receiver(ToIntFunction<JsonNode> onEvent) throws IOException {
     byte[] key = new byte[32];
     new SecureRandom().nextBytes(key);

@@ -45,15 +45,15 @@ import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * Where the demo's payments are acted out. It moves the node and the chain's clock, and prints what
- * the shop hears. Every figure that it prints comes from a webhook.
+ * Drives the demo's node and chain clock, and prints the events that the shop receives. Every
+ * figure that it prints comes from a webhook.
  */
 final class Simulation {
   private static final Address ADDRESS =
       Address.parse("bcrt1qw508d6qejxtdg4y5r3zarvary0c5xw7kygt080", Network.REGTEST);
   static final Watch TILL = Watch.of("till", Descriptor.of(ADDRESS));
 
-  /** Its payments are judged by {@link #RULES}' other policy. */
+  /** A watch with the "careful" policy of {@link #RULES}. */
   static final Watch CAREFUL_TILL =
       new Watch(
           "careful-till",
@@ -129,7 +129,7 @@ final class Simulation {
     Stream.of(lines).forEach(out::println);
   }
 
-  /** A payment from a coin of its own. */
+  /** Builds a payment that spends a new, made-up coin. */
   RawTx payment(long sats, Watch payee) {
     return payment(sats, payee.descriptor().scripts(0, 1).get(0));
   }
@@ -142,7 +142,7 @@ final class Simulation {
         List.of(new Tx.Output(sats, payee), new Tx.Output(50_000, PAYER)));
   }
 
-  /** The same payment with less change. */
+  /** Builds a fee bump: the same payment with less change. */
   static RawTx bump(RawTx payment) {
     List<Tx.Output> outputs = payment.tx().outputs();
     return RawTx.of(
@@ -175,7 +175,8 @@ final class Simulation {
   }
 
   /**
-   * Replaces the last blocks by one more than as many, the first of which holds the transaction.
+   * Replaces the last {@code depth} blocks with {@code depth + 1} new blocks, the first of which
+   * holds the transaction.
    */
   void reorganise(int depth, RawTx transaction) {
     List<Header> branch = new ArrayList<>();
@@ -190,7 +191,10 @@ final class Simulation {
     awaitTip(branch.get(depth));
   }
 
-  /** Waits for the shop to hear this of the transaction, prints it, and returns the payment. */
+  /**
+   * Waits for the shop to receive this event about the transaction, prints it, and returns the
+   * payment.
+   */
   JsonNode show(RawTx tx, EventType type) {
     Predicate<JsonNode> about =
         event -> event.at("/data/txid").asText().equals(tx.txid().toString());
@@ -202,7 +206,7 @@ final class Simulation {
     return event.path("data");
   }
 
-  /** Forgets what the shop has heard so far, after printing those of these types. */
+  /** Prints the received events of these types, and discards all received events. */
   void showAll(Set<EventType> types) {
     for (JsonNode event = heard.poll(); event != null; event = heard.poll()) {
       if (types.contains(typeOf(event))) {
@@ -253,7 +257,7 @@ final class Simulation {
   }
 
   void waitUntil(BooleanSupplier done) {
-    // In frames, not by a clock, so that a machine that has slept does not run out of patience.
+    // Count iterations rather than time, so that a machine that was asleep does not time out.
     for (long left = PATIENCE.dividedBy(FRAME); !done.getAsBoolean(); left--) {
       if (stop.isDone()) {
         throw new CancellationException();

@@ -11,14 +11,15 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * This machine's clock, set by the shared database's. Every leader then dates blocks on the same
- * line, so a takeover by a machine whose clock is slow does not shorten a running t.
+ * This machine's clock, adjusted to match the shared database's. All leaders then date blocks by
+ * the same clock, so a takeover by a machine whose clock is slow does not shorten a payment's
+ * elapsed time t.
  */
 public final class DatabaseClock implements InstantSource {
   private static final Logger log = LoggerFactory.getLogger(DatabaseClock.class);
   private static final Duration WORTH_SAYING = Duration.ofSeconds(5);
 
-  /** Two readings differ by up to this much, when neither clock has moved. */
+  /** Two measurements of the offset can differ by this much even if neither clock was changed. */
   private static final Duration NOISE = Duration.ofMillis(250);
 
   private final InstantSource own;
@@ -43,7 +44,10 @@ public final class DatabaseClock implements InstantSource {
     }
   }
 
-  /** This timing on the shared clock, with time-outs that feel each of its steps forwards. */
+  /**
+   * Returns the timing with this as its chain clock. Its real clock also advances by each forward
+   * jump of the offset.
+   */
   public Timing timing(Timing machine) {
     return new Timing(this, () -> machine.real().instant().plus(forwards), machine.peers());
   }

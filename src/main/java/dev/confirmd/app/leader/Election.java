@@ -23,9 +23,8 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * Leads whenever the shared database's lock is free, and stands by while it is not. A failure of
- * the database ends the leadership and nothing more. Any other ends the daemon, as it does on
- * SQLite.
+ * Leads whenever the shared database's lock is free, and otherwise stands by. A database failure
+ * ends only the leadership. Any other failure ends the daemon, as it does on SQLite.
  */
 public final class Election implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Election.class);
@@ -33,7 +32,7 @@ public final class Election implements Runnable {
 
   private static final Duration CLOCK_ROUND = Duration.ofSeconds(5);
 
-  /** After a failure. It also lets another instance try first. */
+  /** The wait after a failure, which also lets another instance try for the lock first. */
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
   private static final Problem STANDBY = Problem.passing("Standing by: another instance leads");
@@ -59,12 +58,19 @@ public final class Election implements Runnable {
   private volatile @Nullable Lease lease;
   private boolean sawData;
 
-  /** The most that this instance has seen. A database that holds less has been set back. */
+  /**
+   * The largest store size seen so far. A database that holds less has lost commits or was
+   * restored.
+   */
   private StoreSize seen = StoreSize.NONE;
 
   private String lastSaid = "";
 
-  /** Each leadership must date its blocks by this clock. */
+  /**
+   * Creates the election.
+   *
+   * @param clock the clock by which every leadership must date its blocks
+   */
   public Election(
       Config config,
       Postgres database,
@@ -82,7 +88,7 @@ public final class Election implements Runnable {
     this.eventsCommitted = eventsCommitted;
   }
 
-  /** Completes once it leads, stands by, or has found the database away. */
+  /** Completes once this instance leads, stands by, or has found the database unreachable. */
   public CompletableFuture<Boolean> firstRound() {
     return firstRound.copy();
   }
@@ -116,7 +122,8 @@ public final class Election implements Runnable {
   private void round() {
     boolean inUse = database.isInUse();
     if (!inUse && sawData) {
-      // For good, since a restore that is half done could pass for a whole one.
+      // Stay withdrawn until stopped, since a half-finished restore could look like a complete
+      // one.
       role.withdraw(WIPED);
       say(WIPED);
       stop.join();
@@ -142,7 +149,7 @@ public final class Election implements Runnable {
 
   private void standBy(Problem why) {
     if (!sawData) {
-      // Now, rather than when it is needed.
+      // Check the configuration now, so that a mistake does not first show at a takeover.
       WatchRegistry.requireNoConflict(
           config.watches(), reader.read(tables -> tables.watches().all()));
       sawData = true;
@@ -156,7 +163,7 @@ public final class Election implements Runnable {
     seen = seen.max(stored.getValue());
   }
 
-  /** Returns only when told to stop. */
+  /** Acts as the leader. Returns normally only when told to stop, and otherwise throws. */
   private void serve(Lease won) {
     lease = won;
     role.withdraw(TAKING_OVER);
@@ -182,7 +189,10 @@ public final class Election implements Runnable {
     }
   }
 
-  /** Either clock may be set right during a leadership. */
+  /**
+   * Waits for the leadership to end. Meanwhile it keeps measuring the database's clock, since
+   * either clock may be corrected.
+   */
   private Throwable keepTimeUntil(CompletableFuture<Object> end) {
     while (true) {
       if (end.copy().completeOnTimeout(false, CLOCK_ROUND.toMillis(), TimeUnit.MILLISECONDS).join()
@@ -192,7 +202,7 @@ public final class Election implements Runnable {
       try {
         clock.setBy(database);
       } catch (StoreFailure e) {
-        log.debug("The database's clock could not be read", e); // The lease decides if it is lost.
+        log.debug("The database's clock could not be read", e); // The lease detects a lost session.
       }
     }
   }

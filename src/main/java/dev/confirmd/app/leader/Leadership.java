@@ -8,13 +8,17 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
 /**
- * One period as the only writer of the store. On SQLite it lasts as long as the daemon. Nothing of
- * it outlives a failure.
+ * One period as the only writer of the store. On SQLite it lasts as long as the daemon. After a
+ * failure, all of its state in memory is discarded.
  */
 public interface Leadership extends AutoCloseable {
   /** Loads the state from the store. */
   interface Factory {
-    /** {@code entitled} says whether it is still sure to be the only writer. */
+    /**
+     * Loads a leadership.
+     *
+     * @param entitled whether this instance is still certain to be the only writer
+     */
     Leadership load(Store store, BooleanSupplier entitled);
   }
 
@@ -26,7 +30,7 @@ public interface Leadership extends AutoCloseable {
 
   boolean isEntitled();
 
-  /** What it knows to be committed. */
+  /** The size of the store, as of the last commit that this leadership knows of. */
   StoreSize size();
 
   Commands commands();

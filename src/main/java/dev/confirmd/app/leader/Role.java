@@ -12,7 +12,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What this instance is just now: the leader, a standby, or without its data. Any thread may ask.
+ * This instance's current role: leader, standby, or without access to its data. Any thread may read
+ * it.
  */
 public final class Role {
   private static final Problem STARTING = Problem.passing("Starting");
@@ -33,14 +34,14 @@ public final class Role {
     readable = false;
   }
 
-  /** The data is there to be read, up to this tip. */
+  /** Becomes a standby, which can serve reads up to this tip. */
   void standBy(ChainBlock tip, Problem why) {
     idle = idle(tip, why);
     readable = true;
     leadership = null;
   }
 
-  /** There is nothing to read. */
+  /** Stops serving both reads and commands. */
   void withdraw(Problem why) {
     idle = idle(status().tip(), why);
     readable = false;
@@ -61,7 +62,10 @@ public final class Role {
     return own == null || !own.isStuck();
   }
 
-  /** Refuses at once what would only wait for a database that is not there. */
+  /**
+   * Throws a {@link Refusal} if the data is unavailable, so that requests do not wait for an
+   * unreachable database.
+   */
   public void requireReadable() {
     Status now = status();
     if (!now.leads() && !readable) {

@@ -7,7 +7,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
-/** Carries commands from the HTTP threads to the one that owns the state. */
+/** Passes commands from the HTTP threads to the state thread. */
 public final class CommandQueue {
   private record Command(Consumer<ShopState> work, CompletableFuture<?> result) {}
 
@@ -42,8 +42,10 @@ public final class CommandQueue {
   }
 
   /**
-   * Serves one, so that blocks take turns with commands. Each command has woken the thread once.
-   * Returns whether there was one.
+   * Runs at most one command, so that commands cannot starve block processing. No command is left
+   * waiting, because each has woken the state thread once.
+   *
+   * @return whether a command was run
    */
   public boolean serveOne(ShopState shop) {
     Command next = waiting.poll();
@@ -53,7 +55,7 @@ public final class CommandQueue {
     return next != null;
   }
 
-  /** Refuses those that wait, and all that come. */
+  /** Refuses the waiting commands and any that are submitted later. */
   public void close() {
     closed = true;
     for (Command next = waiting.poll(); next != null; next = waiting.poll()) {

@@ -23,13 +23,13 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that an API can ask the leader to change. Any thread may call it.
+ * The changes that an API can ask the leader to make. Any thread may call these methods.
  *
- * <p>A command is committed, and in force, by the time it completes. One that fails with a {@link
- * Refusal}, or for bad input, has changed nothing.
+ * <p>A command is committed and in force by the time its future completes. A command that fails
+ * with a {@link Refusal}, or because of bad input, has changed nothing.
  */
 public final class Commands {
-  /** How long a request for an invoice waits for a catch-up, and how often it looks. */
+  /** How long a request for an invoice is retried while the daemon is catching up. */
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
   private static final Executor SOON =
@@ -115,10 +115,7 @@ public final class Commands {
                 }));
   }
 
-  /**
-   * Withdraws an invoice that exists. Registered recipients are sent none of its events that still
-   * wait.
-   */
+  /** Cancels an existing invoice, and drops its undelivered events to registered recipients. */
   public CompletableFuture<InvoiceBalance> cancelInvoice(String invoiceId) {
     return queue.submit(
         shop ->
@@ -139,8 +136,8 @@ public final class Commands {
   }
 
   /**
-   * Changes the registered recipients between two steps, so that no step queues an event for one
-   * that is gone.
+   * Changes the registered recipients between two steps, so that no step queues an event for a
+   * deleted recipient.
    */
   public <T> CompletableFuture<T> changeRecipients(Function<Store.Tables, T> change) {
     return queue.submit(
@@ -157,8 +154,9 @@ public final class Commands {
   }
 
   /**
-   * Sends an event again, to one recipient or to all the webhooks that take it. Returns all of its
-   * deliveries.
+   * Queues an event again, and returns all of that event's deliveries.
+   *
+   * @param recipientId the recipient, or null for every configured webhook that takes the event
    */
   public Page<DeliveryLog.Entry> redeliver(
       String eventId, @Nullable String recipientId, Instant now) {

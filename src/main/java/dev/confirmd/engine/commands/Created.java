@@ -2,5 +2,5 @@ package dev.confirmd.engine.commands;
 
 import java.util.List;
 
-/** What a command made, or what the same command had made before. */
+/** The object that a command created, or the existing object if the command was a repeat. */
 public record Created<T>(T value, boolean isNew, List<String> warnings) {}

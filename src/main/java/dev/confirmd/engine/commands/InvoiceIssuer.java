@@ -74,17 +74,21 @@ public final class InvoiceIssuer {
     }
   }
 
-  /** The invoice that this very request has made before, if any. */
+  /** Returns the invoice that an identical earlier request created, if any. */
   Optional<Created<InvoiceBalance>> repeated(InvoiceRequest request) {
-    Optional<InvoiceBalance> namesake = store.tables().invoices().find(request.id());
-    if (namesake.isPresent() && !namesake.get().invoice().request().equals(request)) {
+    Optional<InvoiceBalance> sameId = store.tables().invoices().find(request.id());
+    if (sameId.isPresent() && !sameId.get().invoice().request().equals(request)) {
       throw Refusal.conflict(
           "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
     }
-    return namesake.map(first -> new Created<>(first, false, List.of()));
+    return sameId.map(first -> new Created<>(first, false, List.of()));
   }
 
-  /** Makes an invoice, at this price if the request is not in bitcoin. */
+  /**
+   * Creates an invoice.
+   *
+   * @param price the exchange rate, or null if the amount is in bitcoin
+   */
   public Created<InvoiceBalance> create(InvoiceRequest request, @Nullable Price price) {
     Optional<Created<InvoiceBalance>> first = repeated(request);
     if (first.isPresent()) {
@@ -165,7 +169,7 @@ public final class InvoiceIssuer {
     return HexFormat.of().formatHex(token);
   }
 
-  /** Withdraws an invoice that exists. Returns false if it was withdrawn already. */
+  /** Cancels an existing invoice. Returns false if it was already cancelled. */
   boolean cancel(String id) {
     if (store.tables().invoices().withoutPayments(id).orElseThrow().isCancelled()) {
       return false;
@@ -176,8 +180,8 @@ public final class InvoiceIssuer {
   }
 
   /**
-   * The watch's next unused address. It skips any that an invoice was given explicitly, before the
-   * watch covered it.
+   * Returns the watch's next unused address. Skips addresses that were given to invoices explicitly
+   * before the watch covered them.
    */
   private Address nextAddress(String watchId) {
     Watch watch =
@@ -218,8 +222,8 @@ public final class InvoiceIssuer {
   }
 
   /**
-   * Corrects the times of any invoice that was made while the clock ran far ahead, and would never
-   * expire.
+   * Corrects the times of invoices that were created while the system clock was far ahead, since
+   * they would otherwise never expire.
    */
   public void correctFutureDates(Instant now) {
     Instant stamp = tree.tip().header().time();

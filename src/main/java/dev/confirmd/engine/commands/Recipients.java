@@ -15,10 +15,11 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * All that events are delivered to, and the threads that deliver them.
+ * The recipients of events, and the threads that deliver to them.
  *
  * @param registered reads the recipients that were added through an API
- * @param registeredChanged is run on the state thread once a change to those has been committed
+ * @param registeredChanged runs on the state thread after a change to the registered recipients is
+ *     committed
  */
 public record Recipients(
     Dispatcher dispatcher,

@@ -2,16 +2,16 @@ package dev.confirmd.engine.commands;
 
 import dev.confirmd.text.Show;
 
-/** A command that cannot be met as things stand. It has changed nothing. */
+/** A command cannot be carried out in the current state. Nothing was changed. */
 public final class Refusal extends RuntimeException {
-  /** Why. Each API has its own way to say these. */
+  /** Why a command was refused. Each API maps these to its own errors. */
   public enum Reason {
     NOT_FOUND,
-    /** It is at odds with what exists. */
+    /** The command contradicts existing data. */
     CONFLICT,
-    /** It may work in a moment, or at another instance. */
+    /** The command may succeed later, or on another instance. */
     UNAVAILABLE,
-    /** It is likely to work within seconds, so the caller may wait and try again. */
+    /** The command is likely to succeed within seconds, so the caller may wait and retry. */
     CATCHING_UP
   }
 

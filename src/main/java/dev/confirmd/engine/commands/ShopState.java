@@ -26,7 +26,12 @@ public record ShopState(
     OutputMatcher matcher,
     InvoiceIssuer issuer,
     InvoiceLedger invoices) {
-  /** Loads it from the store. {@code progress} is run repeatedly while long work goes on. */
+  /**
+   * Loads the state from the store.
+   *
+   * @param progress is called repeatedly during long work, to show the watchdog that the thread is
+   *     not stuck
+   */
   public static ShopState load(
       Network network,
       List<Watch> configured,

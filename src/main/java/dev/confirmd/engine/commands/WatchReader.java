@@ -40,7 +40,7 @@ public final class WatchReader {
 
   private WatchReader() {}
 
-  /** A watch with every default, which starts where the export says that the wallet has got to. */
+  /** Returns a watch with default settings, which starts at the export's next unused index. */
   public static Watch of(Account account) {
     return Watch.of(account.descriptor().defaultId(), account.descriptor())
         .withNextIndex(nextIndexOf(account));

@@ -28,7 +28,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Keeps the watches in memory and in the store alike, as they are added, removed and rescanned. */
+/** Adds, removes and rescans watches, keeping memory and the store consistent. */
 public final class WatchRegistry {
   private static final Logger log = LoggerFactory.getLogger(WatchRegistry.class);
   private static final int MAX_LISTED = 20;
@@ -48,7 +48,7 @@ public final class WatchRegistry {
     this.catchUp = catchUp;
   }
 
-  /** Brings the stored watches into line with the configured ones. Those from the API stay. */
+  /** Updates the stored watches to match the configuration. Watches added by the API are kept. */
   void load(List<Watch> configured) {
     store.write(tables -> configure(configured, tables.watches()));
   }
@@ -98,13 +98,13 @@ public final class WatchRegistry {
 
   private void addNew(Watch watch, boolean configured, int from, List<Script> derived) {
     boolean ranged = watch.descriptor().isRanged();
-    boolean unheardOf =
+    boolean neverDerived =
         ranged
             && store.tables().watches().descriptors().derivedCount(watch.descriptor().identity())
                 == 0;
     watches.add(watch, from, derived);
     save(watch, configured, null);
-    if (unheardOf) {
+    if (neverDerived) {
       watches.oweSkips(watch.id(), catchUp.recentRestores(tree.tip().height()));
     }
     if (ranged) {
@@ -122,8 +122,8 @@ public final class WatchRegistry {
   }
 
   /**
-   * After a restore, works out how many addresses each of these watches must skip, and holds it
-   * until it has.
+   * After a restore, works out how many addresses each of these watches must skip, because lost
+   * invoices may have used them. A watch is held until it has skipped them.
    */
   private void planSkips(Collection<Watch> candidates) {
     List<String> due = candidates.stream().map(Watch::id).filter(watches::isSkipDue).toList();
@@ -150,8 +150,8 @@ public final class WatchRegistry {
   }
 
   /**
-   * Has every watch read the blocks from this height, which were skipped by mistake. What they find
-   * is news.
+   * Makes every watch rescan from this height, because those blocks were skipped by mistake. The
+   * payments found raise events as new ones do.
    */
   public void readFrom(int height) {
     watches.all().stream()
@@ -189,7 +189,7 @@ public final class WatchRegistry {
         .forEach(warning -> log.warn("Watch {}: {}", watch.id(), warning));
   }
 
-  /** The older watch that has its first address. */
+  /** Returns the id of the older watch that owns this watch's first address, if any. */
   private Optional<String> shadowOf(Watch watch) {
     return Optional.ofNullable(watches.owner(watches.script(watch.id(), 0)))
         .map(Watch::id)
@@ -205,19 +205,21 @@ public final class WatchRegistry {
   }
 
   /**
-   * Adds a watch. The caller has derived its scripts from index {@code from}, so that no block
-   * waits for that.
+   * Adds a watch.
+   *
+   * @param derived its scripts from index {@code from}, which the caller has derived so that the
+   *     state thread is not held up
    */
   public Created<StoredWatch> add(WatchRequest request, int from, List<Script> derived) {
     Watch watch = request.watch();
-    Optional<Watch> namesake = watches.find(watch.id());
-    if (namesake.isPresent() && !request.repeats(namesake.get())) {
+    Optional<Watch> sameId = watches.find(watch.id());
+    if (sameId.isPresent() && !request.repeats(sameId.get())) {
       throw Refusal.conflict(
           "The watch '"
               + watch.id()
               + "' exists, with other settings. Use another id, or delete it first.");
     }
-    if (namesake.isEmpty()) {
+    if (sameId.isEmpty()) {
       watches
           .twinOf(watch.descriptor())
           .ifPresent(
@@ -239,7 +241,7 @@ public final class WatchRegistry {
     } else if (request.confirmed() && !stored(watch.id()).configured()) {
       store.tables().watches().setDoubts(watch.id(), Set.of());
     }
-    return new Created<>(stored(watch.id()), namesake.isEmpty(), List.of());
+    return new Created<>(stored(watch.id()), sameId.isEmpty(), List.of());
   }
 
   public StoredWatch remove(String id) {

@@ -25,8 +25,8 @@ import java.util.Map;
 
 /**
  * The phase that raises the events which only a person can act on: a lost node, failing deliveries
- * and a wallet's gap limit. It looks in the store for the last two only if some recipient takes
- * them.
+ * and a wallet's gap limit. It queries the store for deliveries and gap limits only if some
+ * recipient takes those events.
  */
 final class Alarms {
   /** What the phase has changed. */
@@ -34,13 +34,16 @@ final class Alarms {
 
   private static final Duration LOOK_EVERY = Duration.ofSeconds(10);
 
-  /** Looking for stalled deliveries reads the whole backlog. */
+  /** Less frequent, because the check for stalled deliveries reads the whole backlog. */
   private static final Duration LOOK_FOR_STALLS_EVERY = Duration.ofMinutes(10);
 
   private static final Duration STALLED_AFTER = Duration.ofHours(1);
   private static final Duration REMIND_AFTER = Duration.ofDays(1);
 
-  /** A gap limit is rounded up to this times a power of two, so that it is seldom raised. */
+  /**
+   * The advised gap limit is rounded up to this value times a power of two, so that the user seldom
+   * has to raise it.
+   */
   private static final int LEAST_GAP_LIMIT = 250;
 
   private final Store.Tables tables;
@@ -60,7 +63,11 @@ final class Alarms {
         new NodeAlarm(tables.events().lastAbout(Topic.ABOUT_NODE).map(StoredEvent::type), realNow);
   }
 
-  /** Checks for each alarm that is due. The tip is the one that the step leaves committed. */
+  /**
+   * Checks each alarm that is due.
+   *
+   * @param tip the committed tip as it will be after this step
+   */
   Result check(Moment moment, ChainBlock tip) {
     List<NewEvent> events = new ArrayList<>();
     nodeAlarm

@@ -9,11 +9,11 @@ import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Notices that the machine's clock has been set, while we ran or while we were stopped. */
+/** Detects changes to the system clock, whether the daemon was running or stopped at the time. */
 final class ClockJumps {
   private static final Logger log = LoggerFactory.getLogger(ClockJumps.class);
 
-  /** A smaller step back is the clock being kept right. */
+  /** A step back of up to this much is an ordinary clock adjustment, and is ignored. */
   private static final Duration LEAST_SET_BACK = Duration.ofSeconds(1);
 
   private static final Duration LEAST_JUMP = Duration.ofDays(1);
@@ -21,17 +21,24 @@ final class ClockJumps {
   private Instant latest;
   private boolean running;
 
-  /** Takes the last reading that was stored. */
+  /**
+   * Creates the detector.
+   *
+   * @param stored the last clock reading in the store
+   */
   ClockJumps(Instant stored) {
     this.latest = stored;
   }
 
-  /** Whether more time has passed since the last reading than can between two steps. */
+  /**
+   * Whether the clock has advanced further since the last reading than is plausible between two
+   * steps.
+   */
   boolean hasJumpedTo(Instant now) {
     return running && now.isAfter(latest.plus(LEAST_JUMP));
   }
 
-  /** Takes a reading, and returns how far the clock has gone back, if it has. */
+  /** Records a reading, and returns how far the clock has gone back, if it has. */
   Optional<Duration> read(Instant now) {
     running = true;
     Duration back = Duration.between(now, latest);

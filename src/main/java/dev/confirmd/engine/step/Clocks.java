@@ -61,8 +61,10 @@ final class Clocks {
   }
 
   /**
-   * Compares this reading of the chain's clock with the last. Returns whether the clock has gone
-   * back.
+   * Compares a reading of the chain clock with the previous reading, and corrects the state if the
+   * clock was changed.
+   *
+   * @return whether the clock has gone back
    */
   @CanIgnoreReturnValue
   boolean correct(Instant now) {

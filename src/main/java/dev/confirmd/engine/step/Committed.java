@@ -61,12 +61,12 @@ final class Committed {
     return !blocks.applied().isEmpty() && blocks.applied().get(0).height() <= chain.height();
   }
 
-  /** Makes the next {@link #apply} work out every history again. */
+  /** Makes the next {@link #apply} recompute every {@code History} of block intervals. */
   void blockTimesChanged() {
     blockTimesChanged = true;
   }
 
-  /** Takes the changes of a step that has settled, once they are committed. */
+  /** Applies the committed changes of a step that judged the payments. */
   void apply(StepChanges changes) {
     blockTimesChanged |= isRewrittenBy(changes.ledgers().blocks());
     scan = changes.scan();

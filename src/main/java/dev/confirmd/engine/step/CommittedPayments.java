@@ -23,17 +23,18 @@ import java.util.Set;
 import org.pcollections.HashTreePMap;
 import org.pcollections.PMap;
 
-/** What the status says of the payments, kept level with each commit at the cost of its changes. */
+/**
+ * The payments as the status reports them. Each commit updates them incrementally, so the cost
+ * depends only on the number of changes.
+ */
 final class CommittedPayments {
   private final PaymentRules rules;
   private final Map<PaymentState, Long> counts;
 
-  /** The heights at which their clocks start, where the policy heeds the blocks before. */
+  /** The heights at which the payments' clocks start, for payments under the history model. */
   private final Multiset<Integer> clockHeights = HashMultiset.create();
 
-  /**
-   * Each version stays as it is for the threads that have it, and shares nearly all with the next.
-   */
+  /** A persistent map, so that other threads can keep a snapshot without a copy being made. */
   private PMap<Outpoint, Payment> inFlight = HashTreePMap.empty();
 
   private Map<Integer, History> histories = Map.of();
@@ -73,8 +74,10 @@ final class CommittedPayments {
   }
 
   /**
-   * Reads the histories that are missing, or all of them if blocks have been replaced or dated
-   * anew.
+   * Loads the histories that the tip and the payments in flight need.
+   *
+   * @param rewritten whether blocks were replaced or their times changed, so that no cached history
+   *     can be reused
    */
   void keepHistories(Histories chain, int tipHeight, boolean rewritten) {
     Map<Integer, History> before = rewritten ? Map.of() : histories;
@@ -84,7 +87,7 @@ final class CommittedPayments {
             height -> before.containsKey(height) ? before.get(height) : chain.upTo(height));
   }
 
-  /** Those that are seen, confirming or safe, without change. */
+  /** The payments that are seen, confirming or safe, excluding change outputs. */
   Collection<Payment> inFlight() {
     return inFlight.values();
   }
@@ -93,7 +96,7 @@ final class CommittedPayments {
     return Map.copyOf(counts);
   }
 
-  /** Those of the tip and of the payments in flight, for any thread and any later time. */
+  /** An immutable snapshot of the histories for the tip and the payments in flight. */
   Histories histories() {
     Map<Integer, History> kept = histories;
     return height -> requireNonNull(kept.get(height));

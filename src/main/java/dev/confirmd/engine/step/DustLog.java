@@ -9,7 +9,7 @@ import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Logs the dust that a step has deferred, since no event tells of it for a long while. */
+/** Logs the dust that a step has deferred, since no event reports it until much later. */
 final class DustLog {
   private static final Logger log = LoggerFactory.getLogger(DustLog.class);
 

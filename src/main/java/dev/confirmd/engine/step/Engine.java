@@ -112,7 +112,7 @@ public final class Engine {
     status = statusUntil(Instant.EPOCH);
   }
 
-  /** Takes one message from a peer. Nothing of it is stored before the next step. */
+  /** Handles one message from a peer. Its effects are not stored before the next step. */
   public void handle(PeerEvent event) {
     progress.incrementAndGet();
     sync.handle(event);
@@ -195,9 +195,7 @@ public final class Engine {
     return catchUp.unsaved(moment.batchIsDue() || catchUp.mustStoreProgress());
   }
 
-  /**
-   * Tells the parts that their changes are stored, and makes the result visible to other threads.
-   */
+  /** Marks the step's changes as stored, and publishes the new status to other threads. */
   private StepResult publish(Moment moment, StepChanges changes, List<CommittedEvent> events) {
     Sha256Hash tipBefore = committed.chain().tip().hash();
     if (moment.settles()) {
@@ -238,7 +236,7 @@ public final class Engine {
     return status;
   }
 
-  /** A count that rises for as long as the engine's thread is not stuck. Any thread may read it. */
+  /** A counter that keeps rising unless the state thread is stuck. Any thread may read it. */
   long progress() {
     return progress.get();
   }

@@ -20,16 +20,16 @@ public record EngineSettings(
   /**
    * Which blocks are read.
    *
-   * @param startHeight where a first start scans from
-   * @param skipToHeight blocks below this that no peer has are given up; 0 for none
+   * @param startHeight the height from which a first start scans
+   * @param skipToHeight blocks below this height are skipped if no peer has them; 0 skips none
    */
   public record Scan(@Nullable Integer startHeight, int skipToHeight) {}
 
   /**
-   * Whom events are for.
+   * The recipients of events.
    *
    * @param registered reads the recipients that were added through an API
-   * @param checkoutPages what comes before the token in a page's address; null without a checkout
+   * @param checkoutPages the URL prefix of checkout pages; null without a checkout
    */
   public record Audience(
       List<Recipient> configured,

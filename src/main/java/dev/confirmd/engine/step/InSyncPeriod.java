@@ -8,8 +8,9 @@ import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Times the present unbroken period in sync. A node that has just come back names its old tip, so
- * being in sync with it does not yet show that nothing happened before the period.
+ * Tracks how long the daemon has been continuously in sync. A node that has just restarted reports
+ * its old tip, so being in sync with it does not yet prove that no earlier block or payment was
+ * missed.
  */
 final class InSyncPeriod {
   private static final Duration LONG_ENOUGH = Duration.ofMinutes(5);
@@ -22,7 +23,12 @@ final class InSyncPeriod {
   private Instant realLastInSync = Instant.EPOCH;
   private boolean mempoolRead;
 
-  /** A gap up to this long, such as the reading of a new block, does not end a period. */
+  /**
+   * Creates the tracker.
+   *
+   * @param longestGap how long the daemon may be out of sync, for example while it reads a new
+   *     block, without ending the period
+   */
   InSyncPeriod(Duration longestGap) {
     this.longestGap = longestGap;
   }

@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.OptionalInt;
 import org.bitcoinj.base.Sha256Hash;
 
-/** Gives the payment ledger the blocks and transactions that the peers bring, old blocks too. */
+/** Passes blocks and transactions from the peers to the payment ledger, including rescans. */
 record LedgerFeed(
     PaymentLedger ledger,
     ShopState shop,

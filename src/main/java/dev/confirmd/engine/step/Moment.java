@@ -8,10 +8,11 @@ import java.time.Instant;
  *
  * @param time the chain's time, as the ledgers need it
  * @param realNow the time on the clock that times peers and retries
- * @param inSyncUntil the real time at which being in sync lapses, unless a peer answers again
+ * @param inSyncUntil the real time at which the daemon stops counting as in sync, unless a peer
+ *     answers again
  * @param batchIsDue whether the progress of a catch-up or rescan is due to be stored
- * @param settles whether the step judges the payments. It does not in the middle of a
- *     reorganisation, nor between the batches of a catch-up.
+ * @param settles whether the step judges the payments; false in the middle of a reorganisation and
+ *     between the batches of a catch-up
  */
 record Moment(
     StepTime time, Instant realNow, Instant inSyncUntil, boolean batchIsDue, boolean settles) {

@@ -6,8 +6,8 @@ import java.time.Instant;
 import java.util.Optional;
 
 /**
- * Decides when to tell {@code node.lost} and {@code node.restored}. They alternate, across
- * restarts.
+ * Decides when to raise {@code node.lost} and {@code node.restored}. The two always alternate, even
+ * across restarts.
  */
 final class NodeAlarm {
 

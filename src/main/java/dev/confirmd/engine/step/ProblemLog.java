@@ -38,7 +38,7 @@ public final class ProblemLog implements StepListener {
         log.warn(problem.text());
       }
       boolean fault = problem.kind() == Problem.Kind.FAULT;
-      // Every new block is a catch-up of a few milliseconds, which is not worth a line.
+      // Every new block causes a catch-up of a few milliseconds, which is not worth logging.
       boolean lasting =
           problem.kind() == Problem.Kind.PROGRESS && now.isAfter(lastInSync.plus(REPEAT_PROGRESS));
       if (fault || lasting || problem.kind() == Problem.Kind.BACKGROUND) {

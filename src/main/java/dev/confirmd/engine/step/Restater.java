@@ -25,12 +25,13 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The phase that tells the shop how things stand after a restore. The shop may have heard events
- * that the backup lacks. So of the payments and invoices that could have changed meanwhile, it is
- * sent {@code safe} or {@code paid} for each that is, and {@code revoked} for each that is not.
+ * The phase that restates payments and invoices after a restore, because the shop may have received
+ * events that the backup lacks. For each payment or invoice that could have changed since the
+ * backup, the shop is sent {@code safe} or {@code paid} if that is its state, and {@code revoked}
+ * otherwise.
  *
- * <p>A restated {@code safe} must meet the safe rule as a first one does. One that does not waits
- * for a later block, and so does its invoice.
+ * <p>A restated {@code safe} must meet the safe rule, just like the original event. Until it does,
+ * both the payment and its invoice wait for a later block.
  */
 final class Restater {
   /** What the phase has changed. */
@@ -55,7 +56,10 @@ final class Restater {
   private Stage stage;
   private long paymentsCursor;
 
-  /** The tip at which the last pass over the marks ended. The next pass waits for another. */
+  /**
+   * The tip at which the last pass over the marked payments and invoices ended. The next pass waits
+   * for a new tip.
+   */
   private @Nullable Sha256Hash passEndedAt;
 
   Restater(Store.Tables tables, EventFactory factory, PaymentRules rules, HeaderTree tree) {
@@ -66,7 +70,10 @@ final class Restater {
     this.stage = tables.restatements().isReplaying() ? Stage.REPLAYING : Stage.PAYMENTS;
   }
 
-  /** Restates a few payments or invoices, or ends the replay that comes before that. */
+  /**
+   * Restates the next batch of payments or invoices. The first time that the daemon is caught up
+   * after a restore, it only records that the replay of the chain has ended.
+   */
   Result next(Moment moment, boolean caughtUp, Settlement.Result ledgers) {
     if (stage == Stage.FINISHED
         || !moment.settles()
@@ -79,7 +86,7 @@ final class Restater {
       stage = Stage.PAYMENTS;
       return new Result(Restatements.Changes.END_OF_REPLAY, List.of());
     }
-    // It reads from the store, which is out of date if this step has changed anything.
+    // Restatements are read from the store, which is stale if this step has changed anything.
     if (!ledgers.changes().equals(StepChanges.Ledgers.NONE)
         || tree.tip().hash().equals(passEndedAt)) {
       return Result.NONE;

@@ -18,10 +18,10 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The safe payments that a rival branch has put above their thresholds. They stay safe, so the
- * operator must hear of it.
+ * The safe payments whose risk a rival branch has raised above their thresholds. They are not
+ * revoked, so the operator must be warned.
  *
- * @param worst the most at risk, if there are any
+ * @param worst the race of the payment with the highest risk; null if there are no such payments
  */
 record RivalWarning(int payments, @Nullable Race worst) {
   static final RivalWarning NONE = new RivalWarning(0, null);
@@ -38,7 +38,8 @@ record RivalWarning(int payments, @Nullable Race worst) {
     }
     List<Race> rivalled = new ArrayList<>();
     List<Payment> payments = new ArrayList<>(inFlight);
-    // Only a long branch can both leave below a final payment and be close behind.
+    // Final payments are read from the store only if a rival branch is close behind and forks
+    // deep enough to lack them.
     int fork = chain.lowestForkWithin(rules.finalDepth() - 1).orElse(chain.height());
     if (chain.height() - fork >= rules.finalDepth()) {
       archive.minedAbove(fork).stream()

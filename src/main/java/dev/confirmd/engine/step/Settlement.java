@@ -60,8 +60,8 @@ record Settlement(
   }
 
   /**
-   * Goes back for the blocks that a first start has skipped by mistake: because the system clock
-   * was wrong, or because {@code start_height} is above the tip, in which case it is ignored.
+   * Rescans the blocks that a first start skipped by mistake, either because the system clock was
+   * wrong or because {@code start_height} is above the tip. Such a {@code start_height} is ignored.
    */
   private void correctScanStart(StepTime time, ScanStart saved) {
     ScanStart scan = applier.scanStart();

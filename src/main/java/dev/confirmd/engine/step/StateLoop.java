@@ -31,7 +31,11 @@ public final class StateLoop implements Runnable {
   private volatile boolean stopping;
   private volatile StoreSize size;
 
-  /** It counts as stuck after {@code patience} without progress. */
+  /**
+   * Creates the loop.
+   *
+   * @param patience how long the engine may make no progress before it counts as stuck
+   */
   public StateLoop(
       Engine engine,
       Store store,
@@ -88,7 +92,7 @@ public final class StateLoop implements Runnable {
     stopping = true;
   }
 
-  /** To be run on a thread of its own. */
+  /** The watchdog, which the caller must run on a separate thread. */
   public Watchdog watchdog() {
     return watchdog;
   }
@@ -101,7 +105,7 @@ public final class StateLoop implements Runnable {
     return watchdog.isStuck();
   }
 
-  /** What it knows to be committed. */
+  /** The size of the store, as of the last commit that this loop knows of. */
   public StoreSize size() {
     return size;
   }

@@ -16,14 +16,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * The daemon at the end of a step. The tip and the payments are as committed.
+ * The daemon's state at the end of a step. The tip and the payments are as committed.
  *
- * @param leads false on a standby, which has no peers and follows no payments, and has one problem
- *     that says why
- * @param rules with every policy that a payment in flight may name
- * @param inSyncUntil in real time. Being in sync lapses by itself, so that a daemon that was frozen
- *     does not wake up believing it.
- * @param histories those of the tip and of the payments in flight
+ * @param leads false on a standby, which has no connections, follows no payments, and has one
+ *     problem that says why
+ * @param rules includes every policy that a payment in flight may name
+ * @param inSyncUntil the real time at which the daemon stops counting as in sync. It is a deadline
+ *     rather than a flag, so that a process that was suspended does not resume as in sync.
+ * @param histories the block intervals for the tip and for the payments in flight
  * @param rivalled how many safe payments a rival branch has put above their thresholds
  */
 public record Status(
@@ -39,7 +39,7 @@ public record Status(
     Collection<Payment> inFlight,
     int rivalled,
     Map<PaymentState, Long> payments) {
-  /** That of an instance that does not lead. */
+  /** Returns the status of an instance that is not the leader. */
   public static Status idle(
       Network network, PaymentRules rules, ChainBlock tip, List<PeerStatus> peers, Problem why) {
     return new Status(
@@ -57,7 +57,7 @@ public record Status(
         Map.of());
   }
 
-  /** The same, but out of sync for this reason. */
+  /** Returns a copy that is out of sync, with this as its only problem. */
   public Status haltedBy(Problem why) {
     return new Status(
         network,

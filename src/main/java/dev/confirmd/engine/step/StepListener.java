@@ -1,8 +1,6 @@
 package dev.confirmd.engine.step;
 
-/**
- * Is told of each step once it is committed, on the state thread. It must not wait for anything.
- */
+/** Called on the state thread after each step is committed. It must not block. */
 public interface StepListener {
   void stepped(StepResult result, Status status);
 }

@@ -4,10 +4,11 @@ import dev.confirmd.node.p2p.PeerTiming;
 import java.time.InstantSource;
 
 /**
- * The daemon's sense of time.
+ * The daemon's clocks and timeouts.
  *
- * @param chain dates blocks, payments and events. It may step either way. The demo speeds it up.
- * @param real times peers and retries. It never steps back.
+ * @param chain the clock that dates blocks, payments and events. It may jump in either direction,
+ *     and the demo speeds it up.
+ * @param real the clock that times peers and retries. It never goes back.
  */
 public record Timing(InstantSource chain, InstantSource real, PeerTiming peers) {
 

@@ -8,8 +8,9 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 
 /**
- * Notices a thread that has stopped making progress, and dies of it. It counts its own rounds
- * rather than the time, so a process that was frozen as a whole is not taken for stuck.
+ * Detects that the state thread has stopped making progress, and eventually throws, which stops the
+ * daemon. It counts its own rounds rather than elapsed time, so that a suspended process is not
+ * mistaken for a stuck thread.
  */
 public final class Watchdog implements Runnable {
   private static final int ROUNDS_TO_STUCK = 30;
@@ -20,7 +21,12 @@ public final class Watchdog implements Runnable {
   private final CountDownLatch stop = new CountDownLatch(1);
   private volatile int idleRounds;
 
-  /** Takes a count that must keep changing, and how long it may stand still. */
+  /**
+   * Creates the watchdog.
+   *
+   * @param progress a counter that keeps changing while the thread works
+   * @param patience how long the counter may stay the same before the thread counts as stuck
+   */
   Watchdog(LongSupplier progress, Duration patience) {
     this.progress = progress;
     this.round = patience.dividedBy(ROUNDS_TO_STUCK);

@@ -1,6 +1,6 @@
 /**
- * Takes one step after another: the peers' facts go in, one transaction commits what they came to,
- * and only then is anyone told.
+ * Runs the steps. Each step takes the peers' messages, commits their effects in one transaction,
+ * and only then notifies listeners.
  *
  * <p>Internal.
  */

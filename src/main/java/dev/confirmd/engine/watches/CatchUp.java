@@ -24,14 +24,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Drives the {@link WatchProgress} of every watch that is not simply ready, and says whether
- * invoices may be made. They may not after a first start or a restore, until the daemon has caught
- * up. An ordinary outage holds back no invoice.
+ * Drives the {@link WatchProgress} of every watch that still has work to do, and decides whether
+ * invoices may be created. After a first start or a restore, invoices are refused until the daemon
+ * has caught up. An ordinary outage does not block them.
  */
 public final class CatchUp {
   private static final Logger log = LoggerFactory.getLogger(CatchUp.class);
 
-  /** For a month after a restore, a wallet that seems new may be one that the backup lacks. */
+  /**
+   * For about a month after a restore, a wallet that seems new may have been added before and lost
+   * in the restore.
+   */
   private static final int BLOCKS_AFTER_RESTORE = 4_320;
 
   private final WatchIndex index;
@@ -57,7 +60,7 @@ public final class CatchUp {
         watchId, id -> new WatchProgress(id, index, WatchProgress.Stored.READY));
   }
 
-  /** Goes on with a watch from where it was stored. */
+  /** Resumes a watch from its stored progress. */
   public void resume(StoredWatch watch) {
     WatchProgress progress =
         new WatchProgress(
@@ -100,7 +103,10 @@ public final class CatchUp {
     of(watchId).invoiceMade();
   }
 
-  /** How many restores there have been, if the last may have lost a watch that is added now. */
+  /**
+   * Returns the number of restores if the last was recent enough to have lost a watch that is being
+   * added again now, and otherwise 0.
+   */
   public int recentRestores(int tipHeight) {
     boolean recent =
         restoredHeight != null && (!caughtUp || tipHeight - restoredHeight < BLOCKS_AFTER_RESTORE);
@@ -159,8 +165,8 @@ public final class CatchUp {
   }
 
   /**
-   * Chooses the reading that is furthest along. It ends soonest, and one that waits for pruned
-   * blocks then holds up no other.
+   * Chooses the next block of the most advanced rescan or reread. That scan finishes soonest, and a
+   * scan that is waiting for pruned blocks cannot block the others.
    */
   public void chooseNextBlock(int tipHeight) {
     nextBlock =
@@ -172,11 +178,12 @@ public final class CatchUp {
   }
 
   /**
-   * Reads an old block for the watches that want it.
+   * Reads an old block for the watches that need it.
    *
-   * @param scanned whether the block was scanned when it was applied, rather than passed by its
+   * @param scanned whether the block's transactions were read when it was applied, and not only its
    *     header
-   * @param reader is given the ids of some watches, and how what it finds for them counts
+   * @param reader scans the block for the given watch ids, and gives the payments found the given
+   *     origin
    */
   public void readAgain(
       int height, boolean scanned, BiConsumer<Set<String>, PaymentTerms.Origin> reader) {
@@ -206,7 +213,10 @@ public final class CatchUp {
     return moved;
   }
 
-  /** Ends the readings that have passed the tip. Every later block must be sure to be scanned. */
+  /**
+   * Ends the rescans and rereads that have passed the tip. Call this only when every later block is
+   * certain to be scanned.
+   */
   public void endReadingsAt(int tipHeight) {
     unfinished.forEach(
         (id, progress) ->
@@ -259,15 +269,15 @@ public final class CatchUp {
   }
 
   /**
-   * Whether the readings' progress must be stored now, because none can go on or a restart would
-   * miss a block.
+   * Whether scan progress must be stored now, because no scan can continue or because a restart
+   * would miss a block.
    */
   public boolean mustStoreProgress() {
     return nextBlock.isEmpty()
         || unfinished.values().stream().anyMatch(WatchProgress::isRereadBehindStored);
   }
 
-  /** What the store lacks. See {@link WatchProgress#toStore} for the parameter. */
+  /** Returns the changes not yet stored. See {@link WatchProgress#toStore} for the parameter. */
   public WatchChanges unsaved(boolean withProgress) {
     Map<String, Boolean> held = new HashMap<>();
     Map<String, Optional<Rescan>> rescans = new HashMap<>();
@@ -294,7 +304,7 @@ public final class CatchUp {
         caughtUp && !caughtUpIsStored ? new WatchChanges.CaughtUp(restoredHeight) : null);
   }
 
-  /** Says that the store now has what {@link #unsaved} has just given. */
+  /** Records that the changes just returned by {@link #unsaved} are now stored. */
   public void saved(WatchChanges changes) {
     if (!changes.derived().isEmpty()) {
       index.saved();
@@ -319,7 +329,7 @@ public final class CatchUp {
     saved(changes);
   }
 
-  /** Describes the readings that are running, for the status. */
+  /** Describes the running rescans and rereads, for the status. */
   public Optional<Problem> describe(int tipHeight) {
     List<WatchProgress> reading =
         unfinished.values().stream().filter(WatchProgress::isReading).toList();

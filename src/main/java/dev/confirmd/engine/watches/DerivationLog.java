@@ -4,11 +4,11 @@ import dev.confirmd.ledger.watch.DerivationListener;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Says how a long derivation is going, since nothing else happens meanwhile. */
+/** Logs the progress of a long derivation, since the daemon is otherwise silent meanwhile. */
 public final class DerivationLog implements DerivationListener {
   private static final Logger log = LoggerFactory.getLogger(DerivationLog.class);
 
-  /** Some seconds' work. */
+  /** The number of scripts between log lines, which takes a few seconds to derive. */
   private static final int EVERY = 50_000;
 
   private final Runnable progress;

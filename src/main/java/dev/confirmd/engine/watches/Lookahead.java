@@ -15,7 +15,7 @@ import java.util.concurrent.Executor;
  * them.
  */
 public final class Lookahead {
-  /** The state thread adds at most so many scripts of a descriptor between two steps. */
+  /** The most scripts of one descriptor that the state thread adds between two steps. */
   private static final int AT_ONCE = 5_000;
 
   private record Batch(int from, CompletableFuture<List<Script>> scripts) {}
@@ -31,7 +31,7 @@ public final class Lookahead {
     this.threads = threads;
   }
 
-  /** Gives the index what has been derived, and starts to derive what it wants next. */
+  /** Adds the finished batches of scripts to the index, and starts deriving the next ones. */
   public void proceed() {
     catchUp.beforeScriptsArrive();
     startBatches();

@@ -52,7 +52,9 @@ public final class OutputMatcher implements Payees {
     return watches.paid(output);
   }
 
-  /** The payees of a rescan of these watches. What is historical pays no invoice. */
+  /**
+   * Returns a matcher limited to these watches, for a rescan. Historical payments pay no invoice.
+   */
   public Payees rescanning(Set<String> watchIds, PaymentTerms.Origin origin) {
     return new Payees() {
       @Override

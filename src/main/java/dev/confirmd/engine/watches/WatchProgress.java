@@ -35,7 +35,7 @@ final class WatchProgress {
     RESCANNING,
     READY;
 
-    /** An invoice that is made during a rescan carries a warning. */
+    /** Invoices are allowed during a rescan, but carry a warning. */
     boolean allowsInvoices() {
       return this == RESCANNING || this == READY;
     }
@@ -56,8 +56,8 @@ final class WatchProgress {
   private Stored stored;
 
   /**
-   * Its next index when the mempool was last asked for, plus the invoices made since; null if that
-   * no longer matters.
+   * The watch's next unused index when the mempool was last requested, plus the number of invoices
+   * created since. Null when no longer needed.
    */
   private @Nullable Integer indexAtMempoolRequest;
 
@@ -83,7 +83,7 @@ final class WatchProgress {
     return rescan != null ? Stage.RESCANNING : Stage.READY;
   }
 
-  /** Whether nothing is left to do for it, or to store. */
+  /** Whether the watch has no work left and nothing unsaved. */
   boolean isDone() {
     return stage() == Stage.READY
         && !wasDeriving
@@ -93,14 +93,14 @@ final class WatchProgress {
 
   // Deriving
 
-  /** Returns whether the watch has only now begun to derive. */
+  /** Marks the watch as deriving. Returns false if it was already marked. */
   boolean beginDeriving() {
     boolean begins = !wasDeriving;
     wasDeriving = true;
     return begins;
   }
 
-  /** Returns whether the watch has only now got all its scripts. */
+  /** Clears the deriving mark once the watch has all its scripts. Returns whether this call cleared it. */
   boolean endDeriving() {
     boolean ends = wasDeriving && stage() != Stage.DERIVING;
     wasDeriving &= !ends;
@@ -120,7 +120,10 @@ final class WatchProgress {
     rescan = asked;
   }
 
-  /** The rescan and the rereading, as far as they are running. */
+  /**
+   * The running readings. A reading is either the requested rescan or the reread of blocks that
+   * came while the watch was deriving.
+   */
   Stream<Rescan> readings() {
     return Stream.of(reread, rescan).filter(Objects::nonNull);
   }
@@ -135,8 +138,8 @@ final class WatchProgress {
   }
 
   /**
-   * The readings that may take their next block. None may while the watch is deriving. A rescan
-   * stays behind the rereading, since it would report a new payment as historical.
+   * The readings that may read their next block. None may while the watch is deriving. The rescan
+   * must not overtake the reread, or it would report a new payment as historical.
    */
   Stream<Rescan> readyReadings() {
     return stage() == Stage.DERIVING
@@ -148,7 +151,7 @@ final class WatchProgress {
     return rescan != null && (reread == null || rescan.nextHeight() < reread.nextHeight());
   }
 
-  /** Moves on the reading that is ready for this block, if any, and returns it as it was. */
+  /** Advances the reading that is ready for this block, if any, and returns its previous state. */
   Optional<Rescan> advance(int height) {
     Optional<Rescan> ready =
         readyReadings().filter(each -> each.nextHeight() == height).findFirst();
@@ -161,8 +164,8 @@ final class WatchProgress {
   }
 
   /**
-   * The block that a reading has just passed showed that the watch lacks scripts, so it is read
-   * again.
+   * Moves a reading back to the block just read, because that block moved the watch's window beyond
+   * its derived scripts.
    */
   void repeatBlock(int height) {
     reread = repeating(reread, height);
@@ -174,11 +177,11 @@ final class WatchProgress {
   }
 
   /**
-   * No peer gives the block at this height, and so none gives an older one. The rereading goes on
-   * without them if the operator has allowed that, by {@code --skip-to-height} or by asking for a
-   * rescan from a later height.
+   * Handles a block that no peer serves, which implies that no older block is served either. The
+   * reread skips those blocks if the operator has allowed that, with {@code --skip-to-height} or by
+   * asking for a rescan from a later height.
    *
-   * @return whether the rereading has moved on
+   * @return whether the reread has advanced
    */
   boolean giveUpThrough(int height, int skipToHeight) {
     int next =
@@ -208,7 +211,7 @@ final class WatchProgress {
     indexAtMempoolRequest = index.nextUnused(watchId);
   }
 
-  /** An invoice moves the window too, but shows nothing about old payments. */
+  /** Discounts a new invoice, which moves the window but is no sign of old payments. */
   void invoiceMade() {
     if (indexAtMempoolRequest != null) {
       indexAtMempoolRequest++;
@@ -226,8 +229,9 @@ final class WatchProgress {
   }
 
   /**
-   * The mempool has been read, in sync. That ends the hold, unless the watch must skip addresses
-   * after a restore: a rescan or the node may yet show that the lost invoices went further.
+   * Records that the mempool was read while in sync, which normally ends the hold. A watch that
+   * must skip addresses after a restore stays held until its readings have ended and the node is
+   * current, since either may show that the lost invoices used more addresses.
    *
    * @param nodeIsCurrent whether the node can be taken to have caught up with the network
    * @return whether the hold has ended
@@ -251,7 +255,10 @@ final class WatchProgress {
     stored = now;
   }
 
-  /** Whether a restart would miss a block, because the stored rereading starts after this one. */
+  /**
+   * Whether a restart would miss a block, because the stored reread is absent or starts later than
+   * the reread in memory.
+   */
   boolean isRereadBehindStored() {
     return reread != null
         && stored

@@ -25,7 +25,7 @@ final class BitcoinjPeer extends Peer {
       return in.position();
     } catch (ProtocolException e) {
       connection.close(Show.cause(e));
-      throw e; // Which ends the socket's thread.
+      throw e; // Rethrowing ends the socket's thread.
     }
   }
 

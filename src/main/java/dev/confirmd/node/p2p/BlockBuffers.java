@@ -4,11 +4,11 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 
 /**
- * A few arrays for blocks to be received into, again and again. With a new one for each block, a
- * catch-up spends a fifth of its time collecting garbage. One that is never given back is no loss.
+ * A small pool of arrays for receiving blocks. With a new array for each block, a catch-up spends a
+ * fifth of its time collecting garbage. Giving an array back is optional.
  */
 final class BlockBuffers {
-  /** One being received, two waiting, and one being read. */
+  /** Enough for one block being received, two in the queue, and one being read. */
   private static final int KEPT = 4;
 
   private final BlockingQueue<byte[]> spare = new ArrayBlockingQueue<>(KEPT);

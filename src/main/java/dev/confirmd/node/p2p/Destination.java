@@ -9,12 +9,15 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where one attempt to connect goes.
+ * The target of one connection attempt.
  *
- * @param address left unresolved if the proxy is to find it
+ * @param address unresolved if the proxy is to resolve it
  */
 record Destination(InetSocketAddress address, Proxy proxy) {
-  /** A name with several addresses, as localhost has, gets another for each failure so far. */
+  /**
+   * Resolves a peer. If its name has several addresses, as localhost does, each failure moves on to
+   * the next address.
+   */
   static Destination of(HostPort peer, @Nullable HostPort socks, int failures)
       throws UnknownHostException {
     if (socks == null || !peer.isOnion()) {
@@ -25,7 +28,7 @@ record Destination(InetSocketAddress address, Proxy proxy) {
         new Proxy(Proxy.Type.SOCKS, resolve(socks, failures)));
   }
 
-  /** Afresh each time, because containers change address. */
+  /** Resolves the name on every attempt, because containers change address. */
   private static InetSocketAddress resolve(HostPort name, int failures)
       throws UnknownHostException {
     InetAddress[] hosts = InetAddress.getAllByName(name.host());
@@ -36,7 +39,7 @@ record Destination(InetSocketAddress address, Proxy proxy) {
     return address.isUnresolved();
   }
 
-  /** The first machine on the way. */
+  /** The address that the socket connects to: the proxy if there is one, or else the peer. */
   InetSocketAddress firstHop() {
     return isProxied() ? (InetSocketAddress) proxy.address() : address;
   }

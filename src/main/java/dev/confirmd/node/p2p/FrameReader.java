@@ -14,9 +14,9 @@ import org.bitcoinj.core.ProtocolException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Cuts one connection's bytes into messages, in place of bitcoinj's reader. That skips bytes
- * without end in search of its network's magic, takes messages of 32 MB, and makes new arrays for
- * each.
+ * Splits one connection's bytes into messages. It replaces bitcoinj's reader, which skips any
+ * number of bytes in search of the network's magic, accepts messages of 32 MB, and allocates new
+ * arrays for each message.
  */
 final class FrameReader {
   /** As in Bitcoin Core. */
@@ -28,7 +28,7 @@ final class FrameReader {
   private static final int FRAME_BYTES = 24;
   private static final Set<String> ANSWERS = Set.of("block", "headers", "tx");
 
-  /** A longer message, such as the list of a mempool, counts as an answer too. */
+  /** Any longer message, such as a mempool listing, also counts towards {@link #answerBytes}. */
   private static final int MAX_CHATTER_BYTES = 50_000;
 
   private final Network network;
@@ -46,10 +46,10 @@ final class FrameReader {
   }
 
   /**
-   * Takes all the bytes, and passes on each message that they complete. A block's payload is one of
-   * the buffers, and may be longer than its size.
+   * Consumes all the bytes, and passes on each message that they complete. A block's payload is a
+   * pooled buffer, which may be longer than the message's size.
    *
-   * @throws ProtocolException with the reason, if they are no message
+   * @throws ProtocolException if the bytes are not a valid message
    */
   void read(ByteBuffer in, Consumer<MessageSerializer.Raw> complete) {
     while (in.hasRemaining()) {
@@ -59,7 +59,7 @@ final class FrameReader {
       }
       int length = Math.min(in.remaining(), open.size - filled);
       in.get(open.payload, filled, length);
-      // A block's merkle root covers every byte of it that we use.
+      // Skip the checksum of a block, since its merkle root covers every byte that we use.
       boolean summed = !open.command.equals("block");
       if (summed) {
         sha256.update(open.payload, filled, length);
@@ -83,12 +83,14 @@ final class FrameReader {
     }
   }
 
-  /** Any thread may ask. */
+  /** See {@link PeerConnection#answerBytes}. Any thread may call this. */
   long answerBytes() {
     return answerBytes.get();
   }
 
-  /** The message that the frame opens, once the frame is whole. */
+  /**
+   * Reads the message header. Returns the unfilled message, or null if the header is incomplete.
+   */
   private MessageSerializer.@Nullable Raw readFrame(ByteBuffer in) {
     int length = Math.min(in.remaining(), FRAME_BYTES - framed);
     in.get(frame, framed, length);

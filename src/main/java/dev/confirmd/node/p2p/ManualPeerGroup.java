@@ -27,7 +27,7 @@ final class ManualPeerGroup extends PeerGroup {
 
   private final Network network;
 
-  /** What {@link #dial} is opening. The group's lock guards it. */
+  /** The attempt that {@link #dial} is opening. Guarded by the group's lock. */
   private final AtomicReference<Attempt> dialling;
 
   ManualPeerGroup(Network network) {
@@ -49,7 +49,7 @@ final class ManualPeerGroup extends PeerGroup {
     setUserAgent("confirmd", Version.CURRENT);
   }
 
-  /** Opens the connection in the background. It is always told when it has ended. */
+  /** Opens the connection in the background. Its {@code ended()} is called however it ends. */
   void dial(Destination destination, SocketConnection connection) {
     Context.getOrCreate();
     lock.lock();
@@ -63,7 +63,7 @@ final class ManualPeerGroup extends PeerGroup {
 
   @Override
   protected @Nullable Peer connectTo(PeerAddress address, boolean unused, Duration timeout) {
-    // While it wants no connections, the group never dials by itself.
+    // The group's target number of connections is zero, so only dial() gets here.
     return super.connectTo(
         address,
         false,
@@ -80,7 +80,8 @@ final class ManualPeerGroup extends PeerGroup {
 
   @Override
   protected void handlePeerDeath(Peer peer, @Nullable Throwable unused) {
-    // After any other failure the group queues the address again, and that queue is never drained.
+    // After any other exception, the group would requeue the address in a queue that is never
+    // drained.
     super.handlePeerDeath(peer, new NoRouteToHostException());
   }
 

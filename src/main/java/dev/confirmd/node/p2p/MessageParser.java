@@ -13,7 +13,10 @@ import java.util.Optional;
 
 /** Turns one connection's messages into events. Its clock dates the arrival of headers. */
 record MessageParser(PeerConnection connection, BlockBuffers buffers, InstantSource clock) {
-  /** Nothing for a message that we have no use for. Bad data is a {@link RuntimeException}. */
+  /**
+   * Returns empty for a message that confirmd ignores, and throws {@link RuntimeException} for bad
+   * data.
+   */
   Optional<PeerEvent> parse(MessageSerializer.Raw message) {
     ByteBuffer in = ByteBuffer.wrap(message.payload);
     return Optional.ofNullable(

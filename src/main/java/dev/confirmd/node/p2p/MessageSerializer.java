@@ -17,14 +17,15 @@ import org.bitcoinj.params.BitcoinNetworkParams;
 import org.bitcoinj.params.MainNetParams;
 
 /**
- * Makes bitcoinj write its messages for any network, since it has no testnet4.
+ * Lets bitcoinj write messages for any network, since it does not support testnet4.
  *
- * <p>Only the handshake and pings are bitcoinj's own messages. The rest go and come as {@link Raw}.
+ * <p>Only the handshake and pings use bitcoinj's message classes. All other messages are sent and
+ * received as {@link Raw}.
  */
 final class MessageSerializer extends BitcoinSerializer {
   private static final int MAX_HANDSHAKE_BYTES = 1_000;
 
-  /** A message as its bytes, which are the first {@code size} of the payload. */
+  /** An unparsed message, held in the first {@code size} bytes of {@code payload}. */
   static final class Raw implements Message {
     final String command;
     final byte[] payload;
@@ -68,7 +69,7 @@ final class MessageSerializer extends BitcoinSerializer {
     };
   }
 
-  /** The message as bitcoinj's own, if it is one that bitcoinj is left to handle. */
+  /** Parses a handshake or ping message for bitcoinj, and returns any other message unchanged. */
   static Message forBitcoinj(Raw raw) {
     return switch (raw.size <= MAX_HANDSHAKE_BYTES ? raw.command : "") {
       case "version" -> VersionMessage.read(ByteBuffer.wrap(raw.payload));
@@ -83,8 +84,8 @@ final class MessageSerializer extends BitcoinSerializer {
     if (message instanceof Raw raw) {
       serialize(raw.command, raw.serialize(), out);
     } else if (!(message instanceof SendAddrV2Message)) {
-      // That one is too new for the protocol version that bitcoinj announces, and btcd hangs up on
-      // it.
+      // sendaddrv2 is left out: it is too new for the protocol version that bitcoinj announces,
+      // and btcd disconnects on it.
       super.serialize(message, out);
     }
   }

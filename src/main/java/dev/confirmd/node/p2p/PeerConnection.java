@@ -9,12 +9,11 @@ public interface PeerConnection {
   String name();
 
   /**
-   * How much it has sent of the kinds of message that we wait for, also of one that is not yet
-   * whole.
+   * The bytes received so far in replies to our requests, including a reply that is still arriving.
    */
   long answerBytes();
 
-  /** The pong will say that all that was asked before is answered. */
+  /** Sends a ping. Nodes answer in order, so the pong shows that earlier requests were handled. */
   void ping(long nonce);
 
   void requestHeaders(List<Sha256Hash> locator);

@@ -9,7 +9,7 @@ import java.util.List;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps one connection open to each configured peer, for as long as it is not closed. */
+/** Keeps one connection open to each configured peer, redialling until it is closed. */
 public final class PeerDialler implements AutoCloseable {
   private final Network network;
   private final @Nullable HostPort proxy;
@@ -19,7 +19,12 @@ public final class PeerDialler implements AutoCloseable {
   private final ManualPeerGroup group;
   private final List<Thread> diallers = new ArrayList<>();
 
-  /** Takes the SOCKS5 proxy for .onion peers, and the clock that dates the arrival of headers. */
+  /**
+   * Creates the dialler.
+   *
+   * @param proxy the SOCKS5 proxy for .onion peers
+   * @param clock dates the arrival of headers
+   */
   public PeerDialler(
       Network network,
       @Nullable HostPort proxy,

@@ -7,19 +7,16 @@ import java.time.Instant;
 import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 
-/**
- * Something that happened on a connection. Those of one connection come in the order they happened.
- */
+/** Something that happened on a connection. A connection's events are delivered in order. */
 public sealed interface PeerEvent {
   PeerConnection connection();
 
   /**
-   * The handshake is done.
+   * The handshake is done. The components are what the node claims about itself.
    *
-   * @param height what the node claims
    * @param pruned whether it promises only recent blocks
-   * @param offersMempool whether it says that it answers a {@code mempool} request
-   * @param blocksOnly whether it says that it takes no unconfirmed transactions
+   * @param offersMempool whether it answers a {@code mempool} request
+   * @param blocksOnly whether it takes no unconfirmed transactions
    */
   record Up(
       PeerConnection connection,
@@ -35,7 +32,7 @@ public sealed interface PeerEvent {
 
   record Headers(PeerConnection connection, List<Header> headers, Instant receivedAt)
       implements PeerEvent {
-    /** A message of this many may have been cut short for lack of room. */
+    /** The most headers in one message. After a full message, the peer may have more. */
     public static final int FULL = 2000;
   }
 

@@ -10,8 +10,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Carries events from the sockets' threads to the daemon's. A reader waits while too much is
- * undelivered, so no peer can fill the memory by sending faster than we work.
+ * Passes events from the socket threads to the state thread. A socket thread blocks while the queue
+ * is full, so no peer can exhaust memory by sending faster than we work.
  */
 public final class PeerEventQueue {
   /** Just over the longest message. More would only give the garbage collector more to move. */
@@ -26,12 +26,15 @@ public final class PeerEventQueue {
 
   private volatile boolean closed;
 
-  /** For an event that is no message. */
+  /** Queues an event that has no payload, such as a connection coming up or going down. */
   void put(PeerEvent event) {
     putMessage(() -> Optional.of(event), 0);
   }
 
-  /** The thread that polls makes the event, so that the socket's can read on meanwhile. */
+  /**
+   * Queues a message. The polling thread runs the supplier, so that the socket thread can keep
+   * reading while a block is parsed.
+   */
   void putMessage(Supplier<Optional<PeerEvent>> event, int payloadBytes) {
     int bytes = payloadBytes + BYTES_PER_EVENT;
     room.acquireUninterruptibly(bytes);
@@ -42,7 +45,7 @@ public final class PeerEventQueue {
     }
   }
 
-  /** Throws away all that comes from now on, so that no reader is left waiting for room. */
+  /** Discards all later events, so that no socket thread stays blocked on a full queue. */
   public void close() {
     closed = true;
     room.release(2 * MAX_BYTES);
@@ -53,7 +56,7 @@ public final class PeerEventQueue {
     items.add(new Item(Optional::empty, 0));
   }
 
-  /** The next event, or null if none comes in time, or the next message makes none. */
+  /** Returns the next event, or null after a timeout or if the next message yields no event. */
   public @Nullable PeerEvent poll(Duration wait) throws InterruptedException {
     Item item = items.poll(wait.toNanos(), TimeUnit.NANOSECONDS);
     if (item == null) {

@@ -3,14 +3,14 @@ package dev.confirmd.node.p2p;
 import java.time.Duration;
 
 /**
- * How closely the peers are watched, in real time.
+ * The intervals and timeouts for peers, in real time.
  *
- * @param poll between asking a peer for its tip, and asking again
- * @param attentive a peer that answered a poll sent this recently would have told us of a block
- *     without delay, so the arrivals that it announces can be trusted
- * @param silence a peer that keeps us waiting this long is dropped
- * @param retry before a block that a peer lacks or is slow with is asked for again
- * @param redial between a failed connection and the next attempt
+ * @param poll the interval between requests for a peer's tip
+ * @param attentive if a peer has answered a poll sent within this time, it is assumed to announce
+ *     blocks without delay, so their arrival times are trusted
+ * @param silence how long a peer may keep us waiting before it is dropped
+ * @param retry the wait before requesting again a block that a peer lacks or is slow to send
+ * @param redial the wait between a failed connection and the next attempt
  */
 public record PeerTiming(
     Duration poll, Duration attentive, Duration silence, Duration retry, Duration redial) {

@@ -10,8 +10,8 @@ import java.util.function.Supplier;
 import javax.net.SocketFactory;
 
 /**
- * Makes sockets that go to our own destination, and say why they could not, which bitcoinj would
- * only log.
+ * Creates sockets that connect to the current attempt's {@link Destination}, and that record why a
+ * connection failed, which bitcoinj would only log.
  */
 final class ReportingSockets extends SocketFactory {
   private final Supplier<ManualPeerGroup.Attempt> owner;

@@ -25,8 +25,8 @@ import org.bitcoinj.utils.Threading;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One attempt to talk to one node. Its socket's thread takes what comes in. Its dialler's thread
- * writes what goes out, so a node that stops reading holds up no one else.
+ * One connection attempt to one node. The socket's thread reads, and the peer's dialler thread
+ * writes, so a node that stops reading blocks no other thread.
  */
 final class SocketConnection implements PeerConnection {
   private static final int MAX_UNSENT = 2_000;
@@ -45,7 +45,10 @@ final class SocketConnection implements PeerConnection {
   private volatile @Nullable Peer peer;
   private volatile boolean up;
 
-  /** A block is parsed late, so what came after it may be waiting already. That is thrown away. */
+  /**
+   * Blocks are parsed only when they leave the queue, so later messages may already be queued
+   * behind a bad block. This flag discards them.
+   */
   private volatile boolean sentBadData;
 
   SocketConnection(String name, Network network, PeerEventQueue events, InstantSource clock) {
@@ -65,7 +68,7 @@ final class SocketConnection implements PeerConnection {
         Threading.SAME_THREAD, (unused, message) -> intercept(message));
   }
 
-  /** Writes until the connection ends, then reports why. Returns whether it ever came up. */
+  /** Writes queued messages until the connection ends. Returns whether the handshake completed. */
   boolean writeUntilEnded() throws InterruptedException {
     while (ended.getCount() > 0) {
       Message message = unsent.take();
@@ -76,7 +79,9 @@ final class SocketConnection implements PeerConnection {
     return up;
   }
 
-  /** The socket's thread has delivered its last message, or there never was one. */
+  /**
+   * Called after the socket's thread has delivered its last message, or if no socket was opened.
+   */
   void ended() {
     noteReason(
         up
@@ -115,7 +120,10 @@ final class SocketConnection implements PeerConnection {
             !version.relayTxesBeforeFilter));
   }
 
-  /** Leaves bitcoinj the handshake and pings. It would ask for blocks in its own way. */
+  /**
+   * Passes only the handshake and pings on to bitcoinj, which would otherwise request blocks
+   * itself.
+   */
   private @Nullable Message intercept(Message message) {
     if (!(message instanceof MessageSerializer.Raw raw)) {
       return message;
@@ -170,7 +178,7 @@ final class SocketConnection implements PeerConnection {
     send(Ping.of(nonce));
   }
 
-  /** With witnesses, which a node can send straight from its disk. */
+  /** Requests blocks with witnesses, since a node can send those straight from its disk. */
   @Override
   public void requestBlocks(List<Sha256Hash> hashes) {
     send(

@@ -14,8 +14,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Moves the tip along the best chain as far as its blocks are in hand, and gives each to the
- * listener. It decides which blocks are scanned, and which are passed by their headers alone.
+ * Advances the tip along the best chain as far as blocks have been downloaded, and gives each block
+ * to the listener. It decides which blocks are scanned, and which are applied by header only.
  */
 public final class BlockApplier {
   private static final Logger log = LoggerFactory.getLogger(BlockApplier.class);
@@ -28,7 +28,11 @@ public final class BlockApplier {
   private boolean reorganising;
   private long reorganisations;
 
-  /** Blocks below {@code skipToHeight} that no peer has are given up. */
+  /**
+   * Creates the applier.
+   *
+   * @param skipToHeight blocks below this height are skipped if no peer has them
+   */
   public BlockApplier(HeaderTree tree, ChainListener listener, ScanStart scan, int skipToHeight) {
     this.tree = tree;
     this.listener = listener;
@@ -37,7 +41,7 @@ public final class BlockApplier {
   }
 
   /**
-   * Applies the blocks that are in hand, and returns whether the tip has moved.
+   * Applies the downloaded blocks, and returns whether the tip has moved.
    *
    * @param fetch asks the peers for the transactions that the listener wants
    */
@@ -47,7 +51,8 @@ public final class BlockApplier {
       ChainBlock next = tree.upcoming(1).get(0);
       int tipHeight = tree.tip().height();
       boolean forks = next.height() <= tipHeight;
-      // The new branch may hold, below the start of the scan, what the old one held above it.
+      // Scan the new branch from the fork, since a transaction from the old branch's scanned
+      // blocks may be mined lower in it.
       ScanStart nextScan =
           forks && scan.coversFrom(tipHeight + 1) ? scan.atMost(next.height()) : scan;
       Block contents = Block.unread(next.header());
@@ -76,12 +81,15 @@ public final class BlockApplier {
     return applied;
   }
 
-  /** Whether the operator has told us to go on without this block. */
+  /**
+   * Whether to skip this block, because it is unavailable and {@code --skip-to-height} allows that.
+   */
   private boolean givesUp(ChainBlock block, BlockDownload download) {
     if (block.height() > skipThrough
         && block.height() < skipToHeight
         && download.isUnavailable(block)) {
-      // Whatever the flag says, the blocks that a node promises are still asked for one by one.
+      // Even below --skip-to-height, the blocks that a node promises to serve are still
+      // requested.
       skipThrough =
           Math.min(
               Math.min(skipToHeight, download.firstPromisedAfter(block)) - 1, tree.best().height());
@@ -93,12 +101,12 @@ public final class BlockApplier {
     return block.height() <= skipThrough;
   }
 
-  /** Whether blocks have left the applied chain, and the new branch is not yet whole. */
+  /** Whether blocks have left the applied chain, and the new branch is not yet fully applied. */
   public boolean isReorganising() {
     return reorganising;
   }
 
-  /** No peer has more of the new branch to give. */
+  /** Called when no peer has more blocks of the new branch. */
   void endReorganisation() {
     reorganising = false;
   }
@@ -116,7 +124,10 @@ public final class BlockApplier {
     scan = scan.atMost(height);
   }
 
-  /** The clock that chose where a first start scans from has turned out to be slow. */
+  /**
+   * Called when the clock proves to have been slow, so that the time from which a first start scans
+   * cannot be trusted.
+   */
   public void clockWasSlow() {
     scan = scan.withUnknownTime();
   }

@@ -78,7 +78,10 @@ final class BlockDownload {
     return ready.remove(block.hash());
   }
 
-  /** The peer has answered its latest poll, so what it has not sent from before, it lacks. */
+  /**
+   * Called when the peer answers a poll. Blocks that were requested before that poll and have not
+   * arrived are marked as lacking.
+   */
   void pollAnswered(ConnectedPeer connected, Instant now) {
     for (var each = connected.requested.entrySet().iterator(); each.hasNext(); ) {
       Map.Entry<Sha256Hash, ConnectedPeer.Request> request = each.next();
@@ -89,7 +92,7 @@ final class BlockDownload {
     }
   }
 
-  /** Asks for the next few blocks, unless they are in hand or on their way. */
+  /** Requests the next few blocks, unless they are already downloaded or recently requested. */
   void request(Instant now) {
     List<ChainBlock> window = window();
     Set<Sha256Hash> hashes = window.stream().map(ChainBlock::hash).collect(Collectors.toSet());
@@ -108,7 +111,8 @@ final class BlockDownload {
       }
       holders(block).stream()
           .filter(peer -> !refuses(peer, block, now))
-          // A rescan cannot use later blocks yet, and each might cost the connection again.
+          // While the peer refuses a rescan's first block, later blocks are of no use yet, and
+          // each request might cause another disconnect.
           .filter(peer -> tree.backlog() > 0 || !refuses(peer, window.get(0), now))
           .map(peer -> requireNonNull(peer.connected))
           .filter(
@@ -170,7 +174,8 @@ final class BlockDownload {
         .filter(block -> holders.stream().anyMatch(connected -> !isPastPromise(connected, block)))
         .mapToInt(ChainBlock::height)
         .findFirst()
-        // Over a long gap, we hold only the first of the headers.
+        // After a long outage only the first headers are in memory, so estimate from the peers'
+        // heights.
         .orElseGet(
             () ->
                 holders.stream()
@@ -179,7 +184,9 @@ final class BlockDownload {
   }
 
   /**
-   * The newest block that the peer may have hung up on: an old one, unless it has sent one as old.
+   * Returns the pending block request that may have made the peer disconnect. Only old blocks below
+   * any that the peer has served count. It prefers blocks that the peer does not promise, and then
+   * the highest.
    */
   Optional<ChainBlock> oldBlockAsked(ConnectedPeer connected) {
     return connected.requested.keySet().stream()
@@ -190,7 +197,7 @@ final class BlockDownload {
                 .thenComparing(ChainBlock::height));
   }
 
-  /** New blocks always come before old ones. */
+  /** The next blocks to download. New blocks take priority over a rescan's. */
   private List<ChainBlock> window() {
     return tree.backlog() > 0 ? tree.upcoming(WINDOW) : rescanBlocks.next();
   }
@@ -212,12 +219,12 @@ final class BlockDownload {
     return peer.oldBlocks.covers(block, isPastPromise(requireNonNull(peer.connected), block), now);
   }
 
-  /** Any node may refuse such a block. */
+  /** Whether the block is deep or old enough that a node may refuse to serve it. */
   private boolean isOld(ConnectedPeer connected, ChainBlock block) {
     return depth(connected, block) > KEPT_WHEN_PRUNED || isPastPromise(connected, block);
   }
 
-  /** Whether pruning or an upload target would explain its refusal. */
+  /** Whether pruning or an upload target would explain the peer's refusal of this block. */
   private boolean isPastPromise(ConnectedPeer connected, ChainBlock block) {
     return (connected.greeting.pruned() && depth(connected, block) > KEPT_WHEN_PRUNED)
         || block.header().time().isBefore(tree.best().header().time().minus(ALWAYS_UPLOADED));

@@ -15,7 +15,7 @@ public interface ChainListener {
    */
   List<Sha256Hash> rewind(int forkHeight);
 
-  /** The tip has moved to this block. It has no transactions if it was not scanned. */
+  /** The tip has moved to this block. The contents are empty if the block was not scanned. */
   void connect(ChainBlock block, Block contents);
 
   /**
@@ -30,20 +30,22 @@ public interface ChainListener {
   OptionalInt wantsAgain();
 
   /**
-   * Gives the block that {@link #wantsAgain} named.
+   * Delivers the block that {@link #wantsAgain} named.
    *
-   * @param scanned whether it was scanned when it was applied, rather than passed by its header
+   * @param scanned whether the block's transactions were read when it was applied, and not only its
+   *     header
    */
   void readAgain(ChainBlock block, Block contents, boolean scanned);
 
   /**
-   * No peer gives the block that {@link #wantsAgain} named. Returns whether the listener has given
-   * up any block.
+   * No peer serves the block that {@link #wantsAgain} named. Returns whether the listener has
+   * skipped any block as a result.
    */
   boolean goesOnWithout(int height);
 
   /**
-   * The blocks that lead up to the tree's root, lowest first. It must store them before it returns.
+   * Gives the ancestors of the tree's root, lowest first. The listener must store them before it
+   * returns.
    */
   void extendRoot(List<ChainBlock> blocks);
 }

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * What we know of one connected peer.
  *
  * <p>A node that is syncing announces nothing, and an empty answer proves nothing, so the peer is
- * polled for its tip. Each poll ends in a ping. Nodes answer in order, so its pong dates what we
- * know, and shows which earlier requests will never be answered.
+ * polled for its tip. Each poll ends in a ping. Nodes answer in order, so the pong shows how recent
+ * our knowledge is, and which earlier requests will never be answered.
  */
 final class ConnectedPeer {
 
@@ -25,13 +25,13 @@ final class ConnectedPeer {
 
   /** What the last header that the peer sent says about its tip. */
   private enum Tip {
-    /** Nothing: it has named no tip that we can place, or has not repeated it. */
+    /** The peer has named no tip that connects to our tree, or did not repeat it when polled. */
     UNKNOWN,
-    /** Its message was full, so it has more headers after that one. */
+    /** The peer's last message was full, so it has more headers. */
     FURTHER_ON,
-    /** That header is its tip. */
+    /** The last header is the peer's tip. */
     NAMED,
-    /** That header was its tip, but it has since announced a block by its hash. */
+    /** The last header was the peer's tip, but it has since announced a block by hash. */
     OUTDATED
   }
 
@@ -49,25 +49,23 @@ final class ConnectedPeer {
   final PeerEvent.Up greeting;
   final Map<Sha256Hash, Request> requested = new HashMap<>();
 
-  /** The blocks that it did not send when asked, and when we last found so. */
+  /** The blocks that the peer did not send when asked, with the time of the latest failure. */
   final Map<Sha256Hash, Instant> lacking = new HashMap<>();
 
   final TxRequests transactions = new TxRequests();
   final MempoolReading mempool = new MempoolReading();
   final MempoolRepeats repeats = new MempoolRepeats();
 
-  /** The last header that it sent and that we could place. */
+  /** The last header from the peer that connects to our tree. */
   @Nullable ChainBlock last;
 
-  /** When it was last found on our tip, or else when it connected. */
+  /** When the peer was last seen on our tip, or else when it connected. */
   Instant onOurTipAt;
 
-  /** The height of the lowest old block that it has sent. */
+  /** The height of the lowest old block that the peer has served. */
   int oldestServed = Integer.MAX_VALUE;
 
-  /**
-   * How many blocks of a rescan it may be asked for at a time. It grows while they come promptly.
-   */
+  /** How many rescan blocks may be requested at once. It grows while blocks arrive promptly. */
   int oldBlocksAtOnce = 1;
 
   private final PeerTiming timing;
@@ -90,7 +88,7 @@ final class ConnectedPeer {
     this.progressAt = now;
   }
 
-  /** The block that it calls its tip, if it has named one that we can place. */
+  /** The peer's tip, or null unless it has named a tip that connects to our tree. */
   @Nullable ChainBlock tip() {
     return hasNamedTip() ? last : null;
   }
@@ -103,7 +101,7 @@ final class ConnectedPeer {
     tip = hasNamedTip() ? Tip.UNKNOWN : tip;
   }
 
-  /** Whether it calls this block its tip, and has announced nothing since. */
+  /** Whether the peer has recently named this block as its tip, and has announced none since. */
   boolean confirms(ChainBlock block, Instant now) {
     return tip == Tip.NAMED
         && last != null
@@ -111,22 +109,28 @@ final class ConnectedPeer {
         && now.isBefore(confirmedUntil());
   }
 
-  /** The time until which we rely on its last answer. */
+  /** The time until which we rely on the peer's last answer. */
   Instant confirmedUntil() {
     return knownAsOf.plus(timing.silence());
   }
 
-  /** Whether a header from it now is news, rather than something that sat in a queue. */
+  /**
+   * Whether the peer has answered recently enough that a header from it now is fresh, and was not
+   * delayed in a queue.
+   */
   boolean isAttentive(Instant now) {
     return hasNamedTip() && now.isBefore(knownAsOf.plus(timing.attentive()));
   }
 
-  /** Whether its last message of headers ended at this block only for lack of room. */
+  /** Whether the peer's last {@code headers} message was full and ended at this block. */
   boolean hasMoreHeadersAfter(ChainBlock block) {
     return tip == Tip.FURTHER_ON && last != null && last.hash().equals(block.hash());
   }
 
-  /** Polls wait behind blocks, so on a slow line a rescan must let one through after each. */
+  /**
+   * Whether another rescan block may be requested. Poll answers queue behind blocks, so on a slow
+   * connection a rescan must let a poll through after each block.
+   */
   boolean hasRoomForOldBlock(Instant now) {
     return requested.size() < oldBlocksAtOnce && (oldBlocksAtOnce > 1 || isAttentive(now));
   }
@@ -144,15 +148,20 @@ final class ConnectedPeer {
     return pollsSent;
   }
 
-  /** Has the next poll go without delay, and returns its number. */
+  /** Makes the next poll go out without delay, and returns its number. */
   long pollSoon() {
     pollSoon = true;
     return pollsSent + 1;
   }
 
-  /** Takes the end of a {@code headers} message: null if it was empty or did not connect. */
+  /**
+   * Records a {@code headers} message.
+   *
+   * @param end its last header, or null if the message was empty or did not connect to our tree
+   */
   void sentHeaders(@Nullable ChainBlock end, boolean full) {
-    // An announcement that does not connect is worth a poll. An answer that does not, is not.
+    // Poll at once after a full message, or after an announcement that does not connect. If a
+    // poll's own answer does not connect, polling again would not help.
     pollSoon |= end == null ? poll != Poll.AWAITING_HEADERS : full;
     poll = poll == Poll.AWAITING_HEADERS ? Poll.AWAITING_PONG : poll;
     tip = end == null ? Tip.UNKNOWN : full ? Tip.FURTHER_ON : Tip.NAMED;
@@ -161,13 +170,13 @@ final class ConnectedPeer {
     }
   }
 
-  /** It has announced a block by its hash alone. */
+  /** Records that the peer announced a block by hash only. */
   void announcedBlock() {
     tip = hasNamedTip() ? Tip.OUTDATED : tip;
     pollSoon = true;
   }
 
-  /** Drops what it has told us, when the tree no longer holds that. */
+  /** Forgets the peer's tip, after the tree has dropped its side headers. */
   void forgetTip() {
     last = null;
     tip = Tip.UNKNOWN;
@@ -204,8 +213,11 @@ final class ConnectedPeer {
   }
 
   /**
-   * Polls if it is time to. Without room for more headers it only pings, unless we have yet to hear
-   * that the peer has the next blocks. Then it asks from our tip, for headers that we hold already.
+   * Sends a poll if one is due.
+   *
+   * @param room whether the tree has room for more headers. If not, the poll is only a ping, unless
+   *     we do not yet know that the peer has the next blocks. In that case it requests headers that
+   *     we already hold, to find out.
    */
   void pollIfDue(HeaderTree tree, boolean room, Instant now) {
     boolean forHeaders = room || last == null || !tree.isUpcoming(last);

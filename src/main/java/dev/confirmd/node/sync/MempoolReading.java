@@ -6,13 +6,14 @@ import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * The reading of one peer's mempool. A node lists it when it pleases, and says nothing if it is
- * empty, so a reading ends when the list has been fetched or has failed to come in time.
+ * Tracks the reading of one peer's mempool. A node answers after an arbitrary delay, and not at all
+ * if its mempool is empty. A reading therefore ends when the listed transactions have been fetched,
+ * or when no list arrives in time.
  */
 final class MempoolReading {
   /**
-   * The nonce of a ping just before the request. What is announced before its pong is not yet the
-   * list.
+   * The nonce of the ping sent just before the request. Announcements that arrive before its pong
+   * cannot be the list.
    */
   static final long NONCE = -1;
 
@@ -32,19 +33,19 @@ final class MempoolReading {
 
   private Stage stage = Stage.NOT_ASKED;
 
-  /** Whether another reading is to start once this one has ended. */
+  /** Whether a new reading should start as soon as none is under way. */
   private boolean due = true;
 
   private boolean shownAny;
   private Instant listDueBy = Instant.EPOCH;
 
-  /** The first poll after our request, or 0 before one. */
+  /** The number of the first poll after the mempool request, or 0 before any request. */
   private long askedPoll;
 
-  /** The first poll after the last request for what it listed, or 0 before that. */
+  /** The number of the first poll after all listed transactions were requested, or 0 until then. */
   private long fetchedPoll;
 
-  /** Asks for another, after any that is under way. */
+  /** Schedules another reading, to start after any that is under way. */
   void repeat() {
     due = true;
   }
@@ -57,7 +58,10 @@ final class MempoolReading {
     return stage == Stage.REQUESTED || stage == Stage.AWAITING_LIST || stage == Stage.FETCHING;
   }
 
-  /** Whether the peer has yet to show that it has taken our request without hanging up. */
+  /**
+   * Whether the peer has not answered a poll since the mempool request, and so may still disconnect
+   * because of it.
+   */
   boolean isUnacknowledged(ConnectedPeer connected) {
     return connected.isAwaiting(askedPoll);
   }
@@ -94,7 +98,7 @@ final class MempoolReading {
     fetchedPoll = 0;
   }
 
-  /** Call it while the peer is on our tip. */
+  /** Advances the reading. Call this only while the peer is on our tip. */
   void proceed(ConnectedPeer connected, Duration patience, Instant now) {
     if (isUnderWay()
         && !connected.isAwaiting(askedPoll)

@@ -13,15 +13,15 @@ import org.jspecify.annotations.Nullable;
 /**
  * Asks one peer for its mempool a few more times, and fetches only what is new.
  *
- * <p>A restarted node takes connections before it has loaded its mempool, and announces nothing
- * that it loads. The repeats also show whether it answers at all: a list looks like any
- * announcement, but only a list names a transaction again.
+ * <p>A restarted node accepts connections before it has loaded its mempool, and does not announce
+ * the transactions that it loads. The repeats also show whether the node answers such requests at
+ * all: a mempool list looks like any other announcement, but only a list repeats a transaction.
  */
 final class MempoolRepeats {
   private static final List<Duration> AFTER_THE_FIRST =
       List.of(Duration.ofSeconds(10), Duration.ofMinutes(3));
 
-  /** No more of a longer list would be fetched. */
+  /** Remembering more is useless, since {@link TxRequests} would not fetch them. */
   private static final int MAX_REMEMBERED = TxRequests.MAX_WAITING;
 
   private enum Finding {
@@ -33,17 +33,17 @@ final class MempoolRepeats {
   private final Deque<Instant> due = new ArrayDeque<>();
   private boolean begun;
 
-  /** What it has announced since the last full reading began, for as long as that matters. */
+  /** The txids announced since the last full reading began; null when no longer needed. */
   private @Nullable FingerprintTable announced;
 
   private @Nullable Instant listDueBy;
 
-  /** Whether the list that is due must hold a transaction that we know. */
+  /** Whether the awaited list, if the peer sends one, must repeat a known transaction. */
   private boolean listMustRepeat;
 
   private Finding finding = Finding.NONE;
 
-  /** A full reading fetches everything again. */
+  /** Called when a full reading starts, which must fetch every transaction again. */
   void readingBegan(Instant now) {
     if (!begun) {
       AFTER_THE_FIRST.forEach(wait -> due.add(now.plus(wait)));
@@ -55,7 +55,7 @@ final class MempoolRepeats {
   void blockCame(boolean reorganised) {
     listMustRepeat = false;
     if (reorganised && announced != null) {
-      forgetAnnounced(); // What was no conflict before may be one now.
+      forgetAnnounced(); // An ignored transaction may be a conflict now.
     }
   }
 
@@ -64,7 +64,10 @@ final class MempoolRepeats {
     listMustRepeat = false;
   }
 
-  /** Takes an announcement, and leaves out what an earlier one had. */
+  /**
+   * Records announced txids, and returns those to fetch. While a repeated list is awaited, txids
+   * that were announced earlier are left out.
+   */
   List<Sha256Hash> newAmong(List<Sha256Hash> txids) {
     FingerprintTable known = announced;
     if (known == null) {
@@ -81,7 +84,11 @@ final class MempoolRepeats {
     return listDueBy == null ? txids : fresh;
   }
 
-  /** Call it while the peer is on our tip. A list may take as long as the patience. */
+  /**
+   * Repeats the request if that is due. Call this only while the peer is on our tip.
+   *
+   * @param patience how long to wait for a list
+   */
   void proceed(ConnectedPeer connected, Duration patience, Instant now) {
     if (listDueBy != null && !now.isBefore(listDueBy)) {
       listDueBy = null;

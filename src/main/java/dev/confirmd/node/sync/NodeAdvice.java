@@ -1,8 +1,8 @@
 package dev.confirmd.node.sync;
 
 /**
- * What to tell an operator of a node's settings. Each sentence starts with the name that it is
- * given.
+ * Advice to the operator about a node's settings. A {@code peer} argument is the subject of the
+ * sentence.
  */
 final class NodeAdvice {
   private static final String GIVE_MEMPOOL =
@@ -32,8 +32,9 @@ final class NodeAdvice {
   }
 
   /**
-   * Why no peer gives an old block, and the mend. {@code pruned} is what they all say of
-   * themselves.
+   * Explains why no peer serves an old block, and how to fix that.
+   *
+   * @param pruned whether all the peers say that they are pruned
    */
   static String keepsOldBlocks(boolean pruned) {
     return pruned

@@ -5,8 +5,8 @@ import java.time.Duration;
 import java.time.Instant;
 
 /**
- * Remembers that a peer hangs up when it is asked for old blocks, and when to try again. Each try
- * costs the connection, and the moment of being in sync that goes with it, so they grow rarer.
+ * Remembers that a peer disconnects when it is asked for old blocks, and when to try again. Retries
+ * back off exponentially, because each disconnect briefly puts the daemon out of sync.
  */
 final class OldBlockRefusal {
   private static final int MAX_DOUBLINGS = 5;
@@ -16,9 +16,14 @@ final class OldBlockRefusal {
   private boolean wasPruned;
   private Instant until = Instant.EPOCH;
 
-  /** Takes the block that it would not give, and how long to wait the first time. */
+  /**
+   * Records a disconnect.
+   *
+   * @param blockHeight the height of the block that was requested
+   * @param wait the first back-off delay
+   */
   void hungUpOn(int blockHeight, boolean pruned, Duration wait, Instant now) {
-    // A pruned node says that it may. From any other, once may be chance.
+    // A pruned node is expected to refuse. With any other node, one disconnect may be chance.
     hangUps = Math.max(hangUps + 1, pruned ? 2 : 1);
     height = blockHeight;
     wasPruned = pruned;
@@ -27,14 +32,17 @@ final class OldBlockRefusal {
     }
   }
 
-  /** An assumeutxo node that has finished its sync says so only to new connections. */
+  /**
+   * Forgets the refusal if the peer no longer says that it is pruned. An assumeutxo node that has
+   * finished its sync says so only to new connections.
+   */
   void reconnected(boolean pruned) {
     if (wasPruned && !pruned) {
       forget();
     }
   }
 
-  /** It has sent an old block at this height. */
+  /** Records that the peer has served an old block at this height. */
   void served(int blockHeight) {
     if (blockHeight <= height) {
       forget();
@@ -46,7 +54,11 @@ final class OldBlockRefusal {
     until = Instant.EPOCH;
   }
 
-  /** Takes whether the block is one that nodes are known to refuse. */
+  /**
+   * Whether this block should not be requested from the peer yet.
+   *
+   * @param pastPromise whether pruning or an upload target would explain a refusal of the block
+   */
   boolean covers(ChainBlock block, boolean pastPromise, Instant now) {
     return now.isBefore(until) && (pastPromise || block.height() <= height);
   }

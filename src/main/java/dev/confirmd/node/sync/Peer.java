@@ -33,10 +33,10 @@ final class Peer {
 
   @Nullable ConnectedPeer connected;
 
-  /** Why the last connection ended, until another has proved itself. */
+  /** Why the last connection ended. Cleared when a new connection answers its first poll. */
   @Nullable String failure;
 
-  /** The connection that we last hung up on ourselves. */
+  /** The last connection that confirmd itself closed. */
   @Nullable PeerConnection dropped;
 
   private MempoolService mempool = MempoolService.WILLING;
@@ -47,8 +47,8 @@ final class Peer {
   }
 
   /**
-   * The connection has ended for no request of ours. The node may be restarting with other
-   * settings.
+   * Records a disconnect that none of our requests caused. Earlier refusals are forgotten, since
+   * the node may be restarting with other settings.
    */
   void down(String reason) {
     oldBlocks.forget();

@@ -27,7 +27,7 @@ public final class PeerCheck {
   /** Bitcoin Core lists its mempool at a random moment, five seconds later on average. */
   private static final Duration LIST_PATIENCE = Duration.ofSeconds(20);
 
-  /** The node's software and height, or why it was not reached. */
+  /** The outcome. {@code summary} is the node's software and height, or why it was not reached. */
   public record Result(boolean reached, String summary, List<String> warnings) {}
 
   private final PeerEventQueue events = new PeerEventQueue();
@@ -63,7 +63,9 @@ public final class PeerCheck {
         warnings);
   }
 
-  /** Past its upload target, a node hangs up on what it has offered. */
+  /**
+   * Tests an offered mempool, since a node past its upload target disconnects when asked for it.
+   */
   private Optional<String> tryOffer(PeerEvent.Up up) throws InterruptedException {
     if (!up.offersMempool()) {
       return Optional.empty();
@@ -75,7 +77,10 @@ public final class PeerCheck {
         : Optional.empty();
   }
 
-  /** Asks twice. A list looks like any announcement, but only a list names a transaction again. */
+  /**
+   * Requests the mempool twice. A mempool list looks like any other announcement, but only a list
+   * repeats a transaction.
+   */
   private Optional<String> tryMempool(PeerConnection connection) throws InterruptedException {
     connection.requestMempool();
     PeerEvent answer = next(LIST_PATIENCE, event -> !txidsOf(event).isEmpty());
@@ -98,7 +103,7 @@ public final class PeerCheck {
     return event instanceof PeerEvent.Announced announced ? announced.txids() : List.of();
   }
 
-  /** The next such event or the end of the connection, or null if neither comes in time. */
+  /** Returns the next wanted event or {@code Down} event, or null after a timeout. */
   private @Nullable PeerEvent next(Duration patience, Predicate<PeerEvent> wanted)
       throws InterruptedException {
     long deadline = System.nanoTime() + patience.toNanos();

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One configured peer.
  *
- * @param height that of its tip, if it has named one
+ * @param height the height of the peer's tip, if known
  */
 public record PeerStatus(
     String address, boolean connected, @Nullable String software, @Nullable Integer height) {}

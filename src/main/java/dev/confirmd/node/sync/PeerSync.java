@@ -28,18 +28,20 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Talks with the peers: takes their messages, decides what to ask next, and knows whether we are in
- * sync. Their blocks go on to the {@link BlockApplier}. It belongs to one thread, which gives it
+ * Talks with the peers: handles their messages, decides what to request next, and knows whether we
+ * are in sync. Blocks go on to the {@link BlockApplier}. It belongs to one thread, which gives it
  * every {@link PeerEvent} and calls {@link #proceed} at least a few times a second.
  *
- * <p>It reads two clocks. The chain's dates blocks; the real one times the peers. They differ only
- * where the chain's is sped up.
+ * <p>The chain clock dates blocks, and the real clock times the peers: see the engine's {@code
+ * Timing}.
  */
 public final class PeerSync {
   private static final Logger log = LoggerFactory.getLogger(PeerSync.class);
   private static final Duration MAX_TIP_AGE = Duration.ofHours(24);
 
-  /** At a start, one peer may know of a rival to the chain of another that answers sooner. */
+  /**
+   * How long to wait at startup for slower peers, which may know a rival to the first peer's chain.
+   */
   private static final Duration OTHER_PEERS_PATIENCE = Duration.ofSeconds(3);
 
   /**
@@ -129,7 +131,8 @@ public final class PeerSync {
       if (isOnOurTip(connected, now)) {
         fetch(listener.see(got.tx(), announced));
       } else {
-        // It belongs to another tip than ours, on which it may be mined or double spent.
+        // The peer is on another tip, and on ours the transaction may be mined or double spent.
+        // Fetch it again later.
         connected.transactions.add(List.of(got.tx().txid()), announced);
         connected.mempool.mustFetchAgain();
       }
@@ -193,7 +196,8 @@ public final class PeerSync {
   }
 
   /**
-   * Of chains with equal work the first seen is kept, unless no peer stands by it and serves it.
+   * Between chains of equal work, keeps the first seen, unless no peer has it as its tip or its
+   * next block is unavailable.
    */
   private void breakTies() {
     List<ChainBlock> tips =
@@ -219,7 +223,7 @@ public final class PeerSync {
     if (tree.backlog() > 0) {
       return;
     }
-    // A peer that is still sending the branch's headers has more of it to give.
+    // The reorganisation is not over while a peer is still sending the new branch's headers.
     if (applier.isReorganising()
         && (isInSync()
             || connectedPeers().stream()
@@ -235,7 +239,10 @@ public final class PeerSync {
   }
 
   /**
-   * Reads the mempool once more from each peer that allows it, if this count of requests has risen.
+   * Reads the mempool again from each peer that allows it.
+   *
+   * @param requests how many readings the engine has asked for so far; nothing happens unless this
+   *     has risen
    */
   public void readMempoolFor(long requests) {
     if (requests > mempoolRequests) {
@@ -244,12 +251,12 @@ public final class PeerSync {
     }
   }
 
-  /** Whether the mempool has been read since the last of so many requests. */
+  /** Whether the mempool has been read since {@link #readMempoolFor} was given this count. */
   public boolean hasReadMempoolFor(long requests) {
     return requests == mempoolRequests && hasReadMempool();
   }
 
-  /** Whether each peer on our tip has given its mempool, as far as it will. */
+  /** Whether the mempool has been read from every peer that is on our tip and serves it. */
   public boolean hasReadMempool() {
     Instant now = realClock.instant();
     return peers.values().stream()
@@ -319,8 +326,8 @@ public final class PeerSync {
   }
 
   /**
-   * Works out which request the peer may have hung up on, since Bitcoin Core refuses some in that
-   * way.
+   * Works out which request may have caused the disconnect, since Bitcoin Core refuses some
+   * requests by disconnecting.
    */
   private void recordHangUp(Peer peer, ConnectedPeer connected, String reason, Instant now) {
     Optional<ChainBlock> old = download.oldBlockAsked(connected);
@@ -364,7 +371,10 @@ public final class PeerSync {
     return tree.tip().isTooFarAheadOf(chainNow);
   }
 
-  /** Whether a peer has been telling us of each block at once, since we were last on its tip. */
+  /**
+   * Whether we have reached a peer's tip, and some peer has answered promptly ever since, so that
+   * block arrival times can be trusted.
+   */
   public boolean isKeepingUp() {
     return keepingUp;
   }
@@ -373,7 +383,7 @@ public final class PeerSync {
     return peers.values().stream().map(Peer::status).toList();
   }
 
-  /** What stands in the way, or is worth an operator's attention. */
+  /** The reasons why we are not in sync, and anything else that the operator should know. */
   public List<Problem> problems() {
     return new SyncProblems(settings.network(), tree, download, rescanBlocks, peers.values())
         .problems(

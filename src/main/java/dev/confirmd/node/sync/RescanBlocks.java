@@ -22,9 +22,10 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Finds the old blocks that the listener wants again, a few at a time so that a new block never
- * waits long. If they lie below the tree's root, it first fetches the headers in between, one
- * checkpoint back at a time. Those need no checks but their hashes, which must lead to the root's.
+ * Finds the old blocks that the listener wants to read again, a few at a time so that a new block
+ * never waits long. If they lie below the tree's root, it first fetches the missing headers, one
+ * checkpoint back at a time. Those headers need only one check: their hashes must link up to the
+ * root.
  */
 final class RescanBlocks {
   private static final Logger log = LoggerFactory.getLogger(RescanBlocks.class);
@@ -36,12 +37,12 @@ final class RescanBlocks {
   private final ChainListener listener;
   private int rootHeight;
 
-  /** The blocks last worked out, and the tip that they were worked out under. */
+  /** The cached result of {@link #next()}, and the tip for which it is valid. */
   private List<ChainBlock> next = List.of();
 
   private @Nullable Sha256Hash nextUnder;
 
-  /** From the checkpoint before the root, as far as they have come. */
+  /** The headers received so far, starting at the checkpoint before the root. */
   private final List<Header> earlier = new ArrayList<>();
 
   private Instant askAgainAt = Instant.EPOCH;
@@ -67,7 +68,7 @@ final class RescanBlocks {
     return next;
   }
 
-  /** Hands over the wanted blocks for as long as they are in hand. */
+  /** Gives the listener its wanted blocks in order, until one has not been downloaded yet. */
   void deliver(Function<ChainBlock, @Nullable Block> inHand, ScanStart scan) {
     for (List<ChainBlock> wanted = next(); !wanted.isEmpty(); wanted = next()) {
       Block block = inHand.apply(wanted.get(0));
@@ -80,13 +81,15 @@ final class RescanBlocks {
   }
 
   /**
-   * Tells the listener of each wanted block that no peer gives, for as long as it gives those up.
+   * Tells the listener of each wanted block that no peer serves, for as long as the listener agrees
+   * to skip them.
    */
   void passOver(BlockDownload download) {
     int last = 0;
     for (List<ChainBlock> wanted = next(); !wanted.isEmpty(); wanted = next()) {
       ChainBlock block = wanted.get(0);
-      // To ask for each of the pruned blocks that follow the first would take hours.
+      // After one block proves unavailable, assume the same of the unpromised blocks after it.
+      // Requesting each would take hours.
       boolean lost = download.isUnavailable(block) || (last > 0 && !download.isPromised(block));
       if (!lost || !listener.goesOnWithout(block.height())) {
         break;
@@ -114,7 +117,10 @@ final class RescanBlocks {
     connection.requestHeaders(List.of(last().hash()));
   }
 
-  /** Returns whether the message is the answer to that, and so says nothing of the peer's tip. */
+  /**
+   * Consumes the message if it answers {@link #requestHeaders}, and returns whether it did. Such a
+   * message says nothing about the peer's tip.
+   */
   boolean takes(PeerEvent.Headers message) {
     if (earlier.isEmpty()
         || message.headers().isEmpty()

@@ -12,14 +12,18 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 
-/** Puts into plain words why we are not in sync, and the way out. */
+/** Explains in plain words why we are not in sync, and what the operator can do. */
 record SyncProblems(
     Network network,
     HeaderTree tree,
     BlockDownload download,
     RescanBlocks rescanBlocks,
     Collection<Peer> peers) {
-  /** A peer that has not been on our tip since {@code lately} is no longer just a moment behind. */
+  /**
+   * Lists the current problems.
+   *
+   * @param lately a peer that has not been on our tip since this time is reported as behind
+   */
   List<Problem> problems(boolean inSync, boolean tipTooOld, boolean clockSlow, Instant lately) {
     List<Problem> problems = new ArrayList<>();
     if (clockSlow) {
@@ -108,7 +112,7 @@ record SyncProblems(
             + ". No payment that it lacks is safe until a peer gives its blocks, or the chain has passed it");
   }
 
-  /** For a peer beside others that are on our tip. */
+  /** Reports a peer that is behind or on a rival branch, while another peer keeps us in sync. */
   private Optional<Problem> disagreement(String name, ConnectedPeer connected, Instant lately) {
     ChainBlock ours = tree.tip();
     ChainBlock theirs = connected.tip();

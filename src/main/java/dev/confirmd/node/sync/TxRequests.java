@@ -10,16 +10,16 @@ import java.util.Map;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * The transactions still to ask one peer for. They go a batch at a time, so that a block never
- * waits behind a whole mempool.
+ * The transactions still to request from one peer. They are requested in batches, separated by a
+ * ping (the barrier), so that a block never waits behind a whole mempool.
  */
 final class TxRequests {
   private static final int BATCH = 1_000;
 
-  /** Past this many, a transaction is left until it is mined. */
+  /** Transactions beyond this limit are not fetched, and are first seen when they are mined. */
   static final int MAX_WAITING = 250_000;
 
-  // In each of these, true for a transaction that the peer has announced.
+  // In these maps, the value is true if the peer announced the transaction.
   private final Map<Sha256Hash, Boolean> waiting = new LinkedHashMap<>();
   private Map<Sha256Hash, Boolean> sentSinceBarrier = new HashMap<>();
   private Map<Sha256Hash, Boolean> sentBeforeBarrier = Map.of();
@@ -46,7 +46,7 @@ final class TxRequests {
     return waiting.isEmpty();
   }
 
-  /** False for a transaction that the peer sends only because we asked for it by name. */
+  /** False if the peer sent the transaction only because we requested it, without announcing it. */
   boolean wasAnnounced(Sha256Hash txid) {
     Boolean before = sentBeforeBarrier.get(txid);
     Boolean since = sentSinceBarrier.get(txid);
@@ -55,7 +55,10 @@ final class TxRequests {
         || (since != null && since);
   }
 
-  /** Whether no more may go until a ping has. The next ping waits for that one's pong. */
+  /**
+   * Whether the batch is full, so that a ping must be sent before more requests. A ping is sent
+   * only after the previous ping's pong.
+   */
   boolean needsBarrier() {
     return sentSinceBarrier.size() == BATCH;
   }

@@ -20,7 +20,7 @@ import org.apache.hc.core5.ssl.SSLContexts;
 public final class Authorities {
   private Authorities() {}
 
-  /** Reads those in a PEM file's text, whatever else it holds. */
+  /** Reads the certificates in a PEM file's text, and ignores its other contents. */
   public static List<X509Certificate> parse(String pem) {
     List<X509Certificate> found =
         Pattern.compile("-----BEGIN CERTIFICATE-----([^-]*)-----END")

@@ -61,7 +61,11 @@ public final class HttpCalls implements AutoCloseable {
   private final ExecutorService threads;
   private final Map<String, CloseableHttpClient> clients = new ConcurrentHashMap<>();
 
-  /** Without authorities it trusts the system's. */
+  /**
+   * Creates the client.
+   *
+   * @param authorities the CAs to trust; empty for the system's
+   */
   public HttpCalls(String threadName, Duration timeout, List<X509Certificate> authorities) {
     this.timeout = timeout;
     this.authorities = authorities;
@@ -96,7 +100,7 @@ public final class HttpCalls implements AutoCloseable {
   private DefaultClientTlsStrategy tlsFor(String host) {
     boolean ownCa = !authorities.isEmpty();
     if (host.contains("_")) {
-      // Java's own check of a certificate refuses such a name, so the client's takes its place.
+      // Java's host name check rejects underscores, so use the Apache client's check instead.
       return new DefaultClientTlsStrategy(
           ownCa ? Authorities.trusting(authorities) : SSLContexts.createSystemDefault(),
           HostnameVerificationPolicy.CLIENT,
@@ -111,7 +115,9 @@ public final class HttpCalls implements AutoCloseable {
     return call(new HttpGet(url), new AtomicBoolean(), maxBytes);
   }
 
-  /** The status decides. What becomes of the reply's body after it does not matter. */
+  /**
+   * Posts a body. Only the status code decides the outcome, even if reading the reply's body fails.
+   */
   public CompletableFuture<Reply> post(
       URI url, Map<String, String> headers, String contentType, String body) {
     HttpPost request = new HttpPost(url);
@@ -176,7 +182,7 @@ public final class HttpCalls implements AutoCloseable {
     }
   }
 
-  /** Breaks off the requests that are on their way. */
+  /** Aborts the requests in flight. */
   @Override
   public void close() {
     clients.values().forEach(client -> client.close(CloseMode.IMMEDIATE));

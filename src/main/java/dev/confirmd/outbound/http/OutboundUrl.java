@@ -10,16 +10,16 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads where to send. No error echoes it, because a URL may hold a token. */
+/** Parses the URL of an outgoing request. No error quotes the URL, which may hold a token. */
 public final class OutboundUrl {
   private static final Pattern AUTHORITY = Pattern.compile("(\\[[^]]+]|[^:]+)(:\\d{0,5})?");
 
-  /** Browsers and Java turn these into different host names. */
+  /** Characters that browsers and Java convert to different host names. */
   private static final CharMatcher AMBIGUOUS = CharMatcher.anyOf("\u00df\u1e9e\u03c2\u200c\u200d");
 
   private OutboundUrl() {}
 
-  /** Gives it in ASCII, as a browser would send it. */
+  /** Parses the URL and converts it to ASCII, as a browser would send it. */
   public static URI parse(String text) {
     try {
       URI url = new URI(text);

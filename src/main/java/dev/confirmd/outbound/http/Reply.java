@@ -21,10 +21,10 @@ import org.jspecify.annotations.Nullable;
  * @param retryAfter how long the receiver asked us to wait; zero if it did not
  */
 public record Reply(Kind kind, String outcome, Duration retryAfter) {
-  /** What it says of the next request. */
+  /** The class of outcome, which decides how later requests are paced. */
   public enum Kind {
     DELIVERED,
-    /** Perhaps only this event is at fault. */
+    /** The request failed, but requests for other events may succeed. */
     FAILED,
     /** The receiver wants no requests for now: 429 or 410. */
     TURNED_AWAY,

@@ -9,9 +9,9 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * An incoming webhook of Slack, or of a chat that takes Slack's form.
+ * An incoming webhook of Slack, or of a chat service that accepts Slack's format.
  *
- * @param authorities those that vouch for its certificate; none for the system's
+ * @param authorities the CAs to trust; empty for the system's
  */
 public record ChatHook(URI url, List<X509Certificate> authorities) implements Destination {
   @Override
@@ -21,7 +21,8 @@ public record ChatHook(URI url, List<X509Certificate> authorities) implements De
 
   @Override
   public Reply send(Message message) {
-    // Slack reads these three as a mention or a link, even where its other markup is off.
+    // Slack uses these three characters for mentions and links, even when its other markup is
+    // off.
     String text =
         (message.title() + "\n" + message.text())
             .replace("&", "&amp;")

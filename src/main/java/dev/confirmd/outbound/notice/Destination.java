@@ -7,9 +7,9 @@ import java.time.Duration;
 public interface Destination {
   Duration TIMEOUT = Duration.ofSeconds(15);
 
-  /** The part of it that is safe to show. */
+  /** Describes the destination without revealing any secret. */
   String describe();
 
-  /** Waits for the outcome. */
+  /** Sends the message, and blocks until the outcome is known. */
   Reply send(Message message);
 }

@@ -24,7 +24,7 @@ import java.util.Properties;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Mailboxes, and the server to reach them through. Its certificate is always checked, and a
+ * Sends mail through an SMTP server. Under TLS the server's certificate is always checked, and a
  * password leaves the machine only under TLS.
  */
 public final class Mail implements Destination {
@@ -35,12 +35,14 @@ public final class Mail implements Destination {
   private final List<String> to;
   private final List<X509Certificate> authorities;
 
-  /**
-   * The last message that some mailboxes took while others asked for another try, and those others.
-   */
-  private Map<Message, List<Address>> stillOwed = Map.of();
+  /** The last partly delivered message, with the addresses that temporarily refused it. */
+  private Map<Message, List<Address>> pendingAddresses = Map.of();
 
-  /** Without authorities it trusts the system's. */
+  /**
+   * Creates the destination.
+   *
+   * @param authorities the CAs to trust; empty for the system's
+   */
   public Mail(
       MailServer server,
       @Nullable String user,
@@ -100,11 +102,11 @@ public final class Mail implements Destination {
             password == null ? null : password.reveal());
         transport.sendMessage(
             mail,
-            stillOwed
+            pendingAddresses
                 .getOrDefault(message, List.of(mail.getAllRecipients()))
                 .toArray(Address[]::new));
       }
-      stillOwed = Map.of();
+      pendingAddresses = Map.of();
       return new Reply(Reply.Kind.DELIVERED, "accepted", Duration.ZERO);
     } catch (SendFailedException e) {
       return partly(message, e);
@@ -115,14 +117,17 @@ public final class Mail implements Destination {
     }
   }
 
-  /** No mailbox gets a message again because another has not taken it. */
+  /**
+   * Handles a send that failed for some addresses. A retry of the same message goes only to the
+   * addresses that have not accepted it.
+   */
   private Reply partly(Message message, SendFailedException failure) {
     Address[] took = Objects.requireNonNullElse(failure.getValidSentAddresses(), new Address[0]);
     Address[] later = Objects.requireNonNullElse(failure.getValidUnsentAddresses(), new Address[0]);
     if (took.length == 0) {
       return Reply.failed(Show.cause(failure));
     }
-    stillOwed = later.length == 0 ? Map.of() : Map.of(message, List.of(later));
+    pendingAddresses = later.length == 0 ? Map.of() : Map.of(message, List.of(later));
     return later.length == 0
         ? new Reply(
             Reply.Kind.DELIVERED,
@@ -156,7 +161,8 @@ public final class Mail implements Destination {
     settings.setProperty("mail.smtp.starttls.enable", Boolean.toString(upgrades));
     settings.setProperty(
         "mail.smtp.starttls.required", Boolean.toString(upgrades && password != null));
-    // Or a certificate that the authorities refuse would get a second chance with the system's.
+    // Otherwise a certificate that the configured CAs reject would be tried again with the
+    // system's CAs.
     settings.setProperty("mail.smtp.socketFactory.fallback", "false");
     if (!authorities.isEmpty()) {
       settings.put(

@@ -14,7 +14,7 @@ import java.util.regex.Pattern;
 public record MailServer(HostPort address, boolean tlsAtOnce) {
   private static final Pattern URL = Pattern.compile("(?i)smtp(s?)://([^/@]+)/?");
 
-  /** The error does not echo it, since it may hold a password. */
+  /** Parses an smtp or smtps URL. The error does not quote it, since it may hold a password. */
   public static MailServer parse(String text) {
     Matcher url = URL.matcher(text);
     if (!url.matches()) {
@@ -25,7 +25,7 @@ public record MailServer(HostPort address, boolean tlsAtOnce) {
     return new MailServer(HostPort.parse(url.group(2), tls ? 465 : 587), tls);
   }
 
-  /** Going by how it is written, without a look-up. */
+  /** Whether the host is localhost or a loopback address. It makes no DNS lookup. */
   boolean isOnThisMachine() {
     return address.host().equalsIgnoreCase("localhost")
         || (InetAddresses.isInetAddress(address.host())

@@ -24,14 +24,19 @@ import java.util.function.UnaryOperator;
 public record Message(String title, String text, boolean urgent) {
   private static final int MAX_SENTENCES = 10;
 
-  /** With the last sentence it stays under 4,096, past which ntfy makes an attachment of it. */
+  /**
+   * Leaves room for the closing summary within 4,096 bytes, above which ntfy turns a message into
+   * an attachment.
+   */
   private static final int MAX_BYTES = 3_000;
 
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm 'UTC'", Locale.ROOT).withZone(ZoneOffset.UTC);
 
   /**
-   * Tells of the most urgent events, and counts the rest. {@code whole} reads one with its data.
+   * Builds a message that describes the most urgent events, and counts the rest.
+   *
+   * @param whole loads an event with its data
    */
   static Message of(List<StoredEvent> events, UnaryOperator<StoredEvent> whole) {
     List<StoredEvent> ranked =
@@ -41,7 +46,7 @@ public record Message(String title, String text, boolean urgent) {
                     .thenComparing(event -> event.type() != EventType.INVOICE_REVOKED)
                     .thenComparingLong(StoredEvent::sequence))
             .toList();
-    // In the order that they happened, so that the last word on anything is the newest.
+    // In the order of the events, so that the last sentence about a subject is the newest.
     Map<Long, String> told = new TreeMap<>();
     int bytes = 0;
     boolean late = false;

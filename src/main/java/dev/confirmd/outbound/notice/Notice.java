@@ -8,7 +8,8 @@ import java.util.Set;
 /**
  * A configured way to reach a person.
  *
- * @param late whether it takes the good news about late money, whatever else it takes
+ * @param late whether it also takes {@code payment.safe} and {@code invoice.paid} for late money,
+ *     regardless of {@code events}
  */
 public record Notice(String id, Destination destination, Set<EventType> events, boolean late)
     implements Recipient {
@@ -27,7 +28,7 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
   private static final Set<EventType> ABOUT_LATE_MONEY =
       Set.of(EventType.PAYMENT_SAFE, EventType.INVOICE_PAID);
 
-  /** A person is not sent the events that only keep a shop's records complete. */
+  /** Leaves out deferred and restated events, which only keep a shop's records complete. */
   @Override
   public boolean takes(Topic topic) {
     return !topic.is(Topic.Trait.DEFERRED)
@@ -36,7 +37,8 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
   }
 
   public boolean takes(EventType type, boolean isLate) {
-    // A revocation does not say whether the money was late.
+    // A revocation does not say whether the money was late, so a notice for late money takes
+    // them all.
     return type.goesTo(events)
         || (late && (isLate || !type.isGoodNews()) && type.goesTo(ABOUT_LATE_MONEY));
   }

@@ -27,8 +27,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Sends all that waits for one notice as one message, and records how it went. After a message it
- * is quiet for a minute, and after a failure until the retry. Only a revocation cuts that short.
+ * Sends all the pending events of one notice as one message, and records the outcome. It then sends
+ * nothing for a minute, or after a failure until the retry is due. Only a new revocation ends that
+ * quiet period early.
  */
 public final class Notifier implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Notifier.class);
@@ -37,7 +38,7 @@ public final class Notifier implements Runnable {
   private static final Duration IDLE = Duration.ofMillis(200);
   private static final int MAX_EVENTS = 25_000;
 
-  /** A step may be waiting to write. */
+  /** Attempts are recorded in small transactions, since a step may be waiting to write. */
   private static final int RECORDED_AT_ONCE = 250;
 
   private record Batch(List<Deliveries.Due> waiting, Message message) {}
@@ -54,7 +55,11 @@ public final class Notifier implements Runnable {
   private Instant quietUntil = Instant.MIN;
   private Instant askedToWaitUntil = Instant.MIN;
 
-  /** The clock times the retries, so it must be the real one and not the chain's. */
+  /**
+   * Creates the notifier.
+   *
+   * @param clock times the retries, so it must be the real clock and not the chain clock
+   */
   public Notifier(
       Notice notice,
       Store.Tables tables,
@@ -110,7 +115,7 @@ public final class Notifier implements Runnable {
     lookAt = quietUntil.isAfter(now) ? quietUntil : now.plus(QUIET);
   }
 
-  /** Nothing if there is no news, or none that may break the quiet. */
+  /** Returns empty if no event is pending, or if none is urgent enough to end the quiet period. */
   private Optional<Batch> compose(Instant now) {
     List<Deliveries.Due> waiting =
         tables.deliveries().pending(notice.id(), inSync.getAsBoolean(), MAX_EVENTS);

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A topic of an ntfy server.
  *
- * @param authorities those that vouch for its certificate; none for the system's
+ * @param authorities the CAs to trust; empty for the system's
  */
 public record Ntfy(URI topic, @Nullable Secret token, List<X509Certificate> authorities)
     implements Destination {

@@ -144,7 +144,7 @@ final class Sentences {
         data.hasNonNull("price")
             ? data.path("amount").asText() + " " + data.path("currency").asText()
             : bitcoin(data.path("amount_sats"));
-    // A plugin's invoice has a random id, and its shop knows it by this.
+    // A plugin's invoice has a random id, so name the order id that the shop knows.
     String order =
         data.hasNonNull("store_id")
                 && data.at("/metadata/orderId").asText().matches("[\\w#.-]{1,40}")

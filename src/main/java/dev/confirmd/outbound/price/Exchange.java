@@ -33,8 +33,8 @@ public enum Exchange {
   }
 
   /**
-   * The price of the last trade, or Coinbase's spot price. Empty if it is not there, or is of
-   * something else.
+   * The price of the last trade, or Coinbase's spot price. Empty if the reply has no price, or has
+   * one for another currency pair.
    */
   String priceIn(JsonNode reply, String currency) {
     return switch (this) {

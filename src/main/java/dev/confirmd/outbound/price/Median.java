@@ -7,7 +7,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 
-/** Makes one price of the sources' latest answers, if enough of them agree. */
+/** Combines the sources' latest quotes into one price, if enough of them agree. */
 final class Median {
   private static final BigDecimal SPREAD = new BigDecimal("0.02");
 
@@ -16,7 +16,10 @@ final class Median {
 
   private Median() {}
 
-  /** Nothing unless more than half of the sources that are configured are within 2% of it. */
+  /**
+   * Returns the median, or empty unless more than half of the configured sources are within 2% of
+   * it.
+   */
   static Optional<Price> of(List<Quote> quotes, int configured) {
     if (quotes.isEmpty()) {
       return Optional.empty();

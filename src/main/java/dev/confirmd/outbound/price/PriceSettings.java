@@ -8,11 +8,11 @@ import java.util.Map;
 /**
  * Where prices come from.
  *
- * @param fixed for one bitcoin, by currency. These go before the sources.
+ * @param fixed the fixed prices of one bitcoin, by currency. They take precedence over the sources.
  */
 public record PriceSettings(List<Source> sources, Map<String, BigDecimal> fixed) {
   public static final PriceSettings NONE = new PriceSettings(List.of(), Map.of());
 
-  /** An exchange, at its own origin or at one that stands in for it. */
+  /** An exchange, with its own base URL or that of a compatible server. */
   public record Source(Exchange exchange, URI origin) {}
 }

@@ -20,8 +20,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Gives the price of the moment. The sources are asked when it is wanted, at most once a minute for
- * each currency, and an answer is good for five. Any thread may call it, and none waits in it.
+ * Provides current prices. The sources are queried on demand, at most once a minute for each
+ * currency, and an answer is valid for five minutes. The class is thread-safe, and does not block.
  */
 public final class Prices implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Prices.class);
@@ -44,7 +44,12 @@ public final class Prices implements AutoCloseable {
   private final Ticker ticker;
   private final Map<String, Market> markets = new HashMap<>();
 
-  /** A price is dated by the first clock, and aged by the second, which must never go back. */
+  /**
+   * Creates the service.
+   *
+   * @param dates the clock that timestamps a price
+   * @param steady the clock that measures a price's age, which must never go back
+   */
   public Prices(PriceSettings settings, InstantSource dates, InstantSource steady, Ticker ticker) {
     this.settings = settings;
     this.dates = dates;
@@ -53,9 +58,10 @@ public final class Prices implements AutoCloseable {
   }
 
   /**
-   * It fails with {@link NoPrice} if there is none just now.
+   * Returns the price of a bitcoin. The future fails with {@link NoPrice} if none is available at
+   * the moment.
    *
-   * @throws BadInput if there never will be
+   * @throws BadInput if the configuration can never give a price in this currency
    */
   public CompletableFuture<Price> of(String currency) {
     BigDecimal fixed = settings.fixed().get(currency);

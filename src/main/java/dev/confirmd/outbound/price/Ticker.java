@@ -21,7 +21,7 @@ public final class Ticker implements AutoCloseable {
 
   private final HttpCalls calls = new HttpCalls("price request", TIMEOUT, List.of());
 
-  /** It fails with {@link NoPrice}, within five seconds. */
+  /** Requests a price. If none comes within five seconds, the future fails with {@link NoPrice}. */
   public CompletableFuture<BigDecimal> ask(PriceSettings.Source source, String currency) {
     URI url =
         URI.create(

@@ -59,7 +59,11 @@ public final class Dispatcher implements Runnable {
   private volatile List<Endpoint> registered = List.of();
   private volatile boolean stopping;
 
-  /** The clock times the retries, so it must be the real one and not the chain's. */
+  /**
+   * Creates the dispatcher.
+   *
+   * @param clock times the retries, so it must be the real clock and not the chain clock
+   */
   public Dispatcher(
       List<Webhook> webhooks,
       Deliveries deliveries,
@@ -93,7 +97,7 @@ public final class Dispatcher implements Runnable {
     return webhooks;
   }
 
-  /** Replaces the endpoints that it sends to besides the configured webhooks. */
+  /** Replaces the endpoints that were registered through an API. Configured webhooks are kept. */
   public void register(List<Endpoint> endpoints) {
     registered = endpoints;
     wake();
@@ -160,7 +164,8 @@ public final class Dispatcher implements Runnable {
             : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
       Optional<StoredEvent> event =
           throttle.hasRoomFor(due.orderingKey(), now) ? deliveries.whole(due) : Optional.empty();
-      // Reading it may have waited for a step, in which the node fell out of sync.
+      // Check sync again: loading the event may have waited for a step in which the daemon fell
+      // out of sync.
       if (event.isPresent()
           && (!event.get().type().isGoodNews() || inSync.getAsBoolean())
           && throttle.admit(due.orderingKey(), now)) {
@@ -180,7 +185,8 @@ public final class Dispatcher implements Runnable {
     Instant now = clock.instant();
     Instant retryAt = schedule.after(due, reply, now);
     if (retryAt != null && reply.pauses()) {
-      // The pause does the waiting, and the event is ready to go as soon as that ends.
+      // The throttle's pause provides the back-off, so make the event due by the time that the
+      // pause ends.
       retryAt =
           Comparators.min(
               retryAt, now.plus(Comparators.max(Throttle.LONGEST_PAUSE, reply.retryAfter())));

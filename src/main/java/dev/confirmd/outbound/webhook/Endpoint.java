@@ -6,19 +6,19 @@ import java.security.cert.X509Certificate;
 import java.util.List;
 import java.util.Map;
 
-/** Somewhere that events are posted to, in a form of its own. */
+/** A receiver of posted events, which chooses the format of its requests. */
 public interface Endpoint {
   /** One signed request, with a JSON body. */
   record Post(URI url, Map<String, String> headers, String body) {}
 
   String id();
 
-  /** Those that vouch for its certificate; none for the system's. */
+  /** The CAs to trust for this endpoint; empty for the system's. */
   List<X509Certificate> authorities();
 
-  /** Is called on the dispatcher's thread, just before each attempt. */
+  /** Builds the request. Called on the dispatcher's thread, just before each attempt. */
   Post prepare(StoredEvent event);
 
-  /** Is called on the same thread, after an attempt that was not delivered. */
+  /** Called on the dispatcher's thread after a failed attempt. */
   default void failed(StoredEvent event) {}
 }

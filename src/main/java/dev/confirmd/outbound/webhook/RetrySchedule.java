@@ -40,9 +40,14 @@ public final class RetrySchedule {
             now);
   }
 
-  /** Takes the number of attempts that have failed, and returns null when it is time to give up. */
+  /**
+   * Returns the time of the next attempt, or null to give up.
+   *
+   * @param failures the number of attempts that have failed
+   */
   @Nullable Instant next(int failures, Instant firstAttemptAt, Duration askedWait, Instant now) {
-    // The count keeps our own downtime from using up the receiver's chances.
+    // Also require a minimum number of attempts, so that confirmd's own downtime does not use up
+    // the retry period.
     if (failures > GIVE_UP_AFTER.dividedBy(LONGEST_ASKED_WAIT)
         && !now.isBefore(firstAttemptAt.plus(GIVE_UP_AFTER))) {
       return null;

@@ -35,7 +35,7 @@ final class Sender implements AutoCloseable {
         .post(post.url(), post.headers(), "application/json", post.body());
   }
 
-  /** Breaks off the requests that are on their way. */
+  /** Aborts the requests in flight. */
   @Override
   public void close() {
     calls.values().forEach(HttpCalls::close);

@@ -11,13 +11,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides when one webhook may be sent another request. Each ordering key has one request in flight
- * at a time. A webhook that cannot be reached, or turns us away, is paused until a single request,
- * the probe, ends otherwise.
+ * at a time. A webhook that cannot be reached, or answers 429 or 410, is paused. It then gets one
+ * request at a time, the probe, until a probe has any other outcome.
  */
 final class Throttle {
   static final int MAX_REQUESTS = 16;
 
-  /** Short, since news that is urgent waits too. */
+  /** Short, because a pause also delays urgent events. */
   static final Duration LONGEST_PAUSE = Duration.ofSeconds(30);
 
   private static final List<Duration> PAUSES =
@@ -56,7 +56,8 @@ final class Throttle {
 
   void ended(String orderingKey, Reply reply, Instant now) {
     keysInFlight.remove(orderingKey);
-    // Requests from before the pause may still end during it. They neither end it nor count.
+    // Requests sent before the pause may finish during it. They do not end the pause or count as
+    // probes.
     boolean wasProbe = orderingKey.equals(probeKey);
     probeKey = wasProbe ? null : probeKey;
     if (reply.pauses()) {

@@ -23,9 +23,10 @@ import java.util.Set;
 /**
  * A configured webhook.
  *
- * @param secrets each signs every request: the current one, and during a rotation the previous
- * @param events what it asked for
- * @param authorities those that vouch for its certificate; none for the system's
+ * @param secrets the current secret and, during a rotation, the previous one. Every request is
+ *     signed with each.
+ * @param events the event types that it subscribes to
+ * @param authorities the CAs to trust; empty for the system's
  */
 public record Webhook(
     String id,
@@ -48,7 +49,7 @@ public record Webhook(
 
   private static final int MIN_KEY_BYTES = 16;
 
-  /** The least that Standard Webhooks allows. */
+  /** The minimum key length in the Standard Webhooks specification. */
   private static final int ADVISED_KEY_BYTES = 24;
 
   public Webhook(String id, URI url, List<Secret> secrets, Set<EventType> events) {
@@ -88,9 +89,10 @@ public record Webhook(
     return signed(event.id(), event.abridged().text());
   }
 
-  /** As Standard Webhooks 1.0 describes. */
+  /** Builds a request that is signed according to Standard Webhooks 1.0. */
   Post signed(String eventId, String body) {
-    // The receiver holds this against its own clock, so it is the system's, not the chain's.
+    // The receiver compares the timestamp with its own clock, so use the system clock and not
+    // the chain clock.
     Instant now = Clock.systemUTC().instant();
     return new Post(
         url,

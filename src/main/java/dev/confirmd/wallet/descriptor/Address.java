@@ -57,7 +57,7 @@ public record Address(String text, Script script) {
     }
   }
 
-  /** Takes a script of one of the {@link ScriptType}s. */
+  /** Returns the address of a script, which must be of one of the {@link ScriptType}s. */
   public static Address of(Script script, Network network) {
     ScriptType type = ScriptType.of(script);
     byte[] payload = type.payloadOf(script);

@@ -11,7 +11,8 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The scripts of a watch: one, or one for each index. Two are equal if they give the same scripts.
+ * The scripts of a watch: a single script, or one for each index. Two descriptors are equal if they
+ * have the same {@link #identity}.
  */
 public final class Descriptor {
   private final String body;
@@ -45,12 +46,15 @@ public final class Descriptor {
     return DescriptorParser.parse(text, network);
   }
 
-  /** Reads what {@link #text} gave. */
+  /** Parses the output of {@link #text}. */
   public static Descriptor parseStored(String text, Network network) {
     return DescriptorParser.parseStored(text, network);
   }
 
-  /** Checks and removes the checksum, so that a reader can fill in what its format leaves open. */
+  /**
+   * Checks and removes the checksum, so that a format's reader can complete the text before parsing
+   * it.
+   */
   public static String withoutChecksum(String text) {
     return DescriptorChecksum.strip(DescriptorParser.unwrapped(text));
   }
@@ -66,24 +70,27 @@ public final class Descriptor {
     return text.matches("(?s)\\s*([a-z_]+\\(|\\[|[xyztuvYZUV]pub).*");
   }
 
-  /** As it was written, with its checksum. */
+  /** The descriptor as it was written, with its checksum. */
   public String text() {
     return body + "#" + DescriptorChecksum.of(body);
   }
 
-  /** The same however it was written: without origins, checksum or other paths. */
+  /**
+   * A canonical form for comparison, without key origins, checksum or any multipath choice but the
+   * first.
+   */
   public String identity() {
     return identity;
   }
 
-  /** The address, if that is all that it is. */
+  /** The address, if this is an {@code addr()} descriptor. */
   public Optional<String> address() {
     return identity.startsWith("addr(")
         ? Optional.of(identity.substring("addr(".length(), identity.length() - 1))
         : Optional.empty();
   }
 
-  /** A name for a watch that has none. */
+  /** The id for a watch that was not given one. */
   public String defaultId() {
     return address().orElseGet(() -> scriptType + "-" + DescriptorChecksum.of(identity));
   }
@@ -97,7 +104,7 @@ public final class Descriptor {
     return ranged;
   }
 
-  /** In their order. They play no part in whether two descriptors are equal. */
+  /** The doubts, in enum order. They do not affect equality. */
   public Set<Doubt> doubts() {
     return doubts;
   }
@@ -115,7 +122,7 @@ public final class Descriptor {
     return doubts.stream().map(Doubt::warning).toList();
   }
 
-  /** Derives the scripts from one index up to another, which is left out. */
+  /** Derives the scripts from index {@code from}, inclusive, to {@code to}, exclusive. */
   public List<Script> scripts(int from, int to) {
     IntStream indexes = IntStream.range(from, to);
     return (to - from >= 100 ? indexes.parallel() : indexes).mapToObj(scripts).toList();

@@ -17,7 +17,7 @@ final class DescriptorChecksum {
 
   private DescriptorChecksum() {}
 
-  /** Returns the descriptor without its checksum, which it need not have. */
+  /** Verifies and removes the checksum, if the descriptor has one. */
   static String strip(String text) {
     int mark = text.indexOf('#');
     String body = mark < 0 ? text : text.substring(0, mark);

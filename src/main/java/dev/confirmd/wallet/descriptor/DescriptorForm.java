@@ -76,7 +76,11 @@ public enum DescriptorForm {
         || (bytes == 65 && (this == LEGACY || this == LEGACY_MULTISIG));
   }
 
-  /** Takes the one public key, taproot's output key, or the script. */
+  /**
+   * Builds the output script.
+   *
+   * @param content the public key, taproot's output key, or the inner script
+   */
   Script script(byte[] content) {
     Script script = inner.payingTo(content);
     return outer == null ? script : outer.payingTo(script.serialize());

@@ -25,8 +25,8 @@ final class DescriptorParser {
       throw tooLong();
     }
     String text = unwrapped(typed);
-    // A seed phrase shows only with its spaces, while a wrapped line of an xpub can look like a
-    // key.
+    // A seed phrase is recognised only with its spaces, but a wrapped xpub must be joined, or
+    // one of its lines could look like a private key.
     PrivateKeys.refuse(Descriptor.looksLikeOne(text) ? text : Parse.trim(typed));
     if (ExtendedKey.SHAPE.matcher(text).matches()) {
       ExtendedKey key = ExtendedKey.parse(text, network);
@@ -49,12 +49,15 @@ final class DescriptorParser {
     return withKeys(body, network);
   }
 
-  /** Reads what {@link Descriptor#text} gave, which its checksum may have taken past the limit. */
+  /**
+   * Parses the output of {@link Descriptor#text}. It skips the size limit, which the added checksum
+   * may exceed.
+   */
   static Descriptor parseStored(String text, Network network) {
     return withKeys(DescriptorChecksum.strip(text), network);
   }
 
-  /** A paste may wrap its lines and curl its quotes. */
+  /** Removes the whitespace and curly quotes that pasting may introduce. */
   static String unwrapped(String typed) {
     return typed.replaceAll("[\\s\\h\\u200b]", "").replace('\u2019', '\'');
   }

@@ -14,11 +14,11 @@ import org.bitcoinj.crypto.DeterministicKey;
 import org.bitcoinj.crypto.HDKeyDerivation;
 
 /**
- * An extended public key (BIP 32), in any of the spellings of SLIP 132.
+ * An extended public key (BIP 32), with any of the prefixes of SLIP 132.
  *
- * @param form the descriptor that its spelling stands for
+ * @param form the descriptor form that its prefix implies
  * @param standard the same key as an xpub or tpub
- * @param depth how many steps it says that it is from its master key
+ * @param depth the derivation depth that the key states
  */
 public record ExtendedKey(
     DescriptorForm form, String standard, DeterministicKey key, int depth, ChildNumber lastStep) {

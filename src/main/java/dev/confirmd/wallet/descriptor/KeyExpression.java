@@ -25,10 +25,10 @@ import org.jspecify.annotations.Nullable;
  * One key of a descriptor (BIP 380). Of several paths, as in {@code <0;1>} (BIP 389), it keeps the
  * first.
  *
- * @param identity the same however the key was spelt, and whatever its origin
+ * @param identity a canonical form, independent of the key's prefix and origin
  * @param extended null for a key in hexadecimal
- * @param paths how many paths it was written with
- * @param atIndex the public key at an index, which it ignores unless it is ranged
+ * @param paths how many paths the key was written with
+ * @param atIndex gives the public key at an index, which is ignored unless the key is ranged
  */
 record KeyExpression(
     String identity,
@@ -38,7 +38,7 @@ record KeyExpression(
     IntFunction<byte[]> atIndex) {
   private static final int MAX_DEPTH = 255;
 
-  /** Of the key for an account's receive or change addresses, in BIP 44 and its kin. */
+  /** The depth of an account's receive or change key, in BIP 44 and similar schemes. */
   private static final int CHAIN_DEPTH = 4;
 
   private static final Pattern ORIGIN =
@@ -73,14 +73,15 @@ record KeyExpression(
     return extended == null ? identity.length() / 2 : 33;
   }
 
-  /** Some wallets blank a key's depth, and give its path in its origin. */
+  /**
+   * Whether this is a master key. Depth 0 is not enough, since some wallets zero the depth and give
+   * the path in the origin.
+   */
   boolean isMaster() {
     return extended != null && extended.depth() == 0 && !hasOriginPath;
   }
 
-  /**
-   * Whether its last step before the addresses is that of change, in its path or in the key itself.
-   */
+  /** Whether the key derives change addresses, judging by its path or by its own last step. */
   boolean isChange() {
     return identity.endsWith("/1/*")
         || (extended != null
@@ -89,14 +90,14 @@ record KeyExpression(
             && identity.equals(extended.standard() + "/*"));
   }
 
-  /** Whether it goes straight from an account to its addresses. */
+  /** Whether the path goes straight from an account key to addresses, without the receive step. */
   boolean lacksChainStep() {
     return extended != null
         && extended.lastStep().isHardened()
         && identity.equals(extended.standard() + "/*");
   }
 
-  /** Whether it takes the step to the receive addresses from a key that has taken it. */
+  /** Whether the path adds the receive step to a key that is already a receive or change key. */
   boolean repeatsChainStep() {
     return extended != null
         && extended.depth() == CHAIN_DEPTH
@@ -141,7 +142,7 @@ record KeyExpression(
           "a key's path is too long, or has more than one <;>: copy it from the wallet again");
     }
     List<Integer> steps = choices.stream().map(choice -> choice.get(0)).toList();
-    // Put off until it is needed, so that a start with stored scripts derives nothing.
+    // Derived lazily, so that a start with stored scripts derives nothing.
     Supplier<DeterministicKey> parent =
         Suppliers.memoize(
             () -> {

@@ -59,17 +59,17 @@ final class KeyList {
     return keys;
   }
 
-  /** Says how the identity writes a word that is no key. */
+  /** Records the canonical spelling of a word that is not a key, such as a multisig threshold. */
   void respell(String word, String usual) {
     identities.put(word, usual);
   }
 
-  /** Any other word stays as it is. */
+  /** Returns the canonical spelling of a word, or the word itself if none is recorded. */
   String identityOf(String word) {
     return identities.getOrDefault(word, word);
   }
 
-  /** The key as a script has it. */
+  /** Returns a public key as it appears in a script, which for taproot is the x coordinate only. */
   byte[] at(int number, int index) {
     byte[] key = keys.get(number).atIndex().apply(index);
     return form == DescriptorForm.TAPROOT
@@ -77,7 +77,10 @@ final class KeyList {
         : key;
   }
 
-  /** Checks those from this number on, since one signature must not fit two places in a script. */
+  /**
+   * Requires the keys from this number on to differ, since one signature must not fit two places in
+   * a script.
+   */
   void requireDistinctFrom(int first) {
     Set<String> seen = new HashSet<>();
     for (KeyExpression key : keys.subList(first, keys.size())) {
@@ -91,7 +94,8 @@ final class KeyList {
 
   Set<Doubt> doubts() {
     Set<Doubt> doubts = EnumSet.noneOf(Doubt.class);
-    // Beside a tree, taproot's own key is often made up so that nobody has it.
+    // With a script tree, taproot's internal key is often deliberately unspendable, so it does
+    // not count as a signer.
     List<KeyExpression> signers =
         keys.subList(form == DescriptorForm.TAPROOT && keys.size() > 1 ? 1 : 0, keys.size());
     if (keys.stream().anyMatch(KeyExpression::isChange)) {

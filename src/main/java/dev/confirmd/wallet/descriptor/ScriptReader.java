@@ -13,14 +13,17 @@ import org.bitcoinj.script.ScriptBuilder;
 import org.bitcoinj.script.ScriptOpCodes;
 
 /**
- * Reads what is inside a descriptor's outer brackets. Each method returns what gives that content
- * for an index.
+ * Reads what is inside a descriptor's outer brackets. Each method returns a function from an
+ * address index to the bytes of that content.
  */
 record ScriptReader(DescriptorForm form, KeyList keys) {
   private static final int MAX_REDEEM_SCRIPT_BYTES = 520;
 
   /**
-   * Takes the innermost of the form's own functions, such as the {@code wsh} of {@code sh(wsh())}.
+   * Reads the key or script.
+   *
+   * @param call the innermost of the form's own functions, such as the {@code wsh} of {@code
+   *     sh(wsh())}
    */
   IntFunction<byte[]> content(Expression call) {
     if (form == DescriptorForm.TAPROOT) {
@@ -66,7 +69,10 @@ record ScriptReader(DescriptorForm form, KeyList keys) {
     return index -> miniscript.script(number -> keys.at(number, index));
   }
 
-  /** Unlike one inside a miniscript, it may be sorted and may repeat a key. */
+  /**
+   * Reads a multisig that is a whole leaf. Unlike one inside a miniscript, it may be sorted and may
+   * repeat a key.
+   */
   private IntFunction<byte[]> taprootMultisig(Expression call) {
     int first = keys.all().size();
     Miniscript script =
@@ -110,7 +116,10 @@ record ScriptReader(DescriptorForm form, KeyList keys) {
     };
   }
 
-  /** The keys that have just been read, from this number on. */
+  /**
+   * Derives the keys that were just read, from number {@code first} on, and sorts them for a sorted
+   * multisig.
+   */
   private IntFunction<List<byte[]>> inOrder(Expression multisig, int first) {
     int end = keys.all().size();
     boolean sorted = multisig.name().startsWith("sorted");

@@ -27,7 +27,7 @@ public enum ScriptType {
     this.dustSats = dustSats;
   }
 
-  /** Takes a script of one of these types. */
+  /** Returns the type of a script, which must be one of these types. */
   static ScriptType of(Script script) {
     String hex = script.toString();
     return Arrays.stream(values())
@@ -46,8 +46,7 @@ public enum ScriptType {
   }
 
   /**
-   * The script that pays to a public key or to a script, by its hash. Taproot takes its key as it
-   * is.
+   * The output script that pays to the hash of a public key or script. A taproot key is not hashed.
    */
   Script payingTo(byte[] keyOrScript) {
     return around(

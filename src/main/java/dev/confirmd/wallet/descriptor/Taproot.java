@@ -34,7 +34,12 @@ final class Taproot {
             : Bytes.concat(BRANCH, other, one));
   }
 
-  /** Takes a key of 32 bytes, and the hash of its tree, which is empty if there is none. */
+  /**
+   * Returns the tweaked output key.
+   *
+   * @param key the 32-byte internal key
+   * @param tree the root hash of the script tree, or empty if there is none
+   */
   static byte[] outputKey(byte[] key, byte[] tree) {
     ECPoint even =
         ECKey.ecDomainParameters().getCurve().decodePoint(Bytes.concat(new byte[] {2}, key));

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses among the readings of an export, by the user's address if there is one. */
 final class AccountChoice {
-  /** How many of a reading's first addresses the user's is looked for among. */
+  /** How many of a reading's addresses are searched for the address that the user gave. */
   private static final int SEARCHED = 100;
 
   /** The script types of native segwit, best first. */
@@ -81,7 +81,10 @@ final class AccountChoice {
         segwit.with(segwit.descriptor().doubting(Doubt.ONE_OF_SEVERAL)), OptionalInt.empty());
   }
 
-  /** An address that the wallet itself has stated shows how to read its keys. */
+  /**
+   * Clears the doubts if the export states an address, since that address has confirmed the
+   * reading.
+   */
   private static Reading withoutSettledDoubts(Reading reading) {
     return reading.stated() == null
         ? reading
@@ -117,7 +120,10 @@ final class AccountChoice {
                 : ": take both from the same account, and the address from the top of the wallet's list"));
   }
 
-  /** A wallet that is in use shows the addresses around its next one. Returns -1 for none. */
+  /**
+   * Returns the address's index, or -1. It searches the first addresses, and then those around the
+   * next unused index, which a wallet in use shows.
+   */
   private static int indexOf(Address given, Reading reading) {
     Descriptor descriptor = reading.descriptor();
     int index = descriptor.scripts(0, descriptor.isRanged() ? SEARCHED : 1).indexOf(given.script());

@@ -11,9 +11,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Gathers the descriptors of an export that has several, and leaves out their change. */
+/** Collects the descriptors of an export that has several, and leaves out those for change. */
 final class DescriptorList {
-  /** Each key may have hundreds of addresses to be searched. */
+  /** Bounds the work, since hundreds of addresses may be derived for each key. */
   private static final int MAX_KEYS = 150;
 
   /** What the export says that a descriptor is for. */
@@ -55,7 +55,10 @@ final class DescriptorList {
         : new Readings(withoutChange(current), withoutChange(former));
   }
 
-  /** One that nothing marks as change is known by the receive descriptor beside it. */
+  /**
+   * Removes unmarked change descriptors, which are recognised by a matching receive descriptor in
+   * the same list.
+   */
   private static List<Reading> withoutChange(Map<Descriptor, Reading> all) {
     Set<String> identities = all.keySet().stream().map(Descriptor::identity).collect(toSet());
     return all.values().stream()

@@ -34,7 +34,8 @@ final class ElectrumFile {
               0));
     }
     String key = xpubOf(json.path("keystore"));
-    // Its own seeds' addresses do come straight from a master key.
+    // Clear the doubts, since Electrum's own seeds do derive addresses directly from a master
+    // key.
     Reading byPrefix = new Reading(Descriptor.parse(key, network).withDoubts(Set.of()), stated, 0);
     Readings byPath = KeyFormats.account(key, json.at("/keystore/derivation").asText(), network);
     // Electrum has no prefix for taproot, so other wallets write such a file with a plain xpub.

@@ -8,12 +8,14 @@ import java.util.function.Predicate;
 /**
  * A kind of export.
  *
- * @param name as messages say it, such as {@code a BSMS file}
- * @param recognises whether the input was meant as one, sound or not
- * @param reader throws {@link BadInput} for one that is not sound
+ * @param name its name in messages, such as {@code a BSMS file}
+ * @param recognises whether the input looks like this format, even if it is invalid
+ * @param reader throws {@link BadInput} for invalid input
  */
 record Format<T>(String name, Predicate<T> recognises, BiFunction<T, Network, Readings> reader) {
-  /** One that is known only so that the refusal can say what to give in its place. */
+  /**
+   * An unsupported format, which is recognised only so that the error can say what to use instead.
+   */
   static <T> Format<T> refused(String name, Predicate<T> recognises, String advice) {
     return new Format<>(
         name,

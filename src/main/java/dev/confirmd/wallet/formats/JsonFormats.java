@@ -53,7 +53,7 @@ final class JsonFormats {
 
   private static final Pattern LEDGER_PATH = Pattern.compile("(.*)/0/(\\d{1,6})");
 
-  /** The first that recognises a document reads it. */
+  /** The formats in order. The first that recognises a document reads it. */
   static final List<Format<JsonNode>> ALL =
       List.of(
           new Format<>(
@@ -96,14 +96,15 @@ final class JsonFormats {
 
   private JsonFormats() {}
 
-  /** A key's origin starts with a bracket too. */
+  /** Requires a brace, since a key's origin also starts with a square bracket. */
   static boolean looksLikeJson(String text) {
     return text.matches("(?s)(\\[\\s*)?\\{.*");
   }
 
   static JsonNode parse(String text) {
     try {
-      // Electrum adds its later changes after commas. None of them changes a key.
+      // Electrum appends later changes as comma-separated JSON patches. None of them changes a
+      // key.
       JsonNode all = JSON.readTree("[" + text + "]");
       Secrets.refuseIn(all);
       if (Streams.stream(all).skip(1).allMatch(patch -> patch.has("op"))) {
@@ -121,7 +122,10 @@ final class JsonFormats {
         "this starts as JSON, but is cut short or damaged: give the whole file, as the wallet saved it");
   }
 
-  /** From {@code listdescriptors}, or for {@code importdescriptors}. */
+  /**
+   * Returns the list from the output of {@code listdescriptors} or the input of {@code
+   * importdescriptors}.
+   */
   private static JsonNode listed(JsonNode json) {
     return json.isArray() ? json : json.path("descriptors");
   }
@@ -133,7 +137,8 @@ final class JsonFormats {
     for (JsonNode entry : listed(json)) {
       String text = entry.path("desc").asText();
       boolean active = entry.path("active").asBoolean();
-      // A migrated wallet keeps many that no public key can derive from.
+      // Filter inactive descriptors, since a migrated wallet keeps many that cannot be derived
+      // from a public key.
       if (active || !anyActive || text.matches("(pkh|wpkh|sh|wsh|tr)\\(.*/0/\\*[,)].*")) {
         found.add(
             text,
@@ -226,7 +231,10 @@ final class JsonFormats {
         account.others());
   }
 
-  /** Specter's and Passport's fields, or that of the one account in Liana's backup. */
+  /**
+   * Finds the descriptor in Specter's and Passport's fields, or in the only account of a Liana
+   * backup.
+   */
   private static Optional<String> descriptorIn(JsonNode json) {
     JsonNode holder =
         json.path("accounts").size() == 1 && !json.has("descriptor")

@@ -66,7 +66,7 @@ final class KeyFormats {
         network);
   }
 
-  /** A key whose prefix or path from its master key may say its script type. */
+  /** Reads an account key, whose script type may follow from its prefix or its derivation path. */
   static Readings account(String key, String path, Network network) {
     ExtendedKey parsed = ExtendedKey.parse(key, network);
     return account(parsed, path, parsed.standard() + "/0/*", network);
@@ -91,7 +91,7 @@ final class KeyFormats {
         readings(PURPOSES.values(), expression, network));
   }
 
-  /** A bare key, as each script type. */
+  /** Reads a bare key as every single-key script type. */
   static List<Reading> everyReading(String key, Network network) {
     return readings(
         PURPOSES.values(), ExtendedKey.parse(key, network).standard() + "/0/*", network);
@@ -164,7 +164,10 @@ final class KeyFormats {
     };
   }
 
-  /** It keeps its prefix, which the descriptor's form must fit. */
+  /**
+   * Validates the key, and appends the receive path. The prefix is kept, so that it is checked
+   * against the descriptor's form.
+   */
   private static String receiving(String key, Network network) {
     var unused = ExtendedKey.parse(key, network);
     return key + "/0/*";

@@ -16,7 +16,10 @@ final class KeyPaths {
 
   private KeyPaths() {}
 
-  /** What a wallet may mean by a descriptor that is not that of its receive addresses. */
+  /**
+   * Returns variants with other paths, for when a wallet's descriptor does not give its receive
+   * addresses.
+   */
   static Stream<Descriptor> alternatives(Descriptor descriptor, Network network) {
     String body = descriptor.toString();
     return Stream.of(
@@ -29,12 +32,12 @@ final class KeyPaths {
         .flatMap(other -> ifSound(other, network));
   }
 
-  /** With the receive path behind each key that has none. */
+  /** Appends the receive path to each key that has no path. */
   static String ranged(String body) {
     return changed(body, path -> path.isEmpty() ? "/0/*" : path);
   }
 
-  /** With the receive path in place of each change path. */
+  /** Replaces each change path with the receive path. */
   static String receiving(String body) {
     return changed(body, path -> path.replaceFirst("/1/\\*$", "/0/*"));
   }
@@ -45,7 +48,7 @@ final class KeyPaths {
         .replaceAll(key -> Matcher.quoteReplacement(key.group(1) + change.apply(key.group(2))));
   }
 
-  /** A change may make two keys of a miniscript the same. */
+  /** Drops an invalid variant, since changing paths can make two keys of a miniscript equal. */
   private static Stream<Descriptor> ifSound(String body, Network network) {
     try {
       return Stream.of(Descriptor.parse(body, network));

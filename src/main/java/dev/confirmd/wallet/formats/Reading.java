@@ -4,9 +4,9 @@ import dev.confirmd.wallet.descriptor.Descriptor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One way to read an export.
+ * One interpretation of an export.
  *
- * @param stated one of its addresses, if the export gives one
+ * @param stated an address that the export itself gives, if any
  * @param nextIndex the first index that the export says is unused
  */
 record Reading(Descriptor descriptor, @Nullable Stated stated, int nextIndex) {

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.stream.Stream;
 
 /**
- * What an export may mean.
+ * The possible interpretations of an export.
  *
- * @param likely its accounts as it gives them; none if it leaves too much open
- * @param others those that only an address from the wallet can make right
+ * @param likely the accounts as the export gives them; empty if it is too ambiguous
+ * @param others interpretations that are used only if an address from the wallet confirms them
  */
 record Readings(List<Reading> likely, List<Reading> others) {
   static Readings of(Reading only) {

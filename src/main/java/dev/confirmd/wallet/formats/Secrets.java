@@ -14,7 +14,9 @@ final class Secrets {
   private static final int SHORTEST_SEED_PHRASE = 12;
   private static final Pattern WORD = Pattern.compile("\\p{L}++");
 
-  /** An extended private key, or one in wallet import format that is no stretch of base64. */
+  /**
+   * An extended private key, or a key in wallet import format that is not part of a base64 string.
+   */
   private static final Pattern KEY =
       Pattern.compile(
           "(?<![\\p{Alnum}+/])(?:[xyztuvYZUV]prv\\w{20}|[5KL9c][1-9A-HJ-NP-Za-km-z]{50,51}(?![\\p{Alnum}+/=]))");

@@ -36,7 +36,7 @@ final class TextFormats {
 
   private static final Pattern IMPORT = Pattern.compile("(?m)^importdescriptors '(\\[.*])'$");
 
-  /** The first that recognises a text reads it. */
+  /** The formats in order. The first that recognises a text reads it. */
   static final List<Format<String>> ALL =
       List.of(
           Format.refused(
@@ -114,7 +114,8 @@ final class TextFormats {
   }
 
   /**
-   * A template in which @0 stands for the key of that label, or else for the first that is listed.
+   * Reads a BIP 388 template and its keys. {@code @N} refers to the key with that label, or else to
+   * the key at that position in the list.
    */
   static Readings policy(String text, Network network) {
     MatchResult template = template(text).orElseThrow();
@@ -160,14 +161,15 @@ final class TextFormats {
   }
 
   /**
-   * A text that is only one descriptor, wrapped or not, has been refused for a cause of its own.
+   * Whether the text is a list of descriptors. A lone descriptor is not, so that its own parse
+   * error is reported.
    */
   private static boolean isList(String text) {
     return text.lines().filter(line -> DESCRIPTOR_LINE.matcher(line).matches()).count()
         > (Descriptor.looksLikeOne(text) ? 1 : 0);
   }
 
-  /** Sparrow's file among others, where a label or a comment names the change. */
+  /** Reads a list such as Sparrow's, in which a label or a comment marks the change descriptor. */
   private static Readings list(String text, Network network) {
     DescriptorList found = new DescriptorList(network);
     String above = "";
@@ -188,14 +190,17 @@ final class TextFormats {
     return found.readings();
   }
 
-  /** Coldcard and Passport write these. */
+  /** Reads an {@code importdescriptors} command, as Coldcard and Passport write it. */
   private static Readings commands(String text, Network network) {
     return JsonFormats.core(
         JsonFormats.parse(IMPORT.matcher(text).results().findFirst().orElseThrow().group(1)),
         network);
   }
 
-  /** Coldcard spreads a multisig's over many lines. */
+  /**
+   * Whether the text is one descriptor spread over lines with comments, as Coldcard writes a
+   * multisig.
+   */
   private static boolean isOneWithComments(String text) {
     String bare = withoutComments(text);
     return !bare.equals(text)

@@ -26,21 +26,22 @@ public final class WalletExport {
 
   private WalletExport() {}
 
-  /** Whether the text was meant as one, rather than as an address. */
+  /** Whether the text was meant as a wallet export, rather than as an address. */
   public static boolean looksLikeOne(String text) {
     return Descriptor.looksLikeOne(text) || SIGN_OF_ONE.matcher(text).find();
   }
 
   /**
-   * Takes one of the wallet's first receive addresses, if the user gave one.
+   * Reads an export, and chooses its account.
    *
-   * @throws BadInput if it holds a secret, cannot be watched, or does not have that address
+   * @param firstAddress one of the wallet's first receive addresses, if the user gave one
+   * @throws BadInput if the export holds a secret, cannot be watched, or does not have that address
    */
   public static Account read(String typed, Network network, @Nullable Address firstAddress) {
     return choices(typed, network).choose(firstAddress);
   }
 
-  /** Refuses only what no address could settle. */
+  /** Validates an export without choosing an account, so an ambiguous export is accepted. */
   public static void check(String typed, Network network) {
     var unused = choices(typed, network);
   }
@@ -105,7 +106,7 @@ public final class WalletExport {
   }
 
   private static BadInput unknown(String text) {
-    // A seed phrase in another language has only its shape to show it.
+    // A seed phrase in another language can be recognised only by its shape.
     if (text.matches("[\\p{L}\\p{M}\\d\\s\\h.,)]*")) {
       PrivateKeys.refuse(text);
     }

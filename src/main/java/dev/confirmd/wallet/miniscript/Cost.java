@@ -1,12 +1,12 @@
 package dev.confirmd.wallet.miniscript;
 
 /**
- * The most that any of some ways through a script can cost.
+ * The worst-case cost over a set of execution paths through a script.
  *
- * @param possible false if there is no such way
- * @param multisigKeys the keys of the multisigs that are run, which count as operations
+ * @param possible false if there is no such path
+ * @param multisigKeys the keys of the executed multisigs, which count as operations
  * @param shrink how much shorter the stack is afterwards
- * @param peak how much longer than at the end the stack can be on the way
+ * @param peak how far the stack can exceed its final size during execution
  */
 record Cost(boolean possible, int multisigKeys, int shrink, int peak) {
   static final Cost IMPOSSIBLE = new Cost(false, 0, 0, 0);

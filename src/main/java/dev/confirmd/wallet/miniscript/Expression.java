@@ -7,9 +7,10 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 
 /**
- * The brackets and commas of a descriptor, before anything has a meaning.
+ * The syntax tree of a descriptor, before any name is interpreted.
  *
- * @param name all of its text if it has no arguments, and {@link #BRANCH} for a pair in braces
+ * @param name the function's name, the whole text if there are no arguments, or {@link #BRANCH} for
+ *     a pair in braces
  */
 public record Expression(String name, List<Expression> arguments) {
   public static final String BRANCH = "{";
@@ -35,7 +36,7 @@ public record Expression(String name, List<Expression> arguments) {
     return name;
   }
 
-  /** Its arguments, of which there must be so many. */
+  /** Returns the arguments, and refuses any other number of them. */
   public List<Expression> exactly(int count) {
     if (arguments.size() != count) {
       throw new BadInput(
@@ -48,7 +49,7 @@ public record Expression(String name, List<Expression> arguments) {
     return arguments;
   }
 
-  /** Its text, with each word respelt. */
+  /** Returns the text, with {@code spelling} applied to each leaf. */
   public String write(UnaryOperator<String> spelling) {
     StringBuilder text = new StringBuilder();
     write(spelling, text);

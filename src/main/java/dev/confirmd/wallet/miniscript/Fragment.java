@@ -2,7 +2,7 @@ package dev.confirmd.wallet.miniscript;
 
 import java.util.Locale;
 
-/** The parts that a miniscript is made of. The rest of its words are short for these. */
+/** The fragments of miniscript. Its other names, such as {@code pk}, are shorthand for these. */
 enum Fragment {
   FALSE,
   TRUE,

@@ -13,7 +13,7 @@ public final class Miniscript {
   private static final int MAX_SEGWIT_WITNESS_ITEMS = 100;
   private static final int MAX_STACK_ITEMS = 1_000;
 
-  /** What it stands in: {@code wsh()}, or a leaf of {@code tr()}. */
+  /** Where the miniscript appears: in {@code wsh()}, or as a leaf of {@code tr()}. */
   public enum Context {
     SEGWIT,
     TAPROOT
@@ -26,9 +26,10 @@ public final class Miniscript {
   }
 
   /**
-   * Takes what reads a key and returns its number. That its keys differ is the caller's to check.
+   * Reads and checks a miniscript. The caller must check that its keys are distinct.
    *
-   * @throws BadInput if Bitcoin Core would refuse it
+   * @param keys parses a key, and returns its number
+   * @throws BadInput if Bitcoin Core would refuse the miniscript
    */
   public static Miniscript read(
       Expression expression, Context context, ToIntFunction<String> keys) {
@@ -64,7 +65,11 @@ public final class Miniscript {
     }
   }
 
-  /** Takes each key by its number, as the context writes it: 33 bytes, or 32 for taproot. */
+  /**
+   * Writes the script.
+   *
+   * @param keys gives the public key for a key number: 33 bytes, or 32 for taproot
+   */
   public byte[] script(IntFunction<byte[]> keys) {
     return new ScriptWriter(whole, keys).bytes();
   }

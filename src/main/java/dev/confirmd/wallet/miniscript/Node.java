@@ -16,7 +16,7 @@ record Node(Fragment fragment, int number, List<Integer> keys, String hash, List
     return new Node(fragment, 0, List.of(), "", List.of(parts));
   }
 
-  /** Works out something of it from the same of its parts. */
+  /** Computes a value bottom-up, by applying the rule to each node and the values of its parts. */
   <T> T fold(BiFunction<Node, List<T>, T> rule) {
     List<T> ofParts = new ArrayList<>();
     for (Node part : parts) {

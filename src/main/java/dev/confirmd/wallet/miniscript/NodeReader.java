@@ -93,8 +93,8 @@ record NodeReader(Miniscript.Context context, ToIntFunction<String> keys) {
   }
 
   /**
-   * {@code multi_a} needs no limit on its keys, since a descriptor has no room for Bitcoin Core's
-   * 999.
+   * Reads a multisig. {@code multi_a} needs no key limit, since the size limit of a descriptor
+   * leaves no room for Bitcoin Core's 999.
    */
   private Node multisig(Expression call) {
     boolean taproot = context == Miniscript.Context.TAPROOT;

@@ -9,9 +9,7 @@ import com.google.common.collect.Iterables;
 import java.util.Arrays;
 import java.util.List;
 
-/**
- * What it costs to make a fragment true, and to make it false in a way that nobody can tamper with.
- */
+/** The cost of satisfying a fragment, and of dissatisfying it non-malleably. */
 record Outcomes(Cost yes, Cost no) {
   private static final Outcomes NONE = new Outcomes(IMPOSSIBLE, IMPOSSIBLE);
 
@@ -52,7 +50,7 @@ record Outcomes(Cost yes, Cost no) {
   }
 
   private static Outcomes ofThreshold(int needed, List<Outcomes> parts) {
-    // By how many of the parts so far are true.
+    // Indexed by the number of parts so far that are satisfied.
     Cost[] costs = new Cost[needed + 1];
     Arrays.fill(costs, IMPOSSIBLE);
     costs[0] = NOTHING;

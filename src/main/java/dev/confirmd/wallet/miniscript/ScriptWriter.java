@@ -143,7 +143,7 @@ final class ScriptWriter {
         .op(OP_EQUAL);
   }
 
-  /** Merges with the opcode before it, if that has a verifying twin. */
+  /** Appends OP_VERIFY, or merges it into the previous opcode if that has a VERIFY form. */
   private ScriptWriter verify() {
     Integer twin = VERIFYING.get(chunks.get(chunks.size() - 1).opcode);
     if (twin == null) {
@@ -159,7 +159,7 @@ final class ScriptWriter {
     return this;
   }
 
-  /** Takes a key or a hash, whose length is its own opcode. */
+  /** Pushes a key or hash, which is short enough that its length is the push opcode. */
   @CanIgnoreReturnValue
   private ScriptWriter push(byte[] data) {
     chunks.add(new ScriptChunk(data.length, data));

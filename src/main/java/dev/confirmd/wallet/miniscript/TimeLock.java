@@ -6,8 +6,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The kinds of time lock. No transaction can meet one in blocks and one in seconds of the same
- * sort.
+ * The kinds of time lock. One transaction cannot satisfy both a block-based and a time-based lock
+ * of the same fragment, {@code older} or {@code after}.
  */
 enum TimeLock {
   OLDER_IN_BLOCKS,
@@ -19,9 +19,9 @@ enum TimeLock {
   private static final int FIRST_TIME = 500_000_000;
 
   /**
-   * Those that a fragment has, from those of its parts.
+   * Returns the time locks in a fragment, given those in its parts.
    *
-   * @throws BadInput if one way to spend would need two that clash
+   * @throws BadInput if one spending path would need two incompatible locks
    */
   static Set<TimeLock> of(Node node, List<Set<TimeLock>> parts) {
     int neededTogether =
@@ -33,7 +33,7 @@ enum TimeLock {
     Set<TimeLock> all = EnumSet.noneOf(TimeLock.class);
     for (int i = 0; i < parts.size(); i++) {
       if (i < neededTogether
-          && parts.get(i).stream().map(TimeLock::rival).anyMatch(all::contains)) {
+          && parts.get(i).stream().map(TimeLock::incompatibleKind).anyMatch(all::contains)) {
         throw new BadInput(
             "this miniscript mixes time locks in blocks and in seconds, so one way to spend can never be used: have the wallet make another");
       }
@@ -47,7 +47,7 @@ enum TimeLock {
     return all;
   }
 
-  private TimeLock rival() {
+  private TimeLock incompatibleKind() {
     return switch (this) {
       case OLDER_IN_BLOCKS -> OLDER_IN_SECONDS;
       case OLDER_IN_SECONDS -> OLDER_IN_BLOCKS;

@@ -13,9 +13,9 @@ record Type(String letters) {
   private static final String BASIC = "BVKW";
 
   /**
-   * Takes the types of its parts.
+   * Computes a node's type from the types of its parts.
    *
-   * @throws BadInput if they do not fit it
+   * @throws BadInput if the parts have the wrong types
    */
   static Type of(Node node, List<Type> parts, Miniscript.Context context) {
     Type type =
@@ -122,7 +122,7 @@ record Type(String letters) {
     };
   }
 
-  /** If x then y, or else z. */
+  /** The type of {@code andor(x, y, z)}: if x then y, else z. */
   private static Type ofChoice(Type x, Type y, Type z) {
     Type branches = y.only(z.letters);
     boolean signedOrForced = x.has("s") || y.has("f");

@@ -1,8 +1,8 @@
 package dev.confirmd.web.api;
 
 /**
- * Who may call a route. It belongs to the route that runs, never to the request's method, which a
- * header can override.
+ * Who may call a route. Access is set for each route, and never derived from the request's method,
+ * which a header can override.
  */
 enum Access {
   ANYONE,

@@ -43,12 +43,12 @@ import org.jspecify.annotations.Nullable;
 public final class ApiServer implements AutoCloseable {
   private static final int MAX_THREADS = 32;
 
-  /** Any more wait to be accepted. */
+  /** Further connections wait to be accepted. */
   private static final int MAX_CONNECTIONS = 2_000;
 
   /**
-   * What the routes read. {@code requireReadable} and {@code commands} throw a {@link Refusal}
-   * while this instance cannot do that.
+   * What the routes depend on. {@code requireReadable} throws a {@link Refusal} while the data is
+   * unavailable, and {@code commands} while this instance is not the leader.
    */
   public record Sources(
       Supplier<Status> status,
@@ -113,8 +113,8 @@ public final class ApiServer implements AutoCloseable {
   }
 
   private void serve(Request request, Response response, Callback done) {
-    // A request that waits for events or for a command is not idle. One that is not read or written
-    // still times out.
+    // Ignore the idle timeout while a request waits for events or for a command. A stalled read
+    // or write still times out.
     request.addIdleTimeoutListener(timeout -> false);
     String path =
         Objects.toString(request.getHttpURI().getPath(), "").replaceFirst("(?<=[^/])/$", "");

@@ -34,7 +34,11 @@ final class Call {
   private final Callback done;
   private final Map<String, String> parameters;
 
-  /** Takes the values of the names in its route's path. */
+  /**
+   * Creates the call.
+   *
+   * @param parameters the values of the route's path parameters, by name
+   */
   Call(Request request, Response response, Callback done, Map<String, String> parameters) {
     this.request = request;
     this.response = response;
@@ -65,7 +69,7 @@ final class Call {
     return request.getHeaders().get(name);
   }
 
-  /** The query, which is refused if it has any other names than these. */
+  /** Returns the query, and refuses any parameter that is not among these names. */
   @CanIgnoreReturnValue
   Query query(String... names) {
     return new Query(request.getHttpURI().getQuery()).allowing(names);
@@ -76,7 +80,7 @@ final class Call {
     return query.get("limit", text -> (int) Parse.whole(text, 1, MAX_LIMIT)).orElse(DEFAULT_LIMIT);
   }
 
-  /** Reads a cursor or a sequence. */
+  /** Parses a cursor or an event's sequence number. */
   static long position(String text) {
     return Parse.whole(text, 0, 999_999_999_999_999_999L);
   }
@@ -128,8 +132,8 @@ final class Call {
   }
 
   /**
-   * Starts a reply whose length is not known. Its start is buffered, and can still give way to an
-   * error.
+   * Starts a reply of unknown length. The first bytes are buffered, so an early failure can still
+   * be answered with an error.
    */
   OutputStream stream() {
     return new BufferedOutputStream(Content.Sink.asOutputStream(response), 32 * 1024);

@@ -13,7 +13,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Supplier;
 
-/** What was sent to the webhooks, and sending again. */
+/** Lists deliveries, redelivers events and tests webhooks. */
 record DeliveryRoutes(StoreReader reader, Supplier<Commands> commands, InstantSource clock) {
   void list(Call call) {
     Query query = call.query("webhook_id", "event_id", "state", "limit", "cursor");

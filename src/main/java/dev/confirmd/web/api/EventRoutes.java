@@ -21,12 +21,16 @@ import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
 /**
- * Every event in order. A request that finds none may wait for the next, without holding a thread.
+ * Lists events in order. A request that finds none may wait for the next (a long poll), without
+ * holding a thread.
  */
 final class EventRoutes {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
 
-  /** The server does not notice a client that has left, whose connection would stay taken. */
+  /**
+   * Limits the long polls, because the server does not notice when a waiting client leaves, and its
+   * connection stays in use.
+   */
   private static final int MAX_WAITING = 1_000;
 
   private static final long FROM_THE_OLDEST = -1;
@@ -40,7 +44,7 @@ final class EventRoutes {
   private final Set<Call> unanswered = ConcurrentHashMap.newKeySet();
   private volatile boolean closing;
 
-  /** Ends with whether the request may wait again. */
+  /** One long poll. Its future completes with whether the request may wait again. */
   private record Wait(CompletableFuture<Boolean> woken) {}
 
   EventRoutes(StoreReader reader, Executor threads) {
@@ -65,7 +69,7 @@ final class EventRoutes {
     oldest.woken().complete(false);
   }
 
-  /** Ends every wait with an empty page, and gives those a moment to be written. */
+  /** Ends every long poll, and waits up to a second for the replies to be written. */
   void close() {
     closing = true;
     wake();
@@ -110,7 +114,7 @@ final class EventRoutes {
   }
 
   private void answerOrWait(Call call, long after, int limit, long deadlineNanos) {
-    // Listed before the read, so that a commit in between is not missed.
+    // Register the wait before reading, so that a commit in between is not missed.
     CompletableFuture<Boolean> woken = new CompletableFuture<>();
     Wait wait = new Wait(woken);
     waiting.add(wait);

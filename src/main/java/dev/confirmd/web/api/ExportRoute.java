@@ -41,7 +41,7 @@ record ExportRoute(StoreReader reader) {
         call.reset();
         throw failure;
       }
-      // The connection is broken off, so that no one takes half of the books for all of them.
+      // Abort the connection, so that a partial export is not mistaken for a complete one.
       log.warn("An export was cut short: {}", Show.cause(e));
       call.endStream(e);
     }

@@ -5,11 +5,11 @@ import dev.confirmd.text.Secret;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where to listen, and whom to answer.
+ * The settings of the operator's listener.
  *
- * @param token null for the one in the data folder
- * @param readToken good for the routes that change nothing
- * @param metricsNeedToken whether they do on loopback too
+ * @param token the full API token; null to use the token in the data folder
+ * @param readToken a token for the routes that change nothing
+ * @param metricsNeedToken whether /metrics needs a token even on loopback
  */
 public record HttpSettings(
     HostPort listen, @Nullable Secret token, @Nullable Secret readToken, boolean metricsNeedToken) {

@@ -65,7 +65,10 @@ record InvoiceRoutes(
     return new InvoiceJson(checkoutPages, payment -> forecasts.get().of(payment));
   }
 
-  /** Only one that is processing has a forecast, and so needs to wait for the reader. */
+  /**
+   * Returns the invoice as JSON. Only a processing invoice has a forecast, so only that state needs
+   * a database read.
+   */
   private ObjectNode json(InvoiceBalance made) {
     return made.invoice().state() == InvoiceState.PROCESSING
         ? read(made.invoice().id())

@@ -8,7 +8,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Serves the metrics, and notices if a proxy has opened them to strangers. */
+/** Serves the metrics, and warns if a proxy forwards requests for them that have no token. */
 final class MetricsRoute {
   private static final Logger log = LoggerFactory.getLogger(MetricsRoute.class);
   private static final List<String> PROXY_HEADERS =

@@ -12,21 +12,27 @@ import java.util.List;
 import java.util.function.Function;
 
 /**
- * Reads a page of a list, and bounds the memory that pages take. A page ends early once it is long,
- * and is turned into its bytes while it has the reader, which serves one thread at a time.
+ * Reads a page of a list within bounded memory. A large page ends early. It is encoded while the
+ * reader is held, and the reader serves one thread at a time, so only one page is built at once.
  */
 final class Pages {
   static final int ENOUGH_BYTES = 1_000_000;
 
-  /** A page ends at this size however few items it has. A hundred ordinary ones are far smaller. */
+  /**
+   * The size at which a page ends, however few items it has. A hundred ordinary items are far
+   * smaller.
+   */
   private static final int MAX_BYTES = 4_000_000;
 
-  /** So a page of the default length is cut only by {@link #MAX_BYTES}. */
+  /**
+   * {@link #ENOUGH_BYTES} applies only from this many items, so that only {@link #MAX_BYTES} cuts a
+   * page of the default length.
+   */
   static final int LEAST_ITEMS = Call.DEFAULT_LIMIT;
 
   private static final int ITEMS_AT_ONCE = 25;
 
-  /** A list, as one connection sees it. */
+  /** Reads pages of a list through one database connection. */
   interface Source {
     Page<JsonNode> from(long cursor, int limit);
   }
@@ -44,7 +50,7 @@ final class Pages {
 
   private Pages() {}
 
-  /** Answers with a page of the query's length. */
+  /** Answers with a page of up to {@code limit} items. */
   static void reply(
       Call call, StoreReader reader, long cursor, int limit, Function<Store.Tables, Source> list) {
     Replies.json(call, read(reader, cursor, limit, list).bytes);

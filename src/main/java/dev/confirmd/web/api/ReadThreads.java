@@ -7,8 +7,8 @@ import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 
 /**
- * Threads that make and write long replies. Their number bounds the replies in memory, however
- * slowly those are read, and the server's own threads stay free for the probes.
+ * Threads that build and write long replies. Their number bounds the replies in memory, however
+ * slowly clients read, and the server's own threads stay free for health checks.
  */
 final class ReadThreads implements Executor, AutoCloseable {
   private final ExecutorService threads;
@@ -19,7 +19,7 @@ final class ReadThreads implements Executor, AutoCloseable {
             count, new ThreadFactoryBuilder().setNameFormat(name + "-%d").setDaemon(true).build());
   }
 
-  /** The same handler, which waits its turn without holding a thread. */
+  /** Wraps a handler to run on these threads. A queued call holds no thread. */
   Consumer<Call> running(Consumer<Call> handler) {
     return call -> execute(() -> Replies.guard(call, () -> handler.accept(call)));
   }

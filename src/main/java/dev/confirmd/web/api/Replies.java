@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The shapes that all routes answer in. */
+/** The reply formats that all routes share. */
 final class Replies {
   static final String PROBLEM_TYPE = "application/problem+json";
   private static final Logger log = LoggerFactory.getLogger(Replies.class);

@@ -6,7 +6,7 @@ import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** Words the errors that Jetty finds before any route runs, such as a URL that is too long. */
+/** Formats the errors that Jetty finds before any route runs, such as a URL that is too long. */
 final class ServerErrors implements Request.Handler {
   @Override
   public boolean handle(Request request, Response response, Callback callback) {

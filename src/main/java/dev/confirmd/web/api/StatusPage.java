@@ -19,7 +19,7 @@ final class StatusPage {
 
   private StatusPage() {}
 
-  /** Gives each file's path and handler. */
+  /** Registers each file's path and handler with {@code get}. */
   static void route(BiConsumer<String, Consumer<Call>> get) {
     get.accept("/", file("page/index.html"));
     Stream.of(

@@ -27,7 +27,7 @@ record StatusRoutes(
     if (now.isInSync(realClock)) {
       Replies.json(call, role.put("status", "ready"));
     } else {
-      // Anyone may ask, and a fault's text can name the database.
+      // This route needs no token, so leave out a fault's text, which can name the database.
       String detail =
           now.leads()
               ? "Not in sync with a node. /v1/status says why"

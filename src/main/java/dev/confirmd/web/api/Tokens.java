@@ -5,9 +5,9 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The bearer tokens, and what each opens.
+ * The bearer tokens, and the access that each grants.
  *
- * @param read good for the routes that change nothing
+ * @param read the token for the routes that change nothing
  */
 record Tokens(Secret full, @Nullable Secret read) {
   private static final String BEARER = "Bearer ";

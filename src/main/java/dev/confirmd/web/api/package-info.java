@@ -1,6 +1,6 @@
 /**
  * Serves the operator's HTTP API and the status page. A route reads the store or the published
- * status, or passes a command to {@code shop}.
+ * status, or passes a command to the engine.
  *
  * <p>Internal.
  */

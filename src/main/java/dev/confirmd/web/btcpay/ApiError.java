@@ -11,7 +11,7 @@ import dev.confirmd.text.Show;
 import dev.confirmd.web.http.Answer;
 import java.util.concurrent.CompletionException;
 
-/** A refusal, in BTCPay's forms. */
+/** An error reply in BTCPay's format. */
 final class ApiError extends RuntimeException {
   private final int status;
   private final String body;

@@ -23,8 +23,8 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Finds a call's store and route, and words its reply. Success is always 200, since the plugins
- * take no other.
+ * Finds a call's store and route, and formats the reply. Success is always 200, since the plugins
+ * accept no other status.
  */
 public final class Greenfield implements KeyedApi {
   private static final Logger log = LoggerFactory.getLogger(Greenfield.class);
@@ -32,8 +32,8 @@ public final class Greenfield implements KeyedApi {
   private static final Duration LOG_EVERY = Duration.ofSeconds(10);
 
   /**
-   * What the routes read. {@code requireReadable} and {@code commands} throw a {@link Refusal}
-   * while this instance cannot do that.
+   * What the routes depend on. {@code requireReadable} throws a {@link Refusal} while the data is
+   * unavailable, and {@code commands} while this instance is not the leader.
    */
   public record Sources(
       Supplier<Status> status,
@@ -145,7 +145,7 @@ public final class Greenfield implements KeyedApi {
     return route.handler().apply(new StoreCall(store, named.getOrDefault("id", ""), call));
   }
 
-  /** The plugins hide the reason from the merchant, so the log has it. */
+  /** Builds the error reply, and logs the reason, because the plugins hide it from the merchant. */
   private Answer refuse(Call call, Throwable failure) {
     Instant now = sources.realClock().instant();
     storeOf(call.authorization())

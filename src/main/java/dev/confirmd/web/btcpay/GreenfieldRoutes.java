@@ -14,8 +14,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every route that needs a store's key, with the permission that it takes, and those that are left
- * out.
+ * Every route that needs a store's key, with its required permission, and the BTCPay routes that
+ * confirmd does not support.
  */
 final class GreenfieldRoutes {
   static final String ROOT = "/api/v1";
@@ -102,7 +102,7 @@ final class GreenfieldRoutes {
     return router;
   }
 
-  /** Why the path is not served, if it is one of BTCPay's that a plugin may want. */
+  /** Explains why a path is unsupported, if it is a BTCPay path that a plugin may request. */
   static Optional<String> leftOut(String path) {
     return LEFT_OUT.entrySet().stream()
         .filter(entry -> entry.getKey().matcher(path).matches())

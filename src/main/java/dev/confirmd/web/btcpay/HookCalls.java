@@ -42,7 +42,8 @@ record HookCalls(Greenfield.Sources sources) {
 
   CompletableFuture<JsonNode> create(StoreCall call) {
     String id = call.store().id() + "-" + InvoiceIssuer.newCheckoutToken().substring(0, ID_DIGITS);
-    // The same each time, so that a restored backup has the one that the plugin has.
+    // Derived from the store's key, so that a restored backup still has the same secret as the
+    // plugin.
     String secret =
         Hashing.hmacSha256(call.store().key().reveal().getBytes(UTF_8))
             .hashString("webhook", UTF_8)
@@ -55,9 +56,9 @@ record HookCalls(Greenfield.Sources sources) {
   }
 
   /**
-   * A new webhook takes the id, and so the waiting events, of one at the same URL or of one that
-   * the store may no longer call. A plugin that registers again has forgotten the old webhook, and
-   * would refuse its events.
+   * Adds a webhook. It replaces any webhook with the same URL, or else one that shop_url no longer
+   * allows, and inherits that webhook's id and pending events. A plugin that registers again has
+   * forgotten the old webhook, and would refuse events sent under its id.
    */
   private static PluginHook add(PluginHook hook, PluginStore store, PluginRecords records) {
     List<PluginHook> others = records.hooksOf(store.id());
@@ -119,7 +120,7 @@ record HookCalls(Greenfield.Sources sources) {
             .toList();
     boolean everything =
         body.get("authorizedEvents.everything", Parse::bool).orElse(events.isEmpty());
-    // A secret is taken as it stands, spaces and all.
+    // A secret is not trimmed.
     String secret = body.text("secret");
     if (secret.length() > MAX_SECRET || !Show.oneLine(secret).equals(secret)) {
       throw ApiError.in("secret", "give one line of up to " + MAX_SECRET + " characters");
@@ -135,7 +136,7 @@ record HookCalls(Greenfield.Sources sources) {
   }
 
   private List<PluginHook> all(StoreCall call) {
-    // One that shop_url no longer allows is hidden, so that the plugin registers again.
+    // Hide any webhook that shop_url no longer allows, so that the plugin registers again.
     return sources.read(tables -> tables.plugins().hooksOf(call.store().id())).stream()
         .filter(hook -> call.store().mayCall(hook.url()))
         .toList();

@@ -21,14 +21,14 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Posts our events to a plugin, in BTCPay's form. Good news about a paid invoice is counted in the
- * store before it leaves, so that whichever instance the plugin then asks shows the invoice as
- * paid.
+ * Posts events to a plugin, in BTCPay's format. Good news is recorded in the store before it is
+ * sent, so that any instance that the plugin then asks shows a paid invoice as paid, even if it is
+ * out of sync.
  */
 public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, Store.Tables tables)
     implements Endpoint {
 
-  /** Those of the stored webhooks that are to be sent to. */
+  /** Returns an endpoint for each active webhook of these stores. */
   public static List<Endpoint> all(List<PluginStore> stores, Store.Tables tables) {
     List<PluginHook> hooks = tables.plugins().hooks();
     return stores.stream()
@@ -83,7 +83,8 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
     boolean overPaid = data.path("seen_sats").asLong() > invoice.sats();
     return switch (type) {
       case RECEIVED_PAYMENT, PAYMENT_SETTLED -> {
-        // WooCommerce fails the order on this, so it is not said of money on top of enough.
+        // WooCommerce fails the order on afterExpiration, so it is not set for extra money to a
+        // paid invoice.
         boolean onTop = type == HookEvent.RECEIVED_PAYMENT && invoice.state() == InvoiceState.PAID;
         boolean afterExpiration =
             data.path("late").asBoolean()

@@ -5,7 +5,7 @@ import dev.confirmd.store.tables.PluginHook;
 import java.util.List;
 import java.util.Optional;
 
-/** BTCPay's events, and which of ours each is. */
+/** BTCPay's webhook event types, and their mapping from confirmd's. */
 enum HookEvent {
   RECEIVED_PAYMENT("InvoiceReceivedPayment"),
   PROCESSING("InvoiceProcessing"),
@@ -21,7 +21,8 @@ enum HookEvent {
   }
 
   /**
-   * A late invoice stays expired. Its plugin reads that it is paid when it hears of the payment.
+   * Maps an event type, if it has an equivalent. A late invoice stays expired for a plugin, which
+   * learns that it is paid by fetching it after the payment's event.
    */
   static Optional<HookEvent> of(EventType type, boolean late) {
     return switch (type) {
@@ -35,7 +36,10 @@ enum HookEvent {
     };
   }
 
-  /** Whoever takes good news also gets the event that takes it back. */
+  /**
+   * Whether the webhook takes this event. Subscribing to a settlement implies {@code
+   * InvoiceInvalid}, which revokes it.
+   */
   boolean goesTo(PluginHook hook) {
     List<String> asked = hook.events();
     return asked == null

@@ -14,7 +14,10 @@ import java.util.List;
 
 /** Chooses the events for a plugin's webhook, and keeps them in the order that a plugin needs. */
 public record HookRecipient(PluginHook hook, Store.Tables tables) implements Recipient {
-  /** Includes the webhooks of a store that is not configured just now, whose events wait for it. */
+  /**
+   * Returns every stored webhook. That includes those of a store that is no longer configured,
+   * whose events wait until it returns.
+   */
   public static List<Recipient> all(Store.Tables tables) {
     return tables.plugins().hooks().stream()
         .<Recipient>map(hook -> new HookRecipient(hook, tables))
@@ -37,7 +40,8 @@ public record HookRecipient(PluginHook hook, Store.Tables tables) implements Rec
     }
     Invoice invoice =
         tables.invoices().withoutPayments(requireNonNull(topic.invoiceId())).orElseThrow();
-    // A plugin fails the order on a revocation, which must not happen to one that is merely unpaid.
+    // A plugin fails the order on a revocation, so do not restate one for an invoice that was
+    // never paid.
     boolean restatesUnpaid =
         topic.is(Topic.Trait.RESTATED)
             && topic.type() == EventType.INVOICE_REVOKED
@@ -58,7 +62,10 @@ public record HookRecipient(PluginHook hook, Store.Tables tables) implements Rec
         id(), Topic.aboutInvoice(requireNonNull(topic.invoiceId())), topic.type().urgency());
   }
 
-  /** For the same reason, only the newest event in an invoice's queue may be sent again. */
+  /**
+   * Only the newest event in an invoice's queue may be sent again, since a plugin would take an
+   * older event for new.
+   */
   @Override
   public Redelivery redeliveryOf(StoredEvent event) {
     if (event.sequence() <= tables.events().removedThrough()) {

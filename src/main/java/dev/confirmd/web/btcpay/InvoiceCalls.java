@@ -125,9 +125,9 @@ record InvoiceCalls(Greenfield.Sources sources) {
         .iterator();
   }
 
-  /** Another store's invoice is not found. */
+  /** Finds the call's invoice. Another store's invoice gives a 404. */
   private InvoiceForms find(StoreCall call) {
-    // Asked first, so that what is read is no older than the answer.
+    // Check sync before reading, so that the data is at least as new as the check.
     boolean inSync = sources.isInSync();
     return sources
         .read(
@@ -145,7 +145,10 @@ record InvoiceCalls(Greenfield.Sources sources) {
         .orElseThrow(() -> ApiError.of(404, "invoice-not-found", "The invoice was not found."));
   }
 
-  /** What a plugin has been told, or is being told, is not taken from it by a lapse of the node. */
+  /**
+   * Whether the invoice may show as paid. Once a plugin has been sent that news, or is being sent
+   * it, falling out of sync does not hide it again.
+   */
   private static boolean showsGoodNews(Invoice invoice, boolean inSync, Store.Tables tables) {
     return inSync
         || (invoice.state() == InvoiceState.PAID && tables.plugins().isReleased(invoice.id()));

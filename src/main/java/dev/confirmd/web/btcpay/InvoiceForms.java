@@ -18,12 +18,16 @@ import java.util.Objects;
 /**
  * Writes an invoice as BTCPay does. No field is null, since PHP's typed getters break on that.
  *
- * @param goodNews whether it may show as settled just now
+ * @param goodNews whether the invoice and its payments may currently show as settled
  */
 record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
   static final String METHOD = "BTC-CHAIN";
 
-  /** Takes what comes before the id in a checkout's link. */
+  /**
+   * Writes the invoice.
+   *
+   * @param checkoutPages the URL prefix of checkout pages
+   */
   ObjectNode invoice(String checkoutPages) {
     Invoice invoice = balance.invoice();
     InvoiceRequest request = invoice.request();
@@ -68,7 +72,7 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
     return json.putRawValue("metadata", new RawValue(request.order().metadata()));
   }
 
-  /** With the names from before BTCPay 2.0 too. */
+  /** Writes the payment methods, with the field names of both BTCPay 2.0 and earlier versions. */
   ArrayNode paymentMethods() {
     Invoice invoice = balance.invoice();
     ArrayNode methods = JsonNodeFactory.instance.arrayNode();

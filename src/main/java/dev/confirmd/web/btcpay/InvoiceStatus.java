@@ -6,14 +6,19 @@ import dev.confirmd.ledger.invoice.InvoiceState;
 import java.util.List;
 
 /**
- * An invoice's two statuses. A plugin ships on {@code Settled} and on {@code PaidLate}, so neither
- * shows before enough is safe, nor while a webhook would hold that news back.
+ * An invoice's {@code status} and {@code additionalStatus}. A plugin releases the goods on {@code
+ * Settled} and on {@code PaidLate}, so neither is shown until enough money is safe, nor while
+ * webhooks would hold back good news.
  */
 record InvoiceStatus(String status, String additional) {
   static final List<String> STATUSES =
       List.of("New", "Processing", "Settled", "Expired", "Invalid");
 
-  /** {@code goodNews} says whether that may show just now. */
+  /**
+   * Returns an invoice's statuses.
+   *
+   * @param goodNews whether {@code Settled} and {@code PaidLate} may currently be shown
+   */
   static InvoiceStatus of(InvoiceBalance balance, boolean goodNews) {
     Invoice invoice = balance.invoice();
     String status = of(invoice, goodNews);

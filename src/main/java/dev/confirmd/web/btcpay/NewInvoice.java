@@ -21,7 +21,10 @@ final class NewInvoice {
   static final Duration EXPIRY = Duration.ofMinutes(15);
   static final Duration MONITORING = Duration.ofDays(1);
 
-  /** Browsers take these in a link as they stand, and OpenCart writes one. */
+  /**
+   * Characters that browsers accept unescaped in a link but that a URI forbids. OpenCart sends one
+   * of them.
+   */
   private static final Pattern UNESCAPED = Pattern.compile("[ \"<>^`{|}]");
 
   private NewInvoice() {}
@@ -58,7 +61,10 @@ final class NewInvoice {
             body.metadata()));
   }
 
-  /** What the shop did not write for this purpose is cut to fit, and never refused. */
+  /**
+   * Builds a description from the shop's metadata. That text was not written as a description, so
+   * it is cleaned and truncated rather than refused.
+   */
   private static @Nullable String description(String item, String orderId) {
     String text = item.isBlank() && !orderId.isBlank() ? "Order " + orderId : item;
     return Strings.emptyToNull(

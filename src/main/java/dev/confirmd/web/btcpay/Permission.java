@@ -11,7 +11,7 @@ public enum Permission {
   MODIFY_WEBHOOKS("webhooks.canmodifywebhooks"),
   MODIFY_SETTINGS("canmodifystoresettings");
 
-  /** It refuses a key that has any more. */
+  /** The permissions that WooCommerce's plugin needs. It refuses a key that has more. */
   public static final List<Permission> OF_WOOCOMMERCE =
       List.of(VIEW_INVOICES, CREATE_INVOICE, MODIFY_INVOICES, VIEW_SETTINGS, MODIFY_WEBHOOKS);
 

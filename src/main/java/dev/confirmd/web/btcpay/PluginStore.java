@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What BTCPay calls a store: one shop's key, and the wallet and policy of its invoices.
  *
- * @param shopUrl if it is given, a webhook must have its scheme, host and port
- * @param authorities those that vouch for the shop's certificate; none for the system's
+ * @param shopUrl if given, every webhook must have the same scheme, host and port
+ * @param authorities the CAs to trust for the shop; empty for the system's
  */
 public record PluginStore(
     String id,
@@ -34,7 +34,7 @@ public record PluginStore(
     return text;
   }
 
-  /** The error does not echo it. */
+  /** Parses a store's API key. The error does not quote it. */
   public static Secret parseKey(String text) {
     if (!text.matches("[\\w-]{16,}")) {
       throw new BadInput(
@@ -57,14 +57,14 @@ public record PluginStore(
         .replaceFirst("^(https://.*):443$|^(http://.*):80$", "$1$2");
   }
 
-  /** Those of its webhooks that are sent events. */
+  /** Returns this store's webhooks that are enabled and that {@code shopUrl} allows. */
   List<PluginHook> activeAmong(List<PluginHook> hooks) {
     return hooks.stream()
         .filter(hook -> hook.storeId().equals(id) && hook.enabled() && mayCall(hook.url()))
         .toList();
   }
 
-  /** Nothing if its plugin is being told of payments. */
+  /** Returns a warning if the store has no active webhook. */
   public Optional<String> warningAbout(List<PluginHook> hooks) {
     return activeAmong(hooks).isEmpty()
         ? Optional.of(

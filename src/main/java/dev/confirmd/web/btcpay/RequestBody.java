@@ -16,8 +16,8 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A plugin's JSON object. Nulls and unknown fields count as absent. A path has dots between its
- * names.
+ * A plugin's JSON object. Nulls count as absent, and unknown fields are ignored. A path is a list
+ * of field names separated by dots.
  */
 final class RequestBody {
   private final JsonNode json;
@@ -60,17 +60,23 @@ final class RequestBody {
     return get(path, parser).orElseThrow(() -> ApiError.in(path, "it is missing"));
   }
 
-  /** PHP writes a list that has lost an item as an object. */
+  /**
+   * Reads an array, or an object's values, since PHP encodes a list with a removed item as an
+   * object.
+   */
   List<String> list(String path) {
     return at(path).valueStream().map(JsonNode::asText).toList();
   }
 
-  /** Empty unless it is a single value. */
+  /** Returns a scalar as text, or an empty string for anything else. */
   String text(String path) {
     return at(path).asText("");
   }
 
-  /** As JSON. PHP writes an empty object as an empty list. */
+  /**
+   * Returns the metadata as JSON. An empty array is accepted, since PHP encodes an empty object
+   * that way.
+   */
   String metadata() {
     JsonNode metadata = at("metadata");
     if (metadata.isEmpty() && metadata.asText("").isEmpty()) {

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 
 /** What a plugin asks about the server, its key and its store. */
 record ServerCalls(Greenfield.Sources sources) {
-  /** The plugins choose by this which form of the API to speak. */
+  /** The BTCPay version that confirmd reports. Plugins use it to choose the form of the API. */
   private static final String VERSION = "2.0.0";
 
   JsonNode health() {

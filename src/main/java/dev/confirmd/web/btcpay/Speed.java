@@ -6,8 +6,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * BTCPay's counts of confirmations. One above 1 has a policy of its own: the store's, with that
- * count as its least. No id can have the plus sign in its name.
+ * BTCPay's speed policies, which are confirmation counts. A count above 1 maps to a derived policy,
+ * such as {@code default+6}: the store's policy with that minimum of confirmations. The name cannot
+ * clash with a configured policy, since ids cannot contain a plus sign.
  */
 public enum Speed {
   HIGH("HighSpeed", 0),
@@ -38,7 +39,7 @@ public enum Speed {
         .orElse(MEDIUM);
   }
 
-  /** The policies that a store with this one may need, by name. */
+  /** Returns the policies derived from a store's base policy, by name. */
   public static Map<String, Policy> policiesFrom(String name, Policy base) {
     return Stream.of(LOW_MEDIUM, LOW)
         .collect(

@@ -7,9 +7,9 @@ import dev.confirmd.web.http.KeyedApi;
 import java.util.List;
 
 /**
- * A request that has a store's key, and may do what it asks.
+ * A request that has been authenticated and authorised for a store.
  *
- * @param id the invoice's or the webhook's, if the path has one
+ * @param id the id of the invoice or webhook, if the path has one
  */
 record StoreCall(PluginStore store, String id, KeyedApi.Call call) {
   RequestBody body() {

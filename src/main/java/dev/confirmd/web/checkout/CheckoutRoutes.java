@@ -29,8 +29,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Serves the customers' pages. They are all in one folder, and use relative links. One thread uses
- * it.
+ * Serves the customers' pages. They share one URL folder, and use relative links. Not thread-safe.
  */
 public final class CheckoutRoutes implements PublicServer.Pages {
   /** What the pages read. {@code requireReadable} throws while this instance has no data. */

@@ -33,12 +33,12 @@ public record CheckoutSettings(HostPort listen, @Nullable URI publicUrl, @Nullab
     return url;
   }
 
-  /** What comes before the token in a page's address. */
+  /** The URL prefix of checkout pages, to which an invoice's token is appended. */
   public String pages() {
     return Objects.toString(publicUrl, "http://" + listen).replaceFirst("/+$", "") + PAGES;
   }
 
-  /** For when the system has chosen the port. */
+  /** Returns a copy with the actual address, for when the system has chosen the port. */
   public CheckoutSettings listeningOn(HostPort address) {
     return new CheckoutSettings(address, publicUrl, name);
   }

@@ -19,9 +19,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * All that a customer is shown of an invoice at one moment, in words.
+ * Everything that a customer is shown of an invoice at one moment.
  *
- * @param watching false if new payments may not show just now
+ * @param watching false if new payments may currently go unnoticed
  */
 record InvoiceView(
     InvoiceBalance balance, Optional<Forecast> forecast, Instant now, boolean watching) {
@@ -29,7 +29,7 @@ record InvoiceView(
     return Stage.of(balance, now);
   }
 
-  /** What is due, or the least that a wallet can send if that is more. */
+  /** The amount due, raised to the dust limit if a wallet could not send so little. */
   long satsToSend() {
     return Math.max(balance.dueSats(), invoice().address().type().dustSats());
   }
@@ -38,7 +38,7 @@ record InvoiceView(
     return invoice().uri(satsToSend());
   }
 
-  /** By the names that page.html uses. One that is absent leaves its part out. */
+  /** The values for page.html. An absent key omits that part of the page. */
   Map<String, Object> values() {
     Stage stage = stage();
     Map<String, Object> values = new HashMap<>();
@@ -163,7 +163,7 @@ record InvoiceView(
     return Show.bitcoin(sats) + " BTC";
   }
 
-  /** No more exactly than a forecast deserves. */
+  /** Formats a duration coarsely, since a forecast is only an estimate. */
   static String roughly(double seconds) {
     long minutes = Math.max(1, Math.round(seconds / 60));
     if (minutes < 10) {

@@ -12,12 +12,12 @@ import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** Finds an invoice by its token. One thread uses it. */
+/** Finds an invoice by its checkout token. Not thread-safe. */
 final class InvoiceViews {
-  /** Forecasts are dear, and pages at one tip share them for this long. */
+  /** Forecasts are expensive, so pages share them for this long while the tip is unchanged. */
   private static final Duration FORECASTS_LAST = Duration.ofSeconds(15);
 
-  /** Each block puts the daemon out of sync for a moment. */
+  /** How long being out of sync is ignored, since each new block causes a brief lapse. */
   private static final Duration BRIEF_LAPSE = Duration.ofSeconds(10);
 
   private record Shared(Sha256Hash tip, Instant at, Forecasts forecasts) {}
@@ -58,14 +58,18 @@ final class InvoiceViews {
                 && Duration.between(shared.at(), now).abs().compareTo(FORECASTS_LAST) < 0
             ? shared
             : new Shared(tip, now, tables.forecasts(sources.rules(), now));
-    // They read through one connection, so they are kept only for as long as they work.
+    // Cached forecasts are tied to one database connection, so drop the cache if this call
+    // throws.
     shared = null;
     Optional<Forecast> forecast = usable.forecasts().of(payment);
     shared = usable;
     return forecast;
   }
 
-  /** A standby cannot tell, and trusts the leader. */
+  /**
+   * Whether new payments would be noticed. A standby cannot tell, and assumes that the leader is in
+   * sync.
+   */
   private boolean isWatching() {
     Status status = sources.status().get();
     Instant now = sources.realClock().instant();

@@ -17,8 +17,8 @@ enum Stage {
   CANCELLED;
 
   /**
-   * An open invoice is expired here as soon as its time is up, which the daemon may be slower to
-   * say.
+   * Returns the stage. An open invoice shows as expired as soon as its time is up, even if the
+   * daemon has not yet expired it.
    */
   static Stage of(InvoiceBalance balance, Instant now) {
     Invoice invoice = balance.invoice();

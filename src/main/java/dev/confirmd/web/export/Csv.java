@@ -5,7 +5,9 @@ import java.util.Objects;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Writes cells as RFC 4180 has them, such that a spreadsheet takes none for a formula. */
+/**
+ * Writes cells according to RFC 4180, escaped so that a spreadsheet never reads one as a formula.
+ */
 final class Csv {
   /** Without it, Excel does not read the file as UTF-8. */
   static final String BYTE_ORDER_MARK = "\ufeff";
@@ -13,9 +15,9 @@ final class Csv {
   static final String END_OF_ROW = "\r\n";
 
   /**
-   * Where a cell may begin with a sign that starts a formula, in its full-width form too. A
-   * spreadsheet may be set to cut rows at semicolons, and then heeds neither our commas nor our
-   * quotes.
+   * Matches wherever a cell could begin with a formula sign, including the full-width forms. That
+   * includes positions inside the text, since a spreadsheet that splits at semicolons ignores our
+   * commas and quotes.
    */
   private static final Pattern FORMULA =
       Pattern.compile("(?<=^|[;,\\t\\v])(?=[\\s\\h\"]*+[-=+@\\uff0d\\uff1d\\uff0b\\uff20])");
@@ -24,7 +26,7 @@ final class Csv {
 
   private Csv() {}
 
-  /** For text that a user wrote. */
+  /** Escapes text that a user wrote. */
   static String text(@Nullable String text) {
     String plain = FORMULA.matcher(Objects.toString(text, "")).replaceAll("'");
     return NEEDS_QUOTES.matchesNoneOf(plain) ? plain : '"' + plain.replace("\"", "\"\"") + '"';

@@ -11,7 +11,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A run of days in UTC, with both ends included. */
 public record Days(LocalDate from, LocalDate to) {
-  /** Either end may be left open. The errors call them by their names after this prefix. */
+  /**
+   * Parses a range, either end of which may be null.
+   *
+   * @param prefix is put before "from" and "to" in error messages, such as {@code --}
+   */
   public static Days parse(String prefix, @Nullable String from, @Nullable String to) {
     Days days =
         new Days(

@@ -9,15 +9,15 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * Writes the payments in the order of first sight. It reads a few at a time, so it needs little
- * memory, and holds the database for no longer than that takes however slowly it is read.
+ * Writes the payments in the order in which they were first seen. It reads them in batches, so it
+ * needs little memory, and a slow client does not hold the database.
  */
 public final class PaymentExport {
   private static final int ROWS_AT_ONCE = 500;
 
   private PaymentExport() {}
 
-  /** It writes nothing if the database cannot be read at all. */
+  /** Writes the CSV. Nothing is written if the first database read fails. */
   public static void write(StoreReader reader, Days days, Appendable out) throws IOException {
     long last = reader.read(tables -> tables.payments().lastNumber());
     out.append(Csv.BYTE_ORDER_MARK).append(PaymentRow.header());

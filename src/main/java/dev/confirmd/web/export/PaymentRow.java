@@ -66,7 +66,9 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
     return COLUMNS.stream().map(Column::name).collect(joining(",", "", Csv.END_OF_ROW));
   }
 
-  /** When it was first seen, or mined if that was earlier, as for one that a rescan found. */
+  /**
+   * When the payment was first seen, or when it was mined if that was earlier, as after a rescan.
+   */
   static Instant dateOf(Payment payment) {
     Instant seen = payment.received().firstSeenAt();
     ChainPosition.Mined mined = payment.mined();

@@ -15,7 +15,7 @@ public record Answer(int status, String contentType, String body) {
     return new Answer(status, "text/plain", text + "\n");
   }
 
-  /** Starts to write it, and does not wait for the visitor to read it. */
+  /** Starts to write the reply, without waiting for the visitor to read it. */
   void send(Response response, Callback done) {
     response.setStatus(status);
     response

@@ -39,7 +39,7 @@ public final class Bodies {
 
   /**
    * Reads a body without holding a thread. The future fails with {@link TooLarge}, or with the
-   * cause if the body was cut short. What depends on it must not block.
+   * cause if the body was cut short. Callbacks on the future must not block.
    */
   public static CompletableFuture<byte[]> read(Request request, int maxBytes) {
     CompletableFuture<byte[]> body = new CompletableFuture<>();

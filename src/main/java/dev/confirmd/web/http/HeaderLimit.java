@@ -9,13 +9,13 @@ import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.util.thread.Scheduler;
 
 /**
- * Ends a connection that leaves a request unfinished after too many headers. Jetty limits the bytes
- * of a request's headers but not their number, and keeps about a hundred bytes for each, however
- * short it is. A finished request with too many is refused at once by {@link PublicServer}, so it
- * holds no memory.
+ * Closes a connection whose unfinished request has too many headers. Jetty limits the total size of
+ * headers but not their number, and keeps about a hundred bytes for each, however short. {@link
+ * PublicServer} refuses a finished request with too many headers at once, so that case holds no
+ * memory.
  *
- * <p>It counts the lines since the last empty one that start with a name and a colon. No line of a
- * JSON body does, since a name there is quoted.
+ * <p>It counts the lines since the last empty line that start with a name and a colon. Lines of a
+ * JSON body are not counted, since their names are quoted.
  */
 final class HeaderLimit extends SocketChannelEndPoint {
   static final int MAX_HEADERS = 64;

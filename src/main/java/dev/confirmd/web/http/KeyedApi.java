@@ -17,15 +17,15 @@ public interface KeyedApi {
 
   boolean serves(String path);
 
-  /** Whether this {@code Authorization} header has a key. It must not wait. */
+  /** Whether this {@code Authorization} header has a valid key. It must not block. */
   boolean admits(String authorization);
 
   /**
-   * Answers a call. One thread makes the calls that it admits, and another the rest. The future
-   * never fails.
+   * Answers a call. Calls with a valid key come from one thread, and all other calls from another.
+   * The future never fails.
    */
   CompletableFuture<Answer> answer(Call call);
 
-  /** The answer when too many calls are in hand. */
+  /** The answer when too many calls are in progress. */
   Answer busy();
 }

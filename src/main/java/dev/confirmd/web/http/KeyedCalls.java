@@ -17,8 +17,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class KeyedCalls implements AutoCloseable {
   /**
-   * A call is in hand until its reply has been written, so this bounds the memory that replies
-   * take.
+   * A call counts until its reply has been written, so this bounds the memory that replies take.
    */
   private static final int MAX_IN_HAND = 128;
 
@@ -34,7 +33,10 @@ final class KeyedCalls implements AutoCloseable {
     return api.serves(path);
   }
 
-  /** Returns the work for the visitors' thread, unless it has taken the request itself. */
+  /**
+   * Schedules a request that has a valid key, and returns empty. For a request without one, or over
+   * the limit, it returns a task for the visitors' thread.
+   */
   Optional<Runnable> take(Request request, Response response, Callback done) {
     if (!api.admits(authorization(request))) {
       return Optional.of(() -> answer(request, null, response, done));

@@ -9,17 +9,20 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
 /**
- * One thread that works for a fifth of the time at most, so that visitors cannot take the machine
- * from the verdicts. Too many are kept waiting, since a refusal would cost about as much as an
- * answer.
+ * A thread that works at most a fifth of the time, so that visitors cannot take the CPU from
+ * judging payments. Excess requests are queued, since refusing one costs about as much as answering
+ * it.
  */
 final class PacedThread implements AutoCloseable {
   private static final int TIME_PER_WORK = 5;
 
-  /** After a lull it may run this far ahead of its share. */
+  /** After an idle period, the thread may run this far ahead of its share. */
   private static final long BURST_NANOS = Duration.ofMillis(250).toNanos();
 
-  /** Such a piece of work has mostly waited, for a database that is away. */
+  /**
+   * The most time charged for one task. A longer task has mostly been waiting for an unreachable
+   * database.
+   */
   private static final long LONGEST_COUNTED_NANOS = Duration.ofSeconds(1).toNanos();
 
   private final ExecutorService thread;

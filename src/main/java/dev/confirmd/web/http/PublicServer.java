@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * any number of them can take.
  */
 public final class PublicServer implements AutoCloseable {
-  /** Any more wait to be accepted. */
+  /** Further connections wait to be accepted. */
   private static final int MAX_CONNECTIONS = 2_000;
 
   private static final Duration BETWEEN_CONNECTIONS = Duration.ofMillis(1);
@@ -72,9 +72,8 @@ public final class PublicServer implements AutoCloseable {
             return endPoint;
           }
 
-          // Jetty's own limit on the rate of connections would resume accepting, even while the
-          // limit on
-          // their number has stopped it.
+          // Limits the rate of new connections. Jetty's own rate limit would resume accepting
+          // even while the limit on their number has stopped it.
 
           @Override
           public void accept(int acceptor) throws IOException {

@@ -21,10 +21,14 @@ import org.jspecify.annotations.Nullable;
 public final class Query {
   private record Parameter(String name, String value) {}
 
-  /** Each still has its percent escapes. */
+  /** The parameters, still percent-encoded. */
   private final List<Parameter> parameters;
 
-  /** Takes the query as it was sent, or null without one. */
+  /**
+   * Splits a query.
+   *
+   * @param text the raw query string, or null if the request has none
+   */
   public Query(@Nullable String text) {
     parameters =
         Splitter.on('&')
@@ -68,7 +72,7 @@ public final class Query {
         .map(parameter -> Parse.named(name, decode(parameter.value()), parser));
   }
 
-  /** Every value that is not empty, of the parameters with this name in any case. */
+  /** Returns every non-empty value of the parameters with this name, ignoring the name's case. */
   public List<String> all(String name) {
     return parameters.stream()
         .filter(

@@ -18,10 +18,7 @@ import java.util.Optional;
  * @param <T> what a route leads to
  */
 public final class Router<T> {
-  /**
-   * A route that a request has matched, with the decoded segments that the names in its path stand
-   * for.
-   */
+  /** A matched route, with its decoded path parameters. */
   public record Match<T>(T target, Map<String, String> parameters) {}
 
   private record Route<T>(String method, String path, List<String> segments, T target) {
@@ -51,7 +48,11 @@ public final class Router<T> {
     routes.add(new Route<>(method, path, SEGMENTS.splitToList(path), target));
   }
 
-  /** Takes the path as it was sent, with its percent escapes. */
+  /**
+   * Finds the route for a request.
+   *
+   * @param path the raw path, still percent-encoded
+   */
   public Optional<Match<T>> find(String method, String path) {
     List<String> segments = SEGMENTS.splitToList(path);
     return routes.stream()

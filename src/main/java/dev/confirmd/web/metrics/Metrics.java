@@ -135,7 +135,7 @@ public final class Metrics implements StepListener {
     webhookIds.forEach(this::addWebhook);
   }
 
-  /** Gives a webhook or a notice its series, unless it has them. */
+  /** Registers the series of a webhook or notice, unless they exist. */
   public void addWebhook(String id) {
     if (!webhooks.add(id)) {
       return;
@@ -155,7 +155,8 @@ public final class Metrics implements StepListener {
   @Override
   public void stepped(StepResult result, Status after) {
     Instant now = chainClock.instant();
-    // A restatement is no news, and would set off the alert on revocations.
+    // Restatements are not counted, since they are not new and would trigger the revocation
+    // alert.
     result.events().stream()
         .filter(event -> !event.content().topic().is(Topic.Trait.RESTATED))
         .forEach(event -> requireNonNull(events.get(event.type())).increment());
@@ -185,7 +186,7 @@ public final class Metrics implements StepListener {
 
   private synchronized String scrape(Status now, Map<String, Deliveries.Backlog> pending) {
     if (!watchesJvm) {
-      // Not before, since the JVM's management beans are slow to load.
+      // Registered at the first scrape, since the JVM's management beans are slow to load.
       JvmMetrics.builder().register(registry.getPrometheusRegistry());
       watchesJvm = true;
     }
@@ -219,7 +220,10 @@ public final class Metrics implements StepListener {
     return backlogs.getOrDefault(webhookId, new Deliveries.Backlog(0, Instant.EPOCH));
   }
 
-  /** Prometheus takes ages from its own clock, which the demo's runs ahead of. */
+  /**
+   * Converts a chain-clock time to system time. Prometheus computes ages from its own clock, and
+   * the demo's chain clock runs ahead of that.
+   */
   private long unixTime(Instant onChainClock) {
     return onChainClock.getEpochSecond()
         - Duration.between(Instant.now(), chainClock.instant()).plusMillis(500).toSeconds();

@@ -124,7 +124,10 @@ final class PaymentGauges {
                 true));
   }
 
-  /** Safe, and cleared at every share, for long enough that a dashboard has shown it. */
+  /**
+   * Whether the payment has been safe, and cleared at every attacker share, for long enough that a
+   * dashboard has shown it.
+   */
   private static boolean isDone(Payment payment, PaymentRules rules, Instant now) {
     return payment.position() instanceof ChainPosition.Mined mined
         && mined.safeAt() != null
