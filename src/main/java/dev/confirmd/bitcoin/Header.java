@@ -66,7 +66,7 @@ public final class Header {
   }
 
   /** Whether the hash meets the header's own target. */
-  public boolean hasWork() {
+  public boolean meetsTarget() {
     return hash.toBigInteger().compareTo(target(bits())) <= 0;
   }
 

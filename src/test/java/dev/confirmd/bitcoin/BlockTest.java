@@ -17,7 +17,7 @@ class BlockTest {
     Block block = Block.read(SharedData.bytes("blocks/" + height + ".bin"));
 
     assertThat(block.transactions()).hasSize(transactions);
-    assertThat(block.header().hasWork()).isTrue();
+    assertThat(block.header().meetsTarget()).isTrue();
   }
 
   @Test

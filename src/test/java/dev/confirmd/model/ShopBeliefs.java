@@ -42,7 +42,7 @@ final class ShopBeliefs {
     } else if (isNew && Told.type(event).matches(".*\\.(safe|paid|revoked)")) {
       credited.put(subject, !Told.type(event).endsWith("revoked"));
       unknowable.remove(subject);
-    } else if (!rig.engine.shop().catchUp().isCaughtUp()) {
+    } else if (!rig.engine.shop().readiness().isCaughtUp()) {
       unknowable.remove(subject);
     }
   }

@@ -1,7 +1,7 @@
 package dev.confirmd.app.config;
 
 import dev.confirmd.ledger.event.EventType;
-import dev.confirmd.outbound.http.Authorities;
+import dev.confirmd.outbound.http.CaCertificates;
 import dev.confirmd.outbound.http.OutboundUrl;
 import dev.confirmd.outbound.notice.ChatHook;
 import dev.confirmd.outbound.notice.Destination;
@@ -153,7 +153,7 @@ final class RecipientsReader {
   static List<X509Certificate> authorities(Section recipient) {
     return recipient
         .value("ca_file")
-        .map(file -> file.contents(Authorities::parse))
+        .map(file -> file.contents(CaCertificates::parse))
         .orElse(List.of());
   }
 }

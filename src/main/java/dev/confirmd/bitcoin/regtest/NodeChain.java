@@ -93,7 +93,7 @@ public final class NodeChain {
             nonce ->
                 Header.of(
                     0x20000000, parent, merkleRoot, time, Network.REGTEST.easiestBits(), nonce))
-        .filter(Header::hasWork)
+        .filter(Header::meetsTarget)
         .findFirst()
         .orElseThrow();
   }

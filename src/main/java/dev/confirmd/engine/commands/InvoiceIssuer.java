@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
@@ -46,7 +46,7 @@ public final class InvoiceIssuer {
   private final Store store;
   private final InstantSource clock;
   private final HeaderTree tree;
-  private final CatchUp catchUp;
+  private final WatchReadiness readiness;
   private final WatchIndex watches;
   private final InvoiceLedger invoices;
 
@@ -57,14 +57,14 @@ public final class InvoiceIssuer {
       Store store,
       InstantSource clock,
       HeaderTree tree,
-      CatchUp catchUp,
+      WatchReadiness readiness,
       WatchIndex watches,
       InvoiceLedger invoices) {
     this.network = network;
     this.store = store;
     this.clock = clock;
     this.tree = tree;
-    this.catchUp = catchUp;
+    this.readiness = readiness;
     this.watches = watches;
     this.invoices = invoices;
 
@@ -130,13 +130,13 @@ public final class InvoiceIssuer {
     store.write(
         tables -> {
           tables.invoices().insert(invoice);
-          catchUp.saveTo(tables.watches());
+          readiness.saveTo(tables.watches());
           return true;
         });
     invoices.add(invoice);
     latestInvoiceAt = Comparators.max(latestInvoiceAt, now);
     if (owner != null) {
-      catchUp.invoiceMade(owner.id());
+      readiness.invoiceMade(owner.id());
     }
     log.info(
         "Invoice {}: {} sats to {}, until {}",
@@ -151,11 +151,11 @@ public final class InvoiceIssuer {
   }
 
   private void requireCaughtUp(@Nullable Watch owner) {
-    if (!catchUp.isCaughtUp()) {
+    if (!readiness.isCaughtUp()) {
       throw Refusal.catchingUp(
           "confirmd has yet to catch up with its node, since its first start or a restore, so old money could pay this invoice. /v1/status shows how far it is.");
     }
-    if (owner != null && !catchUp.allowsInvoices(owner.id())) {
+    if (owner != null && !readiness.allowsInvoices(owner.id())) {
       throw Refusal.catchingUp(
           "confirmd is still catching up for the watch '"
               + owner.id()
@@ -212,7 +212,7 @@ public final class InvoiceIssuer {
           "%s addresses of %s in a row are unpaid, past the gap of %s that wallets usually scan. Raise the wallet's gap limit, or it will not show this payment"
               .formatted(watches.unpaidRun(owner.id()), owner.id(), WatchIndex.WALLET_GAP));
     }
-    if (catchUp.isRescanning(owner.id())) {
+    if (readiness.isRescanning(owner.id())) {
       warnings.add(
           "The rescan of "
               + owner.id()

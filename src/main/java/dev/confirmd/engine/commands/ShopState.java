@@ -1,7 +1,7 @@
 package dev.confirmd.engine.commands;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.engine.watches.DerivationLog;
 import dev.confirmd.engine.watches.Lookahead;
 import dev.confirmd.engine.watches.OutputMatcher;
@@ -21,7 +21,7 @@ import java.util.concurrent.Executor;
  */
 public record ShopState(
     WatchRegistry watches,
-    CatchUp catchUp,
+    WatchReadiness readiness,
     Lookahead lookahead,
     OutputMatcher matcher,
     InvoiceIssuer issuer,
@@ -43,16 +43,16 @@ public record ShopState(
       Runnable progress) {
     WatchIndex index =
         new WatchIndex(store.tables().watches().descriptors()::find, new DerivationLog(progress));
-    CatchUp catchUp = new CatchUp(index, saved);
+    WatchReadiness readiness = new WatchReadiness(index, saved);
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
-    WatchRegistry watches = new WatchRegistry(network, store, tree, index, catchUp);
+    WatchRegistry watches = new WatchRegistry(network, store, tree, index, readiness);
     watches.load(configured);
     return new ShopState(
         watches,
-        catchUp,
-        new Lookahead(index, catchUp, deriver),
+        readiness,
+        new Lookahead(index, readiness, deriver),
         new OutputMatcher(network, index, invoices, progress),
-        new InvoiceIssuer(network, store, clock, tree, catchUp, index, invoices),
+        new InvoiceIssuer(network, store, clock, tree, readiness, index, invoices),
         invoices);
   }
 }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
-import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.report.WatchWarnings;
 import dev.confirmd.ledger.watch.Rescan;
@@ -37,15 +37,15 @@ public final class WatchRegistry {
   private final Store store;
   private final HeaderTree tree;
   private final WatchIndex watches;
-  private final CatchUp catchUp;
+  private final WatchReadiness readiness;
 
   WatchRegistry(
-      Network network, Store store, HeaderTree tree, WatchIndex watches, CatchUp catchUp) {
+      Network network, Store store, HeaderTree tree, WatchIndex watches, WatchReadiness readiness) {
     this.network = network;
     this.store = store;
     this.tree = tree;
     this.watches = watches;
-    this.catchUp = catchUp;
+    this.readiness = readiness;
   }
 
   /** Updates the stored watches to match the configuration. Watches added by the API are kept. */
@@ -67,7 +67,7 @@ public final class WatchRegistry {
         table.delete(old.id());
       } else {
         watches.add(same ? requireNonNull(fresh) : old, 0, List.of());
-        catchUp.resume(stored);
+        readiness.resume(stored);
         if (same) {
           save(requireNonNull(unplaced.remove(old.id())), true, old.sinceHeight());
         }
@@ -77,7 +77,7 @@ public final class WatchRegistry {
     table.clearShadows();
     watches.all().forEach(this::storeShadow);
     planSkips(watches.all());
-    catchUp.saveTo(table);
+    readiness.saveTo(table);
     return true;
   }
 
@@ -105,10 +105,10 @@ public final class WatchRegistry {
     watches.add(watch, from, derived);
     save(watch, configured, null);
     if (neverDerived) {
-      watches.oweSkips(watch.id(), catchUp.recentRestores(tree.tip().height()));
+      watches.scheduleSkips(watch.id(), readiness.recentRestores(tree.tip().height()));
     }
     if (ranged) {
-      catchUp.hold(watch.id());
+      readiness.hold(watch.id());
     }
   }
 
@@ -116,8 +116,8 @@ public final class WatchRegistry {
   private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
     store.tables().watches().put(watch, configured, firstAddress(watch).text());
     if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
-      catchUp.startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
-      catchUp.hold(watch.id());
+      readiness.startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      readiness.hold(watch.id());
     }
   }
 
@@ -145,7 +145,7 @@ public final class WatchRegistry {
             });
     for (String id : due) {
       watches.planSkip(id, longest.getOrDefault(id, 0));
-      catchUp.hold(id);
+      readiness.hold(id);
     }
   }
 
@@ -155,8 +155,8 @@ public final class WatchRegistry {
    */
   public void readFrom(int height) {
     watches.all().stream()
-        .filter(watch -> !catchUp.isRescanningFrom(watch.id(), height))
-        .forEach(watch -> catchUp.startRescan(watch.id(), Rescan.from(height, height - 1, true)));
+        .filter(watch -> !readiness.isRescanningFrom(watch.id(), height))
+        .forEach(watch -> readiness.startRescan(watch.id(), Rescan.from(height, height - 1, true)));
   }
 
   public void logWatches() {
@@ -234,7 +234,7 @@ public final class WatchRegistry {
             addNew(watch, false, from, derived);
             storeShadow(watch);
             planSkips(List.of(watch));
-            catchUp.saveTo(tables.watches());
+            readiness.saveTo(tables.watches());
             return true;
           });
       logWatch(watch, true);
@@ -263,7 +263,7 @@ public final class WatchRegistry {
           }
           return true;
         });
-    catchUp.forget(id);
+    readiness.forget(id);
     log.info("No longer watching {}", id);
     return watch;
   }
@@ -275,10 +275,10 @@ public final class WatchRegistry {
       throw new BadInput(
           "from_height: " + fromHeight + " is above the tip: give up to " + tree.tip().height());
     }
-    catchUp.startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
+    readiness.startRescan(id, Rescan.from(fromHeight, tree.tip().height(), notifies));
     return store.write(
         tables -> {
-          catchUp.saveTo(tables.watches());
+          readiness.saveTo(tables.watches());
           return stored(id);
         });
   }

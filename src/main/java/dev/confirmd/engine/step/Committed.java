@@ -1,6 +1,6 @@
 package dev.confirmd.engine.step;
 
-import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.ChainChanges;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.chain.HeaderTree;
@@ -84,9 +84,9 @@ final class Committed {
     }
   }
 
-  Status status(Instant inSyncUntil, PeerSync sync, BlockApplier applier, CatchUp catchUp) {
+  Status status(Instant inSyncUntil, PeerSync sync, BlockApplier applier, WatchReadiness readiness) {
     List<Problem> problems = new ArrayList<>(sync.problems());
-    catchUp.describe(chain.height()).ifPresent(problems::add);
+    readiness.describe(chain.height()).ifPresent(problems::add);
     rivalWarning.problem().ifPresent(problems::add);
     Integer startHeight = settings.scan().startHeight();
     if (startHeight != null && startHeight > chain.height() + 1 && sync.isInSync()) {

@@ -1,7 +1,7 @@
 package dev.confirmd.engine.step;
 
 import dev.confirmd.engine.commands.ShopState;
-import dev.confirmd.engine.watches.CatchUp;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.event.CommittedEvent;
@@ -39,6 +39,9 @@ import org.bitcoinj.base.Sha256Hash;
  *       payments stay as they were.
  *   <li>The phases read the store as it was at the last commit. That is why a correction of the
  *       system clock, which is rare, is stored before they run: see {@link Clocks}.
+ *   <li>The one other write outside a step adds headers below the first stored block, for a rescan.
+ *   <li>Times are on two clocks. The chain's clock dates blocks and payments, and a name with
+ *       "real" in it is on the clock that times peers, which is never set back.
  *   <li>If the commit fails, memory is ahead of the store, so the engine must be discarded.
  * </ul>
  */
@@ -128,7 +131,7 @@ public final class Engine {
             ? settlement.settle(moment.time(), committed)
             : Settlement.Result.none(committed.scan());
     WatchChanges watches = moment.settles() ? settleWatches(moment) : WatchChanges.NONE;
-    Restater.Result restated = restater.next(moment, shop.catchUp().isCaughtUp(), ledgers);
+    Restater.Result restated = restater.next(moment, shop.readiness().isCaughtUp(), ledgers);
     Alarms.Result raised =
         alarms.check(moment, moment.settles() ? tree.tip() : committed.chain().tip());
 
@@ -155,8 +158,8 @@ public final class Engine {
    */
   private void sendRequests() {
     shop.lookahead().proceed();
-    shop.catchUp().chooseNextBlock(tree.tip().height());
-    sync.readMempoolFor(shop.catchUp().mempoolRequests());
+    shop.readiness().chooseNextBlock(tree.tip().height());
+    sync.readMempoolFor(shop.readiness().mempoolRequests());
     sync.proceed();
   }
 
@@ -184,29 +187,28 @@ public final class Engine {
 
   /** Ends the rescans and holds that are over, and returns the watches' progress. */
   private WatchChanges settleWatches(Moment moment) {
-    CatchUp catchUp = shop.catchUp();
+    WatchReadiness readiness = shop.readiness();
     if (moment.inSync()) {
-      catchUp.endReadingsAt(tree.tip().height());
-      if (sync.hasReadMempoolFor(catchUp.mempoolRequests())) {
-        catchUp.mempoolRead(tree.tip().height(), clocks.showsNodeCurrent(moment.now()));
+      readiness.endReadingsAt(tree.tip().height());
+      if (sync.hasReadMempoolFor(readiness.mempoolRequests())) {
+        readiness.mempoolRead(tree.tip().height(), clocks.showsNodeCurrent(moment.now()));
       }
     }
     // A rescan's stored progress may lag, since reading a block twice changes nothing.
-    return catchUp.unsaved(moment.batchIsDue() || catchUp.mustStoreProgress());
+    return readiness.unsaved(moment.batchIsDue() || readiness.mustStoreProgress());
   }
 
   /** Marks the step's changes as stored, and publishes the new status to other threads. */
   private StepResult publish(Moment moment, StepChanges changes, List<CommittedEvent> events) {
     Sha256Hash tipBefore = committed.chain().tip().hash();
     if (moment.settles()) {
-      tree.saved(changes.ledgers().blocks());
-      shop.catchUp().saved(changes.watches());
+      boolean endsBatch = moment.batchIsDue() || shop.readiness().mustStoreProgress();
+tree.saved(changes.ledgers().blocks());
+      shop.readiness().saved(changes.watches());
       if (!changes.isEmpty(committed.scan())) {
         committed.apply(changes);
         DustLog.deferred(changes.ledgers().payments().dust());
-        nextBatch =
-            moment.batchIsDue() || shop.catchUp().mustStoreProgress()
-                ? moment.realNow().plus(BATCH)
+        nextBatch = endsBatch ? moment.realNow().plus(BATCH)
                 : nextBatch;
       }
     }
@@ -221,7 +223,7 @@ public final class Engine {
   }
 
   private Status statusUntil(Instant inSyncUntil) {
-    return committed.status(inSyncUntil, sync, applier, shop.catchUp());
+    return committed.status(inSyncUntil, sync, applier, shop.readiness());
   }
 
   /** Stores the time, so that the next start can tell if the clock was set back meanwhile. */

@@ -30,7 +30,7 @@ record LedgerFeed(
   @Override
   public void connect(ChainBlock block, Block contents) {
     ledger.connect(block, contents, clock.instant());
-    shop.catchUp().blockConnected(block.height());
+    shop.readiness().blockConnected(block.height());
   }
 
   @Override
@@ -40,25 +40,25 @@ record LedgerFeed(
 
   @Override
   public OptionalInt wantsAgain() {
-    return shop.catchUp().nextBlock();
+    return shop.readiness().nextBlock();
   }
 
   @Override
   public void readAgain(ChainBlock block, Block contents, boolean scanned) {
-    shop.catchUp()
+    shop.readiness()
         .readAgain(
             block.height(),
             scanned,
             (watchIds, origin) ->
                 ledger.read(
                     block, contents, shop.matcher().rescanning(watchIds, origin), clock.instant()));
-    shop.catchUp().chooseNextBlock(tree.tip().height());
+    shop.readiness().chooseNextBlock(tree.tip().height());
   }
 
   @Override
   public boolean goesOnWithout(int height) {
-    boolean moved = shop.catchUp().giveUpThrough(height, skipToHeight);
-    shop.catchUp().chooseNextBlock(tree.tip().height());
+    boolean moved = shop.readiness().giveUpThrough(height, skipToHeight);
+    shop.readiness().chooseNextBlock(tree.tip().height());
     return moved;
   }
 

@@ -21,19 +21,19 @@ public final class Lookahead {
   private record Batch(int from, CompletableFuture<List<Script>> scripts) {}
 
   private final WatchIndex index;
-  private final CatchUp catchUp;
+  private final WatchReadiness readiness;
   private final Executor threads;
   private final Map<Descriptor, Batch> underWay = new LinkedHashMap<>();
 
-  public Lookahead(WatchIndex index, CatchUp catchUp, Executor threads) {
+  public Lookahead(WatchIndex index, WatchReadiness readiness, Executor threads) {
     this.index = index;
-    this.catchUp = catchUp;
+    this.readiness = readiness;
     this.threads = threads;
   }
 
   /** Adds the finished batches of scripts to the index, and starts deriving the next ones. */
   public void proceed() {
-    catchUp.beforeScriptsArrive();
+    readiness.beforeScriptsArrive();
     startBatches();
     for (Iterator<Map.Entry<Descriptor, Batch>> each = underWay.entrySet().iterator();
         each.hasNext(); ) {
@@ -44,7 +44,7 @@ public final class Lookahead {
       }
     }
     startBatches();
-    catchUp.afterScriptsArrive();
+    readiness.afterScriptsArrive();
   }
 
   private void startBatches() {

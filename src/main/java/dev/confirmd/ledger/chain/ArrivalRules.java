@@ -39,7 +39,7 @@ final class ArrivalRules {
   }
 
   boolean doubts(ChainBlock block, ChainBlock parent) {
-    Duration slow = slowness(parent);
+    Duration slow = clockBehindBy(parent);
     // A fetched block is overdue because we were offline, which does not show that the node is
     // slow.
     boolean followsLateOne =
@@ -58,7 +58,7 @@ final class ArrivalRules {
     }
     // Every ancestor was mined before this block, so an ancestor that is dated after this block's
     // header time must have arrived late.
-    Duration slow = slowness(parent);
+    Duration slow = clockBehindBy(parent);
     Instant stamp = block.header().time().minus(slow);
     while (isOverdue(block, slow) && ancestor != null && isTrustedAfter(stamp, ancestor)) {
       late.add(ancestor);
@@ -69,7 +69,7 @@ final class ArrivalRules {
 
   /** Whether the block, or its last trusted ancestor if the block is not trusted, is dated after this time. */
   private static boolean isTrustedAfter(Instant time, ChainBlock block) {
-    Instant trusted = block.boundForChild();
+    Instant trusted = block.lastTrustedTime();
     return trusted != null && trusted.isAfter(time);
   }
 
@@ -78,7 +78,7 @@ final class ArrivalRules {
   }
 
   /** Estimates how far the system clock is behind, since a slow clock would make late blocks look punctual. With too few samples, it assumes that any recent setting back of the clock made it slow. */
-  private Duration slowness(ChainBlock last) {
+  private Duration clockBehindBy(ChainBlock last) {
     List<ChainBlock> recent = recent(last);
     return medianLag(recent)
         .map(lag -> Comparators.max(Duration.ZERO, lag.negated()))
@@ -91,7 +91,7 @@ final class ArrivalRules {
   }
 
   /** How far the system clock is ahead of the miners' clocks. This is the smallest of the latest delays, since one punctual block shows that the clock is not ahead. */
-  Duration fastness(ChainBlock tip) {
+  Duration clockAheadBy(ChainBlock tip) {
     List<Duration> lags = lags(recent(tip));
     return lags.size() < LEAST_SAMPLES
         ? Duration.ZERO

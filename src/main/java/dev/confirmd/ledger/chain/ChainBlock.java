@@ -54,11 +54,11 @@ public record ChainBlock(
 
   ChainBlock child(Header child, Instant at, Arrival how) {
     return new ChainBlock(
-        child, height + 1, work.add(child.work()), at, how, boundForChild(), Duration.ZERO);
+        child, height + 1, work.add(child.work()), at, how, lastTrustedTime(), Duration.ZERO);
   }
 
   /** The {@code trustedBefore} of this block's children. It uses {@link #minedBy} rather than the arrival, because the first block after a node was cut off may arrive alone, and then only its header time shows that it is late. */
-  @Nullable Instant boundForChild() {
+  @Nullable Instant lastTrustedTime() {
     Instant trusted = arrival == Arrival.TRUSTED ? minedBy() : trustedBefore;
     return trusted == null ? null : trusted.minus(setBack);
   }
@@ -84,7 +84,7 @@ public record ChainBlock(
   /** Recomputes {@code trustedBefore} after the parent's arrival has been reassessed. */
   ChainBlock after(ChainBlock parent) {
     return new ChainBlock(
-        header, height, work, receivedAt, arrival, parent.boundForChild(), setBack);
+        header, height, work, receivedAt, arrival, parent.lastTrustedTime(), setBack);
   }
 
   ChainBlock setBackBy(Duration more) {
@@ -93,7 +93,7 @@ public record ChainBlock(
   }
 
   /** Returns this block, but as fetched at its header time if the stored arrival is impossibly long before that time. Data format 1 can contain such arrivals if the system clock once ran far ahead. */
-  public ChainBlock withPossibleTimes() {
+  public ChainBlock withRepairedArrival() {
     return isTooFarAheadOf(receivedAt.plus(MAX_SET_BACK))
         ? new ChainBlock(header, height, work, header.time(), Arrival.FETCHED, null, setBack)
         : this;

@@ -11,7 +11,7 @@ import org.bitcoinj.base.Sha256Hash;
  * @param side the side-branch blocks that are new or changed
  */
 public record ChainChanges(
-    List<ChainBlock> applied, List<SideBlock> side, Set<Sha256Hash> goneFromSide) {
+    List<ChainBlock> applied, List<SideBlock> side, Set<Sha256Hash> removedSideBlocks) {
   public static final ChainChanges NONE = new ChainChanges(List.of(), List.of(), Set.of());
 
   public boolean isEmpty() {

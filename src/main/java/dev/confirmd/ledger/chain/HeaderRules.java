@@ -51,7 +51,7 @@ final class HeaderRules {
           "is stamped " + header.time() + ", over two hours ahead: check this machine's clock",
           true);
     }
-    if (!header.hasWork()) {
+    if (!header.meetsTarget()) {
       throw new BadHeader(header, "lacks its proof of work");
     }
   }

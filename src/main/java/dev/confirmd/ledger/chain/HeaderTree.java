@@ -136,7 +136,7 @@ public final class HeaderTree {
     if (extendsBest) {
       path.put(block.height(), block.hash());
     } else if (block.work().compareTo(best().work()) > 0) {
-      aimAt(block);
+      makeBest(block);
     }
     boolean besidePath = isNew && !extendsBest;
     boolean joinsPath = !isNew && extendsBest;
@@ -198,12 +198,12 @@ public final class HeaderTree {
 
   /** Converts a system time to the miners' time, which is earlier if recent blocks show the system clock to be ahead. */
   public Instant minersTime(Instant now) {
-    return now.minus(arrivals.fastness(tip()));
+    return now.minus(arrivals.clockAheadBy(tip()));
   }
 
   /** Notes that a block which is about to go stale holds this transaction. */
-  public void noteHolding(Sha256Hash block, Sha256Hash txid) {
-    side.noteHolding(block, txid);
+  public void recordTransaction(Sha256Hash block, Sha256Hash txid) {
+    side.recordTransaction(block, txid);
   }
 
   public ChainView view() {
@@ -238,11 +238,11 @@ public final class HeaderTree {
   /** Makes the block the best header if it has the same work as the present one, as when our nodes chose the other side of a tie. */
   public void preferOnTie(ChainBlock block) {
     if (block.work().equals(best().work()) && known.containsKey(block.hash())) {
-      aimAt(block);
+      makeBest(block);
     }
   }
 
-  private void aimAt(ChainBlock target) {
+  private void makeBest(ChainBlock target) {
     path.clear();
     side.changed();
     for (ChainBlock block = target;

@@ -38,7 +38,7 @@ final class SideBranches {
     branches = null;
   }
 
-  void noteHolding(Sha256Hash block, Sha256Hash txid) {
+  void recordTransaction(Sha256Hash block, Sha256Hash txid) {
     holdings.computeIfAbsent(block, unused -> new HashSet<>()).add(txid);
   }
 
@@ -77,7 +77,7 @@ final class SideBranches {
   }
 
   void saved(ChainChanges changes) {
-    saved.keySet().removeAll(changes.goneFromSide());
+    saved.keySet().removeAll(changes.removedSideBlocks());
     changes.side().forEach(each -> saved.put(each.block().hash(), each));
     unsaved = false;
   }

@@ -77,7 +77,7 @@ public final class PaymentLedger {
       agenda.touch(trackedTx);
       if (trackedTx.position() instanceof ChainPosition.Mined mined
           && mined.height() > forkHeight) {
-        chain.noteHolding(mined.block(), trackedTx.txid);
+        chain.recordTransaction(mined.block(), trackedTx.txid);
         trackedTx.become(
             trackedTx.first().coinbase() ? ChainPosition.Lost.DROPPED : unconfirmed(now));
       }

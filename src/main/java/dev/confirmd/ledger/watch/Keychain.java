@@ -96,7 +96,7 @@ final class Keychain {
     return skipsDue * eachSkip;
   }
 
-  void oweSkips(int restores) {
+  void scheduleSkips(int restores) {
     skipsDue = restores;
   }
 

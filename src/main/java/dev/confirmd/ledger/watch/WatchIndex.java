@@ -158,8 +158,8 @@ public final class WatchIndex {
   }
 
   /** Schedules one skip of addresses for each of these restores, any of which may have lost invoices of this watch. */
-  public void oweSkips(String watchId, int restores) {
-    held(watchId).keychain.oweSkips(restores);
+  public void scheduleSkips(String watchId, int restores) {
+    held(watchId).keychain.scheduleSkips(restores);
   }
 
   /** Sizes the skip from the watch's longest run of unpaid invoices, and extends the window over the addresses to be skipped. */
@@ -301,12 +301,12 @@ public final class WatchIndex {
     } else {
       shortOfScripts.remove(held);
     }
+    places.index(held, before);
     if (held.watch.descriptor().isRanged()) {
       updateWanted(held.keychain);
-    }
-    places.index(held, before);
-    if (held.watch.descriptor().isRanged() && held.keychain.hasUnsavedScripts()) {
-      unsaved.add(held.keychain);
+      if (held.keychain.hasUnsavedScripts()) {
+        unsaved.add(held.keychain);
+      }
     }
     return held.indexed > before;
   }

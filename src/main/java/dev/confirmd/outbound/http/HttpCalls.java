@@ -102,12 +102,12 @@ public final class HttpCalls implements AutoCloseable {
     if (host.contains("_")) {
       // Java's host name check rejects underscores, so use the Apache client's check instead.
       return new DefaultClientTlsStrategy(
-          ownCa ? Authorities.trusting(authorities) : SSLContexts.createSystemDefault(),
+          ownCa ? CaCertificates.trusting(authorities) : SSLContexts.createSystemDefault(),
           HostnameVerificationPolicy.CLIENT,
           new DefaultHostnameVerifier());
     }
     return ownCa
-        ? new DefaultClientTlsStrategy(Authorities.trusting(authorities))
+        ? new DefaultClientTlsStrategy(CaCertificates.trusting(authorities))
         : DefaultClientTlsStrategy.createSystemDefault();
   }
 

@@ -27,9 +27,9 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
     /** The request failed, but requests for other events may succeed. */
     FAILED,
     /** The receiver wants no requests for now: 429 or 410. */
-    TURNED_AWAY,
+    THROTTLED,
     /** The request never got as far as the receiver. */
-    UNREACHED
+    UNREACHABLE
   }
 
   public boolean delivered() {
@@ -38,7 +38,7 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
 
   /** Whether any other request would probably end in the same way. */
   public boolean pauses() {
-    return kind == Kind.TURNED_AWAY || kind == Kind.UNREACHED;
+    return kind == Kind.THROTTLED || kind == Kind.UNREACHABLE;
   }
 
   public static Reply failed(String outcome) {
@@ -46,7 +46,7 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
   }
 
   public static Reply unreached(String outcome) {
-    return new Reply(Kind.UNREACHED, outcome, Duration.ZERO);
+    return new Reply(Kind.UNREACHABLE, outcome, Duration.ZERO);
   }
 
   public static Reply of(int status, @Nullable String retryAfter, Instant now) {
@@ -54,7 +54,7 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
     return new Reply(
         status / 100 == 2
             ? Kind.DELIVERED
-            : status == 429 || status == 410 ? Kind.TURNED_AWAY : Kind.FAILED,
+            : status == 429 || status == 410 ? Kind.THROTTLED : Kind.FAILED,
         "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),
         wait);
   }

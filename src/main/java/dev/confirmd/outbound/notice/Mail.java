@@ -1,6 +1,6 @@
 package dev.confirmd.outbound.notice;
 
-import dev.confirmd.outbound.http.Authorities;
+import dev.confirmd.outbound.http.CaCertificates;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
@@ -145,7 +145,7 @@ public final class Mail implements Destination {
 
   private Properties settings() throws AddressException {
     String sender = new InternetAddress(from).getAddress();
-    boolean upgrades = !server.tlsAtOnce() && (!server.isOnThisMachine() || !authorities.isEmpty());
+    boolean upgrades = !server.implicitTls() && (!server.isOnThisMachine() || !authorities.isEmpty());
     Properties settings = new Properties();
     // Without these two, the library would look up this machine's name.
     settings.setProperty("mail.from", sender);
@@ -156,7 +156,7 @@ public final class Mail implements Destination {
     settings.setProperty("mail.smtp.quitwait", "false");
     settings.setProperty("mail.smtp.sendpartial", "true");
     settings.setProperty("mail.smtp.auth", Boolean.toString(password != null));
-    settings.setProperty("mail.smtp.ssl.enable", Boolean.toString(server.tlsAtOnce()));
+    settings.setProperty("mail.smtp.ssl.enable", Boolean.toString(server.implicitTls()));
     settings.setProperty("mail.smtp.ssl.checkserveridentity", "true");
     settings.setProperty("mail.smtp.starttls.enable", Boolean.toString(upgrades));
     settings.setProperty(
@@ -166,7 +166,7 @@ public final class Mail implements Destination {
     settings.setProperty("mail.smtp.socketFactory.fallback", "false");
     if (!authorities.isEmpty()) {
       settings.put(
-          "mail.smtp.ssl.socketFactory", Authorities.trusting(authorities).getSocketFactory());
+          "mail.smtp.ssl.socketFactory", CaCertificates.trusting(authorities).getSocketFactory());
     }
     return settings;
   }

@@ -9,9 +9,9 @@ import java.util.regex.Pattern;
 /**
  * An SMTP server.
  *
- * @param tlsAtOnce true for smtps, and false for smtp, which may go on to STARTTLS
+ * @param implicitTls true for smtps, and false for smtp, which may go on to STARTTLS
  */
-public record MailServer(HostPort address, boolean tlsAtOnce) {
+public record MailServer(HostPort address, boolean implicitTls) {
   private static final Pattern URL = Pattern.compile("(?i)smtp(s?)://([^/@]+)/?");
 
   /** Parses an smtp or smtps URL. The error does not quote it, since it may hold a password. */

@@ -131,7 +131,7 @@ public final class Blocks implements BlockArchive {
         .sql("DELETE FROM side_blocks WHERE hash = :hash")
         .batch(
             Stream.concat(
-                    changes.goneFromSide().stream(),
+                    changes.removedSideBlocks().stream(),
                     changes.side().stream().map(side -> side.block().hash()))
                 .toList(),
             (sql, hash) -> sql.bind("hash", hash));
@@ -208,6 +208,6 @@ public final class Blocks implements BlockArchive {
             Columns.constant(row, "arrival", Arrival.class),
             Columns.optionalTime(row, "trusted_before"),
             Duration.ofMillis(row.getLong("set_back")))
-        .withPossibleTimes();
+        .withRepairedArrival();
   }
 }

@@ -93,8 +93,7 @@ public final class ApiServer implements AutoCloseable {
     }
     HttpConfiguration http = new HttpConfiguration();
     http.setSendServerVersion(false);
-    // The router decodes each segment by itself, so an escaped slash or percent sign is not
-    // ambiguous.
+    // Jetty's default would also refuse paths that the router can answer with a clear 404.
     http.setUriCompliance(UriCompliance.RFC3986);
     connector = new ServerConnector(server, new HttpConnectionFactory(http));
     connector.setHost(host.getHostAddress());

@@ -98,7 +98,7 @@ class ManualTest {
   @ParameterizedTest
   @MethodSource("pages")
   void everyLinkLeadsToAFileAndItsHeading(Path page) throws IOException {
-    for (String link : matches(page, "\\]\\((?!http)([^)]+)\\)").toList()) {
+    for (String link : matches(page, "\\]\\((?!https?:)([^)]+)\\)").toList()) {
       List<String> parts = Splitter.on('#').splitToList(link);
       Path target = parts.get(0).isEmpty() ? page : page.resolveSibling(parts.get(0));
       assertThat(target).exists();

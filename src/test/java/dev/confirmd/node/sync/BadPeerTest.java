@@ -83,7 +83,7 @@ class BadPeerTest extends LiveTest {
                         Instant.now().plusSeconds(seconds),
                         bits,
                         nonce))
-            .filter(header -> header.hasWork() == withWork)
+            .filter(header -> header.meetsTarget() == withWork)
             .findFirst()
             .orElseThrow();
     tamper(
@@ -171,7 +171,7 @@ class BadPeerTest extends LiveTest {
     Iterator<Header> forks =
         IntStream.iterate(0, nonce -> nonce + 1)
             .mapToObj(nonce -> Header.of(4, genesis, genesis, now, 0x207fffff, nonce))
-            .filter(Header::hasWork)
+            .filter(Header::meetsTarget)
             .iterator();
     tamper(
         "headers",

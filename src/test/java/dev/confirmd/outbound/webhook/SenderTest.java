@@ -200,7 +200,7 @@ class SenderTest {
           webhooks.stream().map(webhook -> sender.send(webhook, EVENT).join()).toList();
       assertThat(replies)
           .extracting(Reply::kind)
-          .containsExactly(Reply.Kind.DELIVERED, Reply.Kind.UNREACHED, Reply.Kind.UNREACHED);
+          .containsExactly(Reply.Kind.DELIVERED, Reply.Kind.UNREACHABLE, Reply.Kind.UNREACHABLE);
       assertThat(replies.get(2).outcome()).contains("not trusted", "ca_file");
     }
   }

@@ -17,8 +17,8 @@ import org.apache.hc.core5.ssl.SSLContexts;
 /**
  * The certificates of a private CA, which a webhook or a notice trusts in place of the system's.
  */
-public final class Authorities {
-  private Authorities() {}
+public final class CaCertificates {
+  private CaCertificates() {}
 
   /** Reads the certificates in a PEM file's text, and ignores its other contents. */
   public static List<X509Certificate> parse(String pem) {

@@ -28,8 +28,8 @@ import org.slf4j.LoggerFactory;
  * invoices may be created. After a first start or a restore, invoices are refused until the daemon
  * has caught up. An ordinary outage does not block them.
  */
-public final class CatchUp {
-  private static final Logger log = LoggerFactory.getLogger(CatchUp.class);
+public final class WatchReadiness {
+  private static final Logger log = LoggerFactory.getLogger(WatchReadiness.class);
 
   /**
    * For about a month after a restore, a wallet that seems new may have been added before and lost
@@ -47,7 +47,7 @@ public final class CatchUp {
   private long mempoolRequests;
   private OptionalInt nextBlock = OptionalInt.empty();
 
-  public CatchUp(WatchIndex index, SavedProgress saved) {
+  public WatchReadiness(WatchIndex index, SavedProgress saved) {
     this.index = index;
     this.restores = saved.restores();
     this.caughtUp = saved.caughtUp();
