@@ -133,7 +133,7 @@ class ReadersIT {
         .anyMatch(
             thread ->
                 thread.contains(threadName)
-                    && thread.contains("HttpOutput.write")
+                    && thread.contains("Content$Sink")
                     && thread.contains("WAITING"));
   }
 

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
+import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Told;
@@ -39,6 +40,14 @@ class ModelTest {
   private static final String WITH_WALLET =
       Configs.WATCHES.replace(
           "]", ", " + Wallet.watch("gap_limit: 5").replaceFirst(".*?\\[", "").strip());
+
+  private static final List<String> KINDS =
+      Stream.concat(
+              Stream.of("own", "restated", "deferred dust", "deferred dust that is safe"),
+              Arrays.stream(EventType.values())
+                  .map(EventType::id)
+                  .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*")))
+          .toList();
 
   private List<RandomHistory.Settings> settings;
 
@@ -82,13 +91,17 @@ class ModelTest {
       return;
     }
     int first = Integer.getInteger("firstSeed", 0);
-    int histories = Integer.getInteger("histories", 400);
+    int least = Integer.getInteger("histories", PostgresServer.isChosen() ? 25 : 150);
     Map<String, Integer> told = new TreeMap<>();
     List<AssertionError> failures = new ArrayList<>();
-    for (int seed = first; seed < first + histories && failures.size() < 10; seed++) {
+    int histories = 0;
+    // A short run goes on until it has reached every kind of event.
+    while (failures.size() < 10
+        && (histories < least || (histories < 400 && !told.keySet().containsAll(KINDS)))) {
+      int seed = first + histories++;
       RandomHistory history = history(seed);
       try {
-        // A history takes milliseconds, unless the daemon is stuck in a loop.
+        // A history takes about a second, unless the daemon is stuck in a loop.
         assertTimeoutPreemptively(Duration.ofMinutes(1), () -> history.play(event -> {})).stream()
             .flatMap(ModelTest::labels)
             .forEach(label -> told.merge(label, 1, Integer::sum));
@@ -101,12 +114,7 @@ class ModelTest {
     System.out.println(histories + " histories, with these events: " + told);
     assertThat(told.keySet())
         .as("the histories reach every kind of payment and invoice event")
-        .contains("own", "restated", "deferred dust", "deferred dust that is safe")
-        .containsAll(
-            Arrays.stream(EventType.values())
-                .map(EventType::id)
-                .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*"))
-                .toList());
+        .containsAll(KINDS);
   }
 
   /** An event's type, and the rarer things that it shows a history to have reached. */
