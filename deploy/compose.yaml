@@ -30,6 +30,8 @@ services:
     env_file: .env
     environment:
       GRAFANA_PASSWORD: ""
+    # The group that may read the configuration, if not everyone may: see docs/how-to/install.md.
+    group_add: ["${CONFIG_GROUP:-10001}"]
     read_only: true
     # SQLite's driver unpacks its library there.
     tmpfs: ["/tmp:exec,mode=1777"]
@@ -39,7 +41,8 @@ services:
 
   prometheus:
     <<: *common
-    image: prom/prometheus:v3.5.0
+    # A long-term release, supported until July 2027.
+    image: prom/prometheus:v3.13.2
     command:
       - --config.file=/etc/prometheus/prometheus.yml
       - --storage.tsdb.path=/prometheus
@@ -51,7 +54,7 @@ services:
 
   grafana:
     <<: *common
-    image: grafana/grafana:12.1.0
+    image: grafana/grafana:13.2
     environment:
       GF_SERVER_HTTP_ADDR: 127.0.0.1
       GF_SECURITY_ADMIN_PASSWORD: ${GRAFANA_PASSWORD:?put GRAFANA_PASSWORD in .env}

@@ -7,6 +7,7 @@ network: mainnet
 peers: ["10.0.0.11:8333", "10.0.0.12:8333"]
 
 database:
+  # With a replica, list both hosts, as docs/how-to/failover.md describes.
   url: jdbc:postgresql://10.0.0.10:5432/confirmd
   user: confirmd
   password: ${DB_PASSWORD}
@@ -17,5 +18,9 @@ http:
   # Without these, each instance would make a token of its own.
   token: ${CONFIRMD_TOKEN}
   read_token: ${CONFIRMD_READ_TOKEN}
+
+# If you have a checkout, the proxy must be able to reach it.
+# checkout:
+#   listen: 0.0.0.0:8378
 
 # Policies, watches and webhooks go here as in config/mainnet.yaml.

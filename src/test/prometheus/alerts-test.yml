@@ -414,3 +414,232 @@ tests:
         expr: *firing
         exp_samples:
           - {labels: '{alertname="ConfirmdNoStandby", severity="warning"}', value: 1}
+
+  - name: a node on another branch pages, unless it is soon back
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_node_diverged{job="confirmd", instance="a"}'
+        values: 0 1 0x7 1x20
+    promql_expr_test:
+      - eval_time: 3m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 13m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNodeOnAnotherBranch", severity="critical"}', value: 1}
+
+  - name: two leaders page, but not the moment of a takeover
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_leader{job="confirmd", instance="a"}'
+        values: 1 1 0x8 1x9
+      - series: 'confirmd_leader{job="confirmd", instance="b"}'
+        values: 0 1x20
+    promql_expr_test:
+      - eval_time: 2m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 13m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdTwoLeaders", severity="critical"}', value: 1}
+
+  - name: commits that stop page, but not a takeover by an instance that has yet to commit
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_last_commit_timestamp_seconds{job="confirmd", instance="a"}'
+        values: 0+60x10 stale
+      - series: 'confirmd_last_commit_timestamp_seconds{job="confirmd", instance="b"}'
+        values: 0x11 720+60x8 1200x20
+    promql_expr_test:
+      - eval_time: 11m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 22m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 23m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdCommitsFailing", severity="critical"}', value: 1}
+
+  - name: a lead that keeps changing pages, but not a rolling restart
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_leaderships_total{job="confirmd", instance="a"}'
+        values: 1 2 3x20 4+2x10
+    promql_expr_test:
+      - eval_time: 10m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 28m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdLeadUnstable", severity="critical"}', value: 1}
+
+  - name: a standby without its database is a warning
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_leader{job="confirmd", instance="a"}'
+        values: 1x30
+      - series: 'confirmd_database_up{job="confirmd", instance="a"}'
+        values: 1x30
+      - series: 'confirmd_database_up{job="confirmd", instance="b"}'
+        values: 1 0x30
+    promql_expr_test:
+      - eval_time: 5m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 6m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdStandbyWithoutDatabase", severity="warning"}', value: 1}
+
+  - name: a restore that confirmd has found pages for an hour
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'process_start_time_seconds{job="confirmd", instance="a"}'
+        values: -10000x200
+      - series: 'confirmd_events_total{job="confirmd", instance="a", event="database.rolled_back"}'
+        values: 0x9 1x100
+    promql_expr_test:
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 11m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdRolledBack", severity="critical"}', value: 1}
+      - eval_time: 75m
+        expr: *firing
+        exp_samples: []
+
+  - name: a lasting fault is a warning, and advice is not
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_synced{job="confirmd", instance="a"}'
+        values: 1x100
+      - series: 'confirmd_problems{job="confirmd", instance="a", kind="advice"}'
+        values: 1x100
+      - series: 'confirmd_problems{job="confirmd", instance="a", kind="fault"}'
+        values: 0x39 1x60
+    promql_expr_test:
+      - eval_time: 69m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 70m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdProblems", severity="warning"}', value: 1}
+
+  - name: a day on which invoices only expire is a warning
+    interval: 4m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x1000
+      - series: 'confirmd_invoices{job="confirmd", instance="a", state="expired"}'
+        values: 0+1x1000
+      - series: 'confirmd_invoices{job="confirmd", instance="a", state="paid"}'
+        values: 0+1x360 360x700
+    promql_expr_test:
+      - eval_time: 30h
+        expr: *firing
+        exp_samples: []
+      - eval_time: 50h
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoInvoicePaid", severity="warning"}', value: 1}
+
+  - name: a price outage is a warning, and a single failure is not
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_price_requests_total{job="confirmd", instance="a", outcome="success"}'
+        values: 0+1x20 20x60
+      - series: 'confirmd_price_requests_total{job="confirmd", instance="a", outcome="failure"}'
+        values: 0x4 1x15 2+1x60
+    promql_expr_test:
+      - eval_time: 20m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 45m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdNoPrice", severity="warning"}', value: 1}
+
+  - name: failing requests are a warning once they are a good part of all
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_http_responses_total{job="confirmd", instance="a", listener="checkout", status="2xx"}'
+        values: 0+100x80
+      - series: 'confirmd_http_responses_total{job="confirmd", instance="a", listener="checkout", status="5xx"}'
+        values: 0+1x30 50+20x50
+    promql_expr_test:
+      - eval_time: 30m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 55m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdHttpErrors", severity="warning"}', value: 1}
+
+  - name: a disk with no room for a backup is a warning
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x200
+      - series: 'confirmd_disk_free_bytes{job="confirmd", instance="a"}'
+        values: 9e9x19 2e9x20 9e9x9 5e8x20
+      - series: 'confirmd_store_size_bytes{job="confirmd", instance="a"}'
+        values: 3e9x40 1e6x40
+    promql_expr_test:
+      - eval_time: 19m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 31m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdDiskLow", severity="warning"}', value: 1}
+      - eval_time: 45m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 65m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdDiskLow", severity="warning"}', value: 1}
+
+  - name: two days without a backup are a warning
+    interval: 4m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x1000
+      - series: 'confirmd_invoices{job="confirmd", instance="a", state="open"}'
+        values: 1x1000
+      - series: 'confirmd_last_backup_timestamp_seconds{job="confirmd", instance="a"}'
+        values: 3600x1000
+    promql_expr_test:
+      - eval_time: 49h
+        expr: *firing
+        exp_samples: []
+      - eval_time: 51h
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdBackupOld", severity="warning"}', value: 1}

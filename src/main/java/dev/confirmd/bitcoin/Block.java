@@ -9,7 +9,11 @@ import java.util.function.LongPredicate;
 import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 
-/** A header and the transactions that it commits to. The transactions are kept as raw bytes, along with the {@link Fingerprint}s of what each spends and pays, so that only the few that matter need become objects. */
+/**
+ * A header and the transactions that it commits to. The transactions are kept as raw bytes, along
+ * with the {@link Fingerprint}s of what each spends and pays, so that only the few that matter need
+ * become objects.
+ */
 public final class Block {
   private static final int HASH = Sha256Hash.LENGTH;
   private static final int SMALLEST_TRANSACTION = 60;
@@ -70,15 +74,20 @@ public final class Block {
   }
 
   /**
-   * Reads a block in wire format, and checks that the transactions are the header's own. It keeps the bytes, which must not change afterwards.
+   * Reads a block in wire format, and checks that the transactions are the header's own. It keeps
+   * the bytes, which must not change afterwards.
    *
-   * @throws IllegalArgumentException if the transactions do not match the header, or the bytes are not a block
+   * @throws IllegalArgumentException if the transactions do not match the header, or the bytes are
+   *     not a block
    */
   public static Block read(byte[] bytes) {
     return read(bytes, bytes.length, unused -> {});
   }
 
-  /** As {@link #read(byte[])}, from the first {@code length} bytes of a borrowed array. {@link #release} returns the array to the lender. */
+  /**
+   * As {@link #read(byte[])}, from the first {@code length} bytes of a borrowed array. {@link
+   * #release} returns the array to the lender.
+   */
   public static Block read(byte[] bytes, int length, Consumer<byte[]> lender) {
     if (length < Header.BYTES) {
       throw new IllegalArgumentException("a block is cut short in its header");
@@ -105,7 +114,10 @@ public final class Block {
     return block;
   }
 
-  /** Records each transaction's offset and fingerprints, and returns the concatenated transaction ids. */
+  /**
+   * Records each transaction's offset and fingerprints, and returns the concatenated transaction
+   * ids.
+   */
   private byte[] scan(TxScanner scanner) {
     TxScanner.Visitor visitor =
         new TxScanner.Visitor() {

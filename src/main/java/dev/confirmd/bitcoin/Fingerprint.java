@@ -24,7 +24,10 @@ public final class Fingerprint {
     return of(txid.serialize(), 0, Sha256Hash.LENGTH);
   }
 
-  /** Hashes only the length and 16 of the bytes. That is enough because, in a transaction id or any script that can be watched, those bytes mostly come from a hash. */
+  /**
+   * Hashes only the length and 16 of the bytes. That is enough because, in a transaction id or any
+   * script that can be watched, those bytes mostly come from a hash.
+   */
   public static long of(byte[] bytes, int offset, int length) {
     long hash = SEED + length;
     if (length < OPCODES + Long.BYTES) {

@@ -5,7 +5,9 @@ import java.util.function.LongConsumer;
 /**
  * A hash multimap from a {@link Fingerprint} to {@code long} values. Entries are never removed.
  *
- * <p>Nearly every lookup is for a fingerprint that is not there. A Bloom filter answers those from one word, and at 2 MB for a million entries it stays in the processor's cache, where the table itself would not.
+ * <p>Nearly every lookup is for a fingerprint that is not there. A Bloom filter answers those from
+ * one word, and at 2 MB for a million entries it stays in the processor's cache, where the table
+ * itself would not.
  */
 public final class FingerprintTable {
   private static final int SLOTS_PER_FILTER_WORD = 8;
@@ -107,7 +109,10 @@ public final class FingerprintTable {
     return firstSlot(key) / SLOTS_PER_FILTER_WORD;
   }
 
-  /** The key's four Bloom filter bits. No mask is needed, since Java uses only the low six bits of a shift distance. */
+  /**
+   * The key's four Bloom filter bits. No mask is needed, since Java uses only the low six bits of a
+   * shift distance.
+   */
   private static long filterBits(long key) {
     return 1L << key | 1L << (key >>> 6) | 1L << (key >>> 12) | 1L << (key >>> 18);
   }

@@ -53,7 +53,10 @@ public final class Frames {
             .toList());
   }
 
-  /** Reads an inventory payload, and returns the hashes of one type, with or without the witness flag. */
+  /**
+   * Reads an inventory payload, and returns the hashes of one type, with or without the witness
+   * flag.
+   */
   public static List<Sha256Hash> readInventory(byte[] payload, int type) {
     ByteBuffer in = ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN);
     List<Sha256Hash> hashes = new ArrayList<>();

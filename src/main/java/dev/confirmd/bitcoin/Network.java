@@ -73,4 +73,12 @@ public enum Network {
         easiestBits,
         genesisNonce);
   }
+
+  /**
+   * Whether a block that is stamped 20 minutes after its parent may have the least difficulty.
+   * Miners on such a network stamp blocks as far ahead as the nodes allow.
+   */
+  public boolean hasEasyBlocks() {
+    return this == TESTNET3 || this == TESTNET4;
+  }
 }

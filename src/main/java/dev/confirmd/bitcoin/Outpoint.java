@@ -30,7 +30,10 @@ public record Outpoint(Sha256Hash txid, int vout) {
     return txidText() + ":" + vout;
   }
 
-  /** The same text as {@code txid.toString()}, but several times faster, which matters for a block with many payments. */
+  /**
+   * The same text as {@code txid.toString()}, but several times faster, which matters for a block
+   * with many payments.
+   */
   public String txidText() {
     byte[] bytes = txid.getBytes();
     byte[] text = new byte[2 * bytes.length];

@@ -7,7 +7,10 @@ import java.util.Arrays;
 import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 
-/** What confirmd needs of a transaction: what it spends and what it pays. Its version, lock time and sequence numbers are left out, so no transaction can be ignored because of them. */
+/**
+ * What confirmd needs of a transaction: what it spends and what it pays. Its version, lock time and
+ * sequence numbers are left out, so no transaction can be ignored because of them.
+ */
 public record Tx(Sha256Hash txid, List<Outpoint> inputs, List<Output> outputs) {
   /** All the money that there will ever be. */
   public static final long MAX_SATS = 21_000_000L * 100_000_000L;

@@ -3,7 +3,11 @@ package dev.confirmd.bitcoin;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/** Scans transactions in wire format, checks that they are well formed, and hashes their ids in place, without allocating objects for them. Malformed input causes an {@link IllegalArgumentException}. */
+/**
+ * Scans transactions in wire format, checks that they are well formed, and hashes their ids in
+ * place, without allocating objects for them. Malformed input causes an {@link
+ * IllegalArgumentException}.
+ */
 final class TxScanner {
   /** Receives the offsets of a transaction's inputs and outputs. */
   interface Visitor {
@@ -92,7 +96,10 @@ final class TxScanner {
     }
   }
 
-  /** Reads a CompactSize count of items that each take at least one byte. As in Bitcoin Core, only the shortest encoding is accepted. */
+  /**
+   * Reads a CompactSize count of items that each take at least one byte. As in Bitcoin Core, only
+   * the shortest encoding is accepted.
+   */
   int count() {
     int first = Byte.toUnsignedInt(bytes[take(1)]);
     if (first < 0xfd) {

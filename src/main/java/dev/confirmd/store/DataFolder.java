@@ -1,5 +1,6 @@
 package dev.confirmd.store;
 
+import dev.confirmd.store.db.PrivateFiles;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.io.IOException;
@@ -9,8 +10,6 @@ import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 
 /**
  * The folder that holds a SQLite database and the daemon's other files. One process at a time may
@@ -31,9 +30,7 @@ public final class DataFolder implements AutoCloseable {
   /** Makes the folder if need be, and locks it. */
   public static DataFolder open(Path path) {
     try {
-      if (!Files.isDirectory(path)) {
-        Files.createDirectories(path, onlyOwner(path, "rwx------"));
-      }
+      PrivateFiles.createFolder(path);
       FileChannel lock =
           FileChannel.open(
               path.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
@@ -58,7 +55,10 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  /** Writes a marker file that keeps the database from being opened again, once it has been copied to PostgreSQL. */
+  /**
+   * Writes a marker file that keeps the database from being opened again, once it has been copied
+   * to PostgreSQL.
+   */
   void retire() {
     try {
       Files.writeString(
@@ -111,14 +111,6 @@ public final class DataFolder implements AutoCloseable {
     return path;
   }
 
-  public static FileAttribute<?>[] onlyOwner(Path path, String permissions) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix")
-        ? new FileAttribute<?>[] {
-          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
-        }
-        : new FileAttribute<?>[0];
-  }
-
   public static BadInput unwritable(Path path, IOException cause) {
     return new BadInput(
         "cannot write to the data folder "
@@ -135,5 +127,11 @@ public final class DataFolder implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** The size of the SQLite database and its log, in bytes. */
+  public static long databaseSize(Path folder) {
+    Path file = databaseIn(folder);
+    return file.toFile().length() + Path.of(file + "-wal").toFile().length();
   }
 }

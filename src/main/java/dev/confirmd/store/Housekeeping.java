@@ -8,7 +8,10 @@ import java.time.Duration;
 import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
-/** Packs and removes old events, in batches small enough that they hardly delay a verdict. It is used by one thread. */
+/**
+ * Packs and removes old events, in batches small enough that they hardly delay a verdict. It is
+ * used by one thread.
+ */
 public final class Housekeeping {
   /** How far a header's time may be from the true time. */
   private static final Duration STAMP_SLACK = Duration.ofHours(2);
@@ -24,7 +27,10 @@ public final class Housekeeping {
     this.removal = new EventRemoval(store.writer);
   }
 
-  /** Does one batch, and returns whether more work is waiting. The time is capped at two hours after the tip's, so that a system clock which jumps ahead removes no events early. */
+  /**
+   * Does one batch, and returns whether more work is waiting. The time is capped at two hours after
+   * the tip's, so that a system clock which jumps ahead removes no events early.
+   */
   public boolean step(Instant now, ChainBlock tip) {
     return packing.step()
         || (retention != null

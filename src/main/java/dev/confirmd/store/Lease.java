@@ -5,8 +5,14 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Maintenance;
 import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.store.failover.Primaries;
+import dev.confirmd.store.failover.Server;
+import dev.confirmd.store.failover.StoredData;
+import dev.confirmd.store.tables.Rollback;
+import java.security.SecureRandom;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 
@@ -16,17 +22,23 @@ import java.util.concurrent.TimeUnit;
 public final class Lease implements AutoCloseable {
   private static final Duration BEAT = Duration.ofMillis(500);
 
-  /** How long a heartbeat keeps the lease valid. It is shorter than the silence after which a standby takes over, so the leader stands down first. */
+  /**
+   * How long a heartbeat keeps the lease valid. It is shorter than the silence after which a
+   * standby takes over, so the leader stands down first.
+   */
   private static final Duration GOOD_FOR = Postgres.SILENCE.minusSeconds(2);
 
   final Database database;
 
+  private final Server server;
+  private final long term = new SecureRandom().nextLong();
   private final Store store;
   private final CompletableFuture<Throwable> lost = new CompletableFuture<>();
   private volatile long goodUntil = System.nanoTime();
 
-  Lease(Database database, Network network) {
-    this.database = database;
+  Lease(Primaries.Session session, Network network) {
+    this.database = session.database();
+    this.server = session.server();
     this.store = new Store(database, network, Maintenance.NONE);
     beat();
     Thread heart = new Thread(this::keepBeating, "heartbeat");
@@ -47,6 +59,33 @@ public final class Lease implements AutoCloseable {
   /** Completes, with the cause, when the session has ended. */
   public CompletableFuture<Throwable> lost() {
     return lost.copy();
+  }
+
+  public Server server() {
+    return server;
+  }
+
+  /** A random id of this leadership. */
+  public long term() {
+    return term;
+  }
+
+  /** Returns nothing if no daemon has used the database. */
+  public Optional<StoredData> data() {
+    return StoredData.in(database);
+  }
+
+  /**
+   * Records in the data who leads and where, together with any restore that the takeover must
+   * begin.
+   */
+  public void takeOver(Optional<Rollback> rollback) {
+    store.write(
+        tables -> {
+          tables.state().setLeader(server.timeline().system(), server.timeline().number(), term);
+          rollback.ifPresent(tables.state()::markRolledBack);
+          return true;
+        });
   }
 
   private void keepBeating() {

@@ -5,27 +5,36 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Schema;
 import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.store.failover.Lineage;
+import dev.confirmd.store.failover.Primaries;
+import dev.confirmd.store.failover.Server;
+import dev.confirmd.store.failover.StoredData;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
-import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.flywaydb.core.api.FlywayException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.Driver;
 import org.postgresql.ds.PGSimpleDataSource;
 
 /**
- * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses it.
+ * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses
+ * it.
  *
- * <p>The leader is whoever holds an advisory lock. The session that holds it is also the only one that writes, and is never reopened. That is the fence: the lock passes on only when that session has ended, and an ended session commits nothing. A leader that freezes or is cut off keeps its session, so a standby terminates a session that has been silent for too long.
+ * <p>The leader is whoever holds an advisory lock. The session that holds it is also the only one
+ * that writes, and is never reopened. That is the fence: the lock passes on only when that session
+ * has ended, and an ended session commits nothing. A leader that freezes or is cut off keeps its
+ * session, so a standby terminates a session that has been silent for too long.
  */
 public final class Postgres implements AutoCloseable {
   static final Duration SILENCE = Duration.ofSeconds(8);
@@ -38,7 +47,10 @@ public final class Postgres implements AutoCloseable {
     DRIVER_LOG.setLevel(java.util.logging.Level.OFF); // It would print URLs, passwords and all.
   }
 
-  /** The advisory lock's first key. The second is the schema's oid, so that each schema has its own leader. */
+  /**
+   * The advisory lock's first key. The second is the schema's oid, so that each schema has its own
+   * leader.
+   */
   private static final int LOCK = 0x636f6e66;
 
   private static final String SCHEMA =
@@ -51,7 +63,26 @@ public final class Postgres implements AutoCloseable {
       """
           .formatted(LOCK, SCHEMA);
 
-  private static final String UNREACHABLE = "08001";
+  /** Tells one session from every other, even if the server uses its process id again. */
+  private static final String SESSION = "pid || ' ' || backend_start";
+
+  /** How often the other hosts are asked whether one has been promoted. */
+  public static final Duration WATCH_EVERY = Duration.ofSeconds(5);
+
+  /** What the session that holds the lock is doing. */
+  public enum Holder {
+    NONE,
+    WORKING,
+    /**
+     * Its commit has waited for seconds for a synchronous replica. It keeps the lock even if its
+     * client has gone.
+     */
+    AWAITING_REPLICA,
+    /** The server has waited too long for its client. */
+    SILENT,
+    /** It is a session that this instance has given up. */
+    ABANDONED
+  }
 
   /** A wrong user, password or database, or a missing privilege. */
   private static final Pattern REFUSALS = Pattern.compile("28...|3D000|42501|08004");
@@ -65,13 +96,53 @@ public final class Postgres implements AutoCloseable {
 
   private final PostgresSettings settings;
   private final Network network;
-  private final PGSimpleDataSource source = new PGSimpleDataSource();
-  private volatile @Nullable Database candidate;
+  private final Lineage lineage;
+  private final Primaries primaries;
+  private volatile Primaries.@Nullable Session candidate;
+  private @Nullable Lease lastLease;
+  private String lastLeaseSession = "";
+  private String holderSession = "";
 
-  /** Configures the data source, without connecting yet. */
-  public Postgres(PostgresSettings settings, Network network) {
+  private Postgres(PostgresSettings settings, Network network, Path dataFolder, boolean remembers) {
     this.settings = settings;
     this.network = network;
+    String name = "postgresql-" + network.id() + "-" + settings.databaseName() + ".seen";
+    this.lineage = new Lineage(dataFolder.resolve(name), remembers);
+    this.primaries =
+        new Primaries(
+            IntStream.range(0, source(settings).getServerNames().length)
+                .mapToObj(host -> sourceOfHost(settings, host))
+                .toList(),
+            lineage);
+  }
+
+  /**
+   * Keeps what it sees in the data folder, and watches for a promotion. It does not connect yet.
+   */
+  public static Postgres forDaemon(PostgresSettings settings, Network network, Path dataFolder) {
+    Postgres database = new Postgres(settings, network, dataFolder, true);
+    database.primaries.watch(WATCH_EVERY);
+    return database;
+  }
+
+  /**
+   * Refuses the servers that the daemon of this data folder would refuse, and writes nothing there.
+   */
+  public static Postgres forCommand(PostgresSettings settings, Network network, Path dataFolder) {
+    return new Postgres(settings, network, dataFolder, false);
+  }
+
+  private static PGSimpleDataSource sourceOfHost(PostgresSettings settings, int host) {
+    PGSimpleDataSource source = source(settings);
+    String name = source.getServerNames()[host];
+    int port = source.getPortNumbers()[host];
+    source.setServerNames(new String[] {name});
+    source.setPortNumbers(new int[] {port});
+    return source;
+  }
+
+  private static PGSimpleDataSource source(PostgresSettings settings) {
+    PGSimpleDataSource source = new PGSimpleDataSource();
     source.setApplicationName("confirmd");
     source.setConnectTimeout(3);
     source.setLoginTimeout(4);
@@ -86,11 +157,16 @@ public final class Postgres implements AutoCloseable {
     if (settings.password() != null) {
       source.setPassword(settings.password().reveal());
     }
+    return source;
   }
 
-  /** Runs the work of a one-off command, and turns a database failure into an exception that explains it. */
-  public static <T> T use(PostgresSettings settings, Network network, Function<Postgres, T> work) {
-    Postgres database = new Postgres(settings, network);
+  /**
+   * Runs the work of a one-off command, and turns a database failure into an exception that
+   * explains it.
+   */
+  public static <T> T use(
+      PostgresSettings settings, Network network, Path dataFolder, Function<Postgres, T> work) {
+    Postgres database = forCommand(settings, network, dataFolder);
     try (database) {
       return work.apply(database);
     } catch (StoreFailure e) {
@@ -102,13 +178,13 @@ public final class Postgres implements AutoCloseable {
     return Driver.parseURL(url, null) != null;
   }
 
-  /** Turns a failure into an exception that explains it, which is a {@link BadInput} if only the operator can fix the cause. */
+  /**
+   * Turns a failure into an exception that explains it, which is a {@link BadInput} if only the
+   * operator can fix the cause.
+   */
   public RuntimeException explain(StoreFailure failure) {
     String what = "cannot use the database " + settings + " (" + Show.cause(failure) + ")";
-    String state =
-        failure.getCause() instanceof SQLException cause
-            ? Objects.toString(cause.getSQLState())
-            : "";
+    String state = failure.sqlState();
     if (Show.cause(failure).contains("SSL root certificate")) {
       return new BadInput(
           what + ": add &sslrootcert=FILE to the url, with the certificate of the server's CA");
@@ -119,15 +195,18 @@ public final class Postgres implements AutoCloseable {
     }
     return new IllegalStateException(
         what
-            + (state.equals(UNREACHABLE) ? ": check that a primary PostgreSQL listens there" : ""));
+            + (state.equals(StoreFailure.UNREACHABLE)
+                ? ": check that a primary PostgreSQL listens there"
+                : ""));
   }
 
   public StoreReader reader() {
     return new StoreReader(
         () ->
             connect(
-                READER_PATIENCE_SECONDS,
-                "SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"),
+                    READER_PATIENCE_SECONDS,
+                    "SET SESSION CHARACTERISTICS AS TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+                .database(),
         network);
   }
 
@@ -187,47 +266,99 @@ public final class Postgres implements AutoCloseable {
         });
   }
 
-  /** Terminates the leader's session if the server has heard nothing from it for {@link #SILENCE}. Returns whether it did. */
-  public boolean deposeSilentLeader() {
+  /** What the instance knows of the database's history. */
+  public Lineage lineage() {
+    return lineage;
+  }
+
+  /** The server that this instance uses. */
+  public Server server() {
+    return candidate().server();
+  }
+
+  /** Returns nothing if no daemon has used the database. */
+  public Optional<StoredData> data() {
+    return ask(StoredData::in);
+  }
+
+  /** Whether a commit waits for a replica. */
+  public boolean isSynchronous() {
     return ask(
         database ->
             database.number(
-                    "SELECT COUNT(pg_terminate_backend(pid)) "
-                        + HOLDER
-                        + " AND a.wait_event_type = 'Client' AND a.state_change < clock_timestamp() - interval '%s seconds'"
-                            .formatted(SILENCE.toSeconds()))
+                    "SELECT COUNT(*) WHERE current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') <> 'local'")
                 > 0);
+  }
+
+  public Holder holder() {
+    String query =
+        """
+        SELECT %s, CASE
+          WHEN a.wait_event = 'SyncRep' AND a.state_change < clock_timestamp() - interval '2 seconds' THEN 'AWAITING_REPLICA'
+          WHEN a.wait_event = 'SyncRep' THEN 'WORKING'
+          WHEN %s = :own THEN 'ABANDONED'
+          WHEN a.wait_event_type = 'Client' AND a.state_change < clock_timestamp() - interval '%s seconds' THEN 'SILENT'
+          ELSE 'WORKING' END %s
+        """
+            .formatted(SESSION, SESSION, SILENCE.toSeconds(), HOLDER);
+    Optional<Map.Entry<String, Holder>> found =
+        ask(
+            database ->
+                database
+                    .sql(query)
+                    .bind("own", isLeading() ? "" : lastLeaseSession)
+                    .find(row -> Map.entry(row.getString(1), Holder.valueOf(row.getString(2)))));
+    holderSession = found.map(Map.Entry::getKey).orElse("");
+    return found.map(Map.Entry::getValue).orElse(Holder.NONE);
+  }
+
+  /**
+   * Ends the session that {@link #holder} last described, unless it is waiting for a replica.
+   * Ending that one would show its commit to readers, although a failover could still lose the
+   * commit.
+   */
+  public void deposeHolder() {
+    String end =
+        "SELECT COUNT(pg_terminate_backend(pid)) %s AND %s = :session AND a.wait_event IS DISTINCT FROM 'SyncRep'"
+            .formatted(HOLDER, SESSION);
+    var unused = ask(database -> database.sql(end).bind("session", holderSession).number());
   }
 
   /** Takes the lock if it is free, and then makes or migrates the tables. */
   public Optional<Lease> lead() {
-    Optional<Database> locked =
-        ask(
-            database ->
-                database.number(
-                            "SELECT CAST(pg_try_advisory_lock(%s, CAST(%s AS INTEGER)) AS INTEGER)"
-                                .formatted(LOCK, SCHEMA))
-                        == 1
-                    ? Optional.of(database)
-                    : Optional.empty());
-    if (locked.isEmpty()) {
+    Primaries.Session session = candidate();
+    String lock =
+        "SELECT CAST(pg_try_advisory_lock(%s, CAST(%s AS INTEGER)) AS INTEGER)"
+            .formatted(LOCK, SCHEMA);
+    if (ask(database -> database.number(lock)) == 0) {
       return Optional.empty();
     }
-    Lease lease = new Lease(locked.get(), network);
+    Lease lease = new Lease(session, network);
     try {
-      // Asked again, since another leader may have come and gone.
+      // Checked again under the lock, since another leader may have changed the schema meanwhile.
       boolean current = isInUse() && Schema.versionOf(lease.database) == Schema.VERSION;
+      lastLeaseSession =
+          lease
+              .database
+              .sql("SELECT " + SESSION + " FROM pg_stat_activity WHERE pid = pg_backend_pid()")
+              .find(row -> row.getString(1))
+              .orElseThrow();
+      lastLease = lease;
       candidate = null;
       lease.database.waitAtMost(WRITER_PATIENCE_SECONDS);
       if (!current) {
-        Schema.migrate(source);
+        Schema.migrate(primaries.dataSource(WRITER_PATIENCE_SECONDS));
       }
       return Optional.of(lease);
     } catch (RuntimeException e) {
       lease.close();
-      close();
+      closeCandidate();
       throw e instanceof FlywayException ? migrationFailure(e) : e;
     }
+  }
+
+  private boolean isLeading() {
+    return lastLease != null && !lastLease.lost().isDone();
   }
 
   private RuntimeException migrationFailure(RuntimeException failure) {
@@ -245,47 +376,67 @@ public final class Postgres implements AutoCloseable {
                         + "): give it an empty database of its own"));
   }
 
-  /** Runs a query on the session that competes for the lock. That session is reopened after a failure. */
+  /** Runs a query on the session that stands for election. */
   private <T> T ask(Function<Database, T> question) {
-    Database session =
-        Objects.requireNonNullElseGet(
-            candidate,
-            () ->
-                connect(
-                    CANDIDATE_PATIENCE_SECONDS,
-                    "SELECT set_config('synchronous_commit', 'on', FALSE) WHERE current_setting('synchronous_commit') = 'off'"));
-    candidate = session;
+    Database session = candidate().database();
     try {
       return question.apply(session);
     } catch (StoreFailure e) {
-      close();
+      giveUpServer();
       throw e;
     }
   }
 
-  private Database connect(int patienceSeconds, String setUp) {
-    Connection connection = Database.connect(source);
-    // Dropping the socket never waits, even for a statement that hangs on another thread.
-    Database database = new Database(connection, () -> connection.abort(Runnable::run));
+  private Primaries.Session candidate() {
     try {
-      database.waitAtMost(patienceSeconds);
-      // Every query has an index. Forbid sequential scans, or a plan that was cached while a table
-      // was small would still be used once it is large.
-      database.once("SET enable_seqscan = off; SET jit = off; " + setUp);
-      return database;
+      Primaries.Session session =
+          Objects.requireNonNullElseGet(
+              candidate,
+              () ->
+                  connect(
+                      CANDIDATE_PATIENCE_SECONDS,
+                      "SELECT set_config('synchronous_commit', 'on', FALSE) WHERE current_setting('synchronous_commit') = 'off'"));
+      candidate = session;
+      return session;
     } catch (StoreFailure e) {
-      database.close();
+      giveUpServer();
       throw e;
     }
   }
 
-  /** Closes the session that competes for the lock. A lease that was already granted stays open. */
-  @Override
-  public void close() {
-    Database session = candidate;
+  /** After a failure the server is chosen again, unless this instance still leads on it. */
+  private void giveUpServer() {
+    closeCandidate();
+    if (!isLeading()) {
+      primaries.leave();
+    }
+  }
+
+  private Primaries.Session connect(int patienceSeconds, String setUp) {
+    Primaries.Session session = primaries.connect(patienceSeconds);
+    try {
+      // Every query has its index. A plan made while a table was small would outlive its growth.
+      session.database().once("SET enable_seqscan = off; SET jit = off; " + setUp);
+      return session;
+    } catch (StoreFailure e) {
+      session.database().close();
+      throw e;
+    }
+  }
+
+  private void closeCandidate() {
+    Primaries.Session session = candidate;
     candidate = null;
     if (session != null) {
-      session.close();
+      session.database().close();
     }
+  }
+
+  /** Does not close a lease that has been taken. */
+  @Override
+  public void close() {
+    primaries.close();
+    closeCandidate();
+    lineage.save();
   }
 }

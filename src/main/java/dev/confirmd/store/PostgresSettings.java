@@ -10,7 +10,10 @@ import org.jspecify.annotations.Nullable;
 public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secret password) {
   private static final String SERVER = "([\\w.-]+|\\[[\\p{XDigit}:.]+])(:\\d{1,5})?";
 
-  /** Strict, because a typing mistake could make a password part of another option's value, which the driver would then echo. */
+  /**
+   * Strict, because a typing mistake could make a password part of another option's value, which
+   * the driver would then echo.
+   */
   private static final String OPTION = "(options=[^\\s?&;]*|\\w+=[^\\s?&;=]*)";
 
   private static final Pattern URL =
@@ -37,5 +40,10 @@ public record PostgresSettings(Secret url, @Nullable String user, @Nullable Secr
   @Override
   public String toString() {
     return url.reveal().replaceFirst("\\?.*", "");
+  }
+
+  /** The database's name as the URL spells it, which is safe in the name of a file. */
+  String databaseName() {
+    return toString().substring(toString().lastIndexOf('/') + 1);
   }
 }

@@ -31,9 +31,10 @@ public record StepChanges(
    *
    * @param deliveries the numbers of deliveries that were given up
    * @param gapLimits by the id of the watch
+   * @param rollback whether a loss of data was reported
    */
-  public record Reported(List<Long> deliveries, Map<String, Integer> gapLimits) {
-    public static final Reported NONE = new Reported(List.of(), Map.of());
+  public record Reported(List<Long> deliveries, Map<String, Integer> gapLimits, boolean rollback) {
+    public static final Reported NONE = new Reported(List.of(), Map.of(), false);
   }
 
   /** A step that only raises events. */

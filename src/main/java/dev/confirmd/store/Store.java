@@ -27,6 +27,7 @@ import dev.confirmd.store.tables.PluginRecords;
 import dev.confirmd.store.tables.Policies;
 import dev.confirmd.store.tables.Restatements;
 import dev.confirmd.store.tables.SavedProgress;
+import dev.confirmd.store.tables.StoreSize;
 import dev.confirmd.store.tables.Watches;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
@@ -55,7 +56,8 @@ public final class Store implements AutoCloseable {
       DeliveryLog deliveryLog,
       Policies policies,
       PluginRecords plugins,
-      Restatements restatements) {
+      Restatements restatements,
+      DaemonState state) {
     static Tables of(Database database, Network network) {
       Payments payments = new Payments(database);
       return new Tables(
@@ -69,17 +71,14 @@ public final class Store implements AutoCloseable {
           new DeliveryLog(database),
           new Policies(database),
           new PluginRecords(database),
-          new Restatements(database));
+          new Restatements(database),
+          new DaemonState(database));
     }
 
     /** Makes forecasts at the stored tip, and under the stored policies. */
     public Forecasts forecasts(PaymentRules configured, Instant now) {
       PaymentRules rules = configured.withPolicies(policies.all());
       return new Forecasts(rules, blocks.view(), new ChainHistories(rules, blocks::range), now);
-    }
-
-    public StoreSize size() {
-      return new StoreSize(events.lastSequence(), invoices.count());
     }
   }
 
@@ -89,12 +88,13 @@ public final class Store implements AutoCloseable {
   private final Tables writing;
   private final DaemonState state;
   final Maintenance maintenance;
+  private volatile StoreSize size = StoreSize.NONE;
 
   Store(Database writer, Network network, Maintenance maintenance) {
     this.writer = writer;
     this.writing = Tables.of(writer, network);
     this.maintenance = maintenance;
-    this.state = new DaemonState(writer);
+    this.state = writing.state();
   }
 
   /** Opens the folder's database, making or migrating it as needed. */
@@ -116,7 +116,10 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  /** Does maintenance that would otherwise slow down a later commit. Call it when no step is waiting. */
+  /**
+   * Does maintenance that would otherwise slow down a later commit. Call it when no step is
+   * waiting.
+   */
   public void tidy() {
     maintenance.tidy();
   }
@@ -137,12 +140,9 @@ public final class Store implements AutoCloseable {
         });
   }
 
-  /** Makes the next {@link #begin} treat the data as a restored backup if it is smaller than {@code atLeast}, a size that it once had. */
-  public void expect(StoreSize atLeast) {
-    StoreSize size = writing.size();
-    if (!size.max(atLeast).equals(size)) {
-      state.markAsBackup();
-    }
+  /** How much the database held at the last commit of a step or a command. Any thread may ask. */
+  public StoreSize size() {
+    return size;
   }
 
   /** Records that the system clock was set back by {@code by}, and now reads {@code now}. */
@@ -171,8 +171,8 @@ public final class Store implements AutoCloseable {
   }
 
   private List<CommittedEvent> commitWhole(StepChanges step) {
-    return writer.call(
-        () -> {
+    return write(
+        unused -> {
           StepChanges.Ledgers ledgers = step.ledgers();
           writing.blocks().save(ledgers.blocks());
           writing.watches().save(step.watches());
@@ -187,6 +187,9 @@ public final class Store implements AutoCloseable {
           writing.restatements().save(step.restatements());
           writing.deliveryLog().markReported(step.reported().deliveries());
           step.reported().gapLimits().forEach(writing.watches()::setReportedGap);
+          if (step.reported().rollback()) {
+            state.markRollbackReported();
+          }
           return events;
         });
   }
@@ -198,7 +201,12 @@ public final class Store implements AutoCloseable {
 
   /** Commits all that the work writes, or none of it. */
   public <T> T write(Function<Tables, T> work) {
-    return writer.call(() -> work.apply(writing));
+    synchronized (writer) {
+      Map.Entry<T, StoreSize> done =
+          writer.call(() -> Map.entry(work.apply(writing), state.countCommit()));
+      size = done.getValue();
+      return done.getKey();
+    }
   }
 
   @Override

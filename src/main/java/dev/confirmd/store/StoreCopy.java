@@ -20,7 +20,10 @@ public final class StoreCopy {
 
   private StoreCopy() {}
 
-  /** Copies the data, and returns each table's row count. The SQLite database is kept, but marked as out of date. */
+  /**
+   * Copies the data, and returns each table's row count. The SQLite database is kept, but marked as
+   * out of date.
+   */
   public static Map<String, Long> copy(Path dataFolder, Postgres target, Network network) {
     Path file = DataFolder.existingDatabaseIn(dataFolder);
     try (DataFolder folder = DataFolder.open(dataFolder)) {

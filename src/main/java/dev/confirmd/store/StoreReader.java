@@ -56,7 +56,10 @@ public final class StoreReader implements AutoCloseable {
     }
   }
 
-  /** Runs the work on one consistent snapshot. The work may be run a second time after a reconnection. */
+  /**
+   * Runs the work on one consistent snapshot. The work may be run a second time after a
+   * reconnection.
+   */
   public <T> T read(Function<Store.Tables, T> work) {
     StoreFailure before = lastFailure;
     synchronized (this) {
@@ -105,5 +108,11 @@ public final class StoreReader implements AutoCloseable {
     if (open != null) {
       open.close();
     }
+  }
+
+  /** The size of a PostgreSQL database, in bytes. */
+  public long sharedSize() {
+    return read(
+        tables -> requireNonNull(database).number("SELECT pg_database_size(current_database())"));
   }
 }

@@ -13,7 +13,10 @@ public final class Encoding {
 
   private Encoding() {}
 
-  /** Detects the encoding as YAML 1.2 does: from the byte order mark, or from the zero bytes of an ASCII first character. The default is UTF-8. */
+  /**
+   * Detects the encoding as YAML 1.2 does: from the byte order mark, or from the zero bytes of an
+   * ASCII first character. The default is UTF-8.
+   */
   public static Charset of(byte[] bytes) {
     String start = HexFormat.of().formatHex(bytes, 0, Math.min(MARK_BYTES, bytes.length));
     if (start.matches("0000feff|000000..")) {

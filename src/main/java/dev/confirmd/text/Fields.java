@@ -3,7 +3,10 @@ package dev.confirmd.text;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Named values from a user, in the configuration or in a request. Errors name the field and its location. */
+/**
+ * Named values from a user, in the configuration or in a request. Errors name the field and its
+ * location.
+ */
 public interface Fields {
   /** The maximum size of metadata, written as JSON. */
   int MAX_METADATA_BYTES = 4096;
@@ -13,7 +16,10 @@ public interface Fields {
 
   <T> Optional<T> get(String key, Function<String, T> parser);
 
-  /** As {@link #get}, for a value that may be a document of its own: JSON in a request, or a file that {@code KEY_file} names in the configuration. */
+  /**
+   * As {@link #get}, for a value that may be a document of its own: JSON in a request, or a file
+   * that {@code KEY_file} names in the configuration.
+   */
   <T> Optional<T> document(String key, Function<String, T> parser);
 
   /** The {@code metadata} object as JSON, which is {@code {}} if there is none. */

@@ -24,7 +24,10 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Parses values that users type. Each parser throws {@link BadInput} with a message that says what to write instead. */
+/**
+ * Parses values that users type. Each parser throws {@link BadInput} with a message that says what
+ * to write instead.
+ */
 public final class Parse {
   /** The most confirmations that a user may ask about. */
   public static final int MAX_CONFIRMATIONS = 100_000;
@@ -219,7 +222,9 @@ public final class Parse {
     return typed;
   }
 
-  /** Reads one of these user-defined names. An exact match is preferred to a case-insensitive one. */
+  /**
+   * Reads one of these user-defined names. An exact match is preferred to a case-insensitive one.
+   */
   public static String oneOf(String text, Set<String> names) {
     return names.contains(text)
         ? text

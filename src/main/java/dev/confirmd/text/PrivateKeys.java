@@ -2,7 +2,10 @@ package dev.confirmd.text;
 
 import java.util.regex.Pattern;
 
-/** Detects private keys and seed phrases. It matches by shape rather than by checksum, so that a mistyped key is not echoed either. */
+/**
+ * Detects private keys and seed phrases. It matches by shape rather than by checksum, so that a
+ * mistyped key is not echoed either.
+ */
 public final class PrivateKeys {
   private static final int SHORTEST_SEED_PHRASE = 12;
   private static final Pattern WORD =
@@ -21,7 +24,10 @@ public final class PrivateKeys {
         || WORD.matcher(text).results().limit(SHORTEST_SEED_PHRASE).count() == SHORTEST_SEED_PHRASE;
   }
 
-  /** Throws {@link BadInput}, without echoing the text, if the text may contain a private key or seed phrase. */
+  /**
+   * Throws {@link BadInput}, without echoing the text, if the text may contain a private key or
+   * seed phrase.
+   */
   public static void refuse(String text) {
     if (mayBeIn(text)) {
       throw new BadInput(

@@ -251,4 +251,23 @@ class CoreChainIT {
 
     assertThat(shop.hears(id, "payment.safe").path("confirmations").asInt()).isEqualTo(100);
   }
+
+  @Test
+  void aNodeThatRejectsTheChainIsSaidToBeOnAnotherBranchThatLacksASafePayment() {
+    Outpoint coin = core.coin(100_000);
+    Outpoint otherCoin = core.coin(100_000);
+    Core.Signed conflict = core.sign(spend(coin, to(PAYER, 90_000)));
+    Outpoint lacked = send(spend(coin, to(TILL, 99_000))).output(0);
+    Core.Signed minedAgain = send(spend(otherCoin, to(TILL, 98_000)));
+    String first = core.mine(6);
+    shop.hears(lacked, "payment.safe");
+    api.awaitSyncedAt(core.tip());
+
+    core.call("invalidateblock", first);
+    core.mineOnly(conflict.hex());
+    core.mineOnly(minedAgain.hex());
+
+    api.awaitProblem("is on another branch", "lacks 1 safe payment, so hold the goods: " + lacked);
+    assertThat(api.get("/metrics").body()).contains("confirmd_node_diverged 1.0");
+  }
 }

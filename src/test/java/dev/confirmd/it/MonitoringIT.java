@@ -4,15 +4,21 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.confirmd.app.demo.LoopbackNode;
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.testing.Client;
+import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
 import dev.confirmd.testing.Ports;
+import dev.confirmd.testing.PostgresServer;
 import dev.confirmd.testing.Programs;
 import dev.confirmd.testing.Wait;
 import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,6 +27,8 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.parallel.Execution;
+import org.junit.jupiter.api.parallel.ExecutionMode;
 
 /** The dashboards and the alert rules, against a real Prometheus. */
 class MonitoringIT {
@@ -39,27 +47,75 @@ class MonitoringIT {
     return all;
   }
 
-  @Test
-  void everyQueryOfEveryPanelReturnsDataFromTheDemo() throws IOException {
-    Path promtool = Programs.find(PACKAGE, "promtool");
-    String target = "127.0.0.1:" + Ports.reserve();
-    Client prometheus = new Client("127.0.0.1:" + Ports.reserve(), "");
+  /** With the shipped rules, and a second job that is no confirmd. */
+  private Process startPrometheus(Client prometheus, String target) throws IOException {
     Files.copy(Path.of("deploy", "alerts.yml"), folder.resolve("alerts.yml"));
     Path settings =
         Files.writeString(
             folder.resolve("prometheus.yml"),
             Files.readString(Path.of("deploy", "prometheus.yml"))
-                .replace("127.0.0.1:8377", target)
-                .replaceAll("_interval: \\d+s", "_interval: 1s"));
-    Process server =
-        new ProcessBuilder(
-                Programs.find(PACKAGE, "prometheus").toString(),
-                "--config.file=" + settings,
-                "--storage.tsdb.path=" + folder.resolve("series"),
-                "--web.listen-address=" + prometheus.address())
-            .redirectErrorStream(true)
-            .redirectOutput(folder.resolve("prometheus.log").toFile())
-            .start();
+                    .replace("127.0.0.1:8377", target)
+                    .replaceAll("_interval: \\d+s", "_interval: 1s")
+                + "  - {job_name: other, static_configs: [{targets: ['"
+                + prometheus.address()
+                + "']}]}\n");
+    return new ProcessBuilder(
+            Programs.find(PACKAGE, "prometheus").toString(),
+            "--config.file=" + settings,
+            "--storage.tsdb.path=" + folder.resolve("series"),
+            "--web.listen-address=" + prometheus.address())
+        .redirectErrorStream(true)
+        .redirectOutput(folder.resolve("prometheus.log").toFile())
+        .start();
+  }
+
+  @Test
+  @Execution(ExecutionMode.CONCURRENT)
+  void theAlertsFireWhenPostgresRefusesCommits() throws IOException {
+    PostgresServer postgres = PostgresServer.shared();
+    String database = postgres.create();
+    NodeChain chain = new NodeChain();
+    chain.mine(Instant.now(), List.of());
+    Client prometheus = new Client("127.0.0.1:" + Ports.reserve(), "");
+    try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
+        Jar daemon =
+            Jar.run(folder, Configs.base("regtest", node.address()) + postgres.yaml(database))) {
+      daemon.api().awaitSyncedAt(chain.tip());
+      Process server = startPrometheus(prometheus, daemon.api().address());
+      try {
+        Wait.patiently()
+            .ignoreExceptions()
+            .until(
+                () ->
+                    prometheus
+                        .json("/api/v1/query?query=confirmd_leader")
+                        .toString()
+                        .contains("confirmd_leader"));
+        postgres.refuseBlocks(database);
+        node.mine(Instant.now());
+
+        Wait.patiently()
+            .atMost(Duration.ofMinutes(4))
+            .pollInterval(Duration.ofSeconds(1))
+            .untilAsserted(
+                () ->
+                    assertThat(prometheus.json("/api/v1/alerts").at("/data/alerts"))
+                        .filteredOn(alert -> alert.path("state").asText().equals("firing"))
+                        .extracting(alert -> alert.at("/labels/alertname").asText())
+                        .contains("ConfirmdCommitsFailing", "ConfirmdLeadUnstable"));
+      } finally {
+        server.destroyForcibly().onExit().join();
+      }
+    }
+  }
+
+  @Test
+  @Execution(ExecutionMode.CONCURRENT)
+  void everyQueryOfEveryPanelReturnsDataFromTheDemoAndFromNoOtherJob() throws IOException {
+    Path promtool = Programs.find(PACKAGE, "promtool");
+    String target = "127.0.0.1:" + Ports.reserve();
+    Client prometheus = new Client("127.0.0.1:" + Ports.reserve(), "");
+    Process server = startPrometheus(prometheus, target);
     try {
       Instant start = Instant.now();
       Wait.patiently().ignoreExceptions().until(() -> !values(prometheus, "up", start).isEmpty());
@@ -85,6 +141,9 @@ class MonitoringIT {
                       assertThat(values(prometheus, query, start))
                           .as(query)
                           .anyMatch(value -> !value.matches("NaN|.Inf")));
+          assertThat(values(prometheus, query.replace("$job", "other"), start))
+              .as(query)
+              .matches(found -> found.isEmpty() || !query.contains("$job"));
         }
         String metrics = new Client(target, "").get("/metrics").body();
         assertThat(metrics).contains("confirmd_payment_risk_ratio{", "jvm_memory_used_bytes{");
@@ -99,7 +158,7 @@ class MonitoringIT {
   private static List<String> values(Client prometheus, String query, Instant start) {
     String filled =
         query
-            .replace("$job", "confirmd")
+            .replace("$job", ".+")
             .replace("$instance", ".+")
             .replace("$attacker_share", "0.1")
             .replace("$__rate_interval", "5s")

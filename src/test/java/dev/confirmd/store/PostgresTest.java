@@ -31,7 +31,7 @@ class PostgresTest {
   private final String name = server.create();
 
   private Postgres instance(Network network) {
-    return new Postgres(server.settings(name), network);
+    return PostgresServer.client(server.settings(name), network);
   }
 
   private void use() {
@@ -106,7 +106,7 @@ class PostgresTest {
         Postgres other = instance(Network.REGTEST);
         Lease old = awaitLead(one)) {
       assertThat(other.lead()).isEmpty();
-      assertThat(other.deposeSilentLeader()).isFalse();
+      assertThat(other.holder()).isEqualTo(Postgres.Holder.WORKING);
       assertThatThrownBy(
               () ->
                   old.store()

@@ -47,7 +47,9 @@ public final class Stores {
     if (store == null && PostgresServer.isChosen()) {
       PostgresServer server = PostgresServer.shared();
       Lease lease =
-          new Postgres(server.settings(server.create()), Network.REGTEST).lead().orElseThrow();
+          PostgresServer.client(server.settings(server.create()), Network.REGTEST)
+              .lead()
+              .orElseThrow();
       database = lease.database;
       store = lease.store();
     } else if (store == null) {

@@ -93,7 +93,7 @@ public final class Jar implements AutoCloseable {
       throws IOException {
     return new Jar(
         folder,
-        List.of("bash", "-c", script + " && exec \"$@\"", "bash"),
+        shellAfter(script),
         List.of(options),
         List.of("run", "--config", Configs.write(folder, yaml).toString()));
   }
@@ -159,5 +159,14 @@ public final class Jar implements AutoCloseable {
   @Override
   public void close() {
     process.destroyForcibly().onExit().join();
+  }
+
+  /** As {@link #start}, from a shell that has run this first. */
+  public static Jar startAfter(String script, Path folder, String... arguments) throws IOException {
+    return new Jar(folder, shellAfter(script), List.of(), List.of(arguments));
+  }
+
+  private static List<String> shellAfter(String script) {
+    return List.of("bash", "-c", script + " && exec \"$@\"", "bash");
   }
 }

@@ -11,7 +11,6 @@ import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.engine.step.Timing;
 import dev.confirmd.node.p2p.PeerTiming;
 import dev.confirmd.store.DataFolder;
-import dev.confirmd.store.Postgres;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.store.Store;
 import java.io.IOException;
@@ -95,7 +94,7 @@ public abstract class LiveTest {
       return Store.open(data, Network.REGTEST);
     }
     return Wait.patiently()
-        .until(new Postgres(shared, Network.REGTEST)::lead, Optional::isPresent)
+        .until(PostgresServer.client(shared, Network.REGTEST)::lead, Optional::isPresent)
         .orElseThrow()
         .store();
   }

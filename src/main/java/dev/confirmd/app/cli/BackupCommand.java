@@ -7,9 +7,16 @@ import dev.confirmd.app.config.Storage;
 import dev.confirmd.store.Backup;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
+import dev.confirmd.text.Show;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -23,12 +30,18 @@ import picocli.CommandLine.Spec;
     description =
         "Copy the SQLite database as it is at one instant, while the daemon runs or not. To restore, put the copy in an empty data folder as confirmd.db.",
     sortOptions = false,
-    footer = {"", "Example: confirmd backup --config confirmd.yaml /backups/monday.db"})
+    footer = {"", "Example: confirmd backup --config confirmd.yaml /backups"})
 final class BackupCommand implements Callable<Integer> {
+  private static final DateTimeFormatter DATED =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
+
   @Spec CommandSpec spec;
   @Mixin DataOptions data;
 
-  @Parameters(paramLabel = "TARGET", description = "The file to write. It must not exist.")
+  @Parameters(
+      paramLabel = "TARGET",
+      description =
+          "A new file; or a folder, to write a file named by the date and time in it; or - for standard output.")
   String target;
 
   @Override
@@ -38,10 +51,51 @@ final class BackupCommand implements Callable<Integer> {
       throw new BadInput(
           "the data is in PostgreSQL, and this command copies SQLite's: use pg_dump, as docs/how-to/standby.md says");
     }
-    Path file = Parse.named("TARGET", target, Parse::path);
     Logging.start(LogSettings.DEFAULTS);
-    Backup.write(storage.dataDir(), file);
-    spec.commandLine().getOut().println("Wrote " + file + " (" + Files.size(file) + " bytes)");
+    if (target.equals("-")) {
+      writeToStandardOutput(storage.dataDir());
+    } else {
+      Path file = fileFor();
+      Backup.write(storage.dataDir(), file);
+      spec.commandLine().getOut().println("Wrote " + file + " (" + Files.size(file) + " bytes)");
+    }
+    try {
+      Backup.markMade(storage.dataDir());
+    } catch (IOException e) {
+      spec.commandLine()
+          .getErr()
+          .println(
+              "Warning: the backup is whole, but the metrics will not show it, because "
+                  + storage.dataDir()
+                  + " cannot be written to ("
+                  + Show.cause(e)
+                  + ")");
+    }
     return 0;
+  }
+
+  private Path fileFor() {
+    Path named = Parse.named("TARGET", target, Parse::path);
+    if (Files.isDirectory(named)) {
+      return named.resolve("confirmd-" + DATED.format(Instant.now()) + ".db");
+    }
+    if (target.endsWith("/")) {
+      throw new BadInput("there is no folder " + named + ": make it, or mount it, first");
+    }
+    return named;
+  }
+
+  private static void writeToStandardOutput(Path dataFolder) {
+    if (Questions.terminal().isPresent()) {
+      throw new BadInput(
+          "a terminal would damage the backup: redirect standard output to a file, and give docker compose exec the flag -T");
+    }
+    try {
+      // System.out would hide a failure to write.
+      Backup.write(dataFolder, new FileOutputStream(FileDescriptor.out));
+    } catch (IOException e) {
+      throw new IllegalStateException(
+          "the backup was cut short (" + Show.cause(e) + "): check that the disk has room");
+    }
   }
 }

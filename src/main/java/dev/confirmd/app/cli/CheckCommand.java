@@ -100,7 +100,11 @@ final class CheckCommand implements Callable<Integer> {
     }
     if (config.storage().database() != null) {
       boolean inUse =
-          Postgres.use(config.storage().database(), config.network(), Postgres::isInUse);
+          Postgres.use(
+              config.storage().database(),
+              config.network(),
+              config.storage().dataDir(),
+              Postgres::isInUse);
       if (!inUse) {
         Postgres.requireNoSqliteIn(config.storage().dataDir());
       }

@@ -39,6 +39,7 @@ final class CopyStoreCommand implements Runnable {
         Postgres.use(
             settings,
             storage.network(),
+            storage.dataDir(),
             target -> StoreCopy.copy(storage.dataDir(), target, storage.network()));
     spec.commandLine()
         .getOut()

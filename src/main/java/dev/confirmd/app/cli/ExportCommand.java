@@ -50,6 +50,7 @@ final class ExportCommand implements Callable<Integer> {
     return Postgres.use(
         storage.database(),
         storage.network(),
+        storage.dataDir(),
         database -> {
           if (!database.isInUse()) {
             throw new BadInput(

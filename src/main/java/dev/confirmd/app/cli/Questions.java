@@ -22,9 +22,11 @@ record Questions(BufferedReader in, PrintWriter out) {
 
   /** Empty if the input or the output is a file or a pipe. */
   static Optional<Questions> onTerminal(PrintWriter out) {
-    return Optional.ofNullable(System.console())
-        .filter(Questions::isTerminal)
-        .map(console -> new Questions(new BufferedReader(console.reader()), out));
+    return terminal().map(console -> new Questions(new BufferedReader(console.reader()), out));
+  }
+
+  static Optional<Console> terminal() {
+    return Optional.ofNullable(System.console()).filter(Questions::isTerminal);
   }
 
   /**

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.payment.PaymentRules;
-import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.db.PrivateFiles;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -65,7 +65,7 @@ public record FirstConfig(
             Files.newByteChannel(
                 file,
                 Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
-                DataFolder.onlyOwner(file, "rw-------")))) {
+                PrivateFiles.onlyOwner(file, "rw-------")))) {
       out.write(text);
     } catch (IOException e) {
       throw cannotWrite(

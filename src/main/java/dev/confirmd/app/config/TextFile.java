@@ -16,6 +16,7 @@ import java.nio.CharBuffer;
 import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
+import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
@@ -48,7 +49,14 @@ public final class TextFile {
       bytes = Files.size(path) > MAX_BYTES ? null : in.readNBytes(MAX_BYTES + 1);
     } catch (IOException e) {
       throw new BadInput(
-          "cannot read " + name + " (" + Show.cause(e) + "): check the path and its permissions");
+          "cannot read "
+              + name
+              + " ("
+              + Show.cause(e)
+              + "): check the path and its permissions"
+              + (e instanceof AccessDeniedException
+                  ? ", which must let the user " + System.getProperty("user.name") + " read it"
+                  : ""));
     }
     if (bytes == null || bytes.length > MAX_BYTES) {
       throw new BadInput(

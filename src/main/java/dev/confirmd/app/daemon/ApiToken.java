@@ -1,6 +1,7 @@
 package dev.confirmd.app.daemon;
 
 import dev.confirmd.store.DataFolder;
+import dev.confirmd.store.db.PrivateFiles;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import java.io.IOException;
@@ -36,7 +37,7 @@ public final class ApiToken {
       String token = HexFormat.of().formatHex(random);
       Files.deleteIfExists(file);
       Files.writeString(
-          Files.createFile(file, DataFolder.onlyOwner(file, "rw-------")),
+          Files.createFile(file, PrivateFiles.onlyOwner(file, "rw-------")),
           token + "\n",
           StandardOpenOption.SYNC);
       return new Secret(token);

@@ -32,6 +32,7 @@ import dev.confirmd.web.checkout.CheckoutRoutes;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import dev.confirmd.web.http.PublicServer;
 import dev.confirmd.web.metrics.Metrics;
+import dev.confirmd.web.metrics.StoreGauges;
 import java.time.Clock;
 import java.time.ZoneOffset;
 import java.util.List;
@@ -87,8 +88,8 @@ public final class Daemon implements AutoCloseable {
   }
 
   private void open(Timing timing) {
-    // Opened lazily, since the data folder is not needed with a shared database and a configured
-    // token.
+    // Opened lazily, since an instance with a shared database and a configured token need not lock
+    // it.
     Supplier<DataFolder> folder =
         Suppliers.memoize(() -> resources.add(DataFolder.open(config.storage().dataDir())));
     PostgresSettings shared = config.storage().database();
@@ -109,8 +110,7 @@ public final class Daemon implements AutoCloseable {
     Store store = resources.add(Store.open(folder.get(), config.network()));
     Supplier<StoreReader> readers =
         () -> resources.add(StoreReader.of(folder.get(), config.network()));
-    openCheckout(readers, timing);
-    Servers servers = listen(readers.get(), folder, timing);
+    Servers servers = listen(readers.get(), readers, folder, timing);
     logStart(config.storage().dataDir().toAbsolutePath().normalize());
     Leadership leadership = resources.add(leaderships(timing, servers).load(store, () -> true));
     var unused = leadership.failure().thenAccept(resources.failure::complete);
@@ -120,12 +120,12 @@ public final class Daemon implements AutoCloseable {
   }
 
   private void runAmongOthers(PostgresSettings settings, Supplier<DataFolder> folder, Timing own) {
-    Postgres database = resources.add(new Postgres(settings, config.network()));
+    Postgres database =
+        resources.add(Postgres.forDaemon(settings, config.network(), config.storage().dataDir()));
     StoreReader reader = resources.add(database.reader());
     DatabaseClock clock = new DatabaseClock(own.chain());
     Timing timing = clock.timing(own);
-    openCheckout(() -> resources.add(database.reader()), timing);
-    Servers servers = listen(reader, folder, timing);
+    Servers servers = listen(reader, () -> resources.add(database.reader()), folder, timing);
     Election election =
         new Election(
             config,
@@ -149,7 +149,7 @@ public final class Daemon implements AutoCloseable {
    * Starts the public listener. It has its own database connections, so that visitors delay nothing
    * else.
    */
-  private void openCheckout(Supplier<StoreReader> reader, Timing timing) {
+  private void openCheckout(Supplier<StoreReader> reader, Metrics metrics, Timing timing) {
     CheckoutSettings settings = config.selling().checkout();
     if (settings != null) {
       PublicServer server =
@@ -176,22 +176,31 @@ public final class Daemon implements AutoCloseable {
                               role::commands,
                               () -> requireNonNull(checkoutPages()),
                               timing.real()))));
-      HostPort listening = server.start();
+      HostPort listening = server.start(metrics.requests().ofListener("checkout"));
       config = config.withCheckout(settings.listeningOn(listening));
       log.info(
           "The checkout is on {}, with links that start {}", listening, config.checkoutPages());
     }
   }
 
-  private Servers listen(StoreReader reader, Supplier<DataFolder> folder, Timing timing) {
+  private Servers listen(
+      StoreReader reader,
+      Supplier<StoreReader> moreReaders,
+      Supplier<DataFolder> folder,
+      Timing timing) {
     Metrics metrics =
         new Metrics(
             role::status,
-            reader,
+            new StoreGauges.Sources(
+                reader,
+                config.storage().dataDir(),
+                config.storage().database() != null,
+                role::hasDatabase),
             config.recipients().all().stream().map(Recipient::id).toList(),
             config.operator().maxPaymentMetrics(),
             timing.chain(),
             timing.real());
+    openCheckout(moreReaders, metrics, timing);
     HttpSettings http = config.operator().http();
     ApiServer api =
         new ApiServer(
@@ -211,11 +220,11 @@ public final class Daemon implements AutoCloseable {
                 this::storeWarnings));
     address = api.start();
     resources.add(api);
-    return new Servers(
-        metrics,
-        api,
+    Prices prices =
         resources.add(
-            new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker())));
+            new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker()));
+    prices.onRequest(metrics.requests()::priceAsked);
+    return new Servers(metrics, api, prices);
   }
 
   /** Returns the warnings about plugin stores, each paired with the id of the store's watch. */

@@ -24,7 +24,6 @@ import dev.confirmd.outbound.webhook.Dispatcher;
 import dev.confirmd.outbound.webhook.Endpoint;
 import dev.confirmd.store.Housekeeping;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoreSize;
 import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.web.api.ApiServer;
@@ -111,6 +110,7 @@ final class LeaderThreads implements Leadership {
 
   @Override
   public void start() {
+    metrics.tookTheLead();
     engine.shop().watches().logWatches();
     registerPluginHooks();
     warnOfStrayDeliveries();
@@ -194,11 +194,6 @@ final class LeaderThreads implements Leadership {
   @Override
   public boolean isEntitled() {
     return entitled.getAsBoolean();
-  }
-
-  @Override
-  public StoreSize size() {
-    return loop.size();
   }
 
   @Override

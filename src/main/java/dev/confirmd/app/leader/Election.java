@@ -3,16 +3,18 @@ package dev.confirmd.app.leader;
 import com.google.common.base.Throwables;
 import dev.confirmd.app.config.Config;
 import dev.confirmd.engine.commands.WatchRegistry;
-import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.store.Lease;
 import dev.confirmd.store.Postgres;
 import dev.confirmd.store.StoreReader;
-import dev.confirmd.store.StoreSize;
 import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.store.failover.Lineage;
+import dev.confirmd.store.failover.Server;
+import dev.confirmd.store.failover.StoredData;
+import dev.confirmd.store.failover.Timeline;
+import dev.confirmd.store.tables.Rollback;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Problem;
 import java.time.Duration;
-import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
@@ -23,53 +25,68 @@ import org.slf4j.LoggerFactory;
 import org.slf4j.event.Level;
 
 /**
- * Leads whenever the shared database's lock is free, and otherwise stands by. A database failure
- * ends only the leadership. Any other failure ends the daemon, as it does on SQLite.
+ * Leads whenever the shared database's lock is free, and stands by while it is not. A failure of
+ * the database ends only the leadership. Any other failure ends the daemon, as it does on SQLite.
  */
 public final class Election implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Election.class);
   private static final Duration ROUND = Duration.ofMillis(250);
 
-  private static final Duration CLOCK_ROUND = Duration.ofSeconds(5);
+  /** How often a leader reads the database's clock and checks its own session. */
+  private static final Duration LEADER_ROUND = Duration.ofSeconds(2);
 
-  /** The wait after a failure, which also lets another instance try for the lock first. */
+  /** The wait after a failure. It also lets another instance try first. */
   private static final Duration PAUSE = Duration.ofSeconds(1);
+
+  /**
+   * After a promotion, the last leader has this long to notice it and take the lead, since it alone
+   * can show that nothing was lost.
+   */
+  private static final Duration LAST_LEADERS_TURN = Postgres.WATCH_EVERY.multipliedBy(2);
 
   private static final Problem STANDBY = Problem.passing("Standing by: another instance leads");
   private static final Problem TAKING_OVER = Problem.passing("Taking the lead");
   private static final Problem EMPTY =
       Problem.passing("Waiting for the leader to set up the database");
-
+  private static final Problem PROMOTED =
+      Problem.passing("The database has failed over. Waiting a few seconds for the last leader");
   private static final Problem WIPED =
       Problem.fault(
           "The database had data, and is now empty. Stop every instance, restore it, and start them again");
   private static final Problem DEPOSING =
       Problem.fault("The leader has gone silent. Ending its session");
+  private static final Problem ABANDONED =
+      Problem.fault("A connection that this instance has given up still holds the lock. Ending it");
+  private static final Problem UNNOTICED_LOSS =
+      Problem.fault(
+          "The database has lost commits, and the leader has not noticed. Taking the lead from it");
+  private static final Problem NO_REPLICA =
+      Problem.fault(
+          "Giving no verdicts: PostgreSQL commits nothing, because its synchronous replica does not answer. Bring the replica back, or take it out of synchronous_standby_names");
 
   private final Config config;
   private final Postgres database;
+  private final Lineage lineage;
   private final StoreReader reader;
   private final Role role;
   private final DatabaseClock clock;
   private final Leadership.Factory leaderships;
   private final Runnable eventsCommitted;
+  private final Backoff backoff = new Backoff();
   private final CompletableFuture<Throwable> stop = new CompletableFuture<>();
   private final CompletableFuture<Boolean> firstRound = new CompletableFuture<>();
   private volatile @Nullable Lease lease;
-  private boolean sawData;
-
-  /**
-   * The largest store size seen so far. A database that holds less has lost commits or was
-   * restored.
-   */
-  private StoreSize seen = StoreSize.NONE;
-
+  private Lineage.@Nullable Term lastTerm;
+  private @Nullable Long dataId;
+  private @Nullable Timeline timeline;
+  private long timelineFoundAt;
+  private long lastSequence;
   private String lastSaid = "";
 
   /**
-   * Creates the election.
+   * Makes an election that has not started.
    *
-   * @param clock the clock by which every leadership must date its blocks
+   * @param clock the clock by which each leadership must date its blocks
    */
   public Election(
       Config config,
@@ -81,6 +98,7 @@ public final class Election implements Runnable {
       Runnable eventsCommitted) {
     this.config = config;
     this.database = database;
+    this.lineage = database.lineage();
     this.reader = reader;
     this.role = role;
     this.clock = clock;
@@ -88,7 +106,7 @@ public final class Election implements Runnable {
     this.eventsCommitted = eventsCommitted;
   }
 
-  /** Completes once this instance leads, stands by, or has found the database unreachable. */
+  /** Completes once the instance leads, stands by, or has found the database unreachable. */
   public CompletableFuture<Boolean> firstRound() {
     return firstRound.copy();
   }
@@ -100,14 +118,10 @@ public final class Election implements Runnable {
       try {
         round();
       } catch (StoreFailure e) {
-        RuntimeException explained = database.explain(e);
-        if (explained instanceof BadInput && !firstRound.isDone()) {
-          throw explained;
+        if (database.explain(e) instanceof BadInput refusal && !firstRound.isDone()) {
+          throw refusal;
         }
-        Problem away =
-            Problem.fault("Giving no verdicts, and trying again: " + explained.getMessage());
-        role.withdraw(away);
-        say(away);
+        withdraw(problemOf(e));
         wait = PAUSE;
       }
       firstRound.complete(true);
@@ -120,91 +134,164 @@ public final class Election implements Runnable {
   }
 
   private void round() {
-    boolean inUse = database.isInUse();
-    if (!inUse && sawData) {
-      // Stay withdrawn until stopped, since a half-finished restore could look like a complete
-      // one.
-      role.withdraw(WIPED);
-      say(WIPED);
+    StoredData data = database.isInUse() ? database.data().orElse(null) : null;
+    if (dataId != null && (data == null || data.id() != dataId)) {
+      // This lasts until a restart, since a half-finished restore could look complete.
+      withdraw(WIPED);
       stop.join();
       return;
     }
-    if (!inUse) {
+    if (data == null) {
       Postgres.requireNoSqliteIn(config.storage().dataDir());
     }
     clock.setBy(database);
-    Optional<Lease> won = database.lead();
+    Server server = database.server();
+    boolean lost = data != null && lineage.findsLossIn(server.timeline(), data);
+    Optional<Problem> wait =
+        backoff
+            .reasonToWait(server)
+            .or(
+                () ->
+                    Optional.of(PROMOTED)
+                        .filter(unused -> !lost && isLastLeadersTurn(server.timeline(), data)));
+    Optional<Lease> won = wait.isEmpty() ? database.lead() : Optional.empty();
     if (won.isPresent()) {
       serve(won.get());
       return;
     }
-    Problem why = database.deposeSilentLeader() ? DEPOSING : inUse ? STANDBY : EMPTY;
-    if (inUse) {
-      standBy(why);
+    // A leader that has settled on this timeline will not look for a loss again.
+    boolean mustRestore =
+        lost && wait.isEmpty() && data != null && data.isSettledOn(server.timeline());
+    Problem why =
+        switch (database.holder()) {
+          case NONE -> wait.orElse(TAKING_OVER);
+          case WORKING -> mustRestore ? depose(UNNOTICED_LOSS) : data == null ? EMPTY : STANDBY;
+          case AWAITING_REPLICA -> NO_REPLICA;
+          case SILENT -> depose(DEPOSING);
+          case ABANDONED -> depose(ABANDONED);
+        };
+    if (data == null) {
+      withdraw(why);
     } else {
-      role.withdraw(why);
+      standBy(data, why);
     }
-    say(why);
   }
 
-  private void standBy(Problem why) {
-    if (!sawData) {
-      // Check the configuration now, so that a mistake does not first show at a takeover.
+  private boolean isLastLeadersTurn(Timeline now, @Nullable StoredData data) {
+    if (!now.equals(timeline)) {
+      timeline = now;
+      timelineFoundAt = System.nanoTime();
+    }
+    return data != null
+        && data.hasMovedTo(now)
+        && !data.markedAsBackup()
+        && (lastTerm == null || lastTerm.id() != data.leaderTerm())
+        && System.nanoTime() - timelineFoundAt < LAST_LEADERS_TURN.toNanos();
+  }
+
+  private Problem depose(Problem why) {
+    database.deposeHolder();
+    return why;
+  }
+
+  private void standBy(StoredData data, Problem why) {
+    if (dataId == null) {
+      // Report a conflict now, rather than at a takeover.
       WatchRegistry.requireNoConflict(
           config.watches(), reader.read(tables -> tables.watches().all()));
-      sawData = true;
+      dataId = data.id();
     }
-    Map.Entry<ChainBlock, StoreSize> stored =
-        reader.read(tables -> Map.entry(tables.blocks().tip().orElseThrow(), tables.size()));
-    role.standBy(stored.getKey(), why);
-    if (stored.getValue().lastSequence() > seen.lastSequence()) {
+    role.standBy(reader.read(tables -> tables.blocks().tip().orElseThrow()), why);
+    say(why);
+    if (data.size().lastSequence() != lastSequence) {
+      lastSequence = data.size().lastSequence();
       eventsCommitted.run();
     }
-    seen = seen.max(stored.getValue());
   }
 
-  /** Acts as the leader. Returns normally only when told to stop, and otherwise throws. */
+  /** Leads until told to stop. It throws if the leadership ends for any other reason. */
   private void serve(Lease won) {
     lease = won;
-    role.withdraw(TAKING_OVER);
-    say(TAKING_OVER);
-    try (won) {
-      won.store().expect(seen);
-      try (Leadership leadership = leaderships.load(won.store(), won::isHeld)) {
-        sawData = true;
-        role.lead(leadership);
-        leadership.start();
-        eventsCommitted.run();
-        firstRound.complete(true);
-        Throwable cause =
-            keepTimeUntil(CompletableFuture.anyOf(leadership.failure(), won.lost(), stop));
-        seen = leadership.size();
-        if (!stop.isDone()) {
-          log.warn("No longer the leader");
-          won.close();
-          Throwables.throwIfUnchecked(cause);
-          throw new IllegalStateException(cause);
-        }
+    withdraw(TAKING_OVER);
+    long start = System.nanoTime();
+    try (won;
+        Leadership leadership = takeOver(won)) {
+      role.lead(leadership);
+      leadership.start();
+      eventsCommitted.run();
+      firstRound.complete(true);
+      Throwable cause =
+          leadUntil(won, CompletableFuture.anyOf(leadership.failure(), won.lost(), stop));
+      if (!stop.isDone()) {
+        log.warn("No longer the leader");
+        won.close();
+        Throwables.throwIfUnchecked(cause);
+        throw new IllegalStateException(cause);
       }
+    } catch (StoreFailure e) {
+      backoff.failed(won.server(), Duration.ofNanos(System.nanoTime() - start), problemOf(e));
+      throw e;
+    } finally {
+      lineage.grewTo(won.store().size());
     }
   }
 
-  /**
-   * Waits for the leadership to end. Meanwhile it keeps measuring the database's clock, since
-   * either clock may be corrected.
-   */
-  private Throwable keepTimeUntil(CompletableFuture<Object> end) {
+  /** Begins a restore if the data may have lost anything, and loads the state. */
+  private Leadership takeOver(Lease won) {
+    Timeline on = won.server().timeline();
+    // Read again under the lock, since another leader may have come and gone.
+    Optional<StoredData> before = won.data();
+    Optional<Rollback> rollback = before.flatMap(data -> lineage.rollbackOf(on, data, lastTerm));
+    rollback.ifPresent(
+        found -> log.warn("Treating the data as a restored backup, because {}", found.cause()));
+    won.takeOver(rollback);
+    lastTerm = new Lineage.Term(won.term(), database.isSynchronous());
+    Leadership leadership = leaderships.load(won.store(), won::isHeld);
+    try {
+      if (before.isEmpty()) {
+        won.takeOver(
+            Optional.empty()); // Loading has only now made the row that records the leader.
+      }
+      StoredData after = won.data().orElseThrow();
+      lineage.findsLossIn(on, after);
+      dataId = after.id();
+      return leadership;
+    } catch (RuntimeException e) {
+      leadership.close();
+      throw e;
+    }
+  }
+
+  /** Keeps up with the database's clock and settings, which may change during a leadership. */
+  private Throwable leadUntil(Lease won, CompletableFuture<Object> end) {
     while (true) {
-      if (end.copy().completeOnTimeout(false, CLOCK_ROUND.toMillis(), TimeUnit.MILLISECONDS).join()
+      if (end.copy().completeOnTimeout(false, LEADER_ROUND.toMillis(), TimeUnit.MILLISECONDS).join()
           instanceof Throwable cause) {
         return cause;
       }
+      lineage.grewTo(won.store().size());
       try {
         clock.setBy(database);
+        lastTerm = new Lineage.Term(won.term(), database.isSynchronous());
+        boolean stalled = database.holder() == Postgres.Holder.AWAITING_REPLICA;
+        role.stalledBy(stalled ? NO_REPLICA : null);
+        if (stalled) {
+          say(NO_REPLICA);
+        }
       } catch (StoreFailure e) {
-        log.debug("The database's clock could not be read", e); // The lease detects a lost session.
+        log.debug("The database did not answer", e); // The lease decides whether the lead is lost.
       }
     }
+  }
+
+  private Problem problemOf(StoreFailure failure) {
+    return Problem.fault(
+        "Giving no verdicts, and trying again: " + database.explain(failure).getMessage());
+  }
+
+  private void withdraw(Problem why) {
+    role.withdraw(why);
+    say(why);
   }
 
   private void say(Problem problem) {

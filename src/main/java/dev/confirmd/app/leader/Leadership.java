@@ -3,7 +3,6 @@ package dev.confirmd.app.leader;
 import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.step.Status;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoreSize;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BooleanSupplier;
 
@@ -29,9 +28,6 @@ public interface Leadership extends AutoCloseable {
   boolean isStuck();
 
   boolean isEntitled();
-
-  /** The size of the store, as of the last commit that this leadership knows of. */
-  StoreSize size();
 
   Commands commands();
 

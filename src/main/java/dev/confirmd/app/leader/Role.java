@@ -9,6 +9,7 @@ import dev.confirmd.node.sync.PeerStatus;
 import dev.confirmd.text.Problem;
 import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,7 @@ public final class Role {
   private volatile @Nullable Leadership leadership;
   private volatile Status idle;
   private volatile boolean readable;
+  private volatile @Nullable Problem stall;
 
   public Role(Config config) {
     this.config = config;
@@ -30,6 +32,7 @@ public final class Role {
   }
 
   public void lead(Leadership begun) {
+    stall = null;
     leadership = begun;
     readable = false;
   }
@@ -48,12 +51,25 @@ public final class Role {
     leadership = null;
   }
 
+  /** Gives the reason that the leader's commit is hanging, or null if none is known. */
+  void stalledBy(@Nullable Problem why) {
+    stall = why;
+  }
+
+  /** Whether this instance can read the data just now. */
+  public boolean hasDatabase() {
+    Leadership own = leadership;
+    return own == null ? readable : own.isEntitled();
+  }
+
   public Status status() {
     Leadership own = leadership;
     if (own == null) {
       return idle;
     }
-    return own.isEntitled() ? own.status() : idle(own.status().tip(), UNSURE);
+    return own.isEntitled()
+        ? own.status()
+        : idle(own.status().tip(), Objects.requireNonNullElse(stall, UNSURE));
   }
 
   /** False while the thread that owns the state is stuck. */

@@ -44,15 +44,12 @@ public final class CommandQueue {
   /**
    * Runs at most one command, so that commands cannot starve block processing. No command is left
    * waiting, because each has woken the state thread once.
-   *
-   * @return whether a command was run
    */
-  public boolean serveOne(ShopState shop) {
+  public void serveOne(ShopState shop) {
     Command next = waiting.poll();
     if (next != null) {
       next.work().accept(shop);
     }
-    return next != null;
   }
 
   /** Refuses the waiting commands and any that are submitted later. */

@@ -122,7 +122,7 @@ public final class InvoiceIssuer {
             request.order().storeId() == null ? newCheckoutToken() : request.id(),
             new InvoiceTerms.Creation(now, tree.minersTime(now), tree.best().height()));
     requireCaughtUp(owner);
-    if (tree.tip().isTooFarAheadOf(now)) {
+    if (tree.showsClockSlow(now)) {
       throw Refusal.unavailable(
           "This machine's clock is over two hours behind the newest block, so the invoice would have the wrong expiry. Set it right.");
     }
@@ -228,7 +228,7 @@ public final class InvoiceIssuer {
   public void correctFutureDates(Instant now) {
     Instant stamp = tree.tip().header().time();
     Instant limit = Comparators.max(now, stamp).plus(CLOCK_DOUBT);
-    if (latestInvoiceAt.isAfter(limit) && !tree.tip().isTooFarAheadOf(now)) {
+    if (latestInvoiceAt.isAfter(limit) && !tree.showsClockSlow(now)) {
       // Early enough that no block still to come is too old to pay it.
       Instant made = Comparators.min(now, stamp.plus(CLOCK_DOUBT));
       log.warn("Invoices were made while the clock ran ahead. They now count as made at {}", made);

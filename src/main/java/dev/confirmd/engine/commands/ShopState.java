@@ -1,10 +1,10 @@
 package dev.confirmd.engine.commands;
 
 import dev.confirmd.bitcoin.Network;
-import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.engine.watches.DerivationLog;
 import dev.confirmd.engine.watches.Lookahead;
 import dev.confirmd.engine.watches.OutputMatcher;
+import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.invoice.InvoiceLedger;
 import dev.confirmd.ledger.watch.Watch;

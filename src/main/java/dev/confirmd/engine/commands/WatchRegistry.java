@@ -116,7 +116,8 @@ public final class WatchRegistry {
   private void save(Watch watch, boolean configured, @Nullable Integer sinceBefore) {
     store.tables().watches().put(watch, configured, firstAddress(watch).text());
     if (watch.sinceHeight() != null && !watch.sinceHeight().equals(sinceBefore)) {
-      readiness.startRescan(watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
+      readiness.startRescan(
+          watch.id(), Rescan.from(watch.sinceHeight(), tree.tip().height(), false));
       readiness.hold(watch.id());
     }
   }

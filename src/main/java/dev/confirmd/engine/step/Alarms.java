@@ -4,10 +4,13 @@ import com.google.common.collect.Maps;
 import com.google.common.math.IntMath;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.Divergence;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.Outage;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.ledger.event.Topic;
+import dev.confirmd.ledger.payment.PaymentsAtStake;
 import dev.confirmd.ledger.report.EventFactory;
 import dev.confirmd.node.sync.PeerStatus;
 import dev.confirmd.node.sync.PeerSync;
@@ -22,6 +25,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * The phase that raises the events which only a person can act on: a lost node, failing deliveries
@@ -51,7 +55,9 @@ final class Alarms {
   private final PeerSync sync;
   private final Network network;
   private final NodeAlarm nodeAlarm;
+  private final BranchAlarm branchAlarm;
   private final Map<EventType, Instant> nextLooks = new EnumMap<>(EventType.class);
+  private Optional<String> unreportedRollback;
 
   Alarms(
       Store.Tables tables, EventFactory factory, PeerSync sync, Network network, Instant realNow) {
@@ -61,6 +67,8 @@ final class Alarms {
     this.network = network;
     this.nodeAlarm =
         new NodeAlarm(tables.events().lastAbout(Topic.ABOUT_NODE).map(StoredEvent::type), realNow);
+    this.branchAlarm = new BranchAlarm(tables.events().lastAbout(Topic.ABOUT_BRANCH));
+    this.unreportedRollback = tables.state().unreportedRollback();
   }
 
   /**
@@ -70,20 +78,12 @@ final class Alarms {
    */
   Result check(Moment moment, ChainBlock tip) {
     List<NewEvent> events = new ArrayList<>();
-    nodeAlarm
-        .check(
-            sync.peerStatuses().stream().anyMatch(PeerStatus::connected),
-            moment.inSync(),
-            moment.realNow())
-        .ifPresent(
-            type ->
-                events.add(
-                    factory.ofNode(
-                        type,
-                        network,
-                        tip,
-                        sync.problems().stream().map(Problem::text).toList(),
-                        NodeAlarm.PATIENCE)));
+    checkNode(moment, tip).ifPresent(events::add);
+    checkBranch(moment, tip).ifPresent(events::add);
+
+    boolean reportsRollback = unreportedRollback.isPresent();
+    unreportedRollback.ifPresent(cause -> events.add(factory.ofRollback(cause, moment.now())));
+    unreportedRollback = Optional.empty();
 
     List<Long> givenUp = List.of();
     if (isTimeToLook(EventType.DELIVERY_FAILED, LOOK_EVERY, moment)) {
@@ -107,7 +107,39 @@ final class Alarms {
             ? Maps.transformValues(tables.watches().unreportedGaps(), Alarms::roundedUp)
             : Map.of();
     gapLimits.forEach((watchId, limit) -> events.add(factory.ofGapLimit(watchId, limit)));
-    return new Result(new StepChanges.Reported(givenUp, gapLimits), events);
+    return new Result(new StepChanges.Reported(givenUp, gapLimits, reportsRollback), events);
+  }
+
+  private Optional<NewEvent> checkNode(Moment moment, ChainBlock tip) {
+    // On regtest, blocks come only when someone asks for them.
+    boolean tipIsStale =
+        network != Network.REGTEST
+            && tip.knownSince().plus(Outage.LONGEST_GAP).isBefore(moment.now());
+    return nodeAlarm
+        .check(
+            sync.peerStatuses().stream().anyMatch(PeerStatus::connected),
+            moment.inSync(),
+            tipIsStale,
+            moment.realNow())
+        .map(
+            change ->
+                factory.ofNode(
+                    change.outage(),
+                    network,
+                    tip,
+                    sync.problems().stream().map(Problem::text).toList()));
+  }
+
+  private Optional<NewEvent> checkBranch(Moment moment, ChainBlock tip) {
+    Optional<Divergence> branch = sync.divergence();
+    return branchAlarm
+        .check(branch, sync::agrees, moment.realNow())
+        .map(
+            type ->
+                type == EventType.NODE_DIVERGED
+                    ? factory.ofDiverged(
+                        PaymentsAtStake.of(branch.orElseThrow(), tables.payments()), network, tip)
+                    : factory.ofRejoined(network, tip));
   }
 
   private boolean isTimeToLook(EventType type, Duration every, Moment moment) {

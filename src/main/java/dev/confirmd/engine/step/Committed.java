@@ -3,11 +3,13 @@ package dev.confirmd.engine.step;
 import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.ChainChanges;
 import dev.confirmd.ledger.chain.ChainView;
+import dev.confirmd.ledger.chain.Divergence;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.payment.ChainHistories;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.ledger.payment.PaymentsAtStake;
 import dev.confirmd.node.sync.BlockApplier;
 import dev.confirmd.node.sync.PeerSync;
 import dev.confirmd.store.StepChanges;
@@ -16,6 +18,7 @@ import dev.confirmd.text.Problem;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The chain and the payments as of the last commit, from which the {@link Status} is made. */
 final class Committed {
@@ -28,6 +31,7 @@ final class Committed {
   private ScanStart scan;
   private ChainView chain;
   private RivalWarning rivalWarning = RivalWarning.NONE;
+  private @Nullable PaymentsAtStake atStake;
   private boolean blockTimesChanged = true;
 
   Committed(
@@ -72,6 +76,7 @@ final class Committed {
     scan = changes.scan();
     chain = tree.view();
     payments.apply(changes.ledgers().payments());
+    atStake = null;
     refresh(!changes.ledgers().blocks().isEmpty(), changes.at());
   }
 
@@ -84,9 +89,11 @@ final class Committed {
     }
   }
 
-  Status status(Instant inSyncUntil, PeerSync sync, BlockApplier applier, WatchReadiness readiness) {
+  Status status(
+      Instant inSyncUntil, PeerSync sync, BlockApplier applier, WatchReadiness readiness) {
     List<Problem> problems = new ArrayList<>(sync.problems());
     readiness.describe(chain.height()).ifPresent(problems::add);
+    sync.divergence().map(this::problemOf).ifPresent(problems::add);
     rivalWarning.problem().ifPresent(problems::add);
     Integer startHeight = settings.scan().startHeight();
     if (startHeight != null && startHeight > chain.height() + 1 && sync.isInSync()) {
@@ -107,6 +114,16 @@ final class Committed {
         applier.reorganisations(),
         payments.inFlight(),
         rivalWarning.payments(),
+        sync.divergence().isPresent(),
         payments.counts());
+  }
+
+  private Problem problemOf(Divergence branch) {
+    if (atStake == null || !atStake.branch().equals(branch)) {
+      atStake = PaymentsAtStake.of(branch, stored);
+    }
+    return Problem.fault(
+        "The branch of %s leaves confirmd's chain after height %s. %s"
+            .formatted(branch.peer(), branch.forkHeight(), atStake.describe()));
   }
 }

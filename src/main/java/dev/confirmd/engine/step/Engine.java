@@ -123,6 +123,15 @@ public final class Engine {
 
   /** Runs the phases, commits what they return, and publishes the new status. */
   public StepResult step() {
+    return step(false);
+  }
+
+  /** A step that commits even if nothing but the time has changed. */
+  StepResult stepAndCommit() {
+    return step(true);
+  }
+
+  private StepResult step(boolean mustCommit) {
     progress.incrementAndGet();
     sendRequests();
     Moment moment = readClocks();
@@ -146,10 +155,10 @@ public final class Engine {
             Stream.of(ledgers.events(), restated.events(), raised.events())
                 .flatMap(List::stream)
                 .toList());
-    List<CommittedEvent> events =
-        changes.isEmpty(committed.scan()) ? List.of() : store.commit(changes);
+    boolean commits = mustCommit || !changes.isEmpty(committed.scan());
+    List<CommittedEvent> events = commits ? store.commit(changes) : List.of();
 
-    return publish(moment, changes, events);
+    return publish(moment, changes, commits, events);
   }
 
   /**
@@ -199,21 +208,22 @@ public final class Engine {
   }
 
   /** Marks the step's changes as stored, and publishes the new status to other threads. */
-  private StepResult publish(Moment moment, StepChanges changes, List<CommittedEvent> events) {
+  private StepResult publish(
+      Moment moment, StepChanges changes, boolean stored, List<CommittedEvent> events) {
     Sha256Hash tipBefore = committed.chain().tip().hash();
     if (moment.settles()) {
       boolean endsBatch = moment.batchIsDue() || shop.readiness().mustStoreProgress();
-tree.saved(changes.ledgers().blocks());
+      tree.saved(changes.ledgers().blocks());
       shop.readiness().saved(changes.watches());
       if (!changes.isEmpty(committed.scan())) {
         committed.apply(changes);
         DustLog.deferred(changes.ledgers().payments().dust());
-        nextBatch = endsBatch ? moment.realNow().plus(BATCH)
-                : nextBatch;
+        nextBatch = endsBatch ? moment.realNow().plus(BATCH) : nextBatch;
       }
     }
     status = statusUntil(moment.inSyncUntil());
     return new StepResult(
+        stored,
         events,
         changes.ledgers().payments().events().stream()
             .filter(event -> event.type() == EventType.PAYMENT_SAFE)

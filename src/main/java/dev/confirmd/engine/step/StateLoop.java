@@ -1,11 +1,9 @@
 package dev.confirmd.engine.step;
 
-import com.google.common.collect.Iterables;
 import dev.confirmd.engine.commands.CommandQueue;
 import dev.confirmd.node.p2p.PeerEvent;
 import dev.confirmd.node.p2p.PeerEventQueue;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoreSize;
 import dev.confirmd.text.Problem;
 import java.time.Duration;
 import java.util.List;
@@ -17,6 +15,12 @@ import java.util.List;
 public final class StateLoop implements Runnable {
   private static final Duration IDLE = Duration.ofMillis(100);
   private static final Duration LONGEST_BATCH = Duration.ofMillis(250);
+
+  /**
+   * Even an idle daemon commits this often, so that a database which refuses commits is noticed.
+   */
+  private static final Duration COMMIT_EVERY = Duration.ofSeconds(30);
+
   private static final Duration TIDY_EVERY = Duration.ofSeconds(2);
 
   private static final Problem STUCK =
@@ -29,7 +33,7 @@ public final class StateLoop implements Runnable {
   private final List<StepListener> listeners;
   private final Watchdog watchdog;
   private volatile boolean stopping;
-  private volatile StoreSize size;
+  private long commitDueAt = System.nanoTime() + COMMIT_EVERY.toNanos();
 
   /**
    * Creates the loop.
@@ -49,7 +53,6 @@ public final class StateLoop implements Runnable {
     this.commands = commands;
     this.listeners = listeners;
     this.watchdog = new Watchdog(engine::progress, patience);
-    this.size = store.tables().size();
   }
 
   @Override
@@ -69,9 +72,7 @@ public final class StateLoop implements Runnable {
           event = System.nanoTime() - deadline < 0 ? peerEvents.poll(Duration.ZERO) : null;
         }
         step();
-        if (commands.serveOne(engine.shop())) {
-          size = store.tables().size();
-        }
+        commands.serveOne(engine.shop());
       }
       engine.stop();
     } catch (InterruptedException e) {
@@ -80,9 +81,10 @@ public final class StateLoop implements Runnable {
   }
 
   private void step() {
-    StepResult result = engine.step();
-    if (!result.events().isEmpty()) {
-      size = new StoreSize(Iterables.getLast(result.events()).sequence(), size.invoices());
+    StepResult result =
+        System.nanoTime() - commitDueAt < 0 ? engine.step() : engine.stepAndCommit();
+    if (result.committed()) {
+      commitDueAt = System.nanoTime() + COMMIT_EVERY.toNanos();
     }
     Status status = status();
     listeners.forEach(listener -> listener.stepped(result, status));
@@ -103,10 +105,5 @@ public final class StateLoop implements Runnable {
 
   public boolean isStuck() {
     return watchdog.isStuck();
-  }
-
-  /** The size of the store, as of the last commit that this loop knows of. */
-  public StoreSize size() {
-    return size;
   }
 }

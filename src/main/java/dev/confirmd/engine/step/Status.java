@@ -25,6 +25,7 @@ import java.util.Map;
  *     rather than a flag, so that a process that was suspended does not resume as in sync.
  * @param histories the block intervals for the tip and for the payments in flight
  * @param rivalled how many safe payments a rival branch has put above their thresholds
+ * @param diverged whether a node follows a branch with less work than the applied chain
  */
 public record Status(
     Network network,
@@ -38,6 +39,7 @@ public record Status(
     long reorganisations,
     Collection<Payment> inFlight,
     int rivalled,
+    boolean diverged,
     Map<PaymentState, Long> payments) {
   /** Returns the status of an instance that is not the leader. */
   public static Status idle(
@@ -54,6 +56,7 @@ public record Status(
         0,
         List.of(),
         0,
+        false,
         Map.of());
   }
 
@@ -71,6 +74,7 @@ public record Status(
         reorganisations,
         inFlight,
         rivalled,
+        diverged,
         payments);
   }
 

@@ -9,4 +9,5 @@ import java.util.List;
  *
  * @param turnedSafe the payments that it released
  */
-public record StepResult(List<CommittedEvent> events, List<Payment> turnedSafe, boolean newTip) {}
+public record StepResult(
+    boolean committed, List<CommittedEvent> events, List<Payment> turnedSafe, boolean newTip) {}

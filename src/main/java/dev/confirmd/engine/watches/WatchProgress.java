@@ -100,7 +100,10 @@ final class WatchProgress {
     return begins;
   }
 
-  /** Clears the deriving mark once the watch has all its scripts. Returns whether this call cleared it. */
+  /**
+   * Clears the deriving mark once the watch has all its scripts. Returns whether this call cleared
+   * it.
+   */
   boolean endDeriving() {
     boolean ends = wasDeriving && stage() != Stage.DERIVING;
     wasDeriving &= !ends;

@@ -1,6 +1,9 @@
 package dev.confirmd.ledger.chain;
 
-/** How we learned of a block. This decides whether its arrival time is evidence of when it was mined. */
+/**
+ * How we learned of a block. This decides whether its arrival time is evidence of when it was
+ * mined.
+ */
 public enum Arrival {
   /** Announced alone, on top of the best chain, by a peer that we were keeping up with. */
   TRUSTED,

@@ -15,12 +15,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * Decides which arrival times are no evidence of when their blocks were mined.
  *
- * <p>Design. {@link ClockStart} relies on a trusted arrival being close to the time of mining. A node that was cut off from the network breaks that assumption, because it announces old blocks as if they were new. With τ as the block interval, an arrival is therefore doubted if it is within τ/120 of its parent's or child's, if it is overdue (more than τ/2 after its header time), or if it follows an overdue block. An overdue block also casts doubt on the ancestors that seemed to be mined after its header time. Doubting wrongly only makes a payment wait longer, whereas trusting wrongly could release it too soon.
+ * <p>Design. {@link ClockStart} relies on a trusted arrival being close to the time of mining. A
+ * node that was cut off from the network breaks that assumption, because it announces old blocks as
+ * if they were new. With τ as the block interval, an arrival is therefore doubted if it is within
+ * τ/120 of its parent's or child's, if it is overdue (more than τ/2 after its header time), or if
+ * it follows an overdue block. An overdue block also casts doubt on the ancestors that seemed to be
+ * mined after its header time. Doubting wrongly only makes a payment wait longer, whereas trusting
+ * wrongly could release it too soon.
  */
 final class ArrivalRules {
   private static final int RECENT = 11;
   private static final int LEAST_SAMPLES = 3;
 
+  private final boolean stampsRunAhead;
   private final Duration burst;
   private final Duration alone;
   private final Duration overdue;
@@ -29,9 +36,16 @@ final class ArrivalRules {
   /**
    * Creates the rules for a chain with this block interval.
    *
-   * @param blocks looks up the blocks in memory, which are those whose arrivals may still be revised
+   * @param stampsRunAhead whether miners routinely stamp blocks hours ahead, so that an early
+   *     arrival is no sign of a slow clock
+   * @param blocks looks up the blocks in memory, which are those whose arrivals may still be
+   *     revised
    */
-  ArrivalRules(Duration blockInterval, Function<Sha256Hash, @Nullable ChainBlock> blocks) {
+  ArrivalRules(
+      Duration blockInterval,
+      boolean stampsRunAhead,
+      Function<Sha256Hash, @Nullable ChainBlock> blocks) {
+    this.stampsRunAhead = stampsRunAhead;
     this.burst = blockInterval.dividedBy(120);
     this.alone = blockInterval.dividedBy(10);
     this.overdue = blockInterval.dividedBy(2);
@@ -67,7 +81,10 @@ final class ArrivalRules {
     return late;
   }
 
-  /** Whether the block, or its last trusted ancestor if the block is not trusted, is dated after this time. */
+  /**
+   * Whether the block, or its last trusted ancestor if the block is not trusted, is dated after
+   * this time.
+   */
   private static boolean isTrustedAfter(Instant time, ChainBlock block) {
     Instant trusted = block.lastTrustedTime();
     return trusted != null && trusted.isAfter(time);
@@ -77,7 +94,11 @@ final class ArrivalRules {
     return block.receivedAt().plus(slow).isAfter(block.header().time().plus(overdue));
   }
 
-  /** Estimates how far the system clock is behind, since a slow clock would make late blocks look punctual. With too few samples, it assumes that any recent setting back of the clock made it slow. */
+  /**
+   * Estimates how far the system clock is behind, since a slow clock would make late blocks look
+   * punctual. With too few samples, it assumes that any recent setting back of the clock made it
+   * slow.
+   */
   private Duration clockBehindBy(ChainBlock last) {
     List<ChainBlock> recent = recent(last);
     return medianLag(recent)
@@ -85,12 +106,18 @@ final class ArrivalRules {
         .orElse(Iterables.getLast(recent).setBack());
   }
 
-  /** The median delay from header time to arrival among recent blocks, if it is over half a block interval in either direction. */
+  /**
+   * The median delay from header time to arrival among recent blocks, if it is over half a block
+   * interval in either direction.
+   */
   Optional<Duration> unusualLag(ChainBlock tip) {
     return medianLag(recent(tip)).filter(lag -> lag.abs().compareTo(overdue) > 0);
   }
 
-  /** How far the system clock is ahead of the miners' clocks. This is the smallest of the latest delays, since one punctual block shows that the clock is not ahead. */
+  /**
+   * How far the system clock is ahead of the miners' clocks. This is the smallest of the latest
+   * delays, since one punctual block shows that the clock is not ahead.
+   */
   Duration clockAheadBy(ChainBlock tip) {
     List<Duration> lags = lags(recent(tip));
     return lags.size() < LEAST_SAMPLES
@@ -120,11 +147,18 @@ final class ArrivalRules {
   }
 
   private Optional<Duration> medianLag(List<ChainBlock> recent) {
-    List<Duration> lags = lags(recent).stream().sorted().toList();
+    List<Duration> lags =
+        lags(recent).stream()
+            .map(lag -> stampsRunAhead && lag.isNegative() ? Duration.ZERO : lag)
+            .sorted()
+            .toList();
     return lags.size() < LEAST_SAMPLES ? Optional.empty() : Optional.of(lags.get(lags.size() / 2));
   }
 
-  /** Whether the block's delay is a usable sample: it was announced, well after its parent, and the system clock has not been set back since. */
+  /**
+   * Whether the block's delay is a usable sample: it was announced, well after its parent, and the
+   * system clock has not been set back since.
+   */
   private boolean cameAlone(ChainBlock block, ChainBlock parent) {
     return block.arrival() != Arrival.FETCHED
         && block.setBack().isZero()

@@ -15,7 +15,10 @@ import org.bitcoinj.base.Sha256Hash;
 
 /** A run of valid blocks that leaves the applied chain, and that anyone could build on. */
 public final class Branch {
-  /** Mainnet has a few stale blocks a month, so only a network with cheap proof of work can reach this limit. */
+  /**
+   * Mainnet has a few stale blocks a month, so only a network with cheap proof of work can reach
+   * this limit.
+   */
   private static final int MAX_BRANCHES = 100;
 
   private final List<SideBlock> blocks;
@@ -73,7 +76,10 @@ public final class Branch {
     return blocks.get(blocks.size() - 1).block();
   }
 
-  /** The branch's last block, or, if the branch is known to contain the transaction, the block before the one that contains it. */
+  /**
+   * The branch's last block, or, if the branch is known to contain the transaction, the block
+   * before the one that contains it.
+   */
   Optional<ChainBlock> lastWithout(Sha256Hash txid) {
     int length = positions.getOrDefault(txid, blocks.size());
     return length == 0 ? Optional.empty() : Optional.of(blocks.get(length - 1).block());

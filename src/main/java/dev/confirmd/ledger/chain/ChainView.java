@@ -23,14 +23,20 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
             .toList();
   }
 
-  /** How many whole blocks of work a rival is behind the tip. If their difficulties differ, the higher one is used, so the count errs low. */
+  /**
+   * How many whole blocks of work a rival is behind the tip. If their difficulties differ, the
+   * higher one is used, so the count errs low.
+   */
   public int blocksBehind(ChainBlock rival) {
     BigInteger lacking = tip.work().subtract(rival.work()).max(BigInteger.ZERO);
     BigInteger each = tip.header().work().max(rival.header().work());
     return lacking.divide(each).min(BigInteger.valueOf(Integer.MAX_VALUE)).intValue();
   }
 
-  /** The end of a side branch that has more work than the tip, but is not followed because no peer is on it. */
+  /**
+   * The end of a side branch that has more work than the tip, but is not followed because no peer
+   * is on it.
+   */
   public Optional<ChainBlock> ahead() {
     return branches.stream().map(Branch::last).filter(this::isBehind).findFirst();
   }
@@ -47,7 +53,10 @@ public record ChainView(ChainBlock tip, List<Branch> branches) {
         .min();
   }
 
-  /** The view at an earlier time, with the given tip and only the branches whose last block had arrived by then. */
+  /**
+   * The view at an earlier time, with the given tip and only the branches whose last block had
+   * arrived by then.
+   */
   public ChainView at(Instant then, ChainBlock tipThen) {
     return new ChainView(
         tipThen,

@@ -19,7 +19,10 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses the block that a first start follows headers from, among bitcoinj's checkpoints. */
 public final class Checkpoints {
-  /** Header times are not strictly in order, so a checkpoint must be this much older than the start of the scan. */
+  /**
+   * Header times are not strictly in order, so a checkpoint must be this much older than the start
+   * of the scan.
+   */
   private static final Duration MARGIN = Duration.ofDays(7);
 
   private Checkpoints() {}
@@ -50,7 +53,9 @@ public final class Checkpoints {
             Header.read(ByteBuffer.wrap(newest.getHeader().serialize())), newest.getHeight(), now);
   }
 
-  /** Exposes bitcoinj's checkpoints, since {@code CheckpointManager} can search them only by time. */
+  /**
+   * Exposes bitcoinj's checkpoints, since {@code CheckpointManager} can search them only by time.
+   */
   private static final class Listed {
     private final Collection<StoredBlock> blocks;
 

@@ -7,9 +7,17 @@ import java.time.Instant;
 /**
  * The moment from which a payment's elapsed time t is measured.
  *
- * <p>Design. The less time a payment's confirmations took, the less time an attacker had to mine, and the lower the risk. A start that is too late would make a payment look safer than it is, whereas one that is too early only delays it, so every doubt is resolved towards the earlier time. The clock starts at a block, by default the one before the payment's. If {@code ArrivalRules} trusts that block's arrival, the start is the earlier of its arrival and its header time. Otherwise no arrival confirms the header time, which the miner chose, so the start moves back to the last trusted ancestor, but no further than the slack before the header time. Any amount by which the system clock has since been set back is subtracted too.
+ * <p>Design. The less time a payment's confirmations took, the less time an attacker had to mine,
+ * and the lower the risk. A start that is too late would make a payment look safer than it is,
+ * whereas one that is too early only delays it, so every doubt is resolved towards the earlier
+ * time. The clock starts at a block, by default the one before the payment's. If {@code
+ * ArrivalRules} trusts that block's arrival, the start is the earlier of its arrival and its header
+ * time. Otherwise no arrival confirms the header time, which the miner chose, so the start moves
+ * back to the last trusted ancestor, but no further than the slack before the header time. Any
+ * amount by which the system clock has since been set back is subtracted too.
  *
- * @param estimated whether the time is only a lower bound, because the block's arrival was not trusted or the system clock has been set back
+ * @param estimated whether the time is only a lower bound, because the block's arrival was not
+ *     trusted or the system clock has been set back
  */
 public record ClockStart(Instant at, boolean estimated) {
   /**
@@ -30,7 +38,11 @@ public record ClockStart(Instant at, boolean estimated) {
         block.arrival() != Arrival.TRUSTED || !block.setBack().isZero());
   }
 
-  /** Recomputes the start from the block, but keeps the present start if that is earlier, so that t does not shrink. The exception is a start earlier than the block could ever justify, which came from a wrong system clock and is replaced. */
+  /**
+   * Recomputes the start from the block, but keeps the present start if that is earlier, so that t
+   * does not shrink. The exception is a start earlier than the block could ever justify, which came
+   * from a wrong system clock and is replaced.
+   */
   public ClockStart revisedBy(ChainBlock block, Duration slack) {
     ClockStart newer = of(block, slack);
     Instant earliest =

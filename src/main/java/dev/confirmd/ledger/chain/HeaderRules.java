@@ -20,6 +20,12 @@ final class HeaderRules {
   private static final long PERIOD_SECONDS = PERIOD_BLOCKS * 600L;
   private static final int MEDIAN_OF = 11;
   static final Duration MAX_AHEAD = Duration.ofHours(2);
+
+  /**
+   * Where blocks are stamped right up to the limit, our clock may be this much behind the node's.
+   */
+  private static final Duration TESTNET_SKEW = Duration.ofMinutes(10);
+
   private static final Duration TESTNET_EASY_AFTER = Duration.ofMinutes(20);
   private static final Duration BIP94_MAX_WARP = Duration.ofMinutes(10);
 
@@ -45,7 +51,7 @@ final class HeaderRules {
         && header.time().isBefore(parent.header().time().minus(BIP94_MAX_WARP))) {
       throw new BadHeader(header, "starts a difficulty period with too early a time (BIP 94)");
     }
-    if (header.time().isAfter(now.plus(MAX_AHEAD))) {
+    if (isTooFarAhead(header, now)) {
       throw new BadHeader(
           header,
           "is stamped " + header.time() + ", over two hours ahead: check this machine's clock",
@@ -63,7 +69,7 @@ final class HeaderRules {
     if (startsPeriod(parent.height() + 1)) {
       return retarget(parent);
     }
-    if (network != Network.TESTNET3 && network != Network.TESTNET4) {
+    if (!network.hasEasyBlocks()) {
       return parent.header().bits();
     }
     if (header.time().isAfter(parent.header().time().plus(TESTNET_EASY_AFTER))) {
@@ -108,7 +114,8 @@ final class HeaderRules {
     while (times.size() < MEDIAN_OF && block.height() > 0) {
       Optional<ChainBlock> parent = blocks.apply(block.header().parent());
       if (parent.isEmpty()) {
-        return Instant.EPOCH; // Too few ancestors above a checkpoint: their median could be too high.
+        return Instant
+            .EPOCH; // Too few ancestors above a checkpoint: their median could be too high.
       }
       block = parent.get();
       times.add(block.header().time());
@@ -119,5 +126,12 @@ final class HeaderRules {
 
   private static boolean startsPeriod(int height) {
     return height % PERIOD_BLOCKS == 0;
+  }
+
+  /** Whether the header shows that a clock which reads this time is slow. */
+  boolean isTooFarAhead(Header header, Instant now) {
+    return header
+        .time()
+        .isAfter(now.plus(MAX_AHEAD).plus(network.hasEasyBlocks() ? TESTNET_SKEW : Duration.ZERO));
   }
 }

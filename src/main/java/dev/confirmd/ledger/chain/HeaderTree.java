@@ -50,7 +50,7 @@ public final class HeaderTree {
   public HeaderTree(Network network, Duration blockInterval, BlockArchive archive) {
     this.archive = archive;
     this.rules = new HeaderRules(network, this::find);
-    this.arrivals = new ArrivalRules(blockInterval, known::get);
+    this.arrivals = new ArrivalRules(blockInterval, network.hasEasyBlocks(), known::get);
     int height = archive.tip().orElseThrow().height();
     recall(height - APPLIED_IN_MEMORY + 1, height);
     List<SideBlock> stored = archive.sideBlocks();
@@ -159,7 +159,8 @@ public final class HeaderTree {
   }
 
   /**
-   * Marks these arrivals as doubted, and recomputes {@code trustedBefore} for the descendants that relied on them.
+   * Marks these arrivals as doubted, and recomputes {@code trustedBefore} for the descendants that
+   * relied on them.
    *
    * @param late consecutive ancestors, newest first
    */
@@ -185,18 +186,27 @@ public final class HeaderTree {
     side.changed();
   }
 
-  /** Records that the system clock was set back, so that the time elapsed since each known block does not shrink. The caller must update the archive too. */
+  /**
+   * Records that the system clock was set back, so that the time elapsed since each known block
+   * does not shrink. The caller must update the archive too.
+   */
   public void setBack(Duration by) {
     known.replaceAll((hash, block) -> block.setBackBy(by));
     side.changed();
   }
 
-  /** The median delay from header time to arrival among recent blocks, if it suggests that the system clock is wrong. */
+  /**
+   * The median delay from header time to arrival among recent blocks, if it suggests that the
+   * system clock is wrong.
+   */
   public Optional<Duration> unusualLag() {
     return arrivals.unusualLag(tip());
   }
 
-  /** Converts a system time to the miners' time, which is earlier if recent blocks show the system clock to be ahead. */
+  /**
+   * Converts a system time to the miners' time, which is earlier if recent blocks show the system
+   * clock to be ahead.
+   */
   public Instant minersTime(Instant now) {
     return now.minus(arrivals.clockAheadBy(tip()));
   }
@@ -210,7 +220,10 @@ public final class HeaderTree {
     return new ChainView(tip(), side.at(tip().height()));
   }
 
-  /** The blocks of the side branches. These include the whole path if it forks, and otherwise as much of the path as leads to a side block, so that the branches still connect after a restart. */
+  /**
+   * The blocks of the side branches. These include the whole path if it forks, and otherwise as
+   * much of the path as leads to a side block, so that the branches still connect after a restart.
+   */
   private List<ChainBlock> sideBlocks() {
     List<ChainBlock> unapplied =
         known.values().stream()
@@ -235,7 +248,10 @@ public final class HeaderTree {
     return !path.isEmpty() && path.firstKey() <= applied.lastKey();
   }
 
-  /** Makes the block the best header if it has the same work as the present one, as when our nodes chose the other side of a tie. */
+  /**
+   * Makes the block the best header if it has the same work as the present one, as when our nodes
+   * chose the other side of a tie.
+   */
   public void preferOnTie(ChainBlock block) {
     if (block.work().equals(best().work()) && known.containsKey(block.hash())) {
       makeBest(block);
@@ -289,7 +305,10 @@ public final class HeaderTree {
     return known.size() - applied.size() - path.size();
   }
 
-  /** Frees the side headers, except for the strongest branches that fit within a limit. A peer that is on a forgotten branch will send it again. */
+  /**
+   * Frees the side headers, except for the strongest branches that fit within a limit. A peer that
+   * is on a forgotten branch will send it again.
+   */
   public void forgetSideHeaders() {
     Set<Sha256Hash> kept = side.thinOut(tip().height());
     kept.addAll(applied.values());
@@ -331,5 +350,19 @@ public final class HeaderTree {
 
   private ChainBlock held(Sha256Hash hash) {
     return requireNonNull(known.get(hash));
+  }
+
+  /** The height of the last applied block among a block's ancestors. */
+  public int forkHeightOf(ChainBlock block) {
+    ChainBlock ancestor = block;
+    while (!isApplied(ancestor)) {
+      ancestor = find(ancestor.header().parent()).orElseThrow();
+    }
+    return ancestor.height();
+  }
+
+  /** Whether the tip is stamped so far ahead of this time that the clock must be slow. */
+  public boolean showsClockSlow(Instant now) {
+    return rules.isTooFarAhead(tip().header(), now);
   }
 }

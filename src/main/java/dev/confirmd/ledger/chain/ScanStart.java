@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
  * Where the search for payments begins. Earlier blocks are followed by their headers alone.
  *
  * @param height the first block to scan, once that is known
- * @param time while the height is unknown, the scan starts at the first block whose header time is this or later
+ * @param time while the height is unknown, the scan starts at the first block whose header time is
+ *     this or later
  */
 public record ScanStart(@Nullable Integer height, Instant time) {
   private static final Duration LOOK_BACK = Duration.ofHours(2);
@@ -34,12 +35,18 @@ public record ScanStart(@Nullable Integer height, Instant time) {
     return height != null && height <= newHeight ? this : new ScanStart(newHeight, time);
   }
 
-  /** Discards the start time, because the system clock that set it has turned out to be slow. Unless the height is known, no block is scanned for now. */
+  /**
+   * Discards the start time, because the system clock that set it has turned out to be slow. Unless
+   * the height is known, no block is scanned for now.
+   */
   public ScanStart withUnknownTime() {
     return height == null ? new ScanStart(null, UNKNOWN) : this;
   }
 
-  /** Moves a start time that is now in the future back along with the system clock, which may have been ahead at the first start. */
+  /**
+   * Moves a start time that is now in the future back along with the system clock, which may have
+   * been ahead at the first start.
+   */
   public ScanStart setBack(Duration by, Instant now) {
     return height == null && time.isAfter(now) ? new ScanStart(null, time.minus(by)) : this;
   }

@@ -11,7 +11,10 @@ import java.util.function.Supplier;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** The side branches of a header tree: which paying transactions they contain, and which of their blocks are stored. */
+/**
+ * The side branches of a header tree: which paying transactions they contain, and which of their
+ * blocks are stored.
+ */
 final class SideBranches {
   private static final int BLOCKS_KEPT_IN_A_FLOOD = 10_000;
 
@@ -82,7 +85,10 @@ final class SideBranches {
     unsaved = false;
   }
 
-  /** Keeps only the strongest branches that fit within the block limit, and returns the hashes of their blocks. */
+  /**
+   * Keeps only the strongest branches that fit within the block limit, and returns the hashes of
+   * their blocks.
+   */
   Set<Sha256Hash> thinOut(int tipHeight) {
     Set<Sha256Hash> kept = new HashSet<>();
     for (Branch branch : at(tipHeight)) {

@@ -30,7 +30,10 @@ public enum EventType {
   NODE_RESTORED,
   DELIVERY_STALLED,
   DELIVERY_FAILED,
-  WATCH_GAP_LIMIT;
+  WATCH_GAP_LIMIT,
+  NODE_DIVERGED,
+  NODE_REJOINED,
+  DATABASE_ROLLED_BACK;
 
   public static final int MOST_URGENT = 2;
 
@@ -55,7 +58,10 @@ public enum EventType {
     return valueOf(id.toUpperCase(Locale.ROOT).replace('.', '_'));
   }
 
-  /** The delivery priority: 0 normally, higher for bad news, and highest for a revocation, since goods may be about to ship. */
+  /**
+   * The delivery priority: 0 normally, higher for bad news, and highest for a revocation, since
+   * goods may be about to ship.
+   */
   public int urgency() {
     return switch (this) {
       case PAYMENT_REVOKED, INVOICE_REVOKED -> MOST_URGENT;
@@ -65,6 +71,8 @@ public enum EventType {
           INVOICE_REOPENED,
           INVOICE_CANCELLED,
           NODE_LOST,
+          NODE_DIVERGED,
+          DATABASE_ROLLED_BACK,
           DELIVERY_STALLED,
           DELIVERY_FAILED,
           WATCH_GAP_LIMIT ->

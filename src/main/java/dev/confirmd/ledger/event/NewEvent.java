@@ -4,9 +4,11 @@ import java.util.List;
 import java.util.function.Supplier;
 
 /**
- * An event that has no id or sequence yet. One step may have tens of thousands, so an event's texts are written only when they are needed.
+ * An event that has no id or sequence yet. One step may have tens of thousands, so an event's texts
+ * are written only when they are needed.
  *
- * @param key what distinguishes it from other events with the same subject and type, such as a block
+ * @param key what distinguishes it from other events with the same subject and type, such as a
+ *     block
  * @param logLine writes what the log says of it, after its type
  */
 public record NewEvent(

@@ -2,7 +2,10 @@ package dev.confirmd.ledger.event;
 
 import java.util.Set;
 
-/** Something that events are delivered to. Each kind of recipient chooses its own events, their ordering keys, and which of them may be sent again. */
+/**
+ * Something that events are delivered to. Each kind of recipient chooses its own events, their
+ * ordering keys, and which of them may be sent again.
+ */
 public interface Recipient {
   /** A recipient's answer to a request to send it an event again. */
   sealed interface Redelivery {

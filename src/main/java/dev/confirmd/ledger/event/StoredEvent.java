@@ -42,7 +42,11 @@ public record StoredEvent(
     }
   }
 
-  /** Truncates the list of payments in an invoice event to {@link #MAX_LISTED_PAYMENTS}, because receivers refuse a long body. Only events from before data format 9 can exceed that limit, and any other event is returned unchanged. */
+  /**
+   * Truncates the list of payments in an invoice event to {@link #MAX_LISTED_PAYMENTS}, because
+   * receivers refuse a long body. Only events from before data format 9 can exceed that limit, and
+   * any other event is returned unchanged.
+   */
   public StoredEvent abridged() {
     // The metadata could contain this text too, but it comes last, so the first match is the real
     // field.

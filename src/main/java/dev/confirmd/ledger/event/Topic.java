@@ -25,6 +25,9 @@ public record Topic(EventType type, String subject, @Nullable String invoiceId, 
   /** The subject of every event about the node. */
   public static final String ABOUT_NODE = "node";
 
+  /** The subject of the events about a node that follows another branch. */
+  public static final String ABOUT_BRANCH = "branch";
+
   /** The topic of an event that concerns no invoice, and has no traits. */
   public static Topic of(EventType type, String subject) {
     return new Topic(type, subject, null, Set.of());

@@ -11,7 +11,10 @@ import java.math.RoundingMode;
 import java.util.Currency;
 import org.jspecify.annotations.Nullable;
 
-/** An amount and currency as a shop asks for them. The value's scale is normalised, so that equal amounts are equal records. */
+/**
+ * An amount and currency as a shop asks for them. The value's scale is normalised, so that equal
+ * amounts are equal records.
+ */
 public record Amount(BigDecimal value, String currency) {
   private static final String BTC = "BTC";
   private static final String SATS = "SATS";
@@ -78,7 +81,10 @@ public record Amount(BigDecimal value, String currency) {
         : BigDecimal.TEN.pow(currency.equals(SATS) ? 8 : 0);
   }
 
-  /** The value of these satoshis in this currency. It is rounded to this amount's decimals for an ISO 4217 currency, and otherwise to eight. */
+  /**
+   * The value of these satoshis in this currency. It is rounded to this amount's decimals for an
+   * ISO 4217 currency, and otherwise to eight.
+   */
   public BigDecimal worth(long sats, @Nullable Price price) {
     BigDecimal exact = BigDecimal.valueOf(sats, 8).multiply(rate(price));
     return usualDecimals(currency) < 0

@@ -17,9 +17,12 @@ import org.jspecify.annotations.Nullable;
  * A request for money at an address of its own.
  *
  * @param watchId the watch that owned the address when it was made, if any
- * @param checkoutToken the secret that opens its page. An invoice from before data format 6 has none until a leader starts and fills it in.
- * @param closedAt when a step found that the expiry had passed. That happens only in sync, so money that came while confirmd was offline is on time.
- * @param late whether the amount is reached only by counting money that came, or was mined, too late
+ * @param checkoutToken the secret that opens its page. An invoice from before data format 6 has
+ *     none until a leader starts and fills it in.
+ * @param closedAt when a step found that the expiry had passed. That happens only in sync, so money
+ *     that came while confirmd was offline is on time.
+ * @param late whether the amount is reached only by counting money that came, or was mined, too
+ *     late
  * @param wasPaid whether it has ever been paid
  */
 public record Invoice(
@@ -148,7 +151,10 @@ public record Invoice(
         .plus(Objects.requireNonNullElse(request.terms().confirmWithin(), DEFAULT_CONFIRM_WITHIN));
   }
 
-  /** Whether the amount is reached only by counting late money. For a paid invoice, only safe money is considered, since the shop ships the order on that. */
+  /**
+   * Whether the amount is reached only by counting late money. For a paid invoice, only safe money
+   * is considered, since the shop ships the order on that.
+   */
   boolean isLateWhen(InvoiceState newState) {
     Tally.Sum money = newState == InvoiceState.PAID ? tally.safe() : tally.seen();
     return newState.isCovered() && money.saturated().timelySats() < charge.enoughSats();

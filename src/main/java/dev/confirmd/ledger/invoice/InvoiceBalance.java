@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * An invoice with the payments that it lists.
  *
- * @param payments all of them, oldest first, if there are no more than {@link #MAX_LISTED}. Otherwise that many: those that count, largest first, and then lost ones.
+ * @param payments all of them, oldest first, if there are no more than {@link #MAX_LISTED}.
+ *     Otherwise that many: those that count, largest first, and then lost ones.
  * @param doubts the doubts about the watch that the invoice's address comes from
  */
 public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt> doubts) {
@@ -47,7 +48,10 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return invoice.state().isCovered() ? 0 : invoice.sats() - seenSats();
   }
 
-  /** The wait until the invoice is paid, which is when enough of its payments are safe, taking the quickest first. It is empty unless the invoice is processing. */
+  /**
+   * The wait until the invoice is paid, which is when enough of its payments are safe, taking the
+   * quickest first. It is empty unless the invoice is processing.
+   */
   public Optional<Forecast> forecast(Function<Payment, Optional<Forecast>> ofPayment) {
     if (invoice.state() != InvoiceState.PROCESSING) {
       return Optional.empty();
@@ -69,7 +73,10 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
     return Optional.empty();
   }
 
-  /** The block at which the listed safe payments reach the amount, or null if they do not. A replay of the chain finds the same block. */
+  /**
+   * The block at which the listed safe payments reach the amount, or null if they do not. A replay
+   * of the chain finds the same block.
+   */
   @Nullable Sha256Hash completingBlock() {
     long total = 0;
     for (Payment payment :
@@ -90,7 +97,8 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
   }
 
   /**
-   * Applies a step's changes to this balance. It must have been read with one spare payment for each changed payment, since each of those may have left the list.
+   * Applies a step's changes to this balance. It must have been read with one spare payment for
+   * each changed payment, since each of those may have left the list.
    *
    * @param after the invoice after the step
    * @param changed the payments that the step changed

@@ -28,10 +28,11 @@ import java.util.function.Function;
  * Keeps each invoice's state consistent with its payments.
  *
  * <ul>
- * <li>An address is only ever used for one invoice, and stays watched for that invoice for good.
- * <li>An invoice with enough safe money is {@code paid}, however late the money came. With enough money that is not lost, it is {@code processing}, and does not expire.
- * <li>{@code paid} and {@code revoked} alternate.
- * <li>What {@link #settle} returns must be in the archive before it is called again.
+ *   <li>An address is only ever used for one invoice, and stays watched for that invoice for good.
+ *   <li>An invoice with enough safe money is {@code paid}, however late the money came. With enough
+ *       money that is not lost, it is {@code processing}, and does not expire.
+ *   <li>{@code paid} and {@code revoked} alternate.
+ *   <li>What {@link #settle} returns must be in the archive before it is called again.
  * </ul>
  */
 public final class InvoiceLedger {
@@ -107,7 +108,10 @@ public final class InvoiceLedger {
     return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
   }
 
-  /** Ends a step by applying its payment changes, and any expiries and cancellations, to the invoices. */
+  /**
+   * Ends a step by applying its payment changes, and any expiries and cancellations, to the
+   * invoices.
+   */
   public Settled settle(PaymentChanges payments, StepTime time) {
     Map<String, Movements> touched = byInvoice(payments);
     Set<String> due = new LinkedHashSet<>();

@@ -9,13 +9,17 @@ public record InvoiceRequest(String id, Amount amount, Payee payee, Terms terms,
   public static final Duration DEFAULT_EXPIRY = Duration.ofHours(1);
   public static final int MAX_DESCRIPTION = 500;
 
-  /** Where the money is to go: to this address, or to the next address of this watch. Exactly one of the two is set. */
+  /**
+   * Where the money is to go: to this address, or to the next address of this watch. Exactly one of
+   * the two is set.
+   */
   public record Payee(@Nullable String address, @Nullable String watchId) {}
 
   /**
    * What counts as paying it.
    *
-   * @param confirmWithin money that is mined longer than this after the expiry is late; null for 14 days
+   * @param confirmWithin money that is mined longer than this after the expiry is late; null for 14
+   *     days
    * @param policy null to use the policy of the address's watch
    * @param underpayTolerance null to use the tolerance of the address's watch
    */

@@ -7,7 +7,9 @@ import dev.confirmd.ledger.payment.ReceivedOutput;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The running sums of an invoice's money, so that nothing has to read all of its payments. The arithmetic wraps rather than saturates: a peer can invent unconfirmed amounts without end, and the sums must be right again once those are gone.
+ * The running sums of an invoice's money, so that nothing has to read all of its payments. The
+ * arithmetic wraps rather than saturates: a peer can invent unconfirmed amounts without end, and
+ * the sums must be right again once those are gone.
  *
  * @param payments the number of payments, including lost ones
  * @param seen the money that is not lost, including deferred dust
@@ -25,7 +27,10 @@ public record Tally(long payments, Sum seen, Sum safe, long deferredSats) {
       return new Sum(sats + sign * other.sats, timelySats + sign * other.timelySats);
     }
 
-    /** The sum for comparing and showing, with an overflowed value replaced by {@code Long.MAX_VALUE}. */
+    /**
+     * The sum for comparing and showing, with an overflowed value replaced by {@code
+     * Long.MAX_VALUE}.
+     */
     Sum saturated() {
       return new Sum(
           sats < 0 ? Long.MAX_VALUE : sats, timelySats < 0 ? Long.MAX_VALUE : timelySats);

@@ -19,10 +19,15 @@ import java.util.TreeMap;
  * Chooses the transactions that a step must judge, so that its cost follows what has changed.
  *
  * <ul>
- * <li>A transaction that a block, a mempool message or a reorganisation has touched is judged in that step. If the daemon was out of sync, it is judged again once in sync.
- * <li>A new block affects the transactions that are confirming, that have an attacker share still to clear, or that are now deep enough to be final. Other safe transactions are "at rest", and are skipped.
- * <li>Under {@code max_loss_sats}, a threshold depends on the total at stake, so pending transactions that pay the same script are judged together.
- * <li>Risk only rises between blocks, so the passing of time releases nothing. It can only cause an unconfirmed transaction to be dropped.
+ *   <li>A transaction that a block, a mempool message or a reorganisation has touched is judged in
+ *       that step. If the daemon was out of sync, it is judged again once in sync.
+ *   <li>A new block affects the transactions that are confirming, that have an attacker share still
+ *       to clear, or that are now deep enough to be final. Other safe transactions are "at rest",
+ *       and are skipped.
+ *   <li>Under {@code max_loss_sats}, a threshold depends on the total at stake, so pending
+ *       transactions that pay the same script are judged together.
+ *   <li>Risk only rises between blocks, so the passing of time releases nothing. It can only cause
+ *       an unconfirmed transaction to be dropped.
  * </ul>
  */
 final class Agenda {
@@ -58,7 +63,10 @@ final class Agenda {
     chainMoved = true;
   }
 
-  /** Returns the transactions to judge in this step, oldest first. Each must be passed to {@link #file} once it has been judged. */
+  /**
+   * Returns the transactions to judge in this step, oldest first. Each must be passed to {@link
+   * #file} once it has been judged.
+   */
   List<TrackedTx> take(StepTime time, int tipHeight) {
     Set<TrackedTx> due = new HashSet<>(touched);
     // A drop that is due but waiting for the node to catch up hides later drops that need not wait,
@@ -79,7 +87,8 @@ final class Agenda {
       }
       chainMoved = false;
     }
-    touched = new LinkedHashSet<>(); // clear() would take time in proportion to the set's peak size.
+    touched =
+        new LinkedHashSet<>(); // clear() would take time in proportion to the set's peak size.
     addSharersOfStakes(due);
     return inOrder(due);
   }

@@ -14,7 +14,11 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Decides which watch or invoice each new output of one transaction belongs to. An output pays an invoice only if it is new money: not the merchant's own, not older than the invoice, and not a fee bump of a payment that is older than the invoice. */
+/**
+ * Decides which watch or invoice each new output of one transaction belongs to. An output pays an
+ * invoice only if it is new money: not the merchant's own, not older than the invoice, and not a
+ * fee bump of a payment that is older than the invoice.
+ */
 final class Attribution {
   private final Tx tx;
   private final Payees payees;
@@ -32,7 +36,10 @@ final class Attribution {
   private final Map<Script, Boolean> unrecordedOldMoney = new HashMap<>();
   private final Map<Script, Long> missingSats = new HashMap<>();
 
-  /** For each script, the on-time sats of the defeated conflicts that this transaction's outputs have not yet inherited. */
+  /**
+   * For each script, the on-time sats of the defeated conflicts that this transaction's outputs
+   * have not yet inherited.
+   */
   private final Map<Script, Long> timelyLeft = new HashMap<>();
 
   /**
@@ -64,7 +71,10 @@ final class Attribution {
     return ownCoins.get();
   }
 
-  /** The sats that the output's invoice lacked at the last commit, plus the invoice's payments that this transaction has defeated. It is 0 if the output pays no invoice. */
+  /**
+   * The sats that the output's invoice lacked at the last commit, plus the invoice's payments that
+   * this transaction has defeated. It is 0 if the output pays no invoice.
+   */
   long missingSats(ReceivedOutput received) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script()) : null;
     return invoice == null
@@ -91,7 +101,10 @@ final class Attribution {
         .orElse(null);
   }
 
-  /** Returns null if the output is not for us. An output that replaces a payment is always for us, even if its script is no longer watched. */
+  /**
+   * Returns null if the output is not for us. An output that replaces a payment is always for us,
+   * even if its script is no longer watched.
+   */
   @Nullable ReceivedOutput attribute(int vout, Instant now) {
     Tx.Output output = tx.outputs().get(vout);
     ReceivedOutput replaced = conflict.replaced().get(vout);
@@ -158,7 +171,12 @@ final class Attribution {
     return oldSats == 0 || invoice.isPaidByReplacing(oldSats, output.sats());
   }
 
-  /** Whether the output may be money from before the invoice that the {@link DustLimit} skipped without keeping a record. If the limit may have done so at this address, two kinds of output are suspect: any output of a transaction that replaces old money, and dust that is first seen in a block. */
+  /**
+   * Whether the output may be money from before the invoice that the {@link DustLimit} skipped
+   * without keeping a record. If the limit may have done so at this address, two kinds of output
+   * are suspect: any output of a transaction that replaces old money, and dust that is first seen
+   * in a block.
+   */
   private boolean mayBeUnrecordedOldMoney(Tx.Output output, InvoiceTerms invoice) {
     Script script = output.script();
     boolean suspect =
@@ -169,7 +187,12 @@ final class Attribution {
             script, unused -> limit.mayHaveLeftOutOldMoney(invoice.terms().address()));
   }
 
-  /** Whether the output was ignored when its transaction was seen before, because it is older than the invoice. An invoice's address is watched from its creation, so the only other reason to ignore an output is the {@link DustLimit}. That limit either keeps another output to the same script or skips only dust. */
+  /**
+   * Whether the output was ignored when its transaction was seen before, because it is older than
+   * the invoice. An invoice's address is watched from its creation, so the only other reason to
+   * ignore an output is the {@link DustLimit}. That limit either keeps another output to the same
+   * script or skips only dust.
+   */
   private boolean wasPassedOverAsOlder(Tx.Output output, InvoiceTerms invoice) {
     if (seenBefore == null) {
       return false;
@@ -187,7 +210,11 @@ final class Attribution {
     return known == null ? List.of() : siblings.computeIfAbsent(script, known::paymentsTo);
   }
 
-  /** Whether an output that the {@link DustLimit} skipped was on time, as shown by its transaction's other payments to the same script. Those count only if they were seen before the expiry themselves, and did not inherit being on time from a transaction that they replaced. */
+  /**
+   * Whether an output that the {@link DustLimit} skipped was on time, as shown by its transaction's
+   * other payments to the same script. Those count only if they were seen before the expiry
+   * themselves, and did not inherit being on time from a transaction that they replaced.
+   */
   private boolean wasOfferedInTime(Tx.Output output, InvoiceTerms invoice) {
     return !seenBeforeWasLost
         && siblingsAt(output.script()).stream()
@@ -216,7 +243,11 @@ final class Attribution {
     return taken;
   }
 
-  /** Revises a known payment that has just been mined, since the block may show that it is older than its invoice, or that it was on time. For a payment that had been lost, the on-time amount is worked out again. */
+  /**
+   * Revises a known payment that has just been mined, since the block may show that it is older
+   * than its invoice, or that it was on time. For a payment that had been lost, the on-time amount
+   * is worked out again.
+   */
   ReceivedOutput mined(ReceivedOutput received, boolean wasLost, Payees all) {
     InvoiceTerms invoice = paysInvoice(received) ? invoiceAt(received.script(), all) : null;
     if (invoice == null || block == null) {

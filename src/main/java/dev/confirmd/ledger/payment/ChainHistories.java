@@ -15,9 +15,15 @@ import java.util.TreeMap;
 import java.util.function.BiFunction;
 import java.util.stream.IntStream;
 
-/** Reads block histories from the best chain at one moment. Each block is dated by {@link ClockStart}, which errs early. */
+/**
+ * Reads block histories from the best chain at one moment. Each block is dated by {@link
+ * ClockStart}, which errs early.
+ */
 public final class ChainHistories implements Histories {
-  /** A history caches the attacker leads that it has computed, so equal histories share one instance while it is in use. */
+  /**
+   * A history caches the attacker leads that it has computed, so equal histories share one instance
+   * while it is in use.
+   */
   private static final Interner<History> IN_USE = Interners.newWeakInterner();
 
   private final Duration slack;

@@ -17,14 +17,16 @@ import java.util.stream.Stream;
 /**
  * The unconfirmed payments that a conflicting transaction, the winner, has defeated.
  *
- * @param replaced the replaced payments, keyed by the index of the winner's output that replaces each
+ * @param replaced the replaced payments, keyed by the index of the winner's output that replaces
+ *     each
  * @param doubleSpent the payments that no output of the winner replaces
  */
 record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doubleSpent) {
   /**
    * Marks the unconfirmed conflicts' payments as lost.
    *
-   * @param conflicts maps each transaction to whether it conflicts directly. If it conflicts only through an ancestor, its payments are double spent and never replaced.
+   * @param conflicts maps each transaction to whether it conflicts directly. If it conflicts only
+   *     through an ancestor, its payments are double spent and never replaced.
    */
   static Conflict resolve(Tx winner, Map<TrackedTx, Boolean> conflicts) {
     List<TrackedPayment> beaten = new ArrayList<>();
@@ -58,7 +60,10 @@ record Conflict(Map<Integer, ReceivedOutput> replaced, List<ReceivedOutput> doub
         .filter(received -> received.script().equals(script));
   }
 
-  /** Matches payments to the outputs that replace them. The largest payment goes first, and each takes the smallest output to its script that covers it, which matches as many as possible. */
+  /**
+   * Matches payments to the outputs that replace them. The largest payment goes first, and each
+   * takes the smallest output to its script that covers it, which matches as many as possible.
+   */
   private static Map<Integer, ReceivedOutput> match(Tx winner, List<TrackedPayment> replaceable) {
     replaceable.sort(Comparator.comparingLong(tracked -> -tracked.current.received().sats()));
     Map<Script, NavigableMap<Long, Queue<Integer>>> unmatched = outputsByScriptAndAmount(winner);

@@ -4,7 +4,8 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * A few mined dust outputs that are not payments yet. They are from one transaction, and share their script and terms.
+ * A few mined dust outputs that are not payments yet. They are from one transaction, and share
+ * their script and terms.
  *
  * @param outputs in the transaction's order
  * @param height the height of their block
@@ -13,7 +14,10 @@ import java.util.List;
  */
 public record DeferredDust(
     List<ReceivedOutput> outputs, int height, Instant minedBy, int dueHeight) {
-  /** The first output, which supplies the fields that all the outputs share. Its id identifies the group. */
+  /**
+   * The first output, which supplies the fields that all the outputs share. Its id identifies the
+   * group.
+   */
   public ReceivedOutput first() {
     return outputs.get(0);
   }

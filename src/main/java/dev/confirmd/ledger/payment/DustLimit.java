@@ -18,12 +18,19 @@ import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Limits how many payments a stranger can make confirmd follow at one address. An output costs its sender 31 bytes of fee, and nothing more if the transaction is cancelled, while a payment costs us rows, memory and a dozen events.
+ * Limits how many payments a stranger can make confirmd follow at one address. An output costs its
+ * sender 31 bytes of fee, and nothing more if the transaction is cancelled, while a payment costs
+ * us rows, memory and a dozen events.
  *
  * <ul>
- * <li>An address is <b>crowded</b> once {@link #LIMIT} of its payments are unconfirmed, lost, or mined dust that is not yet final. An unconfirmed transaction then gives it {@link #OUTPUTS_WHEN_CROWDED} payments at most: its largest outputs that are not dust. The other outputs are considered again when they are mined.
- * <li>Mined dust is followed until the address has {@link #LIMIT} such payments that are not yet final. The rest goes to the {@link DustQueue}.
- * <li>Mined money that is not dust and the merchant's own money are always followed. Dust that brings all that its invoice still lacks is treated as if it were not dust.
+ *   <li>An address is <b>crowded</b> once {@link #LIMIT} of its payments are unconfirmed, lost, or
+ *       mined dust that is not yet final. An unconfirmed transaction then gives it {@link
+ *       #OUTPUTS_WHEN_CROWDED} payments at most: its largest outputs that are not dust. The other
+ *       outputs are considered again when they are mined.
+ *   <li>Mined dust is followed until the address has {@link #LIMIT} such payments that are not yet
+ *       final. The rest goes to the {@link DustQueue}.
+ *   <li>Mined money that is not dust and the merchant's own money are always followed. Dust that
+ *       brings all that its invoice still lacks is treated as if it were not dust.
  * </ul>
  */
 final class DustLimit {
@@ -148,7 +155,9 @@ final class DustLimit {
         && first.stream().map(Payment::received).anyMatch(Attribution::isOldMoney);
   }
 
-  /** Resets the counts at the end of a step, since the archive is about to include these payments. */
+  /**
+   * Resets the counts at the end of a step, since the archive is about to include these payments.
+   */
   void settled() {
     byAddress = new HashMap<>();
   }

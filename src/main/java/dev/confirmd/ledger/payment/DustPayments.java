@@ -7,7 +7,11 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Turns deferred dust into payments, a few in each step. They are judged by the usual rule, and must be final at once, since they are never held in memory. Dust that would not be final yet is deferred until the next block. */
+/**
+ * Turns deferred dust into payments, a few in each step. They are judged by the usual rule, and
+ * must be final at once, since they are never held in memory. Dust that would not be final yet is
+ * deferred until the next block.
+ */
 record DustPayments(
     PaymentRules rules, HeaderTree chain, DustQueue queue, TrackedTxs transactions) {
   private static final Set<EventType> TOLD =
@@ -39,7 +43,10 @@ record DustPayments(
     return new PaymentChanges(changes, Map.of(), queue.settle(), events);
   }
 
-  /** Builds the payments. It checks again whether the merchant sent them, since a rescan may have shown that after they were deferred. */
+  /**
+   * Builds the payments. It checks again whether the merchant sent them, since a rescan may have
+   * shown that after they were deferred.
+   */
   private List<TrackedPayment> paymentsOf(DeferredDust dust) {
     boolean own = transactions.spendsOwnCoins(dust.first().id().txid());
     ChainPosition mined = rules.minedIn(chain.applied(dust.height(), dust.height()).get(0), chain);

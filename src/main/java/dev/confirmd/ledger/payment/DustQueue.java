@@ -31,10 +31,16 @@ import org.bitcoinj.base.Sha256Hash;
  * enough to be final, so it is never in flight, and a reorganisation has only to forget it.
  */
 final class DustQueue {
-  /** Applies however low {@code final_depth} is, so that a reorganisation cannot bring a flood of dust back into memory. */
+  /**
+   * Applies however low {@code final_depth} is, so that a reorganisation cannot bring a flood of
+   * dust back into memory.
+   */
   private static final int LEAST_CONFIRMATIONS = 100;
 
-  /** Roughly how many outputs become payments in one step, which keeps that step to a few milliseconds. */
+  /**
+   * Roughly how many outputs become payments in one step, which keeps that step to a few
+   * milliseconds.
+   */
   private static final int OUTPUTS_AT_ONCE = 20;
 
   private record Payee(Script script, PaymentTerms terms) {}
@@ -113,13 +119,18 @@ final class DustQueue {
     return found;
   }
 
-  /** Whether any dust is deep enough to become payments, including dust that this step has added. */
+  /**
+   * Whether any dust is deep enough to become payments, including dust that this step has added.
+   */
   boolean isDue(int tipHeight) {
     return firstDueHeight.get().orElse(Integer.MAX_VALUE) <= tipHeight
         || added.values().stream().anyMatch(dust -> dust.dueHeight() <= tipHeight);
   }
 
-  /** Removes and returns a small batch of the dust that is due, unless this step has already changed the queue. */
+  /**
+   * Removes and returns a small batch of the dust that is due, unless this step has already changed
+   * the queue.
+   */
   List<DeferredDust> takeDue(int tipHeight) {
     List<DeferredDust> taken = new ArrayList<>();
     if (added.isEmpty() && removed.isEmpty() && isDue(tipHeight)) {

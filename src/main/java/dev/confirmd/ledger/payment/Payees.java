@@ -15,6 +15,9 @@ public interface Payees {
   /** The invoice that has this script, if one does. */
   @Nullable InvoiceTerms invoiceAt(Script script);
 
-  /** Called for each output before any is attributed, so that gap windows can move. Returns whether more scripts are now watched. */
+  /**
+   * Called for each output before any is attributed, so that gap windows can move. Returns whether
+   * more scripts are now watched.
+   */
   boolean notice(Tx.Output output);
 }

@@ -6,7 +6,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One output to a watched script.
  *
- * @param threshold the risk to get below. It changes with the amount at stake until the payment is safe.
+ * @param threshold the risk to get below. It changes with the amount at stake until the payment is
+ *     safe.
  */
 public record Payment(ReceivedOutput received, ChainPosition position, double threshold) {
   public Outpoint id() {

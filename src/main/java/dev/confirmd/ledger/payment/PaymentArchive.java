@@ -35,6 +35,9 @@ public interface PaymentArchive {
    */
   int countMinedDust(String address, int limit);
 
-  /** The outputs that a stored transaction spends. The transaction may have only deferred dust, and no payment. */
+  /**
+   * The outputs that a stored transaction spends. The transaction may have only deferred dust, and
+   * no payment.
+   */
   List<Outpoint> inputsOf(Sha256Hash txid);
 }

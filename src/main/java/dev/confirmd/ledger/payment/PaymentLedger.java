@@ -24,13 +24,16 @@ import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Tracks the payments in flight. It is given facts (blocks, transactions and reorganisations), and returns the resulting changes at the end of each step.
+ * Tracks the payments in flight. It is given facts (blocks, transactions and reorganisations), and
+ * returns the resulting changes at the end of each step.
  *
  * <ul>
- * <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link #connect}. A reorganisation lies within one step, so only its net effect is reported.
- * <li>The same fact twice changes nothing.
- * <li>The best chain has the last word. A block revives a lost payment; the mempool never does, and never changes a mined one.
- * <li>What {@link #settle} returns must be in the archive before the next fact is given.
+ *   <li>Blocks come in order: back to the fork with {@link #rewind}, then forward with {@link
+ *       #connect}. A reorganisation lies within one step, so only its net effect is reported.
+ *   <li>The same fact twice changes nothing.
+ *   <li>The best chain has the last word. A block revives a lost payment; the mempool never does,
+ *       and never changes a mined one.
+ *   <li>What {@link #settle} returns must be in the archive before the next fact is given.
  * </ul>
  */
 public final class PaymentLedger {
@@ -192,10 +195,13 @@ public final class PaymentLedger {
         : List.of();
   }
 
-  /** The position of a newly unconfirmed transaction. If the system clock is far behind, the tip's time is used, so that the transaction does not look weeks old once the clock is corrected. */
+  /**
+   * The position of a newly unconfirmed transaction. If the system clock is far behind, the tip's
+   * time is used, so that the transaction does not look weeks old once the clock is corrected.
+   */
   private ChainPosition unconfirmed(Instant now) {
-    ChainBlock tip = chain.tip();
-    return new ChainPosition.Unconfirmed(tip.isTooFarAheadOf(now) ? tip.header().time() : now);
+    return new ChainPosition.Unconfirmed(
+        chain.showsClockSlow(now) ? chain.tip().header().time() : now);
   }
 
   /** Finds a known transaction. If it could gain a payment, the archive is searched too. */
@@ -214,7 +220,10 @@ public final class PaymentLedger {
     return block != null && IntStream.range(0, block.size()).anyMatch(i -> block.txid(i) == txid);
   }
 
-  /** Has the next step judge every transaction again, because block times or the system clock have changed. */
+  /**
+   * Has the next step judge every transaction again, because block times or the system clock have
+   * changed.
+   */
   public void reconsider() {
     transactions.all().forEach(agenda::touch);
   }
@@ -273,7 +282,10 @@ public final class PaymentLedger {
         .toList();
   }
 
-  /** Parses the block's transactions that may pay us, repeating until no gap window moves. The array is indexed by position in the block, and is null for the other transactions. */
+  /**
+   * Parses the block's transactions that may pay us, repeating until no gap window moves. The array
+   * is indexed by position in the block, and is null for the other transactions.
+   */
   private static @Nullable Tx[] paying(Block contents, Payees payees) {
     @Nullable Tx[] paying = new Tx[contents.size()];
     LongPredicate mayHave = payees::mayHave;
@@ -291,7 +303,10 @@ public final class PaymentLedger {
     return paying;
   }
 
-  /** Shows the outputs to the payees until no gap window moves, since one output may extend a window to cover an earlier output. Returns whether any window moved. */
+  /**
+   * Shows the outputs to the payees until no gap window moves, since one output may extend a window
+   * to cover an earlier output. Returns whether any window moved.
+   */
   @CanIgnoreReturnValue
   private static boolean showOutputs(Tx tx, Payees payees) {
     Set<Tx.Output> distinct = new LinkedHashSet<>(tx.outputs());
@@ -306,7 +321,10 @@ public final class PaymentLedger {
     }
   }
 
-  /** Marks the transaction's unconfirmed conflicts as lost, and returns the attribution for its own outputs. */
+  /**
+   * Marks the transaction's unconfirmed conflicts as lost, and returns the attribution for its own
+   * outputs.
+   */
   private Attribution resolveConflicts(
       Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts, @Nullable ChainBlock block) {
     return new Attribution(

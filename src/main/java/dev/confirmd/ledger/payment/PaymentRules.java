@@ -48,7 +48,10 @@ public record PaymentRules(
     return requireNonNull(policies.get(received.terms().policy()), received.terms().policy());
   }
 
-  /** The confirmations that a payment needs however low its risk is. Newly mined coins need 100, since they cannot be spent sooner. */
+  /**
+   * The confirmations that a payment needs however low its risk is. Newly mined coins need 100,
+   * since they cannot be spent sooner.
+   */
   int confirmationsNeeded(ReceivedOutput received) {
     return Math.max(policyOf(received).minConfirmations(), received.coinbase() ? 100 : 1);
   }
@@ -86,7 +89,10 @@ public record PaymentRules(
         rivals);
   }
 
-  /** The mean lead, in blocks, of an attacker who mined in secret during this history. It uses the default policy's kind of attacker hash rate. */
+  /**
+   * The mean lead, in blocks, of an attacker who mined in secret during this history. It uses the
+   * default policy's kind of attacker hash rate.
+   */
   public double meanLead(double attackerShare, History before) {
     return requireNonNull(policies.get(DEFAULT_POLICY))
         .withModel(Model.HISTORY)

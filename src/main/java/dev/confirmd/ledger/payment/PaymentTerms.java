@@ -3,7 +3,8 @@ package dev.confirmd.ledger.payment;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Which watch and invoice a payment belongs to, and its policy. The payment keeps its own copy of these, because its watch may be removed.
+ * Which watch and invoice a payment belongs to, and its policy. The payment keeps its own copy of
+ * these, because its watch may be removed.
  *
  * @param watchId null for an invoice on an address that no watch has
  * @param metadata a JSON object

@@ -10,9 +10,11 @@ import java.util.Optional;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
- * One payment's confirmations (z) and elapsed time (t) at one moment. Verdicts and reports both compute their risks from this.
+ * One payment's confirmations (z) and elapsed time (t) at one moment. Verdicts and reports both
+ * compute their risks from this.
  *
- * @param before the block intervals before the payment's clock started, if its policy uses the history model
+ * @param before the block intervals before the payment's clock started, if its policy uses the
+ *     history model
  * @param rivals the known side branches without the payment, which give an attacker a head start
  */
 public record Race(
@@ -22,7 +24,10 @@ public record Race(
     Duration blockInterval,
     History before,
     List<Rival> rivals) {
-  /** The last block of a rival branch, and the time since it was mined. {@code blocksBehind} is 0 for a rival that is ahead. */
+  /**
+   * The last block of a rival branch, and the time since it was mined. {@code blocksBehind} is 0
+   * for a rival that is ahead.
+   */
   public record Rival(
       Sha256Hash hash, int height, int blocksBehind, boolean ahead, Duration elapsed) {
     public double elapsedSeconds() {

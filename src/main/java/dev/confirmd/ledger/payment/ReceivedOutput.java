@@ -6,9 +6,11 @@ import dev.confirmd.bitcoin.Tx;
 import java.time.Instant;
 
 /**
- * A payment's output, and whom it belongs to. It changes only when we learn that the money was the merchant's own or older than its invoice, or that a different amount of it was on time.
+ * A payment's output, and whom it belongs to. It changes only when we learn that the money was the
+ * merchant's own or older than its invoice, or that a different amount of it was on time.
  *
- * @param timelySats how much of it was offered before its invoice expired: in this payment, or in those that it replaced
+ * @param timelySats how much of it was offered before its invoice expired: in this payment, or in
+ *     those that it replaced
  */
 public record ReceivedOutput(
     Outpoint id,

@@ -22,7 +22,8 @@ public final class RiskCurve {
   private RiskCurve() {}
 
   /**
-   * Runs from the payment's first sight, or its block if that came first, until now. It stops early at 100 confirmations. A block that was not seen arriving is placed at its header's time.
+   * Runs from the payment's first sight, or its block if that came first, until now. It stops early
+   * at 100 confirmations. A block that was not seen arriving is placed at its header's time.
    *
    * @param chain reads the best chain between two heights, both included
    */
@@ -56,7 +57,10 @@ public final class RiskCurve {
     return points;
   }
 
-  /** The time at which to plot each block. Header times may be out of order or in the future, so each is capped at the time of the next block. */
+  /**
+   * The time at which to plot each block. Header times may be out of order or in the future, so
+   * each is capped at the time of the next block.
+   */
   private static List<Instant> arrivals(List<ChainBlock> blocks, Instant now) {
     List<Instant> times = new ArrayList<>();
     Instant latest = now;

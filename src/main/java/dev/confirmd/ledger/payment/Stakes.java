@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Map;
 import org.bitcoinj.base.Sha256Hash;
 
-/** The amount at stake on each pending payment: the sum of the pending payments in its transaction or to its script, or its invoice's amount if that is more. Change outputs are not counted. */
+/**
+ * The amount at stake on each pending payment: the sum of the pending payments in its transaction
+ * or to its script, or its invoice's amount if that is more. Change outputs are not counted.
+ */
 final class Stakes {
   private record Both(Sha256Hash txid, Script script) {}
 

@@ -9,7 +9,8 @@ import org.bitcoinj.base.Sha256Hash;
 /**
  * A transaction that pays us, as it is stored.
  *
- * @param claims the outputs spent by this transaction or by an ancestor that could still be undone, each mapped to the id of its spender. Any other transaction that spends one is a conflict.
+ * @param claims the outputs spent by this transaction or by an ancestor that could still be undone,
+ *     each mapped to the id of its spender. Any other transaction that spends one is a conflict.
  */
 public record StoredTx(Sha256Hash txid, Map<Outpoint, Sha256Hash> claims, List<Payment> payments) {
   /** The outputs that a transaction itself spends, without those that its ancestors spend. */

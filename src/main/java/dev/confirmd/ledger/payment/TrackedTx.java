@@ -26,13 +26,19 @@ final class TrackedTx {
 
   boolean claimsUnsaved;
 
-  /** Whether one of its inputs may have been recognised as the merchant's coin while this transaction was not in memory. */
+  /**
+   * Whether one of its inputs may have been recognised as the merchant's coin while this
+   * transaction was not in memory.
+   */
   boolean mayHaveMissedCoins;
 
   /** The merchant's coins that it has been found to spend since it came into memory, if any. */
   @Nullable Map<Outpoint, Tx.Output> ownCoins;
 
-  /** Numbers the transactions in the order in which they were loaded or created. Their events follow that order. */
+  /**
+   * Numbers the transactions in the order in which they were loaded or created. Their events follow
+   * that order.
+   */
   final long number;
 
   /** The block height under which the {@link Agenda} last filed this transaction as at rest. */

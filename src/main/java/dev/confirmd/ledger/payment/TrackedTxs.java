@@ -24,7 +24,10 @@ import java.util.TreeMap;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
-/** The transactions in memory, indexed by the outputs that they claim. A transaction that is found by id or as a conflict is put on the agenda. */
+/**
+ * The transactions in memory, indexed by the outputs that they claim. A transaction that is found
+ * by id or as a conflict is put on the agenda.
+ */
 final class TrackedTxs {
   /** Twice what a cluster of the largest size that Bitcoin Core relays can spend. */
   private static final int MAX_CLAIMS_WITH_ANCESTORS = 5_000;
@@ -42,7 +45,10 @@ final class TrackedTxs {
 
   private final Set<Sha256Hash> lost;
 
-  /** Fingerprints of the ids of the transactions that are in memory or lost, and of the transactions that those in memory claim outputs of. It may contain stale entries. */
+  /**
+   * Fingerprints of the ids of the transactions that are in memory or lost, and of the transactions
+   * that those in memory claim outputs of. It may contain stale entries.
+   */
   private FingerprintTable mentioned = new FingerprintTable(0);
 
   TrackedTxs(PaymentArchive archive, Agenda agenda, DustQueue dust) {
@@ -71,7 +77,8 @@ final class TrackedTxs {
   /**
    * Finds a known transaction, in the archive if need be.
    *
-   * @param paysUs whether it may pay us, in which case the archive is searched for a final transaction too
+   * @param paysUs whether it may pay us, in which case the archive is searched for a final
+   *     transaction too
    */
   @Nullable TrackedTx find(Sha256Hash txid, boolean paysUs) {
     TrackedTx tracked = byTxid.get(txid);
@@ -106,7 +113,9 @@ final class TrackedTxs {
     return !coinsAmong(archive.inputsOf(txid)).isEmpty();
   }
 
-  /** Checks the transaction's inputs for the merchant's coins again, if some may have been missed. */
+  /**
+   * Checks the transaction's inputs for the merchant's coins again, if some may have been missed.
+   */
   void recheckCoins(TrackedTx tracked) {
     if (tracked.mayHaveMissedCoins) {
       tracked.mayHaveMissedCoins = false;
@@ -135,7 +144,9 @@ final class TrackedTxs {
   }
 
   /**
-   * Adds this transaction's inputs to the claims of its tracked descendants, so that a conflict with it is detected as a conflict with them. It also marks the children that spend the merchant's coins from it.
+   * Adds this transaction's inputs to the claims of its tracked descendants, so that a conflict
+   * with it is detected as a conflict with them. It also marks the children that spend the
+   * merchant's coins from it.
    *
    * @return whether any descendant gained claims
    */
@@ -165,7 +176,10 @@ final class TrackedTxs {
     return adopted;
   }
 
-  /** Records which of these inputs are the merchant's coins. A parent that pays us is in memory by now, unless it pays only deferred dust. */
+  /**
+   * Records which of these inputs are the merchant's coins. A parent that pays us is in memory by
+   * now, unless it pays only deferred dust.
+   */
   private void markSpent(TrackedTx child, List<Outpoint> inputs, Tx parent) {
     Map<Outpoint, Tx.Output> coins =
         new HashMap<>(holds(parent.txid()) ? coinsAmong(inputs) : dust.among(inputs));
@@ -183,7 +197,10 @@ final class TrackedTxs {
     child.spends(coins);
   }
 
-  /** The tracked transactions that conflict with this one, mapped to true for a direct conflict and false for a conflict through an ancestor. */
+  /**
+   * The tracked transactions that conflict with this one, mapped to true for a direct conflict and
+   * false for a conflict through an ancestor.
+   */
   Map<TrackedTx, Boolean> conflictsOf(Tx tx) {
     Map<TrackedTx, Boolean> conflicts = new LinkedHashMap<>();
     for (Outpoint input : tx.inputs()) {
@@ -231,7 +248,10 @@ final class TrackedTxs {
         : Optional.empty();
   }
 
-  /** Removes from memory those of these transactions that are no longer in flight. They must be committed before the ledger is given its next fact. */
+  /**
+   * Removes from memory those of these transactions that are no longer in flight. They must be
+   * committed before the ledger is given its next fact.
+   */
   void release(List<TrackedTx> judged) {
     for (TrackedTx tracked : judged) {
       if (!tracked.isInFlight()) {

@@ -52,8 +52,7 @@ final class Verdicts {
       } else if (time.inSync()
           && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
           && waiting.since().isAfter(now)) {
-        tracked.become(
-            new ChainPosition.Unconfirmed(now)); // The system clock was ahead.
+        tracked.become(new ChainPosition.Unconfirmed(now)); // The system clock was ahead.
       }
     }
     keepThoseStillSafe();
@@ -66,7 +65,10 @@ final class Verdicts {
     return events;
   }
 
-  /** If a payment ends the step in the block that it started in, restores its earlier position, even if a reorganisation removed it in between. It also revises the clock start. */
+  /**
+   * If a payment ends the step in the block that it started in, restores its earlier position, even
+   * if a reorganisation removed it in between. It also revises the clock start.
+   */
   private void carryOver(TrackedPayment tracked, Map<Integer, ChainBlock> clockBlocks) {
     if (tracked.current.position() instanceof ChainPosition.Mined mined) {
       ChainPosition.Mined before = minedBefore(tracked);
@@ -142,7 +144,10 @@ final class Verdicts {
     }
   }
 
-  /** Releases the payments that meet the safe rule. It repeats, because a safe payment no longer counts in the stakes of related payments, which may release those too. */
+  /**
+   * Releases the payments that meet the safe rule. It repeats, because a safe payment no longer
+   * counts in the stakes of related payments, which may release those too.
+   */
   private void release() {
     payments.stream()
         .filter(tracked -> tracked.current.state() == PaymentState.SAFE)

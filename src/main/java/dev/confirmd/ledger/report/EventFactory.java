@@ -1,15 +1,18 @@
 package dev.confirmd.ledger.report;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.Divergence;
 import dev.confirmd.ledger.event.Delivery;
 import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
+import dev.confirmd.ledger.event.Outage;
 import dev.confirmd.ledger.event.Recipient;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.event.Undelivered;
@@ -17,9 +20,10 @@ import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceEvent;
 import dev.confirmd.ledger.payment.PaymentEvent;
 import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.payment.PaymentsAtStake;
 import dev.confirmd.ledger.payment.ReceivedOutput;
 import dev.confirmd.text.Show;
-import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -31,6 +35,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns what happened into events, each with its JSON, its log line and its deliveries. */
 public final class EventFactory {
+  private static final int MOST_PAYMENT_IDS = 100;
+
   private final List<Recipient> configured;
   private final Supplier<List<Recipient>> registered;
   private final @Nullable String checkoutPages;
@@ -71,22 +77,76 @@ public final class EventFactory {
   /**
    * Makes {@code node.lost} or {@code node.restored}.
    *
-   * @param patience how long a node must be away to count as lost
+   * @param outage null if the node is restored
    */
   public NewEvent ofNode(
-      EventType type, Network network, ChainBlock tip, List<String> problems, Duration patience) {
-    ObjectNode data =
-        JsonNodeFactory.instance
-            .objectNode()
-            .put("network", network.id())
-            .put("height", tip.height())
-            .put("tip_hash", tip.hash().toString());
+      @Nullable Outage outage, Network network, ChainBlock tip, List<String> problems) {
+    ObjectNode data = chainData(network, tip);
     problems.forEach(data.putArray("problems")::add);
+    if (outage == null) {
+      return ofAlarm(
+          Topic.of(EventType.NODE_RESTORED, Topic.ABOUT_NODE), tip.hash(), data, "in sync again");
+    }
     return ofAlarm(
-        Topic.of(type, Topic.ABOUT_NODE),
+        Topic.of(EventType.NODE_LOST, Topic.ABOUT_NODE),
         tip.hash(),
+        data.put("reason", outage.id()),
+        switch (outage) {
+          case DISCONNECTED -> "no peer for " + Show.duration(outage.patience());
+          case OUT_OF_SYNC -> "out of sync for " + Show.duration(outage.patience());
+          case NO_BLOCKS -> "no block for over " + Show.duration(Outage.LONGEST_GAP);
+        });
+  }
+
+  public NewEvent ofDiverged(PaymentsAtStake atStake, Network network, ChainBlock tip) {
+    Divergence branch = atStake.branch();
+    ObjectNode data =
+        chainData(network, tip)
+            .put("peer", branch.peer())
+            .put("fork_height", branch.forkHeight())
+            .put("branch_height", branch.tip().height())
+            .put("branch_tip_hash", branch.tip().hash().toString())
+            .put("summary", atStake.describe())
+            .put("payment_count", atStake.payments().size());
+    ArrayNode ids = data.putArray("payment_ids");
+    atStake.payments().stream()
+        .limit(MOST_PAYMENT_IDS)
+        .forEach(payment -> ids.add(payment.id().toString()));
+    return ofAlarm(
+        Topic.of(EventType.NODE_DIVERGED, Topic.ABOUT_BRANCH),
+        branch.tip().hash(),
         data,
-        type == EventType.NODE_LOST ? "no peer for " + Show.duration(patience) : "in sync again");
+        branch.peer() + " is on another branch. " + atStake.describe());
+  }
+
+  public NewEvent ofRejoined(Network network, ChainBlock tip) {
+    return ofAlarm(
+        Topic.of(EventType.NODE_REJOINED, Topic.ABOUT_BRANCH),
+        tip.hash(),
+        chainData(network, tip),
+        "no node is on another branch");
+  }
+
+  private static ObjectNode chainData(Network network, ChainBlock tip) {
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("network", network.id())
+        .put("height", tip.height())
+        .put("tip_hash", tip.hash().toString());
+  }
+
+  /**
+   * Makes {@code database.rolled_back}.
+   *
+   * @param at goes into the id, so that it differs from that of an earlier report which the loss
+   *     took with it
+   */
+  public NewEvent ofRollback(String cause, Instant at) {
+    return ofAlarm(
+        Topic.of(EventType.DATABASE_ROLLED_BACK, "database"),
+        at,
+        JsonNodeFactory.instance.objectNode().put("cause", cause),
+        cause);
   }
 
   /** Makes {@code delivery.stalled} or {@code delivery.failed}. */

@@ -21,7 +21,10 @@ import java.util.Objects;
 
 /** Writes what the log says of payments and invoices, all at one tip and one moment. */
 final class LogLines {
-  /** The values that determine the end of a mined payment's log line. Many payments in a step share them, so the text is cached. */
+  /**
+   * The values that determine the end of a mined payment's log line. Many payments in a step share
+   * them, so the text is cached.
+   */
   private record Figures(Race race, boolean estimated, double share, double threshold) {
     String text() {
       return "z="

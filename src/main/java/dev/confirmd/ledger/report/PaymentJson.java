@@ -32,7 +32,11 @@ import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The only writer of a payment's JSON, for events and for the HTTP API. One instance writes at one tip and one moment. A block may bring tens of thousands of events that differ in little, so the shared parts are cached. */
+/**
+ * The only writer of a payment's JSON, for events and for the HTTP API. One instance writes at one
+ * tip and one moment. A block may bring tens of thousands of events that differ in little, so the
+ * shared parts are cached.
+ */
 public final class PaymentJson {
   private static final int MAX_BLOCKS = 100;
 

@@ -1,7 +1,8 @@
 package dev.confirmd.ledger.watch;
 
 /**
- * A run of one descriptor's scripts, and how far its addresses are used. It is kept by descriptor, not by watch, so a watch that is renamed or added again keeps its progress.
+ * A run of one descriptor's scripts, and how far its addresses are used. It is kept by descriptor,
+ * not by watch, so a watch that is renamed or added again keeps its progress.
  *
  * @param from the index of the first of these scripts
  * @param nextUnused one past the last address that was paid or issued

@@ -7,10 +7,12 @@ import java.util.Optional;
 
 /** One descriptor's scripts from index 0, as far as they have been derived. */
 final class Keychain {
-  /** Scripts are derived in batches of this size, so that a million of them are never in memory as objects at once. */
+  /**
+   * Scripts are derived in batches of this size, so that a million of them are never in memory as
+   * objects at once.
+   */
   private static final int BATCH = 10_000;
 
-  private static final int LEAST_SKIP = 100;
   private static final int LEAST_RESERVE = 100;
 
   private final Descriptor descriptor;
@@ -21,7 +23,7 @@ final class Keychain {
   private int nextUnused;
   private int nextUnpaid;
   private int skipsDue;
-  private int eachSkip = LEAST_SKIP;
+  private int eachSkip = WatchIndex.LEAST_SKIP;
   private int walletGap;
 
   Keychain(Descriptor descriptor, Optional<DerivedScripts> stored, DerivationListener progress) {
@@ -35,7 +37,10 @@ final class Keychain {
     saved = scripts.size();
   }
 
-  /** Adds scripts that another thread has derived, if they continue the present scripts without a gap. */
+  /**
+   * Adds scripts that another thread has derived, if they continue the present scripts without a
+   * gap.
+   */
   void offer(int from, List<Script> more) {
     if (from <= scripts.size() && from + more.size() > scripts.size()) {
       more.subList(scripts.size() - from, more.size()).forEach(scripts::add);
@@ -66,7 +71,10 @@ final class Keychain {
     return Math.min(gap, reserve);
   }
 
-  /** Enlarges the reserve after a window ran short by this many scripts, since that may happen again. */
+  /**
+   * Enlarges the reserve after a window ran short by this many scripts, since that may happen
+   * again.
+   */
   void fellShortBy(int count) {
     reserve = Math.max(reserve, 2 * count);
   }
@@ -100,7 +108,10 @@ final class Keychain {
     skipsDue = restores;
   }
 
-  /** Makes each skip at least twice this run of unpaid addresses, since the invoices that a restore lost may have left an even longer run. */
+  /**
+   * Makes each skip at least twice this run of unpaid addresses, since the invoices that a restore
+   * lost may have left an even longer run.
+   */
   void planSkip(int unpaidRun) {
     eachSkip = Math.max(eachSkip, 2 * unpaidRun);
   }

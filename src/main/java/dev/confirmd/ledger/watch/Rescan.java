@@ -6,11 +6,15 @@ import dev.confirmd.ledger.payment.PaymentTerms;
  * A search of old blocks for one watch's payments. It runs until it reaches the tip.
  *
  * @param nextHeight the next block to read
- * @param askedAtHeight the tip height when the rescan was requested. Payments above that height are not historical if their block was scanned when it came.
+ * @param askedAtHeight the tip height when the rescan was requested. Payments above that height are
+ *     not historical if their block was scanned when it came.
  * @param notifies whether what it finds is sent to the webhooks
  */
 public record Rescan(int fromHeight, int nextHeight, int askedAtHeight, boolean notifies) {
-  /** A second scan of new blocks, for a watch whose scripts were not all derived when the blocks came. The payments that it finds are sent to the webhooks. */
+  /**
+   * A second scan of new blocks, for a watch whose scripts were not all derived when the blocks
+   * came. The payments that it finds are sent to the webhooks.
+   */
   public static Rescan rereadFrom(int height) {
     return from(height, height - 1, true);
   }
@@ -26,9 +30,12 @@ public record Rescan(int fromHeight, int nextHeight, int askedAtHeight, boolean 
   }
 
   /**
-   * The origin of a payment that is found in the next block. If that block came after the request and was scanned then, the payment was missed only because its address had not been derived, so it is live.
+   * The origin of a payment that is found in the next block. If that block came after the request
+   * and was scanned then, the payment was missed only because its address had not been derived, so
+   * it is live.
    *
-   * @param scanned whether the block was scanned when it was applied, rather than followed by its header alone
+   * @param scanned whether the block was scanned when it was applied, rather than followed by its
+   *     header alone
    */
   public PaymentTerms.Origin originOfFinds(boolean scanned) {
     if (scanned && nextHeight > askedAtHeight) {

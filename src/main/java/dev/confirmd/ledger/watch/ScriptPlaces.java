@@ -15,7 +15,10 @@ final class ScriptPlaces {
 
   private final Map<Integer, HeldWatch> byAge = new HashMap<>();
 
-  /** Each value packs a watch's age and a script's index into one long. Entries of removed watches stay until the table is rebuilt. */
+  /**
+   * Each value packs a watch's age and a script's index into one long. Entries of removed watches
+   * stay until the table is rebuilt.
+   */
   private FingerprintTable places = new FingerprintTable(0);
 
   private int placesOfRemoved;

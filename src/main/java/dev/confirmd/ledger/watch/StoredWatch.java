@@ -13,7 +13,8 @@ import org.jspecify.annotations.Nullable;
  * @param shadowedBy the older watch that has its first address too, if any
  * @param tipHeight the height of the stored chain's tip
  * @param rescan the requested rescan, if one is running
- * @param reread the second scan of blocks that came while the watch lacked scripts, if one is running
+ * @param reread the second scan of blocks that came while the watch lacked scripts, if one is
+ *     running
  */
 public record StoredWatch(
     Watch watch,

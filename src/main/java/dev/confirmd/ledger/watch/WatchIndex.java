@@ -22,18 +22,26 @@ import org.jspecify.annotations.Nullable;
  * The watches, and an index from each script to the watch that owns it.
  *
  * <ul>
- * <li>The oldest watch of a script owns it.
- * <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window never shrinks while the watch is in the index.
- * <li>Watches of one descriptor share the record of which addresses are used.
- * <li>A payment never causes scripts to be derived on this thread. If it moves a window past the derived scripts, the watch is <b>short</b> until {@link #offer} supplies the rest.
- * <li>After a restore, a window also covers the indexes that are to be skipped.
+ *   <li>The oldest watch of a script owns it.
+ *   <li>A ranged watch covers every index from 0 to its gap past the last used one. Its window
+ *       never shrinks while the watch is in the index.
+ *   <li>Watches of one descriptor share the record of which addresses are used.
+ *   <li>A payment never causes scripts to be derived on this thread. If it moves a window past the
+ *       derived scripts, the watch is <b>short</b> until {@link #offer} supplies the rest.
+ *   <li>After a restore, a window also covers the indexes that are to be skipped.
  * </ul>
  */
 public final class WatchIndex {
+  /** How many addresses a restore skips, at least. */
+  public static final int LEAST_SKIP = 100;
+
   /** How many unused addresses in a row wallets usually look past. */
   public static final int WALLET_GAP = 20;
 
-  /** The scripts of a descriptor that should be derived: from index {@code from}, inclusive, to {@code to}, exclusive. */
+  /**
+   * The scripts of a descriptor that should be derived: from index {@code from}, inclusive, to
+   * {@code to}, exclusive.
+   */
   public record Wanted(Descriptor descriptor, int from, int to) {}
 
   private final Function<String, Optional<DerivedScripts>> archive;
@@ -142,7 +150,10 @@ public final class WatchIndex {
     return nextUnused(watchId) - Math.max(givenOut(keychain), keychain.nextUnpaid());
   }
 
-  /** How many addresses the wallet gave out by itself: the highest next index among the descriptor's watches. */
+  /**
+   * How many addresses the wallet gave out by itself: the highest next index among the descriptor's
+   * watches.
+   */
   private int givenOut(Keychain keychain) {
     return holdersOf(keychain).stream().mapToInt(held -> held.watch.nextIndex()).max().orElse(0);
   }
@@ -157,12 +168,18 @@ public final class WatchIndex {
     return held(watchId).keychain.skip() > 0;
   }
 
-  /** Schedules one skip of addresses for each of these restores, any of which may have lost invoices of this watch. */
+  /**
+   * Schedules one skip of addresses for each of these restores, any of which may have lost invoices
+   * of this watch.
+   */
   public void scheduleSkips(String watchId, int restores) {
     held(watchId).keychain.scheduleSkips(restores);
   }
 
-  /** Sizes the skip from the watch's longest run of unpaid invoices, and extends the window over the addresses to be skipped. */
+  /**
+   * Sizes the skip from the watch's longest run of unpaid invoices, and extends the window over the
+   * addresses to be skipped.
+   */
   public void planSkip(String watchId, int unpaidRun) {
     Keychain keychain = held(watchId).keychain;
     keychain.planSkip(unpaidRun);
@@ -170,7 +187,10 @@ public final class WatchIndex {
     widenFully(keychain);
   }
 
-  /** Skips the addresses that {@link #planSkip} chose, which stay watched. Returns the gap limit that the wallet now needs. */
+  /**
+   * Skips the addresses that {@link #planSkip} chose, which stay watched. Returns the gap limit
+   * that the wallet now needs.
+   */
   public int skip(String watchId) {
     Keychain keychain = held(watchId).keychain;
     int last = nextUnused(watchId) + keychain.skip() - 1;

@@ -3,11 +3,16 @@ package dev.confirmd.ledger.watch;
 /**
  * A watch as a user wrote it.
  *
- * @param confirmed whether it has a {@code first_address}, the only thing that resolves doubts about its descriptor
- * @param indexFromExport whether its next index is the wallet's own count, which moves from one export to the next
+ * @param confirmed whether it has a {@code first_address}, the only thing that resolves doubts
+ *     about its descriptor
+ * @param indexFromExport whether its next index is the wallet's own count, which moves from one
+ *     export to the next
  */
 public record WatchRequest(Watch watch, boolean confirmed, boolean indexFromExport) {
-  /** Whether this request describes the existing watch. A next index that came from an export is ignored. */
+  /**
+   * Whether this request describes the existing watch. A next index that came from an export is
+   * ignored.
+   */
   public boolean repeats(Watch existing) {
     return existing.equals(indexFromExport ? watch.withNextIndex(existing.nextIndex()) : watch);
   }

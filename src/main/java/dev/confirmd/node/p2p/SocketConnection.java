@@ -106,6 +106,12 @@ final class SocketConnection implements PeerConnection {
   }
 
   private void greeted(VersionMessage version) {
+    Optional<String> objection =
+        OtherChains.objectionTo(network, version.services().bits(), Show.oneLine(version.subVer));
+    if (objection.isPresent()) {
+      close(objection.get());
+      return;
+    }
     up = true;
     send(new MessageSerializer.Raw("sendheaders", new byte[0]));
     Services services = version.services();

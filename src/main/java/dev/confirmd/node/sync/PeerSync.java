@@ -8,6 +8,7 @@ import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.Arrival;
 import dev.confirmd.ledger.chain.BadHeader;
 import dev.confirmd.ledger.chain.ChainBlock;
+import dev.confirmd.ledger.chain.Divergence;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.node.p2p.PeerEvent;
 import dev.confirmd.node.p2p.PeerTiming;
@@ -63,6 +64,7 @@ public final class PeerSync {
   private final Map<String, Peer> peers = new LinkedHashMap<>();
   private final RescanBlocks rescanBlocks;
   private final BlockDownload download;
+  private final LighterBranch lighterBranch;
 
   private boolean keepingUp;
   private long mempoolRequests;
@@ -88,6 +90,7 @@ public final class PeerSync {
     settings.peers().forEach(name -> peers.put(name, new Peer(name)));
     this.rescanBlocks = new RescanBlocks(settings.network(), timing, tree, listener);
     this.download = new BlockDownload(tree, peers.values(), timing, rescanBlocks, realClock);
+    this.lighterBranch = new LighterBranch(tree, listener);
   }
 
   public void handle(PeerEvent event) {
@@ -125,6 +128,7 @@ public final class PeerSync {
         connected.announcedBlock();
       }
     } else if (event instanceof PeerEvent.GotBlock got) {
+      lighterBranch.received(got.block());
       download.received(peer, got.block(), now);
     } else if (event instanceof PeerEvent.GotTx got) {
       boolean announced = connected.transactions.wasAnnounced(got.tx().txid());
@@ -321,6 +325,7 @@ public final class PeerSync {
         rescanBlocks.requestHeaders(connected.connection, now);
       }
     }
+    lighterBranch.proceed(peers.values());
     rescanBlocks.passOver(download);
     download.request(now);
   }
@@ -368,7 +373,7 @@ public final class PeerSync {
 
   /** Whether the tip shows the clock to be hours behind, so that every t would be too short. */
   private boolean isClockSlow(Instant chainNow) {
-    return tree.tip().isTooFarAheadOf(chainNow);
+    return tree.showsClockSlow(chainNow);
   }
 
   /**
@@ -377,6 +382,21 @@ public final class PeerSync {
    */
   public boolean isKeepingUp() {
     return keepingUp;
+  }
+
+  /** A peer that follows a branch with less work than ours, if there is one. */
+  public Optional<Divergence> divergence() {
+    return lighterBranch.divergence();
+  }
+
+  /**
+   * Whether this peer is on our tip. One that is no longer configured agrees once we are in sync.
+   */
+  public boolean agrees(String name) {
+    Peer peer = peers.get(name);
+    return peer == null
+        ? isInSync()
+        : peer.connected != null && isOnOurTip(peer.connected, realClock.instant());
   }
 
   public List<PeerStatus> peerStatuses() {

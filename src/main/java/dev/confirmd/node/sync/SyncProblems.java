@@ -141,12 +141,19 @@ record SyncProblems(
           name
               + " names no tip on the "
               + network.id()
-              + " chain that confirmd follows. If it is still syncing, wait for it. If it has been given a new chain, give confirmd a new data folder");
+              + " chain that confirmd follows. If it is still syncing, wait for it. If it has synced, see whether its getchaintips calls a block invalid. If it has been given a new chain, give confirmd a new data folder");
+    }
+    if (LighterBranch.isLighter(tree, theirs)) {
+      return new Problem(
+          name + " is on another branch",
+          "%s is on another branch, at height %s with the tip %s, and with less work than confirmd's chain at height %s. It has probably rejected a block of confirmd's chain, so waiting may not help: see its getchaintips and its log"
+              .formatted(name, theirs.height(), theirs.hash(), ours.height()),
+          Problem.Kind.FAULT);
     }
     if (!theirs.hash().equals(ours.hash())) {
       return new Problem(
           name + " is behind",
-          "%s is at height %s, with less work than confirmd's chain at height %s. Wait for it to sync, or check its connections"
+          "%s is at height %s, with less work than confirmd's chain at height %s. Wait for it to sync. If it stays there, check its connections, and whether its getchaintips calls a block invalid"
               .formatted(name, theirs.height(), ours.height()),
           Problem.Kind.FAULT);
     }

@@ -145,7 +145,8 @@ public final class Mail implements Destination {
 
   private Properties settings() throws AddressException {
     String sender = new InternetAddress(from).getAddress();
-    boolean upgrades = !server.implicitTls() && (!server.isOnThisMachine() || !authorities.isEmpty());
+    boolean upgrades =
+        !server.implicitTls() && (!server.isOnThisMachine() || !authorities.isEmpty());
     Properties settings = new Properties();
     // Without these two, the library would look up this machine's name.
     settings.setProperty("mail.from", sender);

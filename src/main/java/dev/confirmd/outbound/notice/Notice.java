@@ -23,7 +23,10 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
           EventType.NODE_RESTORED,
           EventType.DELIVERY_STALLED,
           EventType.DELIVERY_FAILED,
-          EventType.WATCH_GAP_LIMIT);
+          EventType.WATCH_GAP_LIMIT,
+          EventType.NODE_DIVERGED,
+          EventType.NODE_REJOINED,
+          EventType.DATABASE_ROLLED_BACK);
 
   private static final Set<EventType> ABOUT_LATE_MONEY =
       Set.of(EventType.PAYMENT_SAFE, EventType.INVOICE_PAID);

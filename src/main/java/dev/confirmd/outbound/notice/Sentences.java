@@ -3,6 +3,7 @@ package dev.confirmd.outbound.notice;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Ascii;
 import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.Outage;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.text.Show;
 
@@ -32,6 +33,9 @@ final class Sentences {
       case INVOICE_EXPIRED -> "an invoice has expired";
       case NODE_LOST -> "the node is lost";
       case NODE_RESTORED -> "the node is back";
+      case NODE_DIVERGED -> "a node is on another branch";
+      case NODE_REJOINED -> "the nodes follow one chain again";
+      case DATABASE_ROLLED_BACK -> "the database may have lost orders";
       case DELIVERY_FAILED -> "a delivery was given up";
       case WATCH_GAP_LIMIT -> "your wallet needs a higher gap limit";
       case INVOICE_PROCESSING, INVOICE_REOPENED, INVOICE_CANCELLED -> "news of an invoice";
@@ -98,7 +102,19 @@ final class Sentences {
               + " in a row are unpaid. Set your wallet's gap limit to "
               + data.path("gap_limit").asInt()
               + ", or it will not show later payments. The money is yours either way.";
-      case NODE_LOST -> "No node has answered for a minute. No payment turns safe until one does.";
+      case NODE_LOST -> outage(data);
+      case NODE_DIVERGED ->
+          "The node %s has left confirmd's chain after height %s, for a branch with less work. %s."
+              .formatted(
+                  data.path("peer").asText(),
+                  data.path("fork_height").asInt(),
+                  data.path("summary").asText());
+      case NODE_REJOINED ->
+          "No node is on another branch any longer. Any payment that was taken back has a notice of its own.";
+      case DATABASE_ROLLED_BACK ->
+          "confirmd treats its data as a restored backup, because "
+              + data.path("cause").asText()
+              + ". It finds the payments again and skips some addresses, but the newest invoices and watches may be gone. Compare your recent orders with the status page.";
       case NODE_RESTORED ->
           "confirmd is in sync again, at height " + data.path("height").asInt() + ".";
       case DELIVERY_STALLED ->
@@ -114,6 +130,21 @@ final class Sentences {
               + recipient(data)
               + ". The status page can send each again.";
     };
+  }
+
+  private static String outage(JsonNode data) {
+    String reason = data.path("reason").asText();
+    if (reason.equals(Outage.OUT_OF_SYNC.id())) {
+      String cause =
+          Ascii.truncate(
+              Show.oneLine(data.at("/problems/0").asText("no cause is known")), MAX_CAUSE, "...");
+      return "confirmd has been out of sync for ten minutes, and no payment turns safe meanwhile ("
+          + cause
+          + ").";
+    }
+    return reason.equals(Outage.NO_BLOCKS.id())
+        ? "The node has had no new block for over two hours. Check that it is connected to the network, and that its disk has room."
+        : "No node has answered for a minute. No payment turns safe until one does.";
   }
 
   private static String recipient(JsonNode data) {

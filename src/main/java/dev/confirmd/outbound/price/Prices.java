@@ -16,6 +16,7 @@ import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -42,6 +43,7 @@ public final class Prices implements AutoCloseable {
   private final InstantSource dates;
   private final InstantSource steady;
   private final Ticker ticker;
+  private volatile Consumer<Boolean> asked = given -> {};
   private final Map<String, Market> markets = new HashMap<>();
 
   /**
@@ -90,8 +92,16 @@ public final class Prices implements AutoCloseable {
                     .map(source -> ask(source, currency, market))
                     .toArray(CompletableFuture[]::new));
       }
-      return market.round.thenApply(done -> agree(currency, market));
+      return market
+          .round
+          .thenApply(done -> agree(currency, market))
+          .whenComplete((price, failure) -> asked.accept(failure == null));
     }
+  }
+
+  /** Has the listener told, after each request for a live price, whether there was one. */
+  public void onRequest(Consumer<Boolean> listener) {
+    asked = listener;
   }
 
   private CompletableFuture<Boolean> ask(

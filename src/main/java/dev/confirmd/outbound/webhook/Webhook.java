@@ -45,7 +45,10 @@ public record Webhook(
               EnumSet.of(
                   EventType.DELIVERY_STALLED,
                   EventType.DELIVERY_FAILED,
-                  EventType.WATCH_GAP_LIMIT)));
+                  EventType.WATCH_GAP_LIMIT,
+                  EventType.NODE_DIVERGED,
+                  EventType.NODE_REJOINED,
+                  EventType.DATABASE_ROLLED_BACK)));
 
   private static final int MIN_KEY_BYTES = 16;
 

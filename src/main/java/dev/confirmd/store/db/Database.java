@@ -18,7 +18,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One connection, used by one thread at a time, and never opened again once it has failed.
  *
- * <p>It keeps every statement prepared, so values must be bound as parameters, never written into a statement's text. Any failure is a {@link StoreFailure}.
+ * <p>It keeps every statement prepared, so values must be bound as parameters, never written into a
+ * statement's text. Any failure is a {@link StoreFailure}.
  */
 public final class Database implements AutoCloseable {
   /**
@@ -180,7 +181,10 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** Discards the failed prepared statement, which may be closed or hold half a batch, and wraps the cause. */
+  /**
+   * Discards the failed prepared statement, which may be closed or hold half a batch, and wraps the
+   * cause.
+   */
   private StoreFailure failure(String sql, SQLException cause) {
     PreparedStatement spoilt = prepared.remove(sql);
     try {

@@ -10,7 +10,10 @@ public interface Maintenance {
   /** Is called before and after a step with a great many events is written. */
   default void largeStep(boolean begins) {}
 
-  /** Extra SQL assignments for an UPDATE that shrinks an event's row, so that the freed space can be reused. */
+  /**
+   * Extra SQL assignments for an UPDATE that shrinks an event's row, so that the freed space can be
+   * reused.
+   */
   default String afterShrinking() {
     return "";
   }

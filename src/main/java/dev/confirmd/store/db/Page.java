@@ -18,7 +18,8 @@ public record Page<T>(List<T> items, @Nullable Long next) {
   /**
    * Makes a page from a query's result.
    *
-   * @param rows up to {@code limit + 1} rows, each with its cursor. The extra row shows that there is a next page.
+   * @param rows up to {@code limit + 1} rows, each with its cursor. The extra row shows that there
+   *     is a next page.
    */
   public static <T> Page<T> of(List<Map.Entry<Long, T>> rows, int limit) {
     List<T> items = rows.stream().limit(limit).map(Map.Entry::getValue).toList();

@@ -15,7 +15,10 @@ public final class Sqlite {
   private static final int CACHE_KIB = 2_048;
   private static final int LARGE_STEP_CACHE_KIB = 32_768;
 
-  /** The write-ahead log is checkpointed when the daemon is idle, or at the latest when it reaches this size. */
+  /**
+   * The write-ahead log is checkpointed when the daemon is idle, or at the latest when it reaches
+   * this size.
+   */
   private static final int MAX_LOG_BYTES = 100_000_000;
 
   private Sqlite() {}
@@ -37,7 +40,10 @@ public final class Sqlite {
         writer.number("PRAGMA wal_checkpoint(PASSIVE)");
       }
 
-      /** Moves the row to the end of the table. If it shrank in place, it would leave a hole in its page that no new row would fill. */
+      /**
+       * Moves the row to the end of the table. If it shrank in place, it would leave a hole in its
+       * page that no new row would fill.
+       */
       @Override
       public String afterShrinking() {
         return ", rowid = (SELECT MAX(rowid) + 1 FROM events)";

@@ -22,13 +22,19 @@ import org.bitcoinj.base.Sha256Hash;
 /**
  * Gives events their ids, and says how an id is stored.
  *
- * <p>An id is a hash, so each new one would dirty a page of its own in the index, and a block would cost more as the store grew. So in a payment's event, {@code evt} is replaced by the number of the payment's <b>group</b>: some thousands that were first seen one after another. Events from before format 8 keep the {@code evt} prefix in the store until they are packed.
+ * <p>An id is a hash, so each new one would dirty a page of its own in the index, and a block would
+ * cost more as the store grew. So in a payment's event, {@code evt} is replaced by the number of
+ * the payment's <b>group</b>: some thousands that were first seen one after another. Events from
+ * before format 8 keep the {@code evt} prefix in the store until they are packed.
  */
 public final class EventIds {
   private static final String PREFIX = "evt";
   private static final int HASH_BYTES = 16;
 
-  /** Part of the data's format. A smaller group would dirty fewer pages, and make finding an id slower. */
+  /**
+   * Part of the data's format. A smaller group would dirty fewer pages, and make finding an id
+   * slower.
+   */
   private static final int PAYMENTS_IN_GROUP = 4_096;
 
   /** How much of a removed event's hash is kept after its group's number. */

@@ -38,7 +38,10 @@ public final class EventRemoval {
     this.database = database;
   }
 
-  /** Removes one batch of the events from before {@code before}, and returns whether more may be due. After it returns false, the next call starts again from the oldest event. */
+  /**
+   * Removes one batch of the events from before {@code before}, and returns whether more may be
+   * due. After it returns false, the next call starts again from the oldest event.
+   */
   public boolean step(Instant before, Instant now) {
     return database.call(
         () -> {

@@ -7,7 +7,10 @@ import java.util.zip.DataFormatException;
 import java.util.zip.Deflater;
 import java.util.zip.Inflater;
 
-/** Compresses a short piece of a payment's JSON, with a preset dictionary of the text that all payments share. The dictionary is part of the data's format, and must never change. */
+/**
+ * Compresses a short piece of a payment's JSON, with a preset dictionary of the text that all
+ * payments share. The dictionary is part of the data's format, and must never change.
+ */
 final class JsonDeflate implements AutoCloseable {
   private static final byte[] DICTIONARY =
       ("{\"id\":\":0\",\"txid\":\"\",\"vout\":0,\"address\":\"bc1q\",\"amount_sats\":0000,\"watch_id\":\"shop\",\"invoice_id\":null,"
@@ -39,7 +42,10 @@ final class JsonDeflate implements AutoCloseable {
     return out.toByteArray();
   }
 
-  /** Decompresses the text. The zlib stream has checksums of the dictionary and of the text, so damage is detected. */
+  /**
+   * Decompresses the text. The zlib stream has checksums of the dictionary and of the text, so
+   * damage is detected.
+   */
   static String inflate(byte[] packed) {
     Inflater inflater = new Inflater();
     try {

@@ -22,7 +22,9 @@ final class OldPaymentJson {
 
   private OldPaymentJson() {}
 
-  /** Splits the JSON into pieces, or returns it whole if the pieces would not reproduce it exactly. */
+  /**
+   * Splits the JSON into pieces, or returns it whole if the pieces would not reproduce it exactly.
+   */
   static EventData cut(String json) {
     Map<String, Field> fields = fieldsOf(json);
     Field state = fields.get("state");

@@ -63,7 +63,8 @@ final class PackedEvents implements AutoCloseable {
   }
 
   /**
-   * Binds an event's {@code data}, {@code head} and {@code packed} columns. {@link #saveHeads} must follow in the same transaction.
+   * Binds an event's {@code data}, {@code head} and {@code packed} columns. {@link #saveHeads} must
+   * follow in the same transaction.
    *
    * @param payment the number of the event's payment
    * @param sequence the sequence of the event, or of any event from the same step

@@ -7,7 +7,11 @@ import java.util.IntSummaryStatistics;
 import java.util.List;
 import java.util.Map;
 
-/** Events' subjects as they are stored. A payment's subject is {@code #} followed by its number, which is short, and keeps the payments in flight side by side in an index. Any other is stored as it is. */
+/**
+ * Events' subjects as they are stored. A payment's subject is {@code #} followed by its number,
+ * which is short, and keeps the payments in flight side by side in an index. Any other is stored as
+ * it is.
+ */
 public final class Subjects {
   private static final String NUMBER_SIGN = "#";
   private static final int TXID_DIGITS = 64;

@@ -25,12 +25,19 @@ import org.jspecify.annotations.Nullable;
 /**
  * The outbox: one row for each event and each recipient that takes it.
  *
- * <p>Design. A step writes its deliveries in the same transaction as its events, so a crash can repeat a delivery but never lose one.
+ * <p>Design. A step writes its deliveries in the same transaction as its events, so a crash can
+ * repeat a delivery but never lose one.
  *
  * <ul>
- * <li><b>Order.</b> Each delivery has an ordering key, which its recipient chooses and the column {@code subject} holds. The deliveries with the same recipient and key form a queue. Only the first pending one in a queue has a {@code next_attempt_at}, so finding what is due never reads those that wait.
- * <li><b>Urgency.</b> Bad news is sent before the deliveries of other queues, but never overtakes those in its own queue. It therefore passes its urgency on to the deliveries ahead of it in its queue.
- * <li><b>Good news.</b> A caller asks for good news only while in sync. An event that takes good news back marks its undelivered copies as superseded, and those are never sent.
+ *   <li><b>Order.</b> Each delivery has an ordering key, which its recipient chooses and the column
+ *       {@code subject} holds. The deliveries with the same recipient and key form a queue. Only
+ *       the first pending one in a queue has a {@code next_attempt_at}, so finding what is due
+ *       never reads those that wait.
+ *   <li><b>Urgency.</b> Bad news is sent before the deliveries of other queues, but never overtakes
+ *       those in its own queue. It therefore passes its urgency on to the deliveries ahead of it in
+ *       its queue.
+ *   <li><b>Good news.</b> A caller asks for good news only while in sync. An event that takes good
+ *       news back marks its undelivered copies as superseded, and those are never sent.
  * </ul>
  */
 public final class Deliveries {
@@ -350,7 +357,10 @@ public final class Deliveries {
                     .bind("since", each.since()));
   }
 
-  /** Supersedes the undelivered copies of the good news that this event takes back, even for recipients that are no longer configured. Returns the queues that changed. */
+  /**
+   * Supersedes the undelivered copies of the good news that this event takes back, even for
+   * recipients that are no longer configured. Returns the queues that changed.
+   */
   private List<Queue> supersede(CommittedEvent by, Subjects subjects) {
     // This is not a join, for which PostgreSQL may read every delivery when it has no statistics.
     List<Long> takenBack =

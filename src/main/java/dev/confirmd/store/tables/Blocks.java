@@ -29,7 +29,9 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
-/** The applied chain, the branches beside it, and the former blocks that have since been replaced. */
+/**
+ * The applied chain, the branches beside it, and the former blocks that have since been replaced.
+ */
 public final class Blocks implements BlockArchive {
   private static final String COLUMNS =
       "height, hash, header, work, received_at, arrival, trusted_before, set_back";
@@ -37,7 +39,10 @@ public final class Blocks implements BlockArchive {
   private static final String INSERT_SIDE = Sql.insert("side_blocks", COLUMNS + ", holds");
   private static final String ARRIVED_AT = "CASE WHEN arrival <> 'fetched' THEN received_at END";
 
-  /** How many of the newest blocks {@link #setBack} updates. A payment's clock that started before them has run so long that a few more hours change nothing. */
+  /**
+   * How many of the newest blocks {@link #setBack} updates. A payment's clock that started before
+   * them has run so long that a few more hours change nothing.
+   */
   private static final int RECENT = 4_032;
 
   private final Database database;

@@ -3,9 +3,11 @@ package dev.confirmd.store.tables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.watch.WatchChanges;
+import dev.confirmd.ledger.watch.WatchIndex;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
 import java.time.Instant;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -63,9 +65,55 @@ public final class DaemonState {
         .orElseThrow();
   }
 
-  /** Makes the next {@link #resume} treat the data as a restored backup. */
-  public void markAsBackup() {
-    database.execute("UPDATE daemon_state SET is_backup = TRUE");
+  /**
+   * Makes the next {@link #resume} begin a restore. That counts one restore and one skip of
+   * addresses, so only the rest are counted here. A restore that the operator has asked for needs
+   * no report.
+   */
+  public void markRolledBack(Rollback rollback) {
+    database
+        .sql(
+            "UPDATE daemon_state SET rollback_cause = CASE WHEN is_backup THEN rollback_cause ELSE :cause END, is_backup = TRUE, restores = restores + :more")
+        .bind("cause", rollback.cause())
+        .bind("more", rollback.restores() - 1)
+        .run();
+    database
+        .sql("UPDATE descriptors SET skips_due = skips_due + :more")
+        .bind("more", rollback.restores() - 1 + rollback.lostInvoices() / WatchIndex.LEAST_SKIP)
+        .run();
+  }
+
+  /** Why confirmd took the data for a restored copy, unless an event has reported that. */
+  public Optional<String> unreportedRollback() {
+    return database
+        .sql("SELECT rollback_cause FROM daemon_state WHERE rollback_cause IS NOT NULL")
+        .find(row -> row.getString(1));
+  }
+
+  public void markRollbackReported() {
+    database.execute("UPDATE daemon_state SET rollback_cause = NULL");
+  }
+
+  /** Records the PostgreSQL timeline on which a leadership writes. */
+  public void setLeader(long system, long timeline, long term) {
+    database
+        .sql(
+            "UPDATE daemon_state SET leader_system = :system, leader_timeline = :timeline, leader_term = :term")
+        .bind("system", system)
+        .bind("timeline", timeline)
+        .bind("term", term)
+        .run();
+  }
+
+  /**
+   * Counts the commit of the open transaction, and returns how much the database will then hold.
+   */
+  public StoreSize countCommit() {
+    return database
+        .sql(
+            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), commits")
+        .find(row -> new StoreSize(row.getLong(1), row.getLong(2), row.getLong(3)))
+        .orElse(StoreSize.NONE);
   }
 
   /** The next event gets the sequence after this one. */

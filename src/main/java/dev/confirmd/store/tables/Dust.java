@@ -69,7 +69,10 @@ public final class Dust implements DustArchive {
         .list(Dust::read);
   }
 
-  /** Visits an invoice's deferred dust. It scans the whole table, since {@code invoice_id} is not indexed. */
+  /**
+   * Visits an invoice's deferred dust. It scans the whole table, since {@code invoice_id} is not
+   * indexed.
+   */
   void forEachOfInvoice(String invoiceId, Consumer<DeferredDust> action) {
     database
         .sql("SELECT * FROM deferred_dust WHERE invoice_id = :id")

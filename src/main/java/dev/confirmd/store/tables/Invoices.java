@@ -15,6 +15,7 @@ import dev.confirmd.store.db.PageQuery;
 import dev.confirmd.wallet.descriptor.Doubt;
 import java.time.Instant;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -103,7 +104,10 @@ public final class Invoices implements InvoiceArchive {
         database.number("SELECT COALESCE(MAX(created_at), 0) FROM invoices"));
   }
 
-  /** Gives a new creation time to the invoices that were made after a time. Each expiry moves by the same amount. */
+  /**
+   * Gives a new creation time to the invoices that were made after a time. Each expiry moves by the
+   * same amount.
+   */
   public void redate(Instant after, Instant createdAt) {
     database.run(
         () ->
@@ -210,5 +214,14 @@ public final class Invoices implements InvoiceArchive {
             .orElseThrow();
     return new InvoiceBalance(
         invoice, payments.listedBy(invoice, InvoiceBalance.MAX_LISTED + spare), doubts);
+  }
+
+  /** It reads an index entry for every invoice. */
+  public Map<InvoiceState, Long> countByState() {
+    return database
+        .sql("SELECT state, COUNT(*) FROM invoices GROUP BY state")
+        .map(
+            row -> InvoiceState.valueOf(row.getString(1).toUpperCase(Locale.ROOT)),
+            row -> row.getLong(2));
   }
 }

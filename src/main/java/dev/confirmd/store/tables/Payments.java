@@ -53,7 +53,10 @@ public final class Payments implements PaymentArchive {
             "txid IN (SELECT txid FROM payments WHERE state IN ('seen', 'confirming', 'safe'))"));
   }
 
-  /** The payments in flight, without change outputs: first the pending ones and then the safe ones, each newest first. */
+  /**
+   * The payments in flight, without change outputs: first the pending ones and then the safe ones,
+   * each newest first.
+   */
   public List<Payment> inFlight(int limit) {
     return database
         .sql(

@@ -17,7 +17,8 @@ public final class Restatements {
   /**
    * What one step does to the marks.
    *
-   * @param endsReplay whether the replay of the chain after a restore has ended, which sets the marks
+   * @param endsReplay whether the replay of the chain after a restore has ended, which sets the
+   *     marks
    * @param payments the payments that the step has restated
    * @param invoiceIds the invoices that the step has restated
    */
@@ -87,7 +88,11 @@ public final class Restatements {
         .batch(changes.invoiceIds(), (sql, id) -> sql.bind("id", id));
   }
 
-  /** Marks the payments and invoices that have changed since the backup, or can still change. It also changes the id salt, so that new events cannot get the id of an event that the restore lost. */
+  /**
+   * Marks the payments and invoices that have changed since the backup, or can still change. It
+   * also changes the id salt, so that new events cannot get the id of an event that the restore
+   * lost.
+   */
   private void endReplay(long replayAfter) {
     String payments = "UPDATE payments SET restate = TRUE WHERE origin <> 'historical' AND ";
     database.execute(payments + "state IN ('seen', 'confirming', 'safe') AND NOT is_change");

@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param lastStepAt the clock's last stored reading
  * @param caughtUp whether the daemon has been in sync since its first start or its last restore
- * @param restoredHeight the tip height when the daemon caught up after its last restore, or the backup's tip height until then
+ * @param restoredHeight the tip height when the daemon caught up after its last restore, or the
+ *     backup's tip height until then
  */
 public record SavedProgress(
     ScanStart scan,

@@ -65,7 +65,10 @@ public final class Watches {
     return database.sql(SELECT + "WHERE w.id = :id").bind("id", id).find(this::read);
   }
 
-  /** Adds or updates a watch. An update keeps the watch's place in the order, and any rescan in progress. */
+  /**
+   * Adds or updates a watch. An update keeps the watch's place in the order, and any rescan in
+   * progress.
+   */
   public void put(Watch watch, boolean configured, String firstAddress) {
     database
         .sql(UPSERT)

@@ -101,6 +101,7 @@ public final class ApiServer implements AutoCloseable {
     server.addConnector(connector);
     server.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, server));
     server.setErrorHandler(new ServerErrors());
+    server.setRequestLog(sources.metrics().requests().ofListener("api"));
     server.setHandler(
         new Handler.Abstract() {
           @Override

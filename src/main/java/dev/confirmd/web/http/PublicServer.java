@@ -18,6 +18,7 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -123,7 +124,8 @@ public final class PublicServer implements AutoCloseable {
   }
 
   /** Starts to listen, and returns where. */
-  public HostPort start() {
+  public HostPort start(RequestLog answered) {
+    server.setRequestLog(answered);
     try {
       server.start();
     } catch (Exception e) {

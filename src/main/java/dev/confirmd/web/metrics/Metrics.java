@@ -5,16 +5,17 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.engine.step.Status;
 import dev.confirmd.engine.step.StepListener;
 import dev.confirmd.engine.step.StepResult;
-import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.payment.PaymentState;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.db.StoreFailure;
 import dev.confirmd.store.outbox.Deliveries;
+import dev.confirmd.text.Problem;
+import dev.confirmd.text.Show;
 import dev.confirmd.text.Version;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
@@ -25,18 +26,29 @@ import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Counts what happens as it happens, and reads the rest from the daemon's status when scraped. */
 public final class Metrics implements StepListener {
+  private static final Logger log = LoggerFactory.getLogger(Metrics.class);
+
   public static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
   private final PrometheusMeterRegistry registry =
       new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+  private final Gauges gauges = new Gauges(registry);
+  private final RequestCounters requests = new RequestCounters(registry);
+  private final Counter leaderships =
+      Counter.builder("confirmd.leaderships")
+          .description("Times that this instance has taken the lead")
+          .register(registry);
+  private final StoreGauges store;
   private final Supplier<Status> status;
   private final StoreReader reader;
   private final InstantSource chainClock;
@@ -51,13 +63,14 @@ public final class Metrics implements StepListener {
 
   public Metrics(
       Supplier<Status> status,
-      StoreReader reader,
+      StoreGauges.Sources data,
       List<String> webhookIds,
       int maxPayments,
       InstantSource chainClock,
       InstantSource realClock) {
     this.status = status;
-    this.reader = reader;
+    this.reader = data.reader();
+    this.store = new StoreGauges(gauges, data);
     this.chainClock = chainClock;
 
     this.payments = new PaymentGauges(registry, maxPayments);
@@ -92,7 +105,7 @@ public final class Metrics implements StepListener {
             1000,
             2500,
             10_000);
-    gauge(
+    gauges.add(
         "build.info",
         "Always 1",
         () -> 1,
@@ -100,31 +113,43 @@ public final class Metrics implements StepListener {
         Version.CURRENT,
         "network",
         status.get().network().id());
-    gauge(
+    gauges.add(
         "chain.height", "The height of the last applied block", () -> status.get().tip().height());
-    gauge(
+    gauges.add(
         "last.block.timestamp.seconds",
         "When the last applied block arrived, or else its header time",
-        () -> unixTime(lastBlockTime(status.get().tip())));
-    gauge(
+        () -> unixTime(status.get().tip().knownSince()));
+    gauges.add(
         "leader",
         "1 on the instance that leads, and 0 on a standby",
         () -> status.get().leads() ? 1 : 0);
-    gauge("synced", "1 while in sync", () -> status.get().isInSync(realClock) ? 1 : 0);
-    gauge(
+    gauges.add("synced", "1 while in sync", () -> status.get().isInSync(realClock) ? 1 : 0);
+    gauges.add(
         "peers.connected",
         "Peers that are connected and answering",
         () -> status.get().connectedPeers());
-    gauge(
+    gauges.add(
         "rivalled.payments",
         "Safe payments that a known rival branch has put above their thresholds",
         () -> status.get().rivalled());
+    gauges.add(
+        "node.diverged",
+        "1 while a node follows a branch with less work than the applied chain",
+        () -> status.get().diverged() ? 1 : 0);
+    for (Problem.Kind kind : List.of(Problem.Kind.FAULT, Problem.Kind.ADVICE)) {
+      gauges.add(
+          "problems",
+          "The problems that /v1/status lists",
+          () -> status.get().problems().stream().filter(problem -> problem.kind() == kind).count(),
+          "kind",
+          kind.name().toLowerCase(Locale.ROOT));
+    }
     FunctionCounter.builder(
             "confirmd.reorgs", this, metrics -> (double) metrics.status.get().reorganisations())
         .description("Reorganisations of the applied chain")
         .register(registry);
     for (PaymentState state : PaymentState.values()) {
-      gauge(
+      gauges.add(
           "payments",
           "Stored payments",
           () -> status.get().payments().getOrDefault(state, 0L),
@@ -143,8 +168,9 @@ public final class Metrics implements StepListener {
     attempts(id, true);
     attempts(id, false);
     givenUp(id);
-    gauge("webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
-    gauge(
+    gauges.add(
+        "webhook.backlog", "Events not yet delivered", () -> backlog(id).count(), "webhook", id);
+    gauges.add(
         "webhook.oldest.pending.timestamp.seconds",
         "When the oldest undelivered event happened; 0 if there is none",
         () -> backlog(id).count() == 0 ? 0 : unixTime(backlog(id).oldest()),
@@ -154,6 +180,9 @@ public final class Metrics implements StepListener {
 
   @Override
   public void stepped(StepResult result, Status after) {
+    if (result.committed()) {
+      store.committed();
+    }
     Instant now = chainClock.instant();
     // Restatements are not counted, since they are not new and would trigger the revocation
     // alert.
@@ -169,6 +198,14 @@ public final class Metrics implements StepListener {
     }
   }
 
+  public RequestCounters requests() {
+    return requests;
+  }
+
+  public void tookTheLead() {
+    leaderships.increment();
+  }
+
   public void attempted(Deliveries.Attempt attempt) {
     attempts(attempt.delivery().recipientId(), attempt.delivered()).increment();
     if (!attempt.delivered() && attempt.retryAt() == null) {
@@ -179,18 +216,24 @@ public final class Metrics implements StepListener {
   /** Everything, in Prometheus's text format. */
   public String scrape() {
     Status now = status.get();
-    // A standby reports no payments and no backlog, so that a sum counts each once.
-    return scrape(
-        now, now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of());
+    try {
+      store.refresh(now.leads());
+      // A standby reports no payments and no backlog, so that a sum counts each once.
+      backlogs = now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of();
+    } catch (StoreFailure e) {
+      // The other series matter most when the database fails, so these keep their last values.
+      log.warn("The metrics of the store are out of date: {}", Show.cause(e));
+    }
+    return scrape(now);
   }
 
-  private synchronized String scrape(Status now, Map<String, Deliveries.Backlog> pending) {
+  private synchronized String scrape(Status now) {
     if (!watchesJvm) {
       // Registered at the first scrape, since the JVM's management beans are slow to load.
       JvmMetrics.builder().register(registry.getPrometheusRegistry());
       watchesJvm = true;
     }
-    backlogs = pending;
+
     payments.refresh(now, chainClock.instant());
     return registry.scrape();
   }
@@ -227,14 +270,6 @@ public final class Metrics implements StepListener {
   private long unixTime(Instant onChainClock) {
     return onChainClock.getEpochSecond()
         - Duration.between(Instant.now(), chainClock.instant()).plusMillis(500).toSeconds();
-  }
-
-  private static Instant lastBlockTime(ChainBlock tip) {
-    return Objects.requireNonNullElse(tip.arrivedAt(), tip.header().time());
-  }
-
-  private void gauge(String name, String description, Supplier<Number> value, String... tags) {
-    Gauge.builder("confirmd." + name, value).description(description).tags(tags).register(registry);
   }
 
   private Timer histogram(String name, String description, Duration unit, int... bounds) {

@@ -80,3 +80,12 @@ ALTER TABLE payments ADD COLUMN restate BOOLEAN NOT NULL DEFAULT FALSE;
 CREATE INDEX payments_to_restate ON payments (ordinal) WHERE restate;
 ALTER TABLE invoices ADD COLUMN restate BOOLEAN NOT NULL DEFAULT FALSE;
 CREATE INDEX invoices_to_restate ON invoices (ordinal) WHERE restate;
+
+-- Counts the commits of steps and commands, so that an instance can tell when one has been lost.
+ALTER TABLE daemon_state ADD COLUMN commits BIGINT NOT NULL DEFAULT 0;
+-- The PostgreSQL system and timeline on which the last leader wrote, and a random id of that leadership.
+ALTER TABLE daemon_state ADD COLUMN leader_system BIGINT;
+ALTER TABLE daemon_state ADD COLUMN leader_timeline BIGINT;
+ALTER TABLE daemon_state ADD COLUMN leader_term BIGINT NOT NULL DEFAULT 0;
+-- Why confirmd took the data for a restored copy, until an event has reported that.
+ALTER TABLE daemon_state ADD COLUMN rollback_cause TEXT;

@@ -511,6 +511,7 @@ components:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
              invoice.revoked, invoice.reopened, invoice.cancelled, node.lost, node.restored,
+             node.diverged, node.rejoined, database.rolled_back,
              delivery.stalled, delivery.failed, watch.gap_limit]
         timestamp: *time
         superseded_by: {type: string, description: "On good news that was taken back, the id of the event that did so"}

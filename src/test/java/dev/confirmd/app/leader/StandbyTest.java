@@ -241,4 +241,41 @@ class StandbyTest extends LiveTest {
           .doesNotContain("127.0.0.1", "shop");
     }
   }
+
+  @Test
+  void anInstanceWhoseCommitsAreRefusedWaitsLongerEachTimeAndStillServesReads() {
+    startInSync();
+    server.refuseBlocks(name);
+    long start = System.nanoTime();
+    node.mine(Instant.now(), PAY);
+
+    Wait.until(
+        "it has led six times",
+        () -> api.get("/metrics").body().contains("confirmd_leaderships_total 6.0"));
+
+    // The waits before the last three attempts are 2, 4 and 8 seconds.
+    assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofSeconds(14));
+    api.awaitProblem("Giving no verdicts", "disk_full");
+    Wait.until("it serves reads", () -> api.get("/v1/payments").statusCode() == 200);
+  }
+
+  @Test
+  void theMetricsCountInvoicesAndAnswersButNotHealthChecks() {
+    startInSync();
+    api.invoice("\"amount_sats\": 1000, \"address\": \"" + Coins.PAYER.text() + "\"");
+    api.get("/readyz");
+    api.get("/nothing");
+
+    Wait.patiently()
+        .untilAsserted(
+            () ->
+                assertThat(api.get("/metrics").body())
+                    .contains(
+                        "confirmd_http_responses_total{listener=\"api\",status=\"4xx\"} 1.0",
+                        "confirmd_http_responses_total{listener=\"api\",status=\"5xx\"} 0.0",
+                        "confirmd_invoices{state=\"open\"} 1.0",
+                        "confirmd_database_up 1.0")
+                    .containsPattern("confirmd_store_size_bytes [1-9]")
+                    .doesNotContain("confirmd_disk_free_bytes"));
+  }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.bitcoin.Network;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.Map;
@@ -124,5 +125,39 @@ class HeaderRulesTest {
     assertFault(Network.MAINNET, next(T0 + 7200, HARD), T0, "proof of work");
     assertFault(Network.MAINNET, next(T0 + 7201, HARD), T0, "two hours ahead");
     assertFault(Network.MAINNET, next(T0 + 7200, EASY), T0, "wrong difficulty");
+  }
+
+  /** A block at the limit of the node's clock, which is a minute ahead of ours. */
+  @ParameterizedTest
+  @CsvSource({
+    "MAINNET, 7260, true",
+    "TESTNET4, 7260, false",
+    "TESTNET3, 7260, false",
+    "TESTNET4, 7801, true"
+  })
+  void onlyATestnetAllowsForSkewBeyondTwoHours(Network network, long ahead, boolean refused) {
+    start(T0, HARD);
+
+    assertFault(
+        network, next(T0 + 600, HARD), T0 + 600 - ahead, refused ? "two hours ahead" : "work");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"MAINNET, true", "TESTNET4, false"})
+  void blocksThatAreStampedAheadShowASlowClockExceptOnATestnet(Network network, boolean shown) {
+    start(T0, HARD);
+    for (int i = 1; i <= 11; i++) {
+      tip =
+          tip.child(
+              next(T0 + 1200L * i + 7000, EASY),
+              Instant.ofEpochSecond(T0 + 1200L * i),
+              Arrival.TRUSTED);
+      blocks.put(tip.hash(), tip);
+    }
+
+    assertThat(
+            new ArrivalRules(Duration.ofMinutes(10), network.hasEasyBlocks(), blocks::get)
+                .unusualLag(tip))
+        .isEqualTo(Optional.of(Duration.ofSeconds(-7000)).filter(lag -> shown));
   }
 }

@@ -258,4 +258,22 @@ class BadPeerTest extends LiveTest {
 
     assertThat(shop.hears(ID, "payment.seen").path("state").asText()).isEqualTo("seen");
   }
+
+  @Test
+  void aNodeWithTheRulesOfBitcoinKnotsIsRefusedByName() throws InterruptedException {
+    tamper(
+        "version",
+        honest -> {
+          byte[] version = honest.clone();
+          version[7] |= 0x18; // The service bits 27 and 28, in the field that starts at byte 4.
+          return frame("version", version);
+        });
+
+    PeerCheck.Result checked = PeerCheck.of(Network.REGTEST, node.address(), null, false);
+    assertThat(checked.reached()).isFalse();
+    assertThat(checked.summary()).contains("Bitcoin Knots", "give it a Bitcoin Core node");
+    start(settings(node.address()));
+    api.awaitProblem("Bitcoin Knots");
+    assertThat(api.get("/readyz").statusCode()).isEqualTo(503);
+  }
 }

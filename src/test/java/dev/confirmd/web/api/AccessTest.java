@@ -15,6 +15,7 @@ import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Problem;
 import dev.confirmd.text.Secret;
 import dev.confirmd.web.metrics.Metrics;
+import dev.confirmd.web.metrics.StoreGauges;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -106,7 +107,13 @@ class AccessTest {
                   AccessTest::refuse,
                   AccessTest::refuse,
                   PaymentRules.DEFAULTS,
-                  new Metrics(() -> idle, unused, List.of(), 1, clock, clock),
+                  new Metrics(
+                      () -> idle,
+                      new StoreGauges.Sources(unused, Path.of("target"), false, () -> false),
+                      List.of(),
+                      1,
+                      clock,
+                      clock),
                   clock,
                   clock,
                   null,

@@ -55,7 +55,18 @@ class ExportRouteTest {
         .thenThrow(gone);
     Store.Tables tables =
         new Store.Tables(
-            null, payments, null, null, mock(Invoices.class), null, null, null, null, null, null);
+            null,
+            payments,
+            null,
+            null,
+            mock(Invoices.class),
+            null,
+            null,
+            null,
+            null,
+            null,
+            null,
+            null);
     StoreReader reader =
         mock(
             StoreReader.class,

@@ -6,7 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.Store;
-import dev.confirmd.store.StoreSize;
+import dev.confirmd.store.tables.Rollback;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
@@ -248,7 +248,7 @@ class OrderEventsTest extends StoreTest {
     daemon = null;
     try (DataFolder data = DataFolder.open(folder.resolve("data"));
         Store store = openStore(data)) {
-      store.expect(new StoreSize(Long.MAX_VALUE, 0));
+      store.tables().state().markRolledBack(new Rollback(1, 0, "it was set back"));
     }
 
     restart();

@@ -1,0 +1,11 @@
+package dev.confirmd.store.tables;
+
+/**
+ * A loss of data, or a possible one, that confirmd has found by itself and treats as a restore.
+ *
+ * @param restores how many restores it stands for. It is more than one if earlier restores, and the
+ *     addresses that they skipped, may have been lost too.
+ * @param lostInvoices how many invoices are known to be missing
+ * @param cause a clause that tells the merchant what was found
+ */
+public record Rollback(int restores, long lostInvoices, String cause) {}
