@@ -1,6 +1,6 @@
 # confirmd beside a mainnet node. Run it with:  ./confirmd run --config config/mainnet.yaml
 #
-# Every key is optional, and the values that are not commented out are the defaults, but for two.
+# Every key is optional, and the values that are not commented out are the defaults, but for three.
 # ${NAME} reads the environment. Relative paths start at this file's folder.
 
 network: mainnet
@@ -34,6 +34,8 @@ policies:
     # mining in secret on machines of their own. The paper's race and diverted are the defaults.
     model: history
     attacker_hash_rate: added
+    # Recommended too, and off by default. Large sums wait until taking them back would not pay a miner of this share.
+    deter_share: 30%
     # max_loss_sats: 10000  # caps risk x amount, so that larger payments wait longer
 
 # Put in your own address, and take away the # signs. For a whole wallet, `confirmd init`

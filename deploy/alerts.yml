@@ -40,6 +40,14 @@ groups:
           summary: A rival branch of the chain could take back a payment that is safe. Hold its goods.
           runbook: docs/how-to/runbooks.md#confirmdrivalbranch
 
+      - alert: ConfirmdAttackWouldPay
+        expr: max by (job) (confirmd_released_sats > on (job, instance, depth) confirmd_break_even_sats)
+        labels:
+          severity: warning
+        annotations:
+          summary: So much has been released in the last blocks that taking it back would pay a large miner.
+          runbook: docs/how-to/runbooks.md#confirmdattackwouldpay
+
       - alert: ConfirmdDown
         expr: |
           max by (job) (up{job=~"confirmd.*"}) == 0

@@ -21,9 +21,6 @@ MAX_BODY_BYTES = 1 << 20
 MAX_SKEW_SECONDS = 300
 UNPAID, IN_TIME, LATE = 0, 1, 2
 
-orders = sqlite3.connect("orders.db")
-orders.execute("CREATE TABLE IF NOT EXISTS orders (id TEXT PRIMARY KEY, sequence INTEGER, paid INTEGER)")
-
 
 def is_signed(headers, body: bytes) -> bool:
     sent = headers.get("webhook-timestamp", "")
@@ -35,7 +32,7 @@ def is_signed(headers, body: bytes) -> bool:
     return any(hmac.compare_digest(expected, each.encode()) for each in headers.get("webhook-signature", "").split())
 
 
-def apply(event: dict) -> None:
+def apply(orders: sqlite3.Connection, event: dict) -> None:
     if event["type"] not in ("invoice.paid", "invoice.revoked"):
         return
     invoice = event["data"]
@@ -58,7 +55,7 @@ class Hook(BaseHTTPRequestHandler):
         body = self.rfile.read(min(int(length), MAX_BODY_BYTES)) if length.isdecimal() else b""
         signed = is_signed(self.headers, body)
         if signed:
-            apply(json.loads(body))
+            self.server.handle_event(json.loads(body))
         # Only after the change is stored: anything but 2xx makes confirmd try again.
         self.send_response(204 if signed else 401)
         self.end_headers()
@@ -71,5 +68,14 @@ class Server(HTTPServer):
     request_queue_size = 64  # confirmd sends up to 16 requests at a time.
 
 
+def serve(handle_event) -> None:
+    """Gives each signed event to the function, one at a time."""
+    server = Server(("127.0.0.1", int(sys.argv[1]) if len(sys.argv) > 1 else 9000), Hook)
+    server.handle_event = handle_event
+    server.serve_forever()
+
+
 if __name__ == "__main__":
-    Server(("127.0.0.1", int(sys.argv[1]) if len(sys.argv) > 1 else 9000), Hook).serve_forever()
+    database = sqlite3.connect("orders.db")
+    database.execute("CREATE TABLE IF NOT EXISTS orders (id TEXT PRIMARY KEY, sequence INTEGER, paid INTEGER)")
+    serve(lambda event: apply(database, event))

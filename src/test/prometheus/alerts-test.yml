@@ -643,3 +643,28 @@ tests:
         expr: *firing
         exp_samples:
           - {labels: '{alertname="ConfirmdBackupOld", severity="warning"}', value: 1}
+
+  - name: a released sum above the break-even stake of its own depth is a warning
+    interval: 1m
+    input_series:
+      - series: 'up{job="confirmd", instance="a"}'
+        values: 1x10
+      - series: 'confirmd_released_sats{job="confirmd", instance="a", depth="1"}'
+        values: 80x3 90x2 0x3
+      - series: 'confirmd_released_sats{job="confirmd", instance="a", depth="2"}'
+        values: 200x10
+      - series: 'confirmd_break_even_sats{job="confirmd", instance="a", depth="1", attacker_share="0.3"}'
+        values: 83x10
+      - series: 'confirmd_break_even_sats{job="confirmd", instance="a", depth="2", attacker_share="0.3"}'
+        values: 250x10
+    promql_expr_test:
+      - eval_time: 3m
+        expr: *firing
+        exp_samples: []
+      - eval_time: 5m
+        expr: *firing
+        exp_samples:
+          - {labels: '{alertname="ConfirmdAttackWouldPay", severity="warning"}', value: 1}
+      - eval_time: 9m
+        expr: *firing
+        exp_samples: []

@@ -29,12 +29,13 @@ final class CountSearch {
   }
 
   /**
-   * The count that gives the policy's threshold by the time-free formula, and meets its minimum.
+   * The count that gives the policy's threshold by the time-free formula, and meets its minimum and
+   * its deterrence.
    */
   static int fixed(Policy policy, long stakeSats) {
     double threshold = policy.threshold(stakeSats);
     return first(
-        policy.minConfirmations(),
+        policy.confirmationsNeeded(stakeSats),
         Integer.MAX_VALUE - 1,
         z -> TimeFree.risk(z, policy.attackerShare()) < threshold);
   }

@@ -12,6 +12,7 @@ final class Deadlines {
 
   private final Policy policy;
   private final double threshold;
+  private final int leastConfirmations;
   private final double blockSeconds;
   private final History before;
 
@@ -20,6 +21,7 @@ final class Deadlines {
     this.before = before;
     this.policy = policy;
     this.threshold = policy.threshold(stakeSats);
+    this.leastConfirmations = policy.confirmationsNeeded(stakeSats);
   }
 
   /**
@@ -27,7 +29,7 @@ final class Deadlines {
    */
   int firstSafe(int from, int to, double time) {
     return CountSearch.first(
-        Math.max(from, policy.minConfirmations()),
+        Math.max(from, leastConfirmations),
         to,
         z -> policy.risk(z, time * blockSeconds, blockSeconds, before) < threshold);
   }

@@ -113,7 +113,8 @@ public final class Plan {
   }
 
   /**
-   * Returns the count that meets the same threshold by {@link TimeFree}, and the policy's minimum.
+   * Returns the count that meets the same threshold by {@link TimeFree}, and the policy's minimum
+   * and deterrence.
    */
   public int fixedConfirmations() {
     return fixedConfirmations;

@@ -18,6 +18,7 @@ import dev.confirmd.store.eventlog.Events;
 import dev.confirmd.store.eventlog.Subjects;
 import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.store.outbox.DeliveryLog;
+import dev.confirmd.store.tables.Addresses;
 import dev.confirmd.store.tables.Blocks;
 import dev.confirmd.store.tables.DaemonState;
 import dev.confirmd.store.tables.Dust;
@@ -50,6 +51,7 @@ public final class Store implements AutoCloseable {
       Payments payments,
       Dust dust,
       Watches watches,
+      Addresses addresses,
       Invoices invoices,
       Events events,
       Deliveries deliveries,
@@ -65,6 +67,7 @@ public final class Store implements AutoCloseable {
           payments,
           new Dust(database),
           new Watches(database, network),
+          new Addresses(database),
           new Invoices(database, payments),
           new Events(database),
           new Deliveries(database),

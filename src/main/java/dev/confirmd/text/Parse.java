@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
 import dev.confirmd.risk.History;
+import dev.confirmd.risk.Policy;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.net.URI;
@@ -73,6 +74,31 @@ public final class Parse {
           Show.quoted(text)
               + " is out of range: give an attacker share above 0 and below 0.5, such as 0.1 or 10%"
               + (value > 0 ? " (half the hash rate always wins)" : ""));
+    }
+    return value;
+  }
+
+  /** Reads the share of the hash rate that a policy deters. */
+  public static double deterShare(String text) {
+    double value = decimal(text).doubleValue();
+    if (value <= 0 || value > Policy.MAX_DETER_SHARE) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is out of range: give a share above 0 and up to "
+              + Show.percent(Policy.MAX_DETER_SHARE)
+              + ", such as 30%");
+    }
+    return value;
+  }
+
+  public static double deterMargin(String text) {
+    double value = decimal(text).doubleValue();
+    if (value < 1 || value > Policy.MAX_DETER_MARGIN || trim(text).endsWith("%")) {
+      throw new BadInput(
+          Show.quoted(text)
+              + " is out of range: give a factor from 1 to "
+              + Show.plain(Policy.MAX_DETER_MARGIN)
+              + ", such as 5");
     }
     return value;
   }

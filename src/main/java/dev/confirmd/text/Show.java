@@ -52,7 +52,19 @@ public final class Show {
             : "")
         + (policy.maxLossSats().isPresent()
             ? ", with an expected loss below " + policy.maxLossSats().getAsLong() + " sats"
-            : "");
+            : "")
+        + deterrence(policy);
+  }
+
+  /** What a policy's deterrence adds to its description, which is nothing if it has none. */
+  public static String deterrence(Policy policy) {
+    return policy.deterShare().isEmpty()
+        ? ""
+        : ", and deterring "
+            + percent(policy.deterShare().getAsDouble())
+            + (policy.deterMargin() == Policy.defaults().deterMargin()
+                ? ""
+                : " with a margin of " + plain(policy.deterMargin()));
   }
 
   /** A policy's model, and its kind of hash rate unless that is the paper's. */

@@ -21,12 +21,14 @@ public final class Benchmarks {
     all.put("latency", Latency::run);
     all.put("surge", Surge::run);
     all.put("history", HistoryCost::run);
+    all.put("deterrence", DeterrenceCost::run);
     all.put("checkout", Visitors::run);
     all.put("steps", StepCost::run);
     all.put("disk", DiskCost::run);
     all.put("dust", DustFlood::run);
     all.put("volume", Volume::run);
     all.put("start", StartTime::run);
+    all.put("deposits", DepositStart::run);
     all.put("endurance", Endurance::run);
     all.put("reads", Reads::run);
 

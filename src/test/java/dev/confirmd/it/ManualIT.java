@@ -8,6 +8,7 @@ import com.google.common.base.Splitter;
 import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Core;
@@ -142,6 +143,38 @@ class ManualIT {
       node.mine(Instant.now(), Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 250_000)));
       IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
       awaitLine("SHIP order-1001");
+    }
+  }
+
+  @Test
+  void theExchangesPageLeadsToACreditedDepositAndHandlesOwnMoneyAndARevocation()
+      throws IOException {
+    Programs.find("install python3", "python3");
+    NodeChain chain = new NodeChain();
+    chain.mine(Instant.now(), List.of());
+    try (LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0)) {
+      replaced.put("9000", "" + Ports.reserve());
+      replaced.put("deposits.py", "deposits.py " + replaced.get("9000"));
+      withAWalletAt(node);
+      follow("docs/tutorials/exchange.md");
+
+      RawTx deposit = Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 250_000));
+      RawTx own =
+          RawTx.of(
+              List.of(deposit.output(0), Coins.coin(2)),
+              List.of(Coins.to(Wallet.address(0), 900_000)));
+      node.mine(Instant.now(), deposit, own, Wallet.payment(7));
+      IntStream.range(0, 3).forEach(unused -> node.mine(Instant.now()));
+      awaitLine("CREDIT customer-17 250000: balance 250000");
+      awaitLine("REVIEW " + own.output(0) + ": sent from your own wallet");
+      awaitLine("REVIEW …: no customer has " + Wallet.address(7).text());
+
+      synchronized (chain) {
+        chain.rewind(chain.height() - 4);
+        IntStream.range(0, 4).forEach(unused -> chain.mine(Instant.now(), List.of()));
+      }
+      node.mine(Instant.now());
+      awaitLine("DEBIT customer-17 250000: balance 0");
     }
   }
 

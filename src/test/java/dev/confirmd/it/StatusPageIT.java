@@ -58,7 +58,14 @@ class StatusPageIT {
 
       node.relay(payment);
       browser.awaitText(
-          "article", "250,000 sats", "seen", "100%", "0.1%", "to go", "<i>key</i>: " + MARKUP);
+          "article",
+          "250,000 sats",
+          "seen",
+          "100%",
+          "0.1%",
+          "Waiting for a block.",
+          "to go",
+          "<i>key</i>: " + MARKUP);
       assertThat(
               browser.evaluate("document.querySelectorAll('body :is(img, b, i, script)').length"))
           .isEqualTo(0L);
@@ -69,6 +76,10 @@ class StatusPageIT {
       IntStream.range(0, 5).forEach(unused -> api.awaitSyncedAt(node.mine(Instant.now())));
       browser.awaitText("article .badge", "safe");
       browser.awaitText("#events", "payment.safe", "payment.seen");
+      browser.awaitText(
+          "#exposure-verdict",
+          "No attack would pay a miner with 30%",
+          "would take back 0.0025 BTC");
       assertThat(browser.console()).allMatch(line -> line.contains("401"));
 
       api.start(
@@ -77,6 +88,16 @@ class StatusPageIT {
               "{\"id\": \"shop\", \"descriptor\": \"" + Wallet.ACCOUNT_TPUB + "\"}")
           .join();
       browser.awaitText("#warnings", "Watch shop: A plain xpub");
+      browser.find("#tabs [value=invoices]").click();
+      Wait.until(
+          "the wallet is offered",
+          () -> "shop".equals(browser.find("[name=watch_id]").getDomProperty("value")));
+      browser.find("#own-address").click();
+      browser.awaitText(
+          "#sold",
+          "your own transfers",
+          api.json("/v1/watches/shop").path("first_address").asText());
+      browser.screenshot("own-address");
 
       node.close();
       browser.awaitText("body", "Not in sync", node.address().toString());
@@ -85,6 +106,41 @@ class StatusPageIT {
       browser.awaitText("body", "No answer", "may be out of date");
       browser.find("#forget").click();
       assertThat(browser.find("body").getText()).contains("API token").doesNotContain("sats");
+    }
+  }
+
+  @Test
+  void itSaysWhyAPaymentWithALowRiskWaitsAndWhenAnAttackWouldPay() throws IOException {
+    NodeChain chain = new NodeChain();
+    chain.mine(Instant.now(), List.of());
+    try (Browser browser = new Browser();
+        LoopbackNode node = new LoopbackNode(Network.REGTEST, chain, 0);
+        Jar daemon =
+            Jar.run(
+                folder,
+                Configs.base("regtest", node.address())
+                    + Configs.WATCHES.replace("id: stall", "id: stall, policy: plain")
+                    + "risk: {timestamp_slack: 0s, block_reward_sats: 312500000}\npolicies: {default: {max_risk: 90%, deter_share: 30%}, plain: {max_risk: 90%}}")) {
+      Client api = daemon.api();
+      api.awaitSyncedAt(chain.tip());
+      browser.open("http://" + api.address() + "/#token=" + Configs.TOKEN);
+      browser.awaitText("#exposure-verdict", "nothing to take back");
+
+      api.awaitSyncedAt(
+          node.mine(Instant.now(), Coins.payment(1, 10_000_000), Coins.payment(2, 400_000_000)));
+      browser.awaitText("#payments", "The risk is low enough", "could make an attack pay");
+      browser.awaitText(
+          "#exposure-verdict",
+          "No attack would pay",
+          "1 block would take back 0.1 BTC, and pays from 0.828 BTC");
+
+      api.awaitSyncedAt(
+          node.mine(Instant.now(), Coins.spend(Coins.coin(3), Coins.to(Coins.STALL, 100_000_000))));
+      browser.awaitText(
+          "#exposure-verdict.bad", "An attack would pay", "1 block would take back 1 BTC");
+      browser.evaluate("document.getElementById('exposure').scrollIntoView(false)");
+      browser.screenshots("deterrence");
+      assertThat(browser.console()).isEmpty();
     }
   }
 
@@ -110,6 +166,7 @@ class StatusPageIT {
           browser.emulate(width, 1100, scheme);
           // The curve of a safe payment, in the colour that this scheme has for good news.
           String green = scheme.equals("light") ? "23,117,63" : "85,201,137";
+          browser.screenshot("debug");
           Wait.until("the curves are drawn", () -> browser.evaluate(drawn(green)).equals(true));
           assertThat(browser.evaluate("document.documentElement.scrollWidth"))
               .isEqualTo(browser.evaluate("document.documentElement.clientWidth"));

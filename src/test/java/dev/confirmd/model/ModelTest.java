@@ -43,7 +43,8 @@ class ModelTest {
 
   private static final List<String> KINDS =
       Stream.concat(
-              Stream.of("own", "restated", "deferred dust", "deferred dust that is safe"),
+              Stream.of(
+                  "own", "deterred", "restated", "deferred dust", "deferred dust that is safe"),
               Arrays.stream(EventType.values())
                   .map(EventType::id)
                   .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*")))
@@ -59,7 +60,9 @@ class ModelTest {
                 "start_height: 1\nrisk: {final_depth: 3}\npolicies: {default: {max_risk: 5%}}",
                 "start_height: 9999\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, min_confirmations: 2}}",
                 "start_height: 1\nrisk: {final_depth: 8}\npolicies: {default: {max_risk: 5%, model: history, attacker_hash_rate: added}}",
-                "start_height: 1\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, model: history}}")
+                "start_height: 1\nrisk: {final_depth: 6}\npolicies: {default: {max_risk: 20%, max_loss_sats: 1000, model: history}}",
+                "start_height: 1\nrisk: {final_depth: 3, block_reward_sats: 500000}\npolicies: {default: {max_risk: 90%, deter_share: 30%}}",
+                "start_height: 1\nrisk: {final_depth: 8, block_reward_sats: 50000}\npolicies: {default: {max_risk: 50%, max_loss_sats: 10000, deter_share: 25%, deter_margin: 2}}")
             .map(
                 text ->
                     new RandomHistory.Settings(
@@ -128,6 +131,7 @@ class ModelTest {
             Told.type(event),
             data.path("own").asBoolean() ? "own" : null,
             data.path("restated").asBoolean() ? "restated" : null,
+            data.path("waiting_for").asText().equals("deterrence") ? "deterred" : null,
             data.path("deferred_sats").asLong() > 0 ? "deferred dust" : null,
             wasDeferred ? "deferred dust that is safe" : null)
         .filter(Objects::nonNull);

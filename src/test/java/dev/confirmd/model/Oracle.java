@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
@@ -43,12 +44,19 @@ final class Oracle {
    * What goes with the daemon's data, so that a restore takes it back too.
    *
    * @param credited the payments and invoices that a shop which follows the events believes in
+   * @param exposed the credited payments that are not the merchant's own
    * @param tips those that the daemon has surely heard of
    */
-  record Memory(Set<String> credited, Set<String> known, Set<String> eventIds, Set<String> tips) {
+  record Memory(
+      Set<String> credited,
+      Set<String> exposed,
+      Set<String> known,
+      Set<String> eventIds,
+      Set<String> tips) {
     Memory copy() {
       return new Memory(
           new HashSet<>(credited),
+          new HashSet<>(exposed),
           new HashSet<>(known),
           new HashSet<>(eventIds),
           new HashSet<>(tips));
@@ -59,8 +67,9 @@ final class Oracle {
   private final Rig rig;
   private final Policy policy;
   private final int finalDepth;
+  private final DeterrenceOracle deterrence;
 
-  Memory memory = new Memory(Set.of(), Set.of(), Set.of(), Set.of()).copy();
+  Memory memory = new Memory(Set.of(), Set.of(), Set.of(), Set.of(), Set.of()).copy();
 
   /** Transactions that the daemon must have seen being pushed out of the mempool. */
   final Set<RawTx> beaten = new HashSet<>();
@@ -78,6 +87,7 @@ final class Oracle {
     this.rig = rig;
     this.policy = rig.config.rules().policies().get("default");
     this.finalDepth = rig.config.rules().finalDepth();
+    this.deterrence = new DeterrenceOracle(world, policy, rig.config.rules().blockRewardSats());
   }
 
   void checkEvent(JsonNode event) {
@@ -107,12 +117,23 @@ final class Oracle {
       case "payment.safe" -> {
         assertThat(credited.add(id)).as("safe twice running").isTrue();
         checkTrulyBelowThreshold(payment, policy.attackerShare());
+        World.Mined last =
+            world.blocks.get(Iterables.getLast(payment.path("blocks")).path("hash").asText());
+        assertThat(deterrence.forbids(payment, memory.exposed(), last))
+            .as("released although an attack could pay: %s", payment)
+            .isFalse();
+        if (!payment.path("own").asBoolean()) {
+          memory.exposed().add(id);
+        }
         assertThat(credited)
             .as("two credits for one coin")
             .noneMatch(
                 other -> other.contains(":") && World.clash(world.txOf(other), world.txOf(id)));
       }
-      case "payment.revoked" -> assertThat(credited.remove(id)).as("revoked without safe").isTrue();
+      case "payment.revoked" -> {
+        assertThat(credited.remove(id)).as("revoked without safe").isTrue();
+        memory.exposed().remove(id);
+      }
       case "payment.cleared" ->
           checkTrulyBelowThreshold(payment, payment.path("attacker_share").asDouble());
       case "payment.reorged" -> {
@@ -386,9 +407,15 @@ final class Oracle {
     }
     boolean awaitsNewBlock =
         clockWasWrong && rig.store.tables().blocks().tip().orElseThrow().setBack().toHours() == 3;
-    assertThat(awaitsNewBlock || z < needed(tx) || risk >= threshold * (1 - 1e-9))
-        .as("held back for no reason: %s", payment)
-        .isTrue();
+    boolean hasCause =
+        switch (payment.path("waiting_for").asText()) {
+          case "block" -> awaitsNewBlock;
+          case "confirmations" -> z < needed(tx);
+          case "risk", "rival" -> risk >= threshold * (1 - 1e-9);
+          case "deterrence" -> deterrence.forbids(payment, memory.exposed(), world.tip);
+          default -> false;
+        };
+    assertThat(hasCause).as("held back for no reason, or for another: %s", payment).isTrue();
   }
 
   /** A t is never short, and is long by no more than the slack and what a wrong clock leaves. */

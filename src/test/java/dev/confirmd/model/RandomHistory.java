@@ -149,6 +149,13 @@ final class RandomHistory {
       }
     }
     catchUpAndCheck();
+    if (rig.config.rules().policies().get("default").deterShare().isPresent()) {
+      network.mineEmpty(DeterrenceOracle.DEEP);
+      catchUpAndCheck();
+      assertThat(rig.payments().values())
+          .as("deterred for good")
+          .noneMatch(payment -> payment.path("waiting_for").asText().equals("deterrence"));
+    }
     rig.assertEventsReadAsTheyDid();
     return rig.events;
   }

@@ -40,6 +40,7 @@ import org.junit.jupiter.api.Test;
  *   <li>a plugin's order that is paid, and the plugin's webhook, which has never answered;
  *   <li>the invoice {@code unpaid}, to whose address the merchant has moved that order's coin;
  *   <li>a deposit of 20,000 sats, and a batch that spends it and pays 5 BTC to the same address;
+ *   <li>from format 9 on, the deposit address {@code ann} with one payment;
  *   <li>the invoice {@code flooded}, which got three versions of 400 dust outputs, then 150 mined
  *       ones and its real payment. It was paid and revoked, and has two confirmations of four. The
  *       shop stopped answering before the revocation.
@@ -86,7 +87,8 @@ class FixtureWriter extends LiveTest {
     }
     api.invoice("'id': 'unpaid', 'amount_sats': 9000, 'watch_id': 'shop'");
     api.invoice("'id': 'flooded', 'amount_sats': 250000, 'watch_id': 'shop'");
-    mine(1, ORDER, DEPOSIT);
+    api.post("/v1/addresses", "{'id': 'ann', 'watch_id': 'shop', 'metadata': {'tier': 2}}");
+    mine(1, ORDER, DEPOSIT, Wallet.payment(3));
     mine(4, CONSOLIDATION, BATCH);
     for (int version = 0; version < 3; version++) {
       node.relay(dust(400, version));
@@ -118,7 +120,8 @@ class FixtureWriter extends LiveTest {
     for (Header header : chain.headersAfter(List.of())) {
       blocks.add(HexFormat.of().formatHex(chain.block(header.hash()).orElseThrow()));
     }
-    for (String list : List.of("events", "watches", "invoices", "payments", "deliveries")) {
+    for (String list :
+        List.of("events", "watches", "addresses", "invoices", "payments", "deliveries")) {
       shown.putArray(list).addAll(api.all("/v1/" + list + "?limit=1000"));
     }
     return shown.toString().getBytes(UTF_8);

@@ -142,6 +142,7 @@ class UpgradeTest extends LiveTest {
       assertThat(api.events().stream().limit(before.path("events").size()).map(UpgradeTest::asSent))
           .isEqualTo(before.path("events").valueStream().map(UpgradeTest::asSent).toList());
       assertAsBefore("watches", before, (id, field) -> false);
+      assertAsBefore("addresses", before, (id, field) -> false);
       assertAsBefore("payments", before, (id, field) -> format == 8 && corrected.contains(id));
       // A link has the port that the checkout had then.
       assertAsBefore(

@@ -349,7 +349,7 @@ public final class Rig {
   public Map<String, JsonNode> payments() {
     Blocks blocks = store.tables().blocks();
     PaymentJson json =
-        new PaymentJson(engine.status().rules(), blocks.view(), clock(), blocks::range);
+        new PaymentJson(engine.status().rules(), blocks.view(), clock(), isInSync(), blocks::range);
     return store
         .tables()
         .payments()

@@ -31,6 +31,7 @@ import picocli.CommandLine.Option;
       DemoCommand.class,
       RiskCommand.class,
       TableCommand.class,
+      BreakEvenCommand.class,
       PlanCommand.class,
       BacktestCommand.class,
       ExportCommand.class,

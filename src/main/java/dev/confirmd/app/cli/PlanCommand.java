@@ -49,6 +49,13 @@ final class PlanCommand implements Runnable {
     }
     out.println(options.describe() + ".");
     out.println("Times run from the block before the one that holds the payment.");
+    if (options.policy().deterShare().isPresent()) {
+      out.println(
+          "With nothing else in flight, deterrence holds this amount for "
+              + Show.count(
+                  options.policy().confirmationsToDeter(options.stakeSats()), "confirmation")
+              + ".");
+    }
     if (options.policy().model() == Model.HISTORY && before.history() == null) {
       out.println(
           "Without --before this is premining, which errs long. backtest gives the real wait.");
@@ -71,9 +78,10 @@ final class PlanCommand implements Runnable {
                 Show.minutes(plan.forecast().medianSeconds()),
                 Show.minutes(plan.forecast().p90Seconds())));
     out.println(
-        "Without the time%s, that risk takes %s: %s."
+        "Without the time%s, %s takes %s: %s."
             .formatted(
                 options.policy().model() == Model.HISTORY ? " or a head start" : "",
+                options.policy().deterShare().isPresent() ? "this policy" : "that risk",
                 Show.count(plan.fixedConfirmations(), "confirmation"),
                 Show.minutes(plan.fixedConfirmations() * INTERVAL)));
   }

@@ -37,17 +37,39 @@ final class PolicyOptions {
   @Option(
       names = "--amount",
       paramLabel = "SATS",
-      description = "The payment's amount, for --max-loss.")
+      description = "The payment's amount, for --max-loss and --deter-share.")
   @Nullable String amount;
 
   @Option(names = "--max-loss", paramLabel = "SATS", description = "A cap on risk times amount.")
   @Nullable String maxLoss;
 
+  @Option(
+      names = "--deter-share",
+      paramLabel = "SHARE",
+      description =
+          "Also wait until an attack on the amount would not pay a miner with this share.")
+  @Nullable String deterShare;
+
+  @Option(
+      names = "--deter-margin",
+      paramLabel = "FACTOR",
+      description = "How many times the amount must fit into the break-even stake. Default: 5.")
+  @Nullable String deterMargin;
+
+  @Mixin BlockRewardOption blockReward;
   @Mixin AttackerOptions attacker;
 
   Policy policy() {
-    if ((amount == null) != (maxLoss == null)) {
-      throw new BadInput("--amount and --max-loss mean nothing apart: give both, in satoshis");
+    if (deterShare == null && (amount == null) != (maxLoss == null)) {
+      throw new BadInput(
+          "--amount and --max-loss mean nothing apart: give both, in satoshis, or --amount with --deter-share");
+    }
+    if (deterShare != null && amount == null) {
+      throw new BadInput("--deter-share needs --amount: give the payment's amount in satoshis");
+    }
+    if (deterShare == null && (deterMargin != null || blockReward.isGiven())) {
+      throw new BadInput(
+          "--deter-margin and --block-reward do nothing without --deter-share: add that, such as 30%");
     }
     Policy policy =
         attacker
@@ -57,6 +79,16 @@ final class PolicyOptions {
             .withMinConfirmations(
                 Parse.named(
                     "--min-confirmations", minConfirmations, text -> Parse.confirmations(text, 1)));
+    if (deterShare != null) {
+      policy =
+          policy
+              .withDeterShare(Parse.named("--deter-share", deterShare, Parse::deterShare))
+              .withBlockRewardSats(blockReward.sats());
+    }
+    if (deterMargin != null) {
+      policy =
+          policy.withDeterMargin(Parse.named("--deter-margin", deterMargin, Parse::deterMargin));
+    }
     return maxLoss == null ? policy : policy.withMaxLossSats(sats("--max-loss", maxLoss));
   }
 
@@ -70,22 +102,32 @@ final class PolicyOptions {
 
   /** Describes the policy in one line that is short enough for a chart's subtitle. */
   String describe() {
-    return "Safe below a risk of %s, against %s of the hash rate (%s)"
+    return "Safe below a risk of %s, against %s of the hash rate (%s)%s"
         .formatted(
             Show.percent(threshold()),
             Show.percent(policy().attackerShare()),
-            Show.attacker(policy()));
+            Show.attacker(policy()),
+            Show.deterrence(policy()));
   }
 
   ObjectNode toJson() {
     Policy policy = policy();
-    return JsonNodeFactory.instance
-        .objectNode()
-        .put("attacker_share", policy.attackerShare())
-        .put("threshold", threshold())
-        .put("min_confirmations", policy.minConfirmations())
-        .put("model", policy.model().id())
-        .put("attacker_hash_rate", policy.attackerHashRate().id());
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("attacker_share", policy.attackerShare())
+            .put("threshold", threshold())
+            .put("min_confirmations", policy.minConfirmations())
+            .put("model", policy.model().id())
+            .put("attacker_hash_rate", policy.attackerHashRate().id());
+    policy
+        .deterShare()
+        .ifPresent(
+            deterred ->
+                json.put("deter_share", deterred)
+                    .put("deter_margin", policy.deterMargin())
+                    .put("deter_confirmations", policy.confirmationsToDeter(stakeSats())));
+    return json;
   }
 
   private static long sats(String flag, String text) {

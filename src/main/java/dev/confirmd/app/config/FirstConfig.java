@@ -138,11 +138,14 @@ public record FirstConfig(
             # Holds against an attacker who has been mining in secret, on machines of their own.
             model: history
             attacker_hash_rate: added
+            # Large sums wait until taking them back would cost a miner of this share more than it gains.
+            deter_share: %s
         """
             .formatted(
                 policy.describe(),
                 Show.percent(policy.policy().attackerShare()),
-                Show.percent(policy.policy().maxRisk()));
+                Show.percent(policy.policy().maxRisk()),
+                Show.percent(policy.policy().deterShare().orElseThrow()));
     return network != Network.REGTEST
         ? policies
         : policies

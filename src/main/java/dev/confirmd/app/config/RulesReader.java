@@ -28,7 +28,8 @@ final class RulesReader {
             "block_interval",
             "clock",
             "timestamp_slack",
-            "final_depth");
+            "final_depth",
+            "block_reward_sats");
     List<Double> shares =
         risk.list("attacker_shares", RulesReader::listedShare).orElse(defaults.attackerShares());
     if (shares.size() > MAX_SHARES) {
@@ -51,6 +52,7 @@ final class RulesReader {
             .orElse(defaults.clock()),
         risk.get("timestamp_slack", Parse::duration).orElse(defaults.timestampSlack()),
         risk.get("final_depth", text -> Parse.confirmations(text, 1)).orElse(defaults.finalDepth()),
+        risk.get("block_reward_sats", text -> Parse.whole(text, 1, Tx.MAX_SATS)).orElse(null),
         policies);
   }
 
@@ -71,7 +73,9 @@ final class RulesReader {
             "max_loss_sats",
             "min_confirmations",
             "model",
-            "attacker_hash_rate");
+            "attacker_hash_rate",
+            "deter_share",
+            "deter_margin");
     Policy policy = Policy.defaults();
     policy =
         section
@@ -94,6 +98,16 @@ final class RulesReader {
             .get("attacker_hash_rate", text -> Parse.choice(text, AttackerHashRate.values()))
             .map(policy::withAttackerHashRate)
             .orElse(policy);
+    policy =
+        section.get("deter_share", Parse::deterShare).map(policy::withDeterShare).orElse(policy);
+    policy =
+        section.get("deter_margin", Parse::deterMargin).map(policy::withDeterMargin).orElse(policy);
+    if (policy.deterShare().isEmpty() && section.value("deter_margin").isPresent()) {
+      throw section
+          .value("deter_margin")
+          .orElseThrow()
+          .fault("this does nothing without deter_share: add that, such as 30%");
+    }
     return section
         .get("model", text -> Parse.choice(text, Model.values(), Model::id))
         .map(policy::withModel)

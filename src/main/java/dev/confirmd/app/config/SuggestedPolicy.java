@@ -14,6 +14,9 @@ public enum SuggestedPolicy {
   STANDARD(0.1, 0.001),
   CAREFUL(0.2, 0.001);
 
+  /** About the share of the largest mining pool. */
+  private static final double DETER_SHARE = 0.3;
+
   private static final double BLOCK_SECONDS = Model.BITCOIN_BLOCK_SECONDS;
 
   private final double attackerShare;
@@ -29,7 +32,8 @@ public enum SuggestedPolicy {
         .withAttackerShare(attackerShare)
         .withMaxRisk(maxRisk)
         .withModel(Model.HISTORY)
-        .withAttackerHashRate(AttackerHashRate.ADDED);
+        .withAttackerHashRate(AttackerHashRate.ADDED)
+        .withDeterShare(DETER_SHARE);
   }
 
   /**

@@ -196,6 +196,7 @@ public final class Daemon implements AutoCloseable {
                 config.storage().dataDir(),
                 config.storage().database() != null,
                 role::hasDatabase),
+            config.rules(),
             config.recipients().all().stream().map(Recipient::id).toList(),
             config.operator().maxPaymentMetrics(),
             timing.chain(),

@@ -76,7 +76,7 @@ public final class Demo implements AutoCloseable {
                   LogSettings.DEFAULTS,
                   Config.DEFAULT_PAYMENT_METRICS),
               new Config.Policies(Simulation.RULES, Simulation.RULES.policies()),
-              List.of(Simulation.TILL, Simulation.CAREFUL_TILL),
+              List.of(Simulation.TILL, Simulation.CAREFUL_TILL, Simulation.EXCHANGE),
               new Config.Recipients(List.of(receiver.webhook()), List.of()),
               new Config.Selling(
                   new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),

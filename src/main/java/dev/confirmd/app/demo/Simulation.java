@@ -16,6 +16,7 @@ import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.risk.AttackerHashRate;
+import dev.confirmd.risk.BreakEven;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
@@ -28,6 +29,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -54,27 +56,28 @@ final class Simulation {
   static final Watch TILL = Watch.of("till", Descriptor.of(ADDRESS));
 
   /** A watch with the "careful" policy of {@link #RULES}. */
-  static final Watch CAREFUL_TILL =
-      new Watch(
-          "careful-till",
-          Descriptor.of(Address.of(Script.fromHex("0014" + "ca".repeat(20)), Network.REGTEST)),
-          "careful",
-          0,
-          1,
-          0,
-          null,
-          BigDecimal.ZERO,
-          "{}");
+  static final Watch CAREFUL_TILL = tillOf("careful-till", "careful", "ca");
+
+  /** A watch whose policy takes one confirmation, but deters. */
+  static final Watch EXCHANGE = tillOf("exchange", "deterring", "e0");
 
   static final PaymentRules RULES =
-      PaymentRules.DEFAULTS.withPolicies(
+      new PaymentRules(
+          PaymentRules.DEFAULTS.attackerShares(),
+          PaymentRules.DEFAULTS.blockInterval(),
+          PaymentRules.DEFAULTS.clock(),
+          PaymentRules.DEFAULTS.timestampSlack(),
+          PaymentRules.DEFAULTS.finalDepth(),
+          BreakEven.BLOCK_REWARD_SATS,
           Map.of(
               PaymentRules.DEFAULT_POLICY,
               Policy.defaults(),
               CAREFUL_TILL.policy(),
               Policy.defaults()
                   .withModel(Model.HISTORY)
-                  .withAttackerHashRate(AttackerHashRate.ADDED)));
+                  .withAttackerHashRate(AttackerHashRate.ADDED),
+              EXCHANGE.policy(),
+              Policy.defaults().withMaxRisk(0.9).withDeterShare(0.3)));
 
   private static final long SEED = 2017;
   private static final Duration FRAME = Duration.ofMillis(20);
@@ -112,6 +115,11 @@ final class Simulation {
     this.heard = heard;
     this.out = out;
     this.stop = stop;
+  }
+
+  private static Watch tillOf(String id, String policy, String hexByte) {
+    Address address = Address.of(Script.fromHex("0014" + hexByte.repeat(20)), Network.REGTEST);
+    return new Watch(id, Descriptor.of(address), policy, 0, 1, 0, null, BigDecimal.ZERO, "{}");
   }
 
   /** Sets how much of the chain's time passes in a second. */
@@ -204,6 +212,31 @@ final class Simulation {
     heard.remove(event);
     print(event, "");
     return event.path("data");
+  }
+
+  /**
+   * Waits until the shop has heard of each transaction at this many confirmations, or that it is
+   * safe. Returns how many are safe.
+   */
+  int countSafe(List<RawTx> transactions, int confirmations) {
+    Set<String> safe = new HashSet<>();
+    waitUntil(
+        () -> {
+          Set<String> held = new HashSet<>();
+          for (JsonNode event : heard) {
+            JsonNode payment = event.path("data");
+            if (typeOf(event) == EventType.PAYMENT_SAFE) {
+              safe.add(payment.path("txid").asText());
+            } else if (payment.path("confirmations").asInt() == confirmations
+                && payment.hasNonNull("waiting_for")) {
+              held.add(payment.path("txid").asText());
+            }
+          }
+          return transactions.stream()
+              .map(tx -> tx.txid().toString())
+              .allMatch(txid -> safe.contains(txid) || held.contains(txid));
+        });
+    return (int) transactions.stream().filter(tx -> safe.contains(tx.txid().toString())).count();
   }
 
   /** Prints the received events of these types, and discards all received events. */

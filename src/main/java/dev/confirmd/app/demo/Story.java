@@ -7,10 +7,14 @@ import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
 import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
 
-/** The five payments that the demo opens with, one at a time. */
+/** What the demo opens with: five payments, one at a time, and a burst of orders. */
 record Story(Simulation simulation) {
   private static final long SATS = 250_000;
+  private static final int BURST = 20;
+  private static final long BURST_SATS = 5_000_000;
   private static final Duration QUICK = Duration.ofMinutes(3);
   private static final Duration USUAL = Duration.ofMinutes(10);
   private static final Duration SLOW = Duration.ofMinutes(15);
@@ -40,6 +44,7 @@ record Story(Simulation simulation) {
             : "A fixed count would have treated them alike.");
     bumpFee();
     payAfterAGap(quick);
+    burst();
     doubleSpend();
   }
 
@@ -60,6 +65,30 @@ record Story(Simulation simulation) {
     simulation.say(
         "His blocks came as quickly as Alice's, but he waited for %s to her %s."
             .formatted(count, usually));
+  }
+
+  private void burst() {
+    simulation.say(
+        "%s orders of %s bitcoin come in one block, to a till that accepts one confirmation."
+            .formatted(BURST, Show.shortBitcoin(BURST_SATS)),
+        "One attack could take them all, so its policy has `deter_share: 30%`. They go in waves.");
+    List<RawTx> orders =
+        Stream.generate(() -> simulation.payment(BURST_SATS, Simulation.EXCHANGE))
+            .limit(BURST)
+            .toList();
+    for (int z = 1, safe = 0; safe < BURST; z++) {
+      simulation.pass(QUICK);
+      simulation.mine(z == 1 ? orders.toArray(RawTx[]::new) : new RawTx[0]);
+      safe = simulation.countSafe(orders, z);
+      simulation.print(
+          "  %-20s z=%-2s %s of %s orders, or %s bitcoin"
+              .formatted(
+                  EventType.PAYMENT_SAFE.id(),
+                  z,
+                  safe,
+                  BURST,
+                  Show.shortBitcoin(safe * BURST_SATS)));
+    }
   }
 
   private void bumpFee() {

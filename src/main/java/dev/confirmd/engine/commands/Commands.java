@@ -5,6 +5,7 @@ import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.WatchRequest;
 import dev.confirmd.outbound.http.Reply;
@@ -20,6 +21,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +31,7 @@ import org.jspecify.annotations.Nullable;
  * with a {@link Refusal}, or because of bad input, has changed nothing.
  */
 public final class Commands {
-  /** How long a request for an invoice is retried while the daemon is catching up. */
+  /** How long a request for an invoice or an address is retried while the daemon is catching up. */
   private static final Duration PATIENCE = Duration.ofSeconds(5);
 
   private static final Executor SOON =
@@ -66,19 +68,27 @@ public final class Commands {
    * unavailable.
    */
   public CompletableFuture<Created<InvoiceBalance>> createInvoice(InvoiceRequest request) {
-    return createBy(System.nanoTime() + PATIENCE.toNanos(), request);
+    return retryUntil(System.nanoTime() + PATIENCE.toNanos(), () -> create(request));
   }
 
-  private CompletableFuture<Created<InvoiceBalance>> createBy(
-      long deadlineNanos, InvoiceRequest request) {
-    return create(request)
+  /** See {@link AddressIssuer#create}. */
+  public CompletableFuture<Created<DepositAddress>> createAddress(DepositAddress.Request request) {
+    return retryUntil(
+        System.nanoTime() + PATIENCE.toNanos(),
+        () -> queue.submit(shop -> shop.addresses().create(request)));
+  }
+
+  private static <T> CompletableFuture<T> retryUntil(
+      long deadlineNanos, Supplier<CompletableFuture<T>> command) {
+    return command
+        .get()
         .exceptionallyCompose(
             failure ->
                 Throwables.getRootCause(failure) instanceof Refusal refusal
                         && refusal.reason() == Refusal.Reason.CATCHING_UP
                         && System.nanoTime() - deadlineNanos < 0
                     ? CompletableFuture.runAsync(() -> {}, SOON)
-                        .thenCompose(later -> createBy(deadlineNanos, request))
+                        .thenCompose(later -> retryUntil(deadlineNanos, command))
                     : CompletableFuture.failedFuture(failure));
   }
 

@@ -1,6 +1,7 @@
 package dev.confirmd.engine.commands;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.watches.DepositAddresses;
 import dev.confirmd.engine.watches.DerivationLog;
 import dev.confirmd.engine.watches.Lookahead;
 import dev.confirmd.engine.watches.OutputMatcher;
@@ -24,6 +25,8 @@ public record ShopState(
     WatchReadiness readiness,
     Lookahead lookahead,
     OutputMatcher matcher,
+    UnusedAddresses unused,
+    AddressIssuer addresses,
     InvoiceIssuer issuer,
     InvoiceLedger invoices) {
   /**
@@ -45,14 +48,19 @@ public record ShopState(
         new WatchIndex(store.tables().watches().descriptors()::find, new DerivationLog(progress));
     WatchReadiness readiness = new WatchReadiness(index, saved);
     InvoiceLedger invoices = new InvoiceLedger(store.tables().invoices());
-    WatchRegistry watches = new WatchRegistry(network, store, tree, index, readiness);
+    DepositAddresses deposits = new DepositAddresses(store.tables().addresses());
+    WatchRegistry watches = new WatchRegistry(network, store, tree, index, readiness, deposits);
     watches.load(configured);
+    UnusedAddresses unused =
+        new UnusedAddresses(store, clock, tree, readiness, index, deposits, invoices);
     return new ShopState(
         watches,
         readiness,
         new Lookahead(index, readiness, deriver),
-        new OutputMatcher(network, index, invoices, progress),
-        new InvoiceIssuer(network, store, clock, tree, readiness, index, invoices),
+        new OutputMatcher(network, index, deposits, invoices, progress),
+        unused,
+        new AddressIssuer(network, store, index, unused, deposits),
+        new InvoiceIssuer(network, store, unused, index, invoices),
         invoices);
   }
 }

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.engine.watches.DepositAddresses;
 import dev.confirmd.engine.watches.WatchReadiness;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.report.WatchWarnings;
@@ -23,6 +24,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -38,19 +41,27 @@ public final class WatchRegistry {
   private final HeaderTree tree;
   private final WatchIndex watches;
   private final WatchReadiness readiness;
+  private final DepositAddresses deposits;
 
   WatchRegistry(
-      Network network, Store store, HeaderTree tree, WatchIndex watches, WatchReadiness readiness) {
+      Network network,
+      Store store,
+      HeaderTree tree,
+      WatchIndex watches,
+      WatchReadiness readiness,
+      DepositAddresses deposits) {
     this.network = network;
     this.store = store;
     this.tree = tree;
     this.watches = watches;
     this.readiness = readiness;
+    this.deposits = deposits;
   }
 
   /** Updates the stored watches to match the configuration. Watches added by the API are kept. */
   void load(List<Watch> configured) {
     store.write(tables -> configure(configured, tables.watches()));
+    deposits.watchesChanged();
   }
 
   private boolean configure(List<Watch> configured, Watches table) {
@@ -124,30 +135,34 @@ public final class WatchRegistry {
 
   /**
    * After a restore, works out how many addresses each of these watches must skip, because lost
-   * invoices may have used them. A watch is held until it has skipped them.
+   * invoices or deposit addresses may have used them. A watch is held until it has skipped them.
    */
   private void planSkips(Collection<Watch> candidates) {
     List<String> due = candidates.stream().map(Watch::id).filter(watches::isSkipDue).toList();
     if (due.isEmpty()) {
       return;
     }
-    Map<String, Integer> unpaidRuns = new HashMap<>();
-    Map<String, Integer> longest = new HashMap<>();
-    store
-        .tables()
-        .invoices()
-        .forEachInOrder(
-            (script, paid) -> {
-              for (String id : watches.watchesOf(script)) {
-                int run = paid ? 0 : unpaidRuns.getOrDefault(id, 0) + 1;
-                unpaidRuns.put(id, run);
-                longest.merge(id, run, Math::max);
-              }
-            });
+    Map<String, Integer> ofInvoices = longestUnpaidRuns(store.tables().invoices()::forEachInOrder);
+    Map<String, Integer> ofDeposits = longestUnpaidRuns(store.tables().addresses()::forEachInOrder);
     for (String id : due) {
-      watches.planSkip(id, longest.getOrDefault(id, 0));
+      watches.planSkip(id, ofInvoices.getOrDefault(id, 0) + ofDeposits.getOrDefault(id, 0));
       readiness.hold(id);
     }
+  }
+
+  /** The longest run of unpaid scripts of each watch, among those that the source gives. */
+  private Map<String, Integer> longestUnpaidRuns(Consumer<BiConsumer<Script, Boolean>> source) {
+    Map<String, Integer> runs = new HashMap<>();
+    Map<String, Integer> longest = new HashMap<>();
+    source.accept(
+        (script, paid) -> {
+          for (String id : watches.watchesOf(script)) {
+            int run = paid ? 0 : runs.getOrDefault(id, 0) + 1;
+            runs.put(id, run);
+            longest.merge(id, run, Math::max);
+          }
+        });
+    return longest;
   }
 
   /**
@@ -265,6 +280,7 @@ public final class WatchRegistry {
           return true;
         });
     readiness.forget(id);
+    deposits.watchesChanged();
     log.info("No longer watching {}", id);
     return watch;
   }

@@ -1,7 +1,7 @@
 package dev.confirmd.engine.step;
 
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
-import dev.confirmd.engine.commands.InvoiceIssuer;
+import dev.confirmd.engine.commands.UnusedAddresses;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.payment.PaymentLedger;
 import dev.confirmd.ledger.payment.StepTime;
@@ -32,7 +32,7 @@ final class Clocks {
   private final HeaderTree tree;
   private final BlockApplier applier;
   private final PaymentLedger ledger;
-  private final InvoiceIssuer issuer;
+  private final UnusedAddresses addresses;
 
   Clocks(
       Timing timing,
@@ -41,7 +41,7 @@ final class Clocks {
       HeaderTree tree,
       BlockApplier applier,
       PaymentLedger ledger,
-      InvoiceIssuer issuer) {
+      UnusedAddresses addresses) {
     this.timing = timing;
     this.jumps = new ClockJumps(lastStored);
     this.inSyncPeriod = new InSyncPeriod(timing.peers().attentive());
@@ -49,7 +49,7 @@ final class Clocks {
     this.tree = tree;
     this.applier = applier;
     this.ledger = ledger;
-    this.issuer = issuer;
+    this.addresses = addresses;
   }
 
   Instant chain() {
@@ -80,7 +80,7 @@ final class Clocks {
           ledger.reconsider();
           inSyncPeriod.end();
         });
-    issuer.correctFutureDates(now);
+    addresses.correctFutureDates(now);
     return wentBack.isPresent();
   }
 

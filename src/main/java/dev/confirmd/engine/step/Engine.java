@@ -103,7 +103,7 @@ public final class Engine {
             audience.configured(),
             () -> audience.registered().apply(store.tables()),
             audience.checkoutPages());
-    clocks = new Clocks(timing, saved.lastStepAt(), store, tree, applier, ledger, shop.issuer());
+    clocks = new Clocks(timing, saved.lastStepAt(), store, tree, applier, ledger, shop.unused());
     settlement = new Settlement(rules, tree, applier, ledger, shop, events);
     restater = new Restater(store.tables(), events, rules, tree);
     alarms = new Alarms(store.tables(), events, sync, settings.network(), timing.real().instant());

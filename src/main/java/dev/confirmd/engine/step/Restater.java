@@ -95,7 +95,8 @@ final class Restater {
       stage = Stage.FINISHED;
       return Result.NONE;
     }
-    PaymentJson json = new PaymentJson(rules, tree.view(), moment.now(), tree::applied);
+    PaymentJson json =
+        new PaymentJson(rules, tree.view(), moment.now(), moment.inSync(), tree::applied);
     return stage == Stage.PAYMENTS ? nextPayments(json, moment.now()) : nextInvoices(json);
   }
 

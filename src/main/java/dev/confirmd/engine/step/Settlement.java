@@ -55,7 +55,7 @@ record Settlement(
         eventFactory.ofStep(
             payments.events(),
             invoices.events(),
-            new PaymentJson(rules, tree.view(), time.now(), tree::applied)),
+            new PaymentJson(rules, tree.view(), time.now(), time.inSync(), tree::applied)),
         dustWasDue);
   }
 

@@ -86,6 +86,11 @@ public record Status(
     return realClock.instant().isBefore(inSyncUntil);
   }
 
+  /** Whether verdicts are known to be waiting for the node. A standby cannot tell. */
+  public boolean awaitsSync(InstantSource realClock) {
+    return leads && !isInSync(realClock);
+  }
+
   public String role() {
     return leads ? "leader" : "standby";
   }

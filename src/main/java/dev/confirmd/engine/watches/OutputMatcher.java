@@ -3,26 +3,35 @@ package dev.confirmd.engine.watches;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.invoice.InvoiceLedger;
 import dev.confirmd.ledger.payment.InvoiceTerms;
 import dev.confirmd.ledger.payment.Payees;
 import dev.confirmd.ledger.payment.PaymentTerms;
+import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchIndex;
 import dev.confirmd.wallet.descriptor.Address;
 import java.util.Collections;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Tells the payment ledger which watch or invoice an output is for. */
+/** Tells the payment ledger which watch, deposit address or invoice an output is for. */
 public final class OutputMatcher implements Payees {
   private final Network network;
   private final WatchIndex watches;
+  private final DepositAddresses deposits;
   private final InvoiceLedger invoices;
   private final Runnable progress;
 
   public OutputMatcher(
-      Network network, WatchIndex watches, InvoiceLedger invoices, Runnable progress) {
+      Network network,
+      WatchIndex watches,
+      DepositAddresses deposits,
+      InvoiceLedger invoices,
+      Runnable progress) {
+    this.deposits = deposits;
     this.network = network;
     this.watches = watches;
     this.invoices = invoices;
@@ -31,12 +40,14 @@ public final class OutputMatcher implements Payees {
 
   @Override
   public boolean mayHave(long fingerprint) {
-    return watches.mayHave(fingerprint) || invoices.mayHave(fingerprint);
+    return watches.mayHave(fingerprint)
+        || invoices.mayHave(fingerprint)
+        || deposits.mayHaveUnwatched(fingerprint);
   }
 
   @Override
-  public @Nullable PaymentTerms termsFor(Tx.Output output) {
-    return ownersTerms(output, PaymentTerms.Origin.LIVE);
+  public @Nullable PaymentTerms termsFor(Tx.Output output, @Nullable ChainBlock block) {
+    return ownersTerms(output, block, PaymentTerms.Origin.LIVE);
   }
 
   @Override
@@ -63,8 +74,8 @@ public final class OutputMatcher implements Payees {
       }
 
       @Override
-      public @Nullable PaymentTerms termsFor(Tx.Output output) {
-        PaymentTerms terms = ownersTerms(output, origin);
+      public @Nullable PaymentTerms termsFor(Tx.Output output, @Nullable ChainBlock block) {
+        PaymentTerms terms = ownersTerms(output, block, origin);
         return terms != null && !Collections.disjoint(watchIds, watches.watchesOf(output.script()))
             ? terms
             : null;
@@ -82,16 +93,31 @@ public final class OutputMatcher implements Payees {
     };
   }
 
-  private @Nullable PaymentTerms ownersTerms(Tx.Output output, PaymentTerms.Origin origin) {
+  private @Nullable PaymentTerms ownersTerms(
+      Tx.Output output, @Nullable ChainBlock block, PaymentTerms.Origin origin) {
     progress.run();
-    Watch owner = watches.owner(output.script());
-    return owner == null || output.sats() < owner.minAmountSats()
+    Script script = output.script();
+    Watch owner = watches.owner(script);
+    if (owner == null
+        ? !deposits.mayHaveUnwatched(script.fingerprint())
+        : output.sats() < owner.minAmountSats()) {
+      return null;
+    }
+    Optional<DepositAddress> deposit =
+        deposits
+            .at(script)
+            .filter(address -> block == null || !address.created().isNewerThan(block));
+    if (deposit.isPresent()) {
+      return deposit.get().terms(origin);
+    }
+    return owner == null
         ? null
         : new PaymentTerms(
-            Address.of(output.script(), network).text(),
+            Address.of(script, network).text(),
             owner.id(),
             owner.policy(),
             owner.metadata(),
+            null,
             null,
             0,
             origin);

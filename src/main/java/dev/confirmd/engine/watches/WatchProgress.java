@@ -35,8 +35,8 @@ final class WatchProgress {
     RESCANNING,
     READY;
 
-    /** Invoices are allowed during a rescan, but carry a warning. */
-    boolean allowsInvoices() {
+    /** Addresses may be given out during a rescan, but with a warning. */
+    boolean allowsIssuing() {
       return this == RESCANNING || this == READY;
     }
   }
@@ -56,8 +56,8 @@ final class WatchProgress {
   private Stored stored;
 
   /**
-   * The watch's next unused index when the mempool was last requested, plus the number of invoices
-   * created since. Null when no longer needed.
+   * The watch's next unused index when the mempool was last requested, plus the number of addresses
+   * given out since. Null when no longer needed.
    */
   private @Nullable Integer indexAtMempoolRequest;
 
@@ -214,8 +214,11 @@ final class WatchProgress {
     indexAtMempoolRequest = index.nextUnused(watchId);
   }
 
-  /** Discounts a new invoice, which moves the window but is no sign of old payments. */
-  void invoiceMade() {
+  /**
+   * Discounts an address that has been given out, which moves the window but is no sign of old
+   * payments.
+   */
+  void addressIssued() {
     if (indexAtMempoolRequest != null) {
       indexAtMempoolRequest++;
     }

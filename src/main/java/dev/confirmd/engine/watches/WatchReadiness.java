@@ -87,8 +87,8 @@ public final class WatchReadiness {
     return caughtUp;
   }
 
-  public boolean allowsInvoices(String watchId) {
-    return of(watchId).stage().allowsInvoices();
+  public boolean allowsIssuing(String watchId) {
+    return of(watchId).stage().allowsIssuing();
   }
 
   public boolean isRescanning(String watchId) {
@@ -99,8 +99,8 @@ public final class WatchReadiness {
     return of(watchId).isRescanningFrom(height);
   }
 
-  public void invoiceMade(String watchId) {
-    of(watchId).invoiceMade();
+  public void addressIssued(String watchId) {
+    of(watchId).addressIssued();
   }
 
   /**
@@ -260,7 +260,7 @@ public final class WatchReadiness {
       int from = index.nextUnused(watchId);
       int walletGap = index.skip(watchId);
       log.warn(
-          "Watch {}: invoices that the restore has lost may have the addresses {} to {}, so those are skipped, and stay watched. Set the wallet's gap limit to {} or more, and make a new backup",
+          "Watch {}: invoices or deposit addresses that the restore has lost may have the addresses {} to {}, so those are skipped, and stay watched. Set the wallet's gap limit to {} or more, and make a new backup",
           watchId,
           from,
           index.nextUnused(watchId) - 1,

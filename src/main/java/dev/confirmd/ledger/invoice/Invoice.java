@@ -1,5 +1,6 @@
 package dev.confirmd.ledger.invoice;
 
+import dev.confirmd.ledger.payment.Creation;
 import dev.confirmd.ledger.payment.InvoiceTerms;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentTerms;
@@ -32,7 +33,7 @@ public record Invoice(
     @Nullable String watchId,
     String policy,
     @Nullable String checkoutToken,
-    InvoiceTerms.Creation created,
+    Creation created,
     @Nullable Instant closedAt,
     InvoiceState state,
     boolean late,
@@ -53,7 +54,7 @@ public record Invoice(
       Address address,
       @Nullable Watch owner,
       String checkoutToken,
-      InvoiceTerms.Creation now) {
+      Creation now) {
     long sats = request.amount().inSats(price);
     long dust = address.type().dustSats();
     if (sats < dust) {
@@ -132,6 +133,7 @@ public record Invoice(
             owner == null ? watchId : owner.id(),
             policy,
             owner == null ? "{}" : owner.metadata(),
+            null,
             id(),
             sats(),
             PaymentTerms.Origin.LIVE);

@@ -26,6 +26,8 @@ import java.util.TreeMap;
  *       and are skipped.
  *   <li>Under {@code max_loss_sats}, a threshold depends on the total at stake, so pending
  *       transactions that pay the same script are judged together.
+ *   <li>Deterrence lets more payments go only when a block comes or a released sum falls. The
+ *       ledger treats both as a move of the chain.
  *   <li>Risk only rises between blocks, so the passing of time releases nothing. It can only cause
  *       an unconfirmed transaction to be dropped.
  * </ul>
@@ -39,7 +41,7 @@ final class Agenda {
   private final Set<TrackedTx> moving = new LinkedHashSet<>();
   private final NavigableMap<Integer, Set<TrackedTx>> restingByHeight = new TreeMap<>();
   private final SetMultimap<Script, TrackedTx> pendingByScript = HashMultimap.create(16, 1);
-  private boolean chainMoved;
+  private boolean chainMoved = true;
 
   /** A lower bound on when the next unconfirmed transaction is due to be dropped. */
   private Instant nextDrop = Instant.MAX;
@@ -61,6 +63,11 @@ final class Agenda {
   /** Records that the tip or the side branches have changed. */
   void chainMoved() {
     chainMoved = true;
+  }
+
+  /** Whether {@link #take} would now return every confirming transaction. */
+  boolean isComplete(StepTime time) {
+    return time.inSync() && chainMoved;
   }
 
   /**

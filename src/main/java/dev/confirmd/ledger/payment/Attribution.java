@@ -139,7 +139,7 @@ final class Attribution {
     }
     PaymentTerms watched =
         watches
-            .computeIfAbsent(output, unused -> Optional.ofNullable(payees.termsFor(output)))
+            .computeIfAbsent(output, unused -> Optional.ofNullable(payees.termsFor(output, block)))
             .orElse(null);
     if (watched != null) {
       return watched;
@@ -151,7 +151,8 @@ final class Attribution {
 
   private boolean isNewMoney(
       Tx.Output output, @Nullable ReceivedOutput replaced, InvoiceTerms invoice) {
-    if (wasPassedOverAsOlder(output, invoice) || (block != null && invoice.isNewerThan(block))) {
+    if (wasPassedOverAsOlder(output, invoice)
+        || (block != null && invoice.created().isNewerThan(block))) {
       return false;
     }
     if (replaced != null && paysInvoice(replaced)) {
@@ -254,8 +255,8 @@ final class Attribution {
       return received;
     }
     Tx.Output output = tx.outputs().get(received.id().vout());
-    if (invoice.isNewerThan(block)) {
-      PaymentTerms watched = all.termsFor(output);
+    if (invoice.created().isNewerThan(block)) {
+      PaymentTerms watched = all.termsFor(output, block);
       return received.on(watched != null ? watched : received.terms().withoutInvoice());
     }
     return wasLost || invoice.expiresAfter(block)

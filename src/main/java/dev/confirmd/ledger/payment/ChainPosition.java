@@ -40,6 +40,8 @@ public sealed interface ChainPosition {
    * @param toldConfirmations the count in the last {@code payment.confirmed} for this block
    * @param cleared the attacker shares that have had their {@code payment.cleared} for this block,
    *     and when
+   * @param deterredUntil the count at which {@link Deterrence} is expected to let it go, or 0 if
+   *     that has not been worked out
    */
   record Mined(
       PaymentState state,
@@ -49,7 +51,8 @@ public sealed interface ChainPosition {
       ClockStart clock,
       @Nullable Instant safeAt,
       int toldConfirmations,
-      Map<Double, Instant> cleared)
+      Map<Double, Instant> cleared,
+      int deterredUntil)
       implements ChainPosition {
     static Mined in(ChainBlock block, ClockStart clock) {
       return new Mined(
@@ -60,7 +63,8 @@ public sealed interface ChainPosition {
           clock,
           null,
           0,
-          Map.of());
+          Map.of(),
+          0);
     }
 
     public int confirmations(int tipHeight) {
@@ -68,22 +72,37 @@ public sealed interface ChainPosition {
     }
 
     Mined withClock(ClockStart start) {
-      return new Mined(state, height, block, minedBy, start, safeAt, toldConfirmations, cleared);
+      return new Mined(
+          state, height, block, minedBy, start, safeAt, toldConfirmations, cleared, deterredUntil);
     }
 
     Mined released(PaymentState released, @Nullable Instant at) {
-      return new Mined(released, height, block, minedBy, clock, at, toldConfirmations, cleared);
+      return new Mined(released, height, block, minedBy, clock, at, toldConfirmations, cleared, 0);
     }
 
     Mined told(int confirmations) {
-      return new Mined(state, height, block, minedBy, clock, safeAt, confirmations, cleared);
+      return new Mined(
+          state, height, block, minedBy, clock, safeAt, confirmations, cleared, deterredUntil);
+    }
+
+    Mined withDeterredUntil(int confirmations) {
+      return new Mined(
+          state, height, block, minedBy, clock, safeAt, toldConfirmations, cleared, confirmations);
     }
 
     Mined clearedAt(double share, Instant now) {
       Map<Double, Instant> shares = new HashMap<>(cleared);
       shares.put(share, now);
       return new Mined(
-          state, height, block, minedBy, clock, safeAt, toldConfirmations, Map.copyOf(shares));
+          state,
+          height,
+          block,
+          minedBy,
+          clock,
+          safeAt,
+          toldConfirmations,
+          Map.copyOf(shares),
+          deterredUntil);
     }
   }
 

@@ -13,7 +13,11 @@ import java.util.Set;
  * deferred until the next block.
  */
 record DustPayments(
-    PaymentRules rules, HeaderTree chain, DustQueue queue, TrackedTxs transactions) {
+    PaymentRules rules,
+    HeaderTree chain,
+    ReleasedSums released,
+    DustQueue queue,
+    TrackedTxs transactions) {
   private static final Set<EventType> TOLD =
       Set.of(EventType.PAYMENT_SEEN, EventType.PAYMENT_SAFE, EventType.PAYMENT_FINAL);
 
@@ -24,7 +28,8 @@ record DustPayments(
     List<PaymentEvent> events = new ArrayList<>();
     for (DeferredDust dust : time.inSync() ? queue.takeDue(tipHeight) : List.<DeferredDust>of()) {
       List<TrackedPayment> payments = paymentsOf(dust);
-      List<PaymentEvent> verdicts = new Verdicts(rules, chain, payments, time).give();
+      List<PaymentEvent> verdicts =
+          new Verdicts(rules, chain, released, payments, time).give(false);
       // A transaction that is in memory must have all of its payments there.
       if (transactions.holds(dust.first().id().txid())
           || payments.stream().anyMatch(tracked -> tracked.current.state() != PaymentState.FINAL)) {

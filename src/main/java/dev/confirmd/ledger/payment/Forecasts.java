@@ -53,7 +53,10 @@ public final class Forecasts {
             .withModel(race.policy().model())
             .withAttackerHashRate(race.policy().attackerHashRate())
             .withMaxRisk(payment.threshold())
-            .withMinConfirmations(rules.confirmationsNeeded(payment.received()));
+            .withMinConfirmations(
+                Math.max(
+                    rules.confirmationsNeeded(payment.received()),
+                    rules.deterredUntil(payment, view.height())));
     Optional<Forecast> own =
         known.computeIfAbsent(
             new Position(

@@ -20,6 +20,9 @@ public interface PaymentArchive {
   /** Every transaction whose block is above this height. */
   List<StoredTx> minedAbove(int height);
 
+  /** The released money in the blocks above this height. */
+  ReleasedSums releasedAbove(int height);
+
   Optional<StoredTx> find(Sha256Hash txid);
 
   Optional<Payment> find(Outpoint id);

@@ -23,4 +23,8 @@ public record PaymentEvent(
       EventType type, Payment payment, @Nullable Sha256Hash block, @Nullable Double attackerShare) {
     this(type, payment, block, attackerShare, false);
   }
+
+  PaymentEvent about(Payment revised) {
+    return new PaymentEvent(type, revised, block, attackerShare, deferred);
+  }
 }

@@ -46,6 +46,11 @@ public final class PaymentLedger {
   private final DustQueue dust;
   private final DustPayments dustPayments;
 
+  /** How many of the newest blocks {@link #released} covers. */
+  private final int horizon;
+
+  private final ReleasedSums released;
+
   /** The claims of the transactions that this step has found with nothing but deferred dust. */
   private final Map<Sha256Hash, Map<Outpoint, Sha256Hash>> untracked = new LinkedHashMap<>();
 
@@ -64,7 +69,9 @@ public final class PaymentLedger {
     this.limit = new DustLimit(archive);
     this.dust = new DustQueue(rules, deferred);
     this.transactions = new TrackedTxs(archive, agenda, dust);
-    this.dustPayments = new DustPayments(rules, chain, dust, transactions);
+    this.horizon = Deterrence.horizon(rules, chain.tip().height());
+    this.released = archive.releasedAbove(chain.tip().height() - horizon);
+    this.dustPayments = new DustPayments(rules, chain, released, dust, transactions);
   }
 
   /**
@@ -238,16 +245,28 @@ public final class PaymentLedger {
    * else to do.
    */
   public PaymentChanges settle(StepTime time) {
-    limit.settled();
+    PaymentChanges changes = judge(time);
+    for (PaymentChanges.Change change :
+        horizon > 0 ? changes.payments() : List.<PaymentChanges.Change>of()) {
+      if (released.update(change.before(), change.after())) {
+        agenda.chainMoved();
+      }
+    }
+    released.forgetBelow(chain.tip().height() - horizon + 1);
+    return changes;
+  }
 
+  private PaymentChanges judge(StepTime time) {
+    limit.settled();
     transactions.loseDescendants();
+    boolean complete = agenda.isComplete(time);
     List<TrackedTx> due = agenda.take(time, chain.tip().height());
     if (due.isEmpty() && untracked.isEmpty()) {
       return dustPayments.settle(time);
     }
     List<TrackedPayment> payments =
         due.stream().flatMap(trackedTx -> trackedTx.payments.values().stream()).toList();
-    List<PaymentEvent> events = new Verdicts(rules, chain, payments, time).give();
+    List<PaymentEvent> events = new Verdicts(rules, chain, released, payments, time).give(complete);
     List<PaymentChanges.Change> changed = new ArrayList<>();
     for (TrackedPayment tracked : payments) {
       if (!tracked.current.equals(tracked.settled)) {

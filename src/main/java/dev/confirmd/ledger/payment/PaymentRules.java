@@ -6,6 +6,7 @@ import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.chain.ClockStart;
 import dev.confirmd.ledger.chain.HeaderTree;
+import dev.confirmd.risk.BreakEven;
 import dev.confirmd.risk.ClockRule;
 import dev.confirmd.risk.History;
 import dev.confirmd.risk.Model;
@@ -15,11 +16,14 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The merchant's settings that payments are judged by.
  *
  * @param attackerShares the shares whose risks are reported for every payment, lowest first
+ * @param blockRewardSats what a block earns its miner; null for the subsidy of mainnet at the tip
  * @param policies by name, including any that only stored payments still use
  */
 public record PaymentRules(
@@ -28,6 +32,7 @@ public record PaymentRules(
     ClockRule clock,
     Duration timestampSlack,
     int finalDepth,
+    @Nullable Long blockRewardSats,
     Map<String, Policy> policies) {
   public static final String DEFAULT_POLICY = "default";
 
@@ -38,10 +43,12 @@ public record PaymentRules(
           ClockRule.PREVIOUS_BLOCK,
           Duration.ofHours(2),
           100,
+          null,
           Map.of(DEFAULT_POLICY, Policy.defaults()));
 
   public PaymentRules withPolicies(Map<String, Policy> all) {
-    return new PaymentRules(attackerShares, blockInterval, clock, timestampSlack, finalDepth, all);
+    return new PaymentRules(
+        attackerShares, blockInterval, clock, timestampSlack, finalDepth, blockRewardSats, all);
   }
 
   public Policy policyOf(ReceivedOutput received) {
@@ -56,10 +63,75 @@ public record PaymentRules(
     return Math.max(policyOf(received).minConfirmations(), received.coinbase() ? 100 : 1);
   }
 
-  /** Whether the payment meets the safe rule against an attacker with this share. */
+  public long blockRewardAt(int tipHeight) {
+    return blockRewardSats != null ? blockRewardSats : BreakEven.subsidySats(tipHeight);
+  }
+
+  /**
+   * Whether deterrence can delay this payment. Nobody attacks the merchant with the merchant's own
+   * money.
+   */
+  boolean isDeterring(ReceivedOutput received) {
+    return !received.own() && policyOf(received).deterShare().isPresent();
+  }
+
+  /**
+   * The count at which deterrence is expected to let a pending payment go, or 0 if it cannot delay
+   * the payment. Until the payment has been judged in a block, only its own amount counts.
+   */
+  public int deterredUntil(Payment payment, int tipHeight) {
+    ReceivedOutput received = payment.received();
+    if (!payment.state().isPending() || !isDeterring(received)) {
+      return 0;
+    }
+    ChainPosition.Mined mined = payment.mined();
+    return mined != null && mined.deterredUntil() > 0
+        ? mined.deterredUntil()
+        : policyOf(received)
+            .withBlockRewardSats(blockRewardAt(tipHeight))
+            .confirmationsToDeter(received.sats());
+  }
+
+  /**
+   * What keeps a payment from being safe: the first of the conditions that it fails. Empty if it is
+   * not pending, or fails none.
+   */
+  public Optional<WaitingFor> waitingFor(
+      Payment payment, Race race, ChainView chain, boolean inSync) {
+    if (!payment.state().isPending()) {
+      return Optional.empty();
+    }
+    if (payment.mined() == null || !trustsClock(chain)) {
+      return Optional.of(WaitingFor.BLOCK);
+    }
+    if (!inSync) {
+      return Optional.of(WaitingFor.SYNC);
+    }
+    if (race.confirmations() < confirmationsNeeded(payment.received())) {
+      return Optional.of(WaitingFor.CONFIRMATIONS);
+    }
+    if (race.risk() >= payment.threshold()) {
+      return Optional.of(
+          race.ownRisk() >= payment.threshold() ? WaitingFor.RISK : WaitingFor.RIVAL);
+    }
+    return race.confirmations() < deterredUntil(payment, chain.height())
+        ? Optional.of(WaitingFor.DETERRENCE)
+        : Optional.empty();
+  }
+
+  /**
+   * If the system clock was set far back, t may be too short until a new block confirms the time.
+   */
+  private static boolean trustsClock(ChainView chain) {
+    return chain.tip().setBack().compareTo(ChainBlock.MAX_SET_BACK) < 0;
+  }
+
+  /**
+   * Whether the payment meets the safe rule against an attacker with this share. {@link Deterrence}
+   * may still hold it back.
+   */
   public boolean allowsRelease(Payment payment, Race race, double attackerShare, ChainView chain) {
-    // If the system clock was set far back, t may be too short until a new block confirms the time.
-    return chain.tip().setBack().compareTo(ChainBlock.MAX_SET_BACK) < 0
+    return trustsClock(chain)
         && race.confirmations() >= confirmationsNeeded(payment.received())
         && race.riskAt(attackerShare) < payment.threshold();
   }

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param watchId null for an invoice on an address that no watch has
  * @param metadata a JSON object
+ * @param addressId the id of the deposit address that it pays, if any
  * @param invoiceSats the invoice's amount, or 0 without one
  */
 public record PaymentTerms(
@@ -15,11 +16,12 @@ public record PaymentTerms(
     @Nullable String watchId,
     String policy,
     String metadata,
+    @Nullable String addressId,
     @Nullable String invoiceId,
     long invoiceSats,
     Origin origin) {
   PaymentTerms withoutInvoice() {
-    return new PaymentTerms(address, watchId, policy, metadata, null, 0, origin);
+    return new PaymentTerms(address, watchId, policy, metadata, addressId, null, 0, origin);
   }
 
   /** How a payment was found. */

@@ -75,6 +75,11 @@ public record Race(
         .filter(rival -> riskFrom(rival, attackerShare) > ownRisk(attackerShare));
   }
 
+  /** The risk at the policy's share if there were no rival. */
+  double ownRisk() {
+    return ownRisk(policy.attackerShare());
+  }
+
   private double ownRisk(double attackerShare) {
     return policy
         .withAttackerShare(attackerShare)

@@ -1,6 +1,9 @@
 package dev.confirmd.ledger.payment;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.base.Suppliers;
+import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.chain.HeaderTree;
@@ -31,7 +34,15 @@ final class Verdicts {
   private final int tipHeight;
   private final List<PaymentEvent> events = new ArrayList<>();
 
-  Verdicts(PaymentRules rules, HeaderTree chain, List<TrackedPayment> payments, StepTime time) {
+  /** Asked for only once the step has put each payment in its place. */
+  private final Supplier<Deterrence> deterrence;
+
+  Verdicts(
+      PaymentRules rules,
+      HeaderTree chain,
+      ReleasedSums released,
+      List<TrackedPayment> payments,
+      StepTime time) {
     this.rules = rules;
     this.chain = chain;
     this.payments = payments;
@@ -40,9 +51,16 @@ final class Verdicts {
     this.view = chain.view();
     this.histories = new ChainHistories(rules, chain::applied);
     this.tipHeight = view.height();
+    this.deterrence =
+        Suppliers.memoize(() -> Deterrence.of(rules, released, payments, view.height()));
   }
 
-  List<PaymentEvent> give() {
+  /**
+   * Judges the payments, and returns their events.
+   *
+   * @param complete whether the payments include all that are confirming
+   */
+  List<PaymentEvent> give(boolean complete) {
     Map<Integer, ChainBlock> clockBlocks = new HashMap<>();
     for (TrackedPayment tracked : payments) {
       carryOver(tracked, clockBlocks);
@@ -61,6 +79,7 @@ final class Verdicts {
       payments.forEach(this::tellConfirmations);
       release();
       payments.forEach(this::finalise);
+      forecastDeterrence(complete);
     }
     return events;
   }
@@ -91,20 +110,28 @@ final class Verdicts {
     boolean keptAny;
     do {
       keptAny = false;
-      for (TrackedPayment tracked : pendingWithThresholds()) {
-        ChainPosition.Mined before = minedBefore(tracked);
-        if (before != null
-            && before.state().isReleased()
-            && (!tracked.isReclassified() || tracked.current.received().change())
-            && tracked.current.position() instanceof ChainPosition.Mined mined
+      List<TrackedPayment> moved =
+          pendingWithThresholds().stream().filter(Verdicts::mayStaySafe).toList();
+      for (TrackedPayment tracked : Deterrence.inTurn(rules, moved)) {
+        if (tracked.current.position() instanceof ChainPosition.Mined mined
+            && deterrence.get().allows(tracked)
             && meetsRule(tracked)) {
+          ChainPosition.Mined before = requireNonNull(minedBefore(tracked));
           boolean deep = mined.confirmations(tipHeight) >= rules.finalDepth();
+          deterrence.get().count(tracked);
           tracked.become(
               mined.released(deep ? before.state() : PaymentState.SAFE, before.safeAt()));
           keptAny = true;
         }
       }
     } while (keptAny);
+  }
+
+  private static boolean mayStaySafe(TrackedPayment tracked) {
+    ChainPosition.Mined before = minedBefore(tracked);
+    return before != null
+        && before.state().isReleased()
+        && (!tracked.isReclassified() || tracked.current.received().change());
   }
 
   private void tellFacts(TrackedPayment tracked) {
@@ -155,15 +182,56 @@ final class Verdicts {
     boolean releasedAny;
     do {
       releasedAny = false;
-      for (TrackedPayment tracked : pendingWithThresholds()) {
+      for (TrackedPayment tracked : Deterrence.inTurn(rules, pendingWithThresholds())) {
+        // A shop may act on payment.cleared, so deterrence holds that back too.
+        if (tracked.current.mined() == null || !deterrence.get().allows(tracked)) {
+          continue;
+        }
         clear(tracked);
         if (tracked.current.position() instanceof ChainPosition.Mined mined && meetsRule(tracked)) {
+          deterrence.get().count(tracked);
           tracked.become(mined.released(PaymentState.SAFE, now));
           tell(EventType.PAYMENT_SAFE, tracked, mined.block());
           releasedAny = true;
         }
       }
     } while (releasedAny);
+  }
+
+  /**
+   * Notes when deterrence will let each waiting payment go, also in the events that the step has
+   * raised so far. A step that lacks part of the queue can only put that off.
+   */
+  private void forecastDeterrence(boolean complete) {
+    if (payments.stream()
+        .noneMatch(
+            tracked ->
+                tracked.current.mined() != null && rules.isDeterring(tracked.current.received()))) {
+      return;
+    }
+    Map<Outpoint, Integer> waits = new HashMap<>();
+    deterrence
+        .get()
+        .forecast(
+            Deterrence.inTurn(rules, payments),
+            (tracked, count) -> {
+              ChainPosition.Mined mined = requireNonNull(tracked.current.mined());
+              int until = complete ? count : Math.max(count, mined.deterredUntil());
+              tracked.become(mined.withDeterredUntil(until));
+              waits.put(tracked.current.id(), until);
+            });
+    events.replaceAll(
+        event -> {
+          ChainPosition.Mined mined = event.payment().mined();
+          if (mined == null || mined.state() != PaymentState.CONFIRMING) {
+            return event;
+          }
+          // A payment that no longer waits was released later in this step.
+          int until = waits.getOrDefault(event.payment().id(), mined.confirmations(tipHeight));
+          return until == mined.deterredUntil()
+              ? event
+              : event.about(event.payment().with(mined.withDeterredUntil(until)));
+        });
   }
 
   private void clear(TrackedPayment tracked) {

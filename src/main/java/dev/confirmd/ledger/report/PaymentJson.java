@@ -41,11 +41,13 @@ public final class PaymentJson {
   private static final int MAX_BLOCKS = 100;
 
   /** All that a payment's risks and forecast depend on. */
-  private record Position(Race race, double threshold, boolean pending, boolean coinbase) {}
+  private record Position(
+      Race race, double threshold, boolean pending, boolean coinbase, int deterredUntil) {}
 
   private final PaymentRules rules;
   private final ChainView view;
   private final Instant now;
+  private final boolean inSync;
   private final BiFunction<Integer, Integer, List<ChainBlock>> chain;
   private final Histories histories;
   private final Forecasts forecasts;
@@ -65,10 +67,12 @@ public final class PaymentJson {
       PaymentRules rules,
       ChainView view,
       Instant now,
+      boolean inSync,
       BiFunction<Integer, Integer, List<ChainBlock>> chain) {
     this.rules = rules;
     this.view = view;
     this.now = now;
+    this.inSync = inSync;
     this.chain = chain;
     this.histories = new ChainHistories(rules, chain);
     this.forecasts = new Forecasts(rules, view, histories, now);
@@ -114,6 +118,7 @@ public final class PaymentJson {
     field("amount_sats").append(received.sats());
     text("watch_id", terms.watchId());
     text("invoice_id", terms.invoiceId());
+    text("address_id", terms.addressId());
     field("historical").append(terms.origin() != PaymentTerms.Origin.LIVE);
     field("change").append(received.change());
     field("own").append(received.own());
@@ -139,7 +144,11 @@ public final class PaymentJson {
         .append(
             outlooks.computeIfAbsent(
                 new Position(
-                    race, payment.threshold(), payment.state().isPending(), received.coinbase()),
+                    race,
+                    payment.threshold(),
+                    payment.state().isPending(),
+                    received.coinbase(),
+                    rules.deterredUntil(payment, view.height())),
                 unused -> outlook(payment, race)));
     text("replaced_by", lost == null ? null : lost.replacedBy());
     text("conflict_txid", lost == null ? null : lost.conflictTxid());
@@ -163,7 +172,14 @@ public final class PaymentJson {
     part.append(",\"risks\":").append(risks);
     part.append(",\"head_start\":").append(headStart(payment, race));
     part.append(",\"assumptions\":").append(assumptions(payment, race));
-    part.append(",\"rival\":").append(rival(race)).append(",\"forecast\":");
+    part.append(",\"rival\":").append(rival(race));
+    part.append(",\"waiting_for\":")
+        .append(
+            rules
+                .waitingFor(payment, race, view, inSync)
+                .map(cause -> '"' + cause.id() + '"')
+                .orElse("null"));
+    part.append(",\"forecast\":");
     return part.append(
             forecasts.of(payment, race).map(wait -> forecast(wait).toString()).orElse("null"))
         .toString();

@@ -177,8 +177,8 @@ public final class WatchIndex {
   }
 
   /**
-   * Sizes the skip from the watch's longest run of unpaid invoices, and extends the window over the
-   * addresses to be skipped.
+   * Sizes the skip from the watch's longest run of unpaid addresses, and extends the window over
+   * the addresses to be skipped.
    */
   public void planSkip(String watchId, int unpaidRun) {
     Keychain keychain = held(watchId).keychain;

@@ -35,6 +35,7 @@ public final class Schema {
           "watches",
           "descriptors",
           "derived_scripts",
+          "addresses",
           "invoices",
           "transactions",
           "payments",

@@ -169,16 +169,20 @@ public final class Lineage {
             Ints.constrainToRange(Ints.saturatedCast(promotions), 1, MOST_UNKNOWN_TIMELINES),
             known.restores() + 1 - data.restores());
     long lostInvoices = Math.max(0, known.size().invoices() - data.size().invoices());
+    long lostDeposits = Math.max(0, known.size().addresses() - data.size().addresses());
     String cause =
         lost
             ? "the database has lost commits that confirmd had seen"
                 + (lostInvoices > 0 ? ", with at least " + Show.count(lostInvoices, "invoice") : "")
+                + (lostDeposits > 0
+                    ? ", and the record of " + lostDeposits + " or more deposit addresses"
+                    : "")
             : "the database has moved from "
                 + before
                 + " to "
                 + timeline
                 + ", and confirmd cannot show that nothing was lost";
-    return Optional.of(new Rollback(restores, lostInvoices, cause));
+    return Optional.of(new Rollback(restores, lostInvoices + lostDeposits, cause));
   }
 
   /** Writes what has not been written yet. */

@@ -52,6 +52,7 @@ final class SeenFile {
               new StoreSize(
                   number.applyAsLong("sequence"),
                   number.applyAsLong("invoices"),
+                  number.applyAsLong("addresses"),
                   number.applyAsLong("commits")),
               number.applyAsLong("loss_found") != 0);
       return written;
@@ -94,6 +95,7 @@ final class SeenFile {
           restores=%s
           sequence=%s
           invoices=%s
+          addresses=%s
           commits=%s
           loss_found=%s
           """
@@ -106,6 +108,7 @@ final class SeenFile {
                   seen.restores(),
                   seen.size().lastSequence(),
                   seen.size().invoices(),
+                  seen.size().addresses(),
                   seen.size().commits(),
                   seen.lossFound() ? 1 : 0));
       warned = false;

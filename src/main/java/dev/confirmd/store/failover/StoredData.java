@@ -37,7 +37,8 @@ public record StoredData(
       """
       SELECT (SELECT CAST(1000000 * EXTRACT(EPOCH FROM MIN(installed_on)) AS BIGINT) FROM %s) AS id,
         (SELECT COALESCE(MAX(ordinal), 0) FROM invoices) AS invoices, last_sequence, is_backup,
-        j ->> 'restores' AS restores, j ->> 'commits' AS commits, j ->> 'leader_term' AS leader_term,
+        j ->> 'restores' AS restores, j ->> 'addresses' AS addresses,
+        j ->> 'commits' AS commits, j ->> 'leader_term' AS leader_term,
         j ->> 'leader_system' AS leader_system, j ->> 'leader_timeline' AS leader_timeline
       FROM daemon_state d, to_jsonb(d) j
       """
@@ -60,7 +61,10 @@ public record StoredData(
         row.getBoolean("is_backup"),
         row.getInt("restores"),
         new StoreSize(
-            row.getLong("last_sequence"), row.getLong("invoices"), row.getLong("commits")));
+            row.getLong("last_sequence"),
+            row.getLong("invoices"),
+            row.getLong("addresses"),
+            row.getLong("commits")));
   }
 
   /** Whether the last leader wrote somewhere else than on this timeline. */

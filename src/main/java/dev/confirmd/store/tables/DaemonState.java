@@ -79,7 +79,7 @@ public final class DaemonState {
         .run();
     database
         .sql("UPDATE descriptors SET skips_due = skips_due + :more")
-        .bind("more", rollback.restores() - 1 + rollback.lostInvoices() / WatchIndex.LEAST_SKIP)
+        .bind("more", rollback.restores() - 1 + rollback.lostAddresses() / WatchIndex.LEAST_SKIP)
         .run();
   }
 
@@ -111,8 +111,8 @@ public final class DaemonState {
   public StoreSize countCommit() {
     return database
         .sql(
-            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), commits")
-        .find(row -> new StoreSize(row.getLong(1), row.getLong(2), row.getLong(3)))
+            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), addresses, commits")
+        .find(row -> new StoreSize(row.getLong(1), row.getLong(2), row.getLong(3), row.getLong(4)))
         .orElse(StoreSize.NONE);
   }
 

@@ -14,7 +14,7 @@ import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.invoice.Price;
 import dev.confirmd.ledger.invoice.Tally;
-import dev.confirmd.ledger.payment.InvoiceTerms;
+import dev.confirmd.ledger.payment.Creation;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Sql;
 import dev.confirmd.wallet.descriptor.Address;
@@ -121,7 +121,7 @@ final class InvoiceRows {
         row.getString("watch_id"),
         row.getString("policy"),
         row.getString("checkout_token"),
-        new InvoiceTerms.Creation(
+        new Creation(
             Columns.time(row, "created_at"),
             Columns.time(row, "created_miners_time"),
             row.getInt("created_height")),

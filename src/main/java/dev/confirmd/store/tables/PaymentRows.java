@@ -27,7 +27,7 @@ import org.bitcoinj.base.Sha256Hash;
 /** Turns payments into rows and back. */
 final class PaymentRows {
   private static final String TERMS_COLUMNS =
-      "watch_id, policy, metadata, invoice_id, invoice_sats";
+      "watch_id, policy, metadata, address_id, invoice_id, invoice_sats";
   private static final String KIND_COLUMNS = "timely_sats, is_change, is_own";
   private static final String WHERE_ID = " WHERE txid = :txid AND vout = :vout";
 
@@ -47,7 +47,7 @@ final class PaymentRows {
   static final String UPDATE =
       "UPDATE payments SET "
           + Sql.assignments(
-              "state, threshold, unconfirmed_since, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, replaced_by, conflict_txid")
+              "state, threshold, unconfirmed_since, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, deterred_until, replaced_by, conflict_txid")
           + WHERE_ID;
 
   private static final int CLAIM_BYTES = 68;
@@ -63,6 +63,7 @@ final class PaymentRows {
     return sql.bind("watch_id", terms.watchId())
         .bind("policy", terms.policy())
         .bind("metadata", terms.metadata())
+        .bind("address_id", terms.addressId())
         .bind("invoice_id", terms.invoiceId())
         .bind("invoice_sats", terms.invoiceSats());
   }
@@ -115,6 +116,7 @@ final class PaymentRows {
         .bind("safe_at", mined == null ? null : mined.safeAt())
         .bind("told_confirmations", mined == null ? null : mined.toldConfirmations())
         .bind("cleared_shares", mined == null ? null : clearedShares(mined))
+        .bind("deterred_until", mined == null ? null : mined.deterredUntil())
         .bind("replaced_by", lost == null ? null : Objects.toString(lost.replacedBy(), null))
         .bind("conflict_txid", lost == null ? null : lost.conflictTxid());
   }
@@ -132,6 +134,7 @@ final class PaymentRows {
         row.getString("watch_id"),
         row.getString("policy"),
         row.getString("metadata"),
+        row.getString("address_id"),
         row.getString("invoice_id"),
         row.getLong("invoice_sats"),
         Columns.constant(row, "origin", PaymentTerms.Origin.class));
@@ -189,7 +192,8 @@ final class PaymentRows {
         new ClockStart(Columns.time(row, "clock_started_at"), row.getBoolean("clock_estimated")),
         Columns.optionalTime(row, "safe_at"),
         row.getInt("told_confirmations"),
-        cleared);
+        cleared,
+        row.getInt("deterred_until"));
   }
 
   static byte[] pack(Map<Outpoint, Sha256Hash> claims) {

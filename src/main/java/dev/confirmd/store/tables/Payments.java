@@ -9,6 +9,7 @@ import dev.confirmd.ledger.payment.PaymentArchive;
 import dev.confirmd.ledger.payment.PaymentChanges;
 import dev.confirmd.ledger.payment.PaymentState;
 import dev.confirmd.ledger.payment.ReceivedOutput;
+import dev.confirmd.ledger.payment.ReleasedSums;
 import dev.confirmd.ledger.payment.StoredTx;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
@@ -32,9 +33,10 @@ public final class Payments implements PaymentArchive {
       @Nullable String txid,
       @Nullable String watchId,
       @Nullable String invoiceId,
+      @Nullable String addressId,
       @Nullable String address,
       @Nullable PaymentState state) {
-    public static final Filter ALL = new Filter(null, null, null, null, null);
+    public static final Filter ALL = new Filter(null, null, null, null, null, null);
   }
 
   /** The payments that are seen or confirming. */
@@ -144,6 +146,18 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
+  public ReleasedSums releasedAbove(int height) {
+    // The state is written so that it uses no index. The sum is a float, which is exact for real
+    // amounts and cannot overflow.
+    return new ReleasedSums(
+        database
+            .sql(
+                "SELECT block_height, SUM(CAST(amount_sats AS DOUBLE PRECISION)) FROM payments WHERE block_height > :height AND state || '' IN ('safe', 'final') AND NOT is_own GROUP BY block_height")
+            .bind("height", height)
+            .map(row -> row.getInt(1), row -> (long) row.getDouble(2)));
+  }
+
+  @Override
   public Optional<StoredTx> find(Sha256Hash txid) {
     return read(transactions("txid = :txid").bind("txid", txid)).stream().findFirst();
   }
@@ -162,6 +176,7 @@ public final class Payments implements PaymentArchive {
     return new PageQuery("payments")
         .where("txid", filter.txid())
         .where("invoice_id", filter.invoiceId())
+        .where("address_id", filter.addressId())
         .where("state", state == PaymentState.FINAL ? null : state)
         .where("address", filter.address())
         .where("watch_id", filter.watchId())

@@ -13,7 +13,7 @@ import java.util.Map;
 /** Every policy that a leader was ever configured with. */
 public final class Policies {
   private static final String COLUMNS =
-      "attacker_share, max_risk, max_loss_sats, min_confirmations, model, attacker_hash_rate";
+      "attacker_share, max_risk, max_loss_sats, min_confirmations, model, attacker_hash_rate, deter_share, deter_margin";
 
   private final Database database;
 
@@ -47,7 +47,11 @@ public final class Policies {
             policy.maxLossSats().isPresent() ? policy.maxLossSats().getAsLong() : null)
         .bind("min_confirmations", policy.minConfirmations())
         .bind("model", policy.model())
-        .bind("attacker_hash_rate", policy.attackerHashRate());
+        .bind("attacker_hash_rate", policy.attackerHashRate())
+        .bind(
+            "deter_share",
+            policy.deterShare().isPresent() ? policy.deterShare().getAsDouble() : null)
+        .bind("deter_margin", policy.deterMargin());
   }
 
   private static Policy read(ResultSet row) throws SQLException {
@@ -58,7 +62,11 @@ public final class Policies {
             .withMinConfirmations(row.getInt("min_confirmations"))
             .withModel(Columns.constant(row, "model", Model.class))
             .withAttackerHashRate(
-                Columns.constant(row, "attacker_hash_rate", AttackerHashRate.class));
+                Columns.constant(row, "attacker_hash_rate", AttackerHashRate.class))
+            .withDeterMargin(row.getDouble("deter_margin"));
+    if (row.getObject("deter_share") != null) {
+      policy = policy.withDeterShare(row.getDouble("deter_share"));
+    }
     return row.getObject("max_loss_sats") == null
         ? policy
         : policy.withMaxLossSats(row.getLong("max_loss_sats"));

@@ -7,6 +7,7 @@ import com.google.common.base.Utf8;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.payment.Exposure;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.RiskCurve;
@@ -22,6 +23,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** What the status page shows of the payments, the events and the watches, all from one commit. */
@@ -29,6 +31,7 @@ record OverviewRoute(
     StoreReader reader,
     PaymentRules configured,
     InstantSource chainClock,
+    BooleanSupplier inSync,
     Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {
   private static final int EVENTS = 20;
   private static final int WATCHES = 20;
@@ -53,7 +56,8 @@ record OverviewRoute(
             .put("pending", pending.count())
             .put("pending_sats", pending.sats());
 
-    PaymentJson writer = new PaymentJson(rules, view, now, tables.blocks()::range);
+    PaymentJson writer =
+        new PaymentJson(rules, view, now, inSync.getAsBoolean(), tables.blocks()::range);
     List<Payment> payments = tables.payments().inFlight(limit + 1);
     ArrayNode items = json.putArray("in_flight");
     long bytes = 0;
@@ -86,6 +90,18 @@ record OverviewRoute(
           .addObject()
           .put("attacker_share", share)
           .put("mean_blocks", rules.meanLead(share, writer.histories().upTo(view.height())));
+    }
+    Exposure exposure = Exposure.of(configured, tables.payments(), view.height());
+    ArrayNode depths =
+        json.putObject("exposure")
+            .put("attacker_share", exposure.attackerShare())
+            .putArray("depths");
+    for (Exposure.Depth depth : exposure.depths()) {
+      depths
+          .addObject()
+          .put("depth", depth.depth())
+          .put("released_sats", depth.releasedSats())
+          .put("break_even_sats", depth.breakEvenSats());
     }
     ArrayNode warnings = json.putArray("warnings");
     storeWarnings

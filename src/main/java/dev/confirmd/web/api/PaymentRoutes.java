@@ -21,19 +21,26 @@ import dev.confirmd.web.http.Query;
 import java.time.InstantSource;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** The stored payments, each with its risk at the moment of the request. */
 record PaymentRoutes(
-    StoreReader reader, Network network, PaymentRules rules, InstantSource chainClock) {
+    StoreReader reader,
+    Network network,
+    PaymentRules rules,
+    InstantSource chainClock,
+    BooleanSupplier inSync) {
   void list(Call call) {
     Query query =
-        call.query("txid", "watch_id", "invoice_id", "address", "state", "limit", "cursor");
+        call.query(
+            "txid", "watch_id", "invoice_id", "address_id", "address", "state", "limit", "cursor");
     Payments.Filter filter =
         new Payments.Filter(
             query.get("txid", PaymentRoutes::txid).orElse(null),
             query.get("watch_id", Parse::trim).orElse(null),
             query.get("invoice_id", Parse::trim).orElse(null),
+            query.get("address_id", Parse::trim).orElse(null),
             query.get("address", text -> Address.parse(text, network).text()).orElse(null),
             query
                 .get("state", text -> Parse.choice(text, PaymentState.values(), PaymentState::id))
@@ -72,6 +79,7 @@ record PaymentRoutes(
             rules.withPolicies(tables.policies().all()),
             tables.blocks().view(),
             chainClock.instant(),
+            inSync.getAsBoolean(),
             tables.blocks()::range);
     return payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment)));
   }

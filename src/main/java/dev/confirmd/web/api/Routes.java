@@ -7,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 
 /** Every route, with who may call it. Each is described in {@code openapi.yaml} too. */
@@ -26,7 +27,10 @@ record Routes(
     Set<String> policies = rules.policies().keySet();
     StatusRoutes status =
         new StatusRoutes(sources.status(), sources.alive(), sources.realClock(), tokens);
-    PaymentRoutes payments = new PaymentRoutes(reader, network, rules, sources.chainClock());
+    BooleanSupplier inSync = () -> !sources.status().get().awaitsSync(sources.realClock());
+    PaymentRoutes payments =
+        new PaymentRoutes(reader, network, rules, sources.chainClock(), inSync);
+    AddressRoutes addresses = new AddressRoutes(reader, sources.commands(), network, policies);
     WatchRoutes watches = new WatchRoutes(reader, sources.commands(), network, policies);
     InvoiceRoutes invoices =
         new InvoiceRoutes(
@@ -51,7 +55,8 @@ record Routes(
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
         read(
             "/v1/overview",
-            new OverviewRoute(reader, rules, sources.chainClock(), sources.storeWarnings())::get),
+            new OverviewRoute(reader, rules, sources.chainClock(), inSync, sources.storeWarnings())
+                ::get),
         read("/v1/payments", payments::list),
         read("/v1/payments.csv", exports, new ExportRoute(reader)::get),
         read("/v1/payments/{id}", payments::one),
@@ -59,12 +64,15 @@ record Routes(
         read("/v1/events", events::list),
         read("/v1/watches", watches::list),
         read("/v1/watches/{id}", watches::one),
+        read("/v1/addresses", addresses::list),
+        read("/v1/addresses/{id}", addresses::one),
         read("/v1/invoices", invoices::list),
         read("/v1/invoices/{id}", invoices::one),
         read("/v1/deliveries", deliveries::list),
         write("POST", "/v1/watches", watches::add),
         write("DELETE", "/v1/watches/{id}", watches::remove),
         write("POST", "/v1/watches/{id}/rescan", watches::rescan),
+        write("POST", "/v1/addresses", addresses::create),
         write("POST", "/v1/invoices", invoices::create),
         write("POST", "/v1/events/{id}/redeliver", deliveries::redeliver),
         write("POST", "/v1/webhooks/{id}/test", deliveries::test));

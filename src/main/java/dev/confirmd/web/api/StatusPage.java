@@ -27,6 +27,8 @@ final class StatusPage {
             "page.js",
             "card.js",
             "chart.js",
+            "exposure.js",
+            "plot.js",
             "words.js",
             "api.js",
             "list.js",

@@ -60,7 +60,8 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
           new Column("address", row -> Optional.of(row.received().terms().address())),
           new Column("change", row -> Optional.of(row.received().change())),
           new Column("payment_id", row -> Optional.of(row.payment.id())),
-          new Column("own", row -> Optional.of(row.received().own())));
+          new Column("own", row -> Optional.of(row.received().own())),
+          new Column("address_id", row -> Optional.ofNullable(row.received().terms().addressId())));
 
   static String header() {
     return COLUMNS.stream().map(Column::name).collect(joining(",", "", Csv.END_OF_ROW));

@@ -7,6 +7,8 @@ import dev.confirmd.engine.step.StepListener;
 import dev.confirmd.engine.step.StepResult;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.Topic;
+import dev.confirmd.ledger.payment.Exposure;
+import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentState;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.store.db.StoreFailure;
@@ -54,6 +56,8 @@ public final class Metrics implements StepListener {
   private final InstantSource chainClock;
 
   private final PaymentGauges payments;
+  private final PaymentRules configured;
+  private final ExposureGauges exposure = new ExposureGauges(registry);
   private final Map<EventType, Counter> events = new EnumMap<>(EventType.class);
   private final Set<String> webhooks = ConcurrentHashMap.newKeySet();
   private final Timer timeToSafe;
@@ -64,12 +68,14 @@ public final class Metrics implements StepListener {
   public Metrics(
       Supplier<Status> status,
       StoreGauges.Sources data,
+      PaymentRules configured,
       List<String> webhookIds,
       int maxPayments,
       InstantSource chainClock,
       InstantSource realClock) {
     this.status = status;
     this.reader = data.reader();
+    this.configured = configured;
     this.store = new StoreGauges(gauges, data);
     this.chainClock = chainClock;
 
@@ -220,6 +226,12 @@ public final class Metrics implements StepListener {
       store.refresh(now.leads());
       // A standby reports no payments and no backlog, so that a sum counts each once.
       backlogs = now.leads() ? reader.read(tables -> tables.deliveries().backlogs()) : Map.of();
+      exposure.refresh(
+          now.leads()
+              ? reader.read(
+                  tables ->
+                      Exposure.of(configured, tables.payments(), tables.blocks().view().height()))
+              : null);
     } catch (StoreFailure e) {
       // The other series matter most when the database fails, so these keep their last values.
       log.warn("The metrics of the store are out of date: {}", Show.cause(e));

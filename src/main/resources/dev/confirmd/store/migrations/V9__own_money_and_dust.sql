@@ -26,6 +26,7 @@ CREATE TABLE deferred_dust (
   watch_id      TEXT,
   policy        TEXT    NOT NULL REFERENCES policies,
   metadata      TEXT    NOT NULL,
+  address_id    TEXT,
   invoice_id    TEXT    REFERENCES invoices (id),
   invoice_sats  BIGINT  NOT NULL,
   origin        TEXT    NOT NULL,
@@ -89,3 +90,32 @@ ALTER TABLE daemon_state ADD COLUMN leader_timeline BIGINT;
 ALTER TABLE daemon_state ADD COLUMN leader_term BIGINT NOT NULL DEFAULT 0;
 -- Why confirmd took the data for a restored copy, until an event has reported that.
 ALTER TABLE daemon_state ADD COLUMN rollback_cause TEXT;
+
+ALTER TABLE policies ADD COLUMN deter_share DOUBLE PRECISION;
+ALTER TABLE policies ADD COLUMN deter_margin DOUBLE PRECISION NOT NULL DEFAULT 5;
+-- While confirming: the count at which deterrence is expected to let it go.
+ALTER TABLE payments ADD COLUMN deterred_until INTEGER;
+
+-- The deposit addresses, which were given out for good.
+CREATE TABLE addresses (
+  ordinal             BIGINT  PRIMARY KEY,
+  id                  TEXT    NOT NULL UNIQUE,
+  watch_id            TEXT    NOT NULL,
+  descriptor_id       BIGINT  NOT NULL REFERENCES descriptors,
+  script_index        INTEGER NOT NULL,
+  script              TEXT    NOT NULL UNIQUE,
+  address             TEXT    NOT NULL,
+  -- As in the request. Without it, the watch's policy holds, and first_policy once the watch is gone.
+  asked_policy        TEXT,
+  first_policy        TEXT    NOT NULL REFERENCES policies,
+  metadata            TEXT    NOT NULL,
+  created_at          BIGINT  NOT NULL,
+  created_miners_time BIGINT  NOT NULL,
+  created_height      INTEGER NOT NULL
+);
+CREATE INDEX addresses_by_watch ON addresses (watch_id, ordinal);
+CREATE INDEX addresses_by_descriptor ON addresses (descriptor_id);
+-- How many there are, where an instance can read it before it knows the data format.
+ALTER TABLE daemon_state ADD COLUMN addresses BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE payments ADD COLUMN address_id TEXT;
+CREATE INDEX payments_by_address_id ON payments (address_id, ordinal) WHERE address_id IS NOT NULL;

@@ -69,6 +69,7 @@ paths:
         - &cursor {name: cursor, in: query, description: The previous page's next, schema: {type: string}}
         - &watch {name: watch_id, in: query, schema: {type: string}}
         - {name: invoice_id, in: query, schema: {type: string}}
+        - {name: address_id, in: query, schema: {type: string}}
         - {name: txid, in: query, schema: {type: string}}
         - {name: address, in: query, schema: {type: string}}
         - {name: state, in: query, schema: {$ref: "#/components/schemas/PaymentState"}}
@@ -148,6 +149,34 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewRescan"}}}}
       responses:
         "202": {description: It has begun, content: *aWatch}
+        default: *problem
+  /v1/addresses:
+    get:
+      operationId: listAddresses
+      summary: Deposit addresses, newest first
+      parameters:
+        - *limit
+        - *cursor
+        - *watch
+        - {name: address, in: query, schema: {type: string}}
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Addresses"}}}}
+        default: *problem
+    post:
+      operationId: createAddress
+      summary: Give out a watch's next unused address for good. 409 if its id is taken, and 503 until the first catch-up, as for an invoice
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NewAddress"}}}}
+      responses:
+        "201": {description: It is new, content: &anAddress {application/json: {schema: {$ref: "#/components/schemas/Address"}}}}
+        "200": {description: The same request made it before, content: *anAddress}
+        default: *problem
+  /v1/addresses/{id}:
+    parameters: [*id]
+    get:
+      operationId: getAddress
+      summary: One deposit address
+      responses:
+        "200": {description: The address, content: *anAddress}
         default: *problem
   /v1/invoices:
     get:
@@ -293,6 +322,7 @@ components:
         amount_sats: &sats {type: integer, format: int64, minimum: 0}
         watch_id: *maybeText
         invoice_id: *maybeText
+        address_id: {type: [string, "null"], description: The deposit address that it pays. The metadata is then that address's}
         historical: *flag
         change: {type: boolean, description: "It only returns money to the address that its transaction spends from, and is in no invoice or sum"}
         own: {type: boolean, description: "Its transaction spends a known payment, so the merchant sent it. It pays no invoice"}
@@ -339,6 +369,9 @@ components:
           description: The last block of a known branch without the payment, if that is what a risk comes from
           required: [hash, height, blocks_behind, elapsed_seconds]
           properties: {hash: *hash, height: *count, blocks_behind: *count, elapsed_seconds: *seconds}
+        waiting_for:
+          enum: [null, block, sync, confirmations, risk, rival, deterrence]
+          description: The first condition that keeps it from being safe. Null if it is not waiting
         forecast: &forecast
           type: [object, "null"]
           description: The remaining wait. Null unless it is waiting for blocks, and likely to be safe within 30 days
@@ -360,6 +393,15 @@ components:
           type: array
           description: The mean lead at the tip of an attacker who mines in secret
           items: {type: object, required: [attacker_share, mean_blocks], properties: {attacker_share: *ratio, mean_blocks: *blocks}}
+        exposure:
+          type: object
+          description: What a reorganisation of each depth could take back, and the stake at which it would pay this attacker
+          required: [attacker_share, depths]
+          properties:
+            attacker_share: *ratio
+            depths:
+              type: array
+              items: {type: object, required: [depth, released_sats, break_even_sats], properties: {depth: *count, released_sats: *sats, break_even_sats: *sats}}
         warnings:
           type: array
           description: Those of the 20 oldest watches whose wallets may not show their payments, and those of the plugins' stores
@@ -430,6 +472,27 @@ components:
           required: [from_height, next_height, notify]
           properties: {from_height: *count, next_height: *count, notify: *flag}
         warnings: *texts
+    NewAddress:
+      type: object
+      required: [id, watch_id]
+      additionalProperties: false
+      properties:
+        id: *text
+        watch_id: *text
+        policy: {type: string, description: "Without it, the address follows the policy of its watch"}
+        metadata: *metadata
+    Address:
+      type: object
+      required: [id, address, watch_id, index, policy, created_at, metadata]
+      properties:
+        id: *text
+        address: *text
+        watch_id: *text
+        index: {type: integer, minimum: 0, description: Its place in the watch's descriptor}
+        policy: *text
+        created_at: *time
+        metadata: *metadata
+        warnings: {type: array, items: *text, description: Only in the reply to a POST}
     InvoiceState: {enum: [open, processing, paid, expired]}
     NewInvoice:
       type: object
@@ -491,7 +554,26 @@ components:
     Node:
       type: object
       required: [network, height, tip_hash, problems]
-      properties: {network: *network, height: *count, tip_hash: *hash, problems: *texts}
+      properties: {network: *network, height: *count, tip_hash: *hash, problems: *texts, reason: {enum: [disconnected, out_of_sync, no_blocks]}}
+    Branch:
+      type: object
+      description: Of node.diverged, and with the required fields alone of node.rejoined
+      required: [network, height, tip_hash]
+      properties:
+        network: *network
+        height: *count
+        tip_hash: *hash
+        peer: *text
+        fork_height: *count
+        branch_height: *count
+        branch_tip_hash: *hash
+        summary: *text
+        payment_count: *count
+        payment_ids: {type: array, items: *text, maxItems: 100}
+    Rollback:
+      type: object
+      required: [cause]
+      properties: {cause: *text}
     Undelivered:
       type: object
       required: [webhook_id, count, last_outcome]
@@ -516,10 +598,12 @@ components:
         timestamp: *time
         superseded_by: {type: string, description: "On good news that was taken back, the id of the event that did so"}
         data:
-          oneOf:
+          anyOf:
             - {$ref: "#/components/schemas/Payment"}
             - {$ref: "#/components/schemas/Invoice"}
             - {$ref: "#/components/schemas/Node"}
+            - {$ref: "#/components/schemas/Branch"}
+            - {$ref: "#/components/schemas/Rollback"}
             - {$ref: "#/components/schemas/Undelivered"}
             - {$ref: "#/components/schemas/GapLimit"}
     Delivery:
@@ -540,6 +624,7 @@ components:
       properties: {delivered: *flag, outcome: *text}
     Payments: {type: object, required: &page [items, next], properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Payment"}}}}
     Watches: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Watch"}}}}
+    Addresses: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Address"}}}}
     Invoices: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Invoice"}}}}
     Events: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Event"}}}}
     Deliveries: {type: object, required: *page, properties: {next: *maybeText, items: {type: array, items: {$ref: "#/components/schemas/Delivery"}}}}

@@ -60,6 +60,29 @@ class CommandsTest {
   }
 
   @Test
+  void theBreakEvenStakeComesInRewardsAndInSatoshis() {
+    JsonNode stake = Ran.json("break-even -z 2 -q 1% --block-reward 1000");
+    assertThat(stake.path("block_rewards").asDouble()).isCloseTo(40.0008798, within(1e-6));
+    assertThat(stake.path("sats").asLong()).isEqualTo(40_000);
+    assertThat(run("break-even -q 10%").out())
+        .containsPattern("\n +4 +57.5 +180\n")
+        .containsPattern("\n +20 +all\n");
+    assertThat(Ran.json("break-even -z 1000 -q 1e-9").path("block_rewards").isNumber()).isTrue();
+  }
+
+  /**
+   * Two bitcoin are above the limit of 1.9 at four confirmations, and below the break-even stake of
+   * 2.5 at two.
+   */
+  @Test
+  void aPlanAllowsForDeterrence() {
+    String plan = "plan --max-risk 90% --amount 200000000 --deter-share 30%";
+    assertThat(Ran.json(plan).at("/deadlines/0/confirmations").asInt()).isEqualTo(5);
+    assertThat(Ran.json(plan + " --deter-margin 1").at("/deadlines/0/confirmations").asInt())
+        .isEqualTo(2);
+  }
+
+  @Test
   void theOtherFormatsHoldTheSameCells() {
     assertThat(run("table -z 1").out()).contains("   0.1   2.24   4.55   6.94");
     assertThat(run("table -z 1 --format Markdown").out())
@@ -107,6 +130,12 @@ class CommandsTest {
         "run --peer 8333 | --peer: '8333' is not a host and port",
         "run --watch tb1qrp33g0q5c5txsp9arysrx4k6zdkfs4nce4xj0gdcccefvpysxf3q0sl5k7 | but the network is mainnet",
         "plan --amount 5 | give both",
+        "plan --deter-share 30% | needs --amount",
+        "plan --amount 5 --deter-share 45% | up to 40%",
+        "plan --deter-margin 2 | nothing without --deter-share",
+        "plan --amount 5 --deter-share 30% --deter-margin 0.5 | a factor from 1 to 100",
+        "break-even -z 1001 | from 0 to 1000",
+        "break-even --block-reward 3.125 | not a whole number",
         "plan -q 0.4999 | over 30 days",
         "table -z 1 -q 0.1:0.5 | '0.5' is out of range",
         "table -z 1 -r 2:1 | not a range",
@@ -129,6 +158,7 @@ class CommandsTest {
         "demo",
         "risk",
         "table",
+        "break-even",
         "plan",
         "backtest",
         "backup",

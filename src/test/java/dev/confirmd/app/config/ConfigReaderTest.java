@@ -72,6 +72,7 @@ class ConfigReaderTest {
                 ClockRule.PREVIOUS_BLOCK,
                 Duration.ofHours(2),
                 100,
+                null,
                 Map.of(
                     "default",
                     Policy.defaults()
@@ -92,7 +93,8 @@ class ConfigReaderTest {
                     "default",
                     Policy.defaults()
                         .withModel(Model.HISTORY)
-                        .withAttackerHashRate(AttackerHashRate.ADDED))));
+                        .withAttackerHashRate(AttackerHashRate.ADDED)
+                        .withDeterShare(0.3))));
 
     String filledIn =
         Files.readString(Path.of("config/mainnet.yaml"))
@@ -200,6 +202,10 @@ class ConfigReaderTest {
       quoteCharacter = '"',
       value = {
         "netwrok: regtest | line 1: unknown key 'netwrok': did you mean 'network'?",
+        "policies: {default: {deter_share: 30}} | policies.default.deter_share: '30' is out of range: give a share above 0 and up to 40%",
+        "policies: {default: {deter_margin: 2}} | does nothing without deter_share",
+        "policies: {default: {deter_share: 30%, deter_margin: 500%}} | give a factor from 1 to 100",
+        "risk: {block_reward_sats: 3.125} | not a whole number",
         "policies:~  default:~    max-risk: 1% | line 3: policies.default: unknown key 'max-risk': did you mean 'max_risk'?",
         "network: signet~network: regtest | line 2: the key 'network' is also on line 1",
         "policies: {default: {attacker_share: 50%}} | policies.default.attacker_share: '50%' is out of range",

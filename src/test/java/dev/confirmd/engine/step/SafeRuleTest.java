@@ -64,6 +64,28 @@ class SafeRuleTest extends RigTest {
         .allMatch(data -> data.path("state").asText().equals("confirming"));
   }
 
+  /**
+   * The stamps of the first eight blocks of the branch that Bitcoin Knots followed from height
+   * 961,632, in minutes, from bitcoin-data/stale-blocks.
+   */
+  @Test
+  void noPaymentTurnsSafeOnARealMinorityBranchThoughOneGetsEightConfirmations() {
+    int before = -1;
+    for (int minutes : new int[] {0, 97, 4_877, 5_106, 12_936, 18_637, 20_693, 28_622}) {
+      rig.mineAfter(minutes - before, minutes == 0 ? PAY : Coins.payment(minutes, 250_000));
+      before = minutes;
+    }
+
+    assertThat(rig.isInSync()).isTrue();
+    assertThat(rig.payment(ID).path("confirmations").asInt()).isEqualTo(8);
+    assertThat(rig.payments().values())
+        .hasSize(8)
+        .allMatch(payment -> payment.path("waiting_for").asText().equals("risk"));
+    assertThat(rig.told(ID, "payment.confirmed"))
+        .hasSize(8)
+        .allMatch(data -> data.path("risk").asDouble() > 0.1);
+  }
+
   @Test
   void eachShareIsClearedOnceAtItsOwnBlock() {
     rig.mineQuickly(20, PAY);

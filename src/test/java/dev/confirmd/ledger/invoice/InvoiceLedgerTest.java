@@ -8,7 +8,7 @@ import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.chain.ClockStart;
 import dev.confirmd.ledger.payment.ChainPosition;
-import dev.confirmd.ledger.payment.InvoiceTerms;
+import dev.confirmd.ledger.payment.Creation;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentChanges;
 import dev.confirmd.ledger.payment.PaymentState;
@@ -52,7 +52,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
         Coins.TILL,
         null,
         "token",
-        new InvoiceTerms.Creation(minute(0), minute(0), 0));
+        new Creation(minute(0), minute(0), 0));
   }
 
   private final Map<Outpoint, Payment> payments = new LinkedHashMap<>();
@@ -160,7 +160,8 @@ class InvoiceLedgerTest implements InvoiceArchive {
                     new ClockStart(now, false),
                     null,
                     0,
-                    Map.of());
+                    Map.of(),
+                    0);
     Outpoint id = Coins.coin(step.replace("!", "").charAt(0));
     return new Payment(
         new ReceivedOutput(

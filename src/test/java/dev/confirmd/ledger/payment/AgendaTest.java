@@ -29,7 +29,7 @@ class AgendaTest {
     Outpoint id = Coins.coin(made);
     TrackedTx tx = new TrackedTx(id.txid(), made++);
     PaymentTerms terms =
-        new PaymentTerms(to.text(), null, "default", "{}", null, 0, PaymentTerms.Origin.LIVE);
+        new PaymentTerms(to.text(), null, "default", "{}", null, null, 0, PaymentTerms.Origin.LIVE);
     tx.payments.put(
         0,
         new TrackedPayment(
@@ -54,7 +54,8 @@ class AgendaTest {
             new ClockStart(NOW, false),
             null,
             0,
-            cleared));
+            cleared,
+            0));
   }
 
   @Test

@@ -20,10 +20,11 @@ import org.junit.jupiter.params.provider.CsvSource;
 class InvoiceTermsTest {
   private static final InvoiceTerms TERMS =
       new InvoiceTerms(
-          new PaymentTerms("", null, "default", "{}", "order", 1000, PaymentTerms.Origin.LIVE),
+          new PaymentTerms(
+              "", null, "default", "{}", null, "order", 1000, PaymentTerms.Origin.LIVE),
           990,
           990,
-          new InvoiceTerms.Creation(minute(0), minute(0), 5),
+          new Creation(minute(0), minute(0), 5),
           minute(60),
           minute(120),
           false);
@@ -77,6 +78,6 @@ class InvoiceTermsTest {
             trustedBefore == null ? null : minute(trustedBefore),
             Duration.ZERO);
 
-    assertThat(TERMS.isNewerThan(block)).isEqualTo(isOlder);
+    assertThat(TERMS.created().isNewerThan(block)).isEqualTo(isOlder);
   }
 }

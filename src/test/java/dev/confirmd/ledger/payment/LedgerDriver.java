@@ -14,6 +14,7 @@ import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.ledger.chain.Arrival;
 import dev.confirmd.ledger.chain.BadHeader;
+import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.store.Stores;
@@ -121,10 +122,10 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
-  public PaymentTerms termsFor(Tx.Output output) {
+  public PaymentTerms termsFor(Tx.Output output, ChainBlock block) {
     return output.script().equals(Coins.TILL.script())
         ? new PaymentTerms(
-            Coins.TILL.text(), "till", "default", "{}", null, 0, PaymentTerms.Origin.LIVE)
+            Coins.TILL.text(), "till", "default", "{}", null, null, 0, PaymentTerms.Origin.LIVE)
         : null;
   }
 
@@ -183,6 +184,11 @@ final class LedgerDriver implements Payees, PaymentArchive {
   @Override
   public List<StoredTx> minedAbove(int height) {
     return transactions(payment -> payment.mined() != null && payment.mined().height() > height);
+  }
+
+  @Override
+  public ReleasedSums releasedAbove(int height) {
+    return new ReleasedSums(Map.of()); // It is asked only at the start.
   }
 
   @Override

@@ -45,6 +45,8 @@ class AccessTest {
               "GET /page/page.js",
               "GET /page/card.js",
               "GET /page/chart.js",
+              "GET /page/exposure.js",
+              "GET /page/plot.js",
               "GET /page/words.js",
               "GET /page/api.js",
               "GET /page/list.js",
@@ -69,6 +71,8 @@ class AccessTest {
               "GET /v1/events",
               "GET /v1/watches",
               "GET /v1/watches/{id}",
+              "GET /v1/addresses",
+              "GET /v1/addresses/{id}",
               "GET /v1/invoices",
               "GET /v1/invoices/{id}",
               "GET /v1/deliveries"),
@@ -77,6 +81,7 @@ class AccessTest {
               "POST /v1/watches",
               "DELETE /v1/watches/{id}",
               "POST /v1/watches/{id}/rescan",
+              "POST /v1/addresses",
               "POST /v1/invoices",
               "POST /v1/events/{id}/redeliver",
               "POST /v1/webhooks/{id}/test"));
@@ -110,6 +115,7 @@ class AccessTest {
                   new Metrics(
                       () -> idle,
                       new StoreGauges.Sources(unused, Path.of("target"), false, () -> false),
+                      PaymentRules.DEFAULTS,
                       List.of(),
                       1,
                       clock,

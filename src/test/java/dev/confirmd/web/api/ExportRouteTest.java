@@ -40,7 +40,7 @@ class ExportRouteTest {
             1_000,
             false,
             new PaymentTerms(
-                Coins.TILL.text(), null, "default", "{}", null, 0, PaymentTerms.Origin.LIVE),
+                Coins.TILL.text(), null, "default", "{}", null, null, 0, PaymentTerms.Origin.LIVE),
             Instant.EPOCH,
             0,
             ReceivedOutput.Kind.INCOME);
@@ -57,6 +57,7 @@ class ExportRouteTest {
         new Store.Tables(
             null,
             payments,
+            null,
             null,
             null,
             mock(Invoices.class),

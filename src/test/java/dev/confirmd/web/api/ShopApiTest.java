@@ -259,6 +259,26 @@ class ShopApiTest extends LiveTest {
         .isEqualTo(get("/v1/payments?invoice_id=caf%C3%A9").at("/items/0/id").asText())
         .isEqualTo(Wallet.payment(0).output(0).toString());
     assertThat(get("/v1/watches/shop").path("next_index").asInt()).isEqualTo(1);
+    String customer = "{'id': 'ann', 'watch_id': 'shop', 'metadata': {'tier': 2}}";
+    ObjectNode address = (ObjectNode) call(201, "POST", "/v1/addresses", customer);
+    assertThat(address.path("address").asText()).isEqualTo(Wallet.address(1).text());
+    assertThat(call(200, "POST", "/v1/addresses", customer)).isEqualTo(address);
+    assertThat(address.remove("warnings")).isEmpty();
+    assertThat(
+            List.of(
+                get("/v1/addresses/ann"),
+                get("/v1/addresses?watch_id=shop&address=" + Wallet.address(1).text())
+                    .at("/items/0")))
+        .containsOnly(address);
+    assertThat(refusal(409, "/v1/addresses", customer.replace("2", "3")))
+        .contains("different request");
+    assertThat(refusal(400, "/v1/addresses", "{'watch_id': 'shop'}")).contains("id is missing");
+    call(404, "GET", "/v1/addresses/bob", "");
+    mine(1, Wallet.payment(1));
+    assertThat(get("/v1/payments?address_id=ann").path("items"))
+        .singleElement()
+        .matches(payment -> payment.at("/metadata/tier").asInt() == 2);
+    assertThat(get("/v1/payments.csv").asText()).contains(",own,address_id\r\n", ",false,ann\r\n");
     call(202, "POST", "/v1/watches/shop/rescan", "{'from_height': 1}");
     call(202, "POST", "/v1/events/" + api.events().get(0).path("id").asText() + "/redeliver", "");
     assertThat(call(200, "POST", "/v1/webhooks/shop/test", "").path("delivered").asBoolean())

@@ -5,6 +5,15 @@ import { copy, duration, percent, sats, secondsBetween, write } from "./words.js
 
 const TONES = { seen: "quiet", confirming: "waiting", safe: "good" };
 
+const CAUSES = {
+  block: "Waiting for a block.",
+  sync: "Waiting for confirmd to be in sync with the node.",
+  confirmations: "Waiting for the policy's least number of confirmations.",
+  risk: "Waiting for the risk to fall below the threshold.",
+  rival: "Waiting for a rival branch to fall further behind.",
+  deterrence: "The risk is low enough, but with what is already released, this amount could make an attack pay. Waiting for more blocks.",
+};
+
 function forecast(payment, now) {
   if (payment.state === "safe") return `Turned safe ${duration(secondsBetween(payment.safe_at, now))} ago`;
   if (!payment.forecast) return "Unlikely to meet its policy within 30 days";
@@ -15,7 +24,7 @@ function forecast(payment, now) {
 function payee(payment) {
   const rival = payment.rival && `a rival branch is ${payment.rival.blocks_behind} behind`;
   const notes = [payment.invoice_id && `invoice ${payment.invoice_id}`, `policy ${payment.policy}`, payment.historical && "historical", payment.own && "your own transfer", rival];
-  return [`To ${payment.watch_id ?? payment.address}`, ...notes.filter(Boolean)].join(" · ");
+  return [`To ${payment.address_id ?? payment.watch_id ?? payment.address}`, ...notes.filter(Boolean)].join(" · ");
 }
 
 const metadata = (payment) =>
@@ -43,6 +52,7 @@ export class Card {
       confirmations: String(payment.confirmations),
       clock: payment.clock?.estimated ? "Time (est.)" : "Time",
       elapsed: payment.clock ? duration(payment.elapsed_seconds) : "–",
+      cause: CAUSES[payment.waiting_for] ?? "",
       forecast: forecast(payment, now),
       metadata: metadata(payment),
       id: payment.id,

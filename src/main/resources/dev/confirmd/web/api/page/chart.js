@@ -1,49 +1,32 @@
 // One payment's risk over time, on a log scale, against its threshold.
 
+import { AXIS, colour, fittedPlot } from "./plot.js";
 import { duration, percent, secondsBetween } from "./words.js";
 
 const STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14400, 21600, 43200, 86400, 172800, 604800, 2592000];
-const FONT = "11px system-ui, sans-serif";
-
-// Read at each drawing, so that the chart follows a change between light and dark.
-const colour = (name) => () => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
 
 export class Chart {
   #plot;
-  #resizing;
   #tone = "waiting";
   #decades = 5;
 
   constructor(element) {
-    const axis = { stroke: colour("quiet"), font: FONT, ticks: { show: false }, grid: { stroke: colour("line"), width: 1 } };
-    const size = () => ({ width: element.clientWidth, height: element.clientHeight });
-    this.#plot = new uPlot(
-      {
-        ...size(),
-        padding: [10, 16, 0, 0],
-        pxAlign: false,
-        legend: { show: false },
-        cursor: { show: false },
-        scales: {
-          x: { time: false, range: (plot, first, last) => [Math.min(first, last - 60), last] },
-          // The values are logarithms, so that the scale has no lower limit.
-          y: { range: () => [-this.#decades, 0.1] },
-        },
-        axes: [
-          { ...axis, size: 24, space: 85, incrs: STEPS, values: (plot, at) => at.map((x) => (x < 0 ? `−${duration(-x)}` : "now")) },
-          { ...axis, size: 58, space: 20, incrs: [1, 2, 5, 10, 20, 50, 100], values: (plot, at) => at.map((y) => percent(10 ** y)) },
-        ],
-        series: [
-          {},
-          { stroke: colour("warning"), dash: [5, 5], points: { show: false } },
-          { stroke: () => colour(this.#tone)(), width: 2, points: { show: false } },
-        ],
+    this.#plot = fittedPlot(element, {
+      scales: {
+        x: { time: false, range: (plot, first, last) => [Math.min(first, last - 60), last] },
+        // The values are logarithms, so that the scale has no lower limit.
+        y: { range: () => [-this.#decades, 0.1] },
       },
-      [[], [], []],
-      element,
-    );
-    this.#resizing = new ResizeObserver(() => this.#plot.setSize(size()));
-    this.#resizing.observe(element);
+      axes: [
+        { ...AXIS, size: 24, space: 85, incrs: STEPS, values: (plot, at) => at.map((x) => (x < 0 ? `−${duration(-x)}` : "now")) },
+        { ...AXIS, size: 58, space: 20, incrs: [1, 2, 5, 10, 20, 50, 100], values: (plot, at) => at.map((y) => percent(10 ** y)) },
+      ],
+      series: [
+        {},
+        { stroke: colour("warning"), dash: [5, 5], points: { show: false } },
+        { stroke: () => colour(this.#tone)(), width: 2, points: { show: false } },
+      ],
+    });
   }
 
   draw(curve, threshold, tone, now) {
@@ -60,7 +43,6 @@ export class Chart {
   }
 
   close() {
-    this.#resizing.disconnect();
     this.#plot.destroy();
   }
 }

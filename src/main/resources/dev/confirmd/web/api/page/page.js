@@ -2,6 +2,7 @@
 
 import { get, Refused, TOKEN } from "./api.js";
 import { Card } from "./card.js";
+import { showExposure } from "./exposure.js";
 import { lists } from "./records.js";
 import { forgetSale, offerWallets } from "./sell.js";
 import { copy, duration, number, percent, sats, secondsBetween, write } from "./words.js";
@@ -11,9 +12,9 @@ const PATIENCE_MILLIS = 5000;
 const FIRST_LIMIT = 6;
 const MAX_LIMIT = 192;
 const TONES = [
-  [/revoked|double_spent|lost|failed/, "bad"],
+  [/revoked|double_spent|lost|failed|diverged|rolled_back/, "bad"],
   [/reorged|reopened|dropped|expired|cancelled|stalled|gap_limit/, "warning"],
-  [/safe|paid|restored/, "good"],
+  [/safe|paid|restored|rejoined/, "good"],
 ];
 
 const byId = (id) => document.getElementById(id);
@@ -68,9 +69,11 @@ function showPayments(items, now) {
 
 function about({ type, data }) {
   if (type.startsWith("payment.")) {
-    return `${sats(data.amount_sats)} to ${data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
+    return `${sats(data.amount_sats)} to ${data.address_id ?? data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
   }
   if (type === "watch.gap_limit") return `Set the gap limit of ${data.watch_id}'s wallet to ${data.gap_limit}`;
+  if (type === "database.rolled_back") return data.cause;
+  if (type === "node.diverged") return `${data.peer}: ${data.summary}`;
   if (type.startsWith("delivery.")) return `${number(data.count)} to ${data.webhook_id}`;
   return type.startsWith("invoice.") ? `${sats(data.amount_sats)} for ${data.id}` : `At height ${number(data.height)}`;
 }
@@ -99,6 +102,7 @@ function showOverview(overview) {
   const leads = overview.head_starts.map((lead) => `${lead.mean_blocks.toFixed(2)} blocks with ${percent(lead.attacker_share)}`);
   write(byId("head-start"), `On average, an attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
   showPayments(overview.in_flight, overview.now);
+  showExposure(overview.exposure);
   showEvents(overview.events, overview.now);
   if (newestEvent !== overview.events[0]?.id) lists[tab]?.renew();
   newestEvent = overview.events[0]?.id;

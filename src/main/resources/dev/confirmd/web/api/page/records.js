@@ -44,8 +44,14 @@ export function invoiceRow(invoice) {
   return parts.root;
 }
 
+export function ownAddressRow(address) {
+  const parts = row("An address for your own transfers", "", [`No invoice will get it. Its payments show as ${address.id}`, ...(address.warnings ?? [])], address.address);
+  offer(parts, "Copy address", () => copyText(parts.code));
+  return parts.root;
+}
+
 function paymentRow(payment) {
-  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.late && "late", payment.own && (payment.change ? "change" : "your own transfer"), payment.address];
+  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.address_id && `address ${payment.address_id}`, payment.late && "late", payment.own && (payment.change ? "change" : "your own transfer"), payment.address];
   return row(sats(payment.amount_sats), payment.state, details, payment.id).root;
 }
 

@@ -4,6 +4,9 @@ export const number = (value) => value.toLocaleString("en-US");
 
 export const sats = (value) => `${number(value)} sats`;
 
+/** To three significant digits. */
+export const bitcoin = (value) => `${(value / 1e8).toLocaleString("en-US", { maximumSignificantDigits: 3 })} BTC`;
+
 export function percent(ratio) {
   const value = 100 * ratio;
   return `${value > 0 && value < 1e-4 ? value.toExponential(1) : Number(value.toPrecision(3))}%`;

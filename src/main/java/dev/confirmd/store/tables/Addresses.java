@@ -1,0 +1,134 @@
+package dev.confirmd.store.tables;
+
+import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.payment.Creation;
+import dev.confirmd.ledger.watch.DepositAddress;
+import dev.confirmd.store.db.Columns;
+import dev.confirmd.store.db.Database;
+import dev.confirmd.store.db.Page;
+import dev.confirmd.store.db.PageQuery;
+import dev.confirmd.store.db.Sql;
+import dev.confirmd.wallet.descriptor.Descriptor;
+import java.sql.ResultSet;
+import java.sql.SQLException;
+import java.time.Instant;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The deposit addresses. */
+public final class Addresses {
+  private static final String WITH_POLICY =
+      "(SELECT a.*, COALESCE(asked_policy, (SELECT policy FROM watches w WHERE w.id = a.watch_id), first_policy) AS policy FROM addresses a) AS addresses";
+
+  private static final String COLUMNS =
+      "id, watch_id, descriptor_id, script_index, script, address, asked_policy, first_policy, metadata, created_at, created_miners_time, created_height";
+
+  private static final String INSERT =
+      Sql.insertNumbered("addresses", COLUMNS)
+          .replace(":descriptor_id", "(SELECT id FROM descriptors WHERE identity = :identity)");
+
+  private final Database database;
+
+  public Addresses(Database database) {
+    this.database = database;
+  }
+
+  public Optional<DepositAddress> find(String id) {
+    return findBy("id", id);
+  }
+
+  public Optional<DepositAddress> at(Script script) {
+    return findBy("script", script);
+  }
+
+  private Optional<DepositAddress> findBy(String column, Object value) {
+    return database
+        .sql("SELECT * FROM " + WITH_POLICY + " WHERE " + column + " = :value")
+        .bind("value", value)
+        .find(Addresses::read);
+  }
+
+  public Optional<DepositAddress> newest() {
+    return page(null, null, Long.MAX_VALUE, 1).items().stream().findFirst();
+  }
+
+  /** Newest first, from just before the cursor. A null filter matches all. */
+  public Page<DepositAddress> page(
+      @Nullable String watchId, @Nullable Script script, long cursor, int limit) {
+    return new PageQuery(WITH_POLICY)
+        .where("script", script)
+        .where("watch_id", watchId)
+        .newestFirst(database, cursor, limit, Addresses::read);
+  }
+
+  /** Gives the script of each address whose descriptor no watch has any more. */
+  public void forEachUnwatched(Consumer<Script> action) {
+    for (long descriptorId :
+        database
+            .sql("SELECT id FROM descriptors WHERE identity NOT IN (SELECT identity FROM watches)")
+            .list(row -> row.getLong(1))) {
+      database
+          .sql("SELECT script FROM addresses WHERE descriptor_id = :id")
+          .bind("id", descriptorId)
+          .each(row -> action.accept(Script.fromHex(row.getString(1))));
+    }
+  }
+
+  /** Gives each address's script, and whether it has a payment, oldest first. */
+  public void forEachInOrder(BiConsumer<Script, Boolean> action) {
+    database
+        .sql(
+            "SELECT script, EXISTS (SELECT 1 FROM payments WHERE address_id = a.id) FROM addresses a ORDER BY ordinal")
+        .each(row -> action.accept(Script.fromHex(row.getString(1)), row.getBoolean(2)));
+  }
+
+  /** Stores an address of this descriptor, which must be stored already. */
+  public void insert(DepositAddress address, Descriptor descriptor) {
+    DepositAddress.Request request = address.request();
+    database
+        .sql(INSERT)
+        .bind("id", request.id())
+        .bind("watch_id", request.watchId())
+        .bind("identity", descriptor.identity())
+        .bind("script_index", address.index())
+        .bind("script", address.script())
+        .bind("address", address.address())
+        .bind("asked_policy", request.policy())
+        .bind("first_policy", address.policy())
+        .bind("metadata", request.metadata())
+        .bind("created_at", address.created().at())
+        .bind("created_miners_time", address.created().minersTime())
+        .bind("created_height", address.created().height())
+        .run();
+    database.execute("UPDATE daemon_state SET addresses = addresses + 1");
+  }
+
+  /** Gives a new creation time to the addresses that were made after a time. */
+  public void redate(Instant after, Instant createdAt) {
+    database
+        .sql(
+            "UPDATE addresses SET created_at = :created_at, created_miners_time = :created_at WHERE created_at > :after")
+        .bind("created_at", createdAt)
+        .bind("after", after)
+        .run();
+  }
+
+  private static DepositAddress read(ResultSet row) throws SQLException {
+    return new DepositAddress(
+        new DepositAddress.Request(
+            row.getString("id"),
+            row.getString("watch_id"),
+            row.getString("asked_policy"),
+            row.getString("metadata")),
+        row.getString("address"),
+        Script.fromHex(row.getString("script")),
+        row.getInt("script_index"),
+        row.getString("policy"),
+        new Creation(
+            Columns.time(row, "created_at"),
+            Columns.time(row, "created_miners_time"),
+            row.getInt("created_height")));
+  }
+}
