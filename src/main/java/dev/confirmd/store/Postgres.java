@@ -16,6 +16,7 @@ import java.sql.SQLException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
@@ -288,6 +289,22 @@ public final class Postgres implements AutoCloseable {
             database.number(
                     "SELECT COUNT(*) WHERE current_setting('synchronous_standby_names') <> '' AND current_setting('synchronous_commit') <> 'local'")
                 > 0);
+  }
+
+  /** Whether commits must wait for a replica, and none is connected. */
+  public boolean lacksSynchronousReplica() {
+    return isSynchronous()
+        && ask(database -> database.number("SELECT COUNT(*) FROM pg_stat_replication")) == 0;
+  }
+
+  /** The other hosts in the URL that took writes when they were last asked. */
+  public List<String> formerPrimaries() {
+    return primaries.others();
+  }
+
+  /** Asks every host in the URL, and says in a line each what it is. */
+  public List<String> describeHosts() {
+    return primaries.describe();
   }
 
   public Holder holder() {

@@ -45,15 +45,15 @@ class CommandLineIT {
       assertThat(demo.log()).isEmpty();
       assertThat(demo.out())
           .containsSubsequence(
+              "3 of 20 orders",
+              "9 of 20 orders",
+              "20 of 20 orders",
               "Carol",
               "payment.replaced",
               "payment.safe",
               "Dave",
               "head start=",
               "payment.safe",
-              "3 of 20 orders",
-              "9 of 20 orders",
-              "20 of 20 orders",
               "Mallory",
               "payment.safe",
               "payment.revoked",

@@ -164,10 +164,10 @@ class StatusPageIT {
       for (int width : new int[] {1200, 360}) {
         for (String scheme : List.of("light", "dark")) {
           browser.emulate(width, 1100, scheme);
-          // The curve of a safe payment, in the colour that this scheme has for good news.
-          String green = scheme.equals("light") ? "23,117,63" : "85,201,137";
-          browser.screenshot("debug");
-          Wait.until("the curves are drawn", () -> browser.evaluate(drawn(green)).equals(true));
+          // The curve of a confirming payment, in the colour that this scheme has for waiting.
+          String blue = scheme.equals("light") ? "31,95,196" : "114,170,255";
+
+          Wait.until("the curves are drawn", () -> browser.evaluate(drawn(blue)).equals(true));
           assertThat(browser.evaluate("document.documentElement.scrollWidth"))
               .isEqualTo(browser.evaluate("document.documentElement.clientWidth"));
           backgrounds.add(browser.find("body").getCssValue("background-color"));
@@ -187,7 +187,7 @@ class StatusPageIT {
 
   private static String drawn(String colour) {
     return """
-        [...document.querySelectorAll('article:has(.good) canvas')].some(canvas =>
+        [...document.querySelectorAll('article:has(.waiting) canvas')].some(canvas =>
           canvas.width === canvas.closest('.chart').clientWidth &&
           canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.join().includes('%s,255'))"""
         .formatted(colour);

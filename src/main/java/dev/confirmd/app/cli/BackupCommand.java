@@ -30,7 +30,7 @@ import picocli.CommandLine.Spec;
     description =
         "Copy the SQLite database as it is at one instant, while the daemon runs or not. To restore, put the copy in an empty data folder as confirmd.db.",
     sortOptions = false,
-    footer = {"", "Example: confirmd backup --config confirmd.yaml /backups"})
+    footer = {"", "Example: confirmd backup --config confirmd.yaml /backups/"})
 final class BackupCommand implements Callable<Integer> {
   private static final DateTimeFormatter DATED =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);

@@ -99,12 +99,17 @@ final class CheckCommand implements Callable<Integer> {
       config.warningsAbout(store).forEach(warning -> out.println("  Warning: " + warning));
     }
     if (config.storage().database() != null) {
+      List<String> hosts = new ArrayList<>();
       boolean inUse =
           Postgres.use(
               config.storage().database(),
               config.network(),
               config.storage().dataDir(),
-              Postgres::isInUse);
+              database -> {
+                boolean used = database.isInUse();
+                hosts.addAll(database.describeHosts());
+                return used;
+              });
       if (!inUse) {
         Postgres.requireNoSqliteIn(config.storage().dataDir());
       }
@@ -113,6 +118,7 @@ final class CheckCommand implements Callable<Integer> {
               + config.storage().database()
               + ": reached, "
               + (inUse ? "with data" : "and empty"));
+      hosts.forEach(host -> out.println("  " + host));
     }
 
     boolean allReached =

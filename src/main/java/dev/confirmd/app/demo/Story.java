@@ -42,9 +42,9 @@ record Story(Simulation simulation) {
         quick < 6 && slow > 6
             ? "Counting to six would have kept Alice waiting, and released Bob's goods too soon."
             : "A fixed count would have treated them alike.");
+    burst();
     bumpFee();
     payAfterAGap(quick);
-    burst();
     doubleSpend();
   }
 

@@ -39,8 +39,8 @@ public final class Election implements Runnable {
   private static final Duration PAUSE = Duration.ofSeconds(1);
 
   /**
-   * After a promotion, the last leader has this long to notice it and take the lead, since it alone
-   * can show that nothing was lost.
+   * After a promotion, the last leader has this long to notice it and take the lead, since it knows
+   * best what was lost, if anything.
    */
   private static final Duration LAST_LEADERS_TURN = Postgres.WATCH_EVERY.multipliedBy(2);
 
@@ -62,7 +62,7 @@ public final class Election implements Runnable {
           "The database has lost commits, and the leader has not noticed. Taking the lead from it");
   private static final Problem NO_REPLICA =
       Problem.fault(
-          "Giving no verdicts: PostgreSQL commits nothing, because its synchronous replica does not answer. Bring the replica back, or take it out of synchronous_standby_names");
+          "Giving no verdicts: PostgreSQL commits nothing, because its synchronous replica does not answer. Bring the replica back, or take it out of synchronous_standby_names and do not promote it");
 
   private final Config config;
   private final Postgres database;
@@ -153,7 +153,8 @@ public final class Election implements Runnable {
             .or(
                 () ->
                     Optional.of(PROMOTED)
-                        .filter(unused -> !lost && isLastLeadersTurn(server.timeline(), data)));
+                        .filter(unused -> isLastLeadersTurn(server.timeline(), data)))
+            .or(() -> Optional.of(NO_REPLICA).filter(unused -> database.lacksSynchronousReplica()));
     Optional<Lease> won = wait.isEmpty() ? database.lead() : Optional.empty();
     if (won.isPresent()) {
       serve(won.get());
@@ -239,13 +240,17 @@ public final class Election implements Runnable {
   /** Begins a restore if the data may have lost anything, and loads the state. */
   private Leadership takeOver(Lease won) {
     Timeline on = won.server().timeline();
+    if (on.equals(Timeline.UNKNOWN)) {
+      log.warn(
+          "PostgreSQL does not show its timeline, so confirmd may miss a failover. See docs/how-to/failover.md");
+    }
     // Read again under the lock, since another leader may have come and gone.
     Optional<StoredData> before = won.data();
     Optional<Rollback> rollback = before.flatMap(data -> lineage.rollbackOf(on, data, lastTerm));
     rollback.ifPresent(
         found -> log.warn("Treating the data as a restored backup, because {}", found.cause()));
     won.takeOver(rollback);
-    lastTerm = new Lineage.Term(won.term(), database.isSynchronous());
+    noteTerm(won);
     Leadership leadership = leaderships.load(won.store(), won::isHeld);
     try {
       if (before.isEmpty()) {
@@ -272,7 +277,8 @@ public final class Election implements Runnable {
       lineage.grewTo(won.store().size());
       try {
         clock.setBy(database);
-        lastTerm = new Lineage.Term(won.term(), database.isSynchronous());
+        noteTerm(won);
+        role.warnOf(database.formerPrimaries().stream().map(Election::unfenced).toList());
         boolean stalled = database.holder() == Postgres.Holder.AWAITING_REPLICA;
         role.stalledBy(stalled ? NO_REPLICA : null);
         if (stalled) {
@@ -282,6 +288,22 @@ public final class Election implements Runnable {
         log.debug("The database did not answer", e); // The lease decides whether the lead is lost.
       }
     }
+  }
+
+  private void noteTerm(Lease won) {
+    long now = System.nanoTime();
+    boolean synchronous = database.isSynchronous();
+    // The question may have gone to a newer server, if the lease has just been lost.
+    if (database.server().equals(won.server())) {
+      lastTerm = new Lineage.Term(won.term(), synchronous, now);
+    }
+  }
+
+  private static Problem unfenced(String host) {
+    return Problem.fault(
+        "The former PostgreSQL primary "
+            + host
+            + " still takes writes. Stop it, and rebuild it as a replica");
   }
 
   private Problem problemOf(StoreFailure failure) {

@@ -25,6 +25,7 @@ public final class Role {
   private volatile Status idle;
   private volatile boolean readable;
   private volatile @Nullable Problem stall;
+  private volatile List<Problem> warnings = List.of();
 
   public Role(Config config) {
     this.config = config;
@@ -33,6 +34,7 @@ public final class Role {
 
   public void lead(Leadership begun) {
     stall = null;
+    warnings = List.of();
     leadership = begun;
     readable = false;
   }
@@ -56,6 +58,11 @@ public final class Role {
     stall = why;
   }
 
+  /** Gives the problems of the database that a leader reports beside its own. */
+  void warnOf(List<Problem> problems) {
+    warnings = problems;
+  }
+
   /** Whether this instance can read the data just now. */
   public boolean hasDatabase() {
     Leadership own = leadership;
@@ -68,7 +75,7 @@ public final class Role {
       return idle;
     }
     return own.isEntitled()
-        ? own.status()
+        ? own.status().plus(warnings)
         : idle(own.status().tip(), Objects.requireNonNullElse(stall, UNSURE));
   }
 

@@ -133,7 +133,11 @@ final class Alarms {
   private Optional<NewEvent> checkBranch(Moment moment, ChainBlock tip) {
     Optional<Divergence> branch = sync.divergence();
     return branchAlarm
-        .check(branch, sync::agrees, moment.realNow())
+        .check(
+            branch,
+            each -> PaymentsAtStake.of(each, tables.payments()).payments().size(),
+            sync::agrees,
+            moment.realNow())
         .map(
             type ->
                 type == EventType.NODE_DIVERGED

@@ -1,20 +1,16 @@
 package dev.confirmd.engine.step;
 
-import static java.util.stream.Collectors.toUnmodifiableSet;
-
 import dev.confirmd.bitcoin.Block;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.engine.commands.ShopState;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.HeaderTree;
 import dev.confirmd.ledger.payment.PaymentLedger;
-import dev.confirmd.ledger.payment.StoredTx;
 import dev.confirmd.node.sync.ChainListener;
 import dev.confirmd.store.Store;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 
 /** Passes blocks and transactions from the peers to the payment ledger, including rescans. */
@@ -69,12 +65,5 @@ record LedgerFeed(
   @Override
   public void extendRoot(List<ChainBlock> blocks) {
     store.tables().blocks().insert(blocks);
-  }
-
-  @Override
-  public Set<Sha256Hash> payingTransactionsAbove(int height) {
-    return store.tables().payments().minedAbove(height).stream()
-        .map(StoredTx::txid)
-        .collect(toUnmodifiableSet());
   }
 }

@@ -14,6 +14,7 @@ import java.time.InstantSource;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * The daemon's state at the end of a step. The tip and the payments are as committed.
@@ -62,15 +63,26 @@ public record Status(
 
   /** Returns a copy that is out of sync, with this as its only problem. */
   public Status haltedBy(Problem why) {
+    return with(Instant.EPOCH, List.of(why));
+  }
+
+  /** Returns a copy with more problems. */
+  public Status plus(List<Problem> more) {
+    return more.isEmpty()
+        ? this
+        : with(inSyncUntil, Stream.concat(problems.stream(), more.stream()).toList());
+  }
+
+  private Status with(Instant until, List<Problem> all) {
     return new Status(
         network,
         leads,
         rules,
-        Instant.EPOCH,
+        until,
         chain,
         histories,
         peers,
-        List.of(why),
+        all,
         reorganisations,
         inFlight,
         rivalled,

@@ -1,6 +1,8 @@
 package dev.confirmd.ledger.chain;
 
-import java.util.Set;
+import dev.confirmd.bitcoin.Fingerprint;
+import dev.confirmd.bitcoin.FingerprintTable;
+import java.util.List;
 import org.bitcoinj.base.Sha256Hash;
 
 /**
@@ -9,9 +11,14 @@ import org.bitcoinj.base.Sha256Hash;
  *
  * @param tip the node's tip
  * @param forkHeight the height of the last block that both chains have
- * @param minedAgain the paying transactions above the fork that the node's branch has been seen to
- *     hold too
- * @param fullyRead whether every block of the branch has been searched for those transactions
+ * @param blocks the fingerprints of the transactions in each block of the branch that has been read
+ * @param fullyRead whether every block of the branch has been read
  */
 public record Divergence(
-    String peer, ChainBlock tip, int forkHeight, Set<Sha256Hash> minedAgain, boolean fullyRead) {}
+    String peer, ChainBlock tip, int forkHeight, List<FingerprintTable> blocks, boolean fullyRead) {
+  /** Whether the branch has been seen to hold this transaction. */
+  public boolean holds(Sha256Hash txid) {
+    long fingerprint = Fingerprint.of(txid);
+    return blocks.stream().anyMatch(block -> block.contains(fingerprint));
+  }
+}

@@ -19,7 +19,7 @@ public record PaymentsAtStake(Divergence branch, List<Payment> payments) {
     return new PaymentsAtStake(
         branch,
         archive.minedAbove(branch.forkHeight()).stream()
-            .filter(tx -> !branch.minedAgain().contains(tx.txid()))
+            .filter(tx -> !branch.holds(tx.txid()))
             .flatMap(tx -> tx.payments().stream())
             .filter(payment -> payment.state().isReleased() && !payment.received().own())
             .sorted(

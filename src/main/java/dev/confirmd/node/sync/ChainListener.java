@@ -5,7 +5,6 @@ import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.ledger.chain.ChainBlock;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 
 /** Told of the best chain in order: back to the fork, then forward one block at a time. */
@@ -49,7 +48,4 @@ public interface ChainListener {
    * returns.
    */
   void extendRoot(List<ChainBlock> blocks);
-
-  /** The transactions with payments in the committed blocks above this height. */
-  Set<Sha256Hash> payingTransactionsAbove(int height);
 }

@@ -1,10 +1,9 @@
 package dev.confirmd.node.sync;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.toUnmodifiableSet;
 
 import dev.confirmd.bitcoin.Block;
-import dev.confirmd.bitcoin.Tx;
+import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.Divergence;
 import dev.confirmd.ledger.chain.HeaderTree;
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -29,10 +29,12 @@ final class LighterBranch {
   private static final int MOST_BLOCKS = 288;
 
   private final HeaderTree tree;
-  private final ChainListener listener;
 
-  /** The paying transactions in each block that has been read. */
-  private final Map<Sha256Hash, Set<Sha256Hash>> read = new HashMap<>();
+  /**
+   * All the transactions in each block that has been read, since our chain may mine any of them
+   * later.
+   */
+  private final Map<Sha256Hash, FingerprintTable> read = new HashMap<>();
 
   /** Each block is requested only once, since a node may hang up on a request that it refuses. */
   private final Set<Sha256Hash> requested = new HashSet<>();
@@ -41,9 +43,8 @@ final class LighterBranch {
   private @Nullable Sha256Hash ourTip;
   private boolean blockCame;
 
-  LighterBranch(HeaderTree tree, ChainListener listener) {
+  LighterBranch(HeaderTree tree) {
     this.tree = tree;
-    this.listener = listener;
   }
 
   Optional<Divergence> divergence() {
@@ -93,9 +94,7 @@ final class LighterBranch {
             peer.name,
             tip,
             fork,
-            blocks.stream()
-                .flatMap(hash -> read.getOrDefault(hash, Set.of()).stream())
-                .collect(toUnmodifiableSet()),
+            blocks.stream().filter(read::containsKey).map(read::get).toList(),
             read.keySet().containsAll(blocks));
     ourTip = tree.tip().hash();
     blockCame = false;
@@ -111,13 +110,9 @@ final class LighterBranch {
   void received(Block block) {
     Sha256Hash hash = block.header().hash();
     if (divergence != null && requested.contains(hash) && !read.containsKey(hash)) {
-      Set<Sha256Hash> paying = listener.payingTransactionsAbove(divergence.forkHeight());
-      read.put(
-          hash,
-          block.transactions().stream()
-              .map(Tx::txid)
-              .filter(paying::contains)
-              .collect(toUnmodifiableSet()));
+      FingerprintTable txids = new FingerprintTable(block.size());
+      IntStream.range(0, block.size()).forEach(i -> txids.add(block.txid(i)));
+      read.put(hash, txids);
       blockCame = true;
     }
   }

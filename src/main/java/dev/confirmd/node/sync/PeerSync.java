@@ -90,7 +90,7 @@ public final class PeerSync {
     settings.peers().forEach(name -> peers.put(name, new Peer(name)));
     this.rescanBlocks = new RescanBlocks(settings.network(), timing, tree, listener);
     this.download = new BlockDownload(tree, peers.values(), timing, rescanBlocks, realClock);
-    this.lighterBranch = new LighterBranch(tree, listener);
+    this.lighterBranch = new LighterBranch(tree);
   }
 
   public void handle(PeerEvent event) {

@@ -14,8 +14,8 @@ import java.util.Optional;
  *
  * <ul>
  *   <li>an event with a delivery that is pending or was given up;
- *   <li>the last event about the node and about each recipient, since the alarms read those to know
- *       what they have reported;
+ *   <li>the last event about the node, about its branch and about each recipient, since the alarms
+ *       read those to know what they have reported;
  *   <li>the events of a replay after a restore, until it ends, since they show what must be
  *       restated.
  * </ul>
@@ -51,13 +51,14 @@ public final class EventRemoval {
                       """
                       SELECT sequence, id, subject, created_at, head,
                         EXISTS (SELECT 1 FROM deliveries d WHERE d.sequence = e.sequence AND d.state || '' IN ('pending', 'failed'))
-                        OR ((subject = :node OR subject LIKE :recipient)
+                        OR ((subject IN (:node, :branch) OR subject LIKE :recipient)
                           AND sequence = (SELECT MAX(sequence) FROM events same WHERE same.subject = e.subject)) AS needed
                       FROM events e
                       WHERE sequence > :after AND sequence <= (SELECT COALESCE(replay_after, last_sequence) FROM daemon_state)
                       ORDER BY sequence LIMIT :limit
                       """)
                   .bind("node", Topic.ABOUT_NODE)
+                  .bind("branch", Topic.ABOUT_BRANCH)
                   .bind("recipient", Topic.aboutRecipient("%"))
                   .bind("after", after)
                   .bind("limit", AT_ONCE)

@@ -4,10 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.primitives.Ints;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
+import dev.confirmd.ledger.watch.WatchIndex;
 import dev.confirmd.store.tables.Rollback;
 import dev.confirmd.store.tables.StoreSize;
 import dev.confirmd.text.Show;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -25,11 +27,12 @@ import org.jspecify.annotations.Nullable;
  *       older.
  *   <li>Each leader records its timeline in the data. The first leader on another timeline finds
  *       that record, and begins a restore, unless it can prove that nothing was lost.
- *   <li>Only the last leader can prove that, and only if its commits were synchronous. Otherwise
- *       another instance might have led after it, on the old primary, without the replica hearing
- *       of that.
+ *   <li>Only the last leader can prove that, and only if its commits were synchronous until a
+ *       moment ago. Otherwise another instance might have led after it, on the old primary, without
+ *       the replica hearing of that.
  *   <li>Data that holds less than an instance has seen is restored in any case. A higher count of
- *       restores shows that another instance has already done so.
+ *       restores shows that another instance has already done so, and that is enough if it has
+ *       skipped past every address that this instance knows to be used.
  * </ul>
  */
 public final class Lineage {
@@ -39,12 +42,22 @@ public final class Lineage {
    */
   private static final int MOST_UNKNOWN_TIMELINES = 5;
 
+  /** After this long, an operator may have let the old primary commit without its replica. */
+  private static final Duration PROOF_LASTS = Duration.ofMinutes(1);
+
   /**
    * A leadership of this instance.
    *
    * @param synchronous whether its commits waited for a replica
+   * @param checkedAt when that was last read from its server, by {@link System#nanoTime}
    */
-  public record Term(long id, boolean synchronous) {}
+  public record Term(long id, boolean synchronous, long checkedAt) {
+    boolean provesNothingFollowed(long storedTerm) {
+      return id == storedTerm
+          && synchronous
+          && System.nanoTime() - checkedAt < PROOF_LASTS.toNanos();
+    }
+  }
 
   private final SeenFile file;
   private final boolean saves;
@@ -117,12 +130,7 @@ public final class Lineage {
    */
   @CanIgnoreReturnValue
   public synchronized boolean findsLossIn(Timeline timeline, StoredData data) {
-    if (seen != null
-        && data.id() == seen.dataId()
-        && data.restores() <= seen.restores()
-        && (seen.lossFound()
-            || data.restores() < seen.restores()
-            || data.size().lacksAnyOf(seen.size()))) {
+    if (seen != null && data.id() == seen.dataId() && lacksAnyOf(seen, data)) {
       // The finding is kept, since a leader that has not noticed the loss soon makes the data grow
       // again.
       remember(seen.withLossFound());
@@ -139,6 +147,14 @@ public final class Lineage {
             data.size(),
             false));
     return false;
+  }
+
+  private static boolean lacksAnyOf(Seen seen, StoredData data) {
+    return data.restores() > seen.restores()
+        ? data.size().usedAddresses() < seen.size().usedAddresses()
+        : seen.lossFound()
+            || data.restores() < seen.restores()
+            || data.size().lacksAnyOf(seen.size());
   }
 
   /** Takes note of what this instance has committed as the leader. */
@@ -159,7 +175,8 @@ public final class Lineage {
     Seen known = requireNonNull(seen);
     Timeline before = Objects.requireNonNullElse(data.leaderTimeline(), timeline);
     long promotions = timeline.stepsAfter(before);
-    boolean proven = promotions == 1 && new Term(data.leaderTerm(), true).equals(lastTerm);
+    boolean proven =
+        promotions == 1 && lastTerm != null && lastTerm.provesNothingFollowed(data.leaderTerm());
     if (!lost && (proven || !data.hasMovedTo(timeline))) {
       return Optional.empty();
     }
@@ -168,6 +185,8 @@ public final class Lineage {
         Math.max(
             Ints.constrainToRange(Ints.saturatedCast(promotions), 1, MOST_UNKNOWN_TIMELINES),
             known.restores() + 1 - data.restores());
+    long lostAddresses = known.size().usedAddresses() - data.size().usedAddresses();
+    long skips = Math.max(restores, 1 + lostAddresses / WatchIndex.LEAST_SKIP);
     long lostInvoices = Math.max(0, known.size().invoices() - data.size().invoices());
     long lostDeposits = Math.max(0, known.size().addresses() - data.size().addresses());
     String cause =
@@ -182,7 +201,7 @@ public final class Lineage {
                 + " to "
                 + timeline
                 + ", and confirmd cannot show that nothing was lost";
-    return Optional.of(new Rollback(restores, lostInvoices + lostDeposits, cause));
+    return Optional.of(new Rollback(restores, skips, cause));
   }
 
   /** Writes what has not been written yet. */

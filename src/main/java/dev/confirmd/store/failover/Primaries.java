@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.StoreFailure;
+import dev.confirmd.text.Show;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -13,12 +14,14 @@ import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.ds.PGSimpleDataSource;
@@ -54,6 +57,7 @@ public final class Primaries implements AutoCloseable {
           new ThreadFactoryBuilder().setNameFormat("database-probe").setDaemon(true).build());
   private final CountDownLatch closed = new CountDownLatch(1);
   private volatile @Nullable Primary chosen;
+  private volatile List<String> others = List.of();
 
   /**
    * Does not connect yet.
@@ -178,16 +182,68 @@ public final class Primaries implements AutoCloseable {
     if (current == null) {
       return;
     }
-    for (CompletableFuture<Primary> probe : probeAll()) {
-      var unused =
-          probe.thenAccept(
-              found -> {
-                if (!found.server().equals(current.server())
-                    && lineage.isSupersededBy(found.server().timeline(), found.data())) {
-                  leave(current);
-                }
-              });
+    List<CompletableFuture<Optional<String>>> answers =
+        probeAll().stream()
+            .map(
+                probe ->
+                    probe
+                        .thenApply(found -> compare(current, found))
+                        .exceptionally(silent -> Optional.empty()))
+            .toList();
+    others = answers.stream().flatMap(answer -> answer.join().stream()).toList();
+  }
+
+  /**
+   * Leaves the current server if the one that was found has superseded it. Otherwise returns the
+   * found host's name, if it is another server.
+   */
+  private Optional<String> compare(Primary current, Primary found) {
+    if (found.server().equals(current.server())) {
+      return Optional.empty();
     }
+    if (lineage.isSupersededBy(found.server().timeline(), found.data())) {
+      leave(current);
+      return Optional.empty();
+    }
+    return Optional.of(nameOf(found.host())).filter(unused -> !found.host().equals(current.host()));
+  }
+
+  /** The hosts other than the chosen one that were primaries when {@link #watch} last asked. */
+  public List<String> others() {
+    return others;
+  }
+
+  /** Asks every host, and says in a line each what it is. */
+  public List<String> describe() {
+    Server used = chosen().server();
+    List<CompletableFuture<Primary>> answers = probeAll();
+    return IntStream.range(0, hosts.size())
+        .mapToObj(
+            i ->
+                nameOf(hosts.get(i))
+                    + ": "
+                    + answers
+                        .get(i)
+                        .thenApply(found -> describe(found, used))
+                        .exceptionally(Primaries::describe)
+                        .join())
+        .toList();
+  }
+
+  private static String describe(Primary found, Server used) {
+    if (!found.server().equals(used)) {
+      return "WARNING: a former primary that still takes writes";
+    }
+    return used.timeline().equals(Timeline.UNKNOWN)
+        ? "the primary. WARNING: it does not show its timeline, so only an instance that has seen the lost commits can notice a failover"
+        : "the primary, on timeline " + used.timeline().number();
+  }
+
+  /** The driver refuses a replica, and says so only in its message. */
+  private static String describe(Throwable failure) {
+    return Show.cause(failure).contains("targetServerType")
+        ? "a replica"
+        : "WARNING: not reached (" + Show.cause(failure) + ")";
   }
 
   private List<CompletableFuture<Primary>> probeAll() {

@@ -14,6 +14,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Duration;
 import java.util.Properties;
+import java.util.UUID;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -53,6 +54,7 @@ final class SeenFile {
                   number.applyAsLong("sequence"),
                   number.applyAsLong("invoices"),
                   number.applyAsLong("addresses"),
+                  number.applyAsLong("skips"),
                   number.applyAsLong("commits")),
               number.applyAsLong("loss_found") != 0);
       return written;
@@ -96,6 +98,7 @@ final class SeenFile {
           sequence=%s
           invoices=%s
           addresses=%s
+          skips=%s
           commits=%s
           loss_found=%s
           """
@@ -109,6 +112,7 @@ final class SeenFile {
                   seen.size().lastSequence(),
                   seen.size().invoices(),
                   seen.size().addresses(),
+                  seen.size().skips(),
                   seen.size().commits(),
                   seen.lossFound() ? 1 : 0));
       warned = false;
@@ -126,9 +130,10 @@ final class SeenFile {
   private void replaceWith(String text) throws IOException {
     Path folder = requireNonNull(path.toAbsolutePath().getParent());
     PrivateFiles.createFolder(folder);
-    Path partial = Files.createTempFile(folder, ".confirmd-", ".partial");
+    // Not a temporary file, which only its owner could read. Commands may run as another user.
+    Path partial = folder.resolve(".confirmd-" + UUID.randomUUID() + ".partial");
     try {
-      Files.writeString(partial, text, StandardOpenOption.WRITE, StandardOpenOption.SYNC);
+      Files.writeString(partial, text, StandardOpenOption.CREATE_NEW, StandardOpenOption.SYNC);
       Files.move(partial, path, StandardCopyOption.ATOMIC_MOVE);
     } finally {
       Files.deleteIfExists(partial);

@@ -37,7 +37,7 @@ public record StoredData(
       """
       SELECT (SELECT CAST(1000000 * EXTRACT(EPOCH FROM MIN(installed_on)) AS BIGINT) FROM %s) AS id,
         (SELECT COALESCE(MAX(ordinal), 0) FROM invoices) AS invoices, last_sequence, is_backup,
-        j ->> 'restores' AS restores, j ->> 'addresses' AS addresses,
+        j ->> 'restores' AS restores, j ->> 'addresses' AS addresses, j ->> 'skips' AS skips,
         j ->> 'commits' AS commits, j ->> 'leader_term' AS leader_term,
         j ->> 'leader_system' AS leader_system, j ->> 'leader_timeline' AS leader_timeline
       FROM daemon_state d, to_jsonb(d) j
@@ -64,6 +64,7 @@ public record StoredData(
             row.getLong("last_sequence"),
             row.getLong("invoices"),
             row.getLong("addresses"),
+            row.getLong("skips"),
             row.getLong("commits")));
   }
 

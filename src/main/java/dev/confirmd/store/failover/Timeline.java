@@ -5,6 +5,9 @@ package dev.confirmd.store.failover;
  * and each promotion starts a timeline with a higher number.
  */
 public record Timeline(long system, long number) {
+  /** Stands for the timeline of a server that does not show it. */
+  public static final Timeline UNKNOWN = new Timeline(0, 0);
+
   /**
    * How many timelines this one is ahead of the other. It is 0 if they belong to different systems.
    */
@@ -14,6 +17,8 @@ public record Timeline(long system, long number) {
 
   @Override
   public String toString() {
-    return "timeline " + number + " of the system " + system;
+    return equals(UNKNOWN)
+        ? "a server that does not show its timeline"
+        : "timeline " + number + " of the system " + system;
   }
 }

@@ -3,7 +3,6 @@ package dev.confirmd.store.tables;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
 import dev.confirmd.ledger.watch.WatchChanges;
-import dev.confirmd.ledger.watch.WatchIndex;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
 import java.time.Instant;
@@ -45,7 +44,7 @@ public final class DaemonState {
           "UPDATE daemon_state SET replay_after = COALESCE(replay_after, last_sequence)");
       database
           .sql(
-              "UPDATE daemon_state SET is_backup = FALSE, caught_up = FALSE, restores = restores + 1, last_sequence = :sequence, restored_height = (SELECT MAX(height) FROM blocks)")
+              "UPDATE daemon_state SET is_backup = FALSE, caught_up = FALSE, restores = restores + 1, skips = skips + 1, last_sequence = :sequence, restored_height = (SELECT MAX(height) FROM blocks)")
           .bind("sequence", sequence)
           .run();
       database.execute("UPDATE descriptors SET skips_due = skips_due + 1");
@@ -73,13 +72,14 @@ public final class DaemonState {
   public void markRolledBack(Rollback rollback) {
     database
         .sql(
-            "UPDATE daemon_state SET rollback_cause = CASE WHEN is_backup THEN rollback_cause ELSE :cause END, is_backup = TRUE, restores = restores + :more")
+            "UPDATE daemon_state SET rollback_cause = CASE WHEN is_backup THEN rollback_cause ELSE :cause END, is_backup = TRUE, restores = restores + :more, skips = skips + :more_skips")
         .bind("cause", rollback.cause())
         .bind("more", rollback.restores() - 1)
+        .bind("more_skips", rollback.skips() - 1)
         .run();
     database
         .sql("UPDATE descriptors SET skips_due = skips_due + :more")
-        .bind("more", rollback.restores() - 1 + rollback.lostAddresses() / WatchIndex.LEAST_SKIP)
+        .bind("more", rollback.skips() - 1)
         .run();
   }
 
@@ -111,8 +111,11 @@ public final class DaemonState {
   public StoreSize countCommit() {
     return database
         .sql(
-            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), addresses, commits")
-        .find(row -> new StoreSize(row.getLong(1), row.getLong(2), row.getLong(3), row.getLong(4)))
+            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), addresses, skips, commits")
+        .find(
+            row ->
+                new StoreSize(
+                    row.getLong(1), row.getLong(2), row.getLong(3), row.getLong(4), row.getLong(5)))
         .orElse(StoreSize.NONE);
   }
 

@@ -5,7 +5,7 @@ package dev.confirmd.store.tables;
  *
  * @param restores how many restores it stands for. It is more than one if earlier restores, and the
  *     addresses that they skipped, may have been lost too.
- * @param lostAddresses how many invoices and deposit addresses are known to be missing
+ * @param skips how many skips of addresses it needs, which is one or more
  * @param cause a clause that tells the merchant what was found
  */
-public record Rollback(int restores, long lostAddresses, String cause) {}
+public record Rollback(int restores, long skips, String cause) {}

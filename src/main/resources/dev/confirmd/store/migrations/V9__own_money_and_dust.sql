@@ -84,6 +84,8 @@ CREATE INDEX invoices_to_restate ON invoices (ordinal) WHERE restate;
 
 -- Counts the commits of steps and commands, so that an instance can tell when one has been lost.
 ALTER TABLE daemon_state ADD COLUMN commits BIGINT NOT NULL DEFAULT 0;
+-- How many skips of addresses all restores together have asked for.
+ALTER TABLE daemon_state ADD COLUMN skips BIGINT NOT NULL DEFAULT 0;
 -- The PostgreSQL system and timeline on which the last leader wrote, and a random id of that leadership.
 ALTER TABLE daemon_state ADD COLUMN leader_system BIGINT;
 ALTER TABLE daemon_state ADD COLUMN leader_timeline BIGINT;

@@ -10,6 +10,7 @@ import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.engine.step.Timing;
+import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.LiveTest;
@@ -85,6 +86,10 @@ final class Cluster implements AutoCloseable {
   void replace(String name) throws IOException {
     stop(name);
     MoreFiles.deleteRecursively(folder.resolve(name), RecursiveDeleteOption.ALLOW_INSECURE);
+  }
+
+  PostgresSettings databaseSettings() {
+    return Configs.read(folder, settings).storage().database();
   }
 
   List<Client> leaders() {

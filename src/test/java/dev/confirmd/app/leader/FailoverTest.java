@@ -2,6 +2,8 @@ package dev.confirmd.app.leader;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.confirmd.bitcoin.Network;
+import dev.confirmd.store.Postgres;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Slow;
 import dev.confirmd.testing.Wait;
@@ -128,12 +130,47 @@ class FailoverTest {
     cluster.promote();
 
     Wait.until("it has moved", () -> cluster.rollbacks() == 1);
+    Wait.until("it leads", () -> !cluster.leaders().isEmpty());
+    cluster.leaders().get(0).awaitProblem(cluster.replica.address() + " still takes writes");
     // One skip of 100 for the restore, and one more for the hundred invoices that it knows to be
     // lost.
     assertThat(cluster.invoice("after")).isEqualTo(address(201));
     Wait.until(
         "the loss is reported",
         () -> cluster.shop.taken().toString().contains("at least 129 invoices"));
+  }
+
+  @Test
+  void anInstanceThatKnowsOfALargerLossThanTheRestoreAllowedForSkipsTheRest() throws IOException {
+    cluster.start("a");
+    lag();
+    IntStream.range(2, 130).forEach(i -> cluster.invoice("lost-" + i));
+    cluster.stop("a");
+    cluster.primary.crash();
+    cluster.promote();
+    cluster.start("b");
+    Wait.until("it has restored", () -> cluster.rollbacks() == 1);
+
+    cluster.start("a");
+    Wait.until("it has restored again", () -> cluster.rollbacks() == 2);
+    assertThat(cluster.invoice("after")).isEqualTo(address(201));
+  }
+
+  @Test
+  void aServerThatHidesItsTimelineIsUsedAllTheSame() {
+    cluster.primary.execute(
+        cluster.database, "REVOKE EXECUTE ON FUNCTION pg_control_system() FROM PUBLIC");
+    cluster.start("a");
+    cluster.invoice("before");
+    cluster.start("a");
+
+    assertThat(cluster.invoice("after")).isEqualTo(address(1));
+    assertThat(
+            Postgres.use(
+                cluster.databaseSettings(), Network.REGTEST, folder, Postgres::describeHosts))
+        .satisfiesExactly(
+            first -> assertThat(first).contains("the primary", "does not show its timeline"),
+            second -> assertThat(second).endsWith(": a replica"));
   }
 
   @Test

@@ -10,6 +10,7 @@ import dev.confirmd.testing.Rig;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
@@ -97,6 +98,24 @@ class NodeAlarmTest extends RigTest {
     rig.mineQuickly(5);
     assertThat(rig.events).extracting(Told::type).contains("payment.revoked", "node.rejoined");
     assertThat(rig.problems()).doesNotContain("another branch", "leaves confirmd's chain");
+  }
+
+  @Test
+  void aSecondNodesBranchIsReportedAgainWhenItComesToLackASafePayment() {
+    RawTx minedThereFirst = Coins.payment(2, 1_000_000);
+    rig.other.copyChainOf(rig.node);
+    rig.other.chain.mine(rig.now, List.of(minedThereFirst));
+    rig.mineQuickly(2);
+    rig.other.connect();
+    rig.deliverAll();
+    rig.idle(Duration.ofSeconds(70));
+    rig.mineQuickly(8, PAY, minedThereFirst);
+    rig.idle(Duration.ofMinutes(3));
+
+    assertThat(rig.events)
+        .filteredOn(event -> Told.type(event).equals("node.diverged"))
+        .extracting(event -> event.at("/data/payment_ids").toString())
+        .containsExactly("[]", "[\"" + ID + "\"]");
   }
 
   @Test

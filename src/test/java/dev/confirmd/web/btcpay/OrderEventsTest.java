@@ -248,7 +248,7 @@ class OrderEventsTest extends StoreTest {
     daemon = null;
     try (DataFolder data = DataFolder.open(folder.resolve("data"));
         Store store = openStore(data)) {
-      store.tables().state().markRolledBack(new Rollback(1, 0, "it was set back"));
+      store.tables().state().markRolledBack(new Rollback(1, 1, "it was set back"));
     }
 
     restart();

@@ -9,7 +9,7 @@ const CAUSES = {
   block: "Waiting for a block.",
   sync: "Waiting for confirmd to be in sync with the node.",
   confirmations: "Waiting for the policy's least number of confirmations.",
-  risk: "Waiting for the risk to fall below the threshold.",
+  risk: "Waiting for the risk to fall.",
   rival: "Waiting for a rival branch to fall further behind.",
   deterrence: "The risk is low enough, but with what is already released, this amount could make an attack pay. Waiting for more blocks.",
 };
