@@ -41,7 +41,7 @@ final class Agenda {
   private final Set<TrackedTx> moving = new LinkedHashSet<>();
   private final NavigableMap<Integer, Set<TrackedTx>> restingByHeight = new TreeMap<>();
   private final SetMultimap<Script, TrackedTx> pendingByScript = HashMultimap.create(16, 1);
-  private boolean chainMoved = true;
+  private boolean chainMoved;
 
   /** A lower bound on when the next unconfirmed transaction is due to be dropped. */
   private Instant nextDrop = Instant.MAX;

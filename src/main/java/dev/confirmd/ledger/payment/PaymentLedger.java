@@ -72,6 +72,7 @@ public final class PaymentLedger {
     this.horizon = Deterrence.horizon(rules, chain.tip().height());
     this.released = archive.releasedAbove(chain.tip().height() - horizon);
     this.dustPayments = new DustPayments(rules, chain, released, dust, transactions);
+    agenda.chainMoved(); // The policies may have changed since the last run.
   }
 
   /**

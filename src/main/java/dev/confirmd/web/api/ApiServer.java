@@ -12,6 +12,7 @@ import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
+import dev.confirmd.web.http.AnswerLog;
 import dev.confirmd.web.http.Router;
 import dev.confirmd.web.metrics.Metrics;
 import java.net.InetAddress;
@@ -101,7 +102,7 @@ public final class ApiServer implements AutoCloseable {
     server.addConnector(connector);
     server.addBean(new NetworkConnectionLimit(MAX_CONNECTIONS, server));
     server.setErrorHandler(new ServerErrors());
-    server.setRequestLog(sources.metrics().requests().ofListener("api"));
+    server.setRequestLog(new AnswerLog(sources.metrics().requests().ofListener("api")));
     server.setHandler(
         new Handler.Abstract() {
           @Override

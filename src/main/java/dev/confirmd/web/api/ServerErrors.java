@@ -20,6 +20,8 @@ final class ServerErrors implements Request.Handler {
           default -> "The request could not be served.";
         };
     response.getHeaders().put(HttpHeader.CONTENT_TYPE, Replies.PROBLEM_TYPE);
+    // Jetty hangs up after such a request, so the client must not send another on this connection.
+    response.getHeaders().put(HttpHeader.CONNECTION, "close");
     response.write(
         true, ByteBuffer.wrap(Replies.encode(Replies.problem(status, detail))), callback);
     return true;

@@ -11,6 +11,7 @@ import java.time.Duration;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.ObjIntConsumer;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
@@ -18,7 +19,6 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConnectionFactory;
 import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.Request;
-import org.eclipse.jetty.server.RequestLog;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
@@ -124,8 +124,8 @@ public final class PublicServer implements AutoCloseable {
   }
 
   /** Starts to listen, and returns where. */
-  public HostPort start(RequestLog answered) {
-    server.setRequestLog(answered);
+  public HostPort start(ObjIntConsumer<String> answered) {
+    server.setRequestLog(new AnswerLog(answered));
     try {
       server.start();
     } catch (Exception e) {

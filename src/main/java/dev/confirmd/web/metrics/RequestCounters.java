@@ -5,8 +5,8 @@ import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
 import java.util.Set;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.IntStream;
-import org.eclipse.jetty.server.RequestLog;
 
 /** Counts the answers of the two listeners, and the requests for a price. */
 public final class RequestCounters {
@@ -21,8 +21,8 @@ public final class RequestCounters {
     prices(false);
   }
 
-  /** Returns what a listener must call after each answer. */
-  public RequestLog ofListener(String listener) {
+  /** Returns what a listener must call after each answer, with the path and the status. */
+  public ObjIntConsumer<String> ofListener(String listener) {
     List<Counter> byClass =
         IntStream.rangeClosed(2, 5)
             .mapToObj(
@@ -32,9 +32,9 @@ public final class RequestCounters {
                         .tags("listener", listener, "status", digit + "xx")
                         .register(registry))
             .toList();
-    return (request, response) -> {
-      if (!PROBES.contains(String.valueOf(request.getHttpURI().getPath()))) {
-        byClass.get(Ints.constrainToRange(response.getStatus() / 100, 2, 5) - 2).increment();
+    return (path, status) -> {
+      if (!PROBES.contains(path)) {
+        byClass.get(Ints.constrainToRange(status / 100, 2, 5) - 2).increment();
       }
     };
   }

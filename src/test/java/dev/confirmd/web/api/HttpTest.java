@@ -89,6 +89,8 @@ class HttpTest extends LiveTest {
             "txid",
             "vout",
             "address",
+            "address_id",
+            "waiting_for",
             "amount_sats",
             "watch_id",
             "invoice_id",
