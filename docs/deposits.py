@@ -33,14 +33,18 @@ def apply(event: dict) -> None:
             return  # A repeat, or old news.
         # After a restore, confirmd may have lost the address of a deposit that is known here.
         customer = customer or payment.get("address_id")
-        status = REVOKED if event["type"] == "payment.revoked" else FOR_REVIEW if payment["own"] or customer is None else CREDITED
+        own = payment["own"] or payment["metadata"].get("own")  # The status page marks the addresses for your own transfers.
+        status = REVOKED if event["type"] == "payment.revoked" else FOR_REVIEW if own or customer is None else CREDITED
         deposits.execute("REPLACE INTO deposits VALUES (?, ?, ?, ?, ?)", (payment["id"], event["sequence"], customer, payment["amount_sats"], status))
     if status == was:
         return
     if CREDITED in (status, was):
         print(f"{'CREDIT' if status == CREDITED else 'DEBIT'} {customer} {payment['amount_sats']}: balance {balance(customer)}", flush=True)
     if status == FOR_REVIEW:
-        print(f"REVIEW {payment['id']}: {'sent from your own wallet' if payment['own'] else 'no customer has ' + payment['address']}", flush=True)
+        print(f"REVIEW {payment['id']}: {'sent from your own wallet' if own else 'no customer has ' + payment['address']}", flush=True)
+
+    elif was == FOR_REVIEW and status == REVOKED:
+        print(f"UNDO {payment['id']}: it was taken back", flush=True)
 
 
 serve(apply)

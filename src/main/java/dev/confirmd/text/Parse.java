@@ -36,14 +36,26 @@ public final class Parse {
   private static final Pattern DECIMAL =
       Pattern.compile("[+-]?(\\d{1,30}([.,]\\d{0,330})?|[.,]\\d{1,330})([eE][+-]?\\d{1,3})?");
   private static final Pattern DURATION_PART =
-      Pattern.compile("\\G(\\d{1,15}(?:\\.\\d{1,9})?) ?(ms|s|min|m|h|d) ?");
+      Pattern.compile(
+          "\\G(\\d{1,15}(?:\\.\\d{1,9})?) ?(ms|[smhdw])(?:(?<=s)ec(?:ond)?s?|(?<=m)in(?:ute)?s?|(?<=h)(?:ou)?rs?|(?<=d)ays?|(?<=w)eeks?)? ?");
   private static final Pattern ID = Pattern.compile("[\\p{L}\\p{N}][\\p{L}\\p{M}\\p{N}._-]{0,99}");
   private static final Pattern EDGE_SPACE =
       Pattern.compile(
           "^[\\s\\h\\u200b\\ufeff]+|(?<![\\s\\h\\u200b\\ufeff])[\\s\\h\\u200b\\ufeff]+$");
   private static final Map<String, Long> UNIT_MILLIS =
       Map.of(
-          "ms", 1L, "s", 1_000L, "min", 60_000L, "m", 60_000L, "h", 3_600_000L, "d", 86_400_000L);
+          "ms",
+          1L,
+          "s",
+          1_000L,
+          "m",
+          60_000L,
+          "h",
+          3_600_000L,
+          "d",
+          86_400_000L,
+          "w",
+          604_800_000L);
   private static final Duration LONGEST = Duration.ofDays(36_500);
 
   private static final int MAX_LINK = 2_000;
@@ -114,7 +126,10 @@ public final class Parse {
     return new BigDecimal(digits.replace(',', '.')).scaleByPowerOfTen(percent ? -2 : 0);
   }
 
-  /** Reads {@code 90s}, {@code 25m}, {@code 1h30m} or {@code PT25M}: from zero to 100 years. */
+  /**
+   * Reads {@code 90s}, {@code 25m}, {@code 1h30m}, {@code 3 days} or {@code PT25M}: from zero to
+   * 100 years.
+   */
   public static Duration duration(String text) {
     String typed = trim(text).toLowerCase(Locale.ROOT);
     if (typed.matches("\\d+([.,]\\d+)?")) {

@@ -3,12 +3,15 @@ package dev.confirmd.it;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Splitter;
 import com.google.common.io.Closer;
 import com.icegreen.greenmail.util.GreenMail;
 import com.icegreen.greenmail.util.ServerSetupTest;
 import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.regtest.NodeChain;
+import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.testing.Browser;
 import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
@@ -20,9 +23,14 @@ import dev.confirmd.testing.Wallet;
 import java.io.IOException;
 import java.net.Socket;
 import java.net.URI;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.time.Instant;
+import java.time.Year;
+import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -50,11 +58,14 @@ class CheckoutIT {
   }
 
   private Jar daemon(String more) throws IOException {
+    Files.writeString(
+        folder.resolve("logo.svg"),
+        "<svg xmlns='http://www.w3.org/2000/svg' width='120' height='40'><rect width='120' height='40' rx='8' fill='#1f5fc4'/></svg>");
     return Jar.run(
         folder,
         Configs.base("regtest", node.address()).replace("token:", "read_token: look, token:")
             + Wallet.watch("first_address: " + Wallet.address(0).text())
-            + "risk: {timestamp_slack: 0s}\nprices: {fixed: {EUR: 80000}}\ncheckout: {listen: '127.0.0.1:0', name: Main Street Books}\n"
+            + "risk: {timestamp_slack: 0s}\nprices: {fixed: {EUR: 80000}}\ncheckout: {listen: '127.0.0.1:0', name: Main Street Books, contact: help@shop.example, logo_file: logo.svg}\n"
             + more);
   }
 
@@ -79,10 +90,10 @@ class CheckoutIT {
       Wait.until(
           "a wallet is offered",
           () -> browser.find("[name=watch_id]").getDomProperty("value").equals("shop"));
-      browser.find("#sell-amount").sendKeys("4,50\tEUR\t" + MARKUP + "\n");
-      browser.awaitText("#sell-error", "decimal point");
+      browser.find("#sell-amount").sendKeys("4,500\t\t" + MARKUP + "\n");
+      browser.awaitText("#sell-error", "Amount: “4,500” could mean 4500");
       browser.find("#sell-amount").clear();
-      browser.find("#sell-amount").sendKeys("4.50\n");
+      browser.find("#sell-amount").sendKeys("4,50\n");
       browser.awaitText("#sold", "4.50 EUR · " + MARKUP);
       browser.press(Keys.ENTER);
       browser.awaitText("#sold", "Copied.");
@@ -115,8 +126,7 @@ class CheckoutIT {
       browser.awaitText("#tab-payments", "10,000 sats", "invoice earlier");
       browser.screenshots("status-payments");
       browser.find("[value=deliveries]").click();
-      browser.awaitText("#tab-deliveries", "None.");
-      browser.find("#delivery-state").sendKeys("Pending\t\n");
+
       browser.awaitText(
           "#tab-deliveries", "payment.seen to orders", "cannot connect", "Send again");
       browser.screenshots("status-deliveries");
@@ -155,6 +165,144 @@ class CheckoutIT {
       daemon.close();
       browser.awaitText("#offline", "cannot reach");
       browser.screenshots("checkout-offline");
+    }
+  }
+
+  @Test
+  void theFormTakesWhatPeopleTypeAndOffersANewInvoiceForAnExpiredOrder() throws IOException {
+    try (Browser browser = new Browser();
+        Jar daemon = daemon("")) {
+      Client api = daemon.api();
+      api.awaitSyncedAt(chain.tip());
+      browser.open("http://" + api.address() + "/#token=" + Configs.TOKEN);
+      browser.click("[value=invoices]");
+      Wait.until(
+          "it offers the shop's wallet and currency",
+          () ->
+              browser
+                  .evaluate("[...new FormData(document.forms.sell).values()].join()")
+                  .equals(",EUR,,shop,1 hour,"));
+      for (String example :
+          List.of(
+              "25,00|EUR|25.00",
+              "1.250,50|EUR|1250.50",
+              "1,250.50|USD|1250.50",
+              "1 250|EUR|1250",
+              "1'250.5|CHF|1250.5",
+              "€ 25|EUR|25",
+              "25 eur|EUR|25",
+              "25,-|EUR|25",
+              "$25|USD|25",
+              "250,000|SATS|250000",
+              "1.250|JPY|1250",
+              "0,001|BTC|0.001",
+              "1.250|BTC|1.250",
+              ",5|EUR|0.5",
+              "1,000,000|EUR|1000000",
+              "1.250|EUR|refused",
+              "1,250|BTC|refused",
+              "12,34,56|EUR|refused",
+              "1.000.00|EUR|refused",
+              "$25|EUR|refused",
+              "-5|EUR|refused",
+              "5k|EUR|refused")) {
+        List<String> parts = Splitter.on('|').splitToList(example);
+        assertThat(
+                browser.evaluate(
+                    "import('./page/typed.js').then(typed => typed.amountOf(`%s`, '%s')).catch(() => 'refused')"
+                        .formatted(parts.get(0), parts.get(1))))
+            .as(example)
+            .isEqualTo(parts.get(2));
+      }
+
+      sell(browser, "soon", "#1001");
+      browser.awaitText("#sell-error", "Expires in: 'soon' is not a duration");
+      sell(browser, "3 days", "#1001");
+      browser.awaitText("#sold", "25.00 EUR · order #1001");
+      JsonNode first = api.json("/v1/invoices/1001");
+      assertThat(
+              Duration.between(
+                  Instant.parse(first.path("created_at").asText()),
+                  Instant.parse(first.path("expires_at").asText())))
+          .hasDays(3);
+
+      sell(browser, "1ms", "2026/001");
+      browser.awaitText("#sold", "order 2026/001");
+      sell(browser, "1 hour", "2026/001");
+      browser.awaitText("#sold.earlier", "can no longer be paid");
+      assertThat(browser.find("#sold").getText()).doesNotContain("http");
+      browser.screenshots("status-expired-order");
+      browser.find("#sold button").click();
+      browser.awaitText(
+          "#sold",
+          "2026-001_2",
+          api.json("/v1/invoices/1001").path("checkout_url").asText().replaceFirst("/i/.*", ""));
+
+      browser.click("#sold a");
+      browser.awaitText("#invoice-facts", "open");
+      browser.find("#invoice-cancel").click();
+      browser.agree();
+      browser.awaitText("#tab-invoice", "cancelled", "invoice.cancelled");
+      browser.open(api.json("/v1/invoices/2026-001_2").path("checkout_url").asText());
+      browser.awaitText("h1", "cancelled");
+      browser.screenshots("checkout-cancelled");
+    }
+  }
+
+  private static void sell(Browser browser, String expiresIn, String order) {
+    Map.of("#sell-amount", "25,00", "[name=expires_in]", expiresIn, "#sell-order", order)
+        .forEach(
+            (field, text) -> {
+              browser.find(field).clear();
+              browser.find(field).sendKeys(text);
+            });
+    browser.press(Keys.ENTER);
+  }
+
+  @Test
+  void aSmallPhoneShowsTheTimeAndTheCopyingAndTheReceiptPrintsInTheReadersLanguage()
+      throws IOException {
+    try (Browser browser = new Browser();
+        Jar daemon = daemon("")) {
+      Client api = daemon.api();
+      api.awaitSyncedAt(chain.tip());
+      String link =
+          api.invoice(
+                  "'amount': '1250', 'currency': 'EUR', 'watch_id': 'shop', 'order_id': '#1001', 'description': 'A first edition', 'cancel_url': 'https://shop.example/cart'")
+              .path("checkout_url")
+              .asText();
+      browser.speak("de-DE");
+      browser.emulate(375, 667, "light");
+      browser.open(link + "/");
+      browser.awaitText("main", "Mit Bitcoin bezahlen", "1.250,00 EUR", "0.01562500", "59 Min.");
+      assertThat(browser.scan("#pay img")).contains(Wallet.address(0).text());
+      browser.evaluate("scrollTo(0, 0)");
+      browser.click("[data-copies=address]");
+      browser.awaitText("#copied", "opier");
+      assertThat(
+              browser.evaluate(
+                  "['time', 'copied', 'address', 'logo'].filter(id => { const box = document.getElementById(id).getBoundingClientRect(); return box.top < 0 || box.bottom > 667 || box.height === 0; })"))
+          .isEqualTo(List.of());
+      browser.screenshot("checkout-small-phone");
+      browser.screenshots("checkout-german");
+
+      RawTx payment = Coins.spend(Coins.coin(1), Coins.to(Wallet.address(0), 1_562_500));
+      node.mine(Instant.now(), payment);
+      IntStream.range(0, 5).forEach(unused -> node.mine(Instant.now()));
+      browser.awaitText(
+          "#receipt",
+          "Quittung",
+          "" + Year.now(ZoneOffset.UTC),
+          "#1001",
+          "1.250,00 EUR",
+          "0,01562500 BTC",
+          "1 BTC = 80.000 EUR",
+          payment.txid().toString());
+      browser.screenshots("checkout-receipt");
+      browser.emulatePrint();
+      assertThat(browser.find("main").getText())
+          .contains("Quittung", "Main Street Books")
+          .doesNotContain("Drucken");
     }
   }
 

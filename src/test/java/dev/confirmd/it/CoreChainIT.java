@@ -269,5 +269,9 @@ class CoreChainIT {
 
     api.awaitProblem("is on another branch", "lacks 1 safe payment, so hold the goods: " + lacked);
     assertThat(api.get("/metrics").body()).contains("confirmd_node_diverged 1.0");
+
+    core.mine(5);
+    api.awaitSyncedAt(core.tip());
+    shop.hears(lacked, "payment.revoked");
   }
 }

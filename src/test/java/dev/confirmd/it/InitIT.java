@@ -67,7 +67,7 @@ class InitIT {
     }
     Config one = written("one.yaml");
     Config two = written("two.yaml");
-    assertThat(one.selling().checkout().name()).isEqualTo("Books: \"new\" & #old");
+    assertThat(one.selling().checkout().shop().name()).isEqualTo("Books: \"new\" & #old");
     assertThat(one.watches().get(0).descriptor().scripts(0, 1))
         .containsExactly(Wallet.address(0).script());
     assertThat(one.operator().http().token().reveal())

@@ -175,6 +175,7 @@ class ManualIT {
       }
       node.mine(Instant.now());
       awaitLine("DEBIT customer-17 250000: balance 0");
+      awaitLine("UNDO " + own.output(0) + ": it was taken back");
     }
   }
 

@@ -51,7 +51,7 @@ class StatusPageIT {
       browser.open("http://" + api.address() + "/");
       browser.find("#token").sendKeys("wrong\n");
       browser.awaitText("#refusal", "not accepted");
-      browser.screenshot("sign-in");
+      browser.screenshots("sign-in");
       assertThat(browser.console()).isNotEmpty().allMatch(line -> line.contains("401"));
       browser.find("#token").sendKeys(" " + Configs.TOKEN + " \n");
       browser.awaitText("body", "In sync", "None just now", "would now lead by", "blocks with 30%");
@@ -97,11 +97,11 @@ class StatusPageIT {
           "#sold",
           "your own transfers",
           api.json("/v1/watches/shop").path("first_address").asText());
-      browser.screenshot("own-address");
+      browser.screenshots("own-address");
 
       node.close();
       browser.awaitText("body", "Not in sync", node.address().toString());
-      browser.screenshot("no-node");
+      browser.screenshots("no-node");
       daemon.close();
       browser.awaitText("body", "No answer", "may be out of date");
       browser.find("#forget").click();

@@ -29,9 +29,14 @@ import org.openqa.selenium.logging.LogEntry;
 public final class Browser implements AutoCloseable {
   private static final String PACKAGES = "install chromium and chromium-driver";
 
+  private static final Path AXE = Path.of("src/test/node/node_modules/axe-core/axe.min.js");
+
   private final ChromeDriver driver;
 
   public Browser() {
+    if (!Files.exists(AXE)) {
+      Skip.because("run npm ci in src/test/node");
+    }
     ChromeOptions options =
         new ChromeOptions()
             .setBinary(Programs.find(PACKAGES, "chromium", "chromium-browser").toFile())
@@ -74,6 +79,38 @@ public final class Browser implements AutoCloseable {
 
   public WebElement find(String selector) {
     return driver.findElement(By.cssSelector(selector));
+  }
+
+  /** Clicks an element once it is there, though the page may replace it at any moment. */
+  public void click(String selector) {
+    Wait.patiently().ignoreExceptions().untilAsserted(() -> find(selector).click());
+  }
+
+  /** Sets the languages that the browser asks for. */
+  public void speak(String acceptLanguage) {
+    driver.executeCdpCommand(
+        "Emulation.setUserAgentOverride",
+        Map.of("userAgent", "test", "acceptLanguage", acceptLanguage));
+  }
+
+  /** Answers the page's question with OK. */
+  public void agree() {
+    driver.switchTo().alert().accept();
+  }
+
+  /** Shows the page as it prints. */
+  public void emulatePrint() {
+    driver.executeCdpCommand("Emulation.setEmulatedMedia", Map.of("media", "print"));
+  }
+
+  /** What axe-core finds wrong with the page as it stands. */
+  public List<?> accessibilityFaults() throws IOException {
+    if (evaluate("typeof axe").equals("undefined")) {
+      driver.executeScript(Files.readString(AXE));
+    }
+    return (List<?>)
+        driver.executeAsyncScript(
+            "axe.run({preload: false}).then(found => arguments[0](found.violations.flatMap(fault => fault.nodes.map(node => fault.id + ' ' + node.target))))");
   }
 
   public Object evaluate(String expression) {
@@ -141,12 +178,16 @@ public final class Browser implements AutoCloseable {
     return (String) evaluate("navigator.clipboard.readText()");
   }
 
-  /** Checks that the page fits a desktop and a phone, and saves a picture of each. */
+  /**
+   * Checks that the page fits a desktop and a phone and is accessible on both, and saves a picture
+   * of each.
+   */
   public void screenshots(String name) throws IOException {
     for (int width : new int[] {1200, 360}) {
       emulate(width, 860, width < 600 ? "dark" : "light");
       assertThat(evaluate("document.documentElement.scrollWidth")).as(name).isEqualTo((long) width);
       screenshot(name + "-" + width);
+      assertThat(accessibilityFaults()).as("%s at %s", name, width).isEmpty();
     }
   }
 }

@@ -21,6 +21,7 @@ import dev.confirmd.wallet.descriptor.Doubt;
 import dev.confirmd.wallet.formats.Account;
 import dev.confirmd.wallet.formats.WalletExport;
 import dev.confirmd.web.btcpay.PluginStore;
+import dev.confirmd.web.checkout.Branding;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import java.io.File;
 import java.io.PrintWriter;
@@ -326,7 +327,7 @@ final class InitCommand implements Callable<Integer> {
             shopName,
             "Your shop's name, to give each invoice a checkout page, or nothing for now",
             "",
-            CheckoutSettings::parseName);
+            Branding::parseName);
     if (name.isEmpty() && publicUrl == null && !needed) {
       return null;
     }
@@ -337,7 +338,7 @@ final class InitCommand implements Callable<Integer> {
             "The URL at which customers will reach those pages",
             "http://" + CheckoutSettings.DEFAULT_LISTEN,
             CheckoutSettings::parsePublicUrl);
-    return new CheckoutSettings(CheckoutSettings.DEFAULT_LISTEN, url, name);
+    return new CheckoutSettings(CheckoutSettings.DEFAULT_LISTEN, url, Branding.named(name));
   }
 
   private SuggestedPolicy policy() {

@@ -41,6 +41,16 @@ final class PriceCheck {
           out.println("Price in " + currency + ": NOT FOUND: " + Show.cause(e));
           passes = false;
         }
+        prices
+            .notTrading(currency)
+            .forEach(
+                exchange ->
+                    out.println(
+                        "  Warning: "
+                            + exchange.id()
+                            + " does not trade "
+                            + currency
+                            + ", and is left out of the majority"));
       }
     }
     return passes;

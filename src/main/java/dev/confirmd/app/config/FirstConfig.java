@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.risk.BreakEven;
 import dev.confirmd.store.db.PrivateFiles;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
@@ -146,6 +147,12 @@ public record FirstConfig(
                 Show.percent(policy.policy().attackerShare()),
                 Show.percent(policy.policy().maxRisk()),
                 Show.percent(policy.policy().deterShare().orElseThrow()));
+    if (network == Network.TESTNET3) {
+      return policies
+          + "\n# At testnet3's height the subsidy is tiny, and deterrence would hold every payment for hours.\nrisk: {block_reward_sats: "
+          + BreakEven.BLOCK_REWARD_SATS
+          + "}\n";
+    }
     return network != Network.REGTEST
         ? policies
         : policies
@@ -181,12 +188,16 @@ public record FirstConfig(
         """
         checkout:
           name: %s
+          # Shown to customers who need help: a mail address, or an https address.
+          # contact: help@shop.example
+          # logo_file: logo.png
           # Publish this address alone, behind a TLS proxy, and give the proxy's as public_url.
           listen: %s
           public_url: %s
         """
             .formatted(
-                quoted(checkout == null ? "Your shop" : Objects.toString(checkout.name(), "")),
+                quoted(
+                    checkout == null ? "Your shop" : Objects.toString(checkout.shop().name(), "")),
                 CheckoutSettings.DEFAULT_LISTEN,
                 quoted(
                     checkout == null || checkout.publicUrl() == null

@@ -6,6 +6,7 @@ import dev.confirmd.outbound.price.Exchange;
 import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
+import dev.confirmd.web.checkout.Branding;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import java.math.BigDecimal;
 import java.net.URI;
@@ -23,7 +24,7 @@ final class SellingReader {
 
   static @Nullable CheckoutSettings checkout(Section top) {
     Optional<Value> value = top.value("checkout");
-    Section checkout = Section.of(value, "listen", "public_url", "name");
+    Section checkout = Section.of(value, "listen", "public_url", "name", "contact", "logo_file");
     return value.isEmpty()
         ? null
         : new CheckoutSettings(
@@ -31,10 +32,16 @@ final class SellingReader {
                 .get("listen", CheckoutSettings::parseListen)
                 .orElse(CheckoutSettings.DEFAULT_LISTEN),
             checkout.get("public_url", CheckoutSettings::parsePublicUrl).orElse(null),
-            checkout
-                .get("name", CheckoutSettings::parseName)
-                .filter(name -> !name.isEmpty())
-                .orElse(null));
+            new Branding(
+                checkout
+                    .get("name", Branding::parseName)
+                    .filter(name -> !name.isEmpty())
+                    .orElse(null),
+                checkout.get("contact", Branding::parseContact).orElse(null),
+                checkout
+                    .value("logo_file")
+                    .map(file -> file.bytes(Branding.Logo.MAX_BYTES, Branding.Logo::of))
+                    .orElse(null)));
   }
 
   static PriceSettings prices(Section top) {

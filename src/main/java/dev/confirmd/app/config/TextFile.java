@@ -44,9 +44,16 @@ public final class TextFile {
    * @param name how error messages refer to the file
    */
   public static TextFile open(Path path, String name) {
+    TextFile file = new TextFile(readBytes(path, name, MAX_BYTES, MAX_MEGABYTES + " MB"));
+    file.check(name);
+    return file;
+  }
+
+  /** Reads any file. Takes its limit as a number, and in words. */
+  static byte[] readBytes(Path path, String name, int maxBytes, String limit) {
     byte[] bytes;
     try (InputStream in = Files.newInputStream(path)) {
-      bytes = Files.size(path) > MAX_BYTES ? null : in.readNBytes(MAX_BYTES + 1);
+      bytes = Files.size(path) > maxBytes ? null : in.readNBytes(maxBytes + 1);
     } catch (IOException e) {
       throw new BadInput(
           "cannot read "
@@ -58,13 +65,11 @@ public final class TextFile {
                   ? ", which must let the user " + System.getProperty("user.name") + " read it"
                   : ""));
     }
-    if (bytes == null || bytes.length > MAX_BYTES) {
+    if (bytes == null || bytes.length > maxBytes) {
       throw new BadInput(
-          name + " is over the limit of " + MAX_MEGABYTES + " MB: check that it is the right file");
+          name + " is over the limit of " + limit + ": check that it is the right file");
     }
-    TextFile file = new TextFile(bytes);
-    file.check(name);
-    return file;
+    return bytes;
   }
 
   private void check(String name) {

@@ -66,16 +66,24 @@ record Value(YamlFile file, String name, Node node) {
    * secret that was meant for another key.
    */
   <T> T contents(Function<String, T> parser) {
+    return as(text -> parser.apply(TextFile.open(pathIn(text), "the file that it names").text()));
+  }
+
+  /** As {@link #contents}, for a file that is not text. */
+  <T> T bytes(int maxBytes, Function<byte[], T> parser) {
     return as(
-        text -> {
-          Path path;
-          try {
-            path = file.path().resolveSibling(Parse.path(text));
-          } catch (BadInput e) {
-            throw new BadInput("this is not the path of a file: give one");
-          }
-          return parser.apply(TextFile.open(path, "the file that it names").text());
-        });
+        text ->
+            parser.apply(
+                TextFile.readBytes(
+                    pathIn(text), "the file that it names", maxBytes, maxBytes / 1000 + " kB")));
+  }
+
+  private Path pathIn(String text) {
+    try {
+      return file.path().resolveSibling(Parse.path(text));
+    } catch (BadInput e) {
+      throw new BadInput("this is not the path of a file: give one");
+    }
   }
 
   /**

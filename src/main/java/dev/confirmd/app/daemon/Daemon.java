@@ -157,7 +157,7 @@ public final class Daemon implements AutoCloseable {
               new PublicServer(
                   settings.listen(),
                   new CheckoutRoutes(
-                      settings.name(),
+                      settings.shop(),
                       new CheckoutRoutes.Sources(
                           role::status,
                           reader.get(),
@@ -218,6 +218,7 @@ public final class Daemon implements AutoCloseable {
                 timing.chain(),
                 timing.real(),
                 config.checkoutPages(),
+                config.selling().prices(),
                 this::storeWarnings));
     address = api.start();
     resources.add(api);

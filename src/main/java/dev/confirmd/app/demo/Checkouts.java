@@ -77,7 +77,8 @@ final class Checkouts {
             Amount.parse("25.00", "EUR"),
             new InvoiceRequest.Payee(address.text(), null),
             new InvoiceRequest.Terms(Duration.ofHours(number == 1 ? 12 : 1), null, null, null),
-            new InvoiceRequest.Order("Two paperbacks", null, null, "{}"));
+            new InvoiceRequest.Order(
+                "#" + (1000 + number), "Two paperbacks", null, null, null, "{}"));
     AtomicReference<@Nullable Invoice> made = new AtomicReference<>();
     simulation.waitUntil(
         () -> {

@@ -17,6 +17,7 @@ import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import dev.confirmd.web.api.HttpSettings;
+import dev.confirmd.web.checkout.Branding;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -79,7 +80,11 @@ public final class Demo implements AutoCloseable {
               List.of(Simulation.TILL, Simulation.CAREFUL_TILL, Simulation.EXCHANGE),
               new Config.Recipients(List.of(receiver.webhook()), List.of()),
               new Config.Selling(
-                  new CheckoutSettings(new HostPort("127.0.0.1", 0), null, "The demo's bookshop"),
+                  new CheckoutSettings(
+                      new HostPort("127.0.0.1", 0),
+                      null,
+                      new Branding(
+                          "The demo's bookshop", Branding.parseContact("help@shop.example"), null)),
                   new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))),
                   List.of()));
       Daemon daemon =

@@ -62,6 +62,7 @@ public record AddressIssuer(
     deposits.added();
     log.info(
         "Address {}: {}, at index {} of {}", address.id(), address.address(), index, watch.id());
-    return new Created<>(address, true, warnings);
+    return new Created<>(
+        store.tables().addresses().find(request.id()).orElseThrow(), true, warnings);
   }
 }

@@ -5,6 +5,7 @@ import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
+import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.WatchRequest;
@@ -13,6 +14,7 @@ import dev.confirmd.outbound.price.Prices;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.db.Page;
 import dev.confirmd.store.outbox.DeliveryLog;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
@@ -110,22 +112,40 @@ public final class Commands {
         .of(request.amount().currency())
         .exceptionally(
             failure -> {
-              throw Refusal.unavailable(Show.cause(failure));
+              throw Throwables.getRootCause(failure) instanceof BadInput lasting
+                  ? lasting
+                  : Refusal.unavailable(Show.cause(failure));
             })
         .thenCompose(price -> queue.submit(shop -> shop.issuer().create(request, price)));
   }
 
-  public CompletableFuture<InvoiceBalance> setMetadata(String invoiceId, String metadata) {
+  public CompletableFuture<InvoiceBalance> setMetadata(
+      String invoiceId, String metadata, @Nullable String orderId) {
     return queue.submit(
         shop ->
             store.write(
                 tables -> {
-                  tables.invoices().setMetadata(invoiceId, metadata);
+                  tables.invoices().setMetadata(invoiceId, metadata, orderId);
                   return tables.invoices().find(invoiceId).orElseThrow();
                 }));
   }
 
-  /** Cancels an existing invoice, and drops its undelivered events to registered recipients. */
+  /** Clears an invoice's attention, until something new happens to it. */
+  public CompletableFuture<InvoiceBalance> resolveInvoice(
+      String invoiceId, Review.Resolution resolution) {
+    return queue.submit(
+        shop ->
+            store.write(
+                tables -> {
+                  tables.invoices().resolve(invoiceId, resolution);
+                  return tables
+                      .invoices()
+                      .find(invoiceId)
+                      .orElseThrow(() -> Refusal.noSuch("invoice", invoiceId));
+                }));
+  }
+
+  /** Cancels an invoice, and drops its undelivered events to registered recipients. */
   public CompletableFuture<InvoiceBalance> cancelInvoice(String invoiceId) {
     return queue.submit(
         shop ->

@@ -115,9 +115,14 @@ public final class InvoiceIssuer {
     return HexFormat.of().formatHex(token);
   }
 
-  /** Cancels an existing invoice. Returns false if it was already cancelled. */
+  /** Cancels an invoice. Returns false if it was already cancelled. */
   boolean cancel(String id) {
-    if (store.tables().invoices().withoutPayments(id).orElseThrow().isCancelled()) {
+    if (store
+        .tables()
+        .invoices()
+        .withoutPayments(id)
+        .orElseThrow(() -> Refusal.noSuch("invoice", id))
+        .isCancelled()) {
       return false;
     }
     store.tables().invoices().cancel(id);

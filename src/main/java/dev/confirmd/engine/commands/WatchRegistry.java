@@ -280,7 +280,9 @@ public final class WatchRegistry {
           return true;
         });
     readiness.forget(id);
-    deposits.watchesChanged();
+    if (watch.watch().descriptor().isRanged()) {
+      deposits.watchesChanged();
+    }
     log.info("No longer watching {}", id);
     return watch;
   }

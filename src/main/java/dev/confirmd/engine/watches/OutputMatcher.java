@@ -108,7 +108,7 @@ public final class OutputMatcher implements Payees {
             .at(script)
             .filter(address -> block == null || !address.created().isNewerThan(block));
     if (deposit.isPresent()) {
-      return deposit.get().terms(origin);
+      return deposit.get().terms(owner, origin);
     }
     return owner == null
         ? null

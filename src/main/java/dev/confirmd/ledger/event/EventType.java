@@ -33,8 +33,8 @@ public enum EventType {
   WATCH_GAP_LIMIT,
   NODE_DIVERGED,
   NODE_REJOINED,
-  DATABASE_ROLLED_BACK;
-
+  DATABASE_ROLLED_BACK,
+  INVOICE_ATTENTION;
   public static final int MOST_URGENT = 2;
 
   /** The urgency of events about dust. No event type has it by itself. */
@@ -70,6 +70,7 @@ public enum EventType {
           PAYMENT_DROPPED,
           INVOICE_REOPENED,
           INVOICE_CANCELLED,
+          INVOICE_ATTENTION,
           NODE_LOST,
           NODE_DIVERGED,
           DATABASE_ROLLED_BACK,

@@ -19,7 +19,12 @@ public record Topic(EventType type, String subject, @Nullable String invoiceId, 
     /** The payment is dust that was deferred, and is reported long after it was mined. */
     DEFERRED,
     /** The event reports no change. It restates the present state after a restore. */
-    RESTATED
+    RESTATED,
+    /**
+     * The event asks for attention to a revocation or to late money, which another event reports
+     * too.
+     */
+    ECHO
   }
 
   /** The subject of every event about the node. */

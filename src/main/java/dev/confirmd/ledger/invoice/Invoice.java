@@ -1,7 +1,9 @@
 package dev.confirmd.ledger.invoice;
 
+import dev.confirmd.ledger.payment.ChainPosition;
 import dev.confirmd.ledger.payment.Creation;
 import dev.confirmd.ledger.payment.InvoiceTerms;
+import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentTerms;
 import dev.confirmd.ledger.watch.Watch;
@@ -39,7 +41,8 @@ public record Invoice(
     boolean late,
     boolean wasPaid,
     Cancellation cancellation,
-    Tally tally) {
+    Tally tally,
+    Review review) {
   /** How long after the expiry its money may be mined, if the request does not say. */
   private static final Duration DEFAULT_CONFIRM_WITHIN = Duration.ofDays(14);
 
@@ -88,7 +91,8 @@ public record Invoice(
         false,
         false,
         Cancellation.NONE,
-        Tally.NONE);
+        Tally.NONE,
+        Review.NONE);
   }
 
   public String id() {
@@ -102,6 +106,12 @@ public record Invoice(
   /** Whether it was paid, and no longer is. */
   public boolean isRevoked() {
     return wasPaid && state != InvoiceState.PAID;
+  }
+
+  /** Whether it has enough money only with payments that are stuck. */
+  public boolean isStuck() {
+    return state == InvoiceState.PROCESSING
+        && tally.seenSats() - tally.stuckSats() < charge.enoughSats();
   }
 
   public boolean isCancelled() {
@@ -145,6 +155,16 @@ public record Invoice(
         expiresAt(),
         holdsUntil(),
         closedAt != null);
+  }
+
+  /** Whether any of one of its payments was offered or mined too late for its price. */
+  public boolean isLate(Payment payment) {
+    return payment.received().isLate() || isMinedLate(payment);
+  }
+
+  boolean isMinedLate(Payment payment) {
+    ChainPosition.Mined mined = payment.mined();
+    return mined != null && mined.minedBy().isAfter(holdsUntil());
   }
 
   /** Money that is mined after this is late, however early it was offered. */
@@ -200,6 +220,25 @@ public record Invoice(
         late,
         wasPaid,
         cancellation,
-        tally);
+        tally,
+        review);
+  }
+
+  Invoice withAttention(@Nullable Attention attention) {
+    return new Invoice(
+        request,
+        charge,
+        address,
+        watchId,
+        policy,
+        checkoutToken,
+        created,
+        closedAt,
+        state,
+        late,
+        wasPaid,
+        cancellation,
+        tally,
+        new Review(attention, review.resolution()));
   }
 }

@@ -142,6 +142,8 @@ public final class InvoiceLedger {
             after = after.cancellationTold();
             news.add(new News(EventType.INVOICE_CANCELLED, after));
           }
+          after = reviewed(before, after, news);
+          Review review = after.review();
           if (!after.equals(before)) {
             invoices.add(after);
           }
@@ -151,7 +153,11 @@ public final class InvoiceLedger {
             InvoiceBalance listed =
                 archive.balance(before, changed.size()).updatedBy(after, changed);
             news.forEach(
-                each -> events.add(InvoiceEvent.of(each.type(), listed.with(each.invoice()))));
+                each ->
+                    events.add(
+                        InvoiceEvent.of(
+                            each.type(),
+                            listed.with(each.invoice().withAttention(review.attention())))));
           }
           if (after.closedAt() != null && after.state() == InvoiceState.OPEN) {
             deadlines.add(new Deadline(after.expiresAt(), id)); // It expires once we are in sync.
@@ -160,7 +166,7 @@ public final class InvoiceLedger {
     return new Settled(invoices, events);
   }
 
-  private static Map<String, Movements> byInvoice(PaymentChanges changes) {
+  private Map<String, Movements> byInvoice(PaymentChanges changes) {
     Map<String, Movements> touched = new LinkedHashMap<>();
     Function<ReceivedOutput, Optional<Movements>> of =
         output ->
@@ -169,6 +175,10 @@ public final class InvoiceLedger {
     for (PaymentChanges.Change change : changes.payments()) {
       // A payment may have left its invoice, but never joins one.
       of.apply(Objects.requireNonNullElse(change.before(), change.after()).received())
+          .or(
+              () ->
+                  reachedByOwnMoney(change)
+                      .map(id -> touched.computeIfAbsent(id, unused -> new Movements())))
           .ifPresent(movements -> movements.payments.add(change));
     }
     for (DeferredDust dust : changes.dust().removed()) {
@@ -178,6 +188,38 @@ public final class InvoiceLedger {
       of.apply(dust.first()).ifPresent(movements -> movements.dustAdded.add(dust));
     }
     return touched;
+  }
+
+  /**
+   * The id of the invoice at whose address a transfer of the merchant's has come, gone or changed
+   * its kind.
+   */
+  private Optional<String> reachedByOwnMoney(PaymentChanges.Change change) {
+    Payment before = change.before();
+    Payment after = change.after();
+    boolean isNews =
+        before == null
+            || before.received().kind() != after.received().kind()
+            || before.state().isLost() != after.state().isLost();
+    return after.received().own() && isNews
+        ? payableTo(after.received().script()).map(Invoice::id)
+        : Optional.empty();
+  }
+
+  /**
+   * Asks for attention when the invoice's situation has changed, and withdraws that when no cause
+   * is left.
+   */
+  private static Invoice reviewed(Invoice before, Invoice after, List<News> news) {
+    Optional<Attention.Situation> situation = Attention.situationOf(after);
+    if (situation.equals(Attention.situationOf(before))) {
+      return after;
+    }
+    Attention cause = situation.map(Attention.Situation::cause).orElse(null);
+    if (cause != null && cause != before.review().attention()) {
+      news.add(new News(EventType.INVOICE_ATTENTION, after));
+    }
+    return after.withAttention(cause);
   }
 
   private static void takePassed(Set<Deadline> earliestFirst, StepTime time, Set<String> due) {

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
 public record InvoiceRequest(String id, Amount amount, Payee payee, Terms terms, Order order) {
   public static final Duration DEFAULT_EXPIRY = Duration.ofHours(1);
   public static final int MAX_DESCRIPTION = 500;
+  public static final int MAX_ORDER_ID = 500;
 
   /**
    * Where the money is to go: to this address, or to the next address of this watch. Exactly one of
@@ -32,17 +33,21 @@ public record InvoiceRequest(String id, Amount amount, Payee payee, Terms terms,
   /**
    * The shop's own facts about the sale.
    *
+   * @param orderId the order's number as the shop and the customer know it
    * @param description for the customer to read
-   * @param returnUrl where the checkout leads
+   * @param returnUrl where the checkout leads once the customer has paid
+   * @param cancelUrl where it leads if they have not
    * @param storeId the store whose plugin made the request, if one did. The id of such an invoice
    *     is a secret, and opens its page.
    * @param metadata a JSON object
    */
   public record Order(
+      @Nullable String orderId,
       @Nullable String description,
       @Nullable String returnUrl,
+      @Nullable String cancelUrl,
       @Nullable String storeId,
       String metadata) {
-    public static final Order NONE = new Order(null, null, null, "{}");
+    public static final Order NONE = new Order(null, null, null, null, null, "{}");
   }
 }

@@ -15,7 +15,8 @@ public enum InvoiceState {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  boolean isCovered() {
+  /** Whether enough money has been seen. */
+  public boolean isCovered() {
     return this == PROCESSING || this == PAID;
   }
 }

@@ -22,8 +22,8 @@ import java.util.TreeMap;
  *   <li>A transaction that a block, a mempool message or a reorganisation has touched is judged in
  *       that step. If the daemon was out of sync, it is judged again once in sync.
  *   <li>A new block affects the transactions that are confirming, that have an attacker share still
- *       to clear, or that are now deep enough to be final. Other safe transactions are "at rest",
- *       and are skipped.
+ *       to clear, that are now deep enough to be final, or that it leaves stuck. Other safe
+ *       transactions are "at rest", and are skipped.
  *   <li>Under {@code max_loss_sats}, a threshold depends on the total at stake, so pending
  *       transactions that pay the same script are judged together.
  *   <li>Deterrence lets more payments go only when a block comes or a released sum falls. The
@@ -87,6 +87,7 @@ final class Agenda {
       due.addAll(awaitingSync);
       if (chainMoved) {
         due.addAll(moving);
+        unconfirmed.stream().filter(tx -> tx.isDueToStick(tipHeight)).forEach(due::add);
         restingByHeight
             .headMap(tipHeight - rules.finalDepth() + 1, true)
             .values()

@@ -105,7 +105,7 @@ final class Attribution {
    * Returns null if the output is not for us. An output that replaces a payment is always for us,
    * even if its script is no longer watched.
    */
-  @Nullable ReceivedOutput attribute(int vout, Instant now) {
+  @Nullable ReceivedOutput attribute(int vout, Instant now, int tipHeight) {
     Tx.Output output = tx.outputs().get(vout);
     ReceivedOutput replaced = conflict.replaced().get(vout);
     InvoiceTerms invoice = invoiceAt(output.script());
@@ -128,6 +128,7 @@ final class Attribution {
         tx.isCoinbase(),
         terms,
         now,
+        block == null ? tipHeight : block.height() - 1,
         timelySats,
         own ? ReceivedOutput.Kind.TRANSFER : ReceivedOutput.Kind.INCOME);
   }

@@ -19,8 +19,9 @@ public sealed interface ChainPosition {
    * Not in the best chain.
    *
    * @param since when the payment was first seen, or when a reorganisation last unconfirmed it
+   * @param stuck whether a step in sync has found that too many blocks have passed it by
    */
-  record Unconfirmed(Instant since) implements ChainPosition {
+  record Unconfirmed(Instant since, boolean stuck) implements ChainPosition {
     private static final Duration DROP_AFTER = Duration.ofDays(14);
 
     Instant dropsAt() {

@@ -38,12 +38,14 @@ public final class Forecasts {
   }
 
   /**
-   * Forecasts the wait until the payment is safe. It is empty if the payment is not pending, or
-   * will probably never be safe. With a rival branch, it is the longer of the payment's own wait
-   * and the wait for the rival to fall far enough behind.
+   * Forecasts the wait until the payment is safe. It is empty if the payment is not pending, is
+   * stuck, or will probably never be safe. With a rival branch, it is the longer of the payment's
+   * own wait and the wait for the rival to fall far enough behind.
    */
   public Optional<Forecast> of(Payment payment, Race race) {
-    if (!payment.state().isPending() || race.rivals().stream().anyMatch(Race.Rival::ahead)) {
+    if (!payment.state().isPending()
+        || payment.isStuck()
+        || race.rivals().stream().anyMatch(Race.Rival::ahead)) {
       return Optional.empty();
     }
     // The stake is already in the threshold.

@@ -10,6 +10,9 @@ import org.jspecify.annotations.Nullable;
  *     safe.
  */
 public record Payment(ReceivedOutput received, ChainPosition position, double threshold) {
+  /** An unconfirmed payment is stuck once this many blocks have passed it by. */
+  static final int STUCK_AFTER = 6;
+
   public Outpoint id() {
     return received.id();
   }
@@ -21,6 +24,26 @@ public record Payment(ReceivedOutput received, ChainPosition position, double th
   /** Its place in the best chain, if it has one. */
   public ChainPosition.@Nullable Mined mined() {
     return position instanceof ChainPosition.Mined mined ? mined : null;
+  }
+
+  /**
+   * How many blocks of the best chain have come without it since its first sight, up to its own
+   * block. It is 0 for a lost payment.
+   */
+  public int blocksPassed(int tipHeight) {
+    ChainPosition.Mined mined = mined();
+    return state().isLost()
+        ? 0
+        : Math.max(0, (mined == null ? tipHeight : mined.height() - 1) - received.heightBefore());
+  }
+
+  /** Whether miners keep passing it by, as they do when its fee is too low. */
+  public boolean isStuck() {
+    return position instanceof ChainPosition.Unconfirmed waiting && waiting.stuck();
+  }
+
+  boolean isDueToStick(int tipHeight) {
+    return state() == PaymentState.SEEN && !isStuck() && blocksPassed(tipHeight) >= STUCK_AFTER;
   }
 
   Payment with(ChainPosition newPosition) {

@@ -209,7 +209,7 @@ public final class PaymentLedger {
    */
   private ChainPosition unconfirmed(Instant now) {
     return new ChainPosition.Unconfirmed(
-        chain.showsClockSlow(now) ? chain.tip().header().time() : now);
+        chain.showsClockSlow(now) ? chain.tip().header().time() : now, false);
   }
 
   /** Finds a known transaction. If it could gain a payment, the archive is searched too. */
@@ -364,12 +364,13 @@ public final class PaymentLedger {
   }
 
   /** The transaction's outputs that are for us, and are not payments yet. */
-  private static List<ReceivedOutput> newOutputs(
+  private List<ReceivedOutput> newOutputs(
       Tx tx, @Nullable TrackedTx known, Attribution attribution, Instant now) {
     List<ReceivedOutput> outputs = new ArrayList<>();
     for (int vout = 0; vout < tx.outputs().size(); vout++) {
       if (known == null || !known.payments.containsKey(vout)) {
-        Optional.ofNullable(attribution.attribute(vout, now)).ifPresent(outputs::add);
+        Optional.ofNullable(attribution.attribute(vout, now, chain.tip().height()))
+            .ifPresent(outputs::add);
       }
     }
     return outputs;

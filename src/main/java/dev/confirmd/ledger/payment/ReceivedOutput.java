@@ -9,6 +9,8 @@ import java.time.Instant;
  * A payment's output, and whom it belongs to. It changes only when we learn that the money was the
  * merchant's own or older than its invoice, or that a different amount of it was on time.
  *
+ * @param heightBefore the height of the chain's tip at its first sight, or of the block before the
+ *     one in which it was first seen
  * @param timelySats how much of it was offered before its invoice expired: in this payment, or in
  *     those that it replaced
  */
@@ -19,6 +21,7 @@ public record ReceivedOutput(
     boolean coinbase,
     PaymentTerms terms,
     Instant firstSeenAt,
+    int heightBefore,
     long timelySats,
     Kind kind) {
   /** An output of fewer satoshis than this is dust. */
@@ -56,11 +59,13 @@ public record ReceivedOutput(
   }
 
   ReceivedOutput on(PaymentTerms other) {
-    return new ReceivedOutput(id, script, sats, coinbase, other, firstSeenAt, timelySats, kind);
+    return new ReceivedOutput(
+        id, script, sats, coinbase, other, firstSeenAt, heightBefore, timelySats, kind);
   }
 
   ReceivedOutput withTimely(long timely) {
-    return new ReceivedOutput(id, script, sats, coinbase, terms, firstSeenAt, timely, kind);
+    return new ReceivedOutput(
+        id, script, sats, coinbase, terms, firstSeenAt, heightBefore, timely, kind);
   }
 
   ReceivedOutput asOwn(boolean change) {
@@ -71,6 +76,7 @@ public record ReceivedOutput(
         coinbase,
         terms.withoutInvoice(),
         firstSeenAt,
+        heightBefore,
         timelySats,
         change ? Kind.CHANGE : Kind.TRANSFER);
   }

@@ -57,6 +57,10 @@ final class TrackedTx {
     payments.values().forEach(tracked -> tracked.become(position));
   }
 
+  boolean isDueToStick(int tipHeight) {
+    return payments.values().stream().anyMatch(tracked -> tracked.current.isDueToStick(tipHeight));
+  }
+
   boolean isInFlight() {
     return payments.values().stream().anyMatch(tracked -> tracked.current.state().isInFlight());
   }

@@ -3,6 +3,7 @@ package dev.confirmd.ledger.payment;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Suppliers;
+import com.google.common.collect.Comparators;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
@@ -68,9 +69,12 @@ final class Verdicts {
           && time.hasPassed(old.dropsAt())) {
         tracked.become(ChainPosition.Lost.DROPPED);
       } else if (time.inSync()
-          && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting
-          && waiting.since().isAfter(now)) {
-        tracked.become(new ChainPosition.Unconfirmed(now)); // The system clock was ahead.
+          && tracked.current.position() instanceof ChainPosition.Unconfirmed waiting) {
+        // A time in the future shows that the system clock was ahead.
+        tracked.become(
+            new ChainPosition.Unconfirmed(
+                Comparators.min(waiting.since(), now),
+                waiting.stuck() || tracked.current.isDueToStick(tipHeight)));
       }
     }
     keepThoseStillSafe();
@@ -183,7 +187,8 @@ final class Verdicts {
     do {
       releasedAny = false;
       for (TrackedPayment tracked : Deterrence.inTurn(rules, pendingWithThresholds())) {
-        // A shop may act on payment.cleared, so deterrence holds that back too.
+        // One that does not fit would not be safe against any attacker, so it clears nothing
+        // either.
         if (tracked.current.mined() == null || !deterrence.get().allows(tracked)) {
           continue;
         }

@@ -16,6 +16,7 @@ import dev.confirmd.ledger.event.Outage;
 import dev.confirmd.ledger.event.Recipient;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.event.Undelivered;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceEvent;
 import dev.confirmd.ledger.payment.PaymentEvent;
@@ -209,7 +210,11 @@ public final class EventFactory {
 
     List<NewEvent> of(List<PaymentEvent> payments, List<InvoiceEvent> invoices) {
       return Stream.concat(
-              payments.stream().map(this::ofPayment), invoices.stream().map(this::ofInvoice))
+              payments.stream().map(this::ofPayment),
+              invoices.stream()
+                  .filter(
+                      event -> event.type() != EventType.INVOICE_ATTENTION || isTaken(event.type()))
+                  .map(this::ofInvoice))
           .toList();
     }
 
@@ -221,7 +226,7 @@ public final class EventFactory {
               event.type(),
               received.id().toString(),
               received.terms().invoiceId(),
-              traits(received.isLate(), received.isDust(), event.deferred()));
+              traits(received.isLate(), received.isDust(), event.deferred(), false));
       return make(
           topic,
           Objects.toString(event.block(), "") + (share == null ? "" : " " + Show.plain(share)),
@@ -232,12 +237,16 @@ public final class EventFactory {
 
     private NewEvent ofInvoice(InvoiceEvent event) {
       Invoice invoice = event.balance().invoice();
+      Attention attention = invoice.review().attention();
+      boolean echo =
+          event.type() == EventType.INVOICE_ATTENTION
+              && (attention == Attention.REVOKED || attention == Attention.LATE);
       Topic topic =
           new Topic(
               event.type(),
               Topic.aboutInvoice(invoice.id()),
               invoice.id(),
-              traits(invoice.late() || invoice.isCancelled(), false, false));
+              traits(invoice.late() || invoice.isCancelled(), false, false, echo));
       return make(
           topic,
           Objects.toString(event.block(), ""),
@@ -250,7 +259,7 @@ public final class EventFactory {
           true);
     }
 
-    private Set<Topic.Trait> traits(boolean late, boolean dust, boolean deferred) {
+    private Set<Topic.Trait> traits(boolean late, boolean dust, boolean deferred, boolean echo) {
       Set<Topic.Trait> traits = EnumSet.allOf(Topic.Trait.class);
       traits.removeIf(
           trait ->
@@ -259,6 +268,7 @@ public final class EventFactory {
                 case DUST -> dust;
                 case DEFERRED -> deferred;
                 case RESTATED -> restated;
+                case ECHO -> echo;
               });
       return traits;
     }

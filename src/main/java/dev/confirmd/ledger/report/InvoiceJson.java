@@ -4,10 +4,12 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.Price;
+import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.risk.Forecast;
 import java.math.BigDecimal;
@@ -39,6 +41,10 @@ public record InvoiceJson(
             .put("safe_sats", balance.safeSats())
             .put("state", invoice.state().id())
             .put("late", invoice.late())
+            .put("revoked", invoice.isRevoked())
+            .put(
+                "attention",
+                Optional.ofNullable(invoice.review().attention()).map(Attention::id).orElse(null))
             .put("created_at", invoice.createdAt().toString())
             .put("expires_at", invoice.expiresAt().toString())
             .put(
@@ -52,12 +58,15 @@ public record InvoiceJson(
             .put("cancelled", invoice.isCancelled())
             .put("due_sats", balance.dueSats())
             .put("deferred_sats", invoice.tally().deferredSats())
+            .put("own_sats", invoice.tally().ownSats())
             .put("payment_count", invoice.tally().payments())
             .put("underpay_tolerance", invoice.charge().tolerance().doubleValue())
             .put("amount", request.amount().value().toPlainString())
             .put("currency", request.amount().currency())
+            .put("order_id", request.order().orderId())
             .put("description", request.order().description())
             .put("return_url", request.order().returnUrl())
+            .put("cancel_url", request.order().cancelUrl())
             .put(
                 "checkout_url",
                 checkoutPages == null || invoice.checkoutToken() == null
@@ -67,6 +76,11 @@ public record InvoiceJson(
         "price",
         Optional.ofNullable(invoice.charge().price()).map(InvoiceJson::price).orElse(null));
     json.set("forecast", balance.forecast(forecasts).map(PaymentJson::forecast).orElse(null));
+    json.set(
+        "resolution",
+        Optional.ofNullable(invoice.review().resolution())
+            .map(InvoiceJson::resolution)
+            .orElse(null));
     ArrayNode ids = json.putArray("payments");
     balance.payments().forEach(payment -> ids.add(payment.id().toString()));
     balance.warnings().forEach(json.putArray("warnings")::add);
@@ -78,5 +92,12 @@ public record InvoiceJson(
         JsonNodeFactory.instance.objectNode().put("rate", price.rate().toPlainString());
     price.sources().forEach(json.putArray("sources")::add);
     return json.put("at", price.at().toString());
+  }
+
+  private static ObjectNode resolution(Review.Resolution resolution) {
+    return JsonNodeFactory.instance
+        .objectNode()
+        .put("note", resolution.note())
+        .put("at", resolution.at().toString());
   }
 }

@@ -104,12 +104,15 @@ final class LogLines {
 
   static String of(InvoiceBalance balance) {
     Invoice invoice = balance.invoice();
-    return "%s: of %s sats, %s seen and %s safe%s"
+    return "%s: of %s sats, %s seen and %s safe%s%s"
         .formatted(
             invoice.id(),
             invoice.sats(),
             balance.seenSats(),
             balance.safeSats(),
-            invoice.late() ? ", late" : "");
+            invoice.late() ? ", late" : "",
+            invoice.review().attention() == null
+                ? ""
+                : ", needs attention: " + invoice.review().attention().id());
   }
 }

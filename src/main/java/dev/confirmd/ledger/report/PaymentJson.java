@@ -42,7 +42,12 @@ public final class PaymentJson {
 
   /** All that a payment's risks and forecast depend on. */
   private record Position(
-      Race race, double threshold, boolean pending, boolean coinbase, int deterredUntil) {}
+      Race race,
+      double threshold,
+      boolean pending,
+      boolean stuck,
+      boolean coinbase,
+      int deterredUntil) {}
 
   private final PaymentRules rules;
   private final ChainView view;
@@ -129,6 +134,7 @@ public final class PaymentJson {
     json.setLength(0);
     text("state", payment.state().id());
     field("confirmations").append(race.confirmations());
+    field("blocks_passed").append(payment.blocksPassed(view.height()));
     json.append(PaymentText.FIRST_SEEN);
     field("safe_at").append(time(mined == null ? null : mined.safeAt()));
     if (mined == null) {
@@ -147,6 +153,7 @@ public final class PaymentJson {
                     race,
                     payment.threshold(),
                     payment.state().isPending(),
+                    payment.isStuck(),
                     received.coinbase(),
                     rules.deterredUntil(payment, view.height())),
                 unused -> outlook(payment, race)));

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
  * expiry, and no invoice ever gets it.
  *
  * @param index its place in the watch's descriptor
- * @param policy the request's policy, or else the one that the watch has now. If the watch is gone,
- *     it is the one that the watch had at the creation.
+ * @param policy the request's policy, or else that of the watch that has its descriptor now, or
+ *     last had it
  */
 public record DepositAddress(
     Request request, String address, Script script, int index, String policy, Creation created) {
@@ -27,9 +27,20 @@ public record DepositAddress(
     return request.id();
   }
 
-  /** The terms of a payment to it. */
-  public PaymentTerms terms(PaymentTerms.Origin origin) {
+  /**
+   * The terms of a payment to it.
+   *
+   * @param owner the watch that now has the address, if any
+   */
+  public PaymentTerms terms(@Nullable Watch owner, PaymentTerms.Origin origin) {
     return new PaymentTerms(
-        address, request.watchId(), policy, request.metadata(), id(), null, 0, origin);
+        address,
+        owner == null ? request.watchId() : owner.id(),
+        policy,
+        request.metadata(),
+        id(),
+        null,
+        0,
+        origin);
   }
 }

@@ -53,8 +53,19 @@ import org.jspecify.annotations.Nullable;
 public final class HttpCalls implements AutoCloseable {
   private static final int MAX_UNREAD_BYTES = 64 * 1024;
 
-  /** How a request ended, with the start of the reply's body. */
-  public record Answer(Reply reply, String body) {}
+  /**
+   * How a request ended, with the reply's status and the start of its body. The status is 0 if no
+   * reply came.
+   */
+  public record Answer(Reply reply, int status, String body) {
+    /** The reply, with what the server said of a failure, unless that is a web page. */
+    public Reply explained(String secret) {
+      String said = Reply.excerpt(body, secret);
+      return reply.delivered() || said.isEmpty() || said.startsWith("<")
+          ? reply
+          : new Reply(reply.kind(), reply.outcome() + " (" + said + ")", reply.retryAfter());
+    }
+  }
 
   private final Duration timeout;
   private final List<X509Certificate> authorities;
@@ -118,7 +129,7 @@ public final class HttpCalls implements AutoCloseable {
   /**
    * Posts a body. Only the status code decides the outcome, even if reading the reply's body fails.
    */
-  public CompletableFuture<Reply> post(
+  public CompletableFuture<Answer> post(
       URI url, Map<String, String> headers, String contentType, String body) {
     HttpPost request = new HttpPost(url);
     headers.forEach(request::addHeader);
@@ -132,7 +143,7 @@ public final class HttpCalls implements AutoCloseable {
             super.writeTo(out);
           }
         });
-    return call(request, reached, MAX_UNREAD_BYTES).thenApply(Answer::reply);
+    return call(request, reached, MAX_UNREAD_BYTES);
   }
 
   private CompletableFuture<Answer> call(
@@ -152,7 +163,7 @@ public final class HttpCalls implements AutoCloseable {
               }
               String outcome = Reply.describe(requireNonNull(failure), timeout);
               return new Answer(
-                  reached.get() ? Reply.failed(outcome) : Reply.unreached(outcome), "");
+                  reached.get() ? Reply.failed(outcome) : Reply.unreached(outcome), 0, "");
             });
   }
 
@@ -169,11 +180,11 @@ public final class HttpCalls implements AutoCloseable {
               response.getCode(),
               retryAfter == null ? null : retryAfter.getValue(),
               Clock.systemUTC().instant());
-      answer.set(new Answer(reply, ""));
+      answer.set(new Answer(reply, response.getCode(), ""));
       // A short body is read even if it is not wanted, so that the connection can be used again.
       HttpEntity entity = response.getEntity();
       byte[] body = entity == null ? new byte[0] : entity.getContent().readNBytes(maxBytes);
-      answer.set(new Answer(reply, new String(body, UTF_8)));
+      answer.set(new Answer(reply, response.getCode(), new String(body, UTF_8)));
       if (body.length == maxBytes) {
         request.cancel();
       }

@@ -1,5 +1,6 @@
 package dev.confirmd.outbound.http;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.Throwables;
 import dev.confirmd.text.Show;
 import java.net.ConnectException;
@@ -21,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * @param retryAfter how long the receiver asked us to wait; zero if it did not
  */
 public record Reply(Kind kind, String outcome, Duration retryAfter) {
+  private static final int MAX_EXCERPT = 200;
+
   /** The class of outcome, which decides how later requests are paced. */
   public enum Kind {
     DELIVERED,
@@ -57,6 +60,12 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
             : status == 429 || status == 410 ? Kind.THROTTLED : Kind.FAILED,
         "HTTP " + status + (status / 100 == 3 ? ", and redirects are not followed" : ""),
         wait);
+  }
+
+  /** Shortens what a server said to one line, without the secret that it was sent. */
+  public static String excerpt(String said, String secret) {
+    String hidden = secret.isEmpty() ? said : said.replace(secret, "...");
+    return Ascii.truncate(Show.oneLine(hidden.replaceAll("\\s+", " ").strip()), MAX_EXCERPT, "...");
   }
 
   private static Duration waitFor(String value, Instant now) {

@@ -31,7 +31,15 @@ public record ChatHook(URI url, List<X509Certificate> authorities) implements De
     String body =
         JsonNodeFactory.instance.objectNode().put("text", text).put("mrkdwn", false).toString();
     try (HttpCalls calls = new HttpCalls("notice request", TIMEOUT, authorities)) {
-      return calls.post(url, Map.of(), "application/json", body).join();
+      return calls
+          .post(url, Map.of(), "application/json", body)
+          .join()
+          .explained(lastSegmentOf(url));
     }
+  }
+
+  /** The end of a hook's or a topic's path is its secret. */
+  static String lastSegmentOf(URI url) {
+    return url.getRawPath().replaceFirst("/+$", "").replaceFirst(".*/", "");
   }
 }

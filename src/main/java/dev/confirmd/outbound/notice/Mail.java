@@ -1,5 +1,8 @@
 package dev.confirmd.outbound.notice;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Throwables;
 import dev.confirmd.outbound.http.CaCertificates;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.text.BadInput;
@@ -17,10 +20,11 @@ import jakarta.mail.internet.MimeMessage;
 import java.io.UnsupportedEncodingException;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Properties;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,9 +38,6 @@ public final class Mail implements Destination {
   private final String from;
   private final List<String> to;
   private final List<X509Certificate> authorities;
-
-  /** The last partly delivered message, with the addresses that temporarily refused it. */
-  private Map<Message, List<Address>> pendingAddresses = Map.of();
 
   /**
    * Creates the destination.
@@ -82,7 +83,15 @@ public final class Mail implements Destination {
   }
 
   @Override
-  public synchronized Reply send(Message message) {
+  public List<Destination> readers() {
+    return to.stream()
+        .<Destination>map(
+            mailbox -> new Mail(server, user, password, from, List.of(mailbox), authorities))
+        .toList();
+  }
+
+  @Override
+  public Reply send(Message message) {
     try {
       Session session = Session.getInstance(settings());
       MimeMessage mail = new MimeMessage(session);
@@ -100,41 +109,39 @@ public final class Mail implements Destination {
             server.address().port(),
             user,
             password == null ? null : password.reveal());
-        transport.sendMessage(
-            mail,
-            pendingAddresses
-                .getOrDefault(message, List.of(mail.getAllRecipients()))
-                .toArray(Address[]::new));
+        transport.sendMessage(mail, mail.getAllRecipients());
       }
-      pendingAddresses = Map.of();
       return new Reply(Reply.Kind.DELIVERED, "accepted", Duration.ZERO);
     } catch (SendFailedException e) {
-      return partly(message, e);
+      return Reply.failed("not accepted for " + refusedBy(e) + " (" + answerIn(e) + ")");
     } catch (AuthenticationFailedException e) {
-      return Reply.failed("the server refuses the user and password");
+      // Other codes mean a passing fault, or a rule such as the need for an app password.
+      String said = answerIn(e);
+      return Reply.failed(
+          (said.startsWith("535") ? "the server refuses the user and password" : "cannot sign in")
+              + " ("
+              + said
+              + ")");
     } catch (MessagingException | UnsupportedEncodingException e) {
       return Reply.failed(Reply.describe(e, TIMEOUT));
     }
   }
 
-  /**
-   * Handles a send that failed for some addresses. A retry of the same message goes only to the
-   * addresses that have not accepted it.
-   */
-  private Reply partly(Message message, SendFailedException failure) {
-    Address[] took = Objects.requireNonNullElse(failure.getValidSentAddresses(), new Address[0]);
-    Address[] later = Objects.requireNonNullElse(failure.getValidUnsentAddresses(), new Address[0]);
-    if (took.length == 0) {
-      return Reply.failed(Show.cause(failure));
-    }
-    pendingAddresses = later.length == 0 ? Map.of() : Map.of(message, List.of(later));
-    return later.length == 0
-        ? new Reply(
-            Reply.Kind.DELIVERED,
-            Show.oneLine(
-                "accepted, but not for " + InternetAddress.toString(failure.getInvalidAddresses())),
-            Duration.ZERO)
-        : Reply.failed(Show.oneLine("not yet accepted for " + InternetAddress.toString(later)));
+  private String refusedBy(SendFailedException failure) {
+    String refused =
+        Stream.of(failure.getInvalidAddresses(), failure.getValidUnsentAddresses())
+            .filter(Objects::nonNull)
+            .flatMap(Arrays::stream)
+            .map(Address::toString)
+            .collect(joining(", "));
+    return Show.oneLine(refused.isEmpty() ? String.join(", ", to) : refused);
+  }
+
+  /** What the server said. */
+  private String answerIn(MessagingException failure) {
+    return Reply.excerpt(
+        Objects.toString(Throwables.getRootCause(failure).getMessage(), "no answer"),
+        password == null ? "" : password.reveal());
   }
 
   private static InternetAddress encoded(String mailbox)

@@ -63,7 +63,9 @@ public record Message(String title, String text, boolean urgent) {
     EventType first = ranked.get(0).type();
     return new Message(
         "confirmd: "
-            + (late && first.urgency() == 0 ? "money came late" : Sentences.headline(first))
+            + (late && (first.urgency() == 0 || first == EventType.INVOICE_ATTENTION)
+                ? "money came late"
+                : Sentences.headline(first))
             + (events.size() > 1 ? ", and " + (events.size() - 1) + " more" : ""),
         String.join("\n\n", told.values()) + count(ranked.subList(told.size(), ranked.size())),
         late || first.urgency() > 0);

@@ -26,16 +26,21 @@ public record Notice(String id, Destination destination, Set<EventType> events, 
           EventType.WATCH_GAP_LIMIT,
           EventType.NODE_DIVERGED,
           EventType.NODE_REJOINED,
-          EventType.DATABASE_ROLLED_BACK);
+          EventType.DATABASE_ROLLED_BACK,
+          EventType.INVOICE_ATTENTION);
 
   private static final Set<EventType> ABOUT_LATE_MONEY =
       Set.of(EventType.PAYMENT_SAFE, EventType.INVOICE_PAID);
 
-  /** Leaves out deferred and restated events, which only keep a shop's records complete. */
+  /**
+   * Leaves out deferred and restated events, which only keep a shop's records complete, and one
+   * that would repeat another.
+   */
   @Override
   public boolean takes(Topic topic) {
     return !topic.is(Topic.Trait.DEFERRED)
         && !topic.is(Topic.Trait.RESTATED)
+        && !(late && topic.is(Topic.Trait.ECHO))
         && takes(topic.type(), topic.is(Topic.Trait.LATE));
   }
 

@@ -4,6 +4,7 @@ import com.google.common.collect.Comparators;
 import com.google.common.collect.Lists;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.confirmd.ledger.event.EventType;
+import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.outbound.webhook.RetrySchedule;
 import dev.confirmd.store.Store;
@@ -12,24 +13,30 @@ import dev.confirmd.text.Show;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Random;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
  * Sends all the pending events of one notice as one message, and records the outcome. It then sends
  * nothing for a minute, or after a failure until the retry is due. Only a new revocation ends that
- * quiet period early.
+ * quiet period early, and any new event ends it after the minute. Each reader is sent only the
+ * events that it lacks, so a full mailbox neither delays another nor makes it hear anything twice.
  */
 public final class Notifier implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Notifier.class);
@@ -41,9 +48,18 @@ public final class Notifier implements Runnable {
   /** Attempts are recorded in small transactions, since a step may be waiting to write. */
   private static final int RECORDED_AT_ONCE = 250;
 
-  private record Batch(List<Deliveries.Due> waiting, Message message) {}
+  /**
+   * One of the destination's readers, with the sequences of the pending events that it has
+   * received. A restart forgets those.
+   */
+  private record Reader(Destination destination, Set<Long> received) {}
+
+  private record Letter(Reader reader, List<Long> sequences, Message message) {}
+
+  private record Batch(List<Deliveries.Due> waiting, List<Letter> letters) {}
 
   private final Notice notice;
+  private final List<Reader> readers;
   private final Store.Tables tables;
   private final BooleanSupplier inSync;
   private final InstantSource clock;
@@ -53,6 +69,7 @@ public final class Notifier implements Runnable {
   private final CountDownLatch stopped = new CountDownLatch(1);
   private Instant lookAt = Instant.MAX;
   private Instant quietUntil = Instant.MIN;
+  private Instant retryAt = Instant.MIN;
   private Instant askedToWaitUntil = Instant.MIN;
 
   /**
@@ -67,6 +84,10 @@ public final class Notifier implements Runnable {
       InstantSource clock,
       Consumer<Deliveries.Attempt> onAttempt) {
     this.notice = notice;
+    this.readers =
+        notice.destination().readers().stream()
+            .map(each -> new Reader(each, new HashSet<>()))
+            .toList();
     this.tables = tables;
     this.inSync = inSync;
     this.clock = clock;
@@ -112,32 +133,65 @@ public final class Notifier implements Runnable {
       return;
     }
     tables.deliveries().atOneInstant(() -> compose(now)).ifPresent(this::send);
-    lookAt = quietUntil.isAfter(now) ? quietUntil : now.plus(QUIET);
+    lookAt =
+        Comparators.max(
+            askedToWaitUntil,
+            Stream.of(quietUntil, retryAt, now.plus(QUIET))
+                .filter(now::isBefore)
+                .min(Comparator.naturalOrder())
+                .orElseThrow());
   }
 
   /** Returns empty if no event is pending, or if none is urgent enough to end the quiet period. */
   private Optional<Batch> compose(Instant now) {
     List<Deliveries.Due> waiting =
         tables.deliveries().pending(notice.id(), inSync.getAsBoolean(), MAX_EVENTS);
-    if (waiting.isEmpty()
-        || (now.isBefore(quietUntil) && waiting.stream().noneMatch(Notifier::isNewRevocation))) {
+    if (waiting.stream().noneMatch(due -> isDue(due, now))) {
       return Optional.empty();
     }
-    Message message =
-        Message.of(
-            Lists.transform(waiting, Deliveries.Due::event),
-            event -> tables.events().at(event.sequence()).orElseThrow());
-    return Optional.of(new Batch(waiting, message));
+    Set<Long> pending =
+        waiting.stream().map(due -> due.event().sequence()).collect(Collectors.toSet());
+    List<Letter> letters = new ArrayList<>();
+    for (Reader reader : readers) {
+      reader.received().retainAll(pending);
+      List<StoredEvent> lacking =
+          waiting.stream()
+              .map(Deliveries.Due::event)
+              .filter(event -> !reader.received().contains(event.sequence()))
+              .toList();
+      if (!lacking.isEmpty()) {
+        letters.add(
+            new Letter(
+                reader,
+                Lists.transform(lacking, StoredEvent::sequence),
+                Message.of(lacking, event -> tables.events().at(event.sequence()).orElseThrow())));
+      }
+    }
+    return Optional.of(new Batch(waiting, letters));
   }
 
-  private static boolean isNewRevocation(Deliveries.Due due) {
-    return due.attempts() == 0 && due.event().type().urgency() == EventType.MOST_URGENT;
+  private boolean isDue(Deliveries.Due due, Instant now) {
+    return due.attempts() > 0
+        ? !now.isBefore(retryAt)
+        : !now.isBefore(quietUntil) || due.event().type().urgency() == EventType.MOST_URGENT;
+  }
+
+  /** Sends each letter, and returns the last failure, or else a success. */
+  private static Reply post(List<Letter> letters) {
+    Reply outcome = new Reply(Reply.Kind.DELIVERED, "accepted", Duration.ZERO);
+    for (Letter letter : letters) {
+      Reply reply = letter.reader().destination().send(letter.message());
+      if (reply.delivered()) {
+        letter.reader().received().addAll(letter.sequences());
+      }
+      outcome = outcome.delivered() || !reply.delivered() ? reply : outcome;
+    }
+    return outcome;
   }
 
   private void send(Batch batch) {
     List<Deliveries.Due> waiting = batch.waiting();
-    Message message = batch.message();
-    Reply reply = notice.destination().send(message);
+    Reply reply = post(batch.letters());
 
     Instant now = clock.instant();
     List<Deliveries.Attempt> attempts =
@@ -153,13 +207,14 @@ public final class Notifier implements Runnable {
             .toList();
     Lists.partition(attempts, RECORDED_AT_ONCE).forEach(tables.deliveries()::record);
     attempts.forEach(onAttempt);
-    quietUntil =
+    quietUntil = now.plus(QUIET);
+    retryAt =
         attempts.stream()
             .map(Deliveries.Attempt::retryAt)
             .filter(Objects::nonNull)
             .max(Comparator.naturalOrder())
-            .orElse(now.plus(QUIET));
-    askedToWaitUntil = Comparators.min(quietUntil, now.plus(reply.retryAfter()));
+            .orElse(quietUntil);
+    askedToWaitUntil = Comparators.min(retryAt, now.plus(reply.retryAfter()));
     if (reply.delivered()) {
       log.info(
           "Notice {} was sent {}: {}",
@@ -174,7 +229,7 @@ public final class Notifier implements Runnable {
           Show.count(waiting.size(), "event"),
           reply.outcome(),
           givenUp == 0 ? "none" : givenUp,
-          Show.duration(Duration.between(now, quietUntil).plusMillis(500)));
+          Show.duration(Duration.between(now, retryAt).plusMillis(500)));
     }
   }
 }

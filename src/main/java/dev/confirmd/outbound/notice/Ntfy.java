@@ -31,7 +31,10 @@ public record Ntfy(URI topic, @Nullable Secret token, List<X509Certificate> auth
       headers.put("Authorization", "Bearer " + token.reveal());
     }
     try (HttpCalls calls = new HttpCalls("notice request", TIMEOUT, authorities)) {
-      return calls.post(topic, headers, "text/plain; charset=utf-8", message.text()).join();
+      return calls
+          .post(topic, headers, "text/plain; charset=utf-8", message.text())
+          .join()
+          .explained(ChatHook.lastSegmentOf(topic));
     }
   }
 }

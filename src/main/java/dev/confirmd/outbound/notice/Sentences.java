@@ -7,10 +7,7 @@ import dev.confirmd.ledger.event.Outage;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.text.Show;
 
-/**
- * Says what an event means to a merchant. It leaves out descriptions, and all metadata but a
- * plugin's order number.
- */
+/** Says what an event means to a merchant. It leaves out descriptions, and metadata. */
 final class Sentences {
 
   private static final int MAX_CAUSE = 300;
@@ -31,6 +28,7 @@ final class Sentences {
       case PAYMENT_SAFE -> "a payment is safe";
       case INVOICE_PAID -> "an invoice is paid";
       case INVOICE_EXPIRED -> "an invoice has expired";
+      case INVOICE_ATTENTION -> "an invoice needs your decision";
       case NODE_LOST -> "the node is lost";
       case NODE_RESTORED -> "the node is back";
       case NODE_DIVERGED -> "a node is on another branch";
@@ -77,14 +75,7 @@ final class Sentences {
       case PAYMENT_DOUBLE_SPENT -> payment(data, "was double spent, and will not arrive");
       case PAYMENT_DROPPED -> payment(data, "was dropped, and will not arrive");
       case INVOICE_PROCESSING -> invoice(data, "has enough money, which is not yet safe");
-      case INVOICE_PAID ->
-          invoice(
-              data,
-              data.path("cancelled").asBoolean()
-                  ? "is paid, but had been cancelled"
-                  : data.path("late").asBoolean()
-                      ? "is paid, but late. Decide whether its price still holds"
-                      : "is paid");
+      case INVOICE_PAID -> invoice(data, isOfLateMoney(event) ? paidLate(data) : "is paid");
       case INVOICE_EXPIRED ->
           invoice(data, "has expired, with " + bitcoin(data.path("seen_sats")) + " seen");
       case INVOICE_REVOKED ->
@@ -93,7 +84,8 @@ final class Sentences {
               data.path("late").asBoolean()
                       && data.path("safe_sats").asLong() >= data.path("amount_sats").asLong()
                   ? "was paid in time, and is now paid only with late money. Stop the goods, and decide whether its price still holds"
-                  : "was paid, and no longer is. Stop the goods, until the status page shows it paid again");
+                  : revoked(data));
+      case INVOICE_ATTENTION -> invoice(data, attention(data));
       case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");
       case INVOICE_CANCELLED -> invoice(data, "was cancelled");
       case WATCH_GAP_LIMIT ->
@@ -130,6 +122,52 @@ final class Sentences {
               + recipient(data)
               + ". The status page can send each again.";
     };
+  }
+
+  private static String attention(JsonNode data) {
+    return switch (data.path("attention").asText()) {
+      case "revoked" -> revoked(data);
+      case "late" -> paidLate(data);
+      case "underpaid" ->
+          "has expired with only "
+              + safeOfAsked(data)
+              + ". Ask for the rest with a new invoice, accept it, or refund it";
+      case "overpaid" ->
+          "was overpaid, with "
+              + safeOfAsked(data)
+              + ". Ask the customer for an address to refund the difference to";
+      case "own_money" ->
+          "has been reached by "
+              + bitcoin(data.path("own_sats"))
+              + " from your own wallet, which does not pay it. If that was meant as its payment, settle the order by hand";
+      default ->
+          "has "
+              + bitcoin(data.path("seen_sats"))
+              + " on its way, but six blocks have passed that by. Hold the goods, and ask the customer to raise the fee in their wallet";
+    };
+  }
+
+  private static String revoked(JsonNode data) {
+    return "was paid, and no longer is. It has "
+        + safeOfAsked(data)
+        + ". Stop the goods, until the status page shows it paid again";
+  }
+
+  private static String paidLate(JsonNode data) {
+    return data.path("cancelled").asBoolean()
+        ? "is paid, but had been cancelled. It has "
+            + safeOfAsked(data)
+            + ". Fill the order after all, or refund it"
+        : "is paid, but late. It has "
+            + safeOfAsked(data)
+            + ". Decide whether its price still holds";
+  }
+
+  private static String safeOfAsked(JsonNode data) {
+    return bitcoin(data.path("safe_sats"))
+        + " safe, of "
+        + bitcoin(data.path("amount_sats"))
+        + " asked";
   }
 
   private static String outage(JsonNode data) {
@@ -175,12 +213,12 @@ final class Sentences {
         data.hasNonNull("price")
             ? data.path("amount").asText() + " " + data.path("currency").asText()
             : bitcoin(data.path("amount_sats"));
-    // A plugin's invoice has a random id, so name the order id that the shop knows.
-    String order =
-        data.hasNonNull("store_id")
-                && data.at("/metadata/orderId").asText().matches("[\\w#.-]{1,40}")
-            ? " of the order " + data.at("/metadata/orderId").asText()
-            : "";
+    // Events from before data format 9 have a plugin's order number only in their metadata.
+    String orderId =
+        data.path("order_id")
+            .asText(data.hasNonNull("store_id") ? data.at("/metadata/orderId").asText() : "");
+    // Only what looks like a number is passed on, since a customer may have chosen the text.
+    String order = orderId.matches("[\\p{L}\\p{N}_#./-]{1,40}") ? " of the order " + orderId : "";
     return "The invoice "
         + data.path("id").asText()
         + order

@@ -1,14 +1,20 @@
 package dev.confirmd.outbound.price;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
 import java.net.URI;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 
 /** The services that give prices: what to ask each, and where the price is in its answer. */
 public enum Exchange {
   KRAKEN("https://api.kraken.com"),
   COINBASE("https://api.coinbase.com"),
   BITSTAMP("https://www.bitstamp.net");
+
+  private static final int MAX_DECIMALS = 12;
 
   private final String origin;
 
@@ -33,26 +39,66 @@ public enum Exchange {
   }
 
   /**
-   * The price of the last trade, or Coinbase's spot price. Empty if the reply has no price, or has
-   * one for another currency pair.
+   * The middle of the bid and the ask, since the last trade in a thin market may be hours old. An
+   * answer without those gives the last trade, and Coinbase gives its spot price.
+   *
+   * @return nothing if the reply has no price, or has one for another currency pair
    */
-  String priceIn(JsonNode reply, String currency) {
+  Optional<BigDecimal> priceIn(JsonNode reply, String currency) {
     return switch (this) {
       // The pair comes back under a name of Kraken's own, such as XXBTZEUR.
       case KRAKEN ->
-          !reply.path("error").isEmpty()
-              ? ""
-              : reply.path("result").properties().stream()
-                  .filter(pair -> pair.getKey().matches("X?XBTZ?" + currency))
-                  .map(pair -> pair.getValue().at("/c/0").asText())
-                  .findFirst()
-                  .orElse("");
+          reply.path("result").properties().stream()
+              .filter(
+                  pair ->
+                      pair.getKey().matches("X?XBTZ?" + currency) && reply.path("error").isEmpty())
+              .findFirst()
+              .map(Map.Entry::getValue)
+              .flatMap(book -> middle(book.at("/b/0"), book.at("/a/0"), book.at("/c/0")));
       case COINBASE ->
-          reply.at("/data/currency").asText().equals(currency)
-                  && reply.at("/data/base").asText("BTC").equals("BTC")
-              ? reply.at("/data/amount").asText()
-              : "";
-      case BITSTAMP -> reply.path("last").asText();
+          rate(reply.at("/data/amount"))
+              .filter(
+                  unused ->
+                      reply.at("/data/currency").asText().equals(currency)
+                          && reply.at("/data/base").asText("BTC").equals("BTC"));
+      case BITSTAMP -> middle(reply.path("bid"), reply.path("ask"), reply.path("last"));
+    };
+  }
+
+  private static Optional<BigDecimal> middle(JsonNode bid, JsonNode ask, JsonNode last) {
+    return rate(bid)
+        .flatMap(low -> rate(ask).map(high -> low.add(high).divide(BigDecimal.valueOf(2))))
+        .or(() -> rate(last));
+  }
+
+  private static Optional<BigDecimal> rate(JsonNode value) {
+    return Optional.of(value.asText())
+        .filter(text -> text.matches("\\d{1,16}(\\.\\d{1,60})?"))
+        .map(BigDecimal::new)
+        .map(rate -> rate.setScale(Math.min(rate.scale(), MAX_DECIMALS), RoundingMode.HALF_EVEN))
+        .filter(rate -> rate.signum() > 0);
+  }
+
+  /** The service's own words for a failure, or an empty string. */
+  String errorIn(JsonNode reply) {
+    return reply
+        .at(
+            switch (this) {
+              case KRAKEN -> "/error/0";
+              case COINBASE -> "/errors/0/message";
+              case BITSTAMP -> "/message";
+            })
+        .asText("");
+  }
+
+  /** Whether the reply says that the service has no market in the currency. */
+  boolean lacksMarket(int status, JsonNode reply) {
+    return switch (this) {
+      case KRAKEN -> errorIn(reply).startsWith("EQuery:Unknown asset pair");
+      case COINBASE ->
+          (status == 400 || status == 404) && errorIn(reply).matches("(?i).*currency.*");
+      // A list has the tickers of all the other pairs.
+      case BITSTAMP -> status == 404 || (status == 200 && reply.isArray());
     };
   }
 }

@@ -16,11 +16,8 @@ final class Median {
 
   private Median() {}
 
-  /**
-   * Returns the median, or empty unless more than half of the configured sources are within 2% of
-   * it.
-   */
-  static Optional<Price> of(List<Quote> quotes, int configured) {
+  /** Returns the median, or empty unless more than half of the sources are within 2% of it. */
+  static Optional<Price> of(List<Quote> quotes, int sources) {
     if (quotes.isEmpty()) {
       return Optional.empty();
     }
@@ -36,7 +33,7 @@ final class Median {
                 quote ->
                     quote.rate().subtract(median).abs().compareTo(median.multiply(SPREAD)) <= 0)
             .toList();
-    return 2 * near.size() <= configured
+    return 2 * near.size() <= sources
         ? Optional.empty()
         : Optional.of(
             new Price(

@@ -1,5 +1,8 @@
 package dev.confirmd.outbound.price;
 
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Throwables;
 import dev.confirmd.ledger.invoice.Amount;
 import dev.confirmd.ledger.invoice.Price;
 import dev.confirmd.text.BadInput;
@@ -9,11 +12,11 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.StringJoiner;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -21,12 +24,17 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Provides current prices. The sources are queried on demand, at most once a minute for each
- * currency, and an answer is valid for five minutes. The class is thread-safe, and does not block.
+ * Provides current prices. The sources are queried on demand, once a minute for each currency while
+ * that gives a price, and an answer is valid for five minutes. The class is thread-safe, and does
+ * not block.
  */
 public final class Prices implements AutoCloseable {
   private static final Logger log = LoggerFactory.getLogger(Prices.class);
   private static final Duration ASK_EVERY = Duration.ofMinutes(1);
+
+  /** While there is no price. A refused request is told to come back after this long. */
+  private static final Duration RETRY_EVERY = Duration.ofSeconds(2);
+
   private static final Duration GOOD_FOR = Duration.ofMinutes(5);
 
   private record Answer(Median.Quote quote, Instant goodUntil) {}
@@ -35,7 +43,11 @@ public final class Prices implements AutoCloseable {
   private static final class Market {
     final Map<Exchange, Answer> answers = new ConcurrentHashMap<>();
     final Map<Exchange, String> failures = new ConcurrentHashMap<>();
-    Instant askAgainAt = Instant.MIN;
+
+    /** The sources that say that they do not trade it, and have never given a price in it. */
+    final Set<Exchange> absent = ConcurrentHashMap.newKeySet();
+
+    Instant askedAt = Instant.MIN;
     CompletableFuture<?> round = CompletableFuture.completedFuture(true);
   }
 
@@ -61,7 +73,7 @@ public final class Prices implements AutoCloseable {
 
   /**
    * Returns the price of a bitcoin. The future fails with {@link NoPrice} if none is available at
-   * the moment.
+   * the moment, and with {@link BadInput} if no source trades the currency.
    *
    * @throws BadInput if the configuration can never give a price in this currency
    */
@@ -84,8 +96,11 @@ public final class Prices implements AutoCloseable {
     }
     synchronized (markets) {
       Market market = markets.computeIfAbsent(currency, unused -> new Market());
-      if (!steady.instant().isBefore(market.askAgainAt)) {
-        market.askAgainAt = steady.instant().plus(ASK_EVERY);
+      Instant now = steady.instant();
+      if (market.round.isDone()
+          && !now.isBefore(
+              market.askedAt.plus(median(market).isPresent() ? ASK_EVERY : RETRY_EVERY))) {
+        market.askedAt = now;
         market.round =
             CompletableFuture.allOf(
                 settings.sources().stream()
@@ -116,39 +131,78 @@ public final class Prices implements AutoCloseable {
               if (failure == null) {
                 market.answers.put(
                     exchange, new Answer(new Median.Quote(exchange, rate, at), goodUntil));
-              } else {
+                market.absent.remove(exchange);
+                return true;
+              }
+              if (!Show.cause(failure).equals(market.failures.put(exchange, Show.cause(failure)))
+                  || !market.absent.contains(exchange)) {
                 log.warn(
                     "No price in {} from {}: {}", currency, exchange.id(), Show.cause(failure));
-                market.failures.put(exchange, Show.cause(failure));
+              }
+              // A source that has had a price is more likely broken, and must not shrink the
+              // majority.
+              if (Throwables.getRootCause(failure) instanceof NoPrice cause
+                  && cause.isForNoMarket()
+                  && !market.answers.containsKey(exchange)) {
+                market.absent.add(exchange);
               }
               return true;
             });
   }
 
-  private Price agree(String currency, Market market) {
-    List<Median.Quote> quotes = new ArrayList<>();
-    StringJoiner account = new StringJoiner("; ");
-    for (PriceSettings.Source source : settings.sources()) {
-      Answer answer = market.answers.get(source.exchange());
-      if (answer != null && !steady.instant().isAfter(answer.goodUntil())) {
-        quotes.add(answer.quote());
-        account.add(source.exchange().id() + " has " + answer.quote().rate().toPlainString());
-      } else {
-        account.add(
-            source.exchange().id()
-                + ": "
-                + market.failures.getOrDefault(source.exchange(), "no answer"));
-      }
+  /**
+   * The sources that are left out of the majority for this currency, as of the last request,
+   * because they do not trade it.
+   */
+  public List<Exchange> notTrading(String currency) {
+    synchronized (markets) {
+      Market market = markets.get(currency);
+      return market == null ? List.of() : market.absent.stream().sorted().toList();
     }
-    return Median.of(quotes, settings.sources().size())
+  }
+
+  private Optional<Median.Quote> quote(Market market, Exchange exchange) {
+    return Optional.ofNullable(market.answers.get(exchange))
+        .filter(answer -> !steady.instant().isAfter(answer.goodUntil()))
+        .map(Answer::quote);
+  }
+
+  private Optional<Price> median(Market market) {
+    return Median.of(
+        settings.sources().stream()
+            .flatMap(source -> quote(market, source.exchange()).stream())
+            .toList(),
+        settings.sources().size() - market.absent.size());
+  }
+
+  private Price agree(String currency, Market market) {
+    if (market.absent.size() == settings.sources().size()) {
+      throw new BadInput(
+          "currency: no price source trades "
+              + currency
+              + ": add one that does, or give it a fixed price");
+    }
+    return median(market)
         .orElseThrow(
             () ->
                 new NoPrice(
                     "There is no price in "
                         + currency
                         + " from the last five minutes that most sources agree on, to within 2% ("
-                        + account
+                        + account(market)
                         + ")."));
+  }
+
+  private String account(Market market) {
+    return settings.sources().stream()
+        .map(PriceSettings.Source::exchange)
+        .map(
+            exchange ->
+                exchange.id()
+                    + quote(market, exchange)
+                        .map(quote -> " has " + quote.rate().toPlainString())
+                        .orElse(": " + market.failures.getOrDefault(exchange, "no answer")))
+        .collect(joining("; "));
   }
 
   private Instant now() {

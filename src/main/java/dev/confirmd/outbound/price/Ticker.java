@@ -1,10 +1,10 @@
 package dev.confirmd.outbound.price;
 
 import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.confirmd.outbound.http.HttpCalls;
-import dev.confirmd.text.BadInput;
-import dev.confirmd.text.Parse;
+import dev.confirmd.outbound.http.Reply;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.URI;
@@ -28,18 +28,32 @@ public final class Ticker implements AutoCloseable {
             source.origin().toString().replaceFirst("/+$", "") + source.exchange().path(currency));
     return calls
         .get(url, MAX_REPLY_BYTES)
-        .thenApply(
-            answer -> {
-              if (!answer.reply().delivered()) {
-                throw new NoPrice(answer.reply().outcome());
-              }
-              try {
-                return Parse.money(
-                    source.exchange().priceIn(JSON.readTree(answer.body()), currency));
-              } catch (IOException | BadInput | NumberFormatException e) {
-                throw new NoPrice("its answer has no price in " + currency);
-              }
-            });
+        .thenApply(answer -> read(source.exchange(), currency, answer));
+  }
+
+  private static BigDecimal read(Exchange exchange, String currency, HttpCalls.Answer answer) {
+    JsonNode reply = parse(answer.body());
+    if (exchange.lacksMarket(answer.status(), reply)) {
+      throw NoPrice.noMarket(currency);
+    }
+    String said = Reply.excerpt(exchange.errorIn(reply), "");
+    String cause =
+        answer.reply().delivered()
+            ? "its answer has no price in " + currency
+            : answer.reply().outcome();
+    return exchange
+        .priceIn(reply, currency)
+        .filter(unused -> answer.reply().delivered())
+        .orElseThrow(() -> new NoPrice(cause + (said.isEmpty() ? "" : ", and it says " + said)));
+  }
+
+  private static JsonNode parse(String body) {
+    try {
+      return JSON.readTree(body);
+    } catch (IOException | NumberFormatException e) {
+      // A list may be cut off at the limit on a reply.
+      return body.startsWith("[{") ? JSON.createArrayNode() : JSON.missingNode();
+    }
   }
 
   @Override

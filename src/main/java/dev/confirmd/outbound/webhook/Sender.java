@@ -32,7 +32,8 @@ final class Sender implements AutoCloseable {
         .computeIfAbsent(
             endpoint.authorities(),
             authorities -> new HttpCalls("webhook request", timeout, authorities))
-        .post(post.url(), post.headers(), "application/json", post.body());
+        .post(post.url(), post.headers(), "application/json", post.body())
+        .thenApply(HttpCalls.Answer::reply);
   }
 
   /** Aborts the requests in flight. */

@@ -48,7 +48,8 @@ public record Webhook(
                   EventType.WATCH_GAP_LIMIT,
                   EventType.NODE_DIVERGED,
                   EventType.NODE_REJOINED,
-                  EventType.DATABASE_ROLLED_BACK)));
+                  EventType.DATABASE_ROLLED_BACK,
+                  EventType.INVOICE_ATTENTION)));
 
   private static final int MIN_KEY_BYTES = 16;
 

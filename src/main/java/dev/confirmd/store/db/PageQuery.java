@@ -34,6 +34,18 @@ public final class PageQuery {
   }
 
   /**
+   * Keeps the rows in which the column has a value, or those in which it has none, or all rows if
+   * {@code wanted} is null.
+   */
+  @CanIgnoreReturnValue
+  public PageQuery present(String column, @Nullable Boolean wanted) {
+    if (wanted != null) {
+      conditions.append(column).append(wanted ? " IS NOT NULL AND " : " IS NULL AND ");
+    }
+    return this;
+  }
+
+  /**
    * Keeps the rows in which the SQL expression contains this text, ignoring case. It uses no index.
    */
   @CanIgnoreReturnValue

@@ -118,6 +118,23 @@ public final class Events {
                 .find(this::read));
   }
 
+  /**
+   * The events about a subject that is not a payment, newest first from just before the cursor, and
+   * {@linkplain StoredEvent#abridged abridged}.
+   */
+  public Page<StoredEvent> about(String subject, long cursor, int limit) {
+    return Page.of(
+        database
+            .sql(
+                SELECT
+                    + "WHERE subject = :subject AND sequence < :cursor ORDER BY sequence DESC LIMIT :limit")
+            .bind("subject", subject)
+            .bind("cursor", cursor)
+            .bind("limit", limit + 1)
+            .list(row -> Map.entry(row.getLong("sequence"), read(row).abridged())),
+        limit);
+  }
+
   /** The newest event about a subject, which must not be a payment. */
   public Optional<StoredEvent> lastAbout(String subject) {
     return database

@@ -95,6 +95,29 @@ public final class DeliveryLog {
   }
 
   /**
+   * Sums up, for each recipient, the pending deliveries if any of them has failed, and those queued
+   * since this time that were given up.
+   */
+  public List<Undelivered> failing(Instant givenUpSince) {
+    return database
+        .sql(
+            """
+            SELECT webhook_id, SUM(deliveries), MAX(newest), MAX(outcome) FROM (
+              SELECT webhook_id, COUNT(*) AS deliveries, MAX(sequence) AS newest, MAX(last_outcome) AS outcome
+              FROM deliveries WHERE state = 'pending' GROUP BY webhook_id HAVING MAX(attempts) > 0
+              UNION ALL
+              SELECT webhook_id, COUNT(*), MAX(sequence), MAX(last_outcome)
+              FROM deliveries WHERE state = 'failed' AND created_at > :since GROUP BY webhook_id) AS sums
+            GROUP BY webhook_id ORDER BY webhook_id
+            """)
+        .bind("since", givenUpSince)
+        .list(
+            row ->
+                new Undelivered(
+                    row.getString(1), row.getLong(2), row.getLong(3), row.getString(4)));
+  }
+
+  /**
    * Sums up some of the deliveries that were given up and not reported. Events about failed
    * deliveries are left out of the sums, or each failed report would cause another.
    */

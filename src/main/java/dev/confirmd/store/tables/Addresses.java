@@ -20,10 +20,15 @@ import org.jspecify.annotations.Nullable;
 /** The deposit addresses. */
 public final class Addresses {
   private static final String WITH_POLICY =
-      "(SELECT a.*, COALESCE(asked_policy, (SELECT policy FROM watches w WHERE w.id = a.watch_id), first_policy) AS policy FROM addresses a) AS addresses";
+      """
+      (SELECT a.*, COALESCE(asked_policy, (
+        SELECT COALESCE((SELECT policy FROM watches w WHERE w.identity = d.identity ORDER BY ordinal LIMIT 1), last_policy)
+        FROM descriptors d WHERE d.id = a.descriptor_id)) AS policy
+      FROM addresses a) AS addresses
+      """;
 
   private static final String COLUMNS =
-      "id, watch_id, descriptor_id, script_index, script, address, asked_policy, first_policy, metadata, created_at, created_miners_time, created_height";
+      "id, watch_id, descriptor_id, script_index, script, address, asked_policy, metadata, created_at, created_miners_time, created_height";
 
   private static final String INSERT =
       Sql.insertNumbered("addresses", COLUMNS)
@@ -67,7 +72,8 @@ public final class Addresses {
   public void forEachUnwatched(Consumer<Script> action) {
     for (long descriptorId :
         database
-            .sql("SELECT id FROM descriptors WHERE identity NOT IN (SELECT identity FROM watches)")
+            .sql(
+                "SELECT id FROM descriptors d WHERE NOT EXISTS (SELECT 1 FROM watches w WHERE w.identity = d.identity)")
             .list(row -> row.getLong(1))) {
       database
           .sql("SELECT script FROM addresses WHERE descriptor_id = :id")
@@ -96,7 +102,6 @@ public final class Addresses {
         .bind("script", address.script())
         .bind("address", address.address())
         .bind("asked_policy", request.policy())
-        .bind("first_policy", address.policy())
         .bind("metadata", request.metadata())
         .bind("created_at", address.created().at())
         .bind("created_miners_time", address.created().minersTime())

@@ -118,6 +118,7 @@ public final class Dust implements DustArchive {
               coinbase,
               terms,
               firstSeenAt,
+              row.getInt("block_height") - 1,
               in.getInt(),
               ReceivedOutput.Kind.INCOME));
     }

@@ -1,28 +1,26 @@
 package dev.confirmd.store.tables;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.google.common.base.Ascii;
 import com.google.common.base.Splitter;
-import com.google.common.base.Strings;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.invoice.Amount;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.Cancellation;
 import dev.confirmd.ledger.invoice.Charge;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.invoice.Price;
+import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.invoice.Tally;
 import dev.confirmd.ledger.payment.Creation;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Sql;
 import dev.confirmd.wallet.descriptor.Address;
-import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.time.Instant;
 import org.jspecify.annotations.Nullable;
 
 /** Turns invoices into rows and back. */
@@ -32,7 +30,7 @@ final class InvoiceRows {
           "invoices",
           """
           id, amount, currency, asked_address, asked_watch_id, asked_policy, asked_tolerance, confirm_within,
-          description, return_url, store_id, order_id, metadata, amount_sats, underpay_tolerance, rate, rate_sources, rate_at,
+          description, return_url, cancel_url, store_id, order_id, metadata, amount_sats, underpay_tolerance, rate, rate_sources, rate_at,
           address, script, watch_id, policy, checkout_token, created_at, created_miners_time, created_height, expires_at, state, late
           """);
 
@@ -40,11 +38,8 @@ final class InvoiceRows {
   static final String UPDATE =
       "UPDATE invoices SET "
           + Sql.assignments(
-              "closed_at, state, late, was_paid, cancellation, payment_count, seen_sats, timely_seen_sats, safe_sats, timely_safe_sats, deferred_sats")
+              "closed_at, state, late, was_paid, cancellation, payment_count, seen_sats, timely_seen_sats, safe_sats, timely_safe_sats, deferred_sats, stuck_sats, own_sats, attention")
           + ", releases = CASE WHEN :is_paid THEN releases ELSE 0 END WHERE id = :id";
-
-  private static final ObjectMapper JSON = new ObjectMapper();
-  private static final int MAX_ORDER_ID = 500;
 
   private InvoiceRows() {}
 
@@ -62,8 +57,9 @@ final class InvoiceRows {
         .bind("confirm_within", request.terms().confirmWithin())
         .bind("description", order.description())
         .bind("return_url", order.returnUrl())
+        .bind("cancel_url", order.cancelUrl())
         .bind("store_id", order.storeId())
-        .bind("order_id", order.storeId() == null ? null : orderIdIn(order.metadata()))
+        .bind("order_id", order.orderId())
         .bind("metadata", order.metadata())
         .bind("amount_sats", invoice.sats())
         .bind("underpay_tolerance", invoice.charge().tolerance())
@@ -97,17 +93,10 @@ final class InvoiceRows {
         .bind("safe_sats", tally.safe().sats())
         .bind("timely_safe_sats", tally.safe().timelySats())
         .bind("deferred_sats", tally.deferredSats())
+        .bind("stuck_sats", tally.stuckSats())
+        .bind("own_sats", tally.ownSats())
+        .bind("attention", invoice.review().attention())
         .bind("is_paid", invoice.state() == InvoiceState.PAID);
-  }
-
-  static @Nullable String orderIdIn(String metadata) {
-    try {
-      // PostgreSQL cannot index a long text.
-      return Strings.emptyToNull(
-          Ascii.truncate(JSON.readTree(metadata).path("orderId").asText(""), MAX_ORDER_ID, ""));
-    } catch (JsonProcessingException e) {
-      throw new UncheckedIOException(e);
-    }
   }
 
   static Invoice read(ResultSet row) throws SQLException {
@@ -134,7 +123,21 @@ final class InvoiceRows {
             row.getLong("payment_count"),
             new Tally.Sum(row.getLong("seen_sats"), row.getLong("timely_seen_sats")),
             new Tally.Sum(row.getLong("safe_sats"), row.getLong("timely_safe_sats")),
-            row.getLong("deferred_sats")));
+            row.getLong("deferred_sats"),
+            row.getLong("stuck_sats"),
+            row.getLong("own_sats")),
+        review(row));
+  }
+
+  private static Review review(ResultSet row) throws SQLException {
+    Instant resolvedAt = Columns.optionalTime(row, "resolved_at");
+    return new Review(
+        row.getString("attention") == null
+            ? null
+            : Columns.constant(row, "attention", Attention.class),
+        resolvedAt == null
+            ? null
+            : new Review.Resolution(row.getString("resolution_note"), resolvedAt));
   }
 
   private static InvoiceRequest request(ResultSet row) throws SQLException {
@@ -154,8 +157,10 @@ final class InvoiceRows {
             row.getString("asked_policy"),
             tolerance == null ? null : new BigDecimal(tolerance)),
         new InvoiceRequest.Order(
+            row.getString("order_id"),
             row.getString("description"),
             row.getString("return_url"),
+            row.getString("cancel_url"),
             row.getString("store_id"),
             row.getString("metadata")));
   }

@@ -7,6 +7,7 @@ import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceArchive;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.invoice.Tally;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** The invoices. */
 public final class Invoices implements InvoiceArchive {
   static final String SEARCHED =
-      "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(checkout_token, '')";
+      "id || ' ' || address || ' ' || COALESCE(description, '') || ' ' || COALESCE(order_id, '') || ' ' || COALESCE(checkout_token, '')";
 
   private final Database database;
   private final Payments payments;
@@ -128,7 +129,7 @@ public final class Invoices implements InvoiceArchive {
 
   /** Works out the invoice's sums afresh, since what was mined in time depends on the expiry. */
   private Invoice recounted(Invoice invoice) {
-    AtomicReference<Tally> tally = new AtomicReference<>(Tally.NONE);
+    AtomicReference<Tally> tally = new AtomicReference<>(Tally.ofOwn(invoice.tally().ownSats()));
     payments.forEachOfInvoice(
         invoice.id(), payment -> tally.accumulateAndGet(Tally.of(payment, invoice), Tally::plus));
     if (invoice.tally().deferredSats() > 0) {
@@ -142,15 +143,18 @@ public final class Invoices implements InvoiceArchive {
   /**
    * Newest first, from just before the cursor. A null filter matches all.
    *
-   * @param search part of an invoice's id, description, address or checkout token
+   * @param attention whether an invoice must, or must not, wait for a person
+   * @param search part of an invoice's id, order id, description, address or checkout token
    */
   public Page<InvoiceBalance> page(
       @Nullable InvoiceState state,
       @Nullable String watchId,
+      @Nullable Boolean attention,
       @Nullable String search,
       long cursor,
       int limit) {
     return new PageQuery("invoices")
+        .present("attention", attention)
         .where("state", state)
         .where("watch_id", watchId)
         .containing(SEARCHED, search)
@@ -166,13 +170,35 @@ public final class Invoices implements InvoiceArchive {
     database.sql(InvoiceRows.UPDATE).batch(invoices, InvoiceRows::bindUpdate);
   }
 
-  public void setMetadata(String id, String metadata) {
+  public void setMetadata(String id, String metadata, @Nullable String orderId) {
     database
         .sql("UPDATE invoices SET metadata = :metadata, order_id = :order_id WHERE id = :id")
         .bind("metadata", metadata)
-        .bind("order_id", InvoiceRows.orderIdIn(metadata))
+        .bind("order_id", orderId)
         .bind("id", id)
         .run();
+  }
+
+  public void resolve(String id, Review.Resolution resolution) {
+    database
+        .sql(
+            "UPDATE invoices SET attention = NULL, resolution_note = :note, resolved_at = :at WHERE id = :id")
+        .bind("note", resolution.note())
+        .bind("at", resolution.at())
+        .bind("id", id)
+        .run();
+  }
+
+  public long countNeedingAttention() {
+    return database.number("SELECT COUNT(*) FROM invoices WHERE attention IS NOT NULL");
+  }
+
+  /** The currency of the newest of the last hundred invoices that needed a price. */
+  public Optional<String> lastPricedCurrency() {
+    return database
+        .sql(
+            "SELECT currency FROM (SELECT * FROM invoices ORDER BY ordinal DESC LIMIT 100) AS recent WHERE rate IS NOT NULL ORDER BY ordinal DESC LIMIT 1")
+        .find(row -> row.getString(1));
   }
 
   /** Records that the shop has withdrawn the invoice. The next step raises the event. */

@@ -38,7 +38,8 @@ final class PaymentRows {
   /** Writes what was received. {@link #UPDATE} follows with the position. */
   static final String INSERT =
       Sql.insertNumbered(
-          "payments", OUTPUT_COLUMNS + ", " + KIND_COLUMNS + ", amount_sats, state, threshold");
+          "payments",
+          OUTPUT_COLUMNS + ", " + KIND_COLUMNS + ", amount_sats, height_before, state, threshold");
 
   /** Updates a payment's watch, invoice, kind and on-time amount, which seldom change. */
   static final String REVISE =
@@ -47,7 +48,7 @@ final class PaymentRows {
   static final String UPDATE =
       "UPDATE payments SET "
           + Sql.assignments(
-              "state, threshold, unconfirmed_since, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, deterred_until, replaced_by, conflict_txid")
+              "state, threshold, unconfirmed_since, stuck, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, deterred_until, replaced_by, conflict_txid")
           + WHERE_ID;
 
   private static final int CLAIM_BYTES = 68;
@@ -89,6 +90,7 @@ final class PaymentRows {
     ReceivedOutput received = payment.received();
     bindKind(bindOutput(sql, received), received)
         .bind("amount_sats", received.sats())
+        .bind("height_before", received.heightBefore())
         .bind("state", payment.state())
         .bind("threshold", payment.threshold());
   }
@@ -108,6 +110,7 @@ final class PaymentRows {
             payment.position() instanceof ChainPosition.Unconfirmed waiting
                 ? waiting.since()
                 : null)
+        .bind("stuck", payment.isStuck())
         .bind("block_height", mined == null ? null : mined.height())
         .bind("block_hash", mined == null ? null : mined.block())
         .bind("mined_by", mined == null ? null : mined.minedBy())
@@ -149,6 +152,10 @@ final class PaymentRows {
             row.getBoolean("coinbase"),
             terms(row),
             Columns.time(row, "first_seen_at"),
+            // A payment that was final or lost before data format 9 has none.
+            row.getObject("height_before") == null
+                ? Integer.MAX_VALUE
+                : row.getInt("height_before"),
             row.getLong("timely_sats"),
             row.getBoolean("is_change")
                 ? ReceivedOutput.Kind.CHANGE
@@ -161,7 +168,8 @@ final class PaymentRows {
   private static ChainPosition position(ResultSet row) throws SQLException {
     PaymentState state = PaymentState.of(row.getString("state"));
     if (state == PaymentState.SEEN) {
-      return new ChainPosition.Unconfirmed(Columns.time(row, "unconfirmed_since"));
+      return new ChainPosition.Unconfirmed(
+          Columns.time(row, "unconfirmed_since"), row.getBoolean("stuck"));
     }
     if (state.isLost()) {
       String replacedBy = row.getString("replaced_by");

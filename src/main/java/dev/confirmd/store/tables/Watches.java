@@ -168,6 +168,11 @@ public final class Watches {
             "UPDATE invoices SET doubts = (SELECT doubts FROM watches WHERE id = :id) WHERE watch_id = :id AND doubts IS NULL")
         .bind("id", id)
         .run();
+    database
+        .sql(
+            "UPDATE descriptors SET last_policy = (SELECT policy FROM watches WHERE id = :id) WHERE identity = (SELECT identity FROM watches WHERE id = :id)")
+        .bind("id", id)
+        .run();
     database.sql("DELETE FROM watches WHERE id = :id").bind("id", id).run();
   }
 

@@ -6,6 +6,7 @@ import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.engine.step.Status;
 import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.BadInput;
@@ -62,6 +63,7 @@ public final class ApiServer implements AutoCloseable {
       InstantSource chainClock,
       InstantSource realClock,
       @Nullable String checkoutPages,
+      PriceSettings prices,
       Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {}
 
   private final HostPort listen;

@@ -38,7 +38,8 @@ final class Body implements Fields {
   private final JsonNode json;
 
   Body(Call call, List<String> keys) {
-    json = parse(call.body());
+    byte[] bytes = call.body();
+    json = bytes.length == 0 ? Replies.object() : parse(bytes);
     if (!json.isObject()) {
       throw fault("the body must be a JSON object, with these keys: " + String.join(", ", keys));
     }

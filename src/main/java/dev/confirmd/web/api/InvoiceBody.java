@@ -26,8 +26,10 @@ final class InvoiceBody {
           "confirm_within",
           "policy",
           "underpay_tolerance",
+          "order_id",
           "description",
           "return_url",
+          "cancel_url",
           "metadata");
 
   private InvoiceBody() {}
@@ -49,10 +51,14 @@ final class InvoiceBody {
                 body.get("policy", text -> Parse.oneOf(text, policies)).orElse(null),
                 body.get("underpay_tolerance", Watch::parseTolerance).orElse(null)),
             new InvoiceRequest.Order(
+                body.get("order_id", text -> Parse.line(text, InvoiceRequest.MAX_ORDER_ID))
+                    .filter(text -> !text.isEmpty())
+                    .orElse(null),
                 body.get("description", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION))
                     .filter(text -> !text.isEmpty())
                     .orElse(null),
                 body.get("return_url", text -> Parse.link(text).toString()).orElse(null),
+                body.get("cancel_url", text -> Parse.link(text).toString()).orElse(null),
                 null,
                 body.metadata()));
     if ((request.payee().address() == null) == (request.payee().watchId() == null)) {

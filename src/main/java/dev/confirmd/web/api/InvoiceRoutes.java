@@ -5,9 +5,12 @@ import com.google.common.base.Suppliers;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
+import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.payment.Forecasts;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.report.InvoiceJson;
@@ -16,6 +19,8 @@ import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Parse;
 import dev.confirmd.web.http.Query;
 import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -30,10 +35,11 @@ record InvoiceRoutes(
     @Nullable String checkoutPages) {
 
   void list(Call call) {
-    Query query = call.query("state", "watch_id", "search", "limit", "cursor");
+    Query query = call.query("state", "watch_id", "attention", "search", "limit", "cursor");
     InvoiceState state =
         query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
     String watchId = query.get("watch_id", Parse::trim).orElse(null);
+    Boolean attention = query.get("attention", Parse::bool).orElse(null);
     String search =
         query.get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION)).orElse(null);
     long cursor = Call.newestFirstCursor(query);
@@ -45,12 +51,52 @@ record InvoiceRoutes(
         tables -> {
           InvoiceJson json = writer(tables);
           return (from, limit) ->
-              tables.invoices().page(state, watchId, search, from, limit).map(json::of);
+              tables.invoices().page(state, watchId, attention, search, from, limit).map(json::of);
         });
   }
 
   void one(Call call) {
     Replies.json(call, read(call.id()));
+  }
+
+  void events(Call call) {
+    Query query = call.query("limit", "cursor");
+    String id = call.id();
+    Pages.reply(
+        call,
+        reader,
+        Call.newestFirstCursor(query),
+        Call.limit(query),
+        tables -> {
+          if (tables.invoices().withoutPayments(id).isEmpty()) {
+            throw Refusal.noSuch("invoice", id);
+          }
+          return (from, limit) ->
+              tables.events().about(Topic.aboutInvoice(id), from, limit).map(StoredEvent::toJson);
+        });
+  }
+
+  void resolve(Call call) {
+    call.query();
+    String note =
+        new Body(call, List.of("note"))
+            .get("note", text -> Parse.line(text, Review.MAX_NOTE))
+            .filter(text -> !text.isEmpty())
+            .orElse(null);
+    Review.Resolution resolution =
+        new Review.Resolution(note, chainClock.instant().truncatedTo(ChronoUnit.MILLIS));
+    Replies.later(
+        call,
+        commands.get().resolveInvoice(call.id(), resolution),
+        resolved -> Replies.json(call, json(resolved)));
+  }
+
+  void cancel(Call call) {
+    call.query();
+    Replies.later(
+        call,
+        commands.get().cancelInvoice(call.id()),
+        cancelled -> Replies.json(call, json(cancelled)));
   }
 
   private ObjectNode read(String id) {

@@ -7,6 +7,7 @@ import com.google.common.base.Utf8;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.event.Undelivered;
 import dev.confirmd.ledger.payment.Exposure;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
@@ -14,9 +15,11 @@ import dev.confirmd.ledger.payment.RiskCurve;
 import dev.confirmd.ledger.report.PaymentJson;
 import dev.confirmd.ledger.report.WatchWarnings;
 import dev.confirmd.ledger.watch.StoredWatch;
+import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.store.tables.Payments;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -25,6 +28,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** What the status page shows of the payments, the events and the watches, all from one commit. */
 record OverviewRoute(
@@ -32,9 +36,13 @@ record OverviewRoute(
     PaymentRules configured,
     InstantSource chainClock,
     BooleanSupplier inSync,
+    PriceSettings prices,
     Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {
   private static final int EVENTS = 20;
   private static final int WATCHES = 20;
+
+  /** Three days of retries, and a week for the merchant to notice. */
+  private static final Duration GIVEN_UP_SHOWN_FOR = Duration.ofDays(10);
 
   /** These come at nearly every block, and would crowd out the rest. */
   private static final Set<EventType> ROUTINE =
@@ -54,7 +62,17 @@ record OverviewRoute(
         Replies.object()
             .put("now", now.toString())
             .put("pending", pending.count())
-            .put("pending_sats", pending.sats());
+            .put("pending_sats", pending.sats())
+            .put("attention", tables.invoices().countNeedingAttention())
+            .put("currency", currency(tables));
+    ArrayNode failing = json.putArray("failing_deliveries");
+    for (Undelivered each : tables.deliveryLog().failing(now.minus(GIVEN_UP_SHOWN_FOR))) {
+      failing
+          .addObject()
+          .put("webhook_id", each.recipientId())
+          .put("count", each.count())
+          .put("last_outcome", each.lastOutcome());
+    }
 
     PaymentJson writer =
         new PaymentJson(rules, view, now, inSync.getAsBoolean(), tables.blocks()::range);
@@ -118,5 +136,19 @@ record OverviewRoute(
               text -> warnings.addObject().put("watch_id", watch.watch().id()).put("text", text));
     }
     return json;
+  }
+
+  /**
+   * The currency that the shop prices in. It is null if the shop has live prices, and has not used
+   * them yet.
+   */
+  private @Nullable String currency(Store.Tables tables) {
+    return prices.equals(PriceSettings.NONE)
+        ? "SATS"
+        : tables
+            .invoices()
+            .lastPricedCurrency()
+            .or(() -> prices.fixed().keySet().stream().findFirst())
+            .orElse(null);
   }
 }

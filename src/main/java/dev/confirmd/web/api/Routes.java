@@ -55,7 +55,13 @@ record Routes(
         get("/v1/risk", Access.READ, new RiskRoute(rules.blockInterval())::get),
         read(
             "/v1/overview",
-            new OverviewRoute(reader, rules, sources.chainClock(), inSync, sources.storeWarnings())
+            new OverviewRoute(
+                    reader,
+                    rules,
+                    sources.chainClock(),
+                    inSync,
+                    sources.prices(),
+                    sources.storeWarnings())
                 ::get),
         read("/v1/payments", payments::list),
         read("/v1/payments.csv", exports, new ExportRoute(reader)::get),
@@ -68,12 +74,15 @@ record Routes(
         read("/v1/addresses/{id}", addresses::one),
         read("/v1/invoices", invoices::list),
         read("/v1/invoices/{id}", invoices::one),
+        read("/v1/invoices/{id}/events", invoices::events),
         read("/v1/deliveries", deliveries::list),
         write("POST", "/v1/watches", watches::add),
         write("DELETE", "/v1/watches/{id}", watches::remove),
         write("POST", "/v1/watches/{id}/rescan", watches::rescan),
         write("POST", "/v1/addresses", addresses::create),
         write("POST", "/v1/invoices", invoices::create),
+        write("POST", "/v1/invoices/{id}/resolve", invoices::resolve),
+        write("POST", "/v1/invoices/{id}/cancel", invoices::cancel),
         write("POST", "/v1/events/{id}/redeliver", deliveries::redeliver),
         write("POST", "/v1/webhooks/{id}/test", deliveries::test));
     return routes;

@@ -34,6 +34,10 @@ final class StatusPage {
             "list.js",
             "records.js",
             "sell.js",
+            "attention.js",
+            "invoice.js",
+            "invoices.js",
+            "typed.js",
             "icon.svg")
         .forEach(name -> get.accept("/page/" + name, file("page/" + name)));
     get.accept("/page/uplot.js", file(UPLOT + "uPlot.iife.min.js"));

@@ -48,7 +48,7 @@ record InvoiceCalls(Greenfield.Sources sources) {
     return sources
         .commands()
         .get()
-        .setMetadata(invoice.id(), call.body().metadata())
+        .setMetadata(invoice.id(), call.body().metadata(), NewInvoice.orderIdIn(call.body()))
         .thenApplyAsync(changed -> one(call));
   }
 

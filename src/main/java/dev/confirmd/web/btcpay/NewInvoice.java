@@ -3,6 +3,7 @@ package dev.confirmd.web.btcpay;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Ascii;
 import com.google.common.base.Strings;
 import dev.confirmd.engine.commands.InvoiceIssuer;
 import dev.confirmd.ledger.invoice.Amount;
@@ -55,10 +56,18 @@ final class NewInvoice {
             body.get("checkout.paymentTolerance", text -> Watch.parseTolerance(text + "%"))
                 .orElse(null)),
         new InvoiceRequest.Order(
+            orderIdIn(body),
             description(body.text("metadata.itemDesc"), orderId),
             body.get("checkout.redirectURL", text -> redirect(text, id, orderId)).orElse(null),
+            null,
             store.id(),
             body.metadata()));
+  }
+
+  /** The order's number in the metadata. It is cut, since PostgreSQL cannot index a long text. */
+  static @Nullable String orderIdIn(RequestBody body) {
+    return Strings.emptyToNull(
+        Ascii.truncate(body.text("metadata.orderId"), InvoiceRequest.MAX_ORDER_ID, ""));
   }
 
   /**

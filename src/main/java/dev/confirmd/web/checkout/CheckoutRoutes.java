@@ -20,11 +20,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.BiFunction;
 import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -46,30 +45,41 @@ public final class CheckoutRoutes implements PublicServer.Pages {
   private static final Duration LOG_EVERY = Duration.ofMinutes(1);
 
   private final Map<String, Answer> files =
-      Map.of(
-          "page.css", new Answer(200, "text/css", resource("page.css")),
-          "page.js", new Answer(200, "text/javascript", resource("page.js")),
-          "icon.svg", new Answer(200, "image/svg+xml", resource("icon.svg")));
+      new HashMap<>(
+          Map.of(
+              "page.css",
+              new Answer(200, "text/css", resource("page.css")),
+              "page.js",
+              new Answer(200, "text/javascript", resource("page.js")),
+              "icon.svg",
+              new Answer(200, "image/svg+xml", resource("icon.svg"))));
   private final Template page = Mustache.compiler().compile(resource("page.html"));
-  private final @Nullable String shopName;
+  private final Branding shop;
   private final InvoiceViews invoices;
-  private final Router<Function<String, Answer>> router = new Router<>();
+  private final Router<BiFunction<String, Words, Answer>> router = new Router<>();
   private long logAtNanos = System.nanoTime();
 
-  public CheckoutRoutes(@Nullable String shopName, Sources sources) {
-    this.shopName = shopName;
+  public CheckoutRoutes(Branding shop, Sources sources) {
+    this.shop = shop;
+    Optional.ofNullable(shop.logo())
+        .ifPresent(logo -> files.put("logo", new Answer(200, logo.type(), logo.bytes(), null)));
     this.invoices = new InvoiceViews(sources);
     for (String method : List.of("GET", "HEAD")) {
       router.add(method, CheckoutSettings.PAGES + "{name}", this::page);
       router.add(method, CheckoutSettings.PAGES, this::page);
+      router.add(method, CheckoutSettings.PAGES + "{name}/", this::withoutSlash);
     }
   }
 
   @Override
-  public Answer answer(String method, String path) {
+  public Answer answer(String method, String path, String languages) {
     return router
         .find(method, path)
-        .map(match -> match.target().apply(match.parameters().getOrDefault("name", "")))
+        .map(
+            match ->
+                match
+                    .target()
+                    .apply(match.parameters().getOrDefault("name", ""), Words.chosenBy(languages)))
         .orElseGet(
             () ->
                 router.methodsAt(path).isEmpty()
@@ -77,49 +87,62 @@ public final class CheckoutRoutes implements PublicServer.Pages {
                     : Answer.plain(405, "This page can only be read."));
   }
 
-  private Answer page(String name) {
+  /** Some programs add a slash to a link, which would break the page's relative links. */
+  private Answer withoutSlash(String name, Words words) {
+    return INVOICE.matcher(name).matches()
+        ? Answer.redirect("../" + name)
+        : Answer.plain(404, words.get("heading_absent"));
+  }
+
+  private Answer page(String name, Words words) {
     try {
       return Optional.ofNullable(files.get(name))
-          .or(() -> ofInvoice(name))
-          .orElseGet(
-              () ->
-                  apology(
-                      404,
-                      "There is no such invoice",
-                      "Check that the link is whole. If you have paid, do not pay again: contact the shop."));
+          .or(() -> ofInvoice(name, words))
+          .orElseGet(() -> apology(404, "absent", words));
     } catch (RuntimeException e) {
       if (System.nanoTime() - logAtNanos >= 0) {
         log.warn("A checkout page cannot be shown: {}", Show.cause(e));
         logAtNanos = System.nanoTime() + LOG_EVERY.toNanos();
       }
-      return apology(
-          503,
-          "This page is not available just now",
-          "It will try again by itself. If you have paid, do not pay again.");
+      return apology(503, "unavailable", words);
     }
   }
 
-  private Optional<Answer> ofInvoice(String name) {
+  private Optional<Answer> ofInvoice(String name, Words words) {
     Matcher invoice = INVOICE.matcher(name);
     if (!invoice.matches()) {
       return Optional.empty();
     }
     Optional<InvoiceView> view = invoices.find(invoice.group(1));
     return invoice.group(2) == null
-        ? view.map(each -> html(200, each.values()))
+        ? view.map(each -> html(200, each.values(words), words))
         : view.filter(each -> each.stage().asksForMoney())
             .map(each -> new Answer(200, "image/svg+xml", QrCode.svg(each.paymentLink())));
   }
 
-  private Answer apology(int status, String heading, String note) {
-    return html(status, Map.of("stage", "absent", "heading", heading, "notes", List.of(note)));
+  private Answer apology(int status, String key, Words words) {
+    return html(
+        status,
+        Map.of(
+            "stage",
+            "absent",
+            "heading",
+            words.get("heading_" + key),
+            "notes",
+            List.of(words.get(key))),
+        words);
   }
 
-  private Answer html(int status, Map<String, Object> values) {
+  private Answer html(int status, Map<String, Object> values, Words words) {
     Map<String, Object> all = new HashMap<>(values);
-    if (shopName != null) {
-      all.put("shop", shopName);
-    }
+    all.put("language", words.languageTag());
+    all.put("words", words.labels());
+    all.put("logo", shop.logo() != null);
+    Optional.ofNullable(shop.name()).ifPresent(name -> all.put("shop", name));
+    Optional.ofNullable(shop.contact())
+        .ifPresent(
+            contact ->
+                all.put("contact", Map.of("link", contact, "text", Branding.shown(contact))));
     return new Answer(status, "text/html", page.execute(all));
   }
 

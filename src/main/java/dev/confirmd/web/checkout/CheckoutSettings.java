@@ -8,21 +8,16 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the checkout listens, and what it calls the shop.
+ * Where the checkout listens, and what it shows of the shop.
  *
  * @param publicUrl where customers reach it; null if that is where it listens
  */
-public record CheckoutSettings(HostPort listen, @Nullable URI publicUrl, @Nullable String name) {
+public record CheckoutSettings(HostPort listen, @Nullable URI publicUrl, Branding shop) {
   public static final HostPort DEFAULT_LISTEN = new HostPort("127.0.0.1", 8378);
   static final String PAGES = "/i/";
-  private static final int MAX_NAME = 100;
 
   public static HostPort parseListen(String text) {
     return HostPort.parse(text, DEFAULT_LISTEN.port());
-  }
-
-  public static String parseName(String text) {
-    return Parse.line(text, MAX_NAME);
   }
 
   public static URI parsePublicUrl(String text) {
@@ -40,6 +35,6 @@ public record CheckoutSettings(HostPort listen, @Nullable URI publicUrl, @Nullab
 
   /** Returns a copy with the actual address, for when the system has chosen the port. */
   public CheckoutSettings listeningOn(HostPort address) {
-    return new CheckoutSettings(address, publicUrl, name);
+    return new CheckoutSettings(address, publicUrl, shop);
   }
 }

@@ -2,21 +2,27 @@ package dev.confirmd.web.checkout;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.confirmd.ledger.invoice.Amount;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
+import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentState;
+import dev.confirmd.ledger.payment.ReceivedOutput;
 import dev.confirmd.risk.Forecast;
 import dev.confirmd.text.Show;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 
 /**
  * Everything that a customer is shown of an invoice at one moment.
@@ -25,6 +31,9 @@ import java.util.Optional;
  */
 record InvoiceView(
     InvoiceBalance balance, Optional<Forecast> forecast, Instant now, boolean watching) {
+  private static final int MAX_TRANSACTIONS = 10;
+  private static final int RATE_DIGITS = 10;
+
   Stage stage() {
     return Stage.of(balance, now);
   }
@@ -39,112 +48,137 @@ record InvoiceView(
   }
 
   /** The values for page.html. An absent key omits that part of the page. */
-  Map<String, Object> values() {
+  Map<String, Object> values(Words words) {
     Stage stage = stage();
+    InvoiceRequest.Order order = invoice().request().order();
     Map<String, Object> values = new HashMap<>();
-    values.put("stage", stage.name().toLowerCase(Locale.ROOT));
-    values.put("heading", heading(stage));
-    values.put("notes", notes(stage));
-    values.put(
-        "total",
-        invoice().charge().price() == null
-            ? bitcoin(invoice().sats())
-            : invoice().request().amount().toString());
-    Optional.ofNullable(invoice().request().order().description())
-        .ifPresent(text -> values.put("description", text));
+    values.put("stage", stage.id());
+    values.put("heading", words.get("heading_" + stage.id()));
+    values.put("notes", notes(stage, words));
+    values.put("total", total(words));
+    Optional.ofNullable(order.description()).ifPresent(text -> values.put("description", text));
     forecast.ifPresent(
-        wait -> values.put("wait", "About " + roughly(wait.medianSeconds()) + " to go"));
+        wait -> values.put("wait", words.get("to_go", words.roughly(wait.medianSeconds()))));
     if (stage.asksForMoney()) {
+      Duration left = Duration.between(now, invoice().expiresAt());
       values.put(
           "pay",
           Map.of(
               "token", requireNonNull(invoice().checkoutToken()),
+              // With a decimal point in every language, since it is copied into a wallet.
               "amount", Show.bitcoin(satsToSend()),
               "address", invoice().address().text(),
               "link", paymentLink(),
-              "seconds", Duration.between(now, invoice().expiresAt()).toSeconds(),
-              "left", Show.duration(Duration.between(now, invoice().expiresAt()))));
-    } else {
-      Optional.ofNullable(invoice().request().order().returnUrl())
-          .ifPresent(url -> values.put("back", url));
+              "seconds", left.toSeconds(),
+              "left", Show.duration(left)));
     }
+    if (stage == Stage.PAID) {
+      values.put("receipt", Map.of("rows", receipt(words)));
+    }
+    wayBack(stage, order).ifPresent(url -> values.put("back", url));
     values.put("unwatched", !watching && stage != Stage.PAID);
     return values;
   }
 
-  private String heading(Stage stage) {
-    return switch (stage) {
-      case UNPAID -> "Pay with bitcoin";
-      case PART_PAID -> "Part of your payment has arrived";
-      case CONFIRMING -> "Your payment is on its way";
-      case PAID -> "Paid. Thank you!";
-      case EXPIRED -> "This invoice has expired";
-      case LATE -> "Your payment came late";
-      case REVOKED -> "Your payment was undone";
-      case CANCELLED -> "The shop has cancelled this invoice";
-    };
+  /**
+   * A shop's own {@code return_url} thanks the customer. A plugin's leads to the order, whatever
+   * became of it.
+   */
+  private Optional<String> wayBack(Stage stage, InvoiceRequest.Order order) {
+    boolean hasPaid = invoice().state().isCovered() && stage != Stage.CANCELLED;
+    boolean toOrder = order.storeId() != null && !stage.asksForMoney();
+    return Optional.ofNullable(hasPaid || toOrder ? order.returnUrl() : order.cancelUrl());
   }
 
-  private List<String> notes(Stage stage) {
+  private String total(Words words) {
+    Amount amount = invoice().request().amount();
+    return invoice().charge().price() == null
+        ? words.bitcoin(invoice().sats())
+        : words.money(amount.value(), amount.currency());
+  }
+
+  /** The receipt's rows, each a label and a value. */
+  private List<Map<String, String>> receipt(Words words) {
+    List<Map<String, String>> rows = new ArrayList<>();
+    BiConsumer<String, String> row =
+        (label, value) -> rows.add(Map.of("label", words.get(label), "value", value));
+    List<ReceivedOutput> counted =
+        balance.payments().stream()
+            .filter(payment -> payment.state().isReleased())
+            .map(Payment::received)
+            .toList();
+    row.accept(
+        "date",
+        words.time(
+            counted.stream()
+                .map(ReceivedOutput::firstSeenAt)
+                .max(Comparator.naturalOrder())
+                .orElse(invoice().createdAt())));
+    Optional.ofNullable(invoice().request().order().orderId())
+        .ifPresent(id -> row.accept("order", id));
+    row.accept("amount", total(words));
+    row.accept("paid", words.bitcoin(balance.safeSats()));
+    Optional.ofNullable(invoice().charge().price())
+        .ifPresent(
+            price ->
+                row.accept(
+                    "rate",
+                    "1 BTC = "
+                        + words.money(
+                            shortened(price.rate()), invoice().request().amount().currency())));
+    counted.stream()
+        .map(received -> received.id().txidText())
+        .distinct()
+        .limit(MAX_TRANSACTIONS)
+        .forEach(txid -> row.accept("transaction", txid));
+    return rows;
+  }
+
+  private static BigDecimal shortened(BigDecimal rate) {
+    return rate.round(new MathContext(RATE_DIGITS)).stripTrailingZeros();
+  }
+
+  private List<String> notes(Stage stage, Words words) {
     List<String> notes = new ArrayList<>();
-    String contact = "contact the shop, and give them the link to this page.";
+    String seen = words.bitcoin(balance.seenSats());
     boolean confirming = invoice().state() == InvoiceState.PROCESSING;
     switch (stage) {
       case UNPAID, PAID -> {}
       case PART_PAID ->
           notes.add(
-              bitcoin(balance.seenSats())
-                  + " has arrived, and "
-                  + bitcoin(balance.dueSats())
-                  + " is still due."
-                  + (satsToSend() > balance.dueSats()
-                      ? " No wallet can send so little, so the amount below is rounded up."
-                      : ""));
+              words.get("part_paid", seen, words.bitcoin(balance.dueSats()))
+                  + (satsToSend() > balance.dueSats() ? " " + words.get("rounded_up") : ""));
       case CONFIRMING ->
-          notes.add(
-              "It is waiting for the Bitcoin network to confirm it. There is nothing more to send, and you may close this page.");
+          notes.add(words.get(invoice().isStuck() ? "still_unconfirmed" : "confirming"));
       case EXPIRED ->
           notes.add(
               balance.seenSats() > 0
-                  ? "Only "
-                      + bitcoin(balance.seenSats())
-                      + " of "
-                      + bitcoin(invoice().sats())
-                      + " has arrived. Send no more: "
-                      + contact
-                  : hasLostMoney()
-                      ? "It is not paid. Do not pay it now: ask the shop for a new one."
-                      : "Do not pay it now. If you have just paid, this page will show it. Otherwise, ask the shop for a new one.");
+                  ? words.get("expired_short", seen, words.bitcoin(invoice().sats()))
+                  : words.get(hasLostMoney() ? "expired_lost" : "expired"));
       case CANCELLED ->
           notes.add(
               balance.seenSats() > 0
-                  ? bitcoin(balance.seenSats()) + " has arrived for it. Please " + contact
-                  : "Do not pay it.");
+                  ? words.get("cancelled_with_money", seen)
+                  : words.get("cancelled"));
       case LATE ->
           notes.add(
-              (confirming
-                      ? "It is waiting for the Bitcoin network to confirm it, but the invoice had expired. "
-                      : "It is confirmed, but the invoice had expired. ")
-                  + "The shop will decide whether the price still holds. Do not pay again: "
-                  + contact);
-      case REVOKED ->
-          notes.add(
-              confirming
-                  ? "The Bitcoin network has replaced the block that it was in, so it must be confirmed again. There is nothing more to send."
-                  : "The Bitcoin network has taken it back, so this order is no longer paid. Please "
-                      + contact);
+              words.get(confirming ? "late_confirming" : "late_confirmed")
+                  + " "
+                  + words.get("late"));
+      case REVOKED -> notes.add(words.get(confirming ? "revoked_confirming" : "revoked"));
     }
     if ((stage.asksForMoney() || stage == Stage.EXPIRED) && hasLostMoney()) {
-      notes.add("An earlier payment was cancelled, or never confirmed, and does not count.");
+      notes.add(words.get("lost_money"));
     }
-    if (forecast.isPresent()
+    if (invoice().isStuck() && stage != Stage.CANCELLED) {
+      notes.add(words.get("stuck"));
+    } else if (forecast.isPresent()
         && balance.payments().stream().anyMatch(payment -> payment.state() == PaymentState.SEEN)) {
-      notes.add("It takes longer if the network is busy and the fee was low.");
+      notes.add(words.get("may_take_longer"));
     }
     if (balance.seenSats() > invoice().sats()
         && (stage == Stage.CONFIRMING || stage == Stage.PAID)) {
-      notes.add(
-          "You sent " + bitcoin(balance.seenSats() - invoice().sats()) + " more than was asked.");
+      notes.add(words.get("overpaid", words.bitcoin(balance.seenSats() - invoice().sats())));
     }
     return notes;
   }
@@ -157,23 +191,5 @@ record InvoiceView(
 
   private Invoice invoice() {
     return balance.invoice();
-  }
-
-  private static String bitcoin(long sats) {
-    return Show.bitcoin(sats) + " BTC";
-  }
-
-  /** Formats a duration coarsely, since a forecast is only an estimate. */
-  static String roughly(double seconds) {
-    long minutes = Math.max(1, Math.round(seconds / 60));
-    if (minutes < 10) {
-      return Show.count(minutes, "minute");
-    }
-    if (minutes < 120) {
-      return Show.count(5 * Math.round(minutes / 5.0), "minute");
-    }
-    return minutes < 48 * 60
-        ? Show.count(Math.round(minutes / 60.0), "hour")
-        : Show.count(Math.round(minutes / 1440.0), "day");
   }
 }

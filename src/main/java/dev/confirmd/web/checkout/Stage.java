@@ -3,6 +3,7 @@ package dev.confirmd.web.checkout;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import java.time.Instant;
+import java.util.Locale;
 
 /** Where an invoice stands for its customer. */
 enum Stage {
@@ -37,6 +38,10 @@ enum Stage {
               ? EXPIRED
               : balance.seenSats() > 0 ? PART_PAID : UNPAID;
     };
+  }
+
+  String id() {
+    return name().toLowerCase(Locale.ROOT);
   }
 
   boolean asksForMoney() {

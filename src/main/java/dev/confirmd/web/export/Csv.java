@@ -16,11 +16,11 @@ final class Csv {
 
   /**
    * Matches wherever a cell could begin with a formula sign, including the full-width forms. That
-   * includes positions inside the text, since a spreadsheet that splits at semicolons ignores our
-   * commas and quotes.
+   * includes positions inside the text, since a spreadsheet that splits at semicolons or tabs
+   * ignores our quotes. One that splits at commas heeds them.
    */
   private static final Pattern FORMULA =
-      Pattern.compile("(?<=^|[;,\\t\\v])(?=[\\s\\h\"]*+[-=+@\\uff0d\\uff1d\\uff0b\\uff20])");
+      Pattern.compile("(?<=^|[;\\t\\v])(?=[\\s\\h\"]*+[-=+@\\uff0d\\uff1d\\uff0b\\uff20])");
 
   private static final CharMatcher NEEDS_QUOTES = CharMatcher.anyOf(",;\"\t\r\n");
 

@@ -61,7 +61,11 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
           new Column("change", row -> Optional.of(row.received().change())),
           new Column("payment_id", row -> Optional.of(row.payment.id())),
           new Column("own", row -> Optional.of(row.received().own())),
-          new Column("address_id", row -> Optional.ofNullable(row.received().terms().addressId())));
+          new Column("address_id", row -> Optional.ofNullable(row.received().terms().addressId())),
+          new Column("late", row -> Optional.of(row.isLate())),
+          new Column(
+              "order_id",
+              row -> row.invoice.map(each -> Csv.text(each.request().order().orderId()))));
 
   static String header() {
     return COLUMNS.stream().map(Column::name).collect(joining(",", "", Csv.END_OF_ROW));
@@ -90,8 +94,13 @@ record PaymentRow(Payment payment, Optional<Invoice> invoice) {
     return Optional.ofNullable(payment.mined());
   }
 
+  private boolean isLate() {
+    return invoice.filter(each -> each.isLate(payment)).isPresent();
+  }
+
+  /** The invoice's price, unless that had expired when the payment came. */
   private Optional<Price> price() {
-    return invoice.map(each -> each.charge().price());
+    return invoice.filter(unused -> !isLate()).map(each -> each.charge().price());
   }
 
   private Optional<String> value(Invoice of) {

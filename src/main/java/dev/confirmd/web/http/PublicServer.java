@@ -41,7 +41,8 @@ public final class PublicServer implements AutoCloseable {
 
   /** Answers the requests that are not for the API. One thread calls it. */
   public interface Pages {
-    Answer answer(String method, String path);
+    /** Takes the Accept-Language header, which may be empty. */
+    Answer answer(String method, String path, String languages);
   }
 
   private final HostPort listen;
@@ -113,10 +114,11 @@ public final class PublicServer implements AutoCloseable {
     }
     String method = request.getMethod();
     String path = Objects.toString(request.getHttpURI().getPath(), "");
+    String languages = Objects.toString(request.getHeaders().get("Accept-Language"), "");
     Optional<Runnable> work =
         keyed != null && keyed.serves(path)
             ? keyed.take(request, response, done)
-            : Optional.of(() -> pages.answer(method, path).send(response, done));
+            : Optional.of(() -> pages.answer(method, path, languages).send(response, done));
     if (work.isPresent() && !worker.offer(work.get())) {
       response.getHeaders().put("Connection", "close");
       Answer.plain(503, "There are too many visitors. Try again in a moment.").send(response, done);

@@ -107,17 +107,43 @@ CREATE TABLE addresses (
   script_index        INTEGER NOT NULL,
   script              TEXT    NOT NULL UNIQUE,
   address             TEXT    NOT NULL,
-  -- As in the request. Without it, the watch's policy holds, and first_policy once the watch is gone.
+  -- As in the request. Without it, the policy of the descriptor's oldest watch holds.
   asked_policy        TEXT,
-  first_policy        TEXT    NOT NULL REFERENCES policies,
   metadata            TEXT    NOT NULL,
   created_at          BIGINT  NOT NULL,
   created_miners_time BIGINT  NOT NULL,
   created_height      INTEGER NOT NULL
 );
+-- The policy of the last of its watches to be removed, for its addresses while it has none.
+ALTER TABLE descriptors ADD COLUMN last_policy TEXT REFERENCES policies;
+CREATE INDEX watches_by_identity ON watches (identity, ordinal);
 CREATE INDEX addresses_by_watch ON addresses (watch_id, ordinal);
 CREATE INDEX addresses_by_descriptor ON addresses (descriptor_id);
 -- How many there are, where an instance can read it before it knows the data format.
 ALTER TABLE daemon_state ADD COLUMN addresses BIGINT NOT NULL DEFAULT 0;
 ALTER TABLE payments ADD COLUMN address_id TEXT;
 CREATE INDEX payments_by_address_id ON payments (address_id, ordinal) WHERE address_id IS NOT NULL;
+
+-- The tip's height at its first sight, and while it is seen, whether too many blocks have passed it by.
+ALTER TABLE payments ADD COLUMN height_before INTEGER;
+UPDATE payments SET height_before = COALESCE(block_height - 1,
+  (SELECT height FROM blocks WHERE received_at <= payments.first_seen_at ORDER BY height DESC LIMIT 1),
+  (SELECT MAX(height) FROM blocks))
+WHERE state IN ('seen', 'confirming', 'safe');
+ALTER TABLE payments ADD COLUMN stuck BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE invoices ADD COLUMN stuck_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN own_sats BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE invoices ADD COLUMN cancel_url TEXT;
+
+-- Why it waits for a person, and the last time that one cleared that.
+ALTER TABLE invoices ADD COLUMN attention TEXT;
+ALTER TABLE invoices ADD COLUMN resolved_at BIGINT;
+ALTER TABLE invoices ADD COLUMN resolution_note TEXT;
+CREATE INDEX invoices_needing_attention ON invoices (ordinal) WHERE attention IS NOT NULL;
+-- Only those that expired in the last 30 days, since the merchant has long settled the rest.
+UPDATE invoices SET attention = CASE
+  WHEN was_paid AND state <> 'paid' THEN 'revoked'
+  WHEN state = 'paid' AND late THEN 'late'
+  WHEN state = 'expired' AND safe_sats > 0 THEN 'underpaid'
+  WHEN safe_sats - amount_sats > amount_sats / 20 THEN 'overpaid' END
+WHERE expires_at > (SELECT last_step_at FROM daemon_state) - 2592000000;

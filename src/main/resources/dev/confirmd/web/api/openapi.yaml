@@ -187,7 +187,8 @@ paths:
         - *cursor
         - *watch
         - {name: state, in: query, schema: {$ref: "#/components/schemas/InvoiceState"}}
-        - {name: search, in: query, description: "Part of its id, description, address or checkout token", schema: {type: string}}
+        - {name: attention, in: query, description: Whether it waits for a person's decision, schema: {type: boolean}}
+        - {name: search, in: query, description: "Part of its id, order id, description, address or checkout token", schema: {type: string}}
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Invoices"}}}}
         default: *problem
@@ -204,6 +205,32 @@ paths:
     get:
       operationId: getInvoice
       summary: One invoice
+      responses:
+        "200": {description: The invoice, content: *anInvoice}
+        default: *problem
+  /v1/invoices/{id}/events:
+    parameters: [*id]
+    get:
+      operationId: listInvoiceEvents
+      summary: An invoice's own events, newest first
+      parameters: [*limit, *cursor]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Events"}}}}
+        default: *problem
+  /v1/invoices/{id}/resolve:
+    parameters: [*id]
+    post:
+      operationId: resolveInvoice
+      summary: Clear its attention, until something new happens to it
+      requestBody: {content: {application/json: {schema: {$ref: "#/components/schemas/NewResolution"}}}}
+      responses:
+        "200": {description: The invoice, content: *anInvoice}
+        default: *problem
+  /v1/invoices/{id}/cancel:
+    parameters: [*id]
+    post:
+      operationId: cancelInvoice
+      summary: Set cancelled, for good. Its state still follows its money
       responses:
         "200": {description: The invoice, content: *anInvoice}
         default: *problem
@@ -330,6 +357,7 @@ components:
         metadata: &metadata {type: object, additionalProperties: true, description: "Yours. Up to 4,096 bytes"}
         state: {$ref: "#/components/schemas/PaymentState"}
         confirmations: *count
+        blocks_passed: {type: integer, minimum: 0, description: "The blocks that came without it after its first sight. From 6 on, an unconfirmed payment is stuck and has no forecast"}
         first_seen_at: &time {type: string, format: date-time}
         safe_at: &maybeTime {type: [string, "null"], format: date-time}
         blocks:
@@ -388,6 +416,12 @@ components:
         now: *time
         pending: *count
         pending_sats: *sats
+        attention: {type: integer, description: How many invoices wait for a person's decision}
+        failing_deliveries:
+          type: array
+          description: Each recipient whose deliveries are failing, or were given up in the last week
+          items: {$ref: "#/components/schemas/Undelivered"}
+        currency: {type: [string, "null"], description: "The currency that the shop prices in, if that is known"}
         more: {type: boolean, description: Whether more payments are in flight than are listed}
         head_starts:
           type: array
@@ -505,13 +539,19 @@ components:
         currency: {type: string, description: "Such as EUR, or BTC or SATS"}
         underpay_tolerance: *askedTolerance
         description: {type: string, maxLength: 500, description: For the customer to read}
-        return_url: {type: string, maxLength: 2000, description: "Where the checkout leads; http or https"}
+        return_url: {type: string, maxLength: 2000, description: "Where the checkout leads once the customer has paid; http or https"}
+        cancel_url: {type: string, maxLength: 2000, description: Where it leads if they have not}
+        order_id: {type: string, maxLength: 500, description: "The order's number, for the receipt, the export and notices"}
         address: *text
         watch_id: *text
         expires_in: {type: [string, number], default: 1h, description: "Such as 15m, or a number of seconds"}
         confirm_within: {type: [string, number], description: "Money that is mined longer than this after the expiry is late. Such as 2h, or a number of seconds"}
         policy: *text
         metadata: *metadata
+    NewResolution:
+      type: object
+      additionalProperties: false
+      properties: {note: {type: string, maxLength: 1000}}
     Invoice:
       type: object
       required:
@@ -531,7 +571,17 @@ components:
         watch_id: *maybeText
         policy: *text
         store_id: {type: [string, "null"], description: That of the shop plugin that made it}
-        cancelled: {type: boolean, description: Whether that plugin has marked it invalid. Its state still follows its money}
+        cancelled: {type: boolean, description: Whether the shop has cancelled it. Its state still follows its money}
+        revoked: {type: boolean, description: "Whether it was paid, and no longer is"}
+        attention: {enum: [null, revoked, late, underpaid, overpaid, own_money, stuck], description: Why it waits for a person's decision}
+        resolution:
+          type: [object, "null"]
+          description: The last time that a person cleared its attention
+          required: [note, at]
+          properties: {note: *maybeText, at: *time}
+        own_sats: {type: integer, description: "The merchant's own money that has reached its address, which does not pay it"}
+        order_id: *maybeText
+        cancel_url: *maybeText
         due_sats: *sats
         underpay_tolerance: *ratio
         amount: *decimal
@@ -592,7 +642,7 @@ components:
           enum:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
-             invoice.revoked, invoice.reopened, invoice.cancelled, node.lost, node.restored,
+             invoice.revoked, invoice.reopened, invoice.cancelled, invoice.attention, node.lost, node.restored,
              node.diverged, node.rejoined, database.rolled_back,
              delivery.stalled, delivery.failed, watch.gap_limit]
         timestamp: *time

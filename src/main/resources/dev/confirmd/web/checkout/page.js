@@ -11,6 +11,8 @@ let endsAt;
 let failures = 0;
 let round = 0;
 let timer;
+let returning;
+let hidingCopied;
 
 /** By the server's count of what is left, since the visitor's clock may be wrong. */
 function startCountdown() {
@@ -23,8 +25,9 @@ function countDown() {
   if (endsAt === undefined) return;
   const left = Math.max(0, Math.round((endsAt - Date.now()) / 1000));
   const [hours, minutes] = [Math.floor(left / 3600), Math.floor(left / 60) % 60];
-  const text = hours >= 48 ? `${Math.floor(hours / 24)} days` : hours > 0 ? `${hours} h ${minutes} min` : `${minutes} min ${left % 60} s`;
-  document.querySelector("[data-seconds]").textContent = text;
+  const parts = hours >= 48 ? { day: Math.floor(hours / 24) } : hours > 0 ? { hour: hours, minute: minutes } : { minute: minutes, second: left % 60 };
+  const inUnit = ([unit, count]) => count.toLocaleString(document.documentElement.lang, { style: "unit", unit });
+  document.querySelector("[data-seconds]").textContent = Object.entries(parts).map(inUnit).join(" ");
   // Also if the server cannot be reached.
   byId("pay").hidden = left === 0;
 }
@@ -38,7 +41,7 @@ function show(page) {
   document.body.dataset.stage = page.body.dataset.stage;
   startCountdown();
   // Only for one who saw it happen, so that the link can be opened again as a receipt.
-  if (stage() === "paid" && before !== "paid") setTimeout(() => stage() === "paid" && document.querySelector("#back a")?.click(), RETURN_MILLIS);
+  if (stage() === "paid" && before !== "paid") returning = setTimeout(() => stage() === "paid" && document.querySelector("#back a")?.click(), RETURN_MILLIS);
 }
 
 async function refresh() {
@@ -58,15 +61,22 @@ async function read() {
   return reply.status < 500 && page.body.dataset.stage ? page : undefined;
 }
 
-async function copy(element) {
+async function copy(button) {
+  const element = byId(button.dataset.copies);
   getSelection().selectAllChildren(element);
   // The clipboard's own interface is only there on https.
   const copied = navigator.clipboard ? await navigator.clipboard.writeText(element.textContent).then(() => true, () => false) : document.execCommand("copy");
-  byId("copied").textContent = copied ? `The ${element.id} is copied.` : `The ${element.id} is selected, for you to copy.`;
-  setTimeout(() => (byId("copied").textContent = ""), 4000);
+  byId("copied").textContent = copied ? button.dataset.done : byId("copied").dataset.selected;
+  clearTimeout(hidingCopied);
+  hidingCopied = setTimeout(() => (byId("copied").textContent = ""), 4000);
 }
 
-document.addEventListener("click", ({ target }) => target.dataset.copies && copy(byId(target.dataset.copies)));
+document.addEventListener("click", ({ target }) => {
+  if (target.dataset.copies) copy(target);
+  if (target.id === "print") print();
+});
+// Whoever reads or prints the receipt is not taken away from it.
+for (const type of ["pointerdown", "keydown", "beforeprint"]) addEventListener(type, () => clearTimeout(returning));
 document.addEventListener("visibilitychange", () => document.hidden || refresh());
 startCountdown();
 setInterval(countDown, 1000);

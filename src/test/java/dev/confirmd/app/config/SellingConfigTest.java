@@ -32,6 +32,9 @@ class SellingConfigTest {
       quoteCharacter = '~',
       textBlock =
           """
+          checkout: {contact: 'javascript:alert(1)'}                            | neither a mail address nor a page
+          checkout: {logo_file: absent.png}                                     | no such file
+          checkout: {logo_file: confirmd.yaml}                                  | not a PNG, JPEG
           checkout: {public_url: pay.shop.example}                              | http or https
           checkout: {public_url: 'https://shop.example/?a'}                     | has a ? or a #
           prices: {sources: [kraken, Kraken]}                                   | listed twice
@@ -46,7 +49,7 @@ class SellingConfigTest {
           notices: [{ntfy: 'http://a/b', slack: 'http://a/b'}]                  | an item of its own
           notices: [{ntfy: 'https://ntfy.example/'}]                            | has no topic
           notices: [{slack: 'http://a/b', to: a@b}]                             | 'to'
-          notices: [{slack: 'http://a/b', events: [lately]}]                    | database.rolled_back, late
+          notices: [{slack: 'http://a/b', events: [lately]}]                    | invoice.attention, late
           notices: [{slack: 'http://a/b'}, {slack: 'http://a/c'}]               | give each its own
           notices: [{smtp: 'smtps://u:hunter22@mail.example'}]                  | keys of their own
           notices: [{smtp: 'smtps://mail.example', to: a@b}]                    | has no from

@@ -108,12 +108,19 @@ class DepositAddressTest extends RigTest {
   }
 
   @Test
-  void withoutAPolicyOfItsOwnItFollowsItsWatch() {
+  void withoutAPolicyOfItsOwnItFollowsTheWatchOfItsWalletAndKeepsTheLast() {
     give("ann");
     restartWith(POLICIES + Wallet.watch("gap_limit: 5, policy: slow"));
     rig.mineAfter(1, pay(1, 0));
 
-    assertThat(labels(pay(1, 0))).isEqualTo("ann shop slow ann");
+    restartWith(
+        POLICIES + Wallet.watch("gap_limit: 5, policy: slow").replace("id: shop", "id: renamed"));
+    rig.mineAfter(1, pay(2, 0));
+    restartWith(POLICIES + "watches: [{id: shop, address: " + Coins.TILL.text() + "}]");
+    rig.mineAfter(1, pay(3, 0));
+
+    assertThat(Stream.of(pay(1, 0), pay(2, 0), pay(3, 0)).map(this::labels))
+        .containsExactly("ann shop slow ann", "ann renamed slow ann", "ann shop slow ann");
   }
 
   @Test

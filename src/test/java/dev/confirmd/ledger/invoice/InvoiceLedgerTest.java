@@ -149,7 +149,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
     PaymentState state = PaymentState.of(step.replaceFirst(".*:", ""));
     ChainPosition position =
         state == PaymentState.SEEN
-            ? new ChainPosition.Unconfirmed(now)
+            ? new ChainPosition.Unconfirmed(now, false)
             : state.isLost()
                 ? new ChainPosition.Lost(state, null, null)
                 : new ChainPosition.Mined(
@@ -171,6 +171,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
             false,
             invoice.terms(null).terms(),
             now,
+            0,
             step.startsWith("!") ? 0 : sats,
             ReceivedOutput.Kind.INCOME),
         position,

@@ -35,7 +35,15 @@ class AgendaTest {
         new TrackedPayment(
             new Payment(
                 new ReceivedOutput(
-                    id, to.script(), 1, false, terms, NOW, 0, ReceivedOutput.Kind.INCOME),
+                    id,
+                    to.script(),
+                    1,
+                    false,
+                    terms,
+                    NOW,
+                    Integer.MAX_VALUE,
+                    0,
+                    ReceivedOutput.Kind.INCOME),
                 position,
                 0.001),
             null));
@@ -60,7 +68,7 @@ class AgendaTest {
 
   @Test
   void aFactTouchesItsOwnAndABlockThoseThatItCanMove() {
-    TrackedTx seen = filed(Coins.TILL, new ChainPosition.Unconfirmed(NOW));
+    TrackedTx seen = filed(Coins.TILL, new ChainPosition.Unconfirmed(NOW, false));
     TrackedTx confirming = mined(PaymentState.CONFIRMING, 199, Map.of());
     TrackedTx clearing = mined(PaymentState.SAFE, 190, Map.of(0.05, NOW));
     TrackedTx deep = mined(PaymentState.SAFE, 101, ALL_CLEARED);
@@ -82,7 +90,7 @@ class AgendaTest {
                 Map.of("default", Policy.defaults().withMaxLossSats(1))));
     List<TrackedTx> all =
         Stream.of(Coins.TILL, Coins.KIOSK, Coins.TILL)
-            .map(address -> filed(address, new ChainPosition.Unconfirmed(NOW)))
+            .map(address -> filed(address, new ChainPosition.Unconfirmed(NOW, false)))
             .toList();
     agenda.touch(all.get(2));
     assertThat(agenda.take(IN_SYNC, 1)).containsExactly(all.get(0), all.get(2));

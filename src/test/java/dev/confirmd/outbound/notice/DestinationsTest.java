@@ -25,13 +25,13 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /** Each kind of notice, as it is configured, against a server on loopback. */
@@ -61,7 +61,7 @@ class DestinationsTest {
               + server.getSmtp().getPort()
               + "', from: 'Bücher <a@shop.example>', to: [b@shop.example], user: shop, password: ";
       assertThat(send(notice + "wrong").outcome())
-          .isEqualTo("the server refuses the user and password");
+          .startsWith("the server refuses the user and password (535");
       assertThat(send(notice + "right").delivered()).isTrue();
       MimeMessage mail = server.getReceivedMessages()[0];
       assertThat(
@@ -101,55 +101,64 @@ class DestinationsTest {
     }
   }
 
-  /** Answers one connection, and returns the mailboxes that it took. */
-  private static List<String> greylisting(ServerSocket server, String notYet) {
-    List<String> took = new ArrayList<>();
+  /** Serves one connection, and gives this answer to the command that starts with these words. */
+  private static void refusing(ServerSocket server, String command, String answer) {
     try (Socket client = server.accept()) {
       BufferedReader in = new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8));
       PrintStream out = new PrintStream(client.getOutputStream(), true, UTF_8);
       out.print("220 ready\r\n");
-      boolean inBody = false;
       for (String line = in.readLine();
           line != null && !line.equals("QUIT");
           line = in.readLine()) {
-        inBody &= !line.equals(".");
-        if (!inBody) {
-          inBody = line.equals("DATA");
-          boolean refuses = line.equals("RCPT TO:<" + notYet + ">");
-          if (line.startsWith("RCPT") && !refuses) {
-            took.add(line.replaceAll(".*<|>", ""));
-          }
-          out.print((inBody ? "354" : refuses ? "451" : "250") + " so\r\n");
-        }
+        out.print(
+            (line.startsWith(command)
+                    ? answer
+                    : line.startsWith("EHLO")
+                        ? "250-hello\r\n250 AUTH PLAIN"
+                        : line.startsWith("AUTH") ? "235 ok" : "250 ok")
+                + "\r\n");
       }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    return took;
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+      AUTH | 454 4.7.0 Try again later           | cannot sign in (454 4.7.0 Try again later)
+      AUTH | 534 5.7.9 Use an app password       | cannot sign in (534 5.7.9 Use an app password)
+      AUTH | 535 5.7.8 hunter2 is wrong          | the server refuses the user and password (535 5.7.8 ... is wrong)
+      RCPT | 452 4.2.2 The mailbox is over quota | not accepted for b@x (452 4.2.2 The mailbox is over quota)
+      """)
+  void whatAMailServerSaysIsPassedOn(String command, String answer, String outcome)
+      throws IOException {
+    try (ServerSocket server = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
+      var unused = CompletableFuture.runAsync(() -> refusing(server, command, answer));
+
+      assertThat(
+              send("smtp: 'smtp://127.0.0.1:"
+                      + server.getLocalPort()
+                      + "', from: a@x, to: b@x, user: shop, password: hunter2")
+                  .outcome())
+          .isEqualTo(outcome);
+    }
   }
 
   @Test
-  void aMailboxThatAsksForAnotherTryGetsItAndTheOthersDoNot() throws IOException {
-    try (ServerSocket server = new ServerSocket(0, 0, InetAddress.getLoopbackAddress())) {
-      Destination mail =
-          Configs.read(
-                  folder,
-                  "notices: [{smtp: 'smtp://127.0.0.1:"
-                      + server.getLocalPort()
-                      + "', from: a@x, to: [b@x, c@x]}]")
-              .recipients()
-              .notices()
-              .get(0)
-              .destination();
-      CompletableFuture<List<String>> first =
-          CompletableFuture.supplyAsync(() -> greylisting(server, "b@x"));
-      assertThat(mail.send(NEWS).outcome()).isEqualTo("not yet accepted for b@x");
-      assertThat(first.join()).containsExactly("c@x");
-      CompletableFuture<List<String>> second =
-          CompletableFuture.supplyAsync(() -> greylisting(server, ""));
-      assertThat(mail.send(NEWS).delivered()).isTrue();
-      assertThat(second.join()).containsExactly("b@x");
-    }
+  void eachMailboxIsAReaderOfItsOwn() {
+    assertThat(
+            Configs.read(
+                    folder, "notices: [{smtp: 'smtp://127.0.0.1:25', from: a@x, to: [b@x, c@x]}]")
+                .recipients()
+                .notices()
+                .get(0)
+                .destination()
+                .readers())
+        .extracting(Destination::describe)
+        .containsExactly("mail to b@x through 127.0.0.1:25", "mail to c@x through 127.0.0.1:25");
   }
 
   @Test
@@ -162,7 +171,9 @@ class DestinationsTest {
       assertThat(Stream.of("Title", "Priority", "Authorization").map(ntfy.headers()::getFirst))
           .containsExactly(NEWS.title(), "high", "Bearer tk_1");
 
-      assertThat(send("slack: '" + service.url() + "/hook'").outcome()).isEqualTo("HTTP 404");
+      service.answer("/T0SECRET", 410, "channel_is_archived for T0SECRET");
+      assertThat(send("slack: '" + service.url() + "/T0SECRET'").outcome())
+          .isEqualTo("HTTP 410 (channel_is_archived for ...)");
       assertThat(Client.parse(service.asked().get(1).body()).path("text").asText())
           .isEqualTo("confirmd: a test\nThe invoice café &lt;!channel&gt; &amp; more");
     }

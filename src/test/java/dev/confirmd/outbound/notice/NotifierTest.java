@@ -3,6 +3,7 @@ package dev.confirmd.outbound.notice;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Iterables;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.outbox.Deliveries;
@@ -13,6 +14,8 @@ import dev.confirmd.testing.Wallet;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -33,21 +36,29 @@ class NotifierTest extends RigTest {
     startNotifier();
   }
 
-  private void startNotifier() {
-    Notice configured = rig.config.recipients().notices().get(0);
-    Destination person =
-        new Destination() {
-          @Override
-          public String describe() {
-            return "the test";
-          }
+  /** Keeps each message, and answers as the supplier says. */
+  private record Mailbox(List<Message> messages, Supplier<Reply> reply, List<Destination> others)
+      implements Destination {
+    @Override
+    public String describe() {
+      return "the test";
+    }
 
-          @Override
-          public Reply send(Message message) {
-            inbox.add(message);
-            return reply;
-          }
-        };
+    @Override
+    public Reply send(Message message) {
+      messages.add(message);
+      return reply.get();
+    }
+
+    @Override
+    public List<Destination> readers() {
+      return Stream.concat(Stream.of(this), others.stream()).toList();
+    }
+  }
+
+  private void startNotifier(Destination... otherReaders) {
+    Notice configured = rig.config.recipients().notices().get(0);
+    Destination person = new Mailbox(inbox, () -> reply, List.of(otherReaders));
     notifier =
         new Notifier(
             new Notice(configured.id(), person, configured.events(), configured.late()),
@@ -136,6 +147,28 @@ class NotifierTest extends RigTest {
   }
 
   @Test
+  void whileOneMailboxIsFullTheOtherHearsEachThingOnceAndSoon() {
+    List<Message> full = new ArrayList<>();
+    AtomicReference<Reply> answer = new AtomicReference<>(Reply.failed("452 over quota"));
+    startNotifier(new Mailbox(full, answer::get, List.of()));
+    doubleSpend(2);
+    assertThat(within(400)).hasSize(1);
+
+    doubleSpend(3);
+    assertThat(within(5))
+        .singleElement()
+        .extracting(Message::text)
+        .asString()
+        .contains(Coins.payment(3, 5_000).txid().toString())
+        .doesNotContain(Coins.payment(2, 5_000).txid().toString());
+
+    answer.set(reply);
+    assertThat(within(800)).isEmpty();
+    assertThat(Iterables.getLast(full).title()).endsWith("and 1 more");
+    assertThat(rig.store.tables().deliveries().backlogs()).doesNotContainKey("phone");
+  }
+
+  @Test
   void lateMoneyIsToldOnceItIsSafeUnlessItIsTakenBackFirst() {
     rig.invoice("order", 250_000, Coins.TILL);
     rig.invoice("short", 250_000, Coins.KIOSK);
@@ -148,7 +181,7 @@ class NotifierTest extends RigTest {
         .extracting(Message::text)
         .asString()
         .contains("no longer is")
-        .doesNotContain("late", "expired");
+        .doesNotContain("but late", "came after");
     rig.mineQuickly(6);
     assertThat(within(70))
         .singleElement()

@@ -31,7 +31,9 @@ class PricesTest {
   private Instant now = Instant.EPOCH;
   private Prices prices;
 
-  /** Each word is one source's answer, or - for a failure. */
+  /**
+   * Each word is one source's answer, or - for a failure, or x if it does not trade the currency.
+   */
   private void sourcesSay(String answers) {
     List<String> words = Splitter.on(' ').splitToList(answers);
     List<PriceSettings.Source> sources = new ArrayList<>();
@@ -42,8 +44,9 @@ class PricesTest {
               URI.create("http://127.0.0.1:1"));
       sources.add(source);
       doReturn(
-              word.equals("-")
-                  ? CompletableFuture.failedFuture(new NoPrice("HTTP 503"))
+              word.matches("[-x]")
+                  ? CompletableFuture.failedFuture(
+                      word.equals("x") ? NoPrice.noMarket("EUR") : new NoPrice("HTTP 503"))
                   : CompletableFuture.completedFuture(new BigDecimal(word)))
           .when(ticker)
           .ask(eq(source), anyString());
@@ -81,6 +84,8 @@ class PricesTest {
           one of three has answered | 100 - -      | none
           one of two has answered   | 100 -        | none
           the only one              | 100          | 100 [kraken]
+          two do not trade it       | 100 x x      | 100 [kraken]
+          one does not, one is down | 100 x -      | none
           none has answered         | - - -        | none
           """)
   void theMedianNeedsAMajorityNearIt(String name, String answers, String price) {
@@ -103,6 +108,37 @@ class PricesTest {
     now = Instant.ofEpochSecond(361);
     assertThatThrownBy(prices.of("EUR")::join).hasMessageContaining("kraken: HTTP 503");
     verify(ticker, times(3)).ask(any(), eq("EUR"));
+  }
+
+  @Test
+  void aRoundWithNoPriceIsRepeatedAfterTwoSeconds() {
+    sourcesSay("-");
+    assertThat(euro()).isEqualTo("none");
+    sourcesSay("100");
+    now = Instant.ofEpochSecond(1);
+    assertThat(euro()).isEqualTo("none");
+    now = Instant.ofEpochSecond(2);
+    assertThat(euro()).startsWith("100 ");
+  }
+
+  @Test
+  void aCurrencyThatNoSourceTradesIsBadInput() {
+    sourcesSay("x x");
+
+    assertThatThrownBy(prices.of("EUR")::join)
+        .hasRootCauseInstanceOf(BadInput.class)
+        .hasMessageContaining("no price source trades EUR");
+    assertThat(prices.notTrading("EUR")).containsExactly(Exchange.KRAKEN, Exchange.COINBASE);
+  }
+
+  @Test
+  void aSourceThatHasHadAPriceStillCountsTowardsTheMajority() {
+    sourcesSay("100 100");
+    assertThat(euro()).startsWith("100 ");
+    sourcesSay("50 x");
+    now = Instant.ofEpochSecond(600);
+
+    assertThat(euro()).isEqualTo("none");
   }
 
   @Test

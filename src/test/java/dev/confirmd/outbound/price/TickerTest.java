@@ -18,16 +18,21 @@ class TickerTest {
       quoteCharacter = '~',
       textBlock =
           """
-          KRAKEN   | 200 | {'error': [], 'result': {'XXBTZEUR': {'a': ['3', '1'], 'b': ['1', '1'], 'c': ['74650.10000', '0.1']}}} | 74650.10000
+          KRAKEN   | 200 | {'error': [], 'result': {'XXBTZEUR': {'a': ['113100', '1'], 'b': ['113000', '1'], 'c': ['109000', '0.1']}}} | 113050
           KRAKEN   | 200 | {'error': [], 'result': {'XBTEUR': {'c': ['74650.1', '0.1']}}}        | 74650.1
           KRAKEN   | 200 | {'error': [], 'result': {'XXBTZUSD': {'c': ['81000.0', '0.1']}}}      | its answer has no price in EUR
-          KRAKEN   | 200 | {'error': ['EQuery:Unknown asset pair']}                              | its answer has no price in EUR
+          KRAKEN   | 200 | {'error': ['EQuery:Unknown asset pair']}                              | it does not trade EUR
+          KRAKEN   | 200 | {'error': ['EService:Unavailable']}                                   | its answer has no price in EUR, and it says EService:Unavailable
+          COINBASE | 200 | {'data': {'amount': '204137.401771277264119628', 'currency': 'EUR'}}  | 204137.401771277264
+          COINBASE | 404 | <html>Not here</html>                                                 | HTTP 404
+          BITSTAMP | 200 | {'last': '109000', 'bid': '113000', 'ask': '113101'}                  | 113050.5
+          BITSTAMP | 404 | <html>Not found</html>                                                | it does not trade EUR
           COINBASE | 200 | {'data': {'amount': '74653.785', 'base': 'BTC', 'currency': 'EUR'}}   | 74653.785
           COINBASE | 200 | {'data': {'amount': '81000', 'base': 'BTC', 'currency': 'USD'}}       | its answer has no price in EUR
-          COINBASE | 404 | {'errors': [{'id': 'not_found', 'message': 'Invalid currency'}]}      | HTTP 404
+          COINBASE | 404 | {'errors': [{'id': 'not_found', 'message': 'Invalid currency'}]}      | it does not trade EUR
           BITSTAMP | 200 | {'timestamp': '1601455909', 'last': '9165.14', 'bid': '9159.93'}      | 9165.14
           BITSTAMP | 200 | {'last': 9165.14}                                                     | 9165.14
-          BITSTAMP | 200 | [{'pair': 'BTC/USD', 'last': '81000'}]                                | its answer has no price in EUR
+          BITSTAMP | 200 | [{'pair': 'BTC/USD', 'last': '81000'}]                                | it does not trade EUR
           BITSTAMP | 200 | {'last': '0'}                                                         | its answer has no price in EUR
           BITSTAMP | 200 | {'last': '-5'}                                                        | its answer has no price in EUR
           BITSTAMP | 200 | {'last': 1e999999999}                                                 | its answer has no price in EUR

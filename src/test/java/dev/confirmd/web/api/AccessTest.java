@@ -8,6 +8,7 @@ import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.engine.step.Status;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.payment.PaymentRules;
+import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.store.DataFolder;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.testing.Client;
@@ -52,6 +53,10 @@ class AccessTest {
               "GET /page/list.js",
               "GET /page/records.js",
               "GET /page/sell.js",
+              "GET /page/attention.js",
+              "GET /page/invoice.js",
+              "GET /page/invoices.js",
+              "GET /page/typed.js",
               "GET /page/icon.svg",
               "GET /page/uplot.js",
               "GET /page/uplot.css",
@@ -75,6 +80,7 @@ class AccessTest {
               "GET /v1/addresses/{id}",
               "GET /v1/invoices",
               "GET /v1/invoices/{id}",
+              "GET /v1/invoices/{id}/events",
               "GET /v1/deliveries"),
           FULL,
           List.of(
@@ -83,6 +89,8 @@ class AccessTest {
               "POST /v1/watches/{id}/rescan",
               "POST /v1/addresses",
               "POST /v1/invoices",
+              "POST /v1/invoices/{id}/resolve",
+              "POST /v1/invoices/{id}/cancel",
               "POST /v1/events/{id}/redeliver",
               "POST /v1/webhooks/{id}/test"));
 
@@ -123,6 +131,7 @@ class AccessTest {
                   clock,
                   clock,
                   null,
+                  PriceSettings.NONE,
                   tables -> List.of()));
     }
     address = api.start();

@@ -43,6 +43,7 @@ class ExportRouteTest {
                 Coins.TILL.text(), null, "default", "{}", null, null, 0, PaymentTerms.Origin.LIVE),
             Instant.EPOCH,
             0,
+            0,
             ReceivedOutput.Kind.INCOME);
     Payments payments = mock(Payments.class);
     RuntimeException gone = new IllegalStateException("the database has gone");
@@ -51,7 +52,8 @@ class ExportRouteTest {
         .thenThrow(gone)
         .thenReturn(
             Collections.nCopies(
-                500, new Payment(output, new ChainPosition.Unconfirmed(Instant.EPOCH), 0.001)))
+                500,
+                new Payment(output, new ChainPosition.Unconfirmed(Instant.EPOCH, false), 0.001)))
         .thenThrow(gone);
     Store.Tables tables =
         new Store.Tables(

@@ -91,6 +91,7 @@ class HttpTest extends LiveTest {
             "address",
             "address_id",
             "waiting_for",
+            "blocks_passed",
             "amount_sats",
             "watch_id",
             "invoice_id",

@@ -126,6 +126,18 @@ class SellingTest extends LiveTest {
   }
 
   @Test
+  void aCurrencyThatIsNotTradedIsRefusedForGood() throws IOException {
+    try (StandIn bitstamp = new StandIn()) {
+      startWith("prices: {sources: [{name: bitstamp, url: '" + bitstamp.url() + "'}]}");
+      HttpResponse<String> refused = api.post("/v1/invoices", "{" + BOOK + "}");
+
+      assertThat(refused.statusCode() + " " + refused.body())
+          .startsWith("400")
+          .contains("no price source trades EUR");
+    }
+  }
+
+  @Test
   void aSearchTakesItsTextAsItStands() {
     startWith("");
     api.invoice(

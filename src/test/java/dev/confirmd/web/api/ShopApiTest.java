@@ -259,6 +259,22 @@ class ShopApiTest extends LiveTest {
         .isEqualTo(get("/v1/payments?invoice_id=caf%C3%A9").at("/items/0/id").asText())
         .isEqualTo(Wallet.payment(0).output(0).toString());
     assertThat(get("/v1/watches/shop").path("next_index").asInt()).isEqualTo(1);
+    assertThat(get("/v1/invoices?attention=true").findValuesAsText("attention"))
+        .containsExactly("revoked");
+    assertThat(get("/v1/invoices/caf%C3%A9/events?limit=1").at("/items/0/type").asText())
+        .isEqualTo("invoice.revoked");
+    assertThat(
+            call(200, "POST", "/v1/invoices/caf%C3%A9/resolve", "{'note': 'Held'}")
+                .at("/resolution/note")
+                .asText())
+        .isEqualTo("Held");
+    assertThat(call(200, "POST", "/v1/invoices/caf%C3%A9/resolve", "").path("attention").isNull())
+        .isTrue();
+    assertThat(get("/v1/invoices?attention=true").path("items")).isEmpty();
+    assertThat(call(200, "POST", "/v1/invoices/caf%C3%A9/cancel", "").path("cancelled").asBoolean())
+        .isTrue();
+    Stream.of("resolve", "cancel")
+        .forEach(action -> call(404, "POST", "/v1/invoices/none/" + action, ""));
     String customer = "{'id': 'ann', 'watch_id': 'shop', 'metadata': {'tier': 2}}";
     ObjectNode address = (ObjectNode) call(201, "POST", "/v1/addresses", customer);
     assertThat(address.path("address").asText()).isEqualTo(Wallet.address(1).text());
@@ -278,7 +294,7 @@ class ShopApiTest extends LiveTest {
     assertThat(get("/v1/payments?address_id=ann").path("items"))
         .singleElement()
         .matches(payment -> payment.at("/metadata/tier").asInt() == 2);
-    assertThat(get("/v1/payments.csv").asText()).contains(",own,address_id\r\n", ",false,ann\r\n");
+    assertThat(get("/v1/payments.csv").asText()).contains(",own,address_id,", ",false,ann,");
     call(202, "POST", "/v1/watches/shop/rescan", "{'from_height': 1}");
     call(202, "POST", "/v1/events/" + api.events().get(0).path("id").asText() + "/redeliver", "");
     assertThat(call(200, "POST", "/v1/webhooks/shop/test", "").path("delivered").asBoolean())

@@ -137,6 +137,36 @@ class CheckoutTest extends LiveTest {
   }
 
   @Test
+  void anUnpaidPageLeadsOnlyToTheCancelUrl() {
+    String thanks = ", 'return_url': 'https://shop.example/thanks', 'expires_in': '1ms'";
+    String link = link(thanks);
+    awaitPage(link, "has expired");
+    String other =
+        api.invoice(
+                "'amount_sats': 1000, 'address': '"
+                    + Coins.KIOSK.text()
+                    + "', 'cancel_url': 'https://shop.example/cart'"
+                    + thanks)
+            .path("checkout_url")
+            .asText();
+
+    assertThat(Client.visit(link).body()).doesNotContain("shop.example");
+    assertThat(Client.visit(other).body())
+        .contains("https://shop.example/cart")
+        .doesNotContain("thanks");
+  }
+
+  @Test
+  void aLinkWithASlashAtItsEndLeadsToThePage() {
+    String link = link("");
+    HttpResponse<String> moved = Client.visit(link + "/");
+
+    assertThat(moved.statusCode()).isEqualTo(308);
+    assertThat(URI.create(link + "/").resolve(moved.headers().firstValue("Location").orElseThrow()))
+        .hasToString(link);
+  }
+
+  @Test
   void linksStartWithThePublicUrl() {
     start(yaml.replace("name:", "public_url: 'https://shop.example/pay/', name:"));
     assertThat(link("")).matches("https://shop.example/pay/i/[0-9a-f]{32}");

@@ -12,7 +12,10 @@ export async function request(path, options = {}) {
   if (!/^[ -~]+$/.test(token)) throw new Refused();
   const reply = await fetch(path, { ...options, headers: { Authorization: `Bearer ${token}` } });
   if (reply.status === 401) throw new Refused("That token was not accepted.");
-  if (!reply.ok) throw new Error(await reply.json().then((problem) => problem.detail, () => `HTTP ${reply.status}`));
+  if (!reply.ok) {
+    const detail = await reply.json().then((problem) => problem.detail, () => `HTTP ${reply.status}`);
+    throw Object.assign(new Error(detail), { status: reply.status });
+  }
   return reply;
 }
 

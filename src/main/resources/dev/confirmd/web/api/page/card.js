@@ -1,9 +1,11 @@
 // One payment in flight.
 
 import { Chart } from "./chart.js";
+import { lookUp, pageOf, titleOf } from "./invoices.js";
+import { stateOf } from "./records.js";
 import { copy, duration, percent, sats, secondsBetween, write } from "./words.js";
 
-const TONES = { seen: "quiet", confirming: "waiting", safe: "good" };
+const TONES = { seen: "quiet", stuck: "warning", confirming: "waiting", safe: "good" };
 
 const CAUSES = {
   block: "Waiting for a block.",
@@ -16,6 +18,7 @@ const CAUSES = {
 
 function forecast(payment, now) {
   if (payment.state === "safe") return `Turned safe ${duration(secondsBetween(payment.safe_at, now))} ago`;
+  if (stateOf(payment) === "stuck") return `${payment.blocks_passed} blocks have passed it by. The payer's wallet can raise its fee`;
   if (!payment.forecast) return "Unlikely to meet its policy within 30 days";
   const { median_seconds: median, p90_seconds: p90 } = payment.forecast;
   return `About ${duration(median)} to go; 90% within ${duration(p90)}`;
@@ -45,7 +48,7 @@ export class Card {
     const parts = this.#parts;
     const texts = {
       amount: sats(payment.amount_sats),
-      state: payment.state,
+      state: stateOf(payment),
       payee: payee(payment),
       risk: payment.risk < Math.min(1e-6, payment.threshold / 100) ? "< 0.0001%" : percent(payment.risk),
       threshold: percent(payment.threshold),
@@ -58,10 +61,14 @@ export class Card {
       id: payment.id,
     };
     Object.entries(texts).forEach(([name, text]) => write(parts[name], text));
-    parts.state.className = `badge ${TONES[payment.state]}`;
+    parts.state.className = `badge ${TONES[texts.state]}`;
     parts.threshold.className = "warning";
     parts.risk.className = payment.state === "safe" ? "good" : "waiting";
     parts.id.title = payment.id;
+    if (payment.invoice_id) {
+      parts.invoice.href = pageOf(payment.invoice_id);
+      lookUp(payment.invoice_id).then((invoice) => invoice && write(parts.invoice, titleOf(invoice)));
+    }
     parts.chart.setAttribute("aria-label", `The risk over time. It is now ${texts.risk}, against a threshold of ${texts.threshold}`);
     this.#chart ??= new Chart(parts.chart);
     this.#chart.draw(curve, payment.threshold, parts.risk.className, now);

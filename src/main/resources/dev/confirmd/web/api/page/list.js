@@ -8,16 +8,14 @@ const MAX_RENEWED = 200;
 
 export class List {
   #parts = copy("list");
-  #path;
-  #filters;
+  #source;
   #row;
   #next;
   #round = 0;
 
-  /** `filters` gives the query's parameters, and `row` makes an item's element. */
-  constructor(section, path, filters, row) {
-    this.#path = path;
-    this.#filters = filters;
+  /** `source` gives the path and the query's parameters, and `row` makes an item's element. */
+  constructor(section, source, row) {
+    this.#source = source;
     this.#row = row;
     section.append(this.#parts.root);
     this.#parts.more.addEventListener("click", () => this.load(this.#next));
@@ -31,7 +29,8 @@ export class List {
   async load(cursor, limit = PAGE) {
     const { items, more, note } = this.#parts;
     const mine = ++this.#round;
-    const page = await get(`${this.#path}?${query({ ...this.#filters(), limit, cursor })}`).catch((error) => ({ error }));
+    const [path, filters] = this.#source();
+    const page = await get(`${path}?${query({ ...filters, limit, cursor })}`).catch((error) => ({ error }));
     if (mine !== this.#round) return;
     if (!cursor) items.replaceChildren();
     items.append(...(page.items ?? []).map(this.#row));

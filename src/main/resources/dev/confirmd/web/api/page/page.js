@@ -1,10 +1,13 @@
 // Asks for the token, and keeps the page level with the daemon.
 
 import { get, Refused, TOKEN } from "./api.js";
+import { showAttention, undecidedIn } from "./attention.js";
 import { Card } from "./card.js";
 import { showExposure } from "./exposure.js";
+import { chooseInvoice, invoicePage, pollInvoice } from "./invoice.js";
+import { forgetInvoices, lookUp, titleOf } from "./invoices.js";
 import { lists } from "./records.js";
-import { forgetSale, offerWallets } from "./sell.js";
+import { forgetSale, offerCurrency, offerWallets } from "./sell.js";
 import { copy, duration, number, percent, sats, secondsBetween, write } from "./words.js";
 
 const POLL_MILLIS = 1000;
@@ -13,15 +16,17 @@ const FIRST_LIMIT = 6;
 const MAX_LIMIT = 192;
 const TONES = [
   [/revoked|double_spent|lost|failed|diverged|rolled_back/, "bad"],
-  [/reorged|reopened|dropped|expired|cancelled|stalled|gap_limit/, "warning"],
+  [/reorged|reopened|dropped|expired|cancelled|attention|stalled|gap_limit/, "warning"],
   [/safe|paid|restored|rejoined/, "good"],
 ];
 
 const byId = (id) => document.getElementById(id);
 const cards = new Map();
+const tabs = { live: [], ...lists, invoice: [invoicePage] };
 let limit = FIRST_LIMIT;
 let tab = "live";
-let newestEvent;
+let tabBefore = "live";
+let lastNews;
 let round = 0;
 let timer;
 
@@ -67,23 +72,25 @@ function showPayments(items, now) {
   byId("no-payments").hidden = items.length > 0;
 }
 
-function about({ type, data }) {
+async function about({ type, data }) {
   if (type.startsWith("payment.")) {
-    return `${sats(data.amount_sats)} to ${data.address_id ?? data.watch_id ?? data.address} · ${data.txid.slice(0, 8)}:${data.vout}`;
+    const invoice = data.invoice_id && (await lookUp(data.invoice_id));
+    const payee = invoice ? `for ${titleOf(invoice)}` : `to ${data.address_id ?? data.watch_id ?? data.address}`;
+    return `${sats(data.amount_sats)} ${payee} · ${data.txid.slice(0, 8)}:${data.vout}`;
   }
   if (type === "watch.gap_limit") return `Set the gap limit of ${data.watch_id}'s wallet to ${data.gap_limit}`;
   if (type === "database.rolled_back") return data.cause;
   if (type === "node.diverged") return `${data.peer}: ${data.summary}`;
   if (type.startsWith("delivery.")) return `${number(data.count)} to ${data.webhook_id}`;
-  return type.startsWith("invoice.") ? `${sats(data.amount_sats)} for ${data.id}` : `At height ${number(data.height)}`;
+  return type.startsWith("invoice.") ? `${titleOf(data)} · ${data.id}` : `At height ${number(data.height)}`;
 }
 
-function showEvents(events, now) {
-  const rows = events.map((event) => {
+function showEvents(events, subjects, now) {
+  const rows = events.map((event, i) => {
     const row = copy("event");
     write(row.type, event.type);
     row.type.className = event.superseded_by || event.data.restated ? "" : (TONES.find(([types]) => types.test(event.type))?.[1] ?? "");
-    write(row.about, about(event) + (event.data.restated ? " · restated after a restore" : "") + (event.superseded_by ? " · since taken back" : ""));
+    write(row.about, subjects[i] + (event.data.restated ? " · restated after a restore" : "") + (event.superseded_by ? " · since taken back" : ""));
     write(row.when, `${duration(secondsBetween(event.timestamp, now))} ago`);
     row.when.dateTime = row.when.title = event.timestamp;
     return row.root;
@@ -94,7 +101,16 @@ function showEvents(events, now) {
   byId("no-events").hidden = events.length > 0;
 }
 
+/** Gives the overview, with the invoices that need a decision and the subject of each event. */
+async function readOverview() {
+  const overview = await get(`v1/overview?limit=${limit}`, PATIENCE_MILLIS);
+  const [undecided, subjects] = await Promise.all([undecidedIn(overview), Promise.all(overview.events.map(about))]);
+  return { ...overview, undecided, subjects };
+}
+
 function showOverview(overview) {
+  showAttention(overview, overview.undecided, () => chooseTab("deliveries"));
+  offerCurrency(overview.currency);
   write(byId("pending-sats"), sats(overview.pending_sats));
   write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
   byId("more").hidden = !overview.more || limit >= MAX_LIMIT || overview.in_flight.length < limit;
@@ -103,24 +119,34 @@ function showOverview(overview) {
   write(byId("head-start"), `On average, an attacker mining in secret would now lead by ${leads.join(", ")} of the hash rate. Slow blocks raise that, and a history policy then waits longer.`);
   showPayments(overview.in_flight, overview.now);
   showExposure(overview.exposure);
-  showEvents(overview.events, overview.now);
-  if (newestEvent !== overview.events[0]?.id) lists[tab]?.renew();
-  newestEvent = overview.events[0]?.id;
+  showEvents(overview.events, overview.subjects, overview.now);
+  // Resolving an invoice and failing to deliver raise no event, but change these counts.
+  const news = JSON.stringify([overview.events[0]?.id, overview.attention, overview.failing_deliveries]);
+  if (news !== lastNews) tabs[tab].forEach((list) => list.renew());
+  lastNews = news;
+  if (tab === "invoice") pollInvoice();
 }
 
 function showTab(name) {
   tab = name;
-  for (const button of byId("tabs").children) {
-    button.setAttribute("aria-pressed", button.value === name);
-    byId(`tab-${button.value}`).hidden = button.value !== name;
-  }
-  lists[name]?.load();
+  for (const button of byId("tabs").children) button.setAttribute("aria-pressed", button.value === name);
+  for (const each of Object.keys(tabs)) byId(`tab-${each}`).hidden = each !== name;
+  byId("live").dataset.tab = name;
+  tabs[name].forEach((list) => list.load());
   if (name === "invoices") offerWallets();
+}
+
+/** Leaves any invoice's page, to which the browser's back button then returns. */
+function chooseTab(name) {
+  if (location.hash) history.pushState(null, "", location.pathname);
+  showTab(name);
 }
 
 function askForToken(why) {
   round++;
-  Object.values(lists).forEach((list) => list.clear());
+  Object.values(tabs).flat().forEach((list) => list.clear());
+  forgetInvoices();
+  showAttention({ attention: 0, failing_deliveries: [] }, []);
   forgetSale();
   showTab("live");
   sessionStorage.removeItem(TOKEN);
@@ -138,7 +164,7 @@ async function refresh() {
   const mine = ++round;
   byId("sign-in").hidden = true;
   byId("forget").hidden = false;
-  const [status, overview] = await Promise.allSettled([get("v1/status", PATIENCE_MILLIS), get(`v1/overview?limit=${limit}`, PATIENCE_MILLIS)]);
+  const [status, overview] = await Promise.allSettled([get("v1/status", PATIENCE_MILLIS), readOverview()]);
   if (mine !== round) return;
   if (status.reason instanceof Refused) return askForToken("That token was not accepted.");
   if (!document.hidden) timer = setTimeout(refresh, POLL_MILLIS);
@@ -152,25 +178,37 @@ async function refresh() {
   }
 }
 
-/** A link may carry the token after a #, which browsers do not send. It is taken out of the address. */
+/** A link may name an invoice after a #, or carry the token there, which browsers do not send. The token is taken out of the address. */
 function start() {
-  const linked = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B")).get("token");
-  if (linked) {
-    sessionStorage.setItem(TOKEN, linked);
+  const linked = new URLSearchParams(location.hash.slice(1).replaceAll("+", "%2B"));
+  if (linked.get("token")) {
+    sessionStorage.setItem(TOKEN, linked.get("token"));
     history.replaceState(null, "", location.pathname);
   }
-  if (sessionStorage.getItem(TOKEN) === null) askForToken("");
-  else refresh();
+  if (sessionStorage.getItem(TOKEN) === null) return askForToken("");
+  if (linked.get("invoice")) {
+    tabBefore = tab === "invoice" ? tabBefore : tab;
+    chooseInvoice(linked.get("invoice"));
+    showTab("invoice");
+  } else if (tab === "invoice") {
+    showTab(tabBefore);
+  }
+  refresh();
 }
 
 byId("sign-in").addEventListener("submit", (event) => {
   event.preventDefault();
   sessionStorage.setItem(TOKEN, byId("token").value.trim());
   byId("token").value = "";
-  refresh();
+  start();
 });
 byId("forget").addEventListener("click", () => askForToken(""));
-byId("tabs").addEventListener("click", ({ target }) => target.value && showTab(target.value));
+byId("tabs").addEventListener("click", ({ target }) => target.value && chooseTab(target.value));
+byId("all-undecided").addEventListener("click", () => {
+  byId("invoice-search").value = "";
+  byId("invoice-state").value = "attention";
+  chooseTab("invoices");
+});
 byId("more").addEventListener("click", () => {
   limit *= 2;
   refresh();

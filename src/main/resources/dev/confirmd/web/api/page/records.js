@@ -2,44 +2,53 @@
 
 import { post, query, request } from "./api.js";
 import { List } from "./list.js";
-import { copy, sats, write } from "./words.js";
+import { adviceOn, badgeOf, lookUp, pageOf, titleOf } from "./invoices.js";
+import { copy, sats, when, write } from "./words.js";
 
-const TONES = { paid: "good", safe: "good", final: "good", processing: "waiting", confirming: "waiting", double_spent: "bad", failed: "bad" };
+const TONES = { safe: "good", final: "good", confirming: "waiting", stuck: "warning", double_spent: "bad", failed: "bad", failing: "bad" };
+
+const STUCK_AFTER = 6;
 
 const byId = (id) => document.getElementById(id);
 const typed = (id) => byId(id).value.trim();
-const when = (time) => new Date(time).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 
-function row(title, state, details, code) {
+export function row(title, state, details, code, tone = TONES[state] ?? "quiet") {
   const parts = copy("record");
   write(parts.title, title);
   write(parts.state, state.replace("_", " "));
-  parts.state.className = `badge ${TONES[state] ?? "quiet"}`;
+  parts.state.className = state ? `badge ${tone}` : "";
   write(parts.details, details.filter(Boolean).join(" · "));
   write(parts.code, code);
   return parts;
 }
 
 /** Gives a row its button, which then says how that went. */
-function offer(parts, label, action) {
+export function offer(parts, label, action) {
   parts.action.hidden = false;
   write(parts.action, label);
   parts.action.addEventListener("click", async () => write(parts.outcome, await action().catch((error) => error.message)));
 }
 
-async function copyText(element) {
+export async function copyText(element) {
   getSelection().selectAllChildren(element);
   // The clipboard's own interface is only there on https and on loopback.
   const copied = navigator.clipboard ? await navigator.clipboard.writeText(element.textContent).then(() => true, () => false) : document.execCommand("copy");
   return copied ? "Copied." : "Selected, for you to copy.";
 }
 
-export function invoiceRow(invoice) {
-  const amount = invoice.price ? `${invoice.amount} ${invoice.currency}` : sats(invoice.amount_sats);
+/** Gives the row's parts, with no button yet. */
+export function invoiceParts(invoice) {
   const seen = invoice.seen_sats > 0 && invoice.seen_sats !== invoice.amount_sats && `${sats(invoice.seen_sats)} of ${sats(invoice.amount_sats)} seen`;
-  const details = [when(invoice.created_at), invoice.id, invoice.store_id && `store ${invoice.store_id}`, invoice.cancelled && "cancelled", seen, ...invoice.warnings];
-  const title = [amount, invoice.description].filter(Boolean).join(" · ");
-  const parts = row(title, invoice.late ? `${invoice.state}, late` : invoice.state, details, invoice.checkout_url ?? invoice.uri);
+  const details = [when(invoice.created_at), invoice.id, invoice.store_id && `store ${invoice.store_id}`, seen, ...invoice.warnings];
+  const [state, tone] = badgeOf(invoice);
+  const parts = row(titleOf(invoice), state, details, invoice.checkout_url ?? invoice.uri, tone);
+  parts.title.href = pageOf(invoice.id);
+  write(parts.advice, adviceOn(invoice));
+  return parts;
+}
+
+export function invoiceRow(invoice) {
+  const parts = invoiceParts(invoice);
   offer(parts, "Copy link", () => copyText(parts.code));
   return parts.root;
 }
@@ -50,14 +59,24 @@ export function ownAddressRow(address) {
   return parts.root;
 }
 
-function paymentRow(payment) {
-  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.address_id && `address ${payment.address_id}`, payment.late && "late", payment.own && (payment.change ? "change" : "your own transfer"), payment.address];
-  return row(sats(payment.amount_sats), payment.state, details, payment.id).root;
+/** A payment's state, with stuck as one of them. */
+export const stateOf = (payment) => (payment.state === "seen" && payment.blocks_passed >= STUCK_AFTER ? "stuck" : payment.state);
+
+export function paymentRow(payment) {
+  const own = payment.own && (payment.change ? "change" : "your own transfer");
+  const details = [when(payment.first_seen_at), payment.invoice_id && `invoice ${payment.invoice_id}`, payment.address_id && `address ${payment.address_id}`, payment.late && "late", own, payment.address];
+  const parts = row(sats(payment.amount_sats), stateOf(payment), details, payment.id);
+  if (payment.invoice_id) {
+    parts.title.href = pageOf(payment.invoice_id);
+    lookUp(payment.invoice_id).then((invoice) => invoice && write(parts.title, `${sats(payment.amount_sats)} for ${titleOf(invoice)}`));
+  }
+  return parts.root;
 }
 
 function deliveryRow(delivery) {
   const details = [`attempts: ${delivery.attempts}`, delivery.last_outcome, delivery.next_attempt_at && `next at ${when(delivery.next_attempt_at)}`];
-  const parts = row(`${delivery.type} to ${delivery.webhook_id}`, delivery.state, details, delivery.event_id);
+  const state = delivery.state === "pending" && delivery.attempts > 0 ? "failing" : delivery.state;
+  const parts = row(`${delivery.type} to ${delivery.webhook_id}`, state, details, delivery.event_id);
   parts.action.classList.add("changes");
   offer(parts, "Send again", async () => {
     await post(`v1/events/${delivery.event_id}/redeliver?${query({ webhook_id: delivery.webhook_id })}`);
@@ -74,12 +93,16 @@ function paymentFilters() {
   return { state: typed("payment-state"), ...(txid ? { txid } : isAddress ? { address: text } : { invoice_id: text }) };
 }
 
-const invoiceFilters = () => ({ state: typed("invoice-state"), search: typed("invoice-search").replace(/^https?:.*\/i\//, "") });
+function invoiceFilters() {
+  const state = typed("invoice-state");
+  return { ...(state === "attention" ? { attention: true } : { state }), search: typed("invoice-search").replace(/^https?:.*\/i\/|\/$/g, "") };
+}
 
+/** The lists on each tab. */
 export const lists = {
-  invoices: new List(byId("tab-invoices"), "v1/invoices", invoiceFilters, invoiceRow),
-  payments: new List(byId("tab-payments"), "v1/payments", paymentFilters, paymentRow),
-  deliveries: new List(byId("tab-deliveries"), "v1/deliveries", () => ({ state: typed("delivery-state") }), deliveryRow),
+  invoices: [new List(byId("tab-invoices"), () => ["v1/invoices", invoiceFilters()], invoiceRow)],
+  payments: [new List(byId("tab-payments"), () => ["v1/payments", paymentFilters()], paymentRow)],
+  deliveries: ["pending", "failed"].map((state) => new List(byId(`${state}-deliveries`), () => ["v1/deliveries", { state }], deliveryRow)),
 };
 
 byId("export").addEventListener("submit", async (event) => {

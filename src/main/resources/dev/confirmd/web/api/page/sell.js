@@ -1,10 +1,13 @@
 // The form that makes an invoice, or an address for the merchant's own transfers.
 
 import { get, post } from "./api.js";
-import { invoiceRow, lists, ownAddressRow } from "./records.js";
+import { badgeOf, pathOf } from "./invoices.js";
+import { invoiceParts, invoiceRow, lists, offer, ownAddressRow } from "./records.js";
+import { amountOf, currencyOf, idFor } from "./typed.js";
 import { write } from "./words.js";
 
 const CURRENCY = "confirmd-currency";
+const LABELS = { amount: "Amount", amount_sats: "Amount", currency: "Currency", description: "Description", watch_id: "Wallet", expires_in: "Expires in", order_id: "Order number", id: "Order number" };
 
 const byId = (id) => document.getElementById(id);
 const form = byId("sell");
@@ -20,36 +23,77 @@ export async function offerWallets() {
   field("watch_id").value ||= wallets[0]?.id ?? "";
 }
 
+/** The currency that was last used in this browser goes before the shop's. What has been typed is left alone. */
+export function offerCurrency(shops) {
+  field("currency").defaultValue = localStorage.getItem(CURRENCY) ?? shops ?? "";
+}
+
 export function forgetSale() {
   form.reset();
   byId("sold").replaceChildren();
 }
 
-/** Shows the row that a request gives, or else why it failed. */
+/** Shows the row that a request gives, or else why it failed, under the form's own names for its fields. */
 async function showResult(request) {
   byId("sold").replaceChildren();
+  byId("sold").classList.remove("earlier");
   write(byId("sell-error"), "");
   try {
     byId("sold").replaceChildren(await request());
     byId("sold").querySelector("button").focus();
   } catch (error) {
-    write(byId("sell-error"), error.message);
+    write(byId("sell-error"), error.message.replace(/^\w+(?=:)/, (name) => LABELS[name] ?? name));
   }
 }
 
-field("currency").defaultValue = localStorage.getItem(CURRENCY) ?? "SATS";
+function readForm() {
+  const given = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]).filter(([, value]) => value));
+  const currency = currencyOf(given.currency ?? "");
+  if (!given.watch_id) throw new Error("Wallet: choose one.");
+  return { ...given, currency, amount: amountOf(given.amount ?? "", currency) };
+}
+
+/** An order's invoices have the ids 1001, 1001_2 and so on. Gives the newest of them, and the first id that is free. */
+async function invoicesOf(order) {
+  let newest;
+  for (let count = 1; ; count++) {
+    const id = (idFor(order) || "order") + (count > 1 ? `_${count}` : "");
+    const found = await get(pathOf(id)).catch((error) => (error.status === 404 ? undefined : Promise.reject(error)));
+    if (!found) return { newest, freeId: id };
+    if ((found.order_id ?? found.id) === order) newest = found;
+  }
+}
+
+async function make(id, request) {
+  const invoice = await post("v1/invoices", { id, ...request });
+  localStorage.setItem(CURRENCY, invoice.currency);
+  ["amount", "description", "order"].forEach((name) => (byId(`sell-${name}`).value = ""));
+  lists.invoices[0].load();
+  return invoiceRow(invoice);
+}
+
+function earlierRow(invoice) {
+  const parts = invoiceParts(invoice);
+  const isDead = invoice.state === "expired" || invoice.cancelled || (invoice.state === "open" && Date.parse(invoice.expires_at) < Date.now());
+  write(parts.advice, isDead ? "This order's invoice can no longer be paid." : `This order already has an invoice, which is ${badgeOf(invoice)[0]}.`);
+  if (isDead) write(parts.code, "");
+  offer(parts, "Make a new invoice for this order", async () => (await showResult(() => sell(true))) ?? "");
+  byId("sold").classList.add("earlier");
+  return parts.root;
+}
+
+async function sell(evenIfInvoiced) {
+  const request = readForm();
+  if (!request.order_id) return make(madeUpId, request);
+  const { newest, freeId } = await invoicesOf(request.order_id);
+  return newest && !evenIfInvoiced ? earlierRow(newest) : make(freeId, request);
+}
+
 form.addEventListener("input", () => (madeUpId = randomId()));
-form.addEventListener("submit", async (event) => {
+form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const given = Object.fromEntries([...new FormData(form)].filter(([, value]) => value.trim()));
-  await showResult(async () => {
-    const invoice = await post("v1/invoices", { id: madeUpId, ...given });
-    localStorage.setItem(CURRENCY, invoice.currency);
-    ["amount", "description", "order"].forEach((name) => (byId(`sell-${name}`).value = ""));
-    lists.invoices.load();
-    return invoiceRow(invoice);
-  });
+  showResult(() => sell(false));
 });
 byId("own-address").addEventListener("click", () =>
-  showResult(async () => ownAddressRow(await post("v1/addresses", { id: randomId("own"), watch_id: field("watch_id").value }))),
+  showResult(async () => ownAddressRow(await post("v1/addresses", { id: randomId("own"), watch_id: field("watch_id").value, metadata: { own: true } }))),
 );

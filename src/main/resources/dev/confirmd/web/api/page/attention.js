@@ -1,0 +1,37 @@
+// What needs a person, at the top of the page: failing deliveries, and the invoices that wait for a decision.
+
+import { get } from "./api.js";
+import { invoiceParts, offer, row } from "./records.js";
+import { number, write } from "./words.js";
+
+const SHOWN = 5;
+const FETCHED = 25;
+
+const byId = (id) => document.getElementById(id);
+
+/** Leaves equal rows alone, so that a click or the focus outlives an update. */
+function replaceRows(list, rows) {
+  if (list.textContent !== rows.map((each) => each.textContent).join("")) list.replaceChildren(...rows);
+}
+
+function failingRow(failing, showDeliveries) {
+  const parts = row(`${number(failing.count)} event${failing.count === 1 ? " has" : "s have"} not reached ${failing.webhook_id}`, "failing", [failing.last_outcome], "");
+  write(parts.advice, "It may not know that an order was paid, or that money was taken back.");
+  offer(parts, "Show the deliveries", async () => showDeliveries() ?? "");
+  return parts.root;
+}
+
+/** Fetches some of the invoices that the overview has counted: the revoked ones first, and then the newest. */
+export async function undecidedIn(overview) {
+  const newest = overview.attention > 0 ? (await get(`v1/invoices?attention=true&limit=${FETCHED}`)).items : [];
+  return newest.sort((one, other) => other.revoked - one.revoked).slice(0, SHOWN);
+}
+
+export function showAttention({ attention, failing_deliveries: failing }, invoices, showDeliveries) {
+  const count = attention + failing.length;
+  byId("attention").hidden = count === 0;
+  write(byId("attention-title"), `${number(count)} thing${count === 1 ? " needs" : "s need"} you`);
+  replaceRows(byId("failing"), failing.map((each) => failingRow(each, showDeliveries)));
+  replaceRows(byId("undecided"), invoices.map((invoice) => invoiceParts(invoice).root));
+  byId("all-undecided").hidden = attention <= SHOWN;
+}
