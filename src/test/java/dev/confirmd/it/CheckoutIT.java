@@ -205,6 +205,8 @@ class CheckoutIT {
               "1.000.00|EUR|refused",
               "$25|EUR|refused",
               "-5|EUR|refused",
+              "25.|EUR|25",
+              "1234,567|EUR|refused",
               "5k|EUR|refused")) {
         List<String> parts = Splitter.on('|').splitToList(example);
         assertThat(

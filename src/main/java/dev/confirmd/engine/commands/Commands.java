@@ -3,9 +3,9 @@ package dev.confirmd.engine.commands;
 import com.google.common.base.Throwables;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.event.Topic;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
-import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.ledger.watch.StoredWatch;
 import dev.confirmd.ledger.watch.WatchRequest;
@@ -130,18 +130,32 @@ public final class Commands {
                 }));
   }
 
-  /** Clears an invoice's attention, until something new happens to it. */
+  /**
+   * Clears an invoice's attention, until something new happens to it.
+   *
+   * @param seen the attention that the person has dealt with, or null for any
+   */
   public CompletableFuture<InvoiceBalance> resolveInvoice(
-      String invoiceId, Review.Resolution resolution) {
+      String invoiceId, @Nullable Attention seen, @Nullable String note, Instant now) {
     return queue.submit(
         shop ->
             store.write(
                 tables -> {
-                  tables.invoices().resolve(invoiceId, resolution);
-                  return tables
-                      .invoices()
-                      .find(invoiceId)
-                      .orElseThrow(() -> Refusal.noSuch("invoice", invoiceId));
+                  Attention present =
+                      tables
+                          .invoices()
+                          .withoutPayments(invoiceId)
+                          .orElseThrow(() -> Refusal.noSuch("invoice", invoiceId))
+                          .review()
+                          .attention();
+                  if (seen != null && present != null && seen != present) {
+                    throw Refusal.conflict(
+                        "The invoice's attention has changed to "
+                            + present.id()
+                            + ". Look at it again.");
+                  }
+                  tables.invoices().resolve(invoiceId, note, now);
+                  return tables.invoices().find(invoiceId).orElseThrow();
                 }));
   }
 

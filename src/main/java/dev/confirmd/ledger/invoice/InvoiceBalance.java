@@ -78,6 +78,13 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
    * of the chain finds the same block.
    */
   @Nullable Sha256Hash completingBlock() {
+    return completingPayment().map(payment -> requireNonNull(payment.mined()).block()).orElse(null);
+  }
+
+  /**
+   * The payment with which the listed safe payments reach the amount, in the order of their blocks.
+   */
+  public Optional<Payment> completingPayment() {
     long total = 0;
     for (Payment payment :
         payments.stream()
@@ -86,10 +93,10 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
             .toList()) {
       total += payment.received().sats();
       if (total >= invoice.charge().enoughSats()) {
-        return requireNonNull(payment.mined()).block();
+        return Optional.of(payment);
       }
     }
-    return null;
+    return Optional.empty();
   }
 
   InvoiceBalance with(Invoice changed) {

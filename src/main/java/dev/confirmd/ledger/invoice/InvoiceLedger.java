@@ -211,15 +211,16 @@ public final class InvoiceLedger {
    * is left.
    */
   private static Invoice reviewed(Invoice before, Invoice after, List<News> news) {
-    Optional<Attention.Situation> situation = Attention.situationOf(after);
-    if (situation.equals(Attention.situationOf(before))) {
+    List<Attention> causes = Attention.causesOf(after);
+    if (causes.isEmpty()) {
+      return after.withAttention(null);
+    }
+    if (Attention.isNews(before, after)) {
+      news.add(new News(EventType.INVOICE_ATTENTION, after));
+    } else if (before.review().attention() == null) {
       return after;
     }
-    Attention cause = situation.map(Attention.Situation::cause).orElse(null);
-    if (cause != null && cause != before.review().attention()) {
-      news.add(new News(EventType.INVOICE_ATTENTION, after));
-    }
-    return after.withAttention(cause);
+    return after.withAttention(causes.get(0));
   }
 
   private static void takePassed(Set<Deadline> earliestFirst, StepTime time, Set<String> due) {

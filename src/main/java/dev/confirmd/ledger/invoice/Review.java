@@ -12,6 +12,6 @@ public record Review(@Nullable Attention attention, @Nullable Resolution resolut
   public static final Review NONE = new Review(null, null);
   public static final int MAX_NOTE = 1_000;
 
-  /** A person's clearing of the attention. */
-  public record Resolution(@Nullable String note, Instant at) {}
+  /** A person's clearing of the attention, and the invoice's safe money at that time. */
+  public record Resolution(@Nullable String note, Instant at, long safeSats) {}
 }

@@ -31,6 +31,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -209,12 +210,20 @@ public final class EventFactory {
     }
 
     List<NewEvent> of(List<PaymentEvent> payments, List<InvoiceEvent> invoices) {
+      Set<String> paidOrRevoked =
+          invoices.stream()
+              .filter(
+                  event ->
+                      event.type() == EventType.INVOICE_PAID
+                          || event.type() == EventType.INVOICE_REVOKED)
+              .map(event -> event.balance().invoice().id())
+              .collect(Collectors.toSet());
       return Stream.concat(
               payments.stream().map(this::ofPayment),
               invoices.stream()
                   .filter(
                       event -> event.type() != EventType.INVOICE_ATTENTION || isTaken(event.type()))
-                  .map(this::ofInvoice))
+                  .map(event -> ofInvoice(event, paidOrRevoked)))
           .toList();
     }
 
@@ -235,11 +244,12 @@ public final class EventFactory {
           received.terms().origin() != PaymentTerms.Origin.HISTORICAL);
     }
 
-    private NewEvent ofInvoice(InvoiceEvent event) {
+    private NewEvent ofInvoice(InvoiceEvent event, Set<String> paidOrRevoked) {
       Invoice invoice = event.balance().invoice();
       Attention attention = invoice.review().attention();
       boolean echo =
           event.type() == EventType.INVOICE_ATTENTION
+              && paidOrRevoked.contains(invoice.id())
               && (attention == Attention.REVOKED || attention == Attention.LATE);
       Topic topic =
           new Topic(

@@ -81,6 +81,7 @@ public record InvoiceJson(
         Optional.ofNullable(invoice.review().resolution())
             .map(InvoiceJson::resolution)
             .orElse(null));
+    Attention.causesOf(invoice).stream().map(Attention::id).forEach(json.putArray("causes")::add);
     ArrayNode ids = json.putArray("payments");
     balance.payments().forEach(payment -> ids.add(payment.id().toString()));
     balance.warnings().forEach(json.putArray("warnings")::add);
@@ -98,6 +99,7 @@ public record InvoiceJson(
     return JsonNodeFactory.instance
         .objectNode()
         .put("note", resolution.note())
-        .put("at", resolution.at().toString());
+        .put("at", resolution.at().toString())
+        .put("safe_sats", resolution.safeSats());
   }
 }

@@ -59,8 +59,8 @@ public final class HttpCalls implements AutoCloseable {
    */
   public record Answer(Reply reply, int status, String body) {
     /** The reply, with what the server said of a failure, unless that is a web page. */
-    public Reply explained(String secret) {
-      String said = Reply.excerpt(body, secret);
+    public Reply explained(List<String> secrets) {
+      String said = Reply.excerpt(body, secrets);
       return reply.delivered() || said.isEmpty() || said.startsWith("<")
           ? reply
           : new Reply(reply.kind(), reply.outcome() + " (" + said + ")", reply.retryAfter());

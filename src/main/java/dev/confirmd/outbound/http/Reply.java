@@ -12,6 +12,7 @@ import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.format.DateTimeFormatter;
+import java.util.List;
 import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
@@ -62,9 +63,12 @@ public record Reply(Kind kind, String outcome, Duration retryAfter) {
         wait);
   }
 
-  /** Shortens what a server said to one line, without the secret that it was sent. */
-  public static String excerpt(String said, String secret) {
-    String hidden = secret.isEmpty() ? said : said.replace(secret, "...");
+  /** Shortens what a server said to one line, without the secrets that it was sent. */
+  public static String excerpt(String said, List<String> secrets) {
+    String hidden = said;
+    for (String secret : secrets) {
+      hidden = secret.isEmpty() ? hidden : hidden.replace(secret, "...");
+    }
     return Ascii.truncate(Show.oneLine(hidden.replaceAll("\\s+", " ").strip()), MAX_EXCERPT, "...");
   }
 

@@ -141,7 +141,7 @@ public final class Mail implements Destination {
   private String answerIn(MessagingException failure) {
     return Reply.excerpt(
         Objects.toString(Throwables.getRootCause(failure).getMessage(), "no answer"),
-        password == null ? "" : password.reveal());
+        password == null ? List.of() : List.of(password.reveal()));
   }
 
   private static InternetAddress encoded(String mailbox)

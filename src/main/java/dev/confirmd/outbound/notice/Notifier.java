@@ -27,7 +27,6 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -149,11 +148,10 @@ public final class Notifier implements Runnable {
     if (waiting.stream().noneMatch(due -> isDue(due, now))) {
       return Optional.empty();
     }
-    Set<Long> pending =
-        waiting.stream().map(due -> due.event().sequence()).collect(Collectors.toSet());
+
     List<Letter> letters = new ArrayList<>();
     for (Reader reader : readers) {
-      reader.received().retainAll(pending);
+
       List<StoredEvent> lacking =
           waiting.stream()
               .map(Deliveries.Due::event)
@@ -207,6 +205,12 @@ public final class Notifier implements Runnable {
             .toList();
     Lists.partition(attempts, RECORDED_AT_ONCE).forEach(tables.deliveries()::record);
     attempts.forEach(onAttempt);
+    attempts.stream()
+        .filter(attempt -> attempt.retryAt() == null || attempt.delivered())
+        .forEach(
+            ended ->
+                readers.forEach(
+                    reader -> reader.received().remove(ended.delivery().event().sequence())));
     quietUntil = now.plus(QUIET);
     retryAt =
         attempts.stream()

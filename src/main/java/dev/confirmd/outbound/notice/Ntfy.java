@@ -5,6 +5,7 @@ import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -27,14 +28,16 @@ public record Ntfy(URI topic, @Nullable Secret token, List<X509Certificate> auth
     Map<String, String> headers =
         new HashMap<>(
             Map.of("Title", message.title(), "Priority", message.urgent() ? "high" : "default"));
+    List<String> secrets = new ArrayList<>(ChatHook.secretsIn(topic));
     if (token != null) {
+      secrets.add(token.reveal());
       headers.put("Authorization", "Bearer " + token.reveal());
     }
     try (HttpCalls calls = new HttpCalls("notice request", TIMEOUT, authorities)) {
       return calls
           .post(topic, headers, "text/plain; charset=utf-8", message.text())
           .join()
-          .explained(ChatHook.lastSegmentOf(topic));
+          .explained(secrets);
     }
   }
 }

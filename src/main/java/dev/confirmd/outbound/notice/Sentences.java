@@ -1,5 +1,7 @@
 package dev.confirmd.outbound.notice;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.common.base.Ascii;
 import dev.confirmd.ledger.event.EventType;
@@ -125,13 +127,30 @@ final class Sentences {
   }
 
   private static String attention(JsonNode data) {
-    return switch (data.path("attention").asText()) {
+    String causes =
+        data.path("causes")
+            .valueStream()
+            .map(cause -> cause(cause.asText(), data))
+            .collect(joining(". It "));
+    return data.hasNonNull("resolution")
+        ? causes
+            + ". You had resolved it when "
+            + bitcoin(data.at("/resolution/safe_sats"))
+            + " was safe, so allow for what you did then"
+        : causes;
+  }
+
+  private static String cause(String cause, JsonNode data) {
+    boolean cancelled = data.path("cancelled").asBoolean();
+    return switch (cause) {
       case "revoked" -> revoked(data);
       case "late" -> paidLate(data);
       case "underpaid" ->
-          "has expired with only "
-              + safeOfAsked(data)
-              + ". Ask for the rest with a new invoice, accept it, or refund it";
+          cancelled
+              ? "is cancelled, with " + safeOfAsked(data) + ". Refund that"
+              : "has expired with only "
+                  + safeOfAsked(data)
+                  + ". Ask for the rest with a new invoice, accept it, or refund it";
       case "overpaid" ->
           "was overpaid, with "
               + safeOfAsked(data)
@@ -143,7 +162,10 @@ final class Sentences {
       default ->
           "has "
               + bitcoin(data.path("seen_sats"))
-              + " on its way, but six blocks have passed that by. Hold the goods, and ask the customer to raise the fee in their wallet";
+              + " on its way, but six blocks have passed that by. "
+              + (cancelled
+                  ? "The invoice is cancelled, so the customer may take the payment back in their wallet"
+                  : "Hold the goods, and ask the customer to raise the fee in their wallet");
     };
   }
 
@@ -155,7 +177,7 @@ final class Sentences {
 
   private static String paidLate(JsonNode data) {
     return data.path("cancelled").asBoolean()
-        ? "is paid, but had been cancelled. It has "
+        ? "is paid, but cancelled. It has "
             + safeOfAsked(data)
             + ". Fill the order after all, or refund it"
         : "is paid, but late. It has "

@@ -15,6 +15,7 @@ public enum Exchange {
   BITSTAMP("https://www.bitstamp.net");
 
   private static final int MAX_DECIMALS = 12;
+  private static final BigDecimal MAX_SPREAD = new BigDecimal("0.04");
 
   private final String origin;
 
@@ -43,6 +44,7 @@ public enum Exchange {
    * answer without those gives the last trade, and Coinbase gives its spot price.
    *
    * @return nothing if the reply has no price, or has one for another currency pair
+   * @throws NoPrice if the bid and the ask are too far apart to show a price
    */
   Optional<BigDecimal> priceIn(JsonNode reply, String currency) {
     return switch (this) {
@@ -66,9 +68,19 @@ public enum Exchange {
   }
 
   private static Optional<BigDecimal> middle(JsonNode bid, JsonNode ask, JsonNode last) {
-    return rate(bid)
-        .flatMap(low -> rate(ask).map(high -> low.add(high).divide(BigDecimal.valueOf(2))))
-        .or(() -> rate(last));
+    return rate(bid).flatMap(low -> rate(ask).map(high -> middle(low, high))).or(() -> rate(last));
+  }
+
+  private static BigDecimal middle(BigDecimal bid, BigDecimal ask) {
+    if (ask.subtract(bid).abs().compareTo(bid.multiply(MAX_SPREAD)) > 0) {
+      throw new NoPrice(
+          "its bid of "
+              + bid.toPlainString()
+              + " and its ask of "
+              + ask.toPlainString()
+              + " are over 4% apart");
+    }
+    return bid.add(ask).divide(BigDecimal.valueOf(2));
   }
 
   private static Optional<BigDecimal> rate(JsonNode value) {
@@ -98,7 +110,12 @@ public enum Exchange {
       case COINBASE ->
           (status == 400 || status == 404) && errorIn(reply).matches("(?i).*currency.*");
       // A list has the tickers of all the other pairs.
-      case BITSTAMP -> status == 404 || (status == 200 && reply.isArray());
+      case BITSTAMP -> status == 200 && reply.isArray();
     };
+  }
+
+  /** Whether it may answer with a plain 404 for a currency that it does not trade. */
+  boolean hidesMissingMarkets() {
+    return this == BITSTAMP;
   }
 }

@@ -145,6 +145,8 @@ public final class Prices implements AutoCloseable {
                   && cause.isForNoMarket()
                   && !market.answers.containsKey(exchange)) {
                 market.absent.add(exchange);
+              } else {
+                market.absent.remove(exchange);
               }
               return true;
             });

@@ -15,20 +15,43 @@ import java.util.concurrent.CompletableFuture;
 /** Asks a source for one price, on a thread of its own. */
 public final class Ticker implements AutoCloseable {
   private static final Duration TIMEOUT = Duration.ofSeconds(5);
+  private static final String TRADED_EVERYWHERE = "USD";
   private static final int MAX_REPLY_BYTES = 64 * 1024;
   private static final ObjectMapper JSON =
       new ObjectMapper().enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS);
 
   private final HttpCalls calls = new HttpCalls("price request", TIMEOUT, List.of());
 
-  /** Requests a price. If none comes within five seconds, the future fails with {@link NoPrice}. */
+  /**
+   * Requests a price. If a request gives none within five seconds, the future fails with {@link
+   * NoPrice}.
+   */
   public CompletableFuture<BigDecimal> ask(PriceSettings.Source source, String currency) {
     URI url =
         URI.create(
             source.origin().toString().replaceFirst("/+$", "") + source.exchange().path(currency));
     return calls
         .get(url, MAX_REPLY_BYTES)
-        .thenApply(answer -> read(source.exchange(), currency, answer));
+        .thenCompose(
+            answer ->
+                answer.status() == 404
+                        && source.exchange().hidesMissingMarkets()
+                        && !currency.equals(TRADED_EVERYWHERE)
+                    ? explainNotFound(source, currency)
+                    : CompletableFuture.completedFuture(read(source.exchange(), currency, answer)));
+  }
+
+  /**
+   * A plain 404 may as well come from a wrong address or a broken proxy, so it shows a missing
+   * market only if another market answers.
+   */
+  private CompletableFuture<BigDecimal> explainNotFound(
+      PriceSettings.Source source, String currency) {
+    return ask(source, TRADED_EVERYWHERE)
+        .handle(
+            (rate, failure) -> {
+              throw failure == null ? NoPrice.noMarket(currency) : new NoPrice("HTTP 404");
+            });
   }
 
   private static BigDecimal read(Exchange exchange, String currency, HttpCalls.Answer answer) {
@@ -36,7 +59,7 @@ public final class Ticker implements AutoCloseable {
     if (exchange.lacksMarket(answer.status(), reply)) {
       throw NoPrice.noMarket(currency);
     }
-    String said = Reply.excerpt(exchange.errorIn(reply), "");
+    String said = Reply.excerpt(exchange.errorIn(reply), List.of());
     String cause =
         answer.reply().delivered()
             ? "its answer has no price in " + currency

@@ -95,22 +95,23 @@ public final class DeliveryLog {
   }
 
   /**
-   * Sums up, for each recipient, the pending deliveries if any of them has failed, and those queued
-   * since this time that were given up.
+   * Sums up, for each recipient, the deliveries queued since this time that were given up, and
+   * those that are pending if any of them has failed.
    */
-  public List<Undelivered> failing(Instant givenUpSince) {
+  public List<Undelivered> failing(Instant since) {
     return database
         .sql(
             """
-            SELECT webhook_id, SUM(deliveries), MAX(newest), MAX(outcome) FROM (
-              SELECT webhook_id, COUNT(*) AS deliveries, MAX(sequence) AS newest, MAX(last_outcome) AS outcome
-              FROM deliveries WHERE state = 'pending' GROUP BY webhook_id HAVING MAX(attempts) > 0
+            SELECT webhook_id, deliveries, newest, (SELECT last_outcome FROM deliveries WHERE ordinal = totals.tried) FROM (
+            SELECT webhook_id, SUM(deliveries) AS deliveries, MAX(newest) AS newest, MAX(tried) AS tried FROM (
+              SELECT webhook_id, COUNT(*) AS deliveries, MAX(sequence) AS newest, MAX(CASE WHEN attempts > 0 THEN ordinal END) AS tried
+              FROM deliveries WHERE state = 'pending' AND created_at > :since GROUP BY webhook_id HAVING MAX(attempts) > 0
               UNION ALL
-              SELECT webhook_id, COUNT(*), MAX(sequence), MAX(last_outcome)
+              SELECT webhook_id, COUNT(*), MAX(sequence), MAX(ordinal)
               FROM deliveries WHERE state = 'failed' AND created_at > :since GROUP BY webhook_id) AS sums
-            GROUP BY webhook_id ORDER BY webhook_id
+            GROUP BY webhook_id) AS totals ORDER BY webhook_id
             """)
-        .bind("since", givenUpSince)
+        .bind("since", since)
         .list(
             row ->
                 new Undelivered(

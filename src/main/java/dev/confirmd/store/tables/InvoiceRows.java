@@ -137,7 +137,8 @@ final class InvoiceRows {
             : Columns.constant(row, "attention", Attention.class),
         resolvedAt == null
             ? null
-            : new Review.Resolution(row.getString("resolution_note"), resolvedAt));
+            : new Review.Resolution(
+                row.getString("resolution_note"), resolvedAt, row.getLong("resolved_sats")));
   }
 
   private static InvoiceRequest request(ResultSet row) throws SQLException {

@@ -3,11 +3,11 @@ package dev.confirmd.store.tables;
 import static java.util.Objects.requireNonNull;
 
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceArchive;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceState;
-import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.ledger.invoice.Tally;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
@@ -141,23 +141,28 @@ public final class Invoices implements InvoiceArchive {
   }
 
   /**
-   * Newest first, from just before the cursor. A null filter matches all.
+   * Which invoices to list. A null matches all.
    *
-   * @param attention whether an invoice must, or must not, wait for a person
+   * @param needsAttention whether an invoice must, or must not, wait for a person
    * @param search part of an invoice's id, order id, description, address or checkout token
    */
-  public Page<InvoiceBalance> page(
+  public record Filter(
+      @Nullable String orderId,
+      @Nullable Attention attention,
+      @Nullable Boolean needsAttention,
       @Nullable InvoiceState state,
       @Nullable String watchId,
-      @Nullable Boolean attention,
-      @Nullable String search,
-      long cursor,
-      int limit) {
+      @Nullable String search) {}
+
+  /** Newest first, from just before the cursor. */
+  public Page<InvoiceBalance> page(Filter filter, long cursor, int limit) {
     return new PageQuery("invoices")
-        .present("attention", attention)
-        .where("state", state)
-        .where("watch_id", watchId)
-        .containing(SEARCHED, search)
+        .where("order_id", filter.orderId())
+        .where("attention", filter.attention())
+        .present("attention", filter.needsAttention())
+        .where("state", filter.state())
+        .where("watch_id", filter.watchId())
+        .containing(SEARCHED, filter.search())
         .newestFirst(database, cursor, limit, InvoiceRows::read)
         .map(this::balance);
   }
@@ -179,12 +184,16 @@ public final class Invoices implements InvoiceArchive {
         .run();
   }
 
-  public void resolve(String id, Review.Resolution resolution) {
+  /**
+   * Changes nothing unless the invoice needs attention, so that a repeated request keeps the first
+   * one's note.
+   */
+  public void resolve(String id, @Nullable String note, Instant at) {
     database
         .sql(
-            "UPDATE invoices SET attention = NULL, resolution_note = :note, resolved_at = :at WHERE id = :id")
-        .bind("note", resolution.note())
-        .bind("at", resolution.at())
+            "UPDATE invoices SET attention = NULL, resolution_note = :note, resolved_at = :at, resolved_sats = safe_sats WHERE id = :id AND attention IS NOT NULL")
+        .bind("note", note)
+        .bind("at", at)
         .bind("id", id)
         .run();
   }

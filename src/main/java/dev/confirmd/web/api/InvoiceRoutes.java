@@ -7,6 +7,7 @@ import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.ledger.event.Topic;
+import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
@@ -16,8 +17,10 @@ import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.report.InvoiceJson;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
+import dev.confirmd.store.tables.Invoices;
 import dev.confirmd.text.Parse;
 import dev.confirmd.web.http.Query;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -35,13 +38,21 @@ record InvoiceRoutes(
     @Nullable String checkoutPages) {
 
   void list(Call call) {
-    Query query = call.query("state", "watch_id", "attention", "search", "limit", "cursor");
-    InvoiceState state =
-        query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null);
-    String watchId = query.get("watch_id", Parse::trim).orElse(null);
-    Boolean attention = query.get("attention", Parse::bool).orElse(null);
-    String search =
-        query.get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION)).orElse(null);
+    Query query =
+        call.query(
+            "state", "watch_id", "order_id", "attention", "cause", "search", "limit", "cursor");
+    Invoices.Filter filter =
+        new Invoices.Filter(
+            query
+                .get("order_id", text -> Parse.line(text, InvoiceRequest.MAX_ORDER_ID))
+                .orElse(null),
+            query.get("cause", InvoiceRoutes::cause).orElse(null),
+            query.get("attention", Parse::bool).orElse(null),
+            query.get("state", text -> Parse.choice(text, InvoiceState.values())).orElse(null),
+            query.get("watch_id", Parse::trim).orElse(null),
+            query
+                .get("search", text -> Parse.line(text, InvoiceRequest.MAX_DESCRIPTION))
+                .orElse(null));
     long cursor = Call.newestFirstCursor(query);
     Pages.reply(
         call,
@@ -50,9 +61,12 @@ record InvoiceRoutes(
         Call.limit(query),
         tables -> {
           InvoiceJson json = writer(tables);
-          return (from, limit) ->
-              tables.invoices().page(state, watchId, attention, search, from, limit).map(json::of);
+          return (from, limit) -> tables.invoices().page(filter, from, limit).map(json::of);
         });
+  }
+
+  private static Attention cause(String text) {
+    return Parse.choice(text, Attention.values(), Attention::id);
   }
 
   void one(Call call) {
@@ -78,16 +92,16 @@ record InvoiceRoutes(
 
   void resolve(Call call) {
     call.query();
+    Body body = new Body(call, List.of("note", "attention"));
     String note =
-        new Body(call, List.of("note"))
-            .get("note", text -> Parse.line(text, Review.MAX_NOTE))
+        body.get("note", text -> Parse.line(text, Review.MAX_NOTE))
             .filter(text -> !text.isEmpty())
             .orElse(null);
-    Review.Resolution resolution =
-        new Review.Resolution(note, chainClock.instant().truncatedTo(ChronoUnit.MILLIS));
+    Attention seen = body.get("attention", InvoiceRoutes::cause).orElse(null);
+    Instant now = chainClock.instant().truncatedTo(ChronoUnit.MILLIS);
     Replies.later(
         call,
-        commands.get().resolveInvoice(call.id(), resolution),
+        commands.get().resolveInvoice(call.id(), seen, note, now),
         resolved -> Replies.json(call, json(resolved)));
   }
 

@@ -17,7 +17,6 @@ import java.math.MathContext;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -85,7 +84,8 @@ record InvoiceView(
    * became of it.
    */
   private Optional<String> wayBack(Stage stage, InvoiceRequest.Order order) {
-    boolean hasPaid = invoice().state().isCovered() && stage != Stage.CANCELLED;
+    boolean hasPaid =
+        invoice().state().isCovered() && stage != Stage.CANCELLED && stage != Stage.REVOKED;
     boolean toOrder = order.storeId() != null && !stage.asksForMoney();
     return Optional.ofNullable(hasPaid || toOrder ? order.returnUrl() : order.cancelUrl());
   }
@@ -110,9 +110,9 @@ record InvoiceView(
     row.accept(
         "date",
         words.time(
-            counted.stream()
-                .map(ReceivedOutput::firstSeenAt)
-                .max(Comparator.naturalOrder())
+            balance
+                .completingPayment()
+                .map(payment -> payment.received().firstSeenAt())
                 .orElse(invoice().createdAt())));
     Optional.ofNullable(invoice().request().order().orderId())
         .ifPresent(id -> row.accept("order", id));

@@ -138,12 +138,14 @@ ALTER TABLE invoices ADD COLUMN cancel_url TEXT;
 -- Why it waits for a person, and the last time that one cleared that.
 ALTER TABLE invoices ADD COLUMN attention TEXT;
 ALTER TABLE invoices ADD COLUMN resolved_at BIGINT;
+ALTER TABLE invoices ADD COLUMN resolved_sats BIGINT;
 ALTER TABLE invoices ADD COLUMN resolution_note TEXT;
 CREATE INDEX invoices_needing_attention ON invoices (ordinal) WHERE attention IS NOT NULL;
 -- Only those that expired in the last 30 days, since the merchant has long settled the rest.
 UPDATE invoices SET attention = CASE
   WHEN was_paid AND state <> 'paid' THEN 'revoked'
-  WHEN state = 'paid' AND late THEN 'late'
-  WHEN state = 'expired' AND safe_sats > 0 THEN 'underpaid'
+  WHEN state = 'paid' AND (late OR cancellation = 'told') THEN 'late'
+  WHEN (state = 'expired' OR (state = 'open' AND cancellation = 'told'))
+    AND (safe_sats >= 1000 OR safe_sats >= amount_sats / 2) THEN 'underpaid'
   WHEN safe_sats - amount_sats > amount_sats / 20 THEN 'overpaid' END
 WHERE expires_at > (SELECT last_step_at FROM daemon_state) - 2592000000;

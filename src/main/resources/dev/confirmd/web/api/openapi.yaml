@@ -188,6 +188,8 @@ paths:
         - *watch
         - {name: state, in: query, schema: {$ref: "#/components/schemas/InvoiceState"}}
         - {name: attention, in: query, description: Whether it waits for a person's decision, schema: {type: boolean}}
+        - {name: cause, in: query, description: The value of its attention, schema: &cause {enum: [revoked, late, underpaid, overpaid, own_money, stuck]}}
+        - {name: order_id, in: query, schema: {type: string}}
         - {name: search, in: query, description: "Part of its id, order id, description, address or checkout token", schema: {type: string}}
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/Invoices"}}}}
@@ -551,7 +553,7 @@ components:
     NewResolution:
       type: object
       additionalProperties: false
-      properties: {note: {type: string, maxLength: 1000}}
+      properties: {note: {type: string, maxLength: 1000}, attention: *cause}
     Invoice:
       type: object
       required:
@@ -577,8 +579,9 @@ components:
         resolution:
           type: [object, "null"]
           description: The last time that a person cleared its attention
-          required: [note, at]
-          properties: {note: *maybeText, at: *time}
+          required: [note, at, safe_sats]
+          properties: {note: *maybeText, at: *time, safe_sats: *sats}
+        causes: {type: array, items: *cause, description: "Every cause of attention that applies, resolved or not"}
         own_sats: {type: integer, description: "The merchant's own money that has reached its address, which does not pay it"}
         order_id: *maybeText
         cancel_url: *maybeText

@@ -2,8 +2,8 @@ package dev.confirmd.engine.commands;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.bitcoin.regtest.RawTx;
-import dev.confirmd.ledger.invoice.Review;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.RigTest;
 import dev.confirmd.testing.Told;
@@ -43,7 +43,7 @@ class AttentionTest extends RigTest {
   }
 
   private void resolve() {
-    rig.store.tables().invoices().resolve("order", new Review.Resolution("done", rig.now));
+    rig.store.tables().invoices().resolve("order", "done", rig.now);
   }
 
   private void expire() {
@@ -149,6 +149,61 @@ class AttentionTest extends RigTest {
     rig.mineQuickly(3, bump);
     assertThat(rig.payment(bump.output(0)).path("blocks_passed").asInt()).isEqualTo(2);
     assertThat(raised()).containsExactly("stuck");
+  }
+
+  private void cancel() {
+    rig.store.tables().invoices().cancel("order");
+    rig.restart();
+    rig.mineQuickly(1);
+  }
+
+  @Test
+  void dustNeitherReopensAResolvedInvoiceNorErasesItsNote() {
+    rig.mineQuickly(6, Coins.payment(1, 500_000));
+    resolve();
+    rig.mineQuickly(9, Coins.payment(2, 12_500));
+    rig.store.tables().invoices().resolve("order", null, rig.now);
+    assertThat(attention()).isEqualTo("null");
+
+    rig.mineQuickly(9, Coins.payment(3, Coins.DUST));
+    assertThat(attention()).as("small sums add up").isEqualTo("overpaid");
+    assertThat(rig.invoice("order").path("resolution").toString())
+        .contains("\"note\":\"done\"", "\"safe_sats\":500000");
+  }
+
+  @Test
+  void dustAloneDoesNotMakeAnAbandonedOrderUnderpaid() {
+    rig.mineQuickly(6, Coins.payment(1, 999));
+    expire();
+    assertThat(attention()).isEqualTo("null");
+  }
+
+  @Test
+  void aFurtherCauseIsToldBesideTheFirst() {
+    RawTx deposit = Coins.spend(Coins.coin(7), Coins.to(Coins.KIOSK, 400_000));
+    rig.mineQuickly(6, deposit, Coins.payment(1, 100_000));
+    expire();
+    rig.relay(Coins.spend(deposit.output(0), Coins.to(Coins.TILL, 390_000)));
+
+    assertThat(forTheNotice()).containsExactly("invoice.attention", "invoice.attention");
+    assertThat(rig.invoice("order").path("causes"))
+        .extracting(JsonNode::asText)
+        .containsExactly("underpaid", "own_money");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"250000, late", "237500, underpaid"})
+  void cancellingAnInvoiceWithSafeMoneyIsToldAtOnceAndSoIsMoreMoneyAfterAResolution(
+      long sats, String cause) {
+    rig.mineQuickly(6, Coins.payment(1, sats));
+    cancel();
+    assertThat(attention()).isEqualTo(cause);
+    assertThat(forTheNotice()).containsExactly("invoice.attention");
+
+    resolve();
+    rig.mineQuickly(9, Coins.payment(2, 250_000));
+    assertThat(attention()).isEqualTo("late");
+    assertThat(forTheNotice()).hasSize(2);
   }
 
   @Test

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.collect.Iterables;
 import dev.confirmd.bitcoin.regtest.RawTx;
+import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.testing.Coins;
@@ -144,6 +145,16 @@ class NotifierTest extends RigTest {
         .extracting(Message::text)
         .asString()
         .contains("was double spent");
+  }
+
+  @Test
+  void anEventOfTheLastMessageCanBeSentAgain() {
+    doubleSpend(2);
+    StoredEvent event = rig.store.tables().deliveries().pending("phone", true, 1).get(0).event();
+    assertThat(within(70)).hasSize(1);
+
+    rig.store.tables().deliveries().again(event, "phone", event.subject(), rig.realNow);
+    assertThat(within(70)).hasSize(1);
   }
 
   @Test

@@ -142,6 +142,15 @@ class PricesTest {
   }
 
   @Test
+  void aSourceThatWasLeftOutCountsAgainWhenItFailsInAnotherWay() {
+    sourcesSay("100 x");
+    assertThat(euro()).startsWith("100 ");
+    sourcesSay("100 -");
+    now = Instant.ofEpochSecond(60);
+    assertThat(euro()).isEqualTo("none");
+  }
+
+  @Test
   void sourcesThatPartWaysEndThePriceAtOnce() {
     sourcesSay("100 100");
     assertThat(euro()).startsWith("100 ");

@@ -1,12 +1,14 @@
 package dev.confirmd.outbound.price;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.testing.StandIn;
 import dev.confirmd.text.Show;
 import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -26,7 +28,8 @@ class TickerTest {
           COINBASE | 200 | {'data': {'amount': '204137.401771277264119628', 'currency': 'EUR'}}  | 204137.401771277264
           COINBASE | 404 | <html>Not here</html>                                                 | HTTP 404
           BITSTAMP | 200 | {'last': '109000', 'bid': '113000', 'ask': '113101'}                  | 113050.5
-          BITSTAMP | 404 | <html>Not found</html>                                                | it does not trade EUR
+          BITSTAMP | 404 | <html>Not found</html>                                                | HTTP 404
+          BITSTAMP | 200 | {'last': '113000', 'bid': '60000', 'ask': '113100'}                   | its bid of 60000 and its ask of 113100 are over 4% apart
           COINBASE | 200 | {'data': {'amount': '74653.785', 'base': 'BTC', 'currency': 'EUR'}}   | 74653.785
           COINBASE | 200 | {'data': {'amount': '81000', 'base': 'BTC', 'currency': 'USD'}}       | its answer has no price in EUR
           COINBASE | 404 | {'errors': [{'id': 'not_found', 'message': 'Invalid currency'}]}      | it does not trade EUR
@@ -60,6 +63,19 @@ class TickerTest {
                           failure == null ? rate.toPlainString() : Show.cause(failure))
                   .join())
           .isEqualTo(outcome);
+    }
+  }
+
+  @Test
+  void bitstampsPlain404ShowsAMissingMarketIfItsDollarMarketAnswers() throws IOException {
+    try (StandIn service = new StandIn();
+        Ticker ticker = new Ticker()) {
+      service.answer("/api/v2/ticker/btcusd/", 200, "{'last': '81000'}");
+      assertThatThrownBy(
+              ticker.ask(
+                      new PriceSettings.Source(Exchange.BITSTAMP, URI.create(service.url())), "NOK")
+                  ::join)
+          .hasMessageContaining("it does not trade NOK");
     }
   }
 }

@@ -263,6 +263,13 @@ class ShopApiTest extends LiveTest {
         .containsExactly("revoked");
     assertThat(get("/v1/invoices/caf%C3%A9/events?limit=1").at("/items/0/type").asText())
         .isEqualTo("invoice.revoked");
+    assertThat(get("/v1/invoices?cause=revoked").path("items")).hasSize(1);
+    assertThat(
+            Stream.of("cause=late", "order_id=none")
+                .map(filter -> get("/v1/invoices?" + filter).path("items").size()))
+        .containsOnly(0);
+    assertThat(refusal(409, "/v1/invoices/caf%C3%A9/resolve", "{'attention': 'overpaid'}"))
+        .contains("changed to revoked");
     assertThat(
             call(200, "POST", "/v1/invoices/caf%C3%A9/resolve", "{'note': 'Held'}")
                 .at("/resolution/note")

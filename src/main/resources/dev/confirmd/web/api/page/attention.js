@@ -5,7 +5,6 @@ import { invoiceParts, offer, row } from "./records.js";
 import { number, write } from "./words.js";
 
 const SHOWN = 5;
-const FETCHED = 25;
 
 const byId = (id) => document.getElementById(id);
 
@@ -23,8 +22,9 @@ function failingRow(failing, showDeliveries) {
 
 /** Fetches some of the invoices that the overview has counted: the revoked ones first, and then the newest. */
 export async function undecidedIn(overview) {
-  const newest = overview.attention > 0 ? (await get(`v1/invoices?attention=true&limit=${FETCHED}`)).items : [];
-  return newest.sort((one, other) => other.revoked - one.revoked).slice(0, SHOWN);
+  if (overview.attention === 0) return [];
+  const [revoked, newest] = await Promise.all(["cause=revoked", "attention=true"].map((filter) => get(`v1/invoices?${filter}&limit=${SHOWN}`)));
+  return [...revoked.items, ...newest.items.filter((invoice) => invoice.attention !== "revoked")].slice(0, SHOWN);
 }
 
 export function showAttention({ attention, failing_deliveries: failing }, invoices, showDeliveries) {

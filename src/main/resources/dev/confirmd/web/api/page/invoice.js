@@ -102,7 +102,7 @@ export const pollInvoice = () => shown && get(pathOf(id)).then((invoice) => invo
 byId("resolve").addEventListener("submit", async (event) => {
   event.preventDefault();
   write(byId("invoice-error"), "");
-  if (await showReply(post(`${pathOf(id)}/resolve`, { note: byId("resolve-note").value }))) {
+  if (await showReply(post(`${pathOf(id)}/resolve`, { note: byId("resolve-note").value, attention: shown.attention }))) {
     byId("resolve").reset();
     write(byId("invoice-outcome"), "Marked as resolved.");
   }

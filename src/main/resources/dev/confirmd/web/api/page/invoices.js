@@ -36,13 +36,16 @@ export function adviceOn(invoice) {
   const of = (value) => worth(value, invoice);
   const advice = {
     revoked: `It was paid, and no longer is: ${of(invoice.safe_sats)} is safe. Stop the goods. ${invoice.state === "processing" ? "The money may be confirmed again." : "The money is gone."}`,
-    late: invoice.cancelled ? "It was paid after you cancelled it. Fill the order after all, or refund it." : "It was paid after it had expired. Decide whether its price still holds.",
-    underpaid: `It expired with only ${of(invoice.safe_sats)}. Ask for the other ${of(invoice.amount_sats - invoice.safe_sats)} with a new invoice, accept it, or refund it.`,
+    late: invoice.cancelled ? "It is paid, but cancelled. Fill the order after all, or refund it." : "It was paid after it had expired. Decide whether its price still holds.",
+    underpaid: invoice.cancelled
+      ? `It is cancelled, but has ${of(invoice.safe_sats)}. Refund that.`
+      : `It expired with only ${of(invoice.safe_sats)}. Ask for the other ${of(invoice.amount_sats - invoice.safe_sats)} with a new invoice, accept it, or refund it.`,
     overpaid: `It got ${of(invoice.safe_sats - invoice.amount_sats)} too much. Ask the customer for an address to refund that to.`,
     own_money: `${of(invoice.own_sats)} from your own wallet has reached its address, which does not pay it. If that was meant as its payment, settle the order by hand.`,
-    stuck: "Six blocks have passed its payment by, so the fee is probably too low. Hold the goods, and ask the customer to raise the fee in their wallet.",
+    stuck: `Six blocks have passed its payment by, so the fee is probably too low. ${invoice.cancelled ? "The invoice is cancelled, so the customer may take the payment back" : "Hold the goods, and ask the customer to raise the fee"} in their wallet.`,
   };
-  return advice[invoice.attention] ?? "";
+  const earlier = invoice.resolution ? [`You had resolved it when ${of(invoice.resolution.safe_sats)} was safe, so allow for what you did then.`] : [];
+  return invoice.attention ? [...invoice.causes.map((cause) => advice[cause]), ...earlier].join(" ") : "";
 }
 
 /** Gives an invoice for the sake of its title, which never changes. It gives nothing if the request fails. */

@@ -1,9 +1,9 @@
 // The form that makes an invoice, or an address for the merchant's own transfers.
 
-import { get, post } from "./api.js";
+import { get, post, query } from "./api.js";
 import { badgeOf, pathOf } from "./invoices.js";
 import { invoiceParts, invoiceRow, lists, offer, ownAddressRow } from "./records.js";
-import { amountOf, currencyOf, idFor } from "./typed.js";
+import { amountOf, currencyOf, durationOf, idFor } from "./typed.js";
 import { write } from "./words.js";
 
 const CURRENCY = "confirmd-currency";
@@ -50,17 +50,18 @@ function readForm() {
   const given = Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]).filter(([, value]) => value));
   const currency = currencyOf(given.currency ?? "");
   if (!given.watch_id) throw new Error("Wallet: choose one.");
+  if (given.expires_in) given.expires_in = durationOf(given.expires_in);
   return { ...given, currency, amount: amountOf(given.amount ?? "", currency) };
 }
 
-/** An order's invoices have the ids 1001, 1001_2 and so on. Gives the newest of them, and the first id that is free. */
+/** The form gives an order's invoices the ids 1001, 1001_2 and so on. Gives the order's newest invoice, whoever made it, and the first id that is free. */
 async function invoicesOf(order) {
-  let newest;
+  let [newest] = (await get(`v1/invoices?${query({ order_id: order, limit: 1 })}`)).items;
   for (let count = 1; ; count++) {
     const id = (idFor(order) || "order") + (count > 1 ? `_${count}` : "");
     const found = await get(pathOf(id)).catch((error) => (error.status === 404 ? undefined : Promise.reject(error)));
     if (!found) return { newest, freeId: id };
-    if ((found.order_id ?? found.id) === order) newest = found;
+    if (!found.order_id && found.id === order) newest ??= found;
   }
 }
 

@@ -21,11 +21,11 @@ function signsOf(currency) {
 
 /** Gives the amount with a decimal point and no other sign, or fails with what to type. */
 export function amountOf(text, currency) {
-  const parts = text.trim().match(/^([^\d.,+-]*?)\s*([\d.,][\d.,'’\s]*?)(?:[.,][-–])?\s*([^\d.,\s]*)$/);
+  const parts = text.trim().match(/^([^\d.,+-]*?)\s*([\d.,][\d.,'’\s]*?)(?:[.,][-–]?)?\s*([^\d.,\s]*)$/);
   const unreadable = new Error(`Amount: “${text.trim()}” is not an amount in ${currency}. Write it like 25.00 or 25,00.`);
   if (!parts || [parts[1], parts[3]].some((sign) => sign && !signsOf(currency).includes(sign.toUpperCase()))) throw unreadable;
   const digits = parts[2];
-  if (/^[1-9]\d{0,2}[.,]\d{3}$/.test(digits)) {
+  if (/^[1-9]\d*[.,]\d{3}$/.test(digits)) {
     const whole = digits.replace(/[.,]/, "");
     if (decimalsOf(currency) === 0) return whole;
     // Bitcoin is written with a point nearly everywhere, and seldom asked for by the thousand.
@@ -38,6 +38,9 @@ export function amountOf(text, currency) {
   const whole = (number[1] ?? number[2]).replace(/\D/g, "") || "0";
   return number[5] ? `${whole}.${number[5]}` : whole;
 }
+
+/** Takes a decimal comma, and a comma between two parts. */
+export const durationOf = (text) => text.replace(/(\d),(\d\d?)(?!\d)/g, "$1.$2").replace(/(\p{L}),/gu, "$1 ");
 
 /** An id for an order's invoice, in the characters that an id may have. It is empty if the order has none of them. */
 export const idFor = (order) => order.replace(/[^\p{L}\p{M}\p{N}._-]+/gu, "-").replace(/^[^\p{L}\p{N}]+|-$/gu, "").slice(0, 90);
