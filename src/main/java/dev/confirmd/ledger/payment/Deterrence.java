@@ -5,11 +5,15 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.risk.Policy;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.PriorityQueue;
+import java.util.Queue;
 import java.util.function.ObjIntConsumer;
 
 /**
@@ -42,6 +46,7 @@ final class Deterrence {
   private final PaymentRules rules;
   private final ReleasedSums released;
   private final int tipHeight;
+  private final List<TrackedPayment> inTurn;
 
   /**
    * All the money that is released or could be in this step. No depth whose limit covers it needs
@@ -54,7 +59,13 @@ final class Deterrence {
 
   private int roomHeight = -1;
 
-  private Deterrence(PaymentRules rules, ReleasedSums released, int tipHeight, long totalSats) {
+  private Deterrence(
+      PaymentRules rules,
+      ReleasedSums released,
+      int tipHeight,
+      long totalSats,
+      List<TrackedPayment> inTurn) {
+    this.inTurn = inTurn;
     this.rules = rules;
     this.released = released;
     this.tipHeight = tipHeight;
@@ -70,14 +81,19 @@ final class Deterrence {
       PaymentRules rules, ReleasedSums committed, List<TrackedPayment> payments, int tipHeight) {
     ReleasedSums released = committed.copy();
     long confirmingSats = 0;
+    List<TrackedPayment> free = new ArrayList<>();
+    List<TrackedPayment> queue = new ArrayList<>();
     for (TrackedPayment tracked : payments) {
       released.update(tracked.settled, tracked.current);
       if (tracked.current.state() == PaymentState.CONFIRMING) {
         confirmingSats = LongMath.saturatedAdd(confirmingSats, satsOf(tracked));
+        (rules.isDeterring(tracked.current.received()) ? queue : free).add(tracked);
       }
     }
+    queue.sort(QUEUE);
+    free.addAll(queue);
     return new Deterrence(
-        rules, released, tipHeight, LongMath.saturatedAdd(released.from(0), confirmingSats));
+        rules, released, tipHeight, LongMath.saturatedAdd(released.from(0), confirmingSats), free);
   }
 
   /**
@@ -97,25 +113,20 @@ final class Deterrence {
   }
 
   /**
-   * Puts the payments in the order in which they are released. Those that deterrence cannot delay
-   * come first, since they use up room whatever the others do.
+   * The payments that were confirming at the start, in the order in which they are released. Those
+   * that deterrence cannot delay come first, since they use up room whatever the others do.
    */
-  static List<TrackedPayment> inTurn(PaymentRules rules, List<TrackedPayment> payments) {
-    List<TrackedPayment> free = new ArrayList<>(payments.size());
-    List<TrackedPayment> queue = new ArrayList<>();
-    payments.forEach(tracked -> (isQueued(rules, tracked) ? queue : free).add(tracked));
-    queue.sort(QUEUE);
-    free.addAll(queue);
-    return free;
+  List<TrackedPayment> inTurn() {
+    return inTurn;
   }
 
-  private static boolean isQueued(PaymentRules rules, TrackedPayment tracked) {
+  private boolean isQueued(TrackedPayment tracked) {
     return tracked.current.state() == PaymentState.CONFIRMING
         && rules.isDeterring(tracked.current.received());
   }
 
   boolean allows(TrackedPayment tracked) {
-    if (!isQueued(rules, tracked)) {
+    if (!isQueued(tracked)) {
       return true;
     }
     if (roomHeight != heightOf(tracked)) {
@@ -167,25 +178,37 @@ final class Deterrence {
   /**
    * Works out the count at which each waiting payment will go, if no other money comes and the risk
    * holds none of them back.
-   *
-   * @param inTurn payments in the order of {@link #inTurn}
    */
-  void forecast(List<TrackedPayment> inTurn, ObjIntConsumer<TrackedPayment> goesAt) {
-    List<TrackedPayment> waiting =
-        inTurn.stream().filter(tracked -> isQueued(rules, tracked)).toList();
+  void forecast(ObjIntConsumer<TrackedPayment> goesAt) {
+    // Within one block and policy, a payment that does not fit shows that the larger ones do not.
+    Map<Map.Entry<Integer, String>, Deque<TrackedPayment>> lines = new HashMap<>();
+    for (TrackedPayment tracked : inTurn()) {
+      if (isQueued(tracked)) {
+        lines
+            .computeIfAbsent(
+                Map.entry(heightOf(tracked), tracked.current.received().terms().policy()),
+                unused -> new ArrayDeque<>())
+            .add(tracked);
+      }
+    }
     ReleasedSums planned = released.copy();
-    for (int tip = tipHeight; !waiting.isEmpty(); tip++) {
-      Deterrence then = new Deterrence(rules, planned, tip, totalSats);
-      List<TrackedPayment> left = new ArrayList<>();
-      for (TrackedPayment tracked : waiting) {
-        if (then.allows(tracked)) {
+    for (int tip = tipHeight; !lines.isEmpty(); tip++) {
+      Deterrence then = new Deterrence(rules, planned, tip, totalSats, List.of());
+      Queue<Deque<TrackedPayment>> moving =
+          new PriorityQueue<>(Comparator.comparing(Deque::getFirst, QUEUE));
+      moving.addAll(lines.values());
+      while (!moving.isEmpty()) {
+        Deque<TrackedPayment> line = moving.remove();
+        if (then.allows(line.getFirst())) {
+          TrackedPayment tracked = line.removeFirst();
           then.count(tracked);
           goesAt.accept(tracked, then.depthOf(heightOf(tracked)));
-        } else {
-          left.add(tracked);
+          if (!line.isEmpty()) {
+            moving.add(line);
+          }
         }
       }
-      waiting = left;
+      lines.values().removeIf(Deque::isEmpty);
     }
   }
 

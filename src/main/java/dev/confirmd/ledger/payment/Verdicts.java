@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -114,9 +115,7 @@ final class Verdicts {
     boolean keptAny;
     do {
       keptAny = false;
-      List<TrackedPayment> moved =
-          pendingWithThresholds().stream().filter(Verdicts::mayStaySafe).toList();
-      for (TrackedPayment tracked : Deterrence.inTurn(rules, moved)) {
+      for (TrackedPayment tracked : confirmingInTurn(Verdicts::mayStaySafe)) {
         if (tracked.current.position() instanceof ChainPosition.Mined mined
             && deterrence.get().allows(tracked)
             && meetsRule(tracked)) {
@@ -186,10 +185,10 @@ final class Verdicts {
     boolean releasedAny;
     do {
       releasedAny = false;
-      for (TrackedPayment tracked : Deterrence.inTurn(rules, pendingWithThresholds())) {
+      for (TrackedPayment tracked : confirmingInTurn(tracked -> true)) {
         // One that does not fit would not be safe against any attacker, so it clears nothing
         // either.
-        if (tracked.current.mined() == null || !deterrence.get().allows(tracked)) {
+        if (!deterrence.get().allows(tracked)) {
           continue;
         }
         clear(tracked);
@@ -218,7 +217,6 @@ final class Verdicts {
     deterrence
         .get()
         .forecast(
-            Deterrence.inTurn(rules, payments),
             (tracked, count) -> {
               ChainPosition.Mined mined = requireNonNull(tracked.current.mined());
               int until = complete ? count : Math.max(count, mined.deterredUntil());
@@ -261,6 +259,18 @@ final class Verdicts {
       tracked.become(mined.released(PaymentState.FINAL, mined.safeAt()));
       tell(EventType.PAYMENT_FINAL, tracked, mined.block());
     }
+  }
+
+  /**
+   * The confirming payments that meet a condition, with their thresholds up to date, in the order
+   * of their release.
+   */
+  private List<TrackedPayment> confirmingInTurn(Predicate<TrackedPayment> condition) {
+    Predicate<TrackedPayment> wanted =
+        condition.and(tracked -> tracked.current.state() == PaymentState.CONFIRMING);
+    return pendingWithThresholds().stream().anyMatch(wanted)
+        ? deterrence.get().inTurn().stream().filter(wanted).toList()
+        : List.of();
   }
 
   /** Brings the pending payments' thresholds into line with their stakes, and returns them. */
