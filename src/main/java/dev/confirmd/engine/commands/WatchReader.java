@@ -40,7 +40,10 @@ public final class WatchReader {
 
   private WatchReader() {}
 
-  /** Returns a watch with default settings, which starts at the export's next unused index. */
+  /**
+   * Returns a watch with default settings, which starts at the export's next unused index, or at
+   * the address that confirmed it if that is later.
+   */
   public static Watch of(Account account) {
     return Watch.of(account.descriptor().defaultId(), account.descriptor())
         .withNextIndex(nextIndexOf(account));
@@ -48,7 +51,8 @@ public final class WatchReader {
 
   private static int nextIndexOf(Account account) {
     return account.descriptor().isRanged()
-        ? Ints.constrainToRange(account.nextIndex(), 0, Watch.MAX_NEXT_INDEX)
+        ? Ints.constrainToRange(
+            Math.max(account.nextIndex(), account.confirmedAt().orElse(0)), 0, Watch.MAX_NEXT_INDEX)
         : 0;
   }
 

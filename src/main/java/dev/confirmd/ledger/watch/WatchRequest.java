@@ -5,8 +5,8 @@ package dev.confirmd.ledger.watch;
  *
  * @param confirmed whether it has a {@code first_address}, the only thing that resolves doubts
  *     about its descriptor
- * @param indexFromExport whether its next index is the wallet's own count, which moves from one
- *     export to the next
+ * @param indexFromExport whether its next index comes from the export or the {@code first_address},
+ *     which move on as the wallet is used
  */
 public record WatchRequest(Watch watch, boolean confirmed, boolean indexFromExport) {
   /**

@@ -29,12 +29,14 @@ public record Address(String text, Script script) {
   private static final Pattern SEGWIT = Pattern.compile("(?i)(bc|tb|bcrt)1.*");
 
   /**
-   * Reads an address of the network, bare or in a {@code bitcoin:} URI.
+   * Reads an address of the network, bare or in a {@code bitcoin:} URI. Spaces and invisible marks
+   * within it are ignored, since its checksum shows whether it is whole.
    *
    * @throws BadInput if it is anything else
    */
   public static Address parse(String typed, Network network) {
-    String text = Parse.trim(typed).replaceFirst("(?is)^bitcoin:(?://)?([^?]*).*", "$1");
+    String text =
+        DescriptorParser.unwrapped(typed).replaceFirst("(?is)^bitcoin:(?://)?([^?]*).*", "$1");
     PrivateKeys.refuse(text);
     if (Descriptor.looksLikeOne(text)) {
       throw new BadInput(
@@ -47,10 +49,12 @@ public record Address(String text, Script script) {
       return of(
           SEGWIT.matcher(text).matches() ? segwit(text, network) : base58(text, network), network);
     } catch (AddressFormatException e) {
+      PrivateKeys.refuse(Parse.trim(typed)); // A seed phrase is recognised only with its spaces.
+
       String why =
           e instanceof AddressFormatException.InvalidChecksum ? " (its checksum is wrong)" : "";
       throw new BadInput(
-          Show.quoted(text)
+          Show.quoted(Parse.trim(typed))
               + " is not a Bitcoin address"
               + why
               + ": copy it from the wallet again");

@@ -2,6 +2,7 @@ package dev.confirmd.wallet.descriptor;
 
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
+import java.util.List;
 
 /** The eight characters after a descriptor's {@code #}, as BIP 380 defines them. */
 final class DescriptorChecksum {
@@ -21,8 +22,10 @@ final class DescriptorChecksum {
   static String strip(String text) {
     int mark = text.indexOf('#');
     String body = mark < 0 ? text : text.substring(0, mark);
-    String checksum = of(body);
-    if (mark >= 0 && !text.substring(mark + 1).equals(checksum)) {
+    // Trezor Suite has marked hardened steps in one way, and given the checksum of the other.
+    List<String> checksums =
+        List.of(of(body), of(body.replace('\'', 'h')), of(body.replaceAll("(/\\d+)h", "$1'")));
+    if (mark >= 0 && !checksums.contains(text.substring(mark + 1))) {
       throw new BadInput(
           "the descriptor does not match its checksum, so part of it is mistyped: copy it from the wallet again");
     }

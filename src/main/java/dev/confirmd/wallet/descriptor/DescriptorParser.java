@@ -57,9 +57,9 @@ final class DescriptorParser {
     return withKeys(DescriptorChecksum.strip(text), network);
   }
 
-  /** Removes the whitespace and curly quotes that pasting may introduce. */
+  /** Removes the whitespace, invisible marks and curly quotes that pasting may introduce. */
   static String unwrapped(String typed) {
-    return typed.replaceAll("[\\s\\h\\u200b]", "").replace('\u2019', '\'');
+    return typed.replaceAll("[\\s\\h\\p{Cf}]", "").replace('\u2019', '\'');
   }
 
   private static BadInput tooLong() {

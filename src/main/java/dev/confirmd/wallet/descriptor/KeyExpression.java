@@ -124,7 +124,8 @@ record KeyExpression(
       return text.substring(origin.end());
     }
     if (text.contains("[") || text.contains("]")) {
-      throw new BadInput("a key's origin is malformed: write it like [d34db33f/84h/0h/0h]");
+      throw new BadInput(
+          "a key's origin is malformed: write it like [d34db33f/84h/0h/0h], or give one of the wallet's receive addresses as first_address");
     }
     return text;
   }

@@ -1,6 +1,10 @@
 package dev.confirmd.wallet.formats;
 
+import com.fasterxml.jackson.core.JsonPointer;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.base.Splitter;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.wallet.descriptor.Descriptor;
@@ -22,7 +26,44 @@ final class ElectrumFile {
     return json.has("wallet_type") || json.has("keystore");
   }
 
+  /** Applies a patch, if it adds to what says which addresses are used. No patch changes a key. */
+  static void apply(JsonNode patch, JsonNode wallet) {
+    String path = patch.path("path").asText();
+    if (!path.matches(
+            "/(addresses/receiving|addr_history|payment_requests|labels)/[\\w-]+(/[\\w-]+)?")
+        || !patch.has("value")) {
+      return;
+    }
+    JsonPointer pointer = JsonPointer.compile(path);
+    JsonNode parent = wallet.at(pointer.head());
+    if (parent instanceof ObjectNode object) {
+      object.set(pointer.last().getMatchingProperty(), patch.path("value"));
+    } else if (parent instanceof ArrayNode array && patch.path("op").asText().equals("add")) {
+      array.add(patch.path("value"));
+    }
+  }
+
   static Readings read(JsonNode json, Network network) {
+    return accountOf(json, network).usedUpTo(nextIndex(json));
+  }
+
+  /** The index after the last receive address that has a history, a label or a payment request. */
+  private static int nextIndex(JsonNode json) {
+    Set<String> requested =
+        Set.copyOf(Splitter.on('"').splitToList(json.path("payment_requests").toString()));
+    JsonNode receiving = json.at("/addresses/receiving");
+    for (int index = receiving.size() - 1; index >= 0; index--) {
+      String address = receiving.path(index).asText();
+      if (!json.path("addr_history").path(address).isEmpty()
+          || json.path("labels").has(address)
+          || requested.contains(address)) {
+        return index + 1;
+      }
+    }
+    return 0;
+  }
+
+  private static Readings accountOf(JsonNode json, Network network) {
     Matcher multisig = MULTISIG.matcher(json.path("wallet_type").asText());
     Reading.Stated stated = Reading.Stated.first(json.at("/addresses/receiving/0").textValue());
     if (multisig.matches()) {

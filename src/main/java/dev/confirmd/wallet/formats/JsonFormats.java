@@ -79,7 +79,8 @@ final class JsonFormats {
               "a Specter wallet",
               json -> json.has("blockheight") && descriptorIn(json).isPresent(),
               (json, network) ->
-                  Readings.of(TextFormats.specter(descriptorIn(json).orElseThrow(), network))),
+                  Readings.of(TextFormats.specter(descriptorIn(json).orElseThrow(), network))
+                      .usedUpTo(json.path("address_index").asInt())),
           new Format<>(
               "a descriptor in JSON",
               json -> descriptorIn(json).isPresent(),
@@ -103,11 +104,12 @@ final class JsonFormats {
 
   static JsonNode parse(String text) {
     try {
-      // Electrum appends later changes as comma-separated JSON patches. None of them changes a
-      // key.
+      // Electrum appends later changes as comma-separated JSON patches.
+
       JsonNode all = JSON.readTree("[" + text + "]");
       Secrets.refuseIn(all);
       if (Streams.stream(all).skip(1).allMatch(patch -> patch.has("op"))) {
+        Streams.stream(all).skip(1).forEach(patch -> ElectrumFile.apply(patch, all.path(0)));
         return all.path(0);
       }
       throw damaged();

@@ -2,6 +2,7 @@ package dev.confirmd.wallet.formats;
 
 import dev.confirmd.wallet.descriptor.Descriptor;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**
@@ -17,6 +18,16 @@ record Readings(List<Reading> likely, List<Reading> others) {
 
   static Readings of(Descriptor only) {
     return of(new Reading(only));
+  }
+
+  /** The same readings, of a wallet that has given out so many addresses. */
+  Readings usedUpTo(int nextIndex) {
+    UnaryOperator<List<Reading>> used =
+        readings ->
+            readings.stream()
+                .map(each -> new Reading(each.descriptor(), each.stated(), nextIndex))
+                .toList();
+    return new Readings(used.apply(likely), used.apply(others));
   }
 
   Stream<Reading> all() {

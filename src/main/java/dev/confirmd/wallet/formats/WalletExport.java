@@ -1,9 +1,7 @@
 package dev.confirmd.wallet.formats;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.stream.Collectors.joining;
 
-import com.google.common.base.CharMatcher;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.PrivateKeys;
@@ -38,22 +36,35 @@ public final class WalletExport {
    * @throws BadInput if the export holds a secret, cannot be watched, or does not have that address
    */
   public static Account read(String typed, Network network, @Nullable Address firstAddress) {
-    return choices(typed, network).choose(firstAddress);
+    return choices(typed, network, firstAddress != null).choose(firstAddress);
   }
 
   /** Validates an export without choosing an account, so an ambiguous export is accepted. */
   public static void check(String typed, Network network) {
-    var unused = choices(typed, network);
+    var unused = choices(typed, network, true);
   }
 
-  private static AccountChoice choices(String typed, Network network) {
+  /** Reads an export. If an address is to confirm it, then an odd origin does not refuse it. */
+  private static AccountChoice choices(String typed, Network network, boolean confirmed) {
     if (typed.getBytes(UTF_8).length > MAX_BYTES) {
       throw new BadInput(
           "the export is over the limit of "
               + MAX_BYTES
               + " bytes: give the wallet's descriptor or its account's public key");
     }
-    String text = tidied(typed);
+    String text = PastedText.tidied(typed);
+    try {
+      return choices(text, network);
+    } catch (BadInput refused) {
+      String repaired = confirmed ? PastedText.withoutOddOrigins(text) : text;
+      if (repaired.equals(text)) {
+        throw refused;
+      }
+      return choices(repaired, network);
+    }
+  }
+
+  private static AccountChoice choices(String text, Network network) {
     Descriptor plain;
     try {
       plain = Descriptor.parse(text, network);
@@ -91,18 +102,6 @@ public final class WalletExport {
               }
               return new AccountChoice(format.name(), readings, network);
             });
-  }
-
-  /** Without a byte-order mark, blank lines, or spaces at the ends of lines. */
-  private static String tidied(String typed) {
-    return typed
-        .replace("\ufeff", "")
-        .replace("\u200b", "")
-        .replace('\u00a0', ' ')
-        .lines()
-        .map(CharMatcher.whitespace()::trimFrom)
-        .filter(line -> !line.isEmpty())
-        .collect(joining("\n"));
   }
 
   private static BadInput unknown(String text) {

@@ -121,4 +121,18 @@ class AddressTest {
         .hasMessageContaining("private key")
         .hasMessageNotContaining(secret.substring(6, 16));
   }
+
+  @Test
+  void whatPastingAddsIsIgnored() {
+    for (String pasted :
+        List.of(
+            "\u202a" + SEGWIT + "\u202c\u200e",
+            SEGWIT.replace("5r3", "5\u00adr3"),
+            SEGWIT.replaceAll("....", "$0 "))) {
+      assertThat(Address.parse(pasted, Network.MAINNET).text()).isEqualTo(SEGWIT);
+    }
+    assertThatThrownBy(() -> Address.parse("abandon ".repeat(11) + "about", Network.MAINNET))
+        .hasMessageContaining("seed phrase")
+        .hasMessageNotContaining("abandon");
+  }
 }

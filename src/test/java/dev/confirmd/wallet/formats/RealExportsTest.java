@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.confirmd.bitcoin.Network;
+import dev.confirmd.engine.commands.WatchReader;
 import dev.confirmd.testing.SharedData;
 import dev.confirmd.testing.Slow;
 import dev.confirmd.text.BadInput;
@@ -19,6 +20,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestFactory;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** Exports from the wallets' own test suites and documents. */
 @Slow
@@ -95,11 +98,46 @@ class RealExportsTest {
                 .confirmedAt())
         .hasValue(53);
     assertThat(
+            WatchReader.of(
+                    WalletExport.read(
+                        Files.readString(SharedData.path("wallets/ledger-live-xpub.txt")),
+                        Network.MAINNET,
+                        address))
+                .nextIndex())
+        .isEqualTo(53);
+    assertThat(
             WalletExport.read(
                     Files.readString(SharedData.path("wallets/ledger-live-advanced.json")),
                     Network.MAINNET,
                     null)
                 .nextIndex())
         .isEqualTo(53);
+  }
+
+  /** Electrum's has a history up to index 47, and payment requests for the next three. */
+  @ParameterizedTest
+  @CsvSource({
+    "electrum-used-watch-only.json, TESTNET3, 51",
+    "specter-own-file-index-7.json, REGTEST, 7"
+  })
+  void aUsedWalletsInvoicesStartAfterWhatItHasUsed(String file, Network network, int next)
+      throws IOException {
+    assertThat(
+            WatchReader.of(
+                    WalletExport.read(
+                        Files.readString(SharedData.path("used-wallets/" + file)), network, null))
+                .nextIndex())
+        .isEqualTo(next);
+  }
+
+  @Test
+  void aChecksumHoldsForEitherSpellingOfAHardenedStepAndNothingElse() throws IOException {
+    String written = Files.readString(SharedData.path("wallets/trezor-wpkh.txt")).strip();
+    String respelled = written.replaceAll("(/\\d+)h", "$1'");
+    assertThat(respelled).contains("'", "#");
+    assertThat(Descriptor.parse(respelled, Network.MAINNET))
+        .isEqualTo(Descriptor.parse(written, Network.MAINNET));
+    assertThatThrownBy(() -> Descriptor.parse(respelled.replace("/84'", "/49'"), Network.MAINNET))
+        .hasMessageContaining("checksum");
   }
 }

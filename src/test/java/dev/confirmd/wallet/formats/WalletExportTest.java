@@ -8,6 +8,7 @@ import dev.confirmd.testing.Wallet;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.wallet.descriptor.Address;
 import dev.confirmd.wallet.descriptor.Descriptor;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -44,6 +45,7 @@ class WalletExportTest {
         "[d34db33f/86h/1h/0h]KEY | tr(KEY/0/*)",
         "[d34db33f/49h/1h/0h]KEY/<0;1>/* | sh(wpkh(KEY/0/*))",
         "KEY-[taproot] | tr(KEY/0/*)",
+        "# My shop~// saved today~{'descriptor': 'wpkh(KEY/0/*)'} | wpkh(KEY/0/*)",
         "1-of-KEY-TWO-[p2sh] | sh(wsh(sortedmulti(1,KEY/0/*,TWO/0/*)))",
         "2-of-KEY-TWO-[keeporder]-[legacy] | sh(multi(2,KEY/0/*,TWO/0/*))",
         "Policy: 1 of 2~0F056943: KEY~6BA6CFD0: TWO | sh(sortedmulti(1,KEY/0/*,TWO/0/*))",
@@ -173,5 +175,51 @@ class WalletExportTest {
         .hasMessageContaining("more keys than");
     assertThatThrownBy(() -> read("tr(KEY/0/*," + "n".repeat(500) + ":pk(TWO/0/*))", null))
         .hasMessageContaining("limit of 500 deep");
+  }
+
+  @Test
+  void aMarkdownFenceIsIgnoredAndASecretInACommentIsNot() {
+    assertThat(read("```json~{'descriptor': 'wpkh(KEY/0/*)'}~```", null).descriptor().scripts(0, 1))
+        .containsExactly(Wallet.address(0).script());
+    assertThatThrownBy(() -> read("# TPRV~{'descriptor': 'wpkh(KEY/0/*)'}", null))
+        .hasMessageContaining("private key");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "wpkh([0a0b0c0d/m]KEY/0/*)",
+        "wpkh([m/84H/1H/0H]KEY/<0;1>/*)",
+        "[0a0b0c/84h]KEY",
+        "{'descriptor': 'wpkh([]KEY/0/*)'}"
+      })
+  void anOddOriginRefusesOnlyAnExportThatNoAddressConfirms(String export) {
+    assertThat(read(export, Wallet.address(0)).descriptor().identity())
+        .isEqualTo(filled("wpkh(KEY/0/*)"));
+    assertThatThrownBy(() -> read(export, null)).isInstanceOf(BadInput.class);
+  }
+
+  @Test
+  void electrumsLabelsRequestsAndLaterPatchesShowHowFarItHasGot() {
+    String file =
+        "{'keystore': {'xpub': 'KEY'}, 'addresses': {'receiving': ['FIRST', 'SECOND']}, 'addr_history': {'SECOND': []}%s}";
+    String legacy =
+        Address.of(read("pkh(KEY/0/*)", null).descriptor().scripts(0, 1).get(0), Network.REGTEST)
+            .text();
+    Map.of(
+            file.formatted(""),
+            0,
+            file.formatted(", 'labels': {'FIRST': 'rent'}"),
+            1,
+            file.formatted(", 'payment_requests': {'a1': {'outputs': [[0, 'SECOND', 5]]}}"),
+            2,
+            file.formatted("")
+                + ",~{'op': 'add', 'path': '/addr_history/SECOND/0', 'value': ['aa', 7]}",
+            2)
+        .forEach(
+            (export, next) ->
+                assertThat(read(export.replace("FIRST", legacy), null).nextIndex())
+                    .as(export)
+                    .isEqualTo(next));
   }
 }
