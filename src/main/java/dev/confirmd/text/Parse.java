@@ -291,15 +291,22 @@ public final class Parse {
             + Arrays.stream(options).map(name).collect(joining(", ")));
   }
 
-  /** Reads an amount of money above zero. Separators are refused, as they are in {@link #whole}. */
+  /**
+   * Reads an amount of money above zero, also with an exponent. Separators are refused, as they are
+   * in {@link #whole}.
+   */
   public static BigDecimal money(String text) {
     String digits = trim(text);
-    if (!digits.matches("\\d{1,16}(\\.\\d{1,12})?") || new BigDecimal(digits).signum() == 0) {
+    BigDecimal amount =
+        digits.matches("\\d{1,16}(\\.\\d{1,60})?([eE][-+]?\\d{1,2})?")
+            ? new BigDecimal(digits)
+            : BigDecimal.ZERO;
+    if (amount.signum() == 0 || amount.precision() - amount.scale() > 16) {
       throw new BadInput(
           Show.quoted(text)
               + " is not an amount above 0: write it like 1250.00, with a decimal point and no other sign");
     }
-    return new BigDecimal(digits);
+    return amount;
   }
 
   /** Reads a currency's code, such as EUR, in any case. */

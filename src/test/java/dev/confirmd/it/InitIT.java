@@ -93,8 +93,8 @@ class InitIT {
             Wallet.ACCOUNT_TPUB,
             "--first-address",
             Wallet.address(0).text(),
-            "--store",
-            "https://shop.example",
+            "--store-webhook",
+            "https://shop.example/hook",
             "--public-url",
             "https://pay.shop.example")) {
       assertThat(init.exitCode()).as(init.log()).isZero();
@@ -104,8 +104,9 @@ class InitIT {
               "URL  https://pay.shop.example\n",
               store.key().reveal() + "\n",
               store.id() + "\n",
+              "Webhook secret     " + store.hooks().configured().get(0).secret().reveal() + "\n",
               "gap limit");
-      assertThat(store.shopUrl()).hasHost("shop.example");
+      assertThat(store.hooks().shopUrl()).hasHost("shop.example");
     }
   }
 

@@ -96,6 +96,20 @@ final class CheckCommand implements Callable<Integer> {
     for (PluginStore store : config.selling().stores()) {
       out.println(
           "Store " + store.id() + ": watch " + store.watchId() + ", policy " + store.policy());
+      store
+          .hooks()
+          .configured()
+          .forEach(
+              hook ->
+                  out.println(
+                      "  Webhook "
+                          + hook.id()
+                          + " at "
+                          + hook.url().getAuthority()
+                          + ": "
+                          + (hook.events() == null
+                              ? "every event"
+                              : String.join(", ", hook.events()))));
       config.warningsAbout(store).forEach(warning -> out.println("  Warning: " + warning));
     }
     if (config.storage().database() != null) {

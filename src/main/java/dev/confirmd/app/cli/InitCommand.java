@@ -117,6 +117,13 @@ final class InitCommand implements Callable<Integer> {
   @Nullable String shopUrl;
 
   @Option(
+      names = "--store-webhook",
+      paramLabel = "URL",
+      description =
+          "Gives the store a webhook, for a plugin that registers none, and prints its secret.")
+  @Nullable String shopWebhook;
+
+  @Option(
       names = "--output",
       paramLabel = "FILE",
       description = "Default: confirmd.yaml. It is never overwritten.")
@@ -154,9 +161,7 @@ final class InitCommand implements Callable<Integer> {
             text -> export(text, chain));
     Choice choice = choose(export, chain);
     Descriptor descriptor = choice.account().descriptor();
-    int given =
-        Math.max(
-            WatchReader.of(choice.account()).nextIndex(), choice.account().confirmedAt().orElse(0));
+    int given = WatchReader.of(choice.account()).nextIndex();
     int next =
         !descriptor.isRanged()
             ? 0
@@ -176,18 +181,12 @@ final class InitCommand implements Callable<Integer> {
             "The URL at which to call your shop, or nothing for now",
             "",
             InitCommand::urlIfAny);
-    Optional<URI> shop =
-        value(
-            "--store",
-            shopUrl,
-            "The address of your WooCommerce shop, or nothing if you have none",
-            "",
-            InitCommand::urlIfAny);
-    if (shop.isPresent() && !descriptor.isRanged()) {
+    PluginStore store = store();
+    if (store != null && !descriptor.isRanged()) {
       throw new BadInput(
           "--store: a store needs a new address for each order: give a whole wallet's export");
     }
-    PluginStore store = shop.map(FirstConfig::storeFor).orElse(null);
+
     CheckoutSettings checkout = checkout(store != null);
     new FirstConfig(
             chain,
@@ -208,6 +207,10 @@ final class InitCommand implements Callable<Integer> {
       out().println("  BTCPay Server URL  " + requireNonNull(checkout).publicUrl());
       out().println("  BTCPay API Key     " + store.key().reveal());
       out().println("  Store ID           " + store.id());
+      store
+          .hooks()
+          .configured()
+          .forEach(hook -> out().println("  Webhook secret     " + hook.secret().reveal()));
       out()
           .println(
               "Turn on prices and notices in "
@@ -215,6 +218,29 @@ final class InitCommand implements Callable<Integer> {
                   + ", and set your wallet's gap limit to 1000: every abandoned order uses up an address.");
     }
     return 0;
+  }
+
+  private @Nullable PluginStore store() {
+    Optional<URI> shop =
+        value(
+            "--store",
+            shopUrl,
+            "The address of your shop, if it has a BTCPay plugin, or else nothing",
+            "",
+            InitCommand::urlIfAny);
+    if (shop.isEmpty() && shopWebhook == null) {
+      return null;
+    }
+    Optional<URI> hook =
+        value(
+            "--store-webhook",
+            shopWebhook,
+            "The plugin's webhook URL, or nothing if it registers its own, as WooCommerce's does",
+            "",
+            InitCommand::urlIfAny);
+    return shop.or(() -> hook.map(url -> url.resolve("/")))
+        .map(url -> FirstConfig.storeFor(url, hook.orElse(null)))
+        .orElse(null);
   }
 
   private static Optional<URI> urlIfAny(String text) {

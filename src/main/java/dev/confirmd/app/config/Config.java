@@ -12,6 +12,7 @@ import dev.confirmd.outbound.notice.Notice;
 import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.outbound.webhook.Webhook;
 import dev.confirmd.risk.Policy;
+import dev.confirmd.store.Store;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.web.api.HttpSettings;
 import dev.confirmd.web.btcpay.HookRecipient;
@@ -74,7 +75,11 @@ public record Config(
 
   /** The optional parts that help a shop to sell. */
   public record Selling(
-      @Nullable CheckoutSettings checkout, PriceSettings prices, List<PluginStore> stores) {}
+      @Nullable CheckoutSettings checkout, PriceSettings prices, List<PluginStore> stores) {
+    public List<Recipient> pluginHooks(Store.Tables tables) {
+      return HookRecipient.all(stores, tables);
+    }
+  }
 
   public Network network() {
     return storage.network();
@@ -93,7 +98,7 @@ public record Config(
         nodes.scan(),
         rules(),
         watches,
-        new EngineSettings.Audience(recipients.all(), HookRecipient::all, checkoutPages()));
+        new EngineSettings.Audience(recipients.all(), selling::pluginHooks, checkoutPages()));
   }
 
   /** The URL prefix of checkout pages, or null without a checkout. */
@@ -109,7 +114,7 @@ public record Config(
       warnings.add(
           "No notice tells you of a revocation in the store "
               + store.id()
-              + ", and WooCommerce ignores one by default. Add notices");
+              + ", and most plugins ignore one. Add notices");
     }
     if (selling.prices().equals(PriceSettings.NONE)) {
       warnings.add(

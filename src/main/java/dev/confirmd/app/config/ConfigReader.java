@@ -137,10 +137,10 @@ public final class ConfigReader {
                                 .watch(),
                         Watch::id,
                         new HashMap<>()));
-    StoresReader storesReader = new StoresReader(watches, rules, http);
-    List<PluginStore> stores = storesReader.read(top);
     // Webhooks and notices share one set of ids, because deliveries are stored by recipient id.
     Map<String, Value> recipientIds = new HashMap<>();
+    StoresReader storesReader = new StoresReader(watches, rules, http, recipientIds);
+    List<PluginStore> stores = storesReader.read(top);
     return new Config(
         new Config.Nodes(
             flags("--peer", flags.peers(), text -> peer(text, network))
@@ -230,7 +230,7 @@ public final class ConfigReader {
             .orElse(LogSettings.DEFAULTS.format()));
   }
 
-  private static <T> List<T> withUniqueIds(
+  static <T> List<T> withUniqueIds(
       List<Value> items,
       Function<Value, T> reader,
       Function<T, String> id,

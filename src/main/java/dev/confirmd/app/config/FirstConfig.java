@@ -2,12 +2,14 @@ package dev.confirmd.app.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
 import com.fasterxml.jackson.databind.node.TextNode;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.risk.BreakEven;
 import dev.confirmd.store.db.PrivateFiles;
+import dev.confirmd.store.tables.PluginHook;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
@@ -17,6 +19,7 @@ import dev.confirmd.wallet.descriptor.Descriptor;
 import dev.confirmd.web.api.HttpSettings;
 import dev.confirmd.web.btcpay.Permission;
 import dev.confirmd.web.btcpay.PluginStore;
+import dev.confirmd.web.btcpay.StoreHooks;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -123,8 +126,7 @@ public record FirstConfig(
           # For the API, as "Authorization: Bearer ...", and for the status page.
           token: %s
         """
-        .formatted(
-            HttpSettings.DEFAULT_LISTEN, quoted(HexFormat.of().formatHex(random(TOKEN_BYTES))));
+        .formatted(HttpSettings.DEFAULT_LISTEN, quoted(newKey().reveal()));
   }
 
   private String policies() {
@@ -215,16 +217,30 @@ public record FirstConfig(
         """;
   }
 
-  /** Returns a store with a new key, for the plugin of the shop at this URL. */
-  public static PluginStore storeFor(URI shopUrl) {
+  /**
+   * Returns a store with a new key, for the plugin of the shop at this URL.
+   *
+   * @param webhook the URL of a plugin that registers no webhook, or null
+   */
+  public static PluginStore storeFor(URI shopUrl, @Nullable URI webhook) {
+    String id = "shop";
+    List<PluginHook> hooks =
+        webhook == null
+            ? List.of()
+            : List.of(new PluginHook(id + "-hook", id, webhook, newKey(), true, true, null));
     return new PluginStore(
+        id,
         "shop",
-        "shop",
-        new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES))),
+        newKey(),
         PaymentRules.DEFAULT_POLICY,
         Permission.OF_WOOCOMMERCE,
-        shopUrl,
-        List.of());
+        PluginStore.DEFAULT_CURRENCY,
+        PluginStore.NEWEST_API,
+        new StoreHooks(id, shopUrl, List.of(), hooks));
+  }
+
+  private static Secret newKey() {
+    return new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES)));
   }
 
   private String btcpay() {
@@ -232,7 +248,7 @@ public record FirstConfig(
         ? ""
         : """
 
-        # For the shop's BTCPay plugin. docs/tutorials/woocommerce.md has the rest.
+        # For the shop's BTCPay plugin. docs/how-to/plugins.md has the rest.
         btcpay:
           stores:
             - id: %s
@@ -241,11 +257,17 @@ public record FirstConfig(
               # Its plugin can have confirmd call this host alone.
               shop_url: %s
         """
-            .formatted(
-                store.id(),
-                store.watchId(),
-                quoted(store.key().reveal()),
-                quoted(requireNonNull(store.shopUrl())));
+                .formatted(
+                    store.id(),
+                    store.watchId(),
+                    quoted(store.key().reveal()),
+                    quoted(requireNonNull(store.hooks().shopUrl())))
+            + store.hooks().configured().stream()
+                .map(
+                    hook ->
+                        "      webhooks:\n        - url: %s\n          secret: %s\n"
+                            .formatted(quoted(hook.url()), quoted(hook.secret().reveal())))
+                .collect(joining());
   }
 
   private String webhooks() {

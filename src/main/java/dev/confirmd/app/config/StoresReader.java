@@ -6,13 +6,16 @@ import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.outbound.http.OutboundUrl;
 import dev.confirmd.risk.Policy;
+import dev.confirmd.store.tables.PluginHook;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import dev.confirmd.web.api.HttpSettings;
+import dev.confirmd.web.btcpay.HookEvent;
 import dev.confirmd.web.btcpay.Permission;
 import dev.confirmd.web.btcpay.PluginStore;
 import dev.confirmd.web.btcpay.Speed;
+import dev.confirmd.web.btcpay.StoreHooks;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -21,7 +24,8 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Reads the stores of the {@code btcpay} section, against the rest of the configuration. */
-record StoresReader(List<Watch> watches, PaymentRules rules, HttpSettings http) {
+record StoresReader(
+    List<Watch> watches, PaymentRules rules, HttpSettings http, Map<String, Value> recipientIds) {
   List<PluginStore> read(Section top) {
     List<Value> items = Section.of(top.value("btcpay"), "stores").items("stores");
     List<PluginStore> stores = new ArrayList<>();
@@ -56,17 +60,28 @@ record StoresReader(List<Watch> watches, PaymentRules rules, HttpSettings http) 
             "api_key_file",
             "policy",
             "permissions",
+            "currency",
+            "api_version",
             "shop_url",
-            "ca_file");
+            "ca_file",
+            "webhooks");
     Watch watch =
         store
             .get("watch_id", this::wallet)
             .orElseThrow(
                 () -> item.fault("this store has no watch_id: name the watch of its wallet"));
-    return new PluginStore(
+    String id =
         store
             .get("id", PluginStore::parseId)
-            .orElseThrow(() -> item.fault("this store has no id: add one")),
+            .orElseThrow(() -> item.fault("this store has no id: add one"));
+    List<PluginHook> hooks =
+        ConfigReader.withUniqueIds(
+            store.items("webhooks"), hook -> webhook(id, hook), PluginHook::id, recipientIds);
+    if (hooks.stream().map(PluginHook::url).distinct().count() < hooks.size()) {
+      throw item.fault("two of this store's webhooks have the same url: remove one");
+    }
+    return new PluginStore(
+        id,
         watch.id(),
         store
             .secret("api_key", PluginStore::parseKey)
@@ -78,8 +93,33 @@ record StoresReader(List<Watch> watches, PaymentRules rules, HttpSettings http) 
         store
             .list("permissions", text -> Parse.choice(text, Permission.values(), Permission::id))
             .orElse(Permission.OF_WOOCOMMERCE),
-        store.get("shop_url", OutboundUrl::parse).orElse(null),
-        RecipientsReader.authorities(store));
+        store.get("currency", Parse::currency).orElse(PluginStore.DEFAULT_CURRENCY),
+        store
+            .get("api_version", text -> (int) Parse.whole(text, 1, PluginStore.NEWEST_API))
+            .orElse(PluginStore.NEWEST_API),
+        new StoreHooks(
+            id,
+            store.get("shop_url", OutboundUrl::parse).orElse(null),
+            RecipientsReader.authorities(store),
+            hooks));
+  }
+
+  private static PluginHook webhook(String storeId, Value item) {
+    Section hook = Section.of(Optional.of(item), "id", "url", "secret", "secret_file", "events");
+    return new PluginHook(
+        hook.get("id", PluginStore::parseId).orElse(storeId + "-hook"),
+        storeId,
+        hook.get("url", OutboundUrl::parse)
+            .orElseThrow(
+                () -> item.fault("this webhook has no url: add the one that the plugin shows")),
+        hook.secret("secret", StoreHooks::parseSecret)
+            .orElseThrow(
+                () ->
+                    item.fault("this webhook has no secret: make one with: openssl rand -hex 24")),
+        true,
+        true,
+        hook.list("events", text -> Parse.choice(text, HookEvent.values(), HookEvent::id).id())
+            .orElse(null));
   }
 
   private Watch wallet(String id) {

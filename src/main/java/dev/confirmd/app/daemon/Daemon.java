@@ -31,6 +31,7 @@ import dev.confirmd.web.btcpay.Greenfield;
 import dev.confirmd.web.checkout.CheckoutRoutes;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import dev.confirmd.web.http.PublicServer;
+import dev.confirmd.web.http.RefusalLog;
 import dev.confirmd.web.metrics.Metrics;
 import dev.confirmd.web.metrics.StoreGauges;
 import java.time.Clock;
@@ -149,7 +150,12 @@ public final class Daemon implements AutoCloseable {
    * Starts the public listener. It has its own database connections, so that visitors delay nothing
    * else.
    */
-  private void openCheckout(Supplier<StoreReader> reader, Metrics metrics, Timing timing) {
+  private void openCheckout(
+      Supplier<StoreReader> reader,
+      Metrics metrics,
+      Prices prices,
+      RefusalLog refusals,
+      Timing timing) {
     CheckoutSettings settings = config.selling().checkout();
     if (settings != null) {
       PublicServer server =
@@ -174,8 +180,10 @@ public final class Daemon implements AutoCloseable {
                               reader.get(),
                               role::requireReadable,
                               role::commands,
+                              prices::of,
                               () -> requireNonNull(checkoutPages()),
-                              timing.real()))));
+                              timing.real()),
+                          refusals)));
       HostPort listening = server.start(metrics.requests().ofListener("checkout"));
       config = config.withCheckout(settings.listeningOn(listening));
       log.info(
@@ -201,7 +209,12 @@ public final class Daemon implements AutoCloseable {
             config.operator().maxPaymentMetrics(),
             timing.chain(),
             timing.real());
-    openCheckout(moreReaders, metrics, timing);
+    Prices prices =
+        resources.add(
+            new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker()));
+    prices.onRequest(metrics.requests()::priceAsked);
+    RefusalLog refusals = new RefusalLog(timing.real());
+    openCheckout(moreReaders, metrics, prices, refusals, timing);
     HttpSettings http = config.operator().http();
     ApiServer api =
         new ApiServer(
@@ -219,13 +232,10 @@ public final class Daemon implements AutoCloseable {
                 timing.real(),
                 config.checkoutPages(),
                 config.selling().prices(),
-                this::storeWarnings));
+                new ApiServer.Stores(this::storeWarnings, refusals)));
     address = api.start();
     resources.add(api);
-    Prices prices =
-        resources.add(
-            new Prices(config.selling().prices(), timing.chain(), timing.real(), new Ticker()));
-    prices.onRequest(metrics.requests()::priceAsked);
+
     return new Servers(metrics, api, prices);
   }
 
@@ -235,7 +245,7 @@ public final class Daemon implements AutoCloseable {
         .flatMap(
             store ->
                 Stream.concat(
-                        store.warningAbout(tables.plugins().hooks()).stream(),
+                        store.hooks().warningAbout(tables.plugins().hooks()).stream(),
                         config.warningsAbout(store).stream())
                     .map(text -> Map.entry(store.watchId(), text)))
         .toList();

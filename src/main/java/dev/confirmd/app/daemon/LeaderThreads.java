@@ -28,7 +28,6 @@ import dev.confirmd.store.outbox.Deliveries;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.web.api.ApiServer;
 import dev.confirmd.web.btcpay.HookEndpoint;
-import dev.confirmd.web.btcpay.HookRecipient;
 import dev.confirmd.web.metrics.Metrics;
 import java.time.Instant;
 import java.util.List;
@@ -104,7 +103,8 @@ final class LeaderThreads implements Leadership {
         new Commands(
             queue,
             store,
-            new Recipients(dispatcher, notifiers, HookRecipient::all, this::registerPluginHooks),
+            new Recipients(
+                dispatcher, notifiers, config.selling()::pluginHooks, this::registerPluginHooks),
             prices);
   }
 

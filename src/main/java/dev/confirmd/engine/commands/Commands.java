@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -119,14 +120,14 @@ public final class Commands {
         .thenCompose(price -> queue.submit(shop -> shop.issuer().create(request, price)));
   }
 
-  public CompletableFuture<InvoiceBalance> setMetadata(
-      String invoiceId, String metadata, @Nullable String orderId) {
+  /** Changes stored facts of which the engine keeps no copy, such as an invoice's metadata. */
+  public CompletableFuture<Boolean> write(Consumer<Store.Tables> change) {
     return queue.submit(
         shop ->
             store.write(
                 tables -> {
-                  tables.invoices().setMetadata(invoiceId, metadata, orderId);
-                  return tables.invoices().find(invoiceId).orElseThrow();
+                  change.accept(tables);
+                  return true;
                 }));
   }
 

@@ -34,7 +34,8 @@ public enum EventType {
   NODE_DIVERGED,
   NODE_REJOINED,
   DATABASE_ROLLED_BACK,
-  INVOICE_ATTENTION;
+  INVOICE_ATTENTION,
+  INVOICE_OVERDUE;
   public static final int MOST_URGENT = 2;
 
   /** The urgency of events about dust. No event type has it by itself. */
@@ -71,6 +72,7 @@ public enum EventType {
           INVOICE_REOPENED,
           INVOICE_CANCELLED,
           INVOICE_ATTENTION,
+          INVOICE_OVERDUE,
           NODE_LOST,
           NODE_DIVERGED,
           DATABASE_ROLLED_BACK,
@@ -95,6 +97,11 @@ public enum EventType {
   /** Good news is sent only while in sync, and never once it has been taken back. */
   public boolean isGoodNews() {
     return takenBackBy().isPresent();
+  }
+
+  /** Whether it is an invoice's event that is raised only if some recipient takes it. */
+  public boolean isOnRequest() {
+    return this == INVOICE_ATTENTION || this == INVOICE_OVERDUE;
   }
 
   /** Whoever asks for good news also gets the event that takes it back. */

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public record Amount(BigDecimal value, String currency) {
   private static final String BTC = "BTC";
   private static final String SATS = "SATS";
+  private static final int MAX_DECIMALS = 12;
 
   public Amount {
     BigDecimal shortest = value.stripTrailingZeros();
@@ -29,12 +30,28 @@ public record Amount(BigDecimal value, String currency) {
   }
 
   /**
-   * Parses an amount.
+   * Parses an amount that a program has written. More decimals than anyone would mean are the noise
+   * of floating point, and the amount is then rounded to the currency's own.
+   */
+  public static Amount ofProgram(String text, String currency) {
+    BigDecimal value = Parse.money(text).stripTrailingZeros();
+    if (value.scale() > MAX_DECIMALS) {
+      int usual = currency.equals(SATS) ? 0 : usualDecimals(currency);
+      value = value.setScale(usual < 0 ? 8 : usual, RoundingMode.HALF_UP);
+    }
+    if (value.signum() == 0) {
+      throw new BadInput(Show.quoted(text) + " rounds to 0 in " + currency + ": ask for more");
+    }
+    return new Amount(value, currency);
+  }
+
+  /**
+   * * Parses an amount that a person may have written.
    *
    * @param currency a code as {@link Parse#currency} returns it
    */
   public static Amount parse(String text, String currency) {
-    Amount amount = new Amount(Parse.money(text), currency);
+    Amount amount = ofProgram(text, currency);
     if (text.matches("[1-9]\\d{0,2}\\.\\d{3}")
         && !currency.equals(BTC)
         && usualDecimals(currency) < 3) {

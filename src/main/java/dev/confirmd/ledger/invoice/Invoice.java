@@ -14,6 +14,7 @@ import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Objects;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,6 +27,8 @@ import org.jspecify.annotations.Nullable;
  *     that came while confirmd was offline is on time.
  * @param late whether the amount is reached only by counting money that came, or was mined, too
  *     late
+ * @param overdue whether it was processing in time, is still processing, and can no longer be paid
+ *     in time
  * @param wasPaid whether it has ever been paid
  */
 public record Invoice(
@@ -39,6 +42,7 @@ public record Invoice(
     @Nullable Instant closedAt,
     InvoiceState state,
     boolean late,
+    boolean overdue,
     boolean wasPaid,
     Cancellation cancellation,
     Tally tally,
@@ -88,6 +92,7 @@ public record Invoice(
         now,
         null,
         InvoiceState.OPEN,
+        false,
         false,
         false,
         Cancellation.NONE,
@@ -183,20 +188,45 @@ public record Invoice(
   }
 
   public Invoice counted(Tally newTally) {
-    return with(closedAt, state, late, wasPaid, cancellation, newTally);
+    return with(closedAt, state, late, overdue, wasPaid, cancellation, newTally);
   }
 
   Invoice closed(Instant at) {
-    return with(at, state, late, wasPaid, cancellation, tally);
+    return with(at, state, late, overdue, wasPaid, cancellation, tally);
   }
 
   Invoice in(InvoiceState newState, boolean nowLate) {
     return with(
-        closedAt, newState, nowLate, wasPaid || newState == InvoiceState.PAID, cancellation, tally);
+        closedAt,
+        newState,
+        nowLate,
+        overdue && newState == InvoiceState.PROCESSING,
+        wasPaid || newState == InvoiceState.PAID,
+        cancellation,
+        tally);
   }
 
   Invoice cancellationTold() {
-    return with(closedAt, state, late, wasPaid, Cancellation.TOLD, tally);
+    return with(closedAt, state, late, overdue, wasPaid, Cancellation.TOLD, tally);
+  }
+
+  Invoice asOverdue() {
+    return with(closedAt, state, late, true, wasPaid, cancellation, tally);
+  }
+
+  boolean isProcessingInTime() {
+    return state == InvoiceState.PROCESSING && !late && !overdue;
+  }
+
+  /**
+   * When the passing of time may next change it: at its expiry, and then at the end of the time in
+   * which its money may be mined.
+   */
+  public Optional<Instant> deadline() {
+    if (closedAt == null || state == InvoiceState.OPEN) {
+      return Optional.of(expiresAt());
+    }
+    return isProcessingInTime() ? Optional.of(holdsUntil()) : Optional.empty();
   }
 
   /** Copies the invoice with new values for all the fields that can change. */
@@ -204,6 +234,7 @@ public record Invoice(
       @Nullable Instant closedAt,
       InvoiceState state,
       boolean late,
+      boolean overdue,
       boolean wasPaid,
       Cancellation cancellation,
       Tally tally) {
@@ -218,6 +249,7 @@ public record Invoice(
         closedAt,
         state,
         late,
+        overdue,
         wasPaid,
         cancellation,
         tally,
@@ -236,6 +268,7 @@ public record Invoice(
         closedAt,
         state,
         late,
+        overdue,
         wasPaid,
         cancellation,
         tally,

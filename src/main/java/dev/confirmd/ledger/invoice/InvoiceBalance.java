@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.ledger.payment.Payment;
+import dev.confirmd.ledger.payment.PaymentState;
 import dev.confirmd.risk.Forecast;
 import dev.confirmd.wallet.descriptor.Doubt;
 import java.util.ArrayList;
@@ -97,6 +98,16 @@ public record InvoiceBalance(Invoice invoice, List<Payment> payments, Set<Doubt>
       }
     }
     return Optional.empty();
+  }
+
+  /** Whether enough money was offered in time, and also mined in time. */
+  boolean isMinedInTime() {
+    long unmined =
+        payments.stream()
+            .filter(payment -> payment.state() == PaymentState.SEEN)
+            .mapToLong(payment -> payment.received().timelySats())
+            .sum();
+    return invoice.tally().seen().timelySats() - unmined >= invoice.charge().enoughSats();
   }
 
   InvoiceBalance with(Invoice changed) {

@@ -1,5 +1,6 @@
 package dev.confirmd.ledger.invoice;
 
+import com.google.common.base.Suppliers;
 import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
@@ -23,6 +24,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
  * Keeps each invoice's state consistent with its payments.
@@ -82,7 +84,7 @@ public final class InvoiceLedger {
     reloadDeadlines();
   }
 
-  /** Reads the expiry times again. Call it after they have been changed in the archive. */
+  /** Reads the deadlines again. Call it after they have been changed in the archive. */
   public void reloadDeadlines() {
     deadlines.clear();
     archive.deadlines().forEach((id, at) -> deadlines.add(new Deadline(at, id)));
@@ -130,6 +132,10 @@ public final class InvoiceLedger {
         (id, movements) -> {
           Invoice before = archive.withoutPayments(id).orElseThrow();
           Invoice counted = movements.applyTo(before);
+          List<Payment> changed = Lists.transform(movements.payments, PaymentChanges.Change::after);
+          Supplier<InvoiceBalance> listed =
+              Suppliers.memoize(
+                  () -> archive.balance(before, changed.size()).updatedBy(counted, changed));
           List<News> news = new ArrayList<>();
           Invoice after =
               judge(
@@ -138,32 +144,42 @@ public final class InvoiceLedger {
                       : counted,
                   time.inSync(),
                   news);
+          if (hasBecomeOverdue(before, after, time, listed)) {
+            after = after.asOverdue();
+            news.add(new News(EventType.INVOICE_OVERDUE, after));
+          }
           if (after.cancellation() == Cancellation.ASKED) {
             after = after.cancellationTold();
             news.add(new News(EventType.INVOICE_CANCELLED, after));
           }
           after = reviewed(before, after, news);
-          Review review = after.review();
           if (!after.equals(before)) {
             invoices.add(after);
           }
-          if (!news.isEmpty()) {
-            List<Payment> changed =
-                Lists.transform(movements.payments, PaymentChanges.Change::after);
-            InvoiceBalance listed =
-                archive.balance(before, changed.size()).updatedBy(after, changed);
-            news.forEach(
-                each ->
-                    events.add(
-                        InvoiceEvent.of(
-                            each.type(),
-                            listed.with(each.invoice().withAttention(review.attention())))));
+          for (News each : news) {
+            events.add(
+                InvoiceEvent.of(
+                    each.type(),
+                    listed.get().with(each.invoice().withAttention(after.review().attention()))));
           }
-          if (after.closedAt() != null && after.state() == InvoiceState.OPEN) {
-            deadlines.add(new Deadline(after.expiresAt(), id)); // It expires once we are in sync.
-          }
+          before.deadline().ifPresent(at -> deadlines.remove(new Deadline(at, id)));
+          after
+              .deadline()
+              .filter(at -> !time.hasPassed(at))
+              .ifPresent(at -> deadlines.add(new Deadline(at, id)));
         });
     return new Settled(invoices, events);
+  }
+
+  /**
+   * Whether the shop has been told that enough money came in time, and that money can no longer pay
+   * the invoice in time.
+   */
+  private static boolean hasBecomeOverdue(
+      Invoice before, Invoice after, StepTime time, Supplier<InvoiceBalance> listed) {
+    return after.isProcessingInTime()
+        ? time.hasPassed(after.holdsUntil()) && !listed.get().isMinedInTime()
+        : before.isProcessingInTime() && after.state() == InvoiceState.PROCESSING;
   }
 
   private Map<String, Movements> byInvoice(PaymentChanges changes) {

@@ -29,6 +29,7 @@ import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -220,10 +221,7 @@ public final class EventFactory {
               .collect(Collectors.toSet());
       return Stream.concat(
               payments.stream().map(this::ofPayment),
-              invoices.stream()
-                  .filter(
-                      event -> event.type() != EventType.INVOICE_ATTENTION || isTaken(event.type()))
-                  .map(event -> ofInvoice(event, paidOrRevoked)))
+              invoices.stream().flatMap(event -> ofInvoice(event, paidOrRevoked).stream()))
           .toList();
     }
 
@@ -244,7 +242,7 @@ public final class EventFactory {
           received.terms().origin() != PaymentTerms.Origin.HISTORICAL);
     }
 
-    private NewEvent ofInvoice(InvoiceEvent event, Set<String> paidOrRevoked) {
+    private Optional<NewEvent> ofInvoice(InvoiceEvent event, Set<String> paidOrRevoked) {
       Invoice invoice = event.balance().invoice();
       Attention attention = invoice.review().attention();
       boolean echo =
@@ -257,16 +255,22 @@ public final class EventFactory {
               Topic.aboutInvoice(invoice.id()),
               invoice.id(),
               traits(invoice.late() || invoice.isCancelled(), false, false, echo));
-      return make(
-          topic,
-          Objects.toString(event.block(), ""),
-          () ->
-              new EventData.Whole(
-                  new InvoiceJson(checkoutPages, json.forecasts()::of)
-                      .of(event.balance())
-                      .toString()),
-          () -> LogLines.of(event.balance()),
-          true);
+      if (event.type().isOnRequest()
+          && !isTaken(event.type())
+          && deliveries(topic, all.get()).isEmpty()) {
+        return Optional.empty();
+      }
+      return Optional.of(
+          make(
+              topic,
+              Objects.toString(event.block(), ""),
+              () ->
+                  new EventData.Whole(
+                      new InvoiceJson(checkoutPages, json.forecasts()::of)
+                          .of(event.balance())
+                          .toString()),
+              () -> LogLines.of(event.balance()),
+              true));
     }
 
     private Set<Topic.Trait> traits(boolean late, boolean dust, boolean deferred, boolean echo) {

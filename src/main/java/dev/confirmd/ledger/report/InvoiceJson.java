@@ -41,6 +41,7 @@ public record InvoiceJson(
             .put("safe_sats", balance.safeSats())
             .put("state", invoice.state().id())
             .put("late", invoice.late())
+            .put("overdue", invoice.overdue())
             .put("revoked", invoice.isRevoked())
             .put(
                 "attention",

@@ -5,6 +5,7 @@ import dev.confirmd.text.BadInput;
 import java.net.IDN;
 import java.net.URI;
 import java.net.URISyntaxException;
+import java.util.HexFormat;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -17,12 +18,28 @@ public final class OutboundUrl {
   /** Characters that browsers and Java convert to different host names. */
   private static final CharMatcher AMBIGUOUS = CharMatcher.anyOf("\u00df\u1e9e\u03c2\u200c\u200d");
 
+  /**
+   * Characters that browsers accept unescaped in a link but that a URI forbids. OpenCart sends one
+   * of them.
+   */
+  private static final Pattern UNESCAPED = Pattern.compile("[ \"<>^`{|}]");
+
   private OutboundUrl() {}
+
+  /** Percent-encodes the characters that only browsers accept. */
+  public static String escaped(String url) {
+    return UNESCAPED
+        .matcher(url)
+        .replaceAll(
+            found ->
+                "%" + HexFormat.of().withUpperCase().toHexDigits((byte) found.group().charAt(0)));
+  }
 
   /** Parses the URL and converts it to ASCII, as a browser would send it. */
   public static URI parse(String text) {
     try {
-      URI url = new URI(text);
+      // Of the characters that only browsers accept, the others are more likely a slip in typing.
+      URI url = new URI(text.replace("|", escaped("|")));
       if (url.getRawAuthority() == null
           || !url.isAbsolute()
           || !url.getScheme().matches("(?i)https?")) {

@@ -38,7 +38,8 @@ final class Sentences {
       case DATABASE_ROLLED_BACK -> "the database may have lost orders";
       case DELIVERY_FAILED -> "a delivery was given up";
       case WATCH_GAP_LIMIT -> "your wallet needs a higher gap limit";
-      case INVOICE_PROCESSING, INVOICE_REOPENED, INVOICE_CANCELLED -> "news of an invoice";
+      case INVOICE_PROCESSING, INVOICE_OVERDUE, INVOICE_REOPENED, INVOICE_CANCELLED ->
+          "news of an invoice";
       default -> "news of a payment";
     };
   }
@@ -88,6 +89,8 @@ final class Sentences {
                   ? "was paid in time, and is now paid only with late money. Stop the goods, and decide whether its price still holds"
                   : revoked(data));
       case INVOICE_ATTENTION -> invoice(data, attention(data));
+      case INVOICE_OVERDUE ->
+          invoice(data, "had enough money on its way, which was not mined in time");
       case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");
       case INVOICE_CANCELLED -> invoice(data, "was cancelled");
       case WATCH_GAP_LIMIT ->

@@ -16,8 +16,11 @@ public interface Endpoint {
   /** The CAs to trust for this endpoint; empty for the system's. */
   List<X509Certificate> authorities();
 
-  /** Builds the request. Called on the dispatcher's thread, just before each attempt. */
-  Post prepare(StoredEvent event);
+  /**
+   * Builds the requests, which are sent in order until one fails. Called on the dispatcher's
+   * thread, just before each attempt.
+   */
+  List<Post> prepare(StoredEvent event);
 
   /** Called on the dispatcher's thread after a failed attempt. */
   default void failed(StoredEvent event) {}

@@ -1,5 +1,6 @@
 package dev.confirmd.outbound.webhook;
 
+import com.google.common.collect.Iterables;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.HttpCalls;
 import dev.confirmd.outbound.http.Reply;
@@ -10,7 +11,9 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 
-/** Posts events. Each future completes normally, and within the timeout. */
+/**
+ * Posts events. Each future completes normally, and within the timeout for each of its requests.
+ */
 final class Sender implements AutoCloseable {
   private final Duration timeout;
   private final Map<List<X509Certificate>, HttpCalls> calls = new ConcurrentHashMap<>();
@@ -20,7 +23,17 @@ final class Sender implements AutoCloseable {
   }
 
   CompletableFuture<Reply> send(Endpoint endpoint, StoredEvent event) {
-    return post(endpoint, endpoint.prepare(event));
+    List<Endpoint.Post> posts = endpoint.prepare(event);
+    CompletableFuture<Reply> last = post(endpoint, posts.get(0));
+    for (Endpoint.Post next : Iterables.skip(posts, 1)) {
+      last =
+          last.thenCompose(
+              reply ->
+                  reply.delivered()
+                      ? post(endpoint, next)
+                      : CompletableFuture.completedFuture(reply));
+    }
+    return last;
   }
 
   CompletableFuture<Reply> send(Webhook webhook, String id, String body) {

@@ -49,7 +49,8 @@ public record Webhook(
                   EventType.NODE_DIVERGED,
                   EventType.NODE_REJOINED,
                   EventType.DATABASE_ROLLED_BACK,
-                  EventType.INVOICE_ATTENTION)));
+                  EventType.INVOICE_ATTENTION,
+                  EventType.INVOICE_OVERDUE)));
 
   private static final int MIN_KEY_BYTES = 16;
 
@@ -89,8 +90,8 @@ public record Webhook(
   }
 
   @Override
-  public Post prepare(StoredEvent event) {
-    return signed(event.id(), event.abridged().text());
+  public List<Post> prepare(StoredEvent event) {
+    return List.of(signed(event.id(), event.abridged().text()));
   }
 
   /** Builds a request that is signed according to Standard Webhooks 1.0. */

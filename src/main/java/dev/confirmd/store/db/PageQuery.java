@@ -45,6 +45,15 @@ public final class PageQuery {
     return this;
   }
 
+  /** Leaves out the rows in which this boolean column is true, or none if the column is null. */
+  @CanIgnoreReturnValue
+  public PageQuery unless(@Nullable String column) {
+    if (column != null) {
+      conditions.append("NOT ").append(column).append(" AND ");
+    }
+    return this;
+  }
+
   /**
    * Keeps the rows in which the SQL expression contains this text, ignoring case. It uses no index.
    */

@@ -38,7 +38,7 @@ final class InvoiceRows {
   static final String UPDATE =
       "UPDATE invoices SET "
           + Sql.assignments(
-              "closed_at, state, late, was_paid, cancellation, payment_count, seen_sats, timely_seen_sats, safe_sats, timely_safe_sats, deferred_sats, stuck_sats, own_sats, attention")
+              "closed_at, state, late, overdue, was_paid, cancellation, payment_count, seen_sats, timely_seen_sats, safe_sats, timely_safe_sats, deferred_sats, stuck_sats, own_sats, attention")
           + ", releases = CASE WHEN :is_paid THEN releases ELSE 0 END WHERE id = :id";
 
   private InvoiceRows() {}
@@ -85,6 +85,7 @@ final class InvoiceRows {
         .bind("closed_at", invoice.closedAt())
         .bind("state", invoice.state())
         .bind("late", invoice.late())
+        .bind("overdue", invoice.overdue())
         .bind("was_paid", invoice.wasPaid())
         .bind("cancellation", invoice.cancellation())
         .bind("payment_count", tally.payments())
@@ -117,6 +118,7 @@ final class InvoiceRows {
         Columns.optionalTime(row, "closed_at"),
         Columns.constant(row, "state", InvoiceState.class),
         row.getBoolean("late"),
+        row.getBoolean("overdue"),
         row.getBoolean("was_paid"),
         Columns.constant(row, "cancellation", Cancellation.class),
         new Tally(

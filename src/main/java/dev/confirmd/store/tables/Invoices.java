@@ -9,12 +9,12 @@ import dev.confirmd.ledger.invoice.InvoiceArchive;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.invoice.Tally;
-import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Page;
 import dev.confirmd.store.db.PageQuery;
 import dev.confirmd.wallet.descriptor.Doubt;
 import java.time.Instant;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -73,9 +73,15 @@ public final class Invoices implements InvoiceArchive {
 
   @Override
   public Map<String, Instant> deadlines() {
-    return database
-        .sql("SELECT id, expires_at FROM invoices WHERE closed_at IS NULL OR state = 'open'")
-        .map(row -> row.getString("id"), row -> Columns.time(row, "expires_at"));
+    Map<String, Instant> deadlines = new HashMap<>();
+    database
+        .sql("SELECT * FROM invoices WHERE closed_at IS NULL OR state IN ('open', 'processing')")
+        .each(
+            row -> {
+              Invoice invoice = InvoiceRows.read(row);
+              invoice.deadline().ifPresent(at -> deadlines.put(invoice.id(), at));
+            });
+    return deadlines;
   }
 
   @Override

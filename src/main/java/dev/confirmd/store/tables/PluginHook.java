@@ -6,7 +6,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A webhook that a shop's plugin has registered.
+ * A webhook of a shop's plugin.
  *
  * @param redelivers what the plugin asked for, which is only shown back to it. Failures are retried
  *     either way.

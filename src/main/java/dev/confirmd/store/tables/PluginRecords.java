@@ -66,10 +66,16 @@ public final class PluginRecords {
 
   /** Newest first, from just before the cursor. A null filter matches all. */
   public Page<Invoice> invoices(
-      String storeId, @Nullable String orderId, @Nullable String search, long cursor, int limit) {
+      String storeId,
+      @Nullable String orderId,
+      @Nullable String search,
+      boolean withArchived,
+      long cursor,
+      int limit) {
     return new PageQuery("invoices")
         .where("order_id", orderId)
         .where("store_id", storeId)
+        .unless(withArchived ? null : "archived")
         .containing(Invoices.SEARCHED + " || ' ' || metadata", search)
         .newestFirst(database, cursor, limit, InvoiceRows::read);
   }
@@ -85,6 +91,22 @@ public final class PluginRecords {
         .bind("count", count)
         .bind("id", invoiceId)
         .run();
+  }
+
+  public void setArchived(String invoiceId, boolean archived) {
+    database
+        .sql("UPDATE invoices SET archived = :archived WHERE id = :id")
+        .bind("archived", archived)
+        .bind("id", invoiceId)
+        .run();
+  }
+
+  public boolean isArchived(String invoiceId) {
+    return database
+            .sql("SELECT COUNT(*) FROM invoices WHERE id = :id AND archived")
+            .bind("id", invoiceId)
+            .number()
+        > 0;
   }
 
   public boolean isReleased(String invoiceId) {

@@ -14,6 +14,7 @@ import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Secret;
 import dev.confirmd.text.Show;
 import dev.confirmd.web.http.AnswerLog;
+import dev.confirmd.web.http.RefusalLog;
 import dev.confirmd.web.http.Router;
 import dev.confirmd.web.metrics.Metrics;
 import java.net.InetAddress;
@@ -64,7 +65,15 @@ public final class ApiServer implements AutoCloseable {
       InstantSource realClock,
       @Nullable String checkoutPages,
       PriceSettings prices,
-      Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {}
+      Stores stores) {}
+
+  /**
+   * What the status page says of the plugins' stores.
+   *
+   * @param warnings reads their warnings, each under the id of the store's watch
+   */
+  public record Stores(
+      Function<Store.Tables, List<Map.Entry<String, String>>> warnings, RefusalLog refusals) {}
 
   private final HostPort listen;
   private final Tokens tokens;

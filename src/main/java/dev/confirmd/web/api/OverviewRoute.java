@@ -19,15 +19,14 @@ import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.store.tables.Payments;
+import dev.confirmd.web.http.RefusalLog;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What the status page shows of the payments, the events and the watches, all from one commit. */
@@ -37,7 +36,7 @@ record OverviewRoute(
     InstantSource chainClock,
     BooleanSupplier inSync,
     PriceSettings prices,
-    Function<Store.Tables, List<Map.Entry<String, String>>> storeWarnings) {
+    ApiServer.Stores stores) {
   private static final int EVENTS = 20;
   private static final int WATCHES = 20;
 
@@ -74,6 +73,17 @@ record OverviewRoute(
           .put("last_outcome", each.lastOutcome());
     }
 
+    ArrayNode refusals = json.putArray("store_refusals");
+    for (RefusalLog.Entry each : stores.refusals().recent()) {
+      refusals
+          .addObject()
+          .put("store_id", each.storeId())
+          .put("request", each.request())
+          .put("status", each.status())
+          .put("reason", each.reason())
+          .put("count", each.count())
+          .put("last_at", each.lastAt().truncatedTo(ChronoUnit.SECONDS).toString());
+    }
     PaymentJson writer =
         new PaymentJson(rules, view, now, inSync.getAsBoolean(), tables.blocks()::range);
     List<Payment> payments = tables.payments().inFlight(limit + 1);
@@ -122,7 +132,8 @@ record OverviewRoute(
           .put("break_even_sats", depth.breakEvenSats());
     }
     ArrayNode warnings = json.putArray("warnings");
-    storeWarnings
+    stores
+        .warnings()
         .apply(tables)
         .forEach(
             warning ->

@@ -56,12 +56,7 @@ record Routes(
         read(
             "/v1/overview",
             new OverviewRoute(
-                    reader,
-                    rules,
-                    sources.chainClock(),
-                    inSync,
-                    sources.prices(),
-                    sources.storeWarnings())
+                    reader, rules, sources.chainClock(), inSync, sources.prices(), sources.stores())
                 ::get),
         read("/v1/payments", payments::list),
         read("/v1/payments.csv", exports, new ExportRoute(reader)::get),

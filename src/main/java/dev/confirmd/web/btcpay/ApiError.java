@@ -66,6 +66,10 @@ final class ApiError extends RuntimeException {
         : of(503, "service-unavailable", "confirmd's log has the cause.");
   }
 
+  int status() {
+    return status;
+  }
+
   Answer answer() {
     return new Answer(status, "application/json", body);
   }

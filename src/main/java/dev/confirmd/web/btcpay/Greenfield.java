@@ -3,14 +3,14 @@ package dev.confirmd.web.btcpay;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.confirmd.engine.commands.Commands;
 import dev.confirmd.engine.step.Status;
+import dev.confirmd.ledger.invoice.Price;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import dev.confirmd.text.Show;
 import dev.confirmd.web.http.Answer;
 import dev.confirmd.web.http.KeyedApi;
+import dev.confirmd.web.http.RefusalLog;
 import dev.confirmd.web.http.Router;
-import java.time.Duration;
-import java.time.Instant;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
@@ -19,17 +19,14 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Supplier;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /**
  * Finds a call's store and route, and formats the reply. Success is always 200, since the plugins
  * accept no other status.
  */
 public final class Greenfield implements KeyedApi {
-  private static final Logger log = LoggerFactory.getLogger(Greenfield.class);
+
   private static final String SCHEME = "token ";
-  private static final Duration LOG_EVERY = Duration.ofSeconds(10);
 
   /**
    * What the routes depend on. {@code requireReadable} throws a {@link Refusal} while the data is
@@ -40,6 +37,7 @@ public final class Greenfield implements KeyedApi {
       StoreReader reader,
       Runnable requireReadable,
       Supplier<Commands> commands,
+      Function<String, CompletableFuture<Price>> prices,
       Supplier<String> checkoutPages,
       InstantSource realClock) {
     boolean isInSync() {
@@ -56,10 +54,11 @@ public final class Greenfield implements KeyedApi {
   private final Sources sources;
   private final Router<GreenfieldRoutes.Route> routes;
   private final Map<String, ChangeLimit> limits = new HashMap<>();
-  private volatile Instant logAt = Instant.MIN;
+  private final RefusalLog refusals;
 
-  public Greenfield(List<PluginStore> stores, Sources sources) {
+  public Greenfield(List<PluginStore> stores, Sources sources, RefusalLog refusals) {
     this.stores = stores;
+    this.refusals = refusals;
     this.sources = sources;
     this.routes = GreenfieldRoutes.all(sources);
   }
@@ -117,7 +116,7 @@ public final class Greenfield implements KeyedApi {
                     ApiError.of(
                         401,
                         "unauthenticated",
-                        "Send a store's key as 'Authorization: token KEY'."));
+                        "The key is no store's. Send a store's api_key as 'Authorization: token KEY'."));
 
     Router.Match<GreenfieldRoutes.Route> match =
         routes
@@ -145,21 +144,26 @@ public final class Greenfield implements KeyedApi {
     return route.handler().apply(new StoreCall(store, named.getOrDefault("id", ""), call));
   }
 
-  /** Builds the error reply, and logs the reason, because the plugins hide it from the merchant. */
+  /**
+   * Builds the error reply, and records the reason, because the plugins hide it from the merchant.
+   */
   private Answer refuse(Call call, Throwable failure) {
-    Instant now = sources.realClock().instant();
-    storeOf(call.authorization())
-        .filter(store -> now.isAfter(logAt))
-        .ifPresent(
-            store -> {
-              logAt = now.plus(LOG_EVERY);
-              log.warn(
-                  "Store {}: refused {} {}: {}",
-                  store.id(),
-                  Show.oneLine(call.method()),
-                  Show.quoted(call.path()),
-                  Show.cause(failure));
-            });
-    return ApiError.from(failure).answer();
+    ApiError error = ApiError.from(failure);
+    String request =
+        call.method() + " " + call.path().replaceAll("/(invoices|webhooks)/[^/]+", "/$1/{id}");
+    Optional<PluginStore> caller = storeOf(call.authorization());
+    if (caller.isPresent()) {
+      refusals.add(caller.get().id(), request, error.status(), Show.cause(failure));
+    } else if (!call.authorization().isEmpty() || !call.path().startsWith(GreenfieldRoutes.ROOT)) {
+      // Anyone can cause these, so the request is left out, and they come to only a few kinds.
+      String named =
+          stores.stream()
+              .map(PluginStore::id)
+              .filter(id -> (call.path() + "/").contains("/stores/" + id + "/"))
+              .findFirst()
+              .orElse(null);
+      refusals.addStrangers(named, error.status(), Show.cause(failure));
+    }
+    return error.answer();
   }
 }

@@ -64,11 +64,16 @@ final class GreenfieldRoutes {
                 get(
                     "/stores/{store}/payment-methods/OnChain",
                     Permission.VIEW_SETTINGS,
-                    ServerCalls::paymentMethods),
+                    ServerCalls::onChainMethods),
                 get(
                     "/stores/{store}/payment-methods/LightningNetwork",
                     Permission.VIEW_SETTINGS,
                     call -> JsonNodeFactory.instance.arrayNode()),
+                new Route(
+                    "GET",
+                    "/stores/{store}/rates",
+                    Permission.VIEW_SETTINGS,
+                    new RateCalls(sources)::list),
                 get("/stores/{store}/webhooks", Permission.MODIFY_WEBHOOKS, hooks::list),
                 get("/stores/{store}/webhooks/{id}", Permission.MODIFY_WEBHOOKS, hooks::one),
                 new Route(
@@ -95,6 +100,13 @@ final class GreenfieldRoutes {
           get(invoice, Permission.VIEW_INVOICES, invoices::one),
           get(invoice + "/payment-methods", Permission.VIEW_INVOICES, invoices::paymentMethods),
           new Route("PUT", invoice, Permission.MODIFY_INVOICES, invoices::setMetadata),
+          new Route(
+              "DELETE", invoice, Permission.MODIFY_INVOICES, call -> invoices.archive(call, true)),
+          new Route(
+              "POST",
+              invoice + "/unarchive",
+              Permission.MODIFY_INVOICES,
+              call -> invoices.archive(call, false)),
           new Route("POST", invoice + "/status", Permission.MODIFY_INVOICES, invoices::mark));
     }
     Router<Route> router = new Router<>();

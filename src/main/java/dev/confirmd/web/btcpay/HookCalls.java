@@ -30,7 +30,7 @@ import java.util.stream.Stream;
 record HookCalls(Greenfield.Sources sources) {
   private static final int MAX_SECRET = 200;
   private static final int ID_DIGITS = 12;
-  private static final int MAX_HOOKS = 5;
+  private static final int MAX_HOOKS = 20;
 
   JsonNode list(StoreCall call) {
     return JsonNodeFactory.instance.arrayNode().addAll(Lists.transform(all(call), HookCalls::json));
@@ -65,7 +65,7 @@ record HookCalls(Greenfield.Sources sources) {
     Optional<String> replaced =
         Stream.concat(
                 others.stream().filter(other -> other.url().equals(hook.url())),
-                others.stream().filter(other -> !store.mayCall(other.url())))
+                others.stream().filter(other -> !store.hooks().mayCall(other.url())))
             .map(PluginHook::id)
             .findFirst();
     if (replaced.isEmpty() && others.size() >= MAX_HOOKS) {
@@ -78,12 +78,14 @@ record HookCalls(Greenfield.Sources sources) {
 
   CompletableFuture<JsonNode> replace(StoreCall call) {
     PluginHook old = find(call);
+    requireNotConfigured(call, old.url());
     PluginHook hook = read(call, old.id(), old.secret());
     return change(hook, tables -> tables.plugins().put(hook));
   }
 
   CompletableFuture<JsonNode> remove(StoreCall call) {
     PluginHook hook = find(call);
+    requireNotConfigured(call, hook.url());
     return change(
         hook,
         tables -> {
@@ -111,7 +113,8 @@ record HookCalls(Greenfield.Sources sources) {
   private static PluginHook read(StoreCall call, String id, Secret usualSecret) {
     RequestBody body = call.body();
     URI url = body.require("url", OutboundUrl::parse);
-    if (!call.store().mayCall(url)) {
+    requireNotConfigured(call, url);
+    if (!call.store().hooks().mayCall(url)) {
       throw ApiError.in("url", "it is not at the store's shop_url, in confirmd's configuration");
     }
     List<String> events =
@@ -135,11 +138,15 @@ record HookCalls(Greenfield.Sources sources) {
         everything ? null : events);
   }
 
+  private static void requireNotConfigured(StoreCall call, URI url) {
+    if (call.store().hooks().isConfigured(url)) {
+      throw Refusal.conflict(
+          "confirmd's configuration has the webhook at that URL. Change or remove it there.");
+    }
+  }
+
   private List<PluginHook> all(StoreCall call) {
-    // Hide any webhook that shop_url no longer allows, so that the plugin registers again.
-    return sources.read(tables -> tables.plugins().hooksOf(call.store().id())).stream()
-        .filter(hook -> call.store().mayCall(hook.url()))
-        .toList();
+    return call.store().hooks().among(sources.read(tables -> tables.plugins().hooks()));
   }
 
   private PluginHook find(StoreCall call) {

@@ -17,6 +17,7 @@ import dev.confirmd.outbound.webhook.Endpoint;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.tables.PluginHook;
 import java.security.cert.X509Certificate;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -34,8 +35,9 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
     return stores.stream()
         .flatMap(
             store ->
-                store.activeAmong(hooks).stream()
-                    .<Endpoint>map(hook -> new HookEndpoint(hook, store.authorities(), tables)))
+                store.hooks().activeAmong(hooks).stream()
+                    .<Endpoint>map(
+                        hook -> new HookEndpoint(hook, store.hooks().authorities(), tables)))
         .toList();
   }
 
@@ -45,12 +47,32 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
   }
 
   @Override
-  public Post prepare(StoredEvent event) {
+  public List<Post> prepare(StoredEvent event) {
     JsonNode data = event.parsedData();
-    if (event.type().isGoodNews()) {
-      tables.plugins().addRelease(invoiceId(data), 1);
+    Invoice invoice = tables.invoices().withoutPayments(invoiceId(data)).orElseThrow();
+    HookEvent type = HookEvent.of(event.type(), false).orElseThrow();
+    List<ObjectNode> bodies = new ArrayList<>();
+    if (type == HookEvent.PAYMENT_SETTLED
+        && invoice.state() == InvoiceState.PAID
+        && invoice.late()
+        && HookEvent.RECEIVED_PAYMENT.goesTo(hook)) {
+      // PrestaShop looks for PaidLate only when a payment is received, and the others only when one
+      // is settled. WooCommerce does so only for an order that afterExpiration has failed.
+      String id = event.id() + "-received";
+      bodies.add(
+          body(HookEvent.RECEIVED_PAYMENT, event, data, invoice)
+              .put("deliveryId", id)
+              .put("originalDeliveryId", id)
+              .put("afterExpiration", !tables.plugins().isReleased(invoice.id())));
     }
-    String body = body(event, data).toString();
+    bodies.add(body(type, event, data, invoice));
+    if (event.type().isGoodNews()) {
+      tables.plugins().addRelease(invoice.id(), 1);
+    }
+    return bodies.stream().map(body -> signed(body.toString())).toList();
+  }
+
+  private Post signed(String body) {
     String signature =
         Hashing.hmacSha256(hook.secret().reveal().getBytes(UTF_8))
             .hashString(body, UTF_8)
@@ -65,9 +87,7 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
     }
   }
 
-  private ObjectNode body(StoredEvent event, JsonNode data) {
-    Invoice invoice = tables.invoices().withoutPayments(invoiceId(data)).orElseThrow();
-    HookEvent type = HookEvent.of(event.type(), false).orElseThrow();
+  private ObjectNode body(HookEvent type, StoredEvent event, JsonNode data, Invoice invoice) {
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()

@@ -4,9 +4,10 @@ import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.store.tables.PluginHook;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /** BTCPay's webhook event types, and their mapping from confirmd's. */
-enum HookEvent {
+public enum HookEvent {
   RECEIVED_PAYMENT("InvoiceReceivedPayment"),
   PROCESSING("InvoiceProcessing"),
   PAYMENT_SETTLED("InvoicePaymentSettled"),
@@ -20,6 +21,10 @@ enum HookEvent {
     this.id = id;
   }
 
+  public String id() {
+    return id;
+  }
+
   /**
    * Maps an event type, if it has an equivalent. A late invoice stays expired for a plugin, which
    * learns that it is paid by fetching it after the payment's event.
@@ -31,19 +36,21 @@ enum HookEvent {
       case INVOICE_PROCESSING -> late ? Optional.empty() : Optional.of(PROCESSING);
       case INVOICE_PAID -> late ? Optional.empty() : Optional.of(SETTLED);
       case INVOICE_EXPIRED -> Optional.of(EXPIRED);
-      case INVOICE_REVOKED, INVOICE_CANCELLED -> Optional.of(INVALID);
+      case INVOICE_REVOKED, INVOICE_OVERDUE, INVOICE_CANCELLED -> Optional.of(INVALID);
       default -> Optional.empty();
     };
   }
 
   /**
-   * Whether the webhook takes this event. Subscribing to a settlement implies {@code
-   * InvoiceInvalid}, which revokes it.
+   * Whether the webhook takes this event. Subscribing to {@code InvoiceProcessing} or to a
+   * settlement implies {@code InvoiceInvalid}, which takes those back.
    */
   boolean goesTo(PluginHook hook) {
     List<String> asked = hook.events();
     return asked == null
         || asked.contains(id)
-        || (this == INVALID && (asked.contains(SETTLED.id) || asked.contains(PAYMENT_SETTLED.id)));
+        || (this == INVALID
+            && Stream.of(PROCESSING, SETTLED, PAYMENT_SETTLED)
+                .anyMatch(event -> asked.contains(event.id)));
   }
 }

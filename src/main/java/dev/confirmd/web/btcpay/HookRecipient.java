@@ -10,18 +10,25 @@ import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.tables.PluginHook;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 
 /** Chooses the events for a plugin's webhook, and keeps them in the order that a plugin needs. */
 public record HookRecipient(PluginHook hook, Store.Tables tables) implements Recipient {
   /**
-   * Returns every stored webhook. That includes those of a store that is no longer configured,
-   * whose events wait until it returns.
+   * Returns every webhook. That includes the registered ones of a store that is no longer
+   * configured, or whose shop has moved. Their events wait.
    */
-  public static List<Recipient> all(Store.Tables tables) {
-    return tables.plugins().hooks().stream()
-        .<Recipient>map(hook -> new HookRecipient(hook, tables))
-        .toList();
+  public static List<Recipient> all(List<PluginStore> stores, Store.Tables tables) {
+    List<PluginHook> registered = tables.plugins().hooks();
+    Map<String, PluginHook> byId = new LinkedHashMap<>();
+    Stream.concat(
+            registered.stream(),
+            stores.stream().flatMap(store -> store.hooks().among(registered).stream()))
+        .forEach(hook -> byId.put(hook.id(), hook));
+    return byId.values().stream().<Recipient>map(hook -> new HookRecipient(hook, tables)).toList();
   }
 
   @Override

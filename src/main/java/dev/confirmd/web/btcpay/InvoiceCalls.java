@@ -3,9 +3,13 @@ package dev.confirmd.web.btcpay;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Utf8;
 import com.google.common.collect.Iterators;
 import com.google.common.collect.Lists;
 import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.store.Store;
@@ -22,7 +26,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A store's invoices. */
 record InvoiceCalls(Greenfield.Sources sources) {
-  private static final int MAX_TAKE = 100;
+  private static final int USUAL_TAKE = 100;
+  private static final int MAX_LIST_BYTES = 1 << 20;
   private static final int MAX_ORDER_IDS = 20;
   private static final int READ_AT_ONCE = 200;
 
@@ -32,23 +37,31 @@ record InvoiceCalls(Greenfield.Sources sources) {
         .commands()
         .get()
         .createInvoice(request)
-        .thenApply(created -> json(new InvoiceForms(created.value(), false)));
+        .thenApply(
+            created ->
+                new InvoiceForms(created.value(), false, false)
+                    .invoice(sources.checkoutPages().get()));
   }
 
   JsonNode one(StoreCall call) {
-    return json(find(call));
+    return json(find(call), call);
   }
 
   JsonNode paymentMethods(StoreCall call) {
-    return find(call).paymentMethods();
+    return find(call).paymentMethods(!call.flag("onlyAccountedPayments", true));
   }
 
   CompletableFuture<JsonNode> setMetadata(StoreCall call) {
     Invoice invoice = find(call).balance().invoice();
+    if (!call.body().has("metadata")) {
+      return CompletableFuture.completedFuture(one(call));
+    }
+    String metadata = call.body().metadata();
+    String orderId = NewInvoice.orderIdIn(call.body());
     return sources
         .commands()
         .get()
-        .setMetadata(invoice.id(), call.body().metadata(), NewInvoice.orderIdIn(call.body()))
+        .write(tables -> tables.invoices().setMetadata(invoice.id(), metadata, orderId))
         .thenApplyAsync(changed -> one(call));
   }
 
@@ -62,7 +75,20 @@ record InvoiceCalls(Greenfield.Sources sources) {
         .commands()
         .get()
         .cancelInvoice(invoice.id())
-        .thenApply(cancelled -> json(new InvoiceForms(cancelled, false)));
+        .thenApplyAsync(cancelled -> one(call));
+  }
+
+  /**
+   * An archived invoice is only left out of lists. It can still be paid, and its events are still
+   * sent.
+   */
+  CompletableFuture<JsonNode> archive(StoreCall call, boolean archived) {
+    String id = find(call).balance().invoice().id();
+    return sources
+        .commands()
+        .get()
+        .write(tables -> tables.plugins().setArchived(id, archived))
+        .thenApplyAsync(done -> one(call));
   }
 
   /** Newest first. */
@@ -74,25 +100,37 @@ record InvoiceCalls(Greenfield.Sources sources) {
                     Parse.choice(
                         text, InvoiceStatus.STATUSES.toArray(String[]::new), Function.identity()))
             .toList();
-    long from = call.number("startDate", Long.MAX_VALUE, 0);
-    long to = call.number("endDate", Long.MAX_VALUE, Long.MAX_VALUE);
-    long skip = call.number("skip", Integer.MAX_VALUE, 0);
-    long take = call.number("take", MAX_TAKE, MAX_TAKE);
+    long from = call.number("startDate", 0);
+    long to = call.number("endDate", Long.MAX_VALUE);
+    long skip = call.number("skip", 0);
+    long take = call.number("take", USUAL_TAKE);
     boolean inSync = sources.isInSync();
     return sources.read(
         tables -> {
           ArrayNode found = JsonNodeFactory.instance.arrayNode();
           long skipped = 0;
+          long bytes = 0;
           for (Iterator<Invoice> each = candidates(call, tables);
               found.size() < take && each.hasNext(); ) {
             Invoice invoice = each.next();
-            boolean goodNews = showsGoodNews(invoice, inSync, tables);
             long made = invoice.createdAt().getEpochSecond();
             if (made >= from
                 && made <= to
-                && (statuses.isEmpty() || statuses.contains(InvoiceStatus.of(invoice, goodNews)))
+                && (statuses.isEmpty()
+                    || statuses.contains(
+                        InvoiceStatus.of(invoice, showsGoodNews(invoice, inSync, tables))))
                 && skipped++ >= skip) {
-              found.add(json(new InvoiceForms(tables.invoices().balance(invoice), goodNews)));
+              String text =
+                  json(forms(tables.invoices().balance(invoice), inSync, tables), call).toString();
+              bytes += Utf8.encodedLength(text);
+              if (bytes > MAX_LIST_BYTES) {
+                // A list that was cut short in silence would make a client skip the rest of its
+                // page.
+                throw ApiError.in(
+                    "take",
+                    "the reply would be over a megabyte: take " + found.size() + " at a time");
+              }
+              found.addRawValue(new RawValue(text));
             }
           }
           return found;
@@ -114,9 +152,12 @@ record InvoiceCalls(Greenfield.Sources sources) {
   private static Iterator<Invoice> newestFirst(
       StoreCall call, @Nullable String orderId, Store.Tables tables) {
     String search = call.parameters("textSearch").stream().findFirst().orElse(null);
+    boolean withArchived = call.flag("includeArchived", false);
     LongFunction<Page<Invoice>> from =
         cursor ->
-            tables.plugins().invoices(call.store().id(), orderId, search, cursor, READ_AT_ONCE);
+            tables
+                .plugins()
+                .invoices(call.store().id(), orderId, search, withArchived, cursor, READ_AT_ONCE);
     return Stream.iterate(
             from.apply(Long.MAX_VALUE),
             page -> !page.items().isEmpty(),
@@ -138,10 +179,7 @@ record InvoiceCalls(Greenfield.Sources sources) {
                     .filter(
                         balance ->
                             call.store().id().equals(balance.invoice().request().order().storeId()))
-                    .map(
-                        balance ->
-                            new InvoiceForms(
-                                balance, showsGoodNews(balance.invoice(), inSync, tables))))
+                    .map(balance -> forms(balance, inSync, tables)))
         .orElseThrow(() -> ApiError.of(404, "invoice-not-found", "The invoice was not found."));
   }
 
@@ -154,7 +192,17 @@ record InvoiceCalls(Greenfield.Sources sources) {
         || (invoice.state() == InvoiceState.PAID && tables.plugins().isReleased(invoice.id()));
   }
 
-  private JsonNode json(InvoiceForms forms) {
-    return forms.invoice(sources.checkoutPages().get());
+  private static InvoiceForms forms(InvoiceBalance balance, boolean inSync, Store.Tables tables) {
+    return new InvoiceForms(
+        balance,
+        showsGoodNews(balance.invoice(), inSync, tables),
+        tables.plugins().isArchived(balance.invoice().id()));
+  }
+
+  private JsonNode json(InvoiceForms forms, StoreCall call) {
+    ObjectNode json = forms.invoice(sources.checkoutPages().get());
+    return call.flag("includePaymentMethods", false)
+        ? json.set("paymentMethods", forms.paymentMethods(false))
+        : json;
   }
 }

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.collect.Iterables;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
@@ -20,7 +21,7 @@ import java.util.Objects;
  *
  * @param goodNews whether the invoice and its payments may currently show as settled
  */
-record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
+record InvoiceForms(InvoiceBalance balance, boolean goodNews, boolean archived) {
   static final String METHOD = "BTC-CHAIN";
 
   /**
@@ -53,7 +54,9 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
             .put("createdTime", invoice.createdAt().getEpochSecond())
             .put("expirationTime", invoice.expiresAt().getEpochSecond())
             .put("monitoringExpiration", invoice.expiresAt().plus(monitoring).getEpochSecond())
-            .put("archived", false);
+            // The PHP client reads the same time under this name.
+            .put("monitoringTime", invoice.expiresAt().plus(monitoring).getEpochSecond())
+            .put("archived", archived);
     ArrayNode markable = json.putArray("availableStatusesForManualMarking");
     if (!invoice.isCancelled()) {
       markable.add("Invalid");
@@ -64,7 +67,7 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
         .put("monitoringMinutes", monitoring.toMinutes())
         .put("paymentTolerance", invoice.charge().tolerance().movePointRight(2).doubleValue())
         .put("redirectURL", Objects.toString(request.order().returnUrl(), ""))
-        .put("redirectAutomatically", true)
+        .put("redirectAutomatically", false)
         .put("defaultLanguage", "en")
         .put("defaultPaymentMethod", METHOD)
         .putArray("paymentMethods")
@@ -72,8 +75,12 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
     return json.putRawValue("metadata", new RawValue(request.order().metadata()));
   }
 
-  /** Writes the payment methods, with the field names of both BTCPay 2.0 and earlier versions. */
-  ArrayNode paymentMethods() {
+  /**
+   * Writes the payment methods, with the field names of both BTCPay 2.0 and earlier versions.
+   *
+   * @param withLost whether to list the payments that no longer count
+   */
+  ArrayNode paymentMethods(boolean withLost) {
     Invoice invoice = balance.invoice();
     ArrayNode methods = JsonNodeFactory.instance.arrayNode();
     ArrayNode payments =
@@ -96,7 +103,8 @@ record InvoiceForms(InvoiceBalance balance, boolean goodNews) {
             .put("paymentMethodFee", "0")
             .put("networkFee", "0")
             .putArray("payments");
-    for (Payment payment : balance.payments()) {
+    for (Payment payment :
+        Iterables.filter(balance.payments(), each -> withLost || !each.state().isLost())) {
       payments.add(
           payment(
               payment,

@@ -35,7 +35,7 @@ record InvoiceStatus(String status, String additional) {
   }
 
   static String of(Invoice invoice, boolean goodNews) {
-    if (invoice.isCancelled() || invoice.isRevoked()) {
+    if (invoice.isCancelled() || invoice.isRevoked() || invoice.overdue()) {
       return "Invalid";
     }
     return switch (invoice.state()) {

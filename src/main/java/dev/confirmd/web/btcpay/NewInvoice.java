@@ -9,24 +9,17 @@ import dev.confirmd.engine.commands.InvoiceIssuer;
 import dev.confirmd.ledger.invoice.Amount;
 import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.watch.Watch;
+import dev.confirmd.outbound.http.OutboundUrl;
 import dev.confirmd.text.Parse;
 import java.net.URLEncoder;
 import java.time.Duration;
-import java.util.HexFormat;
 import java.util.List;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a plugin's request for an invoice into an ordinary one, with BTCPay's defaults. */
 final class NewInvoice {
   static final Duration EXPIRY = Duration.ofMinutes(15);
   static final Duration MONITORING = Duration.ofDays(1);
-
-  /**
-   * Characters that browsers accept unescaped in a link but that a URI forbids. OpenCart sends one
-   * of them.
-   */
-  private static final Pattern UNESCAPED = Pattern.compile("[ \"<>^`{|}]");
 
   private NewInvoice() {}
 
@@ -41,9 +34,10 @@ final class NewInvoice {
     }
     String id = InvoiceIssuer.newCheckoutToken();
     String orderId = body.text("metadata.orderId");
+    String currency = body.get("currency", Parse::currency).orElse(store.currency());
     return new InvoiceRequest(
         id,
-        new Amount(body.require("amount", Parse::money), body.require("currency", Parse::currency)),
+        body.require("amount", text -> Amount.ofProgram(text, currency)),
         new InvoiceRequest.Payee(null, store.watchId()),
         new InvoiceRequest.Terms(
             body.get("checkout.expirationMinutes", text -> Parse.positiveDuration(text + "m"))
@@ -88,15 +82,6 @@ final class NewInvoice {
   private static String redirect(String template, String id, String orderId) {
     String url =
         template.replace("{InvoiceId}", id).replace("{OrderId}", URLEncoder.encode(orderId, UTF_8));
-    return Parse.link(
-            UNESCAPED
-                .matcher(url)
-                .replaceAll(
-                    found ->
-                        "%"
-                            + HexFormat.of()
-                                .withUpperCase()
-                                .toHexDigits((byte) found.group().charAt(0))))
-        .toString();
+    return Parse.link(OutboundUrl.escaped(url)).toString();
   }
 }

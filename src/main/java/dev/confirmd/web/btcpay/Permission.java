@@ -9,7 +9,9 @@ public enum Permission {
   MODIFY_INVOICES("canmodifyinvoices"),
   VIEW_SETTINGS("canviewstoresettings"),
   MODIFY_WEBHOOKS("webhooks.canmodifywebhooks"),
-  MODIFY_SETTINGS("canmodifystoresettings");
+  MODIFY_SETTINGS("canmodifystoresettings"),
+  /** Opens nothing, since confirmd cannot refund. Odoo's plugin wants to see it. */
+  REFUND("cancreatenonapprovedpullpayments");
 
   /** The permissions that WooCommerce's plugin needs. It refuses a key that has more. */
   public static final List<Permission> OF_WOOCOMMERCE =

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.JsonNode;
+import com.google.common.base.Splitter;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Fields;
 import dev.confirmd.text.Parse;
@@ -11,13 +12,14 @@ import dev.confirmd.text.Show;
 import dev.confirmd.web.http.Bodies;
 import dev.confirmd.web.http.KeyedApi;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A plugin's JSON object. Nulls count as absent, and unknown fields are ignored. A path is a list
- * of field names separated by dots.
+ * of field names separated by dots, and a name matches in any letter case.
  */
 final class RequestBody {
   private final JsonNode json;
@@ -40,7 +42,22 @@ final class RequestBody {
   }
 
   private JsonNode at(String path) {
-    return json.at("/" + path.replace('.', '/'));
+    JsonNode node = json;
+    for (String name : Splitter.on('.').split(path)) {
+      node =
+          node.has(name)
+              ? node.path(name)
+              : node.propertyStream()
+                  .filter(field -> field.getKey().equalsIgnoreCase(name))
+                  .map(Map.Entry::getValue)
+                  .findFirst()
+                  .orElse(node.path(name));
+    }
+    return node;
+  }
+
+  boolean has(String path) {
+    return !at(path).isMissingNode() && !at(path).isNull();
   }
 
   <T> Optional<T> get(String path, Function<String, T> parser) {

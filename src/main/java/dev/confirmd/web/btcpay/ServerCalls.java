@@ -1,14 +1,17 @@
 package dev.confirmd.web.btcpay;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.Objects;
+import java.util.stream.Stream;
 
 /** What a plugin asks about the server, its key and its store. */
 record ServerCalls(Greenfield.Sources sources) {
   /** The BTCPay version that confirmd reports. Plugins use it to choose the form of the API. */
-  private static final String VERSION = "2.0.0";
+  private static String versionFor(PluginStore store) {
+    return store.apiVersion() == 1 ? "1.13.0" : "2.0.0";
+  }
 
   JsonNode health() {
     return JsonNodeFactory.instance.objectNode().put("synchronized", sources.isInSync());
@@ -18,7 +21,7 @@ record ServerCalls(Greenfield.Sources sources) {
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
-            .put("version", VERSION)
+            .put("version", versionFor(call.store()))
             .put("onion", "")
             .put("fullySynched", sources.isInSync());
     json.putArray("supportedPaymentMethods").add(InvoiceForms.METHOD);
@@ -42,24 +45,58 @@ record ServerCalls(Greenfield.Sources sources) {
     return JsonNodeFactory.instance.arrayNode().add(store(call));
   }
 
+  /** Has every field that the PHP client reads, since its typed getters throw on a missing one. */
   static JsonNode store(StoreCall call) {
-    return JsonNodeFactory.instance
-        .objectNode()
-        .put("id", call.store().id())
-        .put("name", call.store().id())
-        .put("defaultCurrency", "BTC")
-        .put("speedPolicy", Speed.MEDIUM.id())
-        .put("invoiceExpiration", NewInvoice.EXPIRY.toSeconds())
-        .put("monitoringExpiration", NewInvoice.MONITORING.toSeconds());
+    PluginStore store = call.store();
+    ObjectNode json =
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("id", store.id())
+            .put("name", store.id())
+            .put("website", Objects.toString(store.hooks().shopUrl(), ""))
+            .put("defaultCurrency", store.currency())
+            .put("speedPolicy", Speed.MEDIUM.id())
+            .put("invoiceExpiration", NewInvoice.EXPIRY.toSeconds())
+            .put("monitoringExpiration", NewInvoice.MONITORING.toSeconds())
+            .put("paymentTolerance", 0)
+            .put("recommendedFeeBlockTarget", 1)
+            .put("defaultLang", "en")
+            .put("networkFeeMode", "Never")
+            .put("defaultPaymentMethod", InvoiceForms.METHOD);
+    Stream.of("lightningDescriptionTemplate", "customLogo", "customCSS", "htmlTitle")
+        .forEach(field -> json.put(field, ""));
+    Stream.of(
+            "anyoneCanCreateInvoice",
+            "requiresRefundEmail",
+            "lightningAmountInSatoshi",
+            "lightningPrivateRouteHints",
+            "onChainWithLnInvoiceFallback",
+            "redirectAutomatically",
+            "showRecommendedFee",
+            "payJoinEnabled",
+            "lazyPaymentMethods")
+        .forEach(field -> json.put(field, false));
+    return json;
   }
 
+  /** Before BTCPay 2.0, the methods were an object by name, and each had {@code data}. */
   static JsonNode paymentMethods(StoreCall call) {
-    ArrayNode methods = JsonNodeFactory.instance.arrayNode();
-    methods
-        .addObject()
+    return call.store().apiVersion() == 1
+        ? JsonNodeFactory.instance
+            .objectNode()
+            .set("BTC", onChain().set("data", JsonNodeFactory.instance.objectNode()))
+        : onChainMethods(call);
+  }
+
+  static JsonNode onChainMethods(StoreCall call) {
+    return JsonNodeFactory.instance.arrayNode().add(onChain());
+  }
+
+  private static ObjectNode onChain() {
+    return JsonNodeFactory.instance
+        .objectNode()
         .put("paymentMethodId", InvoiceForms.METHOD)
         .put("cryptoCode", "BTC")
         .put("enabled", true);
-    return methods;
   }
 }

@@ -5,6 +5,8 @@ import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import dev.confirmd.web.http.KeyedApi;
 import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * A request that has been authenticated and authorised for a store.
@@ -25,12 +27,17 @@ record StoreCall(PluginStore store, String id, KeyedApi.Call call) {
     }
   }
 
-  long number(String name, long max, long usual) {
+  long number(String name, long usual) {
+    return parameter(name, text -> Parse.whole(text, 0, Long.MAX_VALUE)).orElse(usual);
+  }
+
+  boolean flag(String name, boolean usual) {
+    return parameter(name, Parse::bool).orElse(usual);
+  }
+
+  private <T> Optional<T> parameter(String name, Function<String, T> parser) {
     try {
-      return parameters(name).stream()
-          .findFirst()
-          .map(text -> Parse.whole(text, 0, max))
-          .orElse(usual);
+      return parameters(name).stream().findFirst().map(parser);
     } catch (BadInput e) {
       throw ApiError.in(name, Show.cause(e));
     }

@@ -67,7 +67,14 @@ public final class CheckoutRoutes implements PublicServer.Pages {
     for (String method : List.of("GET", "HEAD")) {
       router.add(method, CheckoutSettings.PAGES + "{name}", this::page);
       router.add(method, CheckoutSettings.PAGES, this::page);
-      router.add(method, CheckoutSettings.PAGES + "{name}/", this::withoutSlash);
+      // Some programs add a slash to a link, which would break the page's relative links.
+      router.add(
+          method, CheckoutSettings.PAGES + "{name}/", (name, words) -> toPage("../", name, words));
+      // PrestaShop links to an invoice by the path of BTCPay's own page for it.
+      router.add(
+          method,
+          "/invoices/{name}",
+          (name, words) -> toPage(".." + CheckoutSettings.PAGES, name, words));
     }
   }
 
@@ -87,10 +94,9 @@ public final class CheckoutRoutes implements PublicServer.Pages {
                     : Answer.plain(405, "This page can only be read."));
   }
 
-  /** Some programs add a slash to a link, which would break the page's relative links. */
-  private Answer withoutSlash(String name, Words words) {
+  private static Answer toPage(String folder, String name, Words words) {
     return INVOICE.matcher(name).matches()
-        ? Answer.redirect("../" + name)
+        ? Answer.redirect(folder + name)
         : Answer.plain(404, words.get("heading_absent"));
   }
 

@@ -134,6 +134,10 @@ ALTER TABLE payments ADD COLUMN stuck BOOLEAN NOT NULL DEFAULT FALSE;
 ALTER TABLE invoices ADD COLUMN stuck_sats BIGINT NOT NULL DEFAULT 0;
 ALTER TABLE invoices ADD COLUMN own_sats BIGINT NOT NULL DEFAULT 0;
 ALTER TABLE invoices ADD COLUMN cancel_url TEXT;
+-- Whether it was processing in time, and can no longer be paid in time.
+ALTER TABLE invoices ADD COLUMN overdue BOOLEAN NOT NULL DEFAULT FALSE;
+-- Whether its plugin has asked to leave it out of lists.
+ALTER TABLE invoices ADD COLUMN archived BOOLEAN NOT NULL DEFAULT FALSE;
 
 -- Why it waits for a person, and the last time that one cleared that.
 ALTER TABLE invoices ADD COLUMN attention TEXT;

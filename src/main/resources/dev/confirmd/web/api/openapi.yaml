@@ -419,6 +419,12 @@ components:
         pending: *count
         pending_sats: *sats
         attention: {type: integer, description: How many invoices wait for a person's decision}
+        store_refusals:
+          type: array
+          description: The requests of shop plugins that this instance has refused in the last day, by kind and newest first
+          items:
+            type: object
+            properties: {store_id: *maybeText, request: *maybeText, status: {type: integer}, reason: {type: string}, count: *count, last_at: *time}
         failing_deliveries:
           type: array
           description: Each recipient whose deliveries are failing, or were given up in the last week
@@ -574,6 +580,7 @@ components:
         policy: *text
         store_id: {type: [string, "null"], description: That of the shop plugin that made it}
         cancelled: {type: boolean, description: Whether the shop has cancelled it. Its state still follows its money}
+        overdue: {type: boolean, description: "Whether it was processing in time, and can no longer be paid in time"}
         revoked: {type: boolean, description: "Whether it was paid, and no longer is"}
         attention: {enum: [null, revoked, late, underpaid, overpaid, own_money, stuck], description: Why it waits for a person's decision}
         resolution:
@@ -645,7 +652,7 @@ components:
           enum:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
-             invoice.revoked, invoice.reopened, invoice.cancelled, invoice.attention, node.lost, node.restored,
+             invoice.revoked, invoice.reopened, invoice.cancelled, invoice.attention, invoice.overdue, node.lost, node.restored,
              node.diverged, node.rejoined, database.rolled_back,
              delivery.stalled, delivery.failed, watch.gap_limit]
         timestamp: *time

@@ -49,7 +49,7 @@ class SellingConfigTest {
           notices: [{ntfy: 'http://a/b', slack: 'http://a/b'}]                  | an item of its own
           notices: [{ntfy: 'https://ntfy.example/'}]                            | has no topic
           notices: [{slack: 'http://a/b', to: a@b}]                             | 'to'
-          notices: [{slack: 'http://a/b', events: [lately]}]                    | invoice.attention, late
+          notices: [{slack: 'http://a/b', events: [lately]}]                    | invoice.overdue, late
           notices: [{slack: 'http://a/b'}, {slack: 'http://a/c'}]               | give each its own
           notices: [{smtp: 'smtps://u:hunter22@mail.example'}]                  | keys of their own
           notices: [{smtp: 'smtps://mail.example', to: a@b}]                    | has no from
@@ -71,6 +71,9 @@ class SellingConfigTest {
           """
           {id: a, watch_id: till, api_key: KEY}                       | not the watch of a wallet
           {id: a, watch_id: shop}                                     | has no api_key
+          {id: a, watch_id: shop, api_key: KEY, webhooks: [{url: 'http://a', secret: hunter22}]} | 16 to 200
+          {id: a, watch_id: shop, api_key: KEY, webhooks: [{url: 'http://a', secret: KEY, events: [paid]}]} | InvoiceSettled
+          {id: a, watch_id: shop, api_key: KEY, webhooks: [{url: 'http://a', secret: KEY}, {url: 'http://b', secret: KEY}]} | give each its own
           {id: a, watch_id: shop, api_key: hunter22}                  | 16 or more
           {id: a, watch_id: shop, api_key: KEY, policy: quick}        | choose from default
           {id: a, watch_id: shop, api_key: KEY, permissions: [all]}   | btcpay.store.canviewinvoices

@@ -42,7 +42,14 @@ class AmountTest {
     "1000.00, JPY, 1000 JPY",
     "1.250, KWD, 1.250 KWD",
     "0.0100, BTC, 0.01 BTC",
-    "100, GOLD, 100 GOLD"
+    "100, GOLD, 100 GOLD",
+    "59.980000000000004, EUR, 59.98 EUR",
+    "3.3000000000000003, EUR, 3.30 EUR",
+    "19.989999999999998, USD, 19.99 USD",
+    "1e-05, BTC, 0.00001 BTC",
+    "1.0E+3, EUR, 1000.00 EUR",
+    "0.00030000000000000003, BTC, 0.0003 BTC",
+    "999.9999999999999, SATS, 1000 SATS"
   })
   void itHasItsCurrencysDecimals(String amount, String currency, String shown) {
     assertThat(Amount.parse(amount, currency)).hasToString(shown);
@@ -59,7 +66,9 @@ class AmountTest {
         "1,000.00",
         "1.000",
         "1 000",
-        "1e3",
+        "1e17",
+        "1e999999999",
+        "0.0000000000000001",
         "€25",
         "25.",
         "NaN"

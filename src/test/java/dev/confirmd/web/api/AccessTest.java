@@ -15,6 +15,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Problem;
 import dev.confirmd.text.Secret;
+import dev.confirmd.web.http.RefusalLog;
 import dev.confirmd.web.metrics.Metrics;
 import dev.confirmd.web.metrics.StoreGauges;
 import java.nio.file.Path;
@@ -132,7 +133,7 @@ class AccessTest {
                   clock,
                   null,
                   PriceSettings.NONE,
-                  tables -> List.of()));
+                  new ApiServer.Stores(tables -> List.of(), new RefusalLog(clock))));
     }
     address = api.start();
   }

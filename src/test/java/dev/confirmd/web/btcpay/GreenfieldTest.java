@@ -36,6 +36,11 @@ class GreenfieldTest extends StoreTest {
           .put("GET /stores/{store}/payment-methods", "canviewstoresettings")
           .put("GET /stores/{store}/payment-methods/OnChain", "canviewstoresettings")
           .put("GET /stores/{store}/payment-methods/LightningNetwork", "canviewstoresettings")
+          .put("GET /stores/{store}/rates", "canviewstoresettings")
+          .put("DELETE /stores/{store}/invoices/{id}", "canmodifyinvoices")
+          .put("DELETE /invoices/{id}", "canmodifyinvoices")
+          .put("POST /stores/{store}/invoices/{id}/unarchive", "canmodifyinvoices")
+          .put("POST /invoices/{id}/unarchive", "canmodifyinvoices")
           .put("GET /stores/{store}/webhooks", "webhooks")
           .put("POST /stores/{store}/webhooks", "webhooks")
           .put("GET /stores/{store}/webhooks/{id}", "webhooks")
@@ -280,8 +285,8 @@ class GreenfieldTest extends StoreTest {
                             "{'url': 'http://127.0.0.1:1/" + i + "'}")
                         .substring(0, 3))
             .toList();
-    assertThat(ImmutableMultiset.copyOf(outcomes)).hasToString("[200 x 5, 400 x 115, 429]");
-    assertThat(plugin.get("/stores/books/webhooks")).hasSize(5);
+    assertThat(ImmutableMultiset.copyOf(outcomes)).hasToString("[200 x 20, 400 x 100, 429]");
+    assertThat(plugin.get("/stores/books/webhooks")).hasSize(20);
     assertThat(outcome(OTHER_KEY, "POST /stores/toys/invoices", ORDER.formatted("")))
         .startsWith("200");
   }

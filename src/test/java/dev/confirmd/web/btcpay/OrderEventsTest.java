@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -23,6 +24,9 @@ import org.junit.jupiter.api.Test;
 class OrderEventsTest extends StoreTest {
   private static final RawTx WHOLE = pay(1, 10_000);
   private static final String PAID = "ReceivedPayment Processing PaymentSettled Settled";
+
+  private static final String PAID_LATE =
+      "ReceivedPayment+afterExpiration PaymentSettled+afterExpiration";
 
   private void loseTheNode() {
     try {
@@ -90,8 +94,81 @@ class OrderEventsTest extends StoreTest {
     assertThat(plugin.statuses(id)).isEqualTo("Expired/PaidPartial");
     plugin.beforeReading = this::loseTheNode;
     node.mine(Instant.now());
-    plugin.hears("Expired ReceivedPayment+afterExpiration PaymentSettled+afterExpiration");
+    plugin.hears("Expired ReceivedPayment+afterExpiration " + PAID_LATE);
+    assertThat(plugin.heard.subList(2, 4))
+        .extracting(Plugin.Heard::read)
+        .containsOnly("Expired/PaidLate");
+    assertThat(plugin.heard)
+        .extracting(heard -> heard.event().path("deliveryId"))
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void moneyThatIsUnminedAfterTheMonitoringTimeMakesItInvalidAndThenPaidLate() {
+    plugin.register();
+    String id = plugin.order(", 'expirationMinutes': 0.05, 'monitoringMinutes': 0.01");
+    node.relay(WHOLE);
+    plugin.hears("ReceivedPayment Processing Invalid");
+    assertThat(plugin.lastRead()).isEqualTo("Invalid/None");
+
+    restart();
+    node.mine(Instant.now().plusSeconds(1), WHOLE);
+    mine(2);
+    assertThat(plugin.statuses(id)).isEqualTo("Invalid/None");
+    mine(1);
+    plugin.hears(
+        "ReceivedPayment Processing Invalid ReceivedPayment+afterExpiration PaymentSettled");
     assertThat(plugin.lastRead()).isEqualTo("Expired/PaidLate");
+  }
+
+  @Test
+  void aConfiguredWebhookTakesOverARegisteredOnesEventsAndCannotBeChangedByThePlugin() {
+    String hook = "/stores/books/webhooks/" + plugin.register();
+    plugin.secret = "a-secret-that-was-pasted";
+    plugin.order("");
+    node.relay(WHOLE);
+    Wait.until("the old secret is refused", () -> plugin.refused.get() > 0);
+    configureWebhook("");
+    mine(4, WHOLE);
+    plugin.hears(PAID);
+
+    assertThat(plugin.get("/stores/books/webhooks")).containsExactly(plugin.get(hook));
+    Map.of("DELETE", hook, "PUT", hook, "POST", "/stores/books/webhooks")
+        .forEach(
+            (method, path) ->
+                assertThat(
+                        plugin
+                            .send(Plugin.KEY, method, path, "{'url': '" + plugin.url() + "'}")
+                            .body())
+                    .contains("configuration has the webhook"));
+  }
+
+  @Test
+  void aConfiguredWebhookGetsItsEventsOfItsOwnStore() {
+    plugin.secret = "a-secret-that-was-pasted";
+    configureWebhook(", events: [InvoiceSettled]");
+    plugin.order("");
+    plugin.send(
+        OTHER_KEY, "POST", "/stores/toys/invoices", "{'amount': 10000, 'currency': 'SATS'}");
+    mine(4, WHOLE, Wallet.payment(1));
+    plugin.hears("Settled");
+    reorganise(4);
+    plugin.hears("Settled Invalid");
+    assertThat(api.json("/v1/deliveries").findValuesAsText("webhook_id"))
+        .containsExactly("books-hook", "books-hook");
+  }
+
+  private void configureWebhook(String more) {
+    yaml =
+        yaml.replace(
+            "id: books,",
+            "id: books, webhooks: [{url: '"
+                + plugin.url()
+                + "', secret: "
+                + plugin.secret
+                + more
+                + "}],");
+    restart();
   }
 
   @Test
@@ -169,8 +246,7 @@ class OrderEventsTest extends StoreTest {
     node.mine(Instant.now().plusSeconds(1), WHOLE);
     mine(3);
     node.relay(pay(2, 1_000));
-    plugin.hears(
-        "Expired ReceivedPayment+afterExpiration PaymentSettled+afterExpiration ReceivedPayment");
+    plugin.hears("Expired ReceivedPayment+afterExpiration " + PAID_LATE + " ReceivedPayment");
   }
 
   @Test

@@ -1,8 +1,8 @@
-// What needs a person, at the top of the page: failing deliveries, and the invoices that wait for a decision.
+// What needs a person, at the top of the page: failing deliveries, the invoices that wait for a decision, and the plugins' refused requests.
 
 import { get } from "./api.js";
 import { invoiceParts, offer, row } from "./records.js";
-import { number, write } from "./words.js";
+import { number, when, write } from "./words.js";
 
 const SHOWN = 5;
 
@@ -34,4 +34,18 @@ export function showAttention({ attention, failing_deliveries: failing }, invoic
   replaceRows(byId("failing"), failing.map((each) => failingRow(each, showDeliveries)));
   replaceRows(byId("undecided"), invoices.map((invoice) => invoiceParts(invoice).root));
   byId("all-undecided").hidden = attention <= SHOWN;
+}
+
+function refusalRow({ store_id: store, request, status, reason, count, last_at: last }) {
+  const details = [`HTTP ${status}`, count > 1 && `${number(count)} times`, when(last)];
+  const parts = row(store ? `Store ${store}` : "A plugin", "refused", details, request ?? "", "warning");
+  write(parts.advice, reason);
+  return parts.root;
+}
+
+export function showRefusals(refusals) {
+  const count = refusals.reduce((sum, each) => sum + each.count, 0);
+  byId("refusals").hidden = count === 0;
+  write(byId("refusals-title"), `${number(count)} request${count === 1 ? " from a shop plugin was" : "s from shop plugins were"} refused lately`);
+  replaceRows(byId("refused"), refusals.map(refusalRow));
 }

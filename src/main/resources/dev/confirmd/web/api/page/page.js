@@ -1,7 +1,7 @@
 // Asks for the token, and keeps the page level with the daemon.
 
 import { get, Refused, TOKEN } from "./api.js";
-import { showAttention, undecidedIn } from "./attention.js";
+import { showAttention, showRefusals, undecidedIn } from "./attention.js";
 import { Card } from "./card.js";
 import { showExposure } from "./exposure.js";
 import { chooseInvoice, invoicePage, pollInvoice } from "./invoice.js";
@@ -16,7 +16,7 @@ const FIRST_LIMIT = 6;
 const MAX_LIMIT = 192;
 const TONES = [
   [/revoked|double_spent|lost|failed|diverged|rolled_back/, "bad"],
-  [/reorged|reopened|dropped|expired|cancelled|attention|stalled|gap_limit/, "warning"],
+  [/reorged|reopened|dropped|expired|cancelled|attention|overdue|stalled|gap_limit/, "warning"],
   [/safe|paid|restored|rejoined/, "good"],
 ];
 
@@ -110,6 +110,7 @@ async function readOverview() {
 
 function showOverview(overview) {
   showAttention(overview, overview.undecided, () => chooseTab("deliveries"));
+  showRefusals(overview.store_refusals);
   offerCurrency(overview.currency);
   write(byId("pending-sats"), sats(overview.pending_sats));
   write(byId("pending"), `${number(overview.pending)} payment${overview.pending === 1 ? "" : "s"}`);
@@ -147,6 +148,7 @@ function askForToken(why) {
   Object.values(tabs).flat().forEach((list) => list.clear());
   forgetInvoices();
   showAttention({ attention: 0, failing_deliveries: [] }, []);
+  showRefusals([]);
   forgetSale();
   showTab("live");
   sessionStorage.removeItem(TOKEN);
