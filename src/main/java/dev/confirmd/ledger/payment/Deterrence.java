@@ -2,6 +2,7 @@ package dev.confirmd.ledger.payment;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ComparisonChain;
 import com.google.common.math.LongMath;
 import dev.confirmd.bitcoin.Tx;
 import dev.confirmd.risk.Policy;
@@ -25,23 +26,14 @@ import java.util.function.ObjIntConsumer;
  * least slack over those depths is the <b>room</b> in the payment's block.
  *
  * <ul>
- *   <li>Payments are asked about in the order of {@link #QUEUE}, so those of one block follow each
- *       other and share one computation of the room.
+ *   <li>Payments are asked about in the order of {@link #compareTurns}, so those of one block
+ *       follow each other and share one computation of the room.
  *   <li>Only released money counts. A large payment that waits never holds up a small one behind
  *       it.
  *   <li>The limit grows with the depth without bound, so every payment goes in the end.
  * </ul>
  */
 final class Deterrence {
-  /**
-   * Oldest block first, and then smallest first. The id settles ties the same way on every
-   * instance.
-   */
-  private static final Comparator<TrackedPayment> QUEUE =
-      Comparator.comparingInt(Deterrence::heightOf)
-          .thenComparingLong(Deterrence::satsOf)
-          .thenComparing(tracked -> tracked.current.id().txid())
-          .thenComparingInt(tracked -> tracked.current.id().vout());
 
   private final PaymentRules rules;
   private final ReleasedSums released;
@@ -90,7 +82,7 @@ final class Deterrence {
         (rules.isDeterring(tracked.current.received()) ? queue : free).add(tracked);
       }
     }
-    queue.sort(QUEUE);
+    queue.sort(Deterrence::compareTurns);
     free.addAll(queue);
     return new Deterrence(
         rules, released, tipHeight, LongMath.saturatedAdd(released.from(0), confirmingSats), free);
@@ -195,7 +187,7 @@ final class Deterrence {
     for (int tip = tipHeight; !lines.isEmpty(); tip++) {
       Deterrence then = new Deterrence(rules, planned, tip, totalSats, List.of());
       Queue<Deque<TrackedPayment>> moving =
-          new PriorityQueue<>(Comparator.comparing(Deque::getFirst, QUEUE));
+          new PriorityQueue<>(Comparator.comparing(Deque::getFirst, Deterrence::compareTurns));
       moving.addAll(lines.values());
       while (!moving.isEmpty()) {
         Deque<TrackedPayment> line = moving.remove();
@@ -210,6 +202,19 @@ final class Deterrence {
       }
       lines.values().removeIf(Deque::isEmpty);
     }
+  }
+
+  /**
+   * Oldest block first, and then smallest first. The id settles ties the same way on every
+   * instance.
+   */
+  private static int compareTurns(TrackedPayment one, TrackedPayment other) {
+    return ComparisonChain.start()
+        .compare(heightOf(one), heightOf(other))
+        .compare(satsOf(one), satsOf(other))
+        .compare(one.current.id().txid(), other.current.id().txid())
+        .compare(one.current.id().vout(), other.current.id().vout())
+        .result();
   }
 
   private int depthOf(int height) {
