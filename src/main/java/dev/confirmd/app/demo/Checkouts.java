@@ -78,7 +78,7 @@ final class Checkouts {
             new InvoiceRequest.Payee(address.text(), null),
             new InvoiceRequest.Terms(Duration.ofHours(number == 1 ? 12 : 1), null, null, null),
             new InvoiceRequest.Order(
-                "#" + (1000 + number), "Two paperbacks", null, null, null, "{}"));
+                "#" + (1000 + number), "Two paperbacks", null, true, null, null, "{}"));
     AtomicReference<@Nullable Invoice> made = new AtomicReference<>();
     simulation.waitUntil(
         () -> {

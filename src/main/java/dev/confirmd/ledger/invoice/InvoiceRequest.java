@@ -36,7 +36,8 @@ public record InvoiceRequest(String id, Amount amount, Payee payee, Terms terms,
    * @param orderId the order's number as the shop and the customer know it
    * @param description for the customer to read
    * @param returnUrl where the checkout leads once the customer has paid
-   * @param cancelUrl where it leads if they have not
+   * @param returnsAutomatically whether it goes there without a click
+   * @param cancelUrl where it leads if they have not paid
    * @param storeId the store whose plugin made the request, if one did. The id of such an invoice
    *     is a secret, and opens its page.
    * @param metadata a JSON object
@@ -45,9 +46,10 @@ public record InvoiceRequest(String id, Amount amount, Payee payee, Terms terms,
       @Nullable String orderId,
       @Nullable String description,
       @Nullable String returnUrl,
+      boolean returnsAutomatically,
       @Nullable String cancelUrl,
       @Nullable String storeId,
       String metadata) {
-    public static final Order NONE = new Order(null, null, null, null, null, "{}");
+    public static final Order NONE = new Order(null, null, null, true, null, null, "{}");
   }
 }

@@ -31,7 +31,7 @@ final class InvoiceRows {
           """
           id, amount, currency, asked_address, asked_watch_id, asked_policy, asked_tolerance, confirm_within,
           description, return_url, cancel_url, store_id, order_id, metadata, amount_sats, underpay_tolerance, rate, rate_sources, rate_at,
-          address, script, watch_id, policy, checkout_token, created_at, created_miners_time, created_height, expires_at, state, late
+          address, script, watch_id, policy, checkout_token, created_at, created_miners_time, created_height, expires_at, state, late, returns_automatically
           """);
 
   /** An invoice that is no longer paid has no releases: see {@link PluginRecords#addRelease}. */
@@ -57,6 +57,7 @@ final class InvoiceRows {
         .bind("confirm_within", request.terms().confirmWithin())
         .bind("description", order.description())
         .bind("return_url", order.returnUrl())
+        .bind("returns_automatically", order.returnsAutomatically())
         .bind("cancel_url", order.cancelUrl())
         .bind("store_id", order.storeId())
         .bind("order_id", order.orderId())
@@ -163,6 +164,7 @@ final class InvoiceRows {
             row.getString("order_id"),
             row.getString("description"),
             row.getString("return_url"),
+            row.getBoolean("returns_automatically"),
             row.getString("cancel_url"),
             row.getString("store_id"),
             row.getString("metadata")));

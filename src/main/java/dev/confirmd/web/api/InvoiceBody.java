@@ -58,6 +58,7 @@ final class InvoiceBody {
                     .filter(text -> !text.isEmpty())
                     .orElse(null),
                 body.get("return_url", text -> Parse.link(text).toString()).orElse(null),
+                true,
                 body.get("cancel_url", text -> Parse.link(text).toString()).orElse(null),
                 null,
                 body.metadata()));

@@ -53,6 +53,7 @@ final class NewInvoice {
             orderIdIn(body),
             description(body.text("metadata.itemDesc"), orderId),
             body.get("checkout.redirectURL", text -> redirect(text, id, orderId)).orElse(null),
+            body.get("checkout.redirectAutomatically", Parse::bool).orElse(true),
             null,
             store.id(),
             body.metadata()));

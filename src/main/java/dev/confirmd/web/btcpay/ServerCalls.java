@@ -59,6 +59,7 @@ record ServerCalls(Greenfield.Sources sources) {
             .put("invoiceExpiration", NewInvoice.EXPIRY.toSeconds())
             .put("monitoringExpiration", NewInvoice.MONITORING.toSeconds())
             .put("paymentTolerance", 0)
+            .put("redirectAutomatically", true)
             .put("recommendedFeeBlockTarget", 1)
             .put("defaultLang", "en")
             .put("networkFeeMode", "Never")
@@ -71,7 +72,6 @@ record ServerCalls(Greenfield.Sources sources) {
             "lightningAmountInSatoshi",
             "lightningPrivateRouteHints",
             "onChainWithLnInvoiceFallback",
-            "redirectAutomatically",
             "showRecommendedFee",
             "payJoinEnabled",
             "lazyPaymentMethods")

@@ -75,6 +75,7 @@ record InvoiceView(
       values.put("receipt", Map.of("rows", receipt(words)));
     }
     wayBack(stage, order).ifPresent(url -> values.put("back", url));
+    values.put("automatic", order.returnsAutomatically());
     values.put("unwatched", !watching && stage != Stage.PAID);
     return values;
   }

@@ -136,6 +136,7 @@ ALTER TABLE invoices ADD COLUMN own_sats BIGINT NOT NULL DEFAULT 0;
 ALTER TABLE invoices ADD COLUMN cancel_url TEXT;
 -- Whether it was processing in time, and can no longer be paid in time.
 ALTER TABLE invoices ADD COLUMN overdue BOOLEAN NOT NULL DEFAULT FALSE;
+ALTER TABLE invoices ADD COLUMN returns_automatically BOOLEAN NOT NULL DEFAULT TRUE;
 -- Whether its plugin has asked to leave it out of lists.
 ALTER TABLE invoices ADD COLUMN archived BOOLEAN NOT NULL DEFAULT FALSE;
 

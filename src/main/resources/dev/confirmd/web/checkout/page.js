@@ -41,7 +41,7 @@ function show(page) {
   document.body.dataset.stage = page.body.dataset.stage;
   startCountdown();
   // Only for one who saw it happen, so that the link can be opened again as a receipt.
-  if (stage() === "paid" && before !== "paid") returning = setTimeout(() => stage() === "paid" && document.querySelector("#back a")?.click(), RETURN_MILLIS);
+  if (stage() === "paid" && before !== "paid") returning = setTimeout(() => stage() === "paid" && document.querySelector("#back a[data-automatic]")?.click(), RETURN_MILLIS);
 }
 
 async function refresh() {

@@ -68,6 +68,10 @@ class OtherClientsTest extends StoreTest {
     }
     mine(1, pay(1, 74_975));
     assertThat(api.json("/v1/invoices?search=b/2026/42").at("/items/0/id").asText()).isEqualTo(id);
+    mine(3);
+    assertThat(made.at("/checkout/redirectAutomatically").asBoolean(true)).isFalse();
+    assertThat(Client.visit(made.path("checkoutLink").asText()).body())
+        .contains("Paid.", "href=\"https://shop.example/\">");
     assertThat(api.get("/v1/payments.csv").body()).contains("B/2026/42");
   }
 

@@ -32,7 +32,7 @@ class PaymentRowTest extends RigTest {
                     Amount.parse("200", "EUR"),
                     new InvoiceRequest.Payee(Coins.TILL.text(), null),
                     new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
-                    new InvoiceRequest.Order("B/2026/42", null, null, null, null, "{}")),
+                    new InvoiceRequest.Order("B/2026/42", null, null, true, null, null, "{}")),
                 new Price(BigDecimal.valueOf(80_000), List.of("fixed"), rig.now))
             .value()
             .invoice();
