@@ -35,7 +35,8 @@ public enum EventType {
   NODE_REJOINED,
   DATABASE_ROLLED_BACK,
   INVOICE_ATTENTION,
-  INVOICE_OVERDUE;
+  INVOICE_OVERDUE,
+  INVOICE_TIMELY;
   public static final int MOST_URGENT = 2;
 
   /** The urgency of events about dust. No event type has it by itself. */
@@ -89,7 +90,7 @@ public enum EventType {
     return switch (this) {
       case PAYMENT_SAFE, PAYMENT_FINAL -> Optional.of(PAYMENT_REVOKED);
       case PAYMENT_CLEARED -> Optional.of(PAYMENT_REORGED);
-      case INVOICE_PAID -> Optional.of(INVOICE_REVOKED);
+      case INVOICE_PAID, INVOICE_TIMELY -> Optional.of(INVOICE_REVOKED);
       default -> Optional.empty();
     };
   }
@@ -101,7 +102,7 @@ public enum EventType {
 
   /** Whether it is an invoice's event that is raised only if some recipient takes it. */
   public boolean isOnRequest() {
-    return this == INVOICE_ATTENTION || this == INVOICE_OVERDUE;
+    return this == INVOICE_ATTENTION || this == INVOICE_OVERDUE || this == INVOICE_TIMELY;
   }
 
   /** Whoever asks for good news also gets the event that takes it back. */

@@ -20,6 +20,12 @@ public record Amount(BigDecimal value, String currency) {
   private static final String SATS = "SATS";
   private static final int MAX_DECIMALS = 12;
 
+  /**
+   * The share of an amount within which a difference from a round amount is the noise of floating
+   * point.
+   */
+  private static final BigDecimal NOISE = new BigDecimal("1e-13");
+
   public Amount {
     BigDecimal shortest = value.stripTrailingZeros();
     value = shortest.setScale(Math.max(shortest.scale(), Math.max(0, usualDecimals(currency))));
@@ -35,9 +41,11 @@ public record Amount(BigDecimal value, String currency) {
    */
   public static Amount ofProgram(String text, String currency) {
     BigDecimal value = Parse.money(text).stripTrailingZeros();
-    if (value.scale() > MAX_DECIMALS) {
-      int usual = currency.equals(SATS) ? 0 : usualDecimals(currency);
-      value = value.setScale(usual < 0 ? 8 : usual, RoundingMode.HALF_UP);
+    int usual = currency.equals(SATS) ? 0 : usualDecimals(currency);
+    BigDecimal rounded = value.setScale(usual < 0 ? 8 : usual, RoundingMode.HALF_UP);
+    if (value.scale() > MAX_DECIMALS
+        || value.subtract(rounded).abs().compareTo(value.multiply(NOISE)) < 0) {
+      value = rounded;
     }
     if (value.signum() == 0) {
       throw new BadInput(Show.quoted(text) + " rounds to 0 in " + currency + ": ask for more");
@@ -46,7 +54,7 @@ public record Amount(BigDecimal value, String currency) {
   }
 
   /**
-   * * Parses an amount that a person may have written.
+   * Parses an amount that a person may have written.
    *
    * @param currency a code as {@link Parse#currency} returns it
    */

@@ -214,8 +214,9 @@ public record Invoice(
     return with(closedAt, state, late, true, wasPaid, cancellation, tally);
   }
 
+  /** Whether the shop's last news is that enough money is on its way in time. */
   boolean isProcessingInTime() {
-    return state == InvoiceState.PROCESSING && !late && !overdue;
+    return state == InvoiceState.PROCESSING && !late && !overdue && !wasPaid;
   }
 
   /**

@@ -266,6 +266,9 @@ public final class InvoiceLedger {
       news.add(new News(EventType.INVOICE_REVOKED, now.in(InvoiceState.PROCESSING, true)));
       news.add(new News(EventType.INVOICE_PAID, now));
     }
+    if (was == InvoiceState.PAID && state == InvoiceState.PAID && invoice.late() && !now.late()) {
+      news.add(new News(EventType.INVOICE_TIMELY, now));
+    }
     if (was == InvoiceState.PAID && state != InvoiceState.PAID) {
       news.add(new News(EventType.INVOICE_REVOKED, now));
     }

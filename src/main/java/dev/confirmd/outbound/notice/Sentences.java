@@ -28,7 +28,7 @@ final class Sentences {
       case PAYMENT_REVOKED, INVOICE_REVOKED -> "money was taken back";
       case PAYMENT_DOUBLE_SPENT -> "a payment was double spent";
       case PAYMENT_SAFE -> "a payment is safe";
-      case INVOICE_PAID -> "an invoice is paid";
+      case INVOICE_PAID, INVOICE_TIMELY -> "an invoice is paid";
       case INVOICE_EXPIRED -> "an invoice has expired";
       case INVOICE_ATTENTION -> "an invoice needs your decision";
       case NODE_LOST -> "the node is lost";
@@ -89,6 +89,8 @@ final class Sentences {
                   ? "was paid in time, and is now paid only with late money. Stop the goods, and decide whether its price still holds"
                   : revoked(data));
       case INVOICE_ATTENTION -> invoice(data, attention(data));
+      case INVOICE_TIMELY ->
+          invoice(data, "was paid late, and now has enough safe money that came in time");
       case INVOICE_OVERDUE ->
           invoice(data, "had enough money on its way, which was not mined in time");
       case INVOICE_REOPENED -> invoice(data, "had enough money, and no longer has");

@@ -50,7 +50,8 @@ public record Webhook(
                   EventType.NODE_REJOINED,
                   EventType.DATABASE_ROLLED_BACK,
                   EventType.INVOICE_ATTENTION,
-                  EventType.INVOICE_OVERDUE)));
+                  EventType.INVOICE_OVERDUE,
+                  EventType.INVOICE_TIMELY)));
 
   private static final int MIN_KEY_BYTES = 16;
 

@@ -18,6 +18,8 @@ final class PastedText {
   private static final Pattern WITH_CHECKSUM =
       Pattern.compile("\\b(?:sh|wsh|pkh|wpkh|tr)\\([^\\s\"#]*+(#\\w{8})?");
 
+  private static final Pattern OPENING = Pattern.compile("(?m)^(?:sh|wsh|pkh|wpkh|tr)\\(");
+
   private PastedText() {}
 
   /**
@@ -47,9 +49,11 @@ final class PastedText {
    * first, and removed too.
    */
   static String withoutOddOrigins(String text) {
+    // A lone descriptor may be wrapped over several lines.
+    boolean lone = Descriptor.looksLikeOne(text) && OPENING.matcher(text).results().count() == 1;
     String unsummed =
         WITH_CHECKSUM
-            .matcher(text)
+            .matcher(lone ? text.replaceAll("\\s", "") : text)
             .replaceAll(
                 found ->
                     Matcher.quoteReplacement(

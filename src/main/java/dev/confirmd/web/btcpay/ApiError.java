@@ -29,8 +29,7 @@ final class ApiError extends RuntimeException {
         JsonNodeFactory.instance.objectNode().put("code", code).put("message", message));
   }
 
-  static ApiError missing(Permission permission) {
-    String message = "This key lacks the permission " + permission.id() + " for that store.";
+  static ApiError missing(Permission permission, String message) {
     return new ApiError(
         403,
         message,

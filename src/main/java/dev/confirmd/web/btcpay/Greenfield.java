@@ -129,10 +129,14 @@ public final class Greenfield implements KeyedApi {
                         "confirmd serves only the routes that shop plugins use, and this is not one."));
     GreenfieldRoutes.Route route = match.target();
     Map<String, String> named = match.parameters();
-    if (route.permission() != null
-        && (!store.may(route.permission())
-            || !named.getOrDefault("store", store.id()).equals(store.id()))) {
-      throw ApiError.missing(route.permission());
+    if (route.permission() != null && !named.getOrDefault("store", store.id()).equals(store.id())) {
+      throw ApiError.missing(
+          route.permission(),
+          "This key is for the store " + store.id() + ", and the request names another.");
+    }
+    if (route.permission() != null && !store.may(route.permission())) {
+      throw ApiError.missing(
+          route.permission(), "This key lacks the permission " + route.permission().id() + ".");
     }
     if (!call.method().equals("GET")
         && !limits
@@ -150,11 +154,19 @@ public final class Greenfield implements KeyedApi {
   private Answer refuse(Call call, Throwable failure) {
     ApiError error = ApiError.from(failure);
     String request =
-        call.method() + " " + call.path().replaceAll("/(invoices|webhooks)/[^/]+", "/$1/{id}");
+        call.method()
+            + " "
+            + call.path().replaceAll("/(invoices|webhooks|api-keys)/(?!current$)[^/]+", "/$1/{id}");
     Optional<PluginStore> caller = storeOf(call.authorization());
     if (caller.isPresent()) {
-      refusals.add(caller.get().id(), request, error.status(), Show.cause(failure));
-    } else if (!call.authorization().isEmpty() || !call.path().startsWith(GreenfieldRoutes.ROOT)) {
+      refusals.add(
+          caller.get().id(),
+          request.replace(caller.get().key().reveal(), "..."),
+          error.status(),
+          Show.cause(failure));
+    } else if (!call.authorization().isEmpty()
+        || routes.find(call.method(), call.path()).isPresent()
+        || !call.path().startsWith(GreenfieldRoutes.ROOT)) {
       // Anyone can cause these, so the request is left out, and they come to only a few kinds.
       String named =
           stores.stream()

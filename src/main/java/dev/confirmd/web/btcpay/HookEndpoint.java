@@ -10,6 +10,7 @@ import com.google.common.hash.Hashing;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.StoredEvent;
+import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.payment.Payment;
@@ -28,6 +29,8 @@ import java.util.Map;
  */
 public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, Store.Tables tables)
     implements Endpoint {
+
+  private static final int EARLIER_EVENTS = 20;
 
   /** Returns an endpoint for each active webhook of these stores. */
   public static List<Endpoint> all(List<PluginStore> stores, Store.Tables tables) {
@@ -63,13 +66,32 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
           body(HookEvent.RECEIVED_PAYMENT, event, data, invoice)
               .put("deliveryId", id)
               .put("originalDeliveryId", id)
-              .put("afterExpiration", !tables.plugins().isReleased(invoice.id())));
+              .put("afterExpiration", wasLastToldProcessing(invoice, event)));
     }
     bodies.add(body(type, event, data, invoice));
     if (event.type().isGoodNews()) {
       tables.plugins().addRelease(invoice.id(), 1);
     }
     return bodies.stream().map(body -> signed(body.toString())).toList();
+  }
+
+  /**
+   * Whether the order is still on hold. Any other has failed already, or the merchant has decided
+   * on it.
+   */
+  private boolean wasLastToldProcessing(Invoice invoice, StoredEvent before) {
+    return tables
+        .events()
+        .about(Topic.aboutInvoice(invoice.id()), before.sequence(), EARLIER_EVENTS)
+        .items()
+        .stream()
+        .filter(event -> event.type() != EventType.INVOICE_ATTENTION)
+        .findFirst()
+        .filter(
+            event ->
+                event.type() == EventType.INVOICE_PROCESSING
+                    && !event.parsedData().path("late").asBoolean())
+        .isPresent();
   }
 
   private Post signed(String body) {

@@ -35,6 +35,7 @@ public enum HookEvent {
       case PAYMENT_SAFE -> Optional.of(PAYMENT_SETTLED);
       case INVOICE_PROCESSING -> late ? Optional.empty() : Optional.of(PROCESSING);
       case INVOICE_PAID -> late ? Optional.empty() : Optional.of(SETTLED);
+      case INVOICE_TIMELY -> Optional.of(SETTLED);
       case INVOICE_EXPIRED -> Optional.of(EXPIRED);
       case INVOICE_REVOKED, INVOICE_OVERDUE, INVOICE_CANCELLED -> Optional.of(INVALID);
       default -> Optional.empty();

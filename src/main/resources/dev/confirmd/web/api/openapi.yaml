@@ -652,7 +652,7 @@ components:
           enum:
             [payment.seen, payment.confirmed, payment.cleared, payment.safe, payment.final, payment.reorged, payment.revoked,
              payment.replaced, payment.double_spent, payment.dropped, invoice.processing, invoice.paid, invoice.expired,
-             invoice.revoked, invoice.reopened, invoice.cancelled, invoice.attention, invoice.overdue, node.lost, node.restored,
+             invoice.revoked, invoice.reopened, invoice.cancelled, invoice.attention, invoice.overdue, invoice.timely, node.lost, node.restored,
              node.diverged, node.rejoined, database.rolled_back,
              delivery.stalled, delivery.failed, watch.gap_limit]
         timestamp: *time

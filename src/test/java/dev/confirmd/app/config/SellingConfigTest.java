@@ -49,7 +49,7 @@ class SellingConfigTest {
           notices: [{ntfy: 'http://a/b', slack: 'http://a/b'}]                  | an item of its own
           notices: [{ntfy: 'https://ntfy.example/'}]                            | has no topic
           notices: [{slack: 'http://a/b', to: a@b}]                             | 'to'
-          notices: [{slack: 'http://a/b', events: [lately]}]                    | invoice.overdue, late
+          notices: [{slack: 'http://a/b', events: [lately]}]                    | invoice.timely, late
           notices: [{slack: 'http://a/b'}, {slack: 'http://a/c'}]               | give each its own
           notices: [{smtp: 'smtps://u:hunter22@mail.example'}]                  | keys of their own
           notices: [{smtp: 'smtps://mail.example', to: a@b}]                    | has no from

@@ -191,6 +191,7 @@ class WalletExportTest {
         "wpkh([0a0b0c0d/m]KEY/0/*)",
         "wpkh([m/84H/1H/0H]KEY/<0;1>/*)",
         "[0a0b0c/84h]KEY",
+        "wpkh([0a0b0c0d/m]~KEY/0/*)",
         "{'descriptor': 'wpkh([]KEY/0/*)'}"
       })
   void anOddOriginRefusesOnlyAnExportThatNoAddressConfirms(String export) {

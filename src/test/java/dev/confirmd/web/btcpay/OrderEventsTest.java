@@ -25,8 +25,7 @@ class OrderEventsTest extends StoreTest {
   private static final RawTx WHOLE = pay(1, 10_000);
   private static final String PAID = "ReceivedPayment Processing PaymentSettled Settled";
 
-  private static final String PAID_LATE =
-      "ReceivedPayment+afterExpiration PaymentSettled+afterExpiration";
+  private static final String PAID_LATE = "ReceivedPayment PaymentSettled+afterExpiration";
 
   private void loseTheNode() {
     try {
@@ -116,9 +115,28 @@ class OrderEventsTest extends StoreTest {
     mine(2);
     assertThat(plugin.statuses(id)).isEqualTo("Invalid/None");
     mine(1);
-    plugin.hears(
-        "ReceivedPayment Processing Invalid ReceivedPayment+afterExpiration PaymentSettled");
+    plugin.hears("ReceivedPayment Processing Invalid ReceivedPayment PaymentSettled");
     assertThat(plugin.lastRead()).isEqualTo("Expired/PaidLate");
+  }
+
+  @Test
+  void anOrderOnHoldIsFailedForALatePaymentThatIsSafeFirstAndSettledByTheTimelyOne() {
+    plugin.register();
+    String id = plugin.order(", 'expirationMinutes': 0.05");
+    Instant expiry = Instant.parse(api.json("/v1/invoices/" + id).path("expires_at").asText());
+    node.relay(WHOLE);
+    plugin.hears("ReceivedPayment Processing");
+    Wait.until("it has expired", () -> Instant.now().isAfter(expiry.plusSeconds(1)));
+    mine(4, pay(2, 10_000));
+    Wait.until("it reads late", () -> plugin.heard.size() == 5);
+    assertThat(plugin.heard.get(3).words()).isEqualTo("ReceivedPayment+afterExpiration");
+    assertThat(plugin.lastRead()).isEqualTo("Expired/PaidLate");
+
+    mine(4, WHOLE);
+    Wait.until("it is settled", () -> plugin.heard.size() == 7);
+    assertThat(plugin.heard.subList(5, 7))
+        .extracting(Plugin.Heard::words)
+        .containsExactly("PaymentSettled", "Settled+overPaid");
   }
 
   @Test

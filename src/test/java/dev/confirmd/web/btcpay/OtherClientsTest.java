@@ -142,6 +142,7 @@ class OtherClientsTest extends StoreTest {
     try (LogCapture logs = new LogCapture(RefusalLog.class)) {
       IntStream.range(0, 3)
           .forEach(i -> plugin.send(Plugin.KEY, "GET", "/stores/books/invoices/old" + i, ""));
+      plugin.send(Plugin.KEY, "DELETE", "/api-keys/" + OTHER_KEY, "");
       plugin.send(Plugin.KEY, "POST", "/stores/books/invoices", "{'amount': 8, 'currency': 'USD'}");
       IntStream.range(0, 30)
           .forEach(i -> plugin.send("a-wrong-key-" + i, "GET", "/stores/books/path" + i, ""));
@@ -149,12 +150,13 @@ class OtherClientsTest extends StoreTest {
       assertThat(logs.lines().stream().filter(line -> line.contains("Store books: refused")))
           .satisfiesExactly(
               line -> assertThat(line).contains("GET /api/v1/stores/books/invoices/{id}"),
+              line -> assertThat(line).contains("DELETE /api/v1/api-keys/{id}"),
               line -> assertThat(line).contains("no price in USD"),
               line ->
                   assertThat(line).contains("without a valid key").doesNotContain("a-wrong-key"));
     }
     assertThat(api.json("/v1/overview").path("store_refusals"))
         .extracting(each -> each.path("status").asInt() + " x " + each.path("count").asInt())
-        .containsExactly("401 x 30", "400 x 1", "404 x 3");
+        .containsExactly("401 x 30", "400 x 1", "404 x 1", "404 x 3");
   }
 }
