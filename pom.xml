@@ -31,12 +31,17 @@
     <prometheus.version>1.10.0</prometheus.version>
     <jqwik.version>1.9.3</jqwik.version>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
+    <!-- The date of every file in the release, so that two builds of one commit give the same bytes. -->
+    <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
+    <deb.maintainer>The confirmd project &lt;confirmd@example.org&gt;</deb.maintainer>
     <build.folder>${project.basedir}/target</build.folder>
     <runnable.jar>${project.basedir}/target/confirmd.jar</runnable.jar>
     <!-- Replaced by the real commit when the build runs in a clone. -->
     <git.commit.id.abbrev>unknown</git.commit.id.abbrev>
     <skipTests>false</skipTests>
     <not.quick>slow</not.quick>
+    <!-- When to make the archive and the package. The builds that need only the jar say none. -->
+    <release.phase>package</release.phase>
     <!-- Mockito loads an agent, to mock final classes. -->
     <test.jvm>--enable-native-access=ALL-UNNAMED -XX:+EnableDynamicAgentLoading -Xshare:off -XX:+UseSerialGC -Dfork=${surefire.forkNumber}</test.jvm>
   </properties>
@@ -498,11 +503,30 @@
         </executions>
       </plugin>
       <plugin>
+        <groupId>org.cyclonedx</groupId>
+        <artifactId>cyclonedx-maven-plugin</artifactId>
+        <version>2.9.3</version>
+        <executions>
+          <execution>
+            <phase>${release.phase}</phase>
+            <goals><goal>makeBom</goal></goals>
+            <configuration>
+              <projectType>application</projectType>
+              <outputFormat>json</outputFormat>
+              <outputName>${project.build.finalName}.cdx</outputName>
+              <includeProvidedScope>false</includeProvidedScope>
+              <skipAttach>true</skipAttach>
+              <verbose>false</verbose>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
         <version>3.8.0</version>
         <executions>
           <execution>
-            <phase>package</phase>
+            <phase>${release.phase}</phase>
             <goals>
               <goal>single</goal>
             </goals>
@@ -513,6 +537,137 @@
               <appendAssemblyId>false</appendAssemblyId>
               <attach>false</attach>
               <tarLongFileMode>posix</tarLongFileMode>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>org.vafer</groupId>
+        <artifactId>jdeb</artifactId>
+        <version>1.15</version>
+        <executions>
+          <execution>
+            <phase>${release.phase}</phase>
+            <goals><goal>jdeb</goal></goals>
+            <configuration>
+              <deb>${build.folder}/confirmd_${project.version}_all.deb</deb>
+              <controlDir>${project.basedir}/src/deb/control</controlDir>
+              <attach>false</attach>
+              <dataSet>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/confirmd</src>
+                  <dst>/usr/share/confirmd/confirmd</dst>
+                  <mapper><type>perm</type><filemode>755</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${runnable.jar}</src>
+                  <dst>/usr/share/confirmd/lib/confirmd.jar</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${build.folder}/${project.build.finalName}.cdx.json</src>
+                  <dst>/usr/share/confirmd/bom.json</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>link</type>
+                  <linkName>/usr/bin/confirmd</linkName>
+                  <linkTarget>../share/confirmd/confirmd</linkTarget>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/grafana/dashboards</src>
+                  <includes>*.json</includes>
+                  <mapper><type>perm</type><prefix>/usr/share/confirmd/dashboards</prefix><filemode>644</filemode><dirmode>755</dirmode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/deploy/alerts.yml</src>
+                  <dst>/usr/share/confirmd/alerts.yml</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/deploy/confirmd.service</src>
+                  <dst>/lib/systemd/system/confirmd.service</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/src/deb/package.conf</src>
+                  <dst>/lib/systemd/system/confirmd.service.d/package.conf</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}/src/deb</src>
+                  <includes>confirmd-backup.*</includes>
+                  <mapper><type>perm</type><prefix>/lib/systemd/system</prefix><filemode>644</filemode><dirmode>755</dirmode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${build.folder}/package-files/confirmd.1.gz</src>
+                  <dst>/usr/share/man/man1/confirmd.1.gz</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${build.folder}/package-files/completion</src>
+                  <dst>/usr/share/bash-completion/completions/confirmd</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${build.folder}/package-files/changelog.gz</src>
+                  <dst>/usr/share/doc/confirmd/changelog.gz</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>file</type>
+                  <src>${project.basedir}/src/deb/copyright</src>
+                  <dst>/usr/share/doc/confirmd/copyright</dst>
+                  <mapper><type>perm</type><filemode>644</filemode></mapper>
+                </data>
+                <data>
+                  <type>directory</type>
+                  <src>${project.basedir}</src>
+                  <includes>README.md,docs/**,config/mainnet.yaml</includes>
+                  <mapper><type>perm</type><prefix>/usr/share/doc/confirmd</prefix><filemode>644</filemode><dirmode>755</dirmode></mapper>
+                </data>
+              </dataSet>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <groupId>net.nicoulaj.maven.plugins</groupId>
+        <artifactId>checksum-maven-plugin</artifactId>
+        <version>1.11</version>
+        <executions>
+          <execution>
+            <phase>${release.phase}</phase>
+            <goals><goal>files</goal></goals>
+            <configuration>
+              <algorithms><algorithm>SHA-256</algorithm></algorithms>
+              <individualFiles>false</individualFiles>
+              <csvSummary>false</csvSummary>
+              <shasumSummary>true</shasumSummary>
+              <shasumSummaryFile>SHA256SUMS</shasumSummaryFile>
+              <quiet>true</quiet>
+              <fileSets>
+                <fileSet>
+                  <directory>${build.folder}</directory>
+                  <includes>
+                    <include>confirmd.jar</include>
+                    <include>${project.build.finalName}.tar.gz</include>
+                    <include>${project.build.finalName}.cdx.json</include>
+                    <include>confirmd_${project.version}_all.deb</include>
+                  </includes>
+                </fileSet>
+              </fileSets>
             </configuration>
           </execution>
         </executions>
@@ -545,6 +700,20 @@
         <artifactId>exec-maven-plugin</artifactId>
         <version>${exec.version}</version>
         <executions>
+          <execution>
+            <id>package-files</id>
+            <phase>prepare-package</phase>
+            <goals><goal>java</goal></goals>
+            <configuration>
+              <mainClass>dev.confirmd.app.cli.PackageFiles</mainClass>
+              <classpathScope>runtime</classpathScope>
+              <arguments combine.self="override">
+                <argument>${build.folder}/package-files</argument>
+                <argument>${project.build.outputTimestamp}</argument>
+                <argument>${deb.maintainer}</argument>
+              </arguments>
+            </configuration>
+          </execution>
           <execution>
             <id>summary-of-quick-tests</id>
             <phase>test</phase>
@@ -608,7 +777,7 @@
         <runnable.jar>${project.basedir}/target/launcher/confirmd.jar</runnable.jar>
         <maven.test.skip>true</maven.test.skip>
         <skipTests>true</skipTests>
-        <assembly.skipAssembly>true</assembly.skipAssembly>
+        <release.phase>none</release.phase>
       </properties>
     </profile>
     <profile>
@@ -795,7 +964,7 @@
         <build.folder>${project.basedir}/target/bench</build.folder>
         <skipTests>true</skipTests>
         <baseline>96280bb</baseline>
-        <assembly.skipAssembly>true</assembly.skipAssembly>
+        <release.phase>none</release.phase>
       </properties>
       <build>
         <defaultGoal>package exec:exec</defaultGoal>

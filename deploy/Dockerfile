@@ -18,13 +18,14 @@ RUN if [ -f pom.xml ]; then \
 
 FROM runtime
 RUN useradd --system --uid 10001 --user-group --no-create-home confirmd \
-    && install -d -o confirmd -g confirmd -m 0700 /var/lib/confirmd
+    && install -d -o confirmd -g confirmd -m 0700 /var/lib/confirmd /etc/confirmd
 
 COPY --from=build /source/confirmd /opt/confirmd/
 COPY --from=build /source/lib/confirmd.jar /opt/confirmd/lib/
 
 USER 10001:10001
-VOLUME /var/lib/confirmd
+VOLUME /var/lib/confirmd /etc/confirmd
 WORKDIR /var/lib/confirmd
 ENTRYPOINT ["/opt/confirmd/confirmd"]
-CMD ["run", "--config", "/etc/confirmd/confirmd.yaml", "--data-dir", "/var/lib/confirmd"]
+# Without a configuration, the log says where the set-up page and its token are.
+CMD ["run", "--setup", "--config", "/etc/confirmd/confirmd.yaml", "--data-dir", "/var/lib/confirmd"]

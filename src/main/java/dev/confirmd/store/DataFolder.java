@@ -85,7 +85,7 @@ public final class DataFolder implements AutoCloseable {
     }
   }
 
-  static boolean hasDatabase(Path folder) {
+  public static boolean hasDatabase(Path folder) {
     return Files.exists(databaseIn(folder));
   }
 

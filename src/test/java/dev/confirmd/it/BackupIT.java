@@ -10,6 +10,7 @@ import dev.confirmd.testing.Client;
 import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import dev.confirmd.testing.Jar;
+import dev.confirmd.testing.Ports;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -77,6 +78,29 @@ class BackupIT {
         assertIsABackupWithOneInvoice(dated);
       }
       assertThat(folder.resolve("data")).isDirectoryNotContaining("glob:**.partial");
+    }
+  }
+
+  @Test
+  void itKeepsTheNewestAndTheOneJustMadeAndNobodyElsesFiles() throws IOException {
+    try (Jar daemon = Jar.run(folder, Configs.base("regtest", "127.0.0.1:" + Ports.reserve()))) {
+      daemon.api().json("/v1/status");
+    }
+    Path backups = Files.createDirectory(folder.resolve("backups"));
+    // They are dated ahead, as they are once a wrong clock has been set back.
+    for (String name :
+        List.of(
+            "confirmd-2998-01-01T000000Z.db",
+            "confirmd-2999-01-01T000000Z.db",
+            "confirmd-mine.db")) {
+      Files.createFile(backups.resolve(name));
+    }
+    try (Jar backup = Jar.start(folder, "backup", "--data-dir", "data", "--keep", "2", "backups")) {
+      assertThat(backup.exitCode()).as(backup.log()).isZero();
+      assertThat(backups.toFile().list())
+          .hasSize(3)
+          .contains("confirmd-2999-01-01T000000Z.db", "confirmd-mine.db")
+          .anyMatch(backup.out()::contains);
     }
   }
 }

@@ -154,6 +154,8 @@ class InitIT {
               "",
               "",
               "",
+              "",
+              "",
               "");
       String command =
           Jar.unpackRelease(folder).resolve("confirmd")

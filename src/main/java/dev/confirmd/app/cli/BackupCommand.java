@@ -1,5 +1,7 @@
 package dev.confirmd.app.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.confirmd.app.config.ConfigReader;
 import dev.confirmd.app.config.Environment;
 import dev.confirmd.app.config.LogSettings;
@@ -16,11 +18,16 @@ import java.nio.file.Path;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.Comparator;
 import java.util.Locale;
 import java.util.concurrent.Callable;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 import picocli.CommandLine.Spec;
 
@@ -35,6 +42,9 @@ final class BackupCommand implements Callable<Integer> {
   private static final DateTimeFormatter DATED =
       DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HHmmss'Z'", Locale.ROOT).withZone(ZoneOffset.UTC);
 
+  private static final Pattern DATED_NAME =
+      Pattern.compile("confirmd-\\d{4}-\\d\\d-\\d\\dT\\d{6}Z\\.db");
+
   @Spec CommandSpec spec;
   @Mixin DataOptions data;
 
@@ -44,8 +54,22 @@ final class BackupCommand implements Callable<Integer> {
           "A new file; or a folder, to write a file named by the date and time in it; or - for standard output.")
   String target;
 
+  @Option(
+      names = "--keep",
+      paramLabel = "N",
+      description =
+          "In a folder, delete the older backups that were named by date, so that N are left.")
+  @Nullable String keep;
+
   @Override
   public Integer call() throws IOException {
+    int kept =
+        keep == null
+            ? Integer.MAX_VALUE
+            : Parse.named("--keep", keep, text -> (int) Parse.whole(text, 1, Integer.MAX_VALUE));
+    if (keep != null && !Files.isDirectory(Parse.named("TARGET", target, Parse::path))) {
+      throw new BadInput("--keep needs a folder that exists as the TARGET");
+    }
     Storage storage = ConfigReader.storage(data.configFile(), data.dataDir, Environment.current());
     if (storage.database() != null) {
       throw new BadInput(
@@ -58,6 +82,9 @@ final class BackupCommand implements Callable<Integer> {
       Path file = fileFor();
       Backup.write(storage.dataDir(), file);
       spec.commandLine().getOut().println("Wrote " + file + " (" + Files.size(file) + " bytes)");
+      if (keep != null) {
+        deleteOthers(file, kept - 1);
+      }
     }
     try {
       Backup.markMade(storage.dataDir());
@@ -72,6 +99,22 @@ final class BackupCommand implements Callable<Integer> {
                   + ")");
     }
     return 0;
+  }
+
+  /** Never deletes the new backup, which a wrong clock may have named as the oldest. */
+  private static void deleteOthers(Path made, int spared) throws IOException {
+    try (Stream<Path> files = Files.list(requireNonNull(made.getParent()))) {
+      for (Path old :
+          files
+              .filter(
+                  file ->
+                      !file.equals(made) && DATED_NAME.matcher(file.toFile().getName()).matches())
+              .sorted(Comparator.reverseOrder())
+              .skip(spared)
+              .toList()) {
+        Files.delete(old);
+      }
+    }
   }
 
   private Path fileFor() {

@@ -156,8 +156,7 @@ final class CheckCommand implements Callable<Integer> {
       Network network,
       @Nullable HostPort proxy,
       boolean requestMempool,
-      PrintWriter out)
-      throws InterruptedException {
+      PrintWriter out) {
     PeerCheck.Result result = PeerCheck.of(network, peer, proxy, requestMempool);
     out.println(
         "Peer " + peer + ": " + (result.reached() ? "" : "NOT REACHED: ") + result.summary());

@@ -39,10 +39,11 @@ final class DaemonOptions {
       description = "Where the HTTP API listens. Default: 127.0.0.1:8377.")
   @Nullable String listen;
 
+  Flags flags(@Nullable String skipToHeight) {
+    return new Flags(network, peers, watches, data.dataDir, listen, skipToHeight);
+  }
+
   Config read(@Nullable String skipToHeight) {
-    return ConfigReader.read(
-        data.configFile(),
-        new Flags(network, peers, watches, data.dataDir, listen, skipToHeight),
-        Environment.current());
+    return ConfigReader.read(data.configFile(), flags(skipToHeight), Environment.current());
   }
 }

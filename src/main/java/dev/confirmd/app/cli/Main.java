@@ -65,9 +65,12 @@ public final class Main {
             args));
   }
 
+  static CommandLine commands() {
+    return new CommandLine(new Main());
+  }
+
   static int run(PrintWriter out, PrintWriter err, String... args) {
-    CommandLine commands =
-        new CommandLine(new Main()).setOut(out).setErr(err).setExpandAtFiles(false);
+    CommandLine commands = commands().setOut(out).setErr(err).setExpandAtFiles(false);
     commands
         .getCommandSpec()
         .version(

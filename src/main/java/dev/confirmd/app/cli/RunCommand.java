@@ -4,8 +4,18 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Throwables;
 import dev.confirmd.app.config.Config;
+import dev.confirmd.app.config.Environment;
+import dev.confirmd.app.config.LogSettings;
 import dev.confirmd.app.daemon.Daemon;
+import dev.confirmd.app.setup.Setup;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.TimeUnit;
@@ -27,7 +37,7 @@ import picocli.CommandLine.Option;
       "  confirmd run --watch ADDRESS",
       "  confirmd run --config config/mainnet.yaml"
     })
-final class RunCommand implements Runnable {
+final class RunCommand implements Callable<Integer> {
   @Mixin DaemonOptions options;
 
   @Option(
@@ -37,13 +47,57 @@ final class RunCommand implements Runnable {
           "Give up the blocks below this height that no peer has, and any payments in them.")
   @Nullable String skipToHeight;
 
+  @Option(
+      names = "--setup",
+      description =
+          "If the file of --config does not exist, serve a page that writes it, and then carry on.")
+  boolean setup;
+
   @Override
-  public void run() {
+  public Integer call() throws IOException {
+    Path file = options.data.configFile();
+    if (setup && file == null) {
+      throw new BadInput("--setup writes a configuration: name its file with --config");
+    }
+    Logging.start(LogSettings.DEFAULTS);
+    CompletableFuture<?> stopAsked = StopSignal.install();
+    Optional<Daemon> daemon =
+        setup && file != null && !Files.exists(file, LinkOption.NOFOLLOW_LINKS)
+            ? startAfterSetup(file, stopAsked)
+            : start(stopAsked);
+    daemon.ifPresent(running -> runUntil(running, stopAsked));
+    return 0;
+  }
+
+  /**
+   * Goes back to the page if the daemon refuses what was written, as when a port is taken, since
+   * its user may have no terminal.
+   */
+  private Optional<Daemon> startAfterSetup(Path file, CompletableFuture<?> stopAsked)
+      throws IOException {
+    String failure = null;
+    while (true) {
+      try (Setup page =
+          Setup.start(file, options.flags(skipToHeight), Environment.current(), failure)) {
+        var unused = CompletableFuture.anyOf(page.finished(), stopAsked).join();
+      }
+      if (stopAsked.isDone()) {
+        return Optional.empty();
+      }
+      try {
+        return start(stopAsked);
+      } catch (BadInput e) {
+        failure = e.getMessage();
+        log().warn("The new configuration is withdrawn: {}", failure);
+        Files.delete(file);
+      }
+    }
+  }
+
+  /** Returns nothing if it is told to stop first. */
+  private Optional<Daemon> start(CompletableFuture<?> stopAsked) {
     Config config = options.read(skipToHeight);
     Logging.start(config.operator().log());
-
-    CompletableFuture<?> stopAsked = StopSignal.install();
-    Logger log = LoggerFactory.getLogger(RunCommand.class);
     CompletableFuture<Daemon> starting =
         CompletableFuture.supplyAsync(
             () -> Daemon.start(config, Daemon.normalTiming()),
@@ -53,16 +107,25 @@ final class RunCommand implements Runnable {
     if (!starting.isDone()) {
       // Startup can take minutes, so do not wait. As after a kill, uncommitted work is redone at
       // the next start.
-      log.info("Stopping before the start has finished");
-      return;
+      log().info("Stopping before the start has finished");
+      return Optional.empty();
     }
-    try (Daemon daemon = started(starting)) {
+    return Optional.of(started(starting));
+  }
+
+  /** Not a constant, since every command's class is loaded at each start, and most do not log. */
+  private static Logger log() {
+    return LoggerFactory.getLogger(RunCommand.class);
+  }
+
+  private static void runUntil(Daemon daemon, CompletableFuture<?> stopAsked) {
+    try (daemon) {
       if (CompletableFuture.anyOf(daemon.failure(), stopAsked).join() instanceof Throwable cause) {
-        log.error("Stopping, because of a failure. Everything that was committed is kept", cause);
+        log().error("Stopping, because of a failure. Everything that was committed is kept", cause);
         haltSoon();
         throw new IllegalStateException("stopped after a failure: " + Show.cause(cause));
       }
-      log.info("Stopping");
+      log().info("Stopping");
     }
   }
 

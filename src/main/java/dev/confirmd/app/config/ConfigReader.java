@@ -6,6 +6,7 @@ import dev.confirmd.engine.step.EngineSettings;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.outbound.notice.Notice;
+import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.outbound.webhook.Webhook;
 import dev.confirmd.store.PostgresSettings;
 import dev.confirmd.text.BadInput;
@@ -139,7 +140,8 @@ public final class ConfigReader {
                         new HashMap<>()));
     // Webhooks and notices share one set of ids, because deliveries are stored by recipient id.
     Map<String, Value> recipientIds = new HashMap<>();
-    StoresReader storesReader = new StoresReader(watches, rules, http, recipientIds);
+    PriceSettings prices = SellingReader.prices(top);
+    StoresReader storesReader = new StoresReader(watches, rules, http, prices, recipientIds);
     List<PluginStore> stores = storesReader.read(top);
     return new Config(
         new Config.Nodes(
@@ -169,7 +171,7 @@ public final class ConfigReader {
                 top.items("webhooks"), RecipientsReader::webhook, Webhook::id, recipientIds),
             withUniqueIds(
                 top.items("notices"), RecipientsReader::notice, Notice::id, recipientIds)),
-        new Config.Selling(SellingReader.checkout(top), SellingReader.prices(top), stores));
+        new Config.Selling(SellingReader.checkout(top), prices, stores));
   }
 
   private static Watch watch(String text, Network network) {
@@ -213,7 +215,7 @@ public final class ConfigReader {
         metricsNeedToken);
   }
 
-  static Secret token(String text) {
+  public static Secret token(String text) {
     if (!text.matches("[!-~]+")) {
       throw new BadInput(
           "a token must be ASCII without spaces, and not empty: make one with: openssl rand -hex 24");

@@ -10,7 +10,6 @@ import dev.confirmd.outbound.notice.MailServer;
 import dev.confirmd.outbound.notice.Notice;
 import dev.confirmd.outbound.notice.Ntfy;
 import dev.confirmd.outbound.webhook.Webhook;
-import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Parse;
 import dev.confirmd.text.Secret;
 import java.net.URI;
@@ -93,7 +92,7 @@ final class RecipientsReader {
           case "smtp" -> mail(item, notice);
           case "ntfy" ->
               new Ntfy(
-                  notice.get(kind, RecipientsReader::topic).orElseThrow(),
+                  notice.get(kind, Ntfy::parseTopic).orElseThrow(),
                   notice.secret("token", ConfigReader::token).orElse(null),
                   authorities(notice));
           default ->
@@ -120,14 +119,6 @@ final class RecipientsReader {
         Optional.of(item),
         Stream.concat(Stream.of("id", "events", "ca_file"), kinds.stream().flatMap(List::stream))
             .toArray(String[]::new));
-  }
-
-  private static URI topic(String text) {
-    URI url = OutboundUrl.parse(text);
-    if (url.getRawPath().length() < 2) {
-      throw new BadInput("this URL has no topic: write it like https://ntfy.example/topic");
-    }
-    return url;
   }
 
   private static Mail mail(Value item, Section notice) {

@@ -45,7 +45,7 @@ final class SellingReader {
   }
 
   static PriceSettings prices(Section top) {
-    Section prices = Section.of(top.value("prices"), "sources", "fixed");
+    Section prices = Section.of(top.value("prices"), "sources", "fixed", "currency");
     Map<Exchange, PriceSettings.Source> sources = new LinkedHashMap<>();
     for (Value item : prices.items("sources")) {
       PriceSettings.Source source = source(item);
@@ -64,7 +64,8 @@ final class SellingReader {
           currency,
           entry.value().as(text -> Amount.parse(text, currency).value().stripTrailingZeros()));
     }
-    return new PriceSettings(List.copyOf(sources.values()), fixed);
+    return new PriceSettings(
+        List.copyOf(sources.values()), fixed, prices.get("currency", Parse::currency).orElse(null));
   }
 
   private static PriceSettings.Source source(Value item) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.outbound.http.OutboundUrl;
+import dev.confirmd.outbound.price.PriceSettings;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.store.tables.PluginHook;
 import dev.confirmd.text.BadInput;
@@ -20,12 +21,17 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Reads the stores of the {@code btcpay} section, against the rest of the configuration. */
 record StoresReader(
-    List<Watch> watches, PaymentRules rules, HttpSettings http, Map<String, Value> recipientIds) {
+    List<Watch> watches,
+    PaymentRules rules,
+    HttpSettings http,
+    PriceSettings prices,
+    Map<String, Value> recipientIds) {
   List<PluginStore> read(Section top) {
     List<Value> items = Section.of(top.value("btcpay"), "stores").items("stores");
     List<PluginStore> stores = new ArrayList<>();
@@ -93,7 +99,9 @@ record StoresReader(
         store
             .list("permissions", text -> Parse.choice(text, Permission.values(), Permission::id))
             .orElse(Permission.OF_WOOCOMMERCE),
-        store.get("currency", Parse::currency).orElse(PluginStore.DEFAULT_CURRENCY),
+        store
+            .get("currency", Parse::currency)
+            .orElse(Objects.requireNonNullElse(prices.currency(), PluginStore.DEFAULT_CURRENCY)),
         store
             .get("api_version", text -> (int) Parse.whole(text, 1, PluginStore.NEWEST_API))
             .orElse(PluginStore.NEWEST_API),

@@ -85,7 +85,7 @@ public final class Demo implements AutoCloseable {
                       null,
                       new Branding(
                           "The demo's bookshop", Branding.parseContact("help@shop.example"), null)),
-                  new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000))),
+                  new PriceSettings(List.of(), Map.of("EUR", BigDecimal.valueOf(80_000)), "EUR"),
                   List.of()));
       Daemon daemon =
           Daemon.start(config, Daemon.normalTiming().withChain(() -> requireNonNull(time.get())));

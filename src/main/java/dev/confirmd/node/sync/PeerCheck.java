@@ -35,13 +35,15 @@ public final class PeerCheck {
   private PeerCheck() {}
 
   public static Result of(
-      Network network, HostPort address, @Nullable HostPort proxy, boolean requestMempool)
-      throws InterruptedException {
+      Network network, HostPort address, @Nullable HostPort proxy, boolean requestMempool) {
     PeerCheck check = new PeerCheck();
     try (PeerDialler dialler =
         new PeerDialler(network, proxy, PeerTiming.NORMAL, check.events, InstantSource.system())) {
       dialler.start(List.of(address), (name, work) -> new Thread(work, name));
       return check.run(requestMempool);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return new Result(false, "the check was interrupted", List.of());
     } finally {
       check.events.close();
     }

@@ -33,6 +33,10 @@ public record Message(String title, String text, boolean urgent) {
   private static final DateTimeFormatter TIME =
       DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm 'UTC'", Locale.ROOT).withZone(ZoneOffset.UTC);
 
+  public static Message testOf(String noticeId) {
+    return new Message("confirmd: a test", "This is a test of the notice " + noticeId + ".", false);
+  }
+
   /**
    * Builds a message that describes the most urgent events, and counts the rest.
    *

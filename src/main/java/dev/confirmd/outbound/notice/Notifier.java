@@ -104,8 +104,7 @@ public final class Notifier implements Runnable {
 
   /** Sends one message at once. It is neither stored nor tried again. */
   public CompletableFuture<Reply> test() {
-    Message message =
-        new Message("confirmd: a test", "This is a test of the notice " + notice.id() + ".", false);
+    Message message = Message.testOf(notice.id());
     return CompletableFuture.supplyAsync(
         () -> notice.destination().send(message), work -> new Thread(work, "notice test").start());
   }

@@ -1,7 +1,9 @@
 package dev.confirmd.outbound.notice;
 
 import dev.confirmd.outbound.http.HttpCalls;
+import dev.confirmd.outbound.http.OutboundUrl;
 import dev.confirmd.outbound.http.Reply;
+import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.security.cert.X509Certificate;
@@ -18,6 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 public record Ntfy(URI topic, @Nullable Secret token, List<X509Certificate> authorities)
     implements Destination {
+  public static URI parseTopic(String text) {
+    URI url = OutboundUrl.parse(text);
+    if (url.getRawPath().length() < 2) {
+      throw new BadInput("this URL has no topic: write it like https://ntfy.example/topic");
+    }
+    return url;
+  }
+
   @Override
   public String describe() {
     return "ntfy at " + topic.getAuthority();

@@ -25,6 +25,7 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -150,15 +151,14 @@ record OverviewRoute(
   }
 
   /**
-   * The currency that the shop prices in. It is null if the shop has live prices, and has not used
-   * them yet.
+   * The currency that the shop prices in. It is null if the shop has live prices, and has neither
+   * named one nor used them yet.
    */
   private @Nullable String currency(Store.Tables tables) {
     return prices.equals(PriceSettings.NONE)
         ? "SATS"
-        : tables
-            .invoices()
-            .lastPricedCurrency()
+        : Optional.ofNullable(prices.currency())
+            .or(tables.invoices()::lastPricedCurrency)
             .or(() -> prices.fixed().keySet().stream().findFirst())
             .orElse(null);
   }

@@ -44,6 +44,13 @@ final class StatusPage {
     get.accept("/page/uplot.css", file(UPLOT + "uPlot.min.css"));
   }
 
+  /** The same for the set-up page, which takes the status page's place. */
+  static void routeSetup(BiConsumer<String, Consumer<Call>> get) {
+    get.accept("/", file("page/setup.html"));
+    Stream.of("page.css", "setup.css", "setup.js", "api.js", "icon.svg")
+        .forEach(name -> get.accept("/page/" + name, file("page/" + name)));
+  }
+
   private static Consumer<Call> file(String resource) {
     String type = TYPES.get(resource.substring(resource.lastIndexOf('.') + 1)) + "; charset=utf-8";
     return call ->

@@ -54,7 +54,7 @@ class PricesTest {
     if (prices == null) {
       prices =
           new Prices(
-              new PriceSettings(sources, Map.of("CHF", BigDecimal.TEN)),
+              new PriceSettings(sources, Map.of("CHF", BigDecimal.TEN), null),
               () -> now,
               () -> now,
               ticker);

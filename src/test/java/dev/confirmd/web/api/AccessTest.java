@@ -1,6 +1,7 @@
 package dev.confirmd.web.api;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.mockito.Mockito.mock;
 
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.engine.commands.Commands;
@@ -95,6 +96,28 @@ class AccessTest {
               "POST /v1/events/{id}/redeliver",
               "POST /v1/webhooks/{id}/test"));
 
+  /** The same for an instance that serves the set-up page, and has no read token. */
+  private static final Map<String, List<String>> LEAST_IN_SETUP =
+      Map.of(
+          "",
+          List.of(
+              "GET /",
+              "GET /page/page.css",
+              "GET /page/setup.css",
+              "GET /page/setup.js",
+              "GET /page/api.js",
+              "GET /page/icon.svg",
+              "GET /healthz"),
+          FULL,
+          List.of(
+              "GET /v1/setup",
+              "POST /v1/setup",
+              "POST /v1/setup/node",
+              "POST /v1/setup/wallet",
+              "POST /v1/setup/notice"));
+
+  private static SetupServer setup;
+  private static HostPort setupAddress;
   private static ApiServer api;
   private static HostPort address;
 
@@ -136,6 +159,14 @@ class AccessTest {
                   new ApiServer.Stores(tables -> List.of(), new RefusalLog(clock))));
     }
     address = api.start();
+    setup =
+        new SetupServer(
+            new HostPort("127.0.0.1", 0),
+            new Secret(FULL),
+            mock(
+                SetupServer.Steps.class,
+                call -> call.getMethod().getName().equals("keys") ? List.of() : refuse()));
+    setupAddress = setup.start();
   }
 
   private static Commands refuse() {
@@ -145,10 +176,19 @@ class AccessTest {
   @AfterAll
   static void stop() {
     api.close();
+    setup.close();
   }
 
   static Stream<Arguments> routes() {
-    return LEAST.entrySet().stream()
+    return rowsOf(LEAST);
+  }
+
+  static Stream<Arguments> setupRoutes() {
+    return rowsOf(LEAST_IN_SETUP);
+  }
+
+  private static Stream<Arguments> rowsOf(Map<String, List<String>> table) {
+    return table.entrySet().stream()
         .flatMap(
             least ->
                 least.getValue().stream()
@@ -160,11 +200,24 @@ class AccessTest {
   void theTableHasEveryRoute() {
     assertThat(api.routeNames())
         .containsExactlyInAnyOrderElementsOf(routes().map(row -> (String) row.get()[0]).toList());
+    assertThat(setup.routeNames())
+        .containsExactlyInAnyOrderElementsOf(
+            setupRoutes().map(row -> (String) row.get()[0]).toList());
   }
 
   @ParameterizedTest(name = "{0}")
   @MethodSource("routes")
   void itTakesItsCredentialHoweverTheRequestNamesItsMethod(String route, String least) {
+    check(address, route, least, 403);
+  }
+
+  @ParameterizedTest(name = "{0}")
+  @MethodSource("setupRoutes")
+  void soDoesARouteOfTheSetUp(String route, String least) {
+    check(setupAddress, route, least, 401);
+  }
+
+  private static void check(HostPort server, String route, String least, int refusalOfReader) {
     String method = route.replaceFirst(" .*", "");
     String path = route.replaceFirst(".* ", "").replace("{id}", "x");
     for (String token : List.of("", "wrong", FULL + "x", READER, FULL)) {
@@ -173,14 +226,16 @@ class AccessTest {
         String[] override =
             sentAs.equals(method) ? new String[0] : new String[] {"X-HTTP-Method-Override", method};
         int status =
-            new Client(address.toString(), token)
+            new Client(server.toString(), token)
                 .start(sentAs, path, "", override)
                 .join()
                 .statusCode();
-
         assertThat(status)
             .as("as %s with '%s'", sentAs, token)
-            .isIn(allowed ? List.of(200, 400, 503) : List.of(token.equals(READER) ? 403 : 401));
+            .isIn(
+                allowed
+                    ? List.of(200, 400, 503)
+                    : List.of(token.equals(READER) ? refusalOfReader : 401));
       }
     }
   }

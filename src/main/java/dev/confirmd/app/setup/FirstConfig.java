@@ -1,4 +1,4 @@
-package dev.confirmd.app.config;
+package dev.confirmd.app.setup;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -33,7 +33,9 @@ import java.nio.file.StandardOpenOption;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -41,34 +43,67 @@ import org.jspecify.annotations.Nullable;
 /**
  * A shop's first configuration.
  *
- * @param firstAddress a receive address that the user has seen in the wallet, if any
  * @param webhook null leaves the webhook commented out
- * @param checkout null leaves the checkout commented out
- * @param store null for none
+ * @param notice null leaves the notice commented out
  */
 public record FirstConfig(
-    Network network,
-    HostPort peer,
-    @Nullable HostPort proxy,
+    Host host,
+    Node node,
+    Wallet wallet,
     SuggestedPolicy policy,
-    Descriptor descriptor,
-    @Nullable Address firstAddress,
-    int nextIndex,
+    Selling selling,
     @Nullable URI webhook,
-    @Nullable CheckoutSettings checkout,
-    @Nullable PluginStore store) {
+    Secret webhookSecret,
+    @Nullable FirstNotice notice) {
+  /**
+   * Where the daemon runs.
+   *
+   * @param token the API token as the file is to have it; null for the one in the data folder
+   */
+  public record Host(String dataDir, HostPort listen, @Nullable Secret token) {
+    /** Beside the file, on loopback, and with a new token. */
+    public static Host usual() {
+      return new Host("data", HttpSettings.DEFAULT_LISTEN, newKey());
+    }
+
+    /** The checkout listens on the API's host, so that in a container both can be reached. */
+    HostPort checkoutListen() {
+      return new HostPort(listen.host(), CheckoutSettings.DEFAULT_LISTEN.port());
+    }
+  }
+
+  /** The node to follow. */
+  public record Node(Network network, HostPort peer, @Nullable HostPort proxy) {}
+
+  /**
+   * The wallet to watch.
+   *
+   * @param firstAddress null unless the user has confirmed the descriptor with an address from the
+   *     wallet
+   */
+  public record Wallet(Descriptor descriptor, @Nullable Address firstAddress, int nextIndex) {}
+
+  /** The optional parts. A null leaves that part commented out. */
+  public record Selling(
+      @Nullable CheckoutSettings checkout,
+      @Nullable String currency,
+      @Nullable PluginStore store) {}
+
   private static final SecureRandom RANDOM = new SecureRandom();
   private static final int TOKEN_BYTES = 24;
   private static final int SECRET_BYTES = 32;
 
-  /** Creates the file with new secrets, readable only by its owner. It never overwrites a file. */
+  /** Creates the file, readable only by its owner. It never overwrites a file. */
   public void writeTo(Path file) {
     byte[] text = yaml().getBytes(UTF_8);
     try (OutputStream out =
         Channels.newOutputStream(
             Files.newByteChannel(
                 file,
-                Set.of(StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE),
+                Set.of(
+                    StandardOpenOption.CREATE_NEW,
+                    StandardOpenOption.WRITE,
+                    StandardOpenOption.SYNC),
                 PrivateFiles.onlyOwner(file, "rw-------")))) {
       out.write(text);
     } catch (IOException e) {
@@ -82,8 +117,7 @@ public record FirstConfig(
    */
   public static void requireFree(Path file) {
     if (Files.exists(file, LinkOption.NOFOLLOW_LINKS)) {
-      throw new BadInput(
-          file + " exists, and init never overwrites a file: choose another with --output");
+      throw new BadInput(file + " exists, and confirmd never overwrites a file: choose another");
     }
     Path folder = requireNonNull(file.toAbsolutePath().getParent());
     if (!Files.isDirectory(folder) || !Files.isWritable(folder)) {
@@ -92,15 +126,23 @@ public record FirstConfig(
   }
 
   private static BadInput cannotWrite(Path file, String cause) {
-    return new BadInput("cannot write " + file + " (" + cause + "): choose another with --output");
+    return new BadInput("cannot write " + file + " (" + cause + "): choose another file");
   }
 
   private String yaml() {
     return String.join(
-        "\n", node(), http(), policies(), watches(), selling() + btcpay(), webhooks());
+        "\n",
+        basics(),
+        http(),
+        policies(),
+        watches(),
+        checkout(),
+        prices(),
+        notices() + btcpay(),
+        webhooks());
   }
 
-  private String node() {
+  private String basics() {
     return """
         # confirmd's configuration. It holds secrets, so keep it to yourself.
         # docs/reference/configuration.md has every key. Relative paths start at this file's folder.
@@ -111,22 +153,27 @@ public record FirstConfig(
         peers: [%s]
         %s
         # The database. docs/how-to/backup.md says how to back it up.
-        data_dir: data
+        data_dir: %s
         """
         .formatted(
-            network.id(),
-            quoted(peer),
-            proxy == null ? "" : "proxy: " + quoted("socks5://" + proxy) + "\n");
+            node.network().id(),
+            quoted(node.peer()),
+            node.proxy() == null ? "" : "proxy: " + quoted("socks5://" + node.proxy()) + "\n",
+            quoted(host.dataDir()));
   }
 
-  private static String http() {
+  private String http() {
     return """
         http:
           listen: %s
           # For the API, as "Authorization: Bearer ...", and for the status page.
-          token: %s
+          %s
         """
-        .formatted(HttpSettings.DEFAULT_LISTEN, quoted(newKey().reveal()));
+        .formatted(
+            quoted(host.listen()),
+            host.token() == null
+                ? "# Without a token here, it is the one in the data folder's api-token."
+                : "token: " + quoted(host.token().reveal()));
   }
 
   private String policies() {
@@ -149,13 +196,13 @@ public record FirstConfig(
                 Show.percent(policy.policy().attackerShare()),
                 Show.percent(policy.policy().maxRisk()),
                 Show.percent(policy.policy().deterShare().orElseThrow()));
-    if (network == Network.TESTNET3) {
+    if (node.network() == Network.TESTNET3) {
       return policies
           + "\n# At testnet3's height the subsidy is tiny, and deterrence would hold every payment for hours.\nrisk: {block_reward_sats: "
           + BreakEven.BLOCK_REWARD_SATS
           + "}\n";
     }
-    return network != Network.REGTEST
+    return node.network() != Network.REGTEST
         ? policies
         : policies
             + """
@@ -166,11 +213,13 @@ public record FirstConfig(
   }
 
   private String watches() {
+    Descriptor descriptor = wallet.descriptor();
+    Address firstAddress = wallet.firstAddress();
     return """
         watches:
           - id: shop
             descriptor: %s
-            # A receive address as the wallet shows it. confirmd refuses to start if the descriptor does not have it.
+            # A receive address of the wallet. confirmd refuses to start if the descriptor does not have it.
             %s
         """
             .formatted(
@@ -181,11 +230,12 @@ public record FirstConfig(
                 # How many addresses the wallet has given out. Invoices start after them.
                 next_index: %s
             """
-                .formatted(nextIndex)
+                .formatted(wallet.nextIndex())
             : "");
   }
 
-  private String selling() {
+  private String checkout() {
+    CheckoutSettings checkout = selling.checkout();
     String section =
         """
         checkout:
@@ -200,21 +250,61 @@ public record FirstConfig(
             .formatted(
                 quoted(
                     checkout == null ? "Your shop" : Objects.toString(checkout.shop().name(), "")),
-                CheckoutSettings.DEFAULT_LISTEN,
+                quoted(checkout == null ? host.checkoutListen() : checkout.listen()),
                 quoted(
                     checkout == null || checkout.publicUrl() == null
                         ? "http://" + CheckoutSettings.DEFAULT_LISTEN
                         : checkout.publicUrl()));
     return "# A page for each invoice, to send to the customer. docs/how-to/checkout.md has the rest.\n"
-        + (checkout == null ? section.replaceAll("(?m)^", "#") : section)
-        + """
+        + (checkout == null ? section.replaceAll("(?m)^", "#") : section);
+  }
 
-        # To ask for amounts such as 25.00 EUR, take away the # below. confirmd then calls these services.
-        #prices: {sources: [kraken, coinbase, bitstamp]}
+  private String prices() {
+    String sources = "prices: {sources: [kraken, coinbase, bitstamp]";
+    return selling.currency() == null
+        ? "# To ask for amounts such as 25.00 EUR, take away the # below. confirmd then calls these services.\n#"
+            + sources
+            + "}\n"
+        : "# confirmd calls these services when an invoice needs a price.\n"
+            + sources
+            + ", currency: "
+            + selling.currency()
+            + "}\n";
+  }
 
-        # To hear on your phone if money is taken back, likewise. docs/how-to/notices.md has mail and chat too.
-        #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
-        """;
+  private String notices() {
+    return notice == null
+        ? """
+          # To hear on your phone if money is taken back, take away the # below. docs/how-to/notices.md has mail and chat too.
+          #notices: [{ntfy: "https://ntfy.example/a-topic-that-no-one-can-guess"}]
+          """
+        : notice.keys().entrySet().stream()
+            .map(key -> key.getKey() + ": " + quoted(key.getValue()))
+            .collect(
+                joining(
+                    "\n    ",
+                    "# Tells you if money is taken back, or an order needs a decision. docs/how-to/notices.md has the rest.\nnotices:\n  - ",
+                    "\n"));
+  }
+
+  /**
+   * What the user must paste into the shop, by the labels that plugins use. It is empty if there is
+   * no store.
+   */
+  public Map<String, String> pluginSettings() {
+    Map<String, String> settings = new LinkedHashMap<>();
+    PluginStore store = selling.store();
+    if (store != null) {
+      settings.put(
+          "BTCPay Server URL", String.valueOf(requireNonNull(selling.checkout()).publicUrl()));
+      settings.put("BTCPay API Key", store.key().reveal());
+      settings.put("Store ID", store.id());
+      store
+          .hooks()
+          .configured()
+          .forEach(hook -> settings.put("Webhook secret", hook.secret().reveal()));
+    }
+    return settings;
   }
 
   /**
@@ -222,7 +312,7 @@ public record FirstConfig(
    *
    * @param webhook the URL of a plugin that registers no webhook, or null
    */
-  public static PluginStore storeFor(URI shopUrl, @Nullable URI webhook) {
+  static PluginStore storeFor(URI shopUrl, @Nullable URI webhook) {
     String id = "shop";
     List<PluginHook> hooks =
         webhook == null
@@ -239,11 +329,16 @@ public record FirstConfig(
         new StoreHooks(id, shopUrl, List.of(), hooks));
   }
 
+  static Secret newWebhookSecret() {
+    return new Secret("whsec_" + Base64.getEncoder().encodeToString(random(SECRET_BYTES)));
+  }
+
   private static Secret newKey() {
     return new Secret(HexFormat.of().formatHex(random(TOKEN_BYTES)));
   }
 
   private String btcpay() {
+    PluginStore store = selling.store();
     return store == null
         ? ""
         : """
@@ -276,12 +371,12 @@ public record FirstConfig(
           - id: orders
             url: %s
             # Your shop checks each call's signature with this.
-            secret: whsec_%s
+            secret: %s
             events: [invoice.paid, invoice.revoked]
         """
             .formatted(
                 quoted(webhook == null ? "https://shop.example/hook" : webhook),
-                Base64.getEncoder().encodeToString(random(SECRET_BYTES)));
+                webhookSecret.reveal());
     return webhook == null
         ? "# To have your shop called, put in its URL and take away the first # of each line.\nwebhooks:\n"
             + entry.replaceAll("(?m)^", "#")

@@ -1,4 +1,4 @@
-package dev.confirmd.app.config;
+package dev.confirmd.app.setup;
 
 import dev.confirmd.risk.AttackerHashRate;
 import dev.confirmd.risk.History;
@@ -6,9 +6,10 @@ import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Plan;
 import dev.confirmd.risk.Policy;
 import dev.confirmd.text.Show;
+import java.util.Locale;
 import java.util.stream.DoubleStream;
 
-/** The policies that {@code init} offers. */
+/** The policies that a first configuration may have. */
 public enum SuggestedPolicy {
   QUICK(0.1, 0.01),
   STANDARD(0.1, 0.001),
@@ -27,6 +28,10 @@ public enum SuggestedPolicy {
     this.maxRisk = maxRisk;
   }
 
+  public String id() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
   public Policy policy() {
     return Policy.defaults()
         .withAttackerShare(attackerShare)
@@ -40,12 +45,16 @@ public enum SuggestedPolicy {
    * Describes the policy and its expected wait, assuming that recent blocks came every ten minutes.
    */
   public String describe() {
+    return Show.policy(policy())
+        + ", after "
+        + Show.minutes(plan().meanWaitSeconds())
+        + " on average";
+  }
+
+  Plan plan() {
     History steady =
         History.ofIntervals(
             DoubleStream.generate(() -> BLOCK_SECONDS).limit(History.MAX_INTERVALS).toArray());
-    return Show.policy(policy())
-        + ", after "
-        + Show.minutes(Plan.of(policy(), 0, BLOCK_SECONDS, steady).orElseThrow().meanWaitSeconds())
-        + " on average";
+    return Plan.of(policy(), 0, BLOCK_SECONDS, steady).orElseThrow();
   }
 }
