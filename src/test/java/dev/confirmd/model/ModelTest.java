@@ -46,6 +46,7 @@ class ModelTest {
               Stream.of(
                   "own", "deterred", "restated", "deferred dust", "deferred dust that is safe"),
               Arrays.stream(EventType.values())
+                  .filter(type -> !type.isOnRequest())
                   .map(EventType::id)
                   .filter(type -> type.matches("(payment|invoice)\\.(?!cancelled).*")))
           .toList();

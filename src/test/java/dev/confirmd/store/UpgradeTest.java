@@ -187,7 +187,11 @@ class UpgradeTest extends LiveTest {
       plugin.call("PUT", "/stores/books/webhooks/" + hook, "{'url': '" + plugin.url() + "'}");
       // A start tries each waiting delivery at once.
       start(FixtureWriter.settings(node.address(), plugin) + shop.yaml());
-      plugin.hears("ReceivedPayment Processing PaymentSettled Settled");
+      // From format 9 on, a dump that is loaded into another server is known to be a restore.
+      boolean restated = format >= 9 && PostgresServer.isChosen();
+      plugin.hears(
+          "ReceivedPayment Processing PaymentSettled Settled"
+              + (restated ? " PaymentSettled Settled" : ""));
 
       mine(2);
       JsonNode paid = shop.hears("flooded", "invoice.paid");

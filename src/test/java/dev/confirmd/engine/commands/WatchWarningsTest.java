@@ -63,7 +63,7 @@ class WatchWarningsTest extends RigTest {
     Address legacy = issue("before");
 
     restartWith(PLAIN.formatted(", first_address: " + Wallet.address(7).text()));
-    assertThat(issue("after")).isEqualTo(Wallet.address(0));
+    assertThat(issue("after")).isEqualTo(Wallet.address(7));
     pay(legacy);
 
     assertThat(ofWatch()).isEmpty();

@@ -107,8 +107,8 @@ class InvoiceLedgerTest implements InvoiceArchive {
           ledger.settle(changes, new StepTime(now, !step.startsWith("~"), minute(0), minute(0)));
       changes.payments().forEach(change -> payments.put(change.after().id(), change.after()));
       settled.invoices().forEach(changed -> invoice = changed);
-      settled
-          .events()
+      settled.events().stream()
+          .filter(event -> !event.type().isOnRequest())
           .forEach(event -> events.add(event.type().id().substring("invoice.".length())));
     }
 

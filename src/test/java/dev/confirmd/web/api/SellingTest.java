@@ -128,6 +128,7 @@ class SellingTest extends LiveTest {
   @Test
   void aCurrencyThatIsNotTradedIsRefusedForGood() throws IOException {
     try (StandIn bitstamp = new StandIn()) {
+      bitstamp.answer("/api/v2/ticker/btcusd/", 200, "{'last': '81000'}");
       startWith("prices: {sources: [{name: bitstamp, url: '" + bitstamp.url() + "'}]}");
       HttpResponse<String> refused = api.post("/v1/invoices", "{" + BOOK + "}");
 

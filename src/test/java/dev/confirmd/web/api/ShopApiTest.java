@@ -408,7 +408,8 @@ class ShopApiTest extends LiveTest {
     startInSync();
     String invoice = "{'watch_id': 'till', 'amount_sats': 1000, ";
     Map.ofEntries(
-            Map.entry("", "must be a JSON object"),
+            Map.entry("", "amount_sats is missing"),
+            Map.entry("[]", "must be a JSON object"),
             Map.entry("amount_sats=1000", "not valid JSON"),
             Map.entry("{'watch_id': 'till', 'amount_sats': 0.001}", "not a whole number"),
             Map.entry("{'watch_id': 'till', 'amount_sat': 1000}", "did you mean 'amount_sats'"),
