@@ -216,7 +216,8 @@ class SetupIT {
               "peer",
               "shop_name",
               "webhook",
-              "currency")) {
+              "currency",
+              "ntfy")) {
         assertThat(api.post("/v1/setup", answers(Map.of(key, Wallet.TPRV))).body())
             .contains(key + ": ", "private key")
             .doesNotContain(tail);
@@ -225,6 +226,25 @@ class SetupIT {
           .contains("variable of the environment");
       assertThat(api.post("/v1/setup/wallet", answers(Map.of("wallet", "/etc/hostname"))).body())
           .contains("neither a descriptor");
+      assertThat(
+              api.post(
+                      "/v1/setup",
+                      answers(
+                          Map.of(
+                              "smtp",
+                              "smtp://127.0.0.1:1",
+                              "mail_user",
+                              "a",
+                              "mail_password",
+                              "abandon ".repeat(11) + "about")))
+                  .body())
+          .contains("mail_password: ", "seed phrase");
+      assertThat(
+              api.post(
+                      "/v1/setup",
+                      answers(Map.of("shop_name", "Books", "checkout_listen", "0.0.0.0:0")))
+                  .body())
+          .contains("public_url: this is missing");
       assertThat(folder.resolve("shop.yaml")).doesNotExist();
 
       Files.writeString(folder.resolve("shop.yaml"), "# mine");
@@ -259,7 +279,12 @@ class SetupIT {
                       .contains("cannot listen"));
       assertThat(folder.resolve("shop.yaml")).doesNotExist();
 
-      api.post("/v1/setup", answers(Map.of()));
+      // Its token has the length and the first character of a private key.
+      api.post(
+          "/v1/setup",
+          answers(
+              Map.of(
+                  "webhook", other.url() + "/9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822c")));
       awaitDaemon(api);
       assertThat(api.json("/v1/watches").findValuesAsText("id")).containsExactly("shop");
     }

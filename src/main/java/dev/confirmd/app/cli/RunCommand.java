@@ -70,8 +70,8 @@ final class RunCommand implements Callable<Integer> {
   }
 
   /**
-   * Goes back to the page if the daemon refuses what was written, as when a port is taken, since
-   * its user may have no terminal.
+   * Goes back to the page if the daemon cannot start with what was written, as when a port is
+   * taken, since its user may have no terminal.
    */
   private Optional<Daemon> startAfterSetup(Path file, CompletableFuture<?> stopAsked)
       throws IOException {
@@ -86,8 +86,8 @@ final class RunCommand implements Callable<Integer> {
       }
       try {
         return start(stopAsked);
-      } catch (BadInput e) {
-        failure = e.getMessage();
+      } catch (RuntimeException e) {
+        failure = e instanceof BadInput ? e.getMessage() : Show.cause(e);
         log().warn("The new configuration is withdrawn: {}", failure);
         Files.delete(file);
       }

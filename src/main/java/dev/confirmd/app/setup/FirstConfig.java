@@ -1,6 +1,5 @@
 package dev.confirmd.app.setup;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -22,9 +21,7 @@ import dev.confirmd.web.btcpay.PluginStore;
 import dev.confirmd.web.btcpay.StoreHooks;
 import dev.confirmd.web.checkout.CheckoutSettings;
 import java.io.IOException;
-import java.io.OutputStream;
 import java.net.URI;
-import java.nio.channels.Channels;
 import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -37,7 +34,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -93,19 +89,27 @@ public record FirstConfig(
   private static final int TOKEN_BYTES = 24;
   private static final int SECRET_BYTES = 32;
 
-  /** Creates the file, readable only by its owner. It never overwrites a file. */
+  /**
+   * Creates the file, readable only by its owner. It appears whole or not at all, and never takes
+   * the place of another.
+   */
   public void writeTo(Path file) {
-    byte[] text = yaml().getBytes(UTF_8);
-    try (OutputStream out =
-        Channels.newOutputStream(
-            Files.newByteChannel(
-                file,
-                Set.of(
-                    StandardOpenOption.CREATE_NEW,
-                    StandardOpenOption.WRITE,
-                    StandardOpenOption.SYNC),
-                PrivateFiles.onlyOwner(file, "rw-------")))) {
-      out.write(text);
+    try {
+      Path partial =
+          Files.createTempFile(
+              requireNonNull(file.toAbsolutePath().getParent()),
+              ".confirmd-",
+              ".partial",
+              PrivateFiles.onlyOwner(file, "rw-------"));
+      try {
+        Files.writeString(partial, yaml(), StandardOpenOption.SYNC);
+        // A move checks for another file before it renames, so two at once could both succeed.
+        synchronized (FirstConfig.class) {
+          Files.move(partial, file);
+        }
+      } finally {
+        Files.deleteIfExists(partial);
+      }
     } catch (IOException e) {
       throw cannotWrite(
           file, e instanceof FileAlreadyExistsException ? "it exists" : Show.cause(e));
@@ -126,7 +130,7 @@ public record FirstConfig(
   }
 
   private static BadInput cannotWrite(Path file, String cause) {
-    return new BadInput("cannot write " + file + " (" + cause + "): choose another file");
+    return new BadInput("cannot write " + file + " (" + cause + ")");
   }
 
   private String yaml() {

@@ -13,12 +13,12 @@ import dev.confirmd.outbound.notice.Ntfy;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.HostPort;
 import dev.confirmd.text.Parse;
-import dev.confirmd.text.PrivateKeys;
 import dev.confirmd.text.Secret;
 import dev.confirmd.wallet.descriptor.Address;
 import dev.confirmd.wallet.descriptor.Descriptor;
 import dev.confirmd.wallet.descriptor.Doubt;
 import dev.confirmd.wallet.formats.Account;
+import dev.confirmd.wallet.formats.Secrets;
 import dev.confirmd.wallet.formats.WalletExport;
 import dev.confirmd.web.btcpay.PluginStore;
 import dev.confirmd.web.checkout.Branding;
@@ -170,7 +170,18 @@ public final class Interview {
             Question.CHECKOUT_LISTEN,
             host.checkoutListen().toString(),
             CheckoutSettings::parseListen);
-    URI url = ask(Question.PUBLIC_URL, "http://" + listen, CheckoutSettings::parsePublicUrl);
+    boolean everywhere = listen.host().matches("0\\.0\\.0\\.0|[0:]+");
+    URI url =
+        ask(
+            Question.PUBLIC_URL,
+            everywhere ? "" : "http://" + listen,
+            text -> {
+              if (text.isEmpty()) {
+                throw new BadInput(
+                    "this is missing: give the address at which customers reach the checkout's pages");
+              }
+              return CheckoutSettings.parsePublicUrl(text);
+            });
     return new CheckoutSettings(listen, url, Branding.named(name));
   }
 
@@ -240,8 +251,9 @@ public final class Interview {
         question,
         usual,
         text -> {
-          if (!question.isOpaque()) {
-            PrivateKeys.refuse(text);
+          // The export has checks of its own, which know its format.
+          if (question != Question.WALLET) {
+            Secrets.refuseAmong(text);
           }
           if (question != Question.WALLET && text.contains("${")) {
             throw new BadInput(

@@ -1,6 +1,5 @@
 package dev.confirmd.app.setup;
 
-import java.util.EnumSet;
 import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -45,13 +44,5 @@ public enum Question {
   /** Its name in a request, such as {@code first_address}. */
   public String key() {
     return name().toLowerCase(Locale.ROOT);
-  }
-
-  /**
-   * Whether its answer is a secret or an export, which may look like a private key without being
-   * one.
-   */
-  boolean isOpaque() {
-    return EnumSet.of(WALLET, NTFY, SLACK, MAIL_PASSWORD).contains(this);
   }
 }

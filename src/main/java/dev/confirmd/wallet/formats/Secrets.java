@@ -10,7 +10,7 @@ import java.util.regex.Pattern;
 import org.bitcoinj.crypto.MnemonicCode;
 
 /** Refuses an export that could spend money. */
-final class Secrets {
+public final class Secrets {
   private static final int SHORTEST_SEED_PHRASE = 12;
   private static final Pattern WORD = Pattern.compile("\\p{L}++");
 
@@ -32,6 +32,17 @@ final class Secrets {
 
   static void refuseIn(String text) {
     refuseIf(LINE.matcher(text).find() || isIn(text));
+  }
+
+  /**
+   * Refuses any text, such as a name or a URL, that has a key or a phrase of English seed words in
+   * it.
+   */
+  public static void refuseAmong(String text) {
+    if (isIn(text)) {
+      throw new BadInput(
+          "this holds a private key or a seed phrase, which confirmd never needs: remove it");
+    }
   }
 
   static void refuseIn(JsonNode json) {

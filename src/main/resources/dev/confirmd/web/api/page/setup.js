@@ -4,6 +4,7 @@ import { get, post, Refused, TOKEN } from "./api.js";
 
 const MAX_EXPORT_BYTES = 1 << 20;
 const POLL_MILLIS = 500;
+const PATIENCE_MILLIS = 120_000;
 
 const byId = (id) => document.getElementById(id);
 const form = byId("setup");
@@ -13,6 +14,8 @@ const answers = () => Object.fromEntries([...new FormData(form)].filter(([, valu
 const sentence = (text) => text.replace(/^[a-z](?=[a-z ])/, (letter) => letter.toUpperCase()).replace(/(?<![.!?])$/, ".");
 const percent = (share) => `${Number((share * 100).toPrecision(3))}%`;
 const minutes = (seconds) => `${Math.round(seconds / 60)} minutes`;
+
+const failureOf = (choices) => `The daemon could not start, so nothing was saved: ${choices.failure}`;
 
 const rounds = new Map();
 let networks = [];
@@ -91,18 +94,20 @@ function showChoices(choices) {
   Object.entries(choices.fixed).forEach(([name, value]) => Object.assign(field(name), { value, disabled: true }));
   byId("file").textContent = choices.file;
   byId("has-data").hidden = !choices.has_data;
+  if (choices.failure) say(stepOf("finish"), "bad", sentence(failureOf(choices)));
   form.hidden = false;
   tryNode();
 }
 
 /** Waits until the daemon answers. If the set-up routes come back instead, it fails with their reason. */
 async function awaitDaemon() {
-  for (;;) {
+  for (const end = Date.now() + PATIENCE_MILLIS; Date.now() < end; ) {
     await new Promise((resolve) => setTimeout(resolve, POLL_MILLIS));
     if (await get("v1/watches?limit=1").catch(() => false)) return;
-    const failure = (await get("v1/setup").catch(() => ({}))).failure;
-    if (failure) throw new Error(`confirmd could not start, so nothing was saved: ${failure}`);
+    const choices = await get("v1/setup").catch(() => ({}));
+    if (choices.failure) throw new Error(failureOf(choices));
   }
+  throw new Error(`The file is saved, but the daemon has not answered for two minutes. Its log says why`);
 }
 
 function showDone(written) {
@@ -119,7 +124,9 @@ async function finish() {
   if (missing) throw new Error(`${missing.name}: this is missing`);
   if (!nodeReached && !confirm("The node has not been reached, and no payment is seen until it is. Save all the same?")) return;
   say(stepOf("finish"), "quiet", "Starting…");
-  const written = await post("v1/setup", answers());
+  const written = await post("v1/setup", answers()).catch((error) => {
+    throw error.status === 404 ? new Error(`It has been set up already. Reload this page. Any key for a plugin is in ${byId("file").textContent}`) : error;
+  });
   await awaitDaemon();
   showDone(written);
 }
