@@ -22,6 +22,10 @@ public final class Script {
     return new Script(HexFormat.of().parseHex(hex));
   }
 
+  public int length() {
+    return bytes.length;
+  }
+
   public byte[] serialize() {
     return bytes.clone();
   }

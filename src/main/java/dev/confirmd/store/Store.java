@@ -204,12 +204,13 @@ public final class Store implements AutoCloseable {
 
   /** Commits all that the work writes, or none of it. */
   public <T> T write(Function<Tables, T> work) {
-    synchronized (writer) {
-      Map.Entry<T, StoreSize> done =
-          writer.call(() -> Map.entry(work.apply(writing), state.countCommit()));
-      size = done.getValue();
-      return done.getKey();
-    }
+    return writer.call(
+        () -> {
+          T result = work.apply(writing);
+          state.countCommit();
+          return result;
+        },
+        () -> size = state.size());
   }
 
   @Override

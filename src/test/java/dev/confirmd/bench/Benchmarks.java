@@ -24,6 +24,7 @@ public final class Benchmarks {
     all.put("deterrence", DeterrenceCost::run);
     all.put("checkout", Visitors::run);
     all.put("steps", StepCost::run);
+    all.put("database", DistantDatabase::run);
     all.put("disk", DiskCost::run);
     all.put("dust", DustFlood::run);
     all.put("volume", Volume::run);

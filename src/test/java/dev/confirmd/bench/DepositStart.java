@@ -18,6 +18,7 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 
 /** The start of a daemon that has given out a million deposit addresses. */
 final class DepositStart {
@@ -71,14 +72,15 @@ final class DepositStart {
             for (int index = 0; index < ADDRESSES; index++) {
               Script script = Script.of(scripts.packed(index, index + 1));
               table.insert(
-                  new DepositAddress(
-                      new DepositAddress.Request("customer-" + index, "shop", null, "{}"),
-                      Address.of(script, Network.REGTEST).text(),
-                      script,
-                      index,
-                      "default",
-                      created),
-                  Lab.WALLET);
+                  Map.of(
+                      new DepositAddress(
+                          new DepositAddress.Request("customer-" + index, "shop", null, "{}"),
+                          Address.of(script, Network.REGTEST).text(),
+                          script,
+                          index,
+                          "default",
+                          created),
+                      Lab.WALLET));
             }
           });
       return Script.of(scripts.packed(ADDRESSES - 1, ADDRESSES));

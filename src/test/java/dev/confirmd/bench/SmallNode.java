@@ -3,6 +3,7 @@ package dev.confirmd.bench;
 import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.collect.Iterables;
 import dev.confirmd.app.demo.LoopbackNode;
 import dev.confirmd.app.demo.Receiver;
 import dev.confirmd.bitcoin.Network;
@@ -14,6 +15,7 @@ import dev.confirmd.testing.Coins;
 import dev.confirmd.testing.Configs;
 import java.io.IOException;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -60,14 +62,19 @@ final class SmallNode implements AutoCloseable {
 
   /** From the action to the last of so many requests. */
   double millisUntilHeard(int count, Runnable action) throws InterruptedException {
+    return Iterables.getLast(millisUntilEachHeard(count, action), 0.0);
+  }
+
+  /** From the action to each of so many requests. */
+  List<Double> millisUntilEachHeard(int count, Runnable action) throws InterruptedException {
     assertThat(heard).as("nothing came that was not expected").isEmpty();
     long start = System.nanoTime();
     action.run();
-    long last = start;
-    for (int i = 0; i < count; i++) {
-      last = requireNonNull(heard.poll(5, TimeUnit.MINUTES), "too few came");
+    List<Double> millis = new ArrayList<>();
+    while (millis.size() < count) {
+      millis.add((requireNonNull(heard.poll(5, TimeUnit.MINUTES), "too few came") - start) / 1e6);
     }
-    return (last - start) / 1e6;
+    return millis;
   }
 
   @Override

@@ -221,10 +221,22 @@ final class InvoiceOracle {
     long deferred =
         dustAt(order, world.tip.confirmed()).filter(id -> !payments.containsKey(id)).count()
             * Coins.DUST;
-    // With a wrong clock, dust may be taken for older than the invoice.
+    // Dust may be taken for older than the invoice with a wrong clock, or at a crowded address that
+    // had money before.
+    List<JsonNode> atAddress =
+        payments.values().stream()
+            .filter(payment -> payment.path("address").asText().equals(order.address.text()))
+            .toList();
+    boolean mayPassForOld =
+        order.clockWasWrong
+            || (atAddress.size() >= Oracle.DUST_LIMIT
+                && atAddress.stream()
+                    .anyMatch(
+                        payment ->
+                            !payment.hasNonNull("invoice_id") && !payment.path("own").asBoolean()));
     assertThat(invoice.path("deferred_sats").asLong())
         .as("mined dust")
-        .isBetween(order.clockWasWrong ? 0 : deferred, deferred);
+        .isBetween(mayPassForOld ? 0 : deferred, deferred);
     assertThat(invoice.path("payment_count").asInt()).isEqualTo(own.size());
     assertThat(invoice.path("payments")).hasSize(Math.min(100, own.size()));
     long seen = sum.applyAsLong(InvoiceOracle::isLive) + invoice.path("deferred_sats").asLong();

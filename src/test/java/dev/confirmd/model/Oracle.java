@@ -37,7 +37,7 @@ import org.bitcoinj.base.Sha256Hash;
 final class Oracle {
   static final Set<Script> WATCHED =
       Set.of(Coins.TILL.script(), Coins.KIOSK.script(), Coins.STALL.script());
-  private static final int DUST_LIMIT = 20;
+  static final int DUST_LIMIT = 20;
   private static final Set<String> LOST = Set.of("replaced", "double_spent", "dropped");
 
   /**

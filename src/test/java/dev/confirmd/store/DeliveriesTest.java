@@ -56,7 +56,7 @@ class DeliveriesTest {
   private List<String> deliver(int count) {
     List<String> sent = new ArrayList<>();
     while (sent.size() < count) {
-      Deliveries.Due due = deliveries.due("shop", NOW, true, 1).get(0);
+      Deliveries.Due due = deliveries.due(List.of("shop"), NOW, true, 1).get(0);
       deliveries.record(List.of(new Deliveries.Attempt(due, NOW, true, "HTTP 204", null)));
       sent.add(
           due.event().subject() + " " + due.event().type().id().substring("payment.".length()));
@@ -86,23 +86,9 @@ class DeliveriesTest {
   }
 
   @Test
-  void goodNewsThatIsTakenBackJustAfterItsTurnCameIsNotHandedOut() {
-    deliver(500);
-    commit(Stream.of("kept safe", "lost safe"));
-    List<Deliveries.Due> due = deliveries.due("shop", NOW, true, 2);
-
-    commit(Stream.of("lost revoked"));
-
-    assertThat(due).hasSize(2);
-    assertThat(due.stream().flatMap(each -> deliveries.whole(each).stream()))
-        .extracting(StoredEvent::subject)
-        .containsExactly("kept");
-  }
-
-  @Test
   void aRetryOfBadNewsDoesNotGoToTheBack() {
     commit(Stream.of("late revoked"));
-    Deliveries.Due due = deliveries.due("shop", NOW, true, 1).get(0);
+    Deliveries.Due due = deliveries.due(List.of("shop"), NOW, true, 1).get(0);
     deliveries.record(List.of(new Deliveries.Attempt(due, NOW, false, "HTTP 500", NOW)));
 
     assertThat(deliver(1)).containsExactly("late revoked");

@@ -121,7 +121,7 @@ class EventIdsTest extends RigTest {
     rig.mineAfter(1, PAY);
 
     assertThat(deliveries.backlogs().get("default").count()).isGreaterThan(1);
-    assertThat(deliveries.due("default", rig.now, true, 10))
+    assertThat(deliveries.due(List.of("default"), rig.now, true, 10))
         .extracting(due -> due.event().type())
         .containsExactly(EventType.PAYMENT_SEEN);
   }

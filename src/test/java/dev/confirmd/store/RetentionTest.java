@@ -25,7 +25,7 @@ class RetentionTest extends RigTest {
             + "}]");
     rig.mineQuickly(6, PAY, Coins.payment(2, 1_000));
     Deliveries deliveries = rig.store.tables().deliveries();
-    List<Deliveries.Due> seen = deliveries.due("default", rig.now, true, 2);
+    List<Deliveries.Due> seen = deliveries.due(List.of("default"), rig.now, true, 2);
     deliveries.record(
         List.of(
             new Deliveries.Attempt(seen.get(0), rig.now, true, "", null),

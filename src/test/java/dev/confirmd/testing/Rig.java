@@ -13,6 +13,7 @@ import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.bitcoin.regtest.NodeChain;
 import dev.confirmd.bitcoin.regtest.RawTx;
 import dev.confirmd.engine.commands.Created;
+import dev.confirmd.engine.commands.Issuance;
 import dev.confirmd.engine.step.Engine;
 import dev.confirmd.engine.step.Timing;
 import dev.confirmd.ledger.event.CommittedEvent;
@@ -42,6 +43,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -308,17 +311,24 @@ public final class Rig {
       String id, long sats, Object payee, Duration confirmWithin, BigDecimal tolerance) {
     String address = payee instanceof Address named ? named.text() : null;
     String watchId = address == null ? (String) payee : null;
-    return engine
-        .shop()
-        .issuer()
-        .create(
-            new InvoiceRequest(
-                id,
-                Amount.ofSats(sats),
-                new InvoiceRequest.Payee(address, watchId),
-                new InvoiceRequest.Terms(Duration.ofHours(1), confirmWithin, null, tolerance),
-                InvoiceRequest.Order.NONE),
-            null);
+    return issue(
+        issuance ->
+            issuance.invoice(
+                new InvoiceRequest(
+                    id,
+                    Amount.ofSats(sats),
+                    new InvoiceRequest.Payee(address, watchId),
+                    new InvoiceRequest.Terms(Duration.ofHours(1), confirmWithin, null, tolerance),
+                    InvoiceRequest.Order.NONE),
+                null));
+  }
+
+  /** Commits one request for an invoice or an address. */
+  public <T> T issue(Function<Issuance, Supplier<T>> request) {
+    Issuance issuance = new Issuance(engine.shop());
+    Supplier<T> answer = request.apply(issuance);
+    issuance.commit();
+    return answer.get();
   }
 
   /** As the API shows it. */

@@ -6,35 +6,21 @@ import dev.confirmd.engine.watches.DepositAddresses;
 import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.ledger.watch.Watch;
 import dev.confirmd.ledger.watch.WatchIndex;
-import dev.confirmd.store.Store;
 import dev.confirmd.text.BadInput;
 import dev.confirmd.text.Show;
 import dev.confirmd.wallet.descriptor.Address;
-import java.util.List;
 import java.util.Objects;
-import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Gives out deposit addresses. */
 public record AddressIssuer(
-    Network network,
-    Store store,
-    WatchIndex watches,
-    UnusedAddresses unused,
-    DepositAddresses deposits) {
+    Network network, WatchIndex watches, UnusedAddresses unused, DepositAddresses deposits) {
+
   private static final Logger log = LoggerFactory.getLogger(AddressIssuer.class);
 
-  /** A repeated request gets the first address back. */
-  public Created<DepositAddress> create(DepositAddress.Request request) {
-    Optional<DepositAddress> sameId = store.tables().addresses().find(request.id());
-    if (sameId.isPresent()) {
-      if (!sameId.get().request().equals(request)) {
-        throw Refusal.conflict(
-            "The address '" + request.id() + "' exists, from a different request. Use another id.");
-      }
-      return new Created<>(sameId.get(), false, List.of());
-    }
+  /** Makes a new deposit address, which {@link Issuance} must then store. */
+  Created<DepositAddress> open(DepositAddress.Request request) {
     Watch watch = unused.watch(request.watchId());
     if (!watch.descriptor().isRanged()) {
       throw new BadInput(
@@ -52,17 +38,21 @@ public record AddressIssuer(
             index,
             Objects.requireNonNullElse(request.policy(), watch.policy()),
             unused.now());
-    List<String> warnings =
-        unused.issue(
-            script,
-            watch,
-            address.created(),
-            "address",
-            tables -> tables.addresses().insert(address, watch.descriptor()));
+    return new Created<>(
+        address,
+        true,
+        unused.take(
+            script, watch, address.created(), UnusedAddresses.Holder.ADDRESS, address.id()));
+  }
+
+  /** Starts to follow a new address, now that it is stored. */
+  void stored(DepositAddress address) {
     deposits.added();
     log.info(
-        "Address {}: {}, at index {} of {}", address.id(), address.address(), index, watch.id());
-    return new Created<>(
-        store.tables().addresses().find(request.id()).orElseThrow(), true, warnings);
+        "Address {}: {}, at index {} of {}",
+        address.id(),
+        address.address(),
+        address.index(),
+        address.request().watchId());
   }
 }

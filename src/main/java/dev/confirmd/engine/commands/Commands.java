@@ -74,11 +74,11 @@ public final class Commands {
     return retryUntil(System.nanoTime() + PATIENCE.toNanos(), () -> create(request));
   }
 
-  /** See {@link AddressIssuer#create}. */
+  /** A repeated request gets the first address back. */
   public CompletableFuture<Created<DepositAddress>> createAddress(DepositAddress.Request request) {
     return retryUntil(
         System.nanoTime() + PATIENCE.toNanos(),
-        () -> queue.submit(shop -> shop.addresses().create(request)));
+        () -> queue.issue(issuance -> issuance.address(request)));
   }
 
   private static <T> CompletableFuture<T> retryUntil(
@@ -97,10 +97,10 @@ public final class Commands {
 
   private CompletableFuture<Created<InvoiceBalance>> create(InvoiceRequest request) {
     if (!request.amount().needsPrice()) {
-      return queue.submit(shop -> shop.issuer().create(request, null));
+      return queue.issue(issuance -> issuance.invoice(request, null));
     }
     return queue
-        .submit(shop -> shop.issuer().repeated(request))
+        .issue(issuance -> issuance.repeated(request))
         .thenComposeAsync(
             first ->
                 first
@@ -117,7 +117,7 @@ public final class Commands {
                   ? lasting
                   : Refusal.unavailable(Show.cause(failure));
             })
-        .thenCompose(price -> queue.submit(shop -> shop.issuer().create(request, price)));
+        .thenCompose(price -> queue.issue(issuance -> issuance.invoice(request, price)));
   }
 
   /** Changes stored facts of which the engine keeps no copy, such as an invoice's metadata. */

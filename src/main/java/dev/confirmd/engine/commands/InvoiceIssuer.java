@@ -16,6 +16,7 @@ import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,26 +51,12 @@ public final class InvoiceIssuer {
     }
   }
 
-  /** Returns the invoice that an identical earlier request created, if any. */
-  Optional<Created<InvoiceBalance>> repeated(InvoiceRequest request) {
-    Optional<InvoiceBalance> sameId = store.tables().invoices().find(request.id());
-    if (sameId.isPresent() && !sameId.get().invoice().request().equals(request)) {
-      throw Refusal.conflict(
-          "The invoice '" + request.id() + "' exists, from a different request. Use another id.");
-    }
-    return sameId.map(first -> new Created<>(first, false, List.of()));
-  }
-
   /**
-   * Creates an invoice.
+   * Makes a new invoice, which {@link Issuance} must then store.
    *
    * @param price the exchange rate, or null if the amount is in bitcoin
    */
-  public Created<InvoiceBalance> create(InvoiceRequest request, @Nullable Price price) {
-    Optional<Created<InvoiceBalance>> first = repeated(request);
-    if (first.isPresent()) {
-      return first.get();
-    }
+  Created<InvoiceBalance> open(InvoiceRequest request, @Nullable Price price) {
     Watch named =
         request.payee().watchId() == null ? null : unused.watch(request.payee().watchId());
     Address address =
@@ -89,24 +76,29 @@ public final class InvoiceIssuer {
             owner,
             request.order().storeId() == null ? newCheckoutToken() : request.id(),
             unused.now());
-    List<String> warnings =
-        unused.issue(
+    return new Created<>(
+        new InvoiceBalance(
+            invoice, List.of(), owner == null ? Set.of() : owner.descriptor().doubts()),
+        true,
+        unused.take(
             address.script(),
             owner,
             invoice.created(),
-            "invoice",
-            tables -> tables.invoices().insert(invoice));
+            UnusedAddresses.Holder.INVOICE,
+            invoice.id()));
+  }
+
+  /** Starts to follow a new invoice, now that it is stored. */
+  void stored(Created<InvoiceBalance> made) {
+    Invoice invoice = made.value().invoice();
     invoices.add(invoice);
     log.info(
         "Invoice {}: {} sats to {}, until {}",
         invoice.id(),
         invoice.sats(),
-        address.text(),
+        invoice.address().text(),
         invoice.expiresAt());
-
-    warnings.forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
-    return new Created<>(
-        store.tables().invoices().find(invoice.id()).orElseThrow(), true, warnings);
+    made.warnings().forEach(warning -> log.warn("Invoice {}: {}", invoice.id(), warning));
   }
 
   public static String newCheckoutToken() {

@@ -21,6 +21,7 @@ import java.util.concurrent.Executor;
  * thread. Other threads go through {@link Commands}.
  */
 public record ShopState(
+    Store store,
     WatchRegistry watches,
     WatchReadiness readiness,
     Lookahead lookahead,
@@ -54,12 +55,13 @@ public record ShopState(
     UnusedAddresses unused =
         new UnusedAddresses(store, clock, tree, readiness, index, deposits, invoices);
     return new ShopState(
+        store,
         watches,
         readiness,
         new Lookahead(index, readiness, deriver),
         new OutputMatcher(network, index, deposits, invoices, progress),
         unused,
-        new AddressIssuer(network, store, index, unused, deposits),
+        new AddressIssuer(network, index, unused, deposits),
         new InvoiceIssuer(network, store, unused, index, invoices),
         invoices);
   }

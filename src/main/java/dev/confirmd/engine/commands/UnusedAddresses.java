@@ -1,6 +1,7 @@
 package dev.confirmd.engine.commands;
 
 import com.google.common.collect.Comparators;
+import com.google.common.collect.Multiset;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.engine.watches.DepositAddresses;
 import dev.confirmd.engine.watches.WatchReadiness;
@@ -17,9 +18,15 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,6 +41,18 @@ public final class UnusedAddresses {
   /** If the system clock were slow by much more than this, the tip's header time would show it. */
   private static final Duration CLOCK_DOUBT = Duration.ofHours(2);
 
+  /** What an address can be given to. */
+  enum Holder {
+    INVOICE,
+    ADDRESS;
+
+    private String describe(String id) {
+      return this == INVOICE
+          ? "the invoice '" + id + "'. An address serves one invoice ever."
+          : "the deposit address '" + id + "', so no invoice can have it.";
+    }
+  }
+
   private final Store store;
   private final InstantSource clock;
   private final HeaderTree tree;
@@ -42,6 +61,12 @@ public final class UnusedAddresses {
   private final DepositAddresses deposits;
   private final InvoiceLedger invoices;
   private Instant latestIssuedAt;
+
+  /**
+   * Who has each address that was taken since the last {@link #commit}, in the words of {@link
+   * #holderOf}.
+   */
+  private final Map<Script, String> taken = new HashMap<>();
 
   UnusedAddresses(
       Store store,
@@ -97,18 +122,32 @@ public final class UnusedAddresses {
 
   /** Names what already has this script, and says why that is for good. */
   Optional<String> holderOf(Script script) {
-    return invoices
-        .payableTo(script)
-        .map(invoice -> "the invoice '" + invoice.id() + "'. An address serves one invoice ever.")
-        .or(
-            () ->
-                deposits
-                    .at(script)
-                    .map(
-                        deposit ->
-                            "the deposit address '"
-                                + deposit.id()
-                                + "', so no invoice can have it."));
+    return Optional.ofNullable(taken.get(script))
+        .or(() -> invoices.payableTo(script).map(invoice -> Holder.INVOICE.describe(invoice.id())))
+        .or(() -> deposits.at(script).map(deposit -> Holder.ADDRESS.describe(deposit.id())));
+  }
+
+  /**
+   * Has the holders of the watches' next addresses read together.
+   *
+   * @param counts how many addresses are about to be taken from each watch
+   */
+  void expect(Multiset<String> counts) {
+    Supplier<Stream<Script>> scripts =
+        () ->
+            counts.entrySet().stream()
+                .flatMap(each -> nextScripts(each.getElement(), each.getCount()));
+    invoices.expect(scripts);
+    deposits.expect(scripts);
+  }
+
+  private Stream<Script> nextScripts(String watchId, int count) {
+    return watches.find(watchId).filter(watch -> watch.descriptor().isRanged()).stream()
+        .flatMap(
+            watch ->
+                IntStream.range(0, count)
+                    .mapToObj(
+                        ahead -> watches.script(watchId, watches.nextUnused(watchId) + ahead)));
   }
 
   /** The present, as the creation of an invoice or a deposit address. */
@@ -118,18 +157,15 @@ public final class UnusedAddresses {
   }
 
   /**
-   * Gives out an address, in one commit with the record that says who has it.
+   * Takes an address for an invoice or a deposit address. No one may be told of it before {@link
+   * #commit}.
    *
    * @param owner the watch that it comes from, if any
-   * @param what the kind of record, for the refusals
    * @return the warnings for the caller
    */
-  List<String> issue(
-      Script script,
-      @Nullable Watch owner,
-      Creation created,
-      String what,
-      Consumer<Store.Tables> record) {
+  List<String> take(
+      Script script, @Nullable Watch owner, Creation created, Holder holder, String holderId) {
+    String what = holder.name().toLowerCase(Locale.ROOT);
     requireCaughtUp(owner, what);
     if (tree.showsClockSlow(created.at())) {
       throw Refusal.unavailable(
@@ -138,18 +174,31 @@ public final class UnusedAddresses {
               + " would have the wrong times. Set it right.");
     }
     watches.issued(script);
-    store.write(
-        tables -> {
-          readiness.saveTo(tables.watches());
-          record.accept(tables);
-          return true;
-        });
+    taken.put(script, holder.describe(holderId));
     latestIssuedAt = Comparators.max(latestIssuedAt, created.at());
     if (owner == null) {
       return List.of();
     }
     readiness.addressIssued(owner.id());
     return warnings(owner);
+  }
+
+  /**
+   * Stores the addresses that have been taken, in one commit with the records that say who has
+   * them.
+   */
+  void commit(Consumer<Store.Tables> records) {
+    invoices.forget();
+    deposits.forget();
+    if (!taken.isEmpty()) {
+      store.write(
+          tables -> {
+            readiness.saveTo(tables.watches());
+            records.accept(tables);
+            return true;
+          });
+      taken.clear();
+    }
   }
 
   private void requireCaughtUp(@Nullable Watch owner, String what) {

@@ -256,6 +256,7 @@ public final class WatchRegistry {
       logWatch(watch, true);
     } else if (request.confirmed() && !stored(watch.id()).configured()) {
       store.tables().watches().setDoubts(watch.id(), Set.of());
+      watches.clearDoubts(watch.id());
     }
     return new Created<>(stored(watch.id()), sameId.isEmpty(), List.of());
   }

@@ -54,6 +54,7 @@ public final class Engine {
   private final ShopState shop;
   private final BlockApplier applier;
   private final PeerSync sync;
+  private final Inbox inbox;
   private final Clocks clocks;
   private final Settlement settlement;
   private final Restater restater;
@@ -97,6 +98,8 @@ public final class Engine {
         new PeerSync(
             settings.nodes(), timing.peers(), tree, applier, feed, timing.chain(), timing.real());
 
+    inbox = new Inbox(sync, ledger);
+
     EngineSettings.Audience audience = settings.audience();
     EventFactory events =
         new EventFactory(
@@ -115,10 +118,13 @@ public final class Engine {
     status = statusUntil(Instant.EPOCH);
   }
 
-  /** Handles one message from a peer. Its effects are not stored before the next step. */
+  /**
+   * Takes one message from a peer. It is handled by the next step at the latest, and its effects
+   * are not stored before that.
+   */
   public void handle(PeerEvent event) {
     progress.incrementAndGet();
-    sync.handle(event);
+    inbox.add(event);
   }
 
   /** Runs the phases, commits what they return, and publishes the new status. */
@@ -133,6 +139,7 @@ public final class Engine {
 
   private StepResult step(boolean mustCommit) {
     progress.incrementAndGet();
+    inbox.flush();
     sendRequests();
     Moment moment = readClocks();
     Settlement.Result ledgers =

@@ -65,5 +65,6 @@ record LedgerFeed(
   @Override
   public void extendRoot(List<ChainBlock> blocks) {
     store.tables().blocks().insert(blocks);
+    tree.rootExtended();
   }
 }

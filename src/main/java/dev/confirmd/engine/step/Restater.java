@@ -127,14 +127,14 @@ final class Restater {
       passEndedAt = tree.tip().hash();
     }
     List<InvoiceEvent> events =
-        marked.stream()
+        tables.invoices().balances(marked).stream()
             .map(
-                invoice ->
+                balance ->
                     new InvoiceEvent(
-                        invoice.state() == InvoiceState.PAID
+                        balance.invoice().state() == InvoiceState.PAID
                             ? EventType.INVOICE_PAID
                             : EventType.INVOICE_REVOKED,
-                        tables.invoices().balance(invoice),
+                        balance,
                         null))
             .toList();
     return new Result(

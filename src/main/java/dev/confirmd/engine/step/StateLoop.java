@@ -10,7 +10,7 @@ import java.util.List;
 
 /**
  * The work of the one thread that owns the state. Round after round, it gives the engine the peers'
- * messages, takes a step, tells the listeners, and serves one command. Any failure ends it.
+ * messages, takes a step, tells the listeners, and serves commands. Any failure ends it.
  */
 public final class StateLoop implements Runnable {
   private static final Duration IDLE = Duration.ofMillis(100);
@@ -72,7 +72,7 @@ public final class StateLoop implements Runnable {
           event = System.nanoTime() - deadline < 0 ? peerEvents.poll(Duration.ZERO) : null;
         }
         step();
-        commands.serveOne(engine.shop());
+        commands.serve(engine.shop());
       }
       engine.stop();
     } catch (InterruptedException e) {

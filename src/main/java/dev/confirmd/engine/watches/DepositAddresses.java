@@ -2,9 +2,12 @@ package dev.confirmd.engine.watches;
 
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
+import dev.confirmd.ledger.payment.Lookup;
 import dev.confirmd.ledger.watch.DepositAddress;
 import dev.confirmd.store.tables.Addresses;
 import java.util.Optional;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Finds the deposit address that has a script. There may be millions, so they stay in the store,
@@ -13,11 +16,13 @@ import java.util.Optional;
  */
 public final class DepositAddresses {
   private final Addresses stored;
+  private final Lookup<Script, DepositAddress> byScript;
   private FingerprintTable unwatched = new FingerprintTable(0);
   private boolean any;
 
   public DepositAddresses(Addresses stored) {
     this.stored = stored;
+    this.byScript = new Lookup<>(stored::at);
     this.any = stored.newest().isPresent();
   }
 
@@ -38,6 +43,18 @@ public final class DepositAddresses {
   }
 
   public Optional<DepositAddress> at(Script script) {
-    return any ? stored.at(script) : Optional.empty();
+    return any ? byScript.find(script) : Optional.empty();
+  }
+
+  /**
+   * Has {@link #at} read the addresses of these scripts together, and keep them until {@link
+   * #forget}.
+   */
+  public void expect(Supplier<Stream<Script>> scripts) {
+    byScript.expect(scripts);
+  }
+
+  public void forget() {
+    byScript.forget();
   }
 }

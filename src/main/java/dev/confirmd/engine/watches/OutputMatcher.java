@@ -15,6 +15,8 @@ import dev.confirmd.wallet.descriptor.Address;
 import java.util.Collections;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tells the payment ledger which watch, deposit address or invoice an output is for. */
@@ -61,6 +63,18 @@ public final class OutputMatcher implements Payees {
   @Override
   public boolean notice(Tx.Output output) {
     return watches.paid(output);
+  }
+
+  @Override
+  public void expect(Supplier<Stream<Script>> scripts) {
+    invoices.expect(scripts);
+    deposits.expect(scripts);
+  }
+
+  @Override
+  public void forget() {
+    invoices.forget();
+    deposits.forget();
   }
 
   /**

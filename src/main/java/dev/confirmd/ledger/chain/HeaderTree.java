@@ -45,10 +45,12 @@ public final class HeaderTree {
   private int unsavedFrom = Integer.MAX_VALUE;
 
   private boolean branchesHoldPath;
+  private Sha256Hash rootHash;
 
   /** Loads the tree from the archive, which must hold at least a root block. */
   public HeaderTree(Network network, Duration blockInterval, BlockArchive archive) {
     this.archive = archive;
+    this.rootHash = archive.root().hash();
     this.rules = new HeaderRules(network, this::find);
     this.arrivals = new ArrivalRules(blockInterval, network.hasEasyBlocks(), known::get);
     int height = archive.tip().orElseThrow().height();
@@ -65,6 +67,11 @@ public final class HeaderTree {
   /** The lowest stored block. */
   public ChainBlock root() {
     return archive.root();
+  }
+
+  /** Says that the archive now has blocks below its former root. */
+  public void rootExtended() {
+    rootHash = root().hash();
   }
 
   public ChainBlock best() {
@@ -332,7 +339,7 @@ public final class HeaderTree {
       }
       hashes.add(block.get(0).hash());
     }
-    hashes.add(archive.root().hash());
+    hashes.add(rootHash);
     return List.copyOf(hashes);
   }
 

@@ -1,6 +1,8 @@
 package dev.confirmd.ledger.event;
 
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Something that events are delivered to. Each kind of recipient chooses its own events, their
@@ -19,6 +21,12 @@ public interface Recipient {
   String id();
 
   boolean takes(Topic topic);
+
+  /**
+   * Says that it is about to be offered events about these invoices, so that it can read them
+   * together.
+   */
+  default void expect(Supplier<Stream<String>> invoiceIds) {}
 
   /** By default, the events about one subject keep their order. */
   default Delivery deliveryOf(Topic topic) {

@@ -65,9 +65,11 @@ public record StoredEvent(
             + PAYMENTS
             + String.join(",", Iterables.limit(ids, MAX_LISTED_PAYMENTS))
             + data.substring(end);
-    return count <= MAX_LISTED_PAYMENTS
-        ? this
-        : new StoredEvent(sequence, id, type, subject, timestamp, cut, supersededBy);
+    return count <= MAX_LISTED_PAYMENTS ? this : withData(cut);
+  }
+
+  public StoredEvent withData(String json) {
+    return new StoredEvent(sequence, id, type, subject, timestamp, json, supersededBy);
   }
 
   /** As a webhook's body. */

@@ -4,20 +4,23 @@ import dev.confirmd.bitcoin.Script;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.ToIntFunction;
 
 /** The invoices as last committed. */
 public interface InvoiceArchive {
-  Optional<Invoice> withoutPayments(String id);
+  /** Those of these invoices that exist. */
+  Map<String, Invoice> withoutPayments(Set<String> ids);
 
   /**
-   * Lists its payments as {@link InvoiceBalance} does, but with a limit that is higher by {@code
-   * spare}.
+   * Lists each invoice's payments as {@link InvoiceBalance} does, but with a limit that is higher
+   * by its {@code spare}. The result is in the same order.
    */
-  InvoiceBalance balance(Invoice invoice, int spare);
+  List<InvoiceBalance> balances(List<Invoice> invoices, ToIntFunction<Invoice> spare);
 
-  Optional<Invoice> payableTo(Script script);
+  /** The invoices that have these scripts. */
+  Map<Script, Invoice> payableTo(Set<Script> scripts);
 
   /** The script of every invoice that was ever made. */
   void forEachScript(Consumer<Script> action);

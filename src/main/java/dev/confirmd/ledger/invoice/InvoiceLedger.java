@@ -1,11 +1,13 @@
 package dev.confirmd.ledger.invoice;
 
-import com.google.common.base.Suppliers;
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.FingerprintTable;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.payment.DeferredDust;
+import dev.confirmd.ledger.payment.Lookup;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentChanges;
 import dev.confirmd.ledger.payment.ReceivedOutput;
@@ -13,6 +15,7 @@ import dev.confirmd.ledger.payment.StepTime;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -25,6 +28,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /**
  * Keeps each invoice's state consistent with its payments.
@@ -71,6 +75,7 @@ public final class InvoiceLedger {
   }
 
   private final InvoiceArchive archive;
+  private final Lookup<Script, Invoice> byScript;
   private final FingerprintTable scripts = new FingerprintTable(0);
   private final NavigableSet<Deadline> deadlines =
       new TreeSet<>(Comparator.comparing(Deadline::at).thenComparing(Deadline::id));
@@ -80,6 +85,7 @@ public final class InvoiceLedger {
   public InvoiceLedger(InvoiceArchive archive) {
     this.cancelling = new ArrayList<>(archive.cancelling());
     this.archive = archive;
+    this.byScript = new Lookup<>(archive::payableTo);
     archive.forEachScript(script -> scripts.add(script.fingerprint()));
     reloadDeadlines();
   }
@@ -107,7 +113,19 @@ public final class InvoiceLedger {
   }
 
   public Optional<Invoice> payableTo(Script script) {
-    return mayHave(script.fingerprint()) ? archive.payableTo(script) : Optional.empty();
+    return mayHave(script.fingerprint()) ? byScript.find(script) : Optional.empty();
+  }
+
+  /**
+   * Has {@link #payableTo} read the invoices of these scripts together, and keep them until {@link
+   * #forget}.
+   */
+  public void expect(Supplier<Stream<Script>> coming) {
+    byScript.expect(() -> coming.get().filter(script -> mayHave(script.fingerprint())));
+  }
+
+  public void forget() {
+    byScript.forget();
   }
 
   /**
@@ -126,16 +144,20 @@ public final class InvoiceLedger {
     due.forEach(id -> touched.putIfAbsent(id, new Movements()));
     cancelling.forEach(id -> touched.putIfAbsent(id, new Movements()));
     cancelling.clear();
+    Map<String, Invoice> stored = archive.withoutPayments(touched.keySet());
+    Lookup<String, InvoiceBalance> listed =
+        new Lookup<>(ids -> balancesAfter(ids, stored, touched));
+    listed.expect(
+        () ->
+            stored.values().stream()
+                .filter(invoice -> time.hasPassed(invoice.holdsUntil()))
+                .map(Invoice::id));
     List<Invoice> invoices = new ArrayList<>();
-    List<InvoiceEvent> events = new ArrayList<>();
+    List<News> allNews = new ArrayList<>();
     touched.forEach(
         (id, movements) -> {
-          Invoice before = archive.withoutPayments(id).orElseThrow();
+          Invoice before = requireNonNull(stored.get(id));
           Invoice counted = movements.applyTo(before);
-          List<Payment> changed = Lists.transform(movements.payments, PaymentChanges.Change::after);
-          Supplier<InvoiceBalance> listed =
-              Suppliers.memoize(
-                  () -> archive.balance(before, changed.size()).updatedBy(counted, changed));
           List<News> news = new ArrayList<>();
           Invoice after =
               judge(
@@ -144,7 +166,7 @@ public final class InvoiceLedger {
                       : counted,
                   time.inSync(),
                   news);
-          if (hasBecomeOverdue(before, after, time, listed)) {
+          if (hasBecomeOverdue(before, after, time, () -> listed.find(id).orElseThrow())) {
             after = after.asOverdue();
             news.add(new News(EventType.INVOICE_OVERDUE, after));
           }
@@ -157,10 +179,8 @@ public final class InvoiceLedger {
             invoices.add(after);
           }
           for (News each : news) {
-            events.add(
-                InvoiceEvent.of(
-                    each.type(),
-                    listed.get().with(each.invoice().withAttention(after.review().attention()))));
+            allNews.add(
+                new News(each.type(), each.invoice().withAttention(after.review().attention())));
           }
           before.deadline().ifPresent(at -> deadlines.remove(new Deadline(at, id)));
           after
@@ -168,7 +188,36 @@ public final class InvoiceLedger {
               .filter(at -> !time.hasPassed(at))
               .ifPresent(at -> deadlines.add(new Deadline(at, id)));
         });
-    return new Settled(invoices, events);
+    Map<String, InvoiceBalance> balances =
+        listed.findAll(Lists.transform(allNews, each -> each.invoice().id()));
+    return new Settled(
+        invoices,
+        allNews.stream()
+            .map(
+                each ->
+                    InvoiceEvent.of(
+                        each.type(),
+                        requireNonNull(balances.get(each.invoice().id())).with(each.invoice())))
+            .toList());
+  }
+
+  /** Lists the payments of these invoices, as they will be once the step is stored. */
+  private Map<String, InvoiceBalance> balancesAfter(
+      Set<String> ids, Map<String, Invoice> stored, Map<String, Movements> touched) {
+    Function<Invoice, Movements> movementsOf = invoice -> requireNonNull(touched.get(invoice.id()));
+    Map<String, InvoiceBalance> balances = new HashMap<>();
+    for (InvoiceBalance before :
+        archive.balances(
+            ids.stream().map(id -> requireNonNull(stored.get(id))).toList(),
+            invoice -> movementsOf.apply(invoice).payments.size())) {
+      Movements movements = movementsOf.apply(before.invoice());
+      balances.put(
+          before.invoice().id(),
+          before.updatedBy(
+              movements.applyTo(before.invoice()),
+              Lists.transform(movements.payments, PaymentChanges.Change::after)));
+    }
+    return balances;
   }
 
   /**
@@ -188,6 +237,11 @@ public final class InvoiceLedger {
         output ->
             Optional.ofNullable(output.terms().invoiceId())
                 .map(id -> touched.computeIfAbsent(id, unused -> new Movements()));
+    expect(
+        () ->
+            changes.payments().stream()
+                .filter(InvoiceLedger::movesOwnMoney)
+                .map(change -> change.after().received().script()));
     for (PaymentChanges.Change change : changes.payments()) {
       // A payment may have left its invoice, but never joins one.
       of.apply(Objects.requireNonNullElse(change.before(), change.after()).received())
@@ -197,6 +251,7 @@ public final class InvoiceLedger {
                       .map(id -> touched.computeIfAbsent(id, unused -> new Movements())))
           .ifPresent(movements -> movements.payments.add(change));
     }
+    forget();
     for (DeferredDust dust : changes.dust().removed()) {
       of.apply(dust.first()).ifPresent(movements -> movements.dustRemoved.add(dust));
     }
@@ -206,20 +261,21 @@ public final class InvoiceLedger {
     return touched;
   }
 
-  /**
-   * The id of the invoice at whose address a transfer of the merchant's has come, gone or changed
-   * its kind.
-   */
+  /** The id of the invoice at whose address the change has moved the merchant's own money. */
   private Optional<String> reachedByOwnMoney(PaymentChanges.Change change) {
+    return movesOwnMoney(change)
+        ? payableTo(change.after().received().script()).map(Invoice::id)
+        : Optional.empty();
+  }
+
+  /** Whether a transfer of the merchant's has come, gone or changed its kind. */
+  private static boolean movesOwnMoney(PaymentChanges.Change change) {
     Payment before = change.before();
     Payment after = change.after();
-    boolean isNews =
-        before == null
+    return after.received().own()
+        && (before == null
             || before.received().kind() != after.received().kind()
-            || before.state().isLost() != after.state().isLost();
-    return after.received().own() && isNews
-        ? payableTo(after.received().script()).map(Invoice::id)
-        : Optional.empty();
+            || before.state().isLost() != after.state().isLost());
   }
 
   /**

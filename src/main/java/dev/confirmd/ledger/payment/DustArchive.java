@@ -1,7 +1,9 @@
 package dev.confirmd.ledger.payment;
 
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
+import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 
 /** The deferred dust as last committed. */
@@ -14,5 +16,6 @@ public interface DustArchive {
 
   List<DeferredDust> minedAbove(int height);
 
-  List<DeferredDust> of(Sha256Hash txid);
+  /** The dust of each of these transactions that has any. */
+  Map<Sha256Hash, List<DeferredDust>> of(Set<Sha256Hash> txids);
 }

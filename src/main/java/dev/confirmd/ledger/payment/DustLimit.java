@@ -46,8 +46,8 @@ final class DustLimit {
     long newSats;
 
     Counts(String address) {
-      storedUnmined = Suppliers.memoize(() -> archive.countUnmined(address, LIMIT));
-      storedMinedDust = Suppliers.memoize(() -> archive.countMinedDust(address, LIMIT));
+      storedUnmined = Suppliers.memoize(() -> unmined.find(address).orElseThrow());
+      storedMinedDust = Suppliers.memoize(() -> minedDust.find(address).orElseThrow());
     }
 
     boolean isCrowded() {
@@ -79,11 +79,20 @@ final class DustLimit {
     }
   }
 
-  private final PaymentArchive archive;
+  private final Lookup<String, Integer> unmined;
+  private final Lookup<String, Integer> minedDust;
+  private final Lookup<String, List<Payment>> oldest;
   private Map<String, Counts> byAddress = new HashMap<>();
 
   DustLimit(PaymentArchive archive) {
-    this.archive = archive;
+    unmined = new Lookup<>(addresses -> archive.countUnmined(addresses, LIMIT));
+    minedDust = new Lookup<>(addresses -> archive.countMinedDust(addresses, LIMIT));
+    oldest = new Lookup<>(addresses -> archive.firstAt(addresses, LIMIT));
+  }
+
+  /** The lookups that it makes by address. */
+  List<Lookup<String, ?>> lookups() {
+    return List.of(unmined, minedDust, oldest);
   }
 
   /**
@@ -150,7 +159,7 @@ final class DustLimit {
    * the limit may have applied. Payments are never removed, so this cannot become false again.
    */
   boolean mayHaveLeftOutOldMoney(String address) {
-    List<Payment> first = archive.firstAt(address, LIMIT);
+    List<Payment> first = oldest.find(address).orElse(List.of());
     return first.size() == LIMIT
         && first.stream().map(Payment::received).anyMatch(Attribution::isOldMoney);
   }

@@ -4,7 +4,6 @@ import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.LinkedListMultimap;
 import com.google.common.collect.ListMultimap;
-import com.google.common.collect.Maps;
 import com.google.common.collect.Multimaps;
 import com.google.common.primitives.Ints;
 import dev.confirmd.bitcoin.Outpoint;
@@ -22,6 +21,7 @@ import java.util.Map;
 import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
 
@@ -48,6 +48,8 @@ final class DustQueue {
   private final PaymentRules rules;
   private final DustArchive archive;
 
+  final Lookup<Sha256Hash, List<DeferredDust>> storedByTxid;
+
   // What this step has changed.
   private final Map<Outpoint, DeferredDust> removed = new LinkedHashMap<>();
   private final ListMultimap<Sha256Hash, DeferredDust> added = LinkedListMultimap.create();
@@ -58,6 +60,7 @@ final class DustQueue {
   DustQueue(PaymentRules rules, DustArchive archive) {
     this.rules = rules;
     this.archive = archive;
+    this.storedByTxid = new Lookup<>(archive::of);
     this.firstDueHeight = Suppliers.memoize(archive::firstDueHeight);
   }
 
@@ -94,12 +97,18 @@ final class DustQueue {
 
   /** A transaction's deferred outputs. */
   Map<Outpoint, Tx.Output> of(Sha256Hash txid) {
+    return of(Set.of(txid));
+  }
+
+  private Map<Outpoint, Tx.Output> of(Set<Sha256Hash> txids) {
     Map<Outpoint, Tx.Output> outputs = new HashMap<>();
     Stream<DeferredDust> stored =
-        firstDueHeight.get().isEmpty() ? Stream.empty() : archive.of(txid).stream();
+        firstDueHeight.get().isEmpty()
+            ? Stream.empty()
+            : storedByTxid.findAll(txids).values().stream().flatMap(List::stream);
     Stream.concat(
             stored.filter(dust -> !removed.containsKey(dust.first().id())),
-            added.get(txid).stream())
+            txids.stream().map(added::get).flatMap(List::stream))
         .flatMap(dust -> dust.outputs().stream())
         .forEach(output -> outputs.put(output.id(), output.output()));
     return outputs;
@@ -110,12 +119,9 @@ final class DustQueue {
     if (firstDueHeight.get().isEmpty() && added.isEmpty()) {
       return Map.of();
     }
-    Set<Outpoint> wanted = new HashSet<>(outputs);
-    Map<Outpoint, Tx.Output> found = new HashMap<>();
-    outputs.stream()
-        .map(Outpoint::txid)
-        .distinct()
-        .forEach(txid -> found.putAll(Maps.filterKeys(of(txid), wanted::contains)));
+    Map<Outpoint, Tx.Output> found =
+        of(outputs.stream().map(Outpoint::txid).collect(Collectors.toSet()));
+    found.keySet().retainAll(new HashSet<>(outputs));
     return found;
   }
 

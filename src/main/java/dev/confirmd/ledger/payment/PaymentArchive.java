@@ -2,7 +2,7 @@ package dev.confirmd.ledger.payment;
 
 import dev.confirmd.bitcoin.Outpoint;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import java.util.Set;
 import org.bitcoinj.base.Sha256Hash;
 
@@ -23,20 +23,22 @@ public interface PaymentArchive {
   /** The released money in the blocks above this height. */
   ReleasedSums releasedAbove(int height);
 
-  Optional<StoredTx> find(Sha256Hash txid);
+  /** Those of these transactions that have payments. */
+  Map<Sha256Hash, StoredTx> transactions(Set<Sha256Hash> txids);
 
-  Optional<Payment> find(Outpoint id);
+  /** Those of these outputs that are payments. */
+  Map<Outpoint, Payment> payments(Set<Outpoint> ids);
 
-  /** The oldest payments to the address, in any state. */
-  List<Payment> firstAt(String address, int limit);
+  /** The oldest payments, in any state, to each of these addresses that has any. */
+  Map<String, List<Payment>> firstAt(Set<String> addresses, int limit);
 
-  /** How many payments to the address are unconfirmed or lost. It stops counting at the limit. */
-  int countUnmined(String address, int limit);
+  /** How many payments to each address are unconfirmed or lost. It stops counting at the limit. */
+  Map<String, Integer> countUnmined(Set<String> addresses, int limit);
 
   /**
-   * How many dust payments to the address are confirming or safe. It stops counting at the limit.
+   * How many dust payments to each address are confirming or safe. It stops counting at the limit.
    */
-  int countMinedDust(String address, int limit);
+  Map<String, Integer> countMinedDust(Set<String> addresses, int limit);
 
   /**
    * The outputs that a stored transaction spends. The transaction may have only deferred dust, and

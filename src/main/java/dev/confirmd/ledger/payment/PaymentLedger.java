@@ -17,7 +17,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
+import java.util.function.IntPredicate;
 import java.util.function.LongPredicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
@@ -45,6 +48,7 @@ public final class PaymentLedger {
   private final DustLimit limit;
   private final DustQueue dust;
   private final DustPayments dustPayments;
+  private final ReadAhead readAhead;
 
   /** How many of the newest blocks {@link #released} covers. */
   private final int horizon;
@@ -69,6 +73,7 @@ public final class PaymentLedger {
     this.limit = new DustLimit(archive);
     this.dust = new DustQueue(rules, deferred);
     this.transactions = new TrackedTxs(archive, agenda, dust);
+    this.readAhead = new ReadAhead(payees, transactions, dust, limit);
     this.horizon = Deterrence.horizon(rules, chain.tip().height());
     this.released = archive.releasedAbove(chain.tip().height() - horizon);
     this.dustPayments = new DustPayments(rules, chain, released, dust, transactions);
@@ -114,18 +119,38 @@ public final class PaymentLedger {
   public void read(ChainBlock block, Block contents, Payees wantedBy, Instant now) {
     @Nullable Tx[] paying = paying(contents, wantedBy);
     LongPredicate mayKnow = transactions::mayKnow;
+    IntPredicate concernsUs =
+        i ->
+            paying[i] != null
+                || transactions.mayKnow(contents.txid(i))
+                || contents.spendsFrom(i, mayKnow);
+    IntFunction<Tx> parsed = i -> paying[i] != null ? paying[i] : contents.transaction(i);
+    Supplier<List<Tx>> concerning =
+        Suppliers.memoize(
+            () -> IntStream.range(0, contents.size()).filter(concernsUs).mapToObj(parsed).toList());
+    readAhead.during(
+        () -> concerning.get().stream(),
+        () -> take(block, contents, concernsUs, parsed, wantedBy, now));
+  }
+
+  private void take(
+      ChainBlock block,
+      Block contents,
+      IntPredicate concernsUs,
+      IntFunction<Tx> parsed,
+      Payees wantedBy,
+      Instant now) {
     ChainPosition mined = rules.minedIn(block, chain);
     for (int i = 0; i < contents.size(); i++) {
-      Tx tx = paying[i];
-      if (tx != null || transactions.mayKnow(contents.txid(i)) || contents.spendsFrom(i, mayKnow)) {
-        takeMined(tx != null ? tx : contents.transaction(i), wantedBy, block, mined, now);
+      if (concernsUs.test(i)) {
+        takeMined(parsed.apply(i), wantedBy, block, mined, now);
       }
     }
     // Record ancestors in the same block too, since a reorganisation would unconfirm them as well.
     // Go backwards, because children come after their parents.
     for (int i = contents.size() - 1; i >= 0; i--) {
       if (transactions.mayKnow(contents.txid(i))) {
-        transactions.adopt(paying[i] != null ? paying[i] : contents.transaction(i));
+        transactions.adopt(parsed.apply(i));
       }
     }
   }
@@ -164,6 +189,23 @@ public final class PaymentLedger {
   }
 
   /**
+   * Runs work that may call {@link #see} for these transactions, so that what they need is read
+   * from the archive together.
+   */
+  public void seeing(List<Tx> coming, Runnable work) {
+    readAhead.during(
+        () ->
+            coming.stream()
+                .filter(
+                    tx ->
+                        payees.mayBePaidBy(tx)
+                            || tx.inputs().stream()
+                                .anyMatch(
+                                    input -> transactions.mayKnow(Fingerprint.of(input.txid())))),
+        work);
+  }
+
+  /**
    * A node that is on our tip has sent this transaction.
    *
    * @param announced false if we asked for it as an ancestor. It may then be mined already, since a
@@ -173,7 +215,7 @@ public final class PaymentLedger {
    */
   public List<Sha256Hash> see(Tx tx, boolean announced, Instant now) {
     // A transaction with deferred dust is mined, whatever the peer says.
-    if (tx.isCoinbase() || (mayPay(tx, payees) && !deferredDustOf(tx).isEmpty())) {
+    if (tx.isCoinbase() || (payees.mayBePaidBy(tx) && !deferredDustOf(tx).isEmpty())) {
       return List.of();
     }
     showOutputs(tx, payees);
@@ -188,7 +230,7 @@ public final class PaymentLedger {
     // payment.
     boolean live = position instanceof ChainPosition.Unconfirmed;
     boolean unconfirmed =
-        !conflicts.isEmpty() || (announced && mayPay(tx, payees) && !isInNewestBlock(tx));
+        !conflicts.isEmpty() || (announced && payees.mayBePaidBy(tx) && !isInNewestBlock(tx));
     boolean admitted = false;
     if (live && unconfirmed) {
       Attribution attribution = resolveConflicts(tx, payees, conflicts, null);
@@ -214,11 +256,7 @@ public final class PaymentLedger {
 
   /** Finds a known transaction. If it could gain a payment, the archive is searched too. */
   private @Nullable TrackedTx find(Tx tx, Payees wantedBy, Map<TrackedTx, Boolean> conflicts) {
-    return transactions.find(tx.txid(), !conflicts.isEmpty() || mayPay(tx, wantedBy));
-  }
-
-  private static boolean mayPay(Tx tx, Payees payees) {
-    return tx.outputs().stream().anyMatch(output -> payees.mayHave(output.script().fingerprint()));
+    return transactions.find(tx.txid(), !conflicts.isEmpty() || wantedBy.mayBePaidBy(tx));
   }
 
   /** Detects a transaction that was mined between its announcement and our request for it. */

@@ -2,6 +2,8 @@ package dev.confirmd.ledger.payment;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Maps;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Fingerprint;
 import dev.confirmd.bitcoin.FingerprintTable;
@@ -21,6 +23,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.IntStream;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +39,9 @@ final class TrackedTxs {
   private final Map<Sha256Hash, TrackedTx> byTxid = new LinkedHashMap<>();
   private final Agenda agenda;
   private final DustQueue dust;
+
+  final Lookup<Sha256Hash, StoredTx> storedByTxid;
+  final Lookup<Outpoint, Payment> storedByOutput;
 
   /** Sorted, so that the claims on one transaction's outputs are adjacent. */
   private final NavigableMap<Outpoint, List<TrackedTx>> byClaim =
@@ -55,13 +61,23 @@ final class TrackedTxs {
     this.dust = dust;
     this.agenda = agenda;
     this.archive = archive;
+    this.storedByTxid = new Lookup<>(archive::transactions);
+    this.storedByOutput = new Lookup<>(archive::payments);
     this.lost = new HashSet<>(archive.lost());
     lost.forEach(this::mention);
     archive.inFlight().forEach(stored -> load(stored).mayHaveMissedCoins = false);
     // Data formats before 9 did not mark all of the merchant's own money.
-    for (Sha256Hash txid : archive.inFlightFromOlderFormats()) {
-      TrackedTx tracked = requireNonNull(byTxid.get(txid));
-      tracked.spends(coinsAmong(tracked.inputs()));
+    List<TrackedTx> older =
+        archive.inFlightFromOlderFormats().stream()
+            .map(txid -> requireNonNull(byTxid.get(txid)))
+            .toList();
+    Map<Outpoint, Tx.Output> coins =
+        coinsAmong(older.stream().flatMap(tracked -> tracked.inputs().stream()).toList());
+    for (TrackedTx tracked : older) {
+      tracked.spends(
+          Maps.toMap(
+              Iterables.filter(tracked.inputs(), coins::containsKey),
+              input -> requireNonNull(coins.get(input))));
     }
   }
 
@@ -86,21 +102,40 @@ final class TrackedTxs {
       agenda.touch(tracked);
       return tracked;
     }
-    return paysUs || lost.contains(txid) ? archive.find(txid).map(this::load).orElse(null) : null;
+    return paysUs || lost.contains(txid)
+        ? storedByTxid.find(txid).map(this::load).orElse(null)
+        : null;
   }
 
   boolean holds(Sha256Hash txid) {
     return byTxid.containsKey(txid);
   }
 
+  /**
+   * Whether memory has all that there is to know of the transaction: its inputs have been checked,
+   * and each output that may be ours is a payment.
+   */
+  boolean knowsWhole(Tx tx, Payees payees) {
+    TrackedTx tracked = byTxid.get(tx.txid());
+    return tracked != null
+        && !tracked.mayHaveMissedCoins
+        && IntStream.range(0, tx.outputs().size())
+            .allMatch(
+                vout ->
+                    tracked.payments.containsKey(vout)
+                        || !payees.mayHave(tx.outputs().get(vout).script().fingerprint()));
+  }
+
   /** Those of these outputs that are known to be the merchant's: payments, and deferred dust. */
   Map<Outpoint, Tx.Output> coinsAmong(List<Outpoint> outputs) {
     Map<Outpoint, Tx.Output> coins = new HashMap<>(dust.among(outputs));
+    Map<Outpoint, Payment> stored =
+        storedByOutput.findAll(outputs.stream().filter(output -> !holds(output.txid())).toList());
     for (Outpoint output : outputs) {
       TrackedTx parent = byTxid.get(output.txid());
       Optional<Payment> payment =
           parent == null
-              ? archive.find(output)
+              ? Optional.ofNullable(stored.get(output))
               : Optional.ofNullable(parent.payments.get(output.vout()))
                   .map(tracked -> tracked.current);
       payment.ifPresent(found -> coins.put(output, found.received().output()));

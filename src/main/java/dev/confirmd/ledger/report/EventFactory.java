@@ -68,13 +68,13 @@ public final class EventFactory {
   /** Makes the events about what has happened, using {@code json} to write the payments. */
   public List<NewEvent> ofStep(
       List<PaymentEvent> payments, List<InvoiceEvent> invoices, PaymentJson json) {
-    return new Batch(json, false).of(payments, invoices);
+    return new Batch(json, false, payments, invoices).events();
   }
 
   /** Makes the events that say how things stand after a restore. */
   public List<NewEvent> ofRestatements(
       List<PaymentEvent> payments, List<InvoiceEvent> invoices, PaymentJson json) {
-    return new Batch(json, true).of(payments, invoices);
+    return new Batch(json, true, payments, invoices).events();
   }
 
   /**
@@ -201,16 +201,36 @@ public final class EventFactory {
     private final PaymentJson json;
     private final LogLines lines;
     private final boolean restated;
-    private final Supplier<Iterable<Recipient>> all =
-        Suppliers.memoize(() -> Iterables.concat(configured, registered.get()));
+    private final Supplier<Iterable<Recipient>> all = Suppliers.memoize(this::allRecipients);
+    private final List<PaymentEvent> payments;
+    private final List<InvoiceEvent> invoices;
 
-    Batch(PaymentJson json, boolean restated) {
+    Batch(
+        PaymentJson json,
+        boolean restated,
+        List<PaymentEvent> payments,
+        List<InvoiceEvent> invoices) {
+      this.payments = payments;
+      this.invoices = invoices;
       this.json = json;
       this.lines = json.logLines();
       this.restated = restated;
     }
 
-    List<NewEvent> of(List<PaymentEvent> payments, List<InvoiceEvent> invoices) {
+    private Iterable<Recipient> allRecipients() {
+      List<Recipient> added = registered.get();
+      added.forEach(recipient -> recipient.expect(this::invoiceIds));
+      return Iterables.concat(configured, added);
+    }
+
+    private Stream<String> invoiceIds() {
+      return Stream.concat(
+          payments.stream()
+              .flatMap(event -> Stream.ofNullable(event.payment().received().terms().invoiceId())),
+          invoices.stream().map(event -> event.balance().invoice().id()));
+    }
+
+    List<NewEvent> events() {
       Set<String> paidOrRevoked =
           invoices.stream()
               .filter(

@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.collect.Range;
+import com.google.common.collect.RangeSet;
+import com.google.common.collect.TreeRangeSet;
 import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.event.ListedBlock;
@@ -20,6 +23,7 @@ import dev.confirmd.ledger.payment.PaymentTerms;
 import dev.confirmd.ledger.payment.Race;
 import dev.confirmd.ledger.payment.ReceivedOutput;
 import dev.confirmd.risk.Forecast;
+import dev.confirmd.risk.History;
 import dev.confirmd.risk.Model;
 import dev.confirmd.risk.Policy;
 import java.time.Instant;
@@ -81,6 +85,25 @@ public final class PaymentJson {
     this.chain = chain;
     this.histories = new ChainHistories(rules, chain);
     this.forecasts = new Forecasts(rules, view, histories, now);
+  }
+
+  /**
+   * The heights of the blocks that are read to write these payments, and to draw their {@link
+   * RiskCurve}s.
+   */
+  public static RangeSet<Integer> heightsRead(List<Payment> payments, PaymentRules rules) {
+    RangeSet<Integer> heights = TreeRangeSet.create();
+    for (Payment payment : payments) {
+      ChainPosition.Mined mined = payment.mined();
+      if (mined != null) {
+        int first =
+            rules.policyOf(payment.received()).model() == Model.HISTORY
+                ? rules.clockHeight(mined.height()) - History.MAX_INTERVALS
+                : mined.height();
+        heights.add(Range.closedOpen(first, mined.height() + MAX_BLOCKS + 1));
+      }
+    }
+    return heights;
   }
 
   /** The histories that it uses, for other figures that must agree with its own. */

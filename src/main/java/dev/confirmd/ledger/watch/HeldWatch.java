@@ -2,7 +2,7 @@ package dev.confirmd.ledger.watch;
 
 /** A watch with its scripts, of which the first {@code indexed} are in {@link ScriptPlaces}. */
 final class HeldWatch {
-  final Watch watch;
+  Watch watch;
   final int age;
   final Keychain keychain;
   int indexed;

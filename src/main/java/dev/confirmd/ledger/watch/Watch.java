@@ -7,6 +7,7 @@ import dev.confirmd.text.Show;
 import dev.confirmd.wallet.descriptor.Descriptor;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -57,6 +58,19 @@ public record Watch(
           Show.quoted(text) + " is out of range: give a share from 0 to 10%, such as 1% or 0.01");
     }
     return share.setScale(8, RoundingMode.DOWN).stripTrailingZeros();
+  }
+
+  Watch withoutDoubts() {
+    return new Watch(
+        id,
+        descriptor.withDoubts(Set.of()),
+        policy,
+        minAmountSats,
+        gapLimit,
+        nextIndex,
+        sinceHeight,
+        underpayTolerance,
+        metadata);
   }
 
   public Watch withNextIndex(int index) {

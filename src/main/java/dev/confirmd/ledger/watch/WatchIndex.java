@@ -92,6 +92,11 @@ public final class WatchIndex {
     }
   }
 
+  /** Records that the merchant has confirmed the watch's addresses. */
+  public void clearDoubts(String id) {
+    held(id).watch = held(id).watch.withoutDoubts();
+  }
+
   public void remove(String id) {
     HeldWatch held = requireNonNull(byId.remove(id));
     places.remove(held);

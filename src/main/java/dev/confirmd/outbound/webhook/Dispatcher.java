@@ -3,8 +3,14 @@ package dev.confirmd.outbound.webhook;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
+import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.Comparators;
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
+import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Multimaps;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.outbox.Deliveries;
@@ -15,7 +21,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
@@ -23,6 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -35,6 +41,10 @@ import org.slf4j.LoggerFactory;
  *
  * <p>A webhook has one request in flight for each ordering key. Other keys, and other webhooks, do
  * not wait for that request.
+ *
+ * <p>The database may be on another machine, so due events are read ahead, and attempts are
+ * recorded together. Every attempt is recorded before the next reading, and nothing that was read
+ * is sent once {@link Deliveries#revision} has changed.
  */
 public final class Dispatcher implements Runnable {
   private static final Logger log = LoggerFactory.getLogger(Dispatcher.class);
@@ -42,9 +52,10 @@ public final class Dispatcher implements Runnable {
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
 
-  private record Target(Endpoint webhook, Throttle throttle, FailureLog failures) {}
+  private static final int READ_AHEAD = 128;
 
-  private record Ended(Target target, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {}
+  private record Ended(
+      Endpoint endpoint, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {}
 
   private final List<Webhook> webhooks;
   private final Deliveries deliveries;
@@ -55,7 +66,11 @@ public final class Dispatcher implements Runnable {
   private final BlockingQueue<Ended> ended = new LinkedBlockingQueue<>();
   private final Semaphore work = new Semaphore(0);
   private final Supplier<Sender> sender;
-  private final Map<String, Target> targets = new HashMap<>();
+  private final Map<String, Lane> lanes = new HashMap<>();
+  private final List<Ended> unrecorded = new ArrayList<>();
+  private final AtomicBoolean mustRead = new AtomicBoolean(true);
+  private long readAtNanos;
+  private long revision;
   private volatile List<Endpoint> registered = List.of();
   private volatile boolean stopping;
 
@@ -90,6 +105,7 @@ public final class Dispatcher implements Runnable {
 
   /** Says that something may have become due. */
   public void wake() {
+    mustRead.set(true);
     work.release();
   }
 
@@ -125,59 +141,103 @@ public final class Dispatcher implements Runnable {
 
   @Override
   public void run() {
-
     deliveries.makeAllDue();
-
     try (Sender ready = sender.get()) {
       while (!stopping) {
-        Iterables.concat(webhooks, registered)
-            .forEach(endpoint -> sendDue(ready, targetOf(endpoint)));
+        List<Endpoint> endpoints = ImmutableList.copyOf(Iterables.concat(webhooks, registered));
+        if (mustRead.getAndSet(false) || System.nanoTime() - readAtNanos >= IDLE.toNanos()) {
+          record();
+          readDue(endpoints);
+        }
+        endpoints.forEach(endpoint -> send(ready, endpoint));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
-        recordEnded();
+        takeReplies();
       }
+      record();
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
   }
 
-  /** An endpoint that is registered again keeps its throttle, so that its events stay in order. */
-  private Target targetOf(Endpoint endpoint) {
-    Target first =
-        targets.computeIfAbsent(
-            endpoint.id(), id -> new Target(endpoint, new Throttle(), new FailureLog(id)));
-    return new Target(endpoint, first.throttle(), first.failures());
+  /** An endpoint that is registered again keeps its lane, so that its events stay in order. */
+  private Lane laneOf(String endpointId) {
+    return lanes.computeIfAbsent(endpointId, Lane::new);
   }
 
-  private void sendDue(Sender sender, Target target) {
+  /** Reads what is due for the endpoints that have room, and have sent all that was read before. */
+  private void readDue(List<Endpoint> endpoints) {
+    readAtNanos = System.nanoTime();
+    dropRevised();
     Instant now = clock.instant();
-    Throttle throttle = target.throttle();
-    target.failures().sumUpIfDue(now, throttle.isPaused());
-    if (!throttle.hasRoom(now)) {
+    boolean goodNews = inSync.getAsBoolean();
+    List<Deliveries.Due> due = new ArrayList<>();
+    List<String> running = new ArrayList<>();
+    for (Endpoint endpoint : endpoints) {
+      Lane lane = laneOf(endpoint.id());
+      lane.failures.sumUpIfDue(now, lane.throttle.isPaused());
+      lane.clearIfStale();
+      if (lane.isEmpty() && lane.throttle.hasRoom(now)) {
+        if (lane.throttle.isPaused()) {
+          due.addAll(deliveries.leastTried(endpoint.id(), now, goodNews));
+        } else {
+          running.add(endpoint.id());
+        }
+      }
+    }
+    due.addAll(deliveries.due(running, now, goodNews, READ_AHEAD));
+    // A delivery whose request is in flight is still due in the store.
+    due.removeIf(each -> !laneOf(each.recipientId()).throttle.hasRoomFor(each.orderingKey(), now));
+    Map<Long, StoredEvent> events = deliveries.eventsOf(due);
+    for (Deliveries.Due each : due) {
+      StoredEvent event = events.get(each.event().sequence());
+      if (event != null) {
+        laneOf(each.recipientId()).add(new Lane.Ready(each, event));
+      }
+    }
+  }
+
+  /**
+   * Drops all that was read ahead if the store has been revised since, and returns whether it has.
+   */
+  @CanIgnoreReturnValue
+  private boolean dropRevised() {
+    long current = deliveries.revision();
+    if (current == revision) {
+      return false;
+    }
+    revision = current;
+    lanes.values().forEach(Lane::clear);
+    return true;
+  }
+
+  private void send(Sender sender, Endpoint endpoint) {
+    Lane lane = laneOf(endpoint.id());
+    if (lane.isEmpty()) {
       return;
     }
-    String id = target.webhook().id();
-    boolean goodNews = inSync.getAsBoolean();
-    for (Deliveries.Due due :
-        throttle.isPaused()
-            ? deliveries.leastTried(id, now, goodNews)
-            : deliveries.due(id, now, goodNews, Throttle.MAX_REQUESTS)) {
-      Optional<StoredEvent> event =
-          throttle.hasRoomFor(due.orderingKey(), now) ? deliveries.whole(due) : Optional.empty();
-      // Check sync again: loading the event may have waited for a step in which the daemon fell
-      // out of sync.
-      if (event.isPresent()
-          && (!event.get().type().isGoodNews() || inSync.getAsBoolean())
-          && throttle.admit(due.orderingKey(), now)) {
-        var unused =
-            sender
-                .send(target.webhook(), event.get())
-                .thenAccept(
-                    reply -> {
-                      ended.add(new Ended(target, event.get(), attempt(due, reply), reply));
-                      wake();
-                    });
-      }
+    if (dropRevised()) {
+      wake();
+      return;
+    }
+    // Sync is checked after the revision, which may have waited for a step in which the daemon fell
+    // out of sync.
+    List<Lane.Ready> admitted = lane.admit(clock.instant(), inSync.getAsBoolean());
+    if (admitted.isEmpty()) {
+      return;
+    }
+    List<CompletableFuture<Reply>> replies =
+        sender.send(endpoint, Lists.transform(admitted, Lane.Ready::event));
+    for (int i = 0; i < admitted.size(); i++) {
+      Lane.Ready sent = admitted.get(i);
+      var unused =
+          replies
+              .get(i)
+              .thenAccept(
+                  reply -> {
+                    ended.add(new Ended(endpoint, sent.event(), attempt(sent.due(), reply), reply));
+                    work.release();
+                  });
     }
   }
 
@@ -194,28 +254,33 @@ public final class Dispatcher implements Runnable {
     return new Deliveries.Attempt(due, now, reply.delivered(), reply.outcome(), retryAt);
   }
 
-  private void recordEnded() {
-    List<Ended> all = new ArrayList<>();
-    ended.drainTo(all);
-    deliveries.record(all.stream().map(Ended::attempt).toList());
-    all.forEach(each -> account(each.target(), each.event(), each.attempt(), each.reply()));
+  private void takeReplies() {
+    for (Ended each = ended.poll(); each != null; each = ended.poll()) {
+      Lane lane = laneOf(each.endpoint().id());
+      lane.ended(each.attempt(), each.reply());
+      unrecorded.add(each);
+      if (lane.isEmpty()) {
+        mustRead.set(true);
+      }
+    }
   }
 
-  private void account(Target target, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {
-    String webhookId = target.webhook().id();
-
-    boolean wasPaused = target.throttle().isPaused();
-    target.throttle().ended(attempt.delivery().orderingKey(), reply, attempt.at());
-    boolean paused = target.throttle().isPaused();
-    if (wasPaused && !paused) {
-      log.debug("Webhook {} is no longer paused", webhookId);
+  private void record() {
+    deliveries.record(Lists.transform(unrecorded, Ended::attempt));
+    ListMultimap<Endpoint, StoredEvent> failed = ArrayListMultimap.create();
+    for (Ended each : unrecorded) {
+      onAttempt.accept(each.attempt());
+      if (each.attempt().delivered()) {
+        log.debug(
+            "Webhook {} took {} {}",
+            each.endpoint().id(),
+            each.event().type().id(),
+            each.event().id());
+      } else {
+        failed.put(each.endpoint(), each.event());
+      }
     }
-    onAttempt.accept(attempt);
-    if (attempt.delivered()) {
-      log.debug("Webhook {} took {} {}", webhookId, event.type().id(), event.id());
-    } else {
-      target.webhook().failed(event);
-      target.failures().add(attempt, paused);
-    }
+    Multimaps.asMap(failed).forEach(Endpoint::failed);
+    unrecorded.clear();
   }
 }

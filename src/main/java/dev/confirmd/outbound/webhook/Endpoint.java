@@ -17,11 +17,11 @@ public interface Endpoint {
   List<X509Certificate> authorities();
 
   /**
-   * Builds the requests, which are sent in order until one fails. Called on the dispatcher's
-   * thread, just before each attempt.
+   * Builds the requests for each of these events. An event's requests are sent in order until one
+   * fails. Called on the dispatcher's thread, just before the attempts.
    */
-  List<Post> prepare(StoredEvent event);
+  List<List<Post>> prepare(List<StoredEvent> events);
 
-  /** Called on the dispatcher's thread after a failed attempt. */
-  default void failed(StoredEvent event) {}
+  /** Called on the dispatcher's thread after failed attempts. */
+  default void failed(List<StoredEvent> events) {}
 }

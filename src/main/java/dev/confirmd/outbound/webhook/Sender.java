@@ -22,8 +22,12 @@ final class Sender implements AutoCloseable {
     this.timeout = timeout;
   }
 
-  CompletableFuture<Reply> send(Endpoint endpoint, StoredEvent event) {
-    List<Endpoint.Post> posts = endpoint.prepare(event);
+  /** Sends the events side by side, and returns the reply to each. */
+  List<CompletableFuture<Reply>> send(Endpoint endpoint, List<StoredEvent> events) {
+    return endpoint.prepare(events).stream().map(posts -> postInOrder(endpoint, posts)).toList();
+  }
+
+  private CompletableFuture<Reply> postInOrder(Endpoint endpoint, List<Endpoint.Post> posts) {
     CompletableFuture<Reply> last = post(endpoint, posts.get(0));
     for (Endpoint.Post next : Iterables.skip(posts, 1)) {
       last =

@@ -91,8 +91,10 @@ public record Webhook(
   }
 
   @Override
-  public List<Post> prepare(StoredEvent event) {
-    return List.of(signed(event.id(), event.abridged().text()));
+  public List<List<Post>> prepare(List<StoredEvent> events) {
+    return events.stream()
+        .map(event -> List.of(signed(event.id(), event.abridged().text())))
+        .toList();
   }
 
   /** Builds a request that is signed according to Standard Webhooks 1.0. */

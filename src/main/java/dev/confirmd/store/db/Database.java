@@ -2,10 +2,9 @@ package dev.confirmd.store.db;
 
 import com.google.common.collect.Lists;
 import java.sql.Connection;
-import java.sql.PreparedStatement;
 import java.sql.SQLException;
 import java.sql.Statement;
-import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -14,6 +13,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import javax.sql.DataSource;
 import org.jspecify.annotations.Nullable;
+import org.postgresql.PGConnection;
 
 /**
  * One connection, used by one thread at a time, and never opened again once it has failed.
@@ -31,11 +31,6 @@ public final class Database implements AutoCloseable {
       IntStream.range(0, LIST_SIZE).mapToObj(i -> "item" + i).toList();
   private static final String LIST = Sql.parameters(String.join(",", LIST_NAMES));
 
-  /** Work with a prepared statement. */
-  interface Use {
-    void accept(PreparedStatement statement) throws SQLException;
-  }
-
   /** Ends the connection. */
   public interface HangUp {
     void run() throws SQLException;
@@ -43,24 +38,32 @@ public final class Database implements AutoCloseable {
 
   private final Connection connection;
   private final HangUp hangUp;
-  private final Map<String, PreparedStatement> prepared = new HashMap<>();
+  private final Statements statements;
   private final Map<String, Sql.Parsed> parsed = new ConcurrentHashMap<>();
   private boolean inTransaction;
 
   public Database(Connection connection, HangUp hangUp) {
     this.connection = connection;
     this.hangUp = hangUp;
+    this.statements = statementsFor(connection);
   }
 
   /** Opens a connection whose closing waits until no other thread is using it. */
   public Database(DataSource source) {
     connection = connect(source);
+    statements = statementsFor(connection);
     hangUp =
         () -> {
           synchronized (this) {
             connection.close();
           }
         };
+  }
+
+  private static Statements statementsFor(Connection connection) {
+    return connection instanceof PGConnection
+        ? new PostgresStatements(connection)
+        : new SqliteStatements(connection);
   }
 
   public static Connection connect(DataSource source) {
@@ -89,26 +92,39 @@ public final class Database implements AutoCloseable {
     }
   }
 
-  /** Runs the work in a transaction, or in the one that this thread has open. */
-  public synchronized <T extends @Nullable Object> T call(Supplier<T> work) {
+  /**
+   * Runs the work in a transaction, or in the one that this thread has open. A write in a
+   * transaction may not report its failure before the next query, or the commit.
+   */
+  public <T extends @Nullable Object> T call(Supplier<T> work) {
+    return call(work, () -> {});
+  }
+
+  /** As the other {@code call}, and then runs a query that shares the commit's round trip. */
+  public synchronized <T extends @Nullable Object> T call(Supplier<T> work, Runnable query) {
     if (inTransaction) {
-      return work.get();
+      T result = work.get();
+      query.run();
+      return result;
     }
-    execute("BEGIN");
     inTransaction = true;
     try {
+      execute("BEGIN");
       T result = work.get();
       execute("COMMIT");
+      inTransaction = false;
+      query.run();
+      flush();
       return result;
     } catch (RuntimeException | Error e) {
+      inTransaction = false;
+      statements.discard();
       try {
         execute("ROLLBACK");
       } catch (StoreFailure endedAlready) {
         e.addSuppressed(endedAlready);
       }
       throw e;
-    } finally {
-      inTransaction = false;
     }
   }
 
@@ -138,6 +154,7 @@ public final class Database implements AutoCloseable {
   /** Runs a statement without keeping it, since a setting may take effect when it is prepared. */
   public synchronized void once(String sql) {
     try (Statement statement = connection.createStatement()) {
+      statements.flush();
       statement.execute(sql);
     } catch (SQLException e) {
       throw new StoreFailure(e);
@@ -145,18 +162,24 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Runs a query for the rows in which a column has one of these values.
+   * Runs a query for the rows in which a column has one of these distinct values.
    *
    * @param query ends in the name of that column
    * @param binder binds the query's own parameters
    */
   public void eachAmong(String query, Consumer<Sql> binder, List<?> values, Sql.Visitor visitor) {
-    // Lists have only two lengths, since every statement stays prepared.
-    int size = values.size() == 1 ? 1 : LIST_SIZE;
-    for (List<?> some : Lists.partition(values, size)) {
-      Sql sql = sql(query + " IN (" + (size == 1 ? ":item0" : LIST) + ")");
+    if (values.size() == 1 || statements instanceof PostgresStatements) {
+      Sql sql = sql(query + " = :item");
       binder.accept(sql);
-      for (int i = 0; i < size; i++) {
+      sql.batch(
+          values, (each, value) -> each.bind("item", value), (value, row) -> visitor.visit(row));
+      return;
+    }
+    // In SQLite, a list is quicker than a query for each value.
+    for (List<?> some : Lists.partition(values, LIST_SIZE)) {
+      Sql sql = sql(query + " IN (" + LIST + ")");
+      binder.accept(sql);
+      for (int i = 0; i < LIST_SIZE; i++) {
         sql.bind(LIST_NAMES.get(i), i < some.size() ? some.get(i) : null);
       }
       sql.each(visitor);
@@ -168,33 +191,42 @@ public final class Database implements AutoCloseable {
     eachAmong(query, sql -> {}, values, visitor);
   }
 
-  synchronized void use(Sql.Parsed sql, Use use) {
+  /**
+   * How many rows of a batch are run at once. A caller gains nothing by holding more than that in
+   * memory.
+   */
+  public int rowsAtOnce() {
+    return statements instanceof PostgresStatements
+        ? PostgresStatements.ROWS_AT_ONCE
+        : SqliteStatements.ROWS_AT_ONCE;
+  }
+
+  synchronized void write(Sql.Parsed sql, Iterator<@Nullable Object[]> values) {
     try {
-      PreparedStatement statement = prepared.get(sql.text());
-      if (statement == null) {
-        statement = connection.prepareStatement(sql.text());
-        prepared.put(sql.text(), statement);
-      }
-      use.accept(statement);
+      statements.write(sql, values);
     } catch (SQLException e) {
-      throw failure(sql.text(), e);
+      throw new StoreFailure(e);
+    }
+    if (!inTransaction) {
+      flush();
     }
   }
 
-  /**
-   * Discards the failed prepared statement, which may be closed or hold half a batch, and wraps the
-   * cause.
-   */
-  private StoreFailure failure(String sql, SQLException cause) {
-    PreparedStatement spoilt = prepared.remove(sql);
+  private void flush() {
     try {
-      if (spoilt != null) {
-        spoilt.close();
-      }
+      statements.flush();
     } catch (SQLException e) {
-      cause.addSuppressed(e);
+      throw new StoreFailure(e);
     }
-    return new StoreFailure(cause);
+  }
+
+  synchronized void read(
+      Sql.Parsed sql, Iterator<@Nullable Object[]> values, Statements.Results results) {
+    try {
+      statements.read(sql, values, results);
+    } catch (SQLException e) {
+      throw new StoreFailure(e);
+    }
   }
 
   @Override

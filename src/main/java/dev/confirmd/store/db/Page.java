@@ -11,6 +11,11 @@ import org.jspecify.annotations.Nullable;
  * @param next the cursor for the following page, if there is one
  */
 public record Page<T>(List<T> items, @Nullable Long next) {
+  /** Converts the items together, for a conversion that reads from the store. */
+  public <R> Page<R> mapAll(Function<List<T>, List<R>> convert) {
+    return new Page<>(convert.apply(items), next);
+  }
+
   public <R> Page<R> map(Function<T, R> convert) {
     return new Page<>(items.stream().map(convert).toList(), next);
   }

@@ -4,11 +4,10 @@ import static com.google.common.base.Preconditions.checkArgument;
 import static com.google.common.base.Preconditions.checkState;
 
 import com.google.common.collect.ImmutableListMultimap;
-import com.google.common.collect.Iterables;
+import com.google.common.collect.Iterators;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Script;
 import java.math.BigDecimal;
-import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
@@ -17,12 +16,15 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
-import java.util.regex.Matcher;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
@@ -48,27 +50,47 @@ public final class Sql {
     void visit(ResultSet row) throws SQLException;
   }
 
-  /** A statement as JDBC takes it, with the name of each of its question marks. */
-  record Parsed(String text, ImmutableListMultimap<String, Integer> positions) {
+  /** Is shown each row that a batch returns, with the item that the row is for. */
+  public interface ItemVisitor<T> {
+    void visit(T item, ResultSet row) throws SQLException;
+  }
+
+  /**
+   * A statement as it was written and as JDBC takes it, with the name of each of its question
+   * marks.
+   */
+  record Parsed(String source, String text, ImmutableListMultimap<String, Integer> positions) {
     private static final Pattern COMMENT_STRING_OR_PARAMETER =
         Pattern.compile("--.*|'[^']*'|:([a-z]\\w*)");
 
-    static Parsed of(String sql) {
+    static Parsed of(String source) {
       ImmutableListMultimap.Builder<String, Integer> positions = ImmutableListMultimap.builder();
-      StringBuilder text = new StringBuilder();
-      Matcher found = COMMENT_STRING_OR_PARAMETER.matcher(sql);
-      for (int position = 0; found.find(); ) {
-        if (found.group(1) != null) {
-          positions.put(found.group(1), position++);
-          found.appendReplacement(text, "?");
-        }
-      }
-      return new Parsed(found.appendTail(text).toString(), positions.build());
+      AtomicInteger next = new AtomicInteger();
+      String text =
+          replaceParameters(
+              source,
+              name -> {
+                positions.put(name, next.getAndIncrement());
+                return "?";
+              });
+      return new Parsed(source, text, positions.build());
+    }
+
+    String withParametersAs(UnaryOperator<String> byName) {
+      return replaceParameters(source, byName);
+    }
+
+    private static String replaceParameters(String source, UnaryOperator<String> byName) {
+      return COMMENT_STRING_OR_PARAMETER
+          .matcher(source)
+          .replaceAll(found -> found.group(1) == null ? "$0" : byName.apply(found.group(1)));
     }
   }
 
+  /** The parameter with which {@link #nextNumber} tells the items of a batch apart. */
+  static final String PLACE = "place";
+
   private static final Object UNBOUND = new Object();
-  private static final int BATCH_SIZE = 1_000;
 
   private final Database database;
   private final Parsed parsed;
@@ -79,6 +101,8 @@ public final class Sql {
     this.parsed = parsed;
     this.values = new Object[parsed.positions().size()];
     Arrays.fill(values, UNBOUND);
+    // A statement that runs for a single item sees the rows of the items before it.
+    parsed.positions().get(PLACE).forEach(position -> values[position] = 1);
   }
 
   /** An INSERT of these comma-separated columns, each from the parameter of the same name. */
@@ -88,8 +112,15 @@ public final class Sql {
 
   /** As {@link #insert}, for a table whose rows are numbered from 1 in {@code ordinal}. */
   public static String insertNumbered(String table, String columns) {
-    return "INSERT INTO %s (ordinal, %s) VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM %s), %s)"
-        .formatted(table, columns, table, parameters(columns));
+    return "INSERT INTO %s (ordinal, %s) VALUES (%s, %s)"
+        .formatted(table, columns, nextNumber(table, "ordinal"), parameters(columns));
+  }
+
+  /**
+   * An expression for a new row's number, in a column that counts from 1. It also works in a batch.
+   */
+  public static String nextNumber(String table, String column) {
+    return "(SELECT COALESCE(MAX(%s), 0) FROM %s) + :%s".formatted(column, table, PLACE);
   }
 
   /** Turns {@code a, b} into {@code :a, :b}. */
@@ -145,36 +176,65 @@ public final class Sql {
 
   /** Runs a statement that returns no rows. */
   public void run() {
-    database.use(parsed, statement -> send(statement).executeUpdate());
+    database.write(parsed, Iterators.singletonIterator(bound()));
   }
 
-  /** Runs the statement once for each item, with the parameters that the binder gives for it. */
+  /**
+   * Runs the statement for each item, with the parameters that the binder gives for it, and in one
+   * round trip.
+   *
+   * <p>SQLite runs the items one after another, and PostgreSQL runs them all as one statement. No
+   * item may therefore depend on what another one changes, and no two may change the same row in
+   * different ways. In an UPDATE, the first WHERE must be its own.
+   */
   public <T> void batch(Collection<T> items, BiConsumer<Sql, T> binder) {
-    @Nullable Object[] shared = values.clone();
-    for (List<T> some : Iterables.partition(items, BATCH_SIZE)) {
-      database.use(
-          parsed,
-          statement -> {
-            for (T item : some) {
-              System.arraycopy(shared, 0, values, 0, shared.length);
-              binder.accept(this, item);
-              send(statement).addBatch();
-            }
-            statement.executeBatch();
-          });
+    if (!items.isEmpty()) {
+      database.write(parsed, boundFor(items, binder));
     }
   }
 
+  /**
+   * As the other {@code batch}, for a statement that returns rows. They come in the order of their
+   * items.
+   */
+  public <T> void batch(Collection<T> items, BiConsumer<Sql, T> binder, ItemVisitor<T> visitor) {
+    if (!items.isEmpty()) {
+      List<T> byIndex = List.copyOf(items);
+      database.read(
+          parsed,
+          boundFor(byIndex, binder),
+          (index, row) -> visitor.visit(byIndex.get(index), row));
+    }
+  }
+
+  /**
+   * Runs a query for each value of one parameter, as a batch. The query returns one row at most.
+   */
+  public <K, V> Map<K, V> findEach(String parameter, Collection<K> keys, Row<V> reader) {
+    Map<K, V> found = new HashMap<>();
+    batch(
+        keys,
+        (sql, key) -> sql.bind(parameter, key),
+        (key, row) -> found.put(key, reader.read(row)));
+    return found;
+  }
+
+  /**
+   * Runs a query for each distinct value of one parameter, as a batch. A value that gives no rows
+   * is left out.
+   */
+  public <K, V> Map<K, List<V>> listEach(String parameter, Set<K> keys, Row<V> reader) {
+    Map<K, List<V>> found = new HashMap<>();
+    batch(
+        keys,
+        (sql, key) -> sql.bind(parameter, key),
+        (key, row) ->
+            found.computeIfAbsent(key, unused -> new ArrayList<>()).add(reader.read(row)));
+    return found;
+  }
+
   public void each(Visitor visitor) {
-    database.use(
-        parsed,
-        statement -> {
-          try (ResultSet rows = send(statement).executeQuery()) {
-            while (rows.next()) {
-              visitor.visit(rows);
-            }
-          }
-        });
+    database.read(parsed, Iterators.singletonIterator(bound()), (index, row) -> visitor.visit(row));
   }
 
   public <T> List<T> list(Row<T> reader) {
@@ -199,12 +259,25 @@ public final class Sql {
     return entries;
   }
 
-  @CanIgnoreReturnValue
-  private PreparedStatement send(PreparedStatement statement) throws SQLException {
-    for (int i = 0; i < values.length; i++) {
-      checkState(!UNBOUND.equals(values[i]), "%s has a parameter without a value", parsed.text());
-      statement.setObject(i + 1, values[i]);
+  /**
+   * Binds each item only when it is asked for, so that a large batch is never in memory as a whole.
+   */
+  private <T> Iterator<@Nullable Object[]> boundFor(
+      Collection<T> items, BiConsumer<Sql, T> binder) {
+    @Nullable Object[] shared = values.clone();
+    return Iterators.transform(
+        items.iterator(),
+        item -> {
+          System.arraycopy(shared, 0, values, 0, shared.length);
+          binder.accept(this, item);
+          return bound();
+        });
+  }
+
+  private @Nullable Object[] bound() {
+    for (Object value : values) {
+      checkState(!UNBOUND.equals(value), "%s has a parameter without a value", parsed.text());
     }
-    return statement;
+    return values.clone();
   }
 }

@@ -3,18 +3,21 @@ package dev.confirmd.store.eventlog;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.ListMultimap;
-import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
 import dev.confirmd.ledger.event.NewEvent;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.tables.DaemonState;
 import dev.confirmd.store.tables.Payments;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.HexFormat;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
@@ -46,22 +49,36 @@ public final class EventIds {
     this.database = database;
   }
 
-  /** Gives each of these events, in order, an id that no event has ever had. */
-  List<String> assign(List<NewEvent> events, Subjects subjects) {
-    long salt = events.isEmpty() ? 0 : database.number("SELECT id_salt FROM daemon_state");
-    List<String> ids = new ArrayList<>(Lists.transform(events, event -> hash(event, 1, salt)));
-    List<String> forms = new ArrayList<>();
-    for (int i = 0; i < ids.size(); i++) {
-      forms.addAll(bothForms(ids.get(i), events.get(i), subjects));
-    }
-    Set<String> taken = everUsed(forms);
-    for (int i = 0; i < ids.size(); i++) {
-      for (int occurrence = 2; !taken.add(ids.get(i)); occurrence++) {
-        ids.set(i, hash(events.get(i), occurrence, salt));
-        taken.addAll(everUsed(bothForms(ids.get(i), events.get(i), subjects)));
+  /**
+   * Gives each of these events, in order, the first of its occurrences' ids that no event has ever
+   * had. Each round tries twice as many occurrences as the one before, for all the events that
+   * still lack an id.
+   */
+  List<String> assign(List<NewEvent> events, Subjects subjects, DaemonState.EventLog log) {
+    String[] ids = new String[events.size()];
+    Set<String> taken = new HashSet<>();
+    int[] lacking = IntStream.range(0, ids.length).toArray();
+    for (int tries = 1; lacking.length > 0; tries *= 2) {
+      List<String> candidates = new ArrayList<>();
+      Set<String> forms = new LinkedHashSet<>();
+      for (int index : lacking) {
+        NewEvent event = events.get(index);
+        for (int occurrence = tries; occurrence < 2 * tries; occurrence++) {
+          String id = hash(event, occurrence, log.idSalt());
+          candidates.add(id);
+          Collections.addAll(forms, id, stored(id, subjects.paymentNumber(event.subject())));
+        }
       }
+      taken.addAll(everUsed(List.copyOf(forms), log.hasRemoved()));
+      for (int i = 0; i < candidates.size(); i++) {
+        int index = lacking[i / tries];
+        if (ids[index] == null && taken.add(candidates.get(i))) {
+          ids[index] = candidates.get(i);
+        }
+      }
+      lacking = Arrays.stream(lacking).filter(index -> ids[index] == null).toArray();
     }
-    return ids;
+    return List.of(ids);
   }
 
   /**
@@ -81,20 +98,16 @@ public final class EventIds {
         + HexFormat.of().formatHex(Sha256Hash.hash(facts.getBytes(UTF_8)), 0, HASH_BYTES);
   }
 
-  private static List<String> bothForms(String id, NewEvent event, Subjects subjects) {
-    return List.of(id, stored(id, subjects.paymentNumber(event.subject())));
-  }
-
   /**
    * Finds which of these stored ids have been used, and returns them as clients see them. An id
    * stays used after its event has been removed, or a receiver might discard a new event as a
    * repeat.
    */
-  private Set<String> everUsed(List<String> forms) {
+  private Set<String> everUsed(List<String> forms, boolean hasRemoved) {
     Set<String> found = new HashSet<>();
     database.eachAmong(
         "SELECT id FROM events WHERE id", forms, row -> found.add(shown(row.getString(1))));
-    if (!forms.isEmpty() && new DaemonState(database).removedThrough() > 0) {
+    if (hasRemoved) {
       ListMultimap<Long, String> byKey = Multimaps.index(forms, EventIds::whenRemoved);
       database.eachAmong(
           "SELECT id FROM removed_events WHERE id",

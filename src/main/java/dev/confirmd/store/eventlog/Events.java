@@ -2,8 +2,11 @@ package dev.confirmd.store.eventlog;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.HashBasedTable;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
+import com.google.common.collect.Table;
 import dev.confirmd.ledger.event.CommittedEvent;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
@@ -22,22 +25,21 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 
 /** Every event, in order. */
 public final class Events {
-
-  private static final int PACKED_AT_ONCE = 1_000;
 
   /**
    * Before data format 9, an invoice's event listed all of its payments, and could take megabytes.
    */
   private static final int OVERSIZED_BYTES = 32_000;
 
-  private static final String SELECT =
-      "SELECT e.*, (SELECT packed FROM event_heads h WHERE h.id = e.head) AS packed_head FROM events e ";
-
   private static final String INSERT =
       Sql.insert("events", "sequence, id, type, subject, created_at, data, head, packed");
+
+  /** The events of one type and subject that a later event takes back, from a sequence on. */
+  private record TakenBack(CommittedEvent by, EventType type, long from) {}
 
   private final Database database;
 
@@ -61,11 +63,11 @@ public final class Events {
     int first = Iterables.indexOf(oversized, Map.Entry::getValue);
     int count = first < 0 ? limit : Math.min(limit, first + 1);
     return new Page<>(
-        database
-            .sql(SELECT + "WHERE sequence > :after ORDER BY sequence LIMIT :limit")
-            .bind("after", sequence)
-            .bind("limit", count)
-            .list(this::read),
+        whole(
+            database
+                .sql(EventRows.SELECT + "WHERE sequence > :after ORDER BY sequence LIMIT :limit")
+                .bind("after", sequence)
+                .bind("limit", count)),
         oversized.size() > count ? oversized.get(count - 1).getKey() : null);
   }
 
@@ -75,12 +77,12 @@ public final class Events {
         leftOut.stream().map(type -> type.name().toLowerCase(Locale.ROOT)).collect(joining(", "));
     Sql sql =
         database.sql(
-            SELECT
+            EventRows.SELECT
                 + "WHERE type NOT IN ("
                 + Sql.parameters(names)
                 + ") ORDER BY sequence DESC LIMIT :limit");
     leftOut.forEach(type -> sql.bind(type.name().toLowerCase(Locale.ROOT), type.id()));
-    return sql.bind("limit", limit).list(row -> read(row).abridged());
+    return abridged(sql.bind("limit", limit));
   }
 
   /** The next event gets the sequence after this one. */
@@ -102,20 +104,26 @@ public final class Events {
                 .findStored(id)
                 .flatMap(
                     stored ->
-                        database
-                            .sql(SELECT + "WHERE id = :id")
-                            .bind("id", stored)
-                            .find(this::read)));
+                        whole(database.sql(EventRows.SELECT + "WHERE id = :id").bind("id", stored))
+                            .stream()
+                            .findFirst()));
   }
 
   /** Finds an event by its sequence, which is quicker than by its id. It may have been removed. */
   public Optional<StoredEvent> at(long sequence) {
-    return database.call(
-        () ->
-            database
-                .sql(SELECT + "WHERE sequence = :sequence")
-                .bind("sequence", sequence)
-                .find(this::read));
+    return Optional.ofNullable(at(Set.of(sequence)).get(sequence));
+  }
+
+  /** Those of these events that have not been removed, by their sequences. */
+  public Map<Long, StoredEvent> at(Set<Long> sequences) {
+    EventRows rows = new EventRows(database, UnaryOperator.identity());
+    database
+        .sql(EventRows.SELECT + "WHERE sequence = :sequence")
+        .batch(
+            sequences,
+            (sql, sequence) -> sql.bind("sequence", sequence),
+            (sequence, row) -> rows.visit(row));
+    return Maps.uniqueIndex(rows.events(), StoredEvent::sequence);
   }
 
   /**
@@ -123,58 +131,70 @@ public final class Events {
    * {@linkplain StoredEvent#abridged abridged}.
    */
   public Page<StoredEvent> about(String subject, long cursor, int limit) {
-    return Page.of(
-        database
-            .sql(
-                SELECT
-                    + "WHERE subject = :subject AND sequence < :cursor ORDER BY sequence DESC LIMIT :limit")
-            .bind("subject", subject)
-            .bind("cursor", cursor)
-            .bind("limit", limit + 1)
-            .list(row -> Map.entry(row.getLong("sequence"), read(row).abridged())),
-        limit);
+    List<StoredEvent> events =
+        abridged(
+            database
+                .sql(
+                    EventRows.SELECT
+                        + "WHERE subject = :subject AND sequence < :cursor ORDER BY sequence DESC LIMIT :limit")
+                .bind("subject", subject)
+                .bind("cursor", cursor)
+                .bind("limit", limit + 1));
+    return Page.of(Lists.transform(events, event -> Map.entry(event.sequence(), event)), limit);
   }
 
   /** The newest event about a subject, which must not be a payment. */
   public Optional<StoredEvent> lastAbout(String subject) {
-    return database
-        .sql(SELECT + "WHERE subject = :subject ORDER BY sequence DESC LIMIT 1")
-        .bind("subject", subject)
-        .find(this::read);
+    return about(subject, Long.MAX_VALUE, 1).items().stream().findFirst();
   }
 
   /** Numbers the events, and marks the good news that they take back. */
   public List<CommittedEvent> append(List<NewEvent> added, Subjects subjects, Instant now) {
-    List<String> ids = new EventIds(database).assign(added, subjects);
+    if (added.isEmpty()) {
+      return List.of();
+    }
+    DaemonState.EventLog log = new DaemonState(database).eventLog();
+    List<String> ids = new EventIds(database).assign(added, subjects, log);
     List<CommittedEvent> events = new ArrayList<>();
-    List<Map.Entry<CommittedEvent, EventType>> takenBack = new ArrayList<>();
-    long first = lastSequence() + 1;
     for (int i = 0; i < added.size(); i++) {
-      CommittedEvent event = new CommittedEvent(first + i, ids.get(i), now, added.get(i));
-      events.add(event);
-      event.type().takesBack().forEach(type -> takenBack.add(Map.entry(event, type)));
+      events.add(new CommittedEvent(log.lastSequence() + 1 + i, ids.get(i), now, added.get(i)));
     }
     insert(events, subjects, now);
-    database
-        .sql(
-            "UPDATE events SET superseded_by = :id WHERE subject IN (:subject, :stored_subject) AND sequence < :sequence AND type = :type AND superseded_by IS NULL")
-        .batch(
-            takenBack,
-            (sql, each) ->
-                sql.bind("id", each.getKey().id())
-                    .bind("subject", each.getKey().subject())
-                    .bind("stored_subject", subjects.stored(each.getKey().subject()))
-                    .bind("sequence", each.getKey().sequence())
-                    .bind("type", each.getValue().id()));
+    markTakenBack(events, subjects);
     return events;
   }
 
-  private void insert(List<CommittedEvent> events, Subjects subjects, Instant now) {
-    if (events.isEmpty()) {
-      return;
+  /**
+   * Where several events of a step take back the same news, each marks only what the one before it
+   * has left.
+   */
+  private void markTakenBack(List<CommittedEvent> events, Subjects subjects) {
+    List<TakenBack> takenBack = new ArrayList<>();
+    Table<EventType, String, Long> markedBelow = HashBasedTable.create();
+    for (CommittedEvent event : events) {
+      for (EventType type : event.type().takesBack()) {
+        Long from = markedBelow.put(type, event.subject(), event.sequence());
+        takenBack.add(new TakenBack(event, type, from == null ? 0 : from));
+      }
     }
+    database
+        .sql(
+            "UPDATE events SET superseded_by = :id WHERE subject IN (:subject, :stored_subject) AND sequence + 0 BETWEEN :first AND :last AND type = :type AND superseded_by IS NULL")
+        .batch(
+            takenBack,
+            (sql, each) ->
+                sql.bind("id", each.by().id())
+                    .bind("subject", each.by().subject())
+                    .bind("stored_subject", subjects.stored(each.by().subject()))
+                    .bind("first", each.from())
+                    .bind("last", each.by().sequence() - 1)
+                    .bind("type", each.type().id()));
+  }
+
+  private void insert(List<CommittedEvent> events, Subjects subjects, Instant now) {
+
     try (PackedEvents packer = new PackedEvents(database)) {
-      for (List<CommittedEvent> some : Lists.partition(events, PACKED_AT_ONCE)) {
+      for (List<CommittedEvent> some : Lists.partition(events, database.rowsAtOnce())) {
         database
             .sql(INSERT)
             .bind("created_at", now)
@@ -193,8 +213,18 @@ public final class Events {
     }
   }
 
-  private StoredEvent read(ResultSet row) throws SQLException {
-    return read(row, PackedEvents.unpack(row, database));
+  private List<StoredEvent> whole(Sql query) {
+    return list(query, UnaryOperator.identity());
+  }
+
+  private List<StoredEvent> abridged(Sql query) {
+    return list(query, StoredEvent::abridged);
+  }
+
+  private List<StoredEvent> list(Sql query, UnaryOperator<StoredEvent> shorten) {
+    EventRows rows = new EventRows(database, shorten);
+    query.each(rows);
+    return rows.events();
   }
 
   /** Reads an event from its row, using the given JSON instead of the stored data. */

@@ -2,13 +2,11 @@ package dev.confirmd.store.eventlog;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.collect.Lists;
 import dev.confirmd.ledger.event.EventData;
-import dev.confirmd.ledger.event.ListedBlock;
 import dev.confirmd.ledger.event.PaymentText;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Sql;
-import dev.confirmd.store.tables.Blocks;
+import dev.confirmd.store.tables.PastChain;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.sql.ResultSet;
@@ -17,7 +15,10 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.bitcoinj.base.Sha256Hash;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Stores a payment's event in a few hundred bytes, and reads it back byte for byte.
@@ -43,15 +44,19 @@ final class PackedEvents implements AutoCloseable {
   private static final int HEAD_HASH_BYTES = 8;
   private static final int MAX_REMEMBERED = 2_000;
 
+  /**
+   * A step's payments are mostly in neighbouring blocks, so this many more are read with each list.
+   */
+  private static final int BLOCKS_AHEAD = 100;
+
   private record Run(long sequence, int firstHeight, int count) {
-    Optional<String> listIn(Database database) {
-      return new Blocks(database)
-          .asOf(sequence, firstHeight, count)
-          .map(blocks -> ListedBlock.listOf(Lists.transform(blocks, ListedBlock::json)));
+    Optional<String> listIn(PastChain chain) {
+      return chain.listAsOf(sequence, firstHeight, count);
     }
   }
 
   private final Database database;
+  private final PastChain chain;
   private final JsonDeflate deflate = new JsonDeflate();
   private final MessageDigest sha256 = Sha256Hash.newDigest();
   private final Map<String, byte[]> bodies = new HashMap<>();
@@ -60,6 +65,7 @@ final class PackedEvents implements AutoCloseable {
 
   PackedEvents(Database database) {
     this.database = database;
+    this.chain = new PastChain(database);
   }
 
   /**
@@ -98,7 +104,11 @@ final class PackedEvents implements AutoCloseable {
     }
     Optional<String> stored =
         lists.computeIfAbsent(
-            new Run(sequence, blocks.firstHeight(), blocks.count()), run -> run.listIn(database));
+            new Run(sequence, blocks.firstHeight(), blocks.count()),
+            run -> {
+              chain.expect(run.firstHeight(), run.count() + BLOCKS_AHEAD);
+              return run.listIn(chain);
+            });
     return stored.equals(Optional.of(blocks.json()))
         ? blocks.firstHeight() + "+" + blocks.count() + text.body()
         : text.bodyWithBlocks();
@@ -120,11 +130,15 @@ final class PackedEvents implements AutoCloseable {
     newHeads.clear();
   }
 
-  /** Reads the JSON from a row that has an event's columns, and its head as {@code packed_head}. */
-  static String unpack(ResultSet row, Database database) throws SQLException {
+  /**
+   * Reads a row that has an event's columns, and its head as {@code packed_head}. The result is
+   * empty if the event is not packed. Ask for the JSON only after all the rows have been read, so
+   * that their blocks take one query.
+   */
+  static Optional<Supplier<String>> unpack(ResultSet row, PastChain chain) throws SQLException {
     byte[] packed = row.getBytes("packed");
     if (packed == null) {
-      return row.getString("data");
+      return Optional.empty();
     }
     byte[] packedHead = row.getBytes("packed_head");
     if (packedHead == null) {
@@ -134,30 +148,35 @@ final class PackedEvents implements AutoCloseable {
     String body = JsonDeflate.inflate(packed);
     int headEnd = head.indexOf(PaymentText.FIRST_SEEN);
     int bodyStart = body.indexOf(',');
-    PaymentText.BlockList blocks = null;
-    if (bodyStart > 0) {
-      int plus = body.indexOf('+');
-      Run run =
-          new Run(
-              row.getLong("sequence"),
-              Integer.parseInt(body, 0, plus, 10),
-              Integer.parseInt(body, plus + 1, bodyStart, 10));
-      blocks =
-          new PaymentText.BlockList(
-              run.firstHeight(),
-              run.count(),
-              run.listIn(database)
-                  .orElseThrow(
-                      () ->
-                          new IllegalStateException(
-                              "a block that a stored event lists is missing: restore a backup")));
+    Function<PaymentText.@Nullable BlockList, String> textWith =
+        blocks ->
+            new PaymentText(
+                    head.substring(0, headEnd),
+                    head.substring(headEnd + 1),
+                    body.substring(bodyStart),
+                    blocks)
+                .text();
+    if (bodyStart == 0) {
+      return Optional.of(() -> textWith.apply(null));
     }
-    return new PaymentText(
-            head.substring(0, headEnd),
-            head.substring(headEnd + 1),
-            body.substring(bodyStart),
-            blocks)
-        .text();
+    int plus = body.indexOf('+');
+    Run run =
+        new Run(
+            row.getLong("sequence"),
+            Integer.parseInt(body, 0, plus, 10),
+            Integer.parseInt(body, plus + 1, bodyStart, 10));
+    chain.expect(run.firstHeight(), run.count());
+    return Optional.of(
+        () ->
+            textWith.apply(
+                new PaymentText.BlockList(
+                    run.firstHeight(),
+                    run.count(),
+                    run.listIn(chain)
+                        .orElseThrow(
+                            () ->
+                                new IllegalStateException(
+                                    "a block that a stored event lists is missing: restore a backup")))));
   }
 
   @Override

@@ -1,6 +1,8 @@
 package dev.confirmd.store.outbox;
 
-import com.google.common.collect.Lists;
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multimaps;
+import com.google.common.collect.Multiset;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.ledger.event.CommittedEvent;
 import dev.confirmd.ledger.event.Delivery;
@@ -11,6 +13,8 @@ import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Sql;
 import dev.confirmd.store.eventlog.Events;
 import dev.confirmd.store.eventlog.Subjects;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -20,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,7 +49,7 @@ public final class Deliveries {
   /**
    * A delivery that is first in its queue.
    *
-   * @param event without its data, which {@link #whole} reads
+   * @param event without its data, which {@link #eventsOf} reads
    */
   public record Due(
       String recipientId,
@@ -85,46 +90,59 @@ public final class Deliveries {
   private static final String ENQUEUE =
       """
       INSERT INTO deliveries (ordinal, webhook_id, sequence, subject, good_news, urgency, created_at, state, attempts)
-      VALUES ((SELECT COALESCE(MAX(ordinal), 0) + 1 FROM deliveries), :recipient, :sequence, :key, :good_news, :urgency, :since, 'pending', 0)
+      VALUES (%s, :recipient, :sequence, :key, :good_news, :urgency, :since, 'pending', 0)
       ON CONFLICT (sequence, webhook_id) DO UPDATE SET state = 'pending', attempts = 0, urgency = excluded.urgency,
         created_at = excluded.created_at, first_attempt_at = NULL, next_attempt_at = NULL, reported = FALSE, subject = excluded.subject
-      """;
+      """
+          .formatted(Sql.nextNumber("deliveries", "ordinal"));
 
   private final Database database;
+  private long revision;
 
   public Deliveries(Database database) {
     this.database = database;
   }
 
   /**
-   * Lists the deliveries that are due: the most urgent first, and then those that have waited
-   * longest.
+   * Lists the deliveries that are due for each of these recipients: the most urgent first, and then
+   * those that have waited longest.
    *
    * @param goodNews whether to include good news
+   * @param limit the most for one recipient
    */
-  public List<Due> due(String recipientId, Instant now, boolean goodNews, int limit) {
-    List<Due> due = new ArrayList<>();
-    for (int urgency = EventType.MOST_URGENT;
-        urgency >= EventType.LEAST_URGENT && due.size() < limit;
-        urgency--) {
-      int room =
-          Math.min(limit - due.size(), urgency == EventType.LEAST_URGENT ? MAX_DUST_DUE : limit);
-      due.addAll(
-          listDue(
-              recipientId,
-              goodNews,
-              database
-                  .sql(
-                      SELECT_DUE
-                          + """
-                            FROM deliveries d JOIN events e USING (sequence)
-                            WHERE d.webhook_id = :recipient AND d.urgency = :urgency AND d.next_attempt_at <= :now AND (:good_news OR NOT d.good_news)
-                            ORDER BY d.next_attempt_at, d.sequence LIMIT :limit
-                            """)
-                  .bind("urgency", urgency)
-                  .bind("now", now)
-                  .bind("limit", room)));
+  public List<Due> due(Collection<String> recipientIds, Instant now, boolean goodNews, int limit) {
+    List<Map.Entry<String, Integer>> levels = new ArrayList<>();
+    for (int urgency = EventType.MOST_URGENT; urgency >= EventType.LEAST_URGENT; urgency--) {
+      for (String id : recipientIds) {
+        levels.add(Map.entry(id, urgency));
+      }
     }
+    List<Due> due = new ArrayList<>();
+    Multiset<String> counts = HashMultiset.create();
+    database
+        .sql(
+            SELECT_DUE
+                + """
+                  FROM events e JOIN (
+                    SELECT sequence, subject, attempts, first_attempt_at, next_attempt_at FROM deliveries
+                    WHERE webhook_id = :recipient AND urgency = :urgency AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
+                    ORDER BY next_attempt_at, sequence LIMIT :limit) AS d USING (sequence)
+                  ORDER BY d.next_attempt_at, sequence
+                  """)
+        .bind("now", now)
+        .bind("good_news", goodNews)
+        .batch(
+            levels,
+            (sql, level) ->
+                sql.bind("recipient", level.getKey())
+                    .bind("urgency", level.getValue())
+                    .bind(
+                        "limit", level.getValue() == EventType.LEAST_URGENT ? MAX_DUST_DUE : limit),
+            (level, row) -> {
+              if (counts.add(level.getKey(), 1) < limit) {
+                due.add(readDue(level.getKey(), row));
+              }
+            });
     return due;
   }
 
@@ -169,31 +187,39 @@ public final class Deliveries {
     return query
         .bind("recipient", recipientId)
         .bind("good_news", goodNews)
-        .list(
-            row ->
-                new Due(
-                    recipientId,
-                    row.getString("ordering_key"),
-                    Events.read(row, "{}"),
-                    row.getInt("attempts"),
-                    Columns.optionalTime(row, "first_attempt_at")));
+        .list(row -> readDue(recipientId, row));
+  }
+
+  private static Due readDue(String recipientId, ResultSet row) throws SQLException {
+    return new Due(
+        recipientId,
+        row.getString("ordering_key"),
+        Events.read(row, "{}"),
+        row.getInt("attempts"),
+        Columns.optionalTime(row, "first_attempt_at"));
+  }
+
+  /** Reads the events of these deliveries with their data, by their sequences. */
+  public Map<Long, StoredEvent> eventsOf(List<Due> due) {
+    return new Events(database)
+        .at(due.stream().map(each -> each.event().sequence()).collect(Collectors.toSet()));
   }
 
   /**
-   * Reads a due event with its data, unless its delivery has been superseded since it was listed.
+   * A number that changes whenever an earlier list of due deliveries may have become wrong: one of
+   * them was superseded, or something should go ahead of them. It needs no query, and waits for a
+   * commit that is in progress.
    */
-  public Optional<StoredEvent> whole(Due due) {
-    long sequence = due.event().sequence();
-    return database.call(
-        () ->
-            database
-                .sql(
-                    "SELECT state FROM deliveries WHERE sequence = :sequence AND webhook_id = :recipient")
-                .bind("sequence", sequence)
-                .bind("recipient", due.recipientId())
-                .find(row -> row.getString(1))
-                .filter("pending"::equals)
-                .flatMap(unused -> new Events(database).at(sequence)));
+  public long revision() {
+    synchronized (database) {
+      return revision;
+    }
+  }
+
+  private void revise() {
+    synchronized (database) {
+      revision++;
+    }
   }
 
   /**
@@ -237,6 +263,7 @@ public final class Deliveries {
               attempts.stream()
                   .map(Attempt::delivery)
                   .map(due -> new Queue(due.recipientId(), due.orderingKey()))
+                  .distinct()
                   .toList());
         });
   }
@@ -251,6 +278,7 @@ public final class Deliveries {
         List.of(new Waiting(queue, event.sequence(), event.type(), event.type().urgency(), now));
     database.run(
         () -> {
+          revise();
           insert(waiting);
           passOnUrgency(waiting);
           // The event may now be ahead of bad news in its queue, so it inherits that urgency.
@@ -290,6 +318,7 @@ public final class Deliveries {
         .sql(SUPERSEDE + "webhook_id = :recipient AND state = 'pending'")
         .bind("recipient", recipientId)
         .run();
+    revise();
   }
 
   /** Makes sure that nothing which is undelivered in this queue is ever sent. */
@@ -298,6 +327,7 @@ public final class Deliveries {
     for (String state : List.of("state = 'pending' AND", "state = 'failed' AND")) {
       new Queue(recipientId, orderingKey).bind(database.sql(SUPERSEDE + state + IN_QUEUE)).run();
     }
+    revise();
   }
 
   /** Cuts short every wait for a retry. */
@@ -333,13 +363,16 @@ public final class Deliveries {
       }
     }
     insert(added);
-    passOnUrgency(added.stream().filter(each -> each.urgency() > 0).toList());
-    Set<Queue> changed = new LinkedHashSet<>(Lists.transform(added, Waiting::queue));
-    for (CommittedEvent event : events) {
-      if (!event.type().takesBack().isEmpty()) {
-        changed.addAll(supersede(event, subjects));
-      }
+    List<Waiting> badNews = added.stream().filter(each -> each.urgency() > 0).toList();
+    passOnUrgency(badNews);
+    Set<Queue> changed =
+        supersede(
+            events.stream().filter(event -> !event.type().takesBack().isEmpty()).toList(),
+            subjects);
+    if (!badNews.isEmpty() || !changed.isEmpty()) {
+      revise();
     }
+    added.forEach(each -> changed.add(each.queue()));
     makeFirstDue(changed);
   }
 
@@ -358,45 +391,51 @@ public final class Deliveries {
   }
 
   /**
-   * Supersedes the undelivered copies of the good news that this event takes back, even for
+   * Supersedes the undelivered copies of the good news that these events take back, even for
    * recipients that are no longer configured. Returns the queues that changed.
    */
-  private List<Queue> supersede(CommittedEvent by, Subjects subjects) {
+  private Set<Queue> supersede(List<CommittedEvent> events, Subjects subjects) {
     // This is not a join, for which PostgreSQL may read every delivery when it has no statistics.
-    List<Long> takenBack =
-        database
-            .sql(
-                "SELECT sequence FROM events WHERE subject IN (:subject, :stored_subject) AND superseded_by = :id")
-            .bind("subject", by.subject())
-            .bind("stored_subject", subjects.stored(by.subject()))
-            .bind("id", by.id())
-            .list(row -> row.getLong(1));
-    List<Queue> changed = new ArrayList<>();
-    for (long sequence : takenBack) {
-      database
-          .sql(
-              SUPERSEDE
-                  + "sequence = :sequence AND state || '' IN ('pending', 'failed') RETURNING webhook_id, subject")
-          .bind("sequence", sequence)
-          .each(
-              row -> changed.add(new Queue(row.getString("webhook_id"), row.getString("subject"))));
-    }
+    List<Long> takenBack = new ArrayList<>();
+    database
+        .sql(
+            "SELECT sequence FROM events WHERE subject IN (:subject, :stored_subject) AND superseded_by = :id")
+        .batch(
+            events,
+            (sql, by) ->
+                sql.bind("subject", by.subject())
+                    .bind("stored_subject", subjects.stored(by.subject()))
+                    .bind("id", by.id()),
+            (by, row) -> takenBack.add(row.getLong(1)));
+    Set<Queue> changed = new LinkedHashSet<>();
+    database
+        .sql(
+            SUPERSEDE
+                + "sequence = :sequence AND state || '' IN ('pending', 'failed') RETURNING webhook_id, subject")
+        .batch(
+            takenBack,
+            (sql, sequence) -> sql.bind("sequence", sequence),
+            (sequence, row) ->
+                changed.add(new Queue(row.getString("webhook_id"), row.getString("subject"))));
     return changed;
   }
 
+  /** Each urgency has a batch of its own, since two of them may change the same delivery. */
   private void passOnUrgency(List<Waiting> badNews) {
-    database
-        .sql(
-            "UPDATE deliveries SET urgency = :urgency WHERE"
-                + IN_QUEUE
-                + "AND state = 'pending' AND sequence < :sequence AND urgency < :urgency")
-        .batch(
-            badNews,
-            (sql, each) ->
-                each.queue()
-                    .bind(sql)
-                    .bind("urgency", each.urgency())
-                    .bind("sequence", each.sequence()));
+    for (Collection<Waiting> alike : Multimaps.index(badNews, Waiting::urgency).asMap().values()) {
+      database
+          .sql(
+              "UPDATE deliveries SET urgency = :urgency WHERE"
+                  + IN_QUEUE
+                  + "AND state = 'pending' AND sequence < :sequence AND urgency < :urgency")
+          .batch(
+              alike,
+              (sql, each) ->
+                  each.queue()
+                      .bind(sql)
+                      .bind("urgency", each.urgency())
+                      .bind("sequence", each.sequence()));
+    }
   }
 
   /** Makes the first pending delivery of each queue due, unless it is waiting for a retry. */

@@ -12,7 +12,9 @@ import dev.confirmd.wallet.descriptor.Descriptor;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Instant;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -41,18 +43,21 @@ public final class Addresses {
   }
 
   public Optional<DepositAddress> find(String id) {
-    return findBy("id", id);
+    return Optional.ofNullable(find(Set.of(id)).get(id));
   }
 
-  public Optional<DepositAddress> at(Script script) {
-    return findBy("script", script);
+  public Map<String, DepositAddress> find(Set<String> ids) {
+    return findBy("id", ids);
   }
 
-  private Optional<DepositAddress> findBy(String column, Object value) {
+  public Map<Script, DepositAddress> at(Set<Script> scripts) {
+    return findBy("script", scripts);
+  }
+
+  private <K> Map<K, DepositAddress> findBy(String column, Set<K> values) {
     return database
         .sql("SELECT * FROM " + WITH_POLICY + " WHERE " + column + " = :value")
-        .bind("value", value)
-        .find(Addresses::read);
+        .findEach("value", values, Addresses::read);
   }
 
   public Optional<DepositAddress> newest() {
@@ -90,12 +95,22 @@ public final class Addresses {
         .each(row -> action.accept(Script.fromHex(row.getString(1)), row.getBoolean(2)));
   }
 
-  /** Stores an address of this descriptor, which must be stored already. */
-  public void insert(DepositAddress address, Descriptor descriptor) {
+  /** Stores new addresses, each with its descriptor, which must be stored already. */
+  public void insert(Map<DepositAddress, Descriptor> addresses) {
+    if (!addresses.isEmpty()) {
+      database
+          .sql(INSERT)
+          .batch(addresses.entrySet(), (sql, each) -> bind(sql, each.getKey(), each.getValue()));
+      database
+          .sql("UPDATE daemon_state SET addresses = addresses + :count")
+          .bind("count", addresses.size())
+          .run();
+    }
+  }
+
+  private static void bind(Sql sql, DepositAddress address, Descriptor descriptor) {
     DepositAddress.Request request = address.request();
-    database
-        .sql(INSERT)
-        .bind("id", request.id())
+    sql.bind("id", request.id())
         .bind("watch_id", request.watchId())
         .bind("identity", descriptor.identity())
         .bind("script_index", address.index())
@@ -105,9 +120,7 @@ public final class Addresses {
         .bind("metadata", request.metadata())
         .bind("created_at", address.created().at())
         .bind("created_miners_time", address.created().minersTime())
-        .bind("created_height", address.created().height())
-        .run();
-    database.execute("UPDATE daemon_state SET addresses = addresses + 1");
+        .bind("created_height", address.created().height());
   }
 
   /** Gives a new creation time to the addresses that were made after a time. */

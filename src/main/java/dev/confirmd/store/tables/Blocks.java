@@ -3,6 +3,8 @@ package dev.confirmd.store.tables;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Range;
+import com.google.common.collect.RangeSet;
 import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Header;
 import dev.confirmd.ledger.chain.Arrival;
@@ -12,7 +14,6 @@ import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainChanges;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.chain.SideBlock;
-import dev.confirmd.ledger.event.ListedBlock;
 import dev.confirmd.store.db.Columns;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Sql;
@@ -22,9 +23,10 @@ import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.List;
-import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.bitcoinj.base.Sha256Hash;
@@ -37,7 +39,7 @@ public final class Blocks implements BlockArchive {
       "height, hash, header, work, received_at, arrival, trusted_before, set_back";
   private static final String INSERT = Sql.insert("blocks", COLUMNS);
   private static final String INSERT_SIDE = Sql.insert("side_blocks", COLUMNS + ", holds");
-  private static final String ARRIVED_AT = "CASE WHEN arrival <> 'fetched' THEN received_at END";
+  static final String ARRIVED_AT = "CASE WHEN arrival <> 'fetched' THEN received_at END";
 
   /**
    * How many of the newest blocks {@link #setBack} updates. A payment's clock that started before
@@ -101,33 +103,25 @@ public final class Blocks implements BlockArchive {
   }
 
   /**
-   * Reads consecutive blocks of the chain as it was when the event with this sequence was written.
-   * The result is empty if one of them is not on record.
+   * Reads the blocks at these heights in one query, and returns a stand-in for {@link #range} that
+   * needs no query for them. Each range must be closed below and open above.
    */
-  public Optional<List<ListedBlock>> asOf(long sequence, int firstHeight, int count) {
-    Map<Integer, ListedBlock> blocks = new TreeMap<>();
-    // A later row replaces an earlier one, so the oldest version that lasted until the event wins.
+  public BiFunction<Integer, Integer, List<ChainBlock>> excerpt(RangeSet<Integer> heights) {
+    NavigableMap<Integer, ChainBlock> blocks = new TreeMap<>();
     database
-        .sql(
-            """
-            SELECT height, hash, arrived_at, last_sequence FROM former_blocks
-            WHERE height BETWEEN :first AND :last AND last_sequence >= :sequence
-            UNION ALL SELECT height, hash,
-            """
-                + ARRIVED_AT
-                + ", 9000000000000000000 FROM blocks WHERE height BETWEEN :first AND :last ORDER BY 4 DESC")
-        .bind("first", firstHeight)
-        .bind("last", firstHeight + count - 1)
-        .bind("sequence", sequence)
-        .each(
-            row ->
-                blocks.put(
-                    row.getInt("height"),
-                    new ListedBlock(
-                        row.getInt("height"),
-                        row.getString("hash"),
-                        Columns.optionalTime(row, "arrived_at"))));
-    return blocks.size() < count ? Optional.empty() : Optional.of(List.copyOf(blocks.values()));
+        .sql("SELECT * FROM blocks WHERE height >= :first AND height < :end")
+        .batch(
+            heights.asRanges(),
+            Blocks::bindHeights,
+            (range, row) -> blocks.put(row.getInt("height"), read(row)));
+    return (first, last) ->
+        heights.encloses(Range.closedOpen(first, last + 1))
+            ? List.copyOf(blocks.subMap(first, last + 1).values())
+            : range(first, last);
+  }
+
+  static void bindHeights(Sql sql, Range<Integer> heights) {
+    sql.bind("first", heights.lowerEndpoint()).bind("end", heights.upperEndpoint());
   }
 
   public void save(ChainChanges changes) {
@@ -170,7 +164,7 @@ public final class Blocks implements BlockArchive {
 
   /**
    * Replaces the chain from the first of these blocks up. The old blocks are kept for {@link
-   * #asOf}.
+   * PastChain}.
    */
   public void replaceFrom(List<ChainBlock> blocks) {
     if (!blocks.isEmpty()) {

@@ -14,6 +14,14 @@ import org.slf4j.LoggerFactory;
 public final class DaemonState {
   private static final Logger log = LoggerFactory.getLogger(DaemonState.class);
 
+  /**
+   * What a step must know to append events.
+   *
+   * @param idSalt goes into each new event's id
+   * @param hasRemoved whether retention has ever removed an event
+   */
+  public record EventLog(long lastSequence, long idSalt, boolean hasRemoved) {}
+
   private final Database database;
 
   public DaemonState(Database database) {
@@ -105,13 +113,16 @@ public final class DaemonState {
         .run();
   }
 
-  /**
-   * Counts the commit of the open transaction, and returns how much the database will then hold.
-   */
-  public StoreSize countCommit() {
+  /** Counts the commit of the open transaction. */
+  public void countCommit() {
+    database.execute("UPDATE daemon_state SET commits = commits + 1");
+  }
+
+  /** How much the database holds. */
+  public StoreSize size() {
     return database
         .sql(
-            "UPDATE daemon_state SET commits = commits + 1 RETURNING last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), addresses, skips, commits")
+            "SELECT last_sequence, (SELECT COALESCE(MAX(ordinal), 0) FROM invoices), addresses, skips, commits FROM daemon_state")
         .find(
             row ->
                 new StoreSize(
@@ -122,6 +133,13 @@ public final class DaemonState {
   /** The next event gets the sequence after this one. */
   public long lastSequence() {
     return database.number("SELECT COALESCE(MAX(last_sequence), 0) FROM daemon_state");
+  }
+
+  public EventLog eventLog() {
+    return database
+        .sql("SELECT last_sequence, id_salt, removed_through > 0 FROM daemon_state")
+        .find(row -> new EventLog(row.getLong(1), row.getLong(2), row.getBoolean(3)))
+        .orElseThrow();
   }
 
   /** Records a step that has appended so many events. */

@@ -5,6 +5,8 @@ import dev.confirmd.ledger.watch.PackedScripts;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Sql;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 
 /** The scripts that have been derived from each descriptor, and how far its addresses are used. */
@@ -12,10 +14,18 @@ public final class Descriptors {
   private static final int SCRIPTS_PER_ROW = 10_000;
   private static final String PROGRESS = "derived, next_unused, next_unpaid, skips_due, wallet_gap";
   private static final String UPSERT =
-      "INSERT INTO descriptors (id, identity, %s) VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM descriptors), :identity, %s) ON CONFLICT (identity) DO UPDATE SET %s RETURNING id"
-          .formatted(PROGRESS, Sql.parameters(PROGRESS), Sql.replacing(PROGRESS));
+      "INSERT INTO descriptors (id, identity, %s) VALUES (%s, :identity, %s) ON CONFLICT (identity) DO UPDATE SET %s"
+          .formatted(
+              PROGRESS,
+              Sql.nextNumber("descriptors", "id"),
+              Sql.parameters(PROGRESS),
+              Sql.replacing(PROGRESS));
   private static final String INSERT_SCRIPTS =
-      Sql.insert("derived_scripts", "descriptor_id, first_index, script_bytes, scripts");
+      Sql.insert("derived_scripts", "descriptor_id, first_index, script_bytes, scripts")
+          .replace(":descriptor_id", "(SELECT id FROM descriptors WHERE identity = :identity)");
+
+  /** One row of a descriptor's new scripts, which starts at this offset among them. */
+  private record ScriptsRow(DerivedScripts change, int first) {}
 
   private final Database database;
 
@@ -67,26 +77,37 @@ public final class Descriptors {
     return new PackedScripts(all.array(), each);
   }
 
-  void save(DerivedScripts change) {
-    PackedScripts scripts = change.scripts();
-    long id =
-        database
-            .sql(UPSERT)
-            .bind("identity", change.identity())
-            .bind("derived", change.from() + scripts.size())
-            .bind("next_unused", change.nextUnused())
-            .bind("next_unpaid", change.nextUnpaid())
-            .bind("skips_due", change.skipsDue())
-            .bind("wallet_gap", change.walletGap())
-            .number();
-    for (int first = 0; first < scripts.size(); first += SCRIPTS_PER_ROW) {
-      database
-          .sql(INSERT_SCRIPTS)
-          .bind("descriptor_id", id)
-          .bind("first_index", change.from() + first)
-          .bind("script_bytes", scripts.each())
-          .bind("scripts", scripts.packed(first, Math.min(scripts.size(), first + SCRIPTS_PER_ROW)))
-          .run();
+  void save(List<DerivedScripts> changes) {
+    database
+        .sql(UPSERT)
+        .batch(
+            changes,
+            (sql, change) ->
+                sql.bind("identity", change.identity())
+                    .bind("derived", change.from() + change.scripts().size())
+                    .bind("next_unused", change.nextUnused())
+                    .bind("next_unpaid", change.nextUnpaid())
+                    .bind("skips_due", change.skipsDue())
+                    .bind("wallet_gap", change.walletGap()));
+    List<ScriptsRow> rows = new ArrayList<>();
+    for (DerivedScripts change : changes) {
+      for (int first = 0; first < change.scripts().size(); first += SCRIPTS_PER_ROW) {
+        rows.add(new ScriptsRow(change, first));
+      }
     }
+    database
+        .sql(INSERT_SCRIPTS)
+        .batch(
+            rows,
+            (sql, row) -> {
+              PackedScripts scripts = row.change().scripts();
+              sql.bind("identity", row.change().identity())
+                  .bind("first_index", row.change().from() + row.first())
+                  .bind("script_bytes", scripts.each())
+                  .bind(
+                      "scripts",
+                      scripts.packed(
+                          row.first(), Math.min(scripts.size(), row.first() + SCRIPTS_PER_ROW)));
+            });
   }
 }

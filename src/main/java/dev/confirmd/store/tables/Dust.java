@@ -16,7 +16,9 @@ import java.sql.SQLException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.bitcoinj.base.Sha256Hash;
 
@@ -62,11 +64,10 @@ public final class Dust implements DustArchive {
   }
 
   @Override
-  public List<DeferredDust> of(Sha256Hash txid) {
+  public Map<Sha256Hash, List<DeferredDust>> of(Set<Sha256Hash> txids) {
     return database
         .sql("SELECT * FROM deferred_dust WHERE txid = :txid")
-        .bind("txid", txid)
-        .list(Dust::read);
+        .listEach("txid", txids, Dust::read);
   }
 
   /**

@@ -34,7 +34,7 @@ final class InvoiceRows {
           address, script, watch_id, policy, checkout_token, created_at, created_miners_time, created_height, expires_at, state, late, returns_automatically
           """);
 
-  /** An invoice that is no longer paid has no releases: see {@link PluginRecords#addRelease}. */
+  /** An invoice that is no longer paid has no releases: see {@link PluginRecords#addReleases}. */
   static final String UPDATE =
       "UPDATE invoices SET "
           + Sql.assignments(
@@ -43,11 +43,11 @@ final class InvoiceRows {
 
   private InvoiceRows() {}
 
-  static Sql bindInsert(Sql sql, Invoice invoice) {
+  static void bindInsert(Sql sql, Invoice invoice) {
     InvoiceRequest request = invoice.request();
     InvoiceRequest.Order order = request.order();
     Price price = invoice.charge().price();
-    return sql.bind("id", request.id())
+    sql.bind("id", request.id())
         .bind("amount", request.amount().value())
         .bind("currency", request.amount().currency())
         .bind("asked_address", request.payee().address())

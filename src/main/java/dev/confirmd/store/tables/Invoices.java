@@ -2,6 +2,8 @@ package dev.confirmd.store.tables;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ListMultimap;
+import com.google.common.collect.Lists;
 import dev.confirmd.bitcoin.Script;
 import dev.confirmd.ledger.invoice.Attention;
 import dev.confirmd.ledger.invoice.Invoice;
@@ -9,6 +11,7 @@ import dev.confirmd.ledger.invoice.InvoiceArchive;
 import dev.confirmd.ledger.invoice.InvoiceBalance;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.ledger.invoice.Tally;
+import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Page;
 import dev.confirmd.store.db.PageQuery;
@@ -24,6 +27,7 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The invoices. */
@@ -43,25 +47,29 @@ public final class Invoices implements InvoiceArchive {
     return withoutPayments(id).map(this::balance);
   }
 
-  @Override
   public Optional<Invoice> withoutPayments(String id) {
-    return findBy("id", id);
+    return Optional.ofNullable(withoutPayments(Set.of(id)).get(id));
+  }
+
+  @Override
+  public Map<String, Invoice> withoutPayments(Set<String> ids) {
+    return findBy("id", ids);
   }
 
   public Optional<InvoiceBalance> withCheckoutToken(String token) {
-    return findBy("checkout_token", token).map(this::balance);
+    return Optional.ofNullable(findBy("checkout_token", Set.of(token)).get(token))
+        .map(this::balance);
   }
 
   @Override
-  public Optional<Invoice> payableTo(Script script) {
-    return findBy("script", script);
+  public Map<Script, Invoice> payableTo(Set<Script> scripts) {
+    return findBy("script", scripts);
   }
 
-  private Optional<Invoice> findBy(String column, Object value) {
+  private <K> Map<K, Invoice> findBy(String column, Set<K> values) {
     return database
         .sql("SELECT * FROM invoices WHERE " + column + " = :value")
-        .bind("value", value)
-        .find(InvoiceRows::read);
+        .findEach("value", values, InvoiceRows::read);
   }
 
   @Override
@@ -170,11 +178,11 @@ public final class Invoices implements InvoiceArchive {
         .where("watch_id", filter.watchId())
         .containing(SEARCHED, filter.search())
         .newestFirst(database, cursor, limit, InvoiceRows::read)
-        .map(this::balance);
+        .mapAll(this::balances);
   }
 
-  public void insert(Invoice invoice) {
-    InvoiceRows.bindInsert(database.sql(InvoiceRows.INSERT), invoice).run();
+  public void insert(List<Invoice> invoices) {
+    database.sql(InvoiceRows.INSERT).batch(invoices, InvoiceRows::bindInsert);
   }
 
   public void update(List<Invoice> invoices) {
@@ -240,21 +248,36 @@ public final class Invoices implements InvoiceArchive {
     return !some.isEmpty();
   }
 
-  public InvoiceBalance balance(Invoice invoice) {
-    return balance(invoice, 0);
+  private InvoiceBalance balance(Invoice invoice) {
+    return balances(List.of(invoice)).get(0);
+  }
+
+  /** Lists the payments of these distinct invoices. The result is in the same order. */
+  public List<InvoiceBalance> balances(List<Invoice> invoices) {
+    return balances(invoices, invoice -> 0);
   }
 
   @Override
-  public InvoiceBalance balance(Invoice invoice, int spare) {
-    Set<Doubt> doubts =
+  public List<InvoiceBalance> balances(List<Invoice> invoices, ToIntFunction<Invoice> spare) {
+    Map<String, Set<Doubt>> doubts =
         database
             .sql(
-                "SELECT COALESCE(i.doubts, w.doubts, '') FROM invoices i LEFT JOIN watches w ON w.id = i.watch_id WHERE i.id = :id")
-            .bind("id", invoice.id())
-            .find(row -> DoubtColumn.read(row.getString(1)))
-            .orElseThrow();
-    return new InvoiceBalance(
-        invoice, payments.listedBy(invoice, InvoiceBalance.MAX_LISTED + spare), doubts);
+                "SELECT COALESCE(doubts, (SELECT w.doubts FROM watches w WHERE w.id = i.watch_id), '') FROM invoices i WHERE id = :id")
+            .findEach(
+                "id",
+                Lists.transform(invoices, Invoice::id),
+                row -> DoubtColumn.read(row.getString(1)));
+    ListMultimap<String, Payment> listed =
+        payments.listedBy(
+            invoices, invoice -> InvoiceBalance.MAX_LISTED + spare.applyAsInt(invoice));
+    return invoices.stream()
+        .map(
+            invoice ->
+                new InvoiceBalance(
+                    invoice,
+                    List.copyOf(listed.get(invoice.id())),
+                    requireNonNull(doubts.get(invoice.id()))))
+        .toList();
   }
 
   /** It reads an index entry for every invoice. */

@@ -29,27 +29,29 @@ final class PaymentRows {
   private static final String TERMS_COLUMNS =
       "watch_id, policy, metadata, address_id, invoice_id, invoice_sats";
   private static final String KIND_COLUMNS = "timely_sats, is_change, is_own";
+  private static final String POSITION_COLUMNS =
+      "state, threshold, unconfirmed_since, stuck, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, deterred_until, replaced_by, conflict_txid";
   private static final String WHERE_ID = " WHERE txid = :txid AND vout = :vout";
 
   /** The columns that the table of deferred dust has too. */
   static final String OUTPUT_COLUMNS =
       "txid, vout, script, address, coinbase, origin, first_seen_at, " + TERMS_COLUMNS;
 
-  /** Writes what was received. {@link #UPDATE} follows with the position. */
   static final String INSERT =
       Sql.insertNumbered(
           "payments",
-          OUTPUT_COLUMNS + ", " + KIND_COLUMNS + ", amount_sats, height_before, state, threshold");
+          OUTPUT_COLUMNS
+              + ", "
+              + KIND_COLUMNS
+              + ", amount_sats, height_before, "
+              + POSITION_COLUMNS);
 
   /** Updates a payment's watch, invoice, kind and on-time amount, which seldom change. */
   static final String REVISE =
       "UPDATE payments SET " + Sql.assignments(TERMS_COLUMNS + ", " + KIND_COLUMNS) + WHERE_ID;
 
   static final String UPDATE =
-      "UPDATE payments SET "
-          + Sql.assignments(
-              "state, threshold, unconfirmed_since, stuck, block_height, block_hash, mined_by, clock_started_at, clock_estimated, safe_at, told_confirmations, cleared_shares, deterred_until, replaced_by, conflict_txid")
-          + WHERE_ID;
+      "UPDATE payments SET " + Sql.assignments(POSITION_COLUMNS) + WHERE_ID;
 
   private static final int CLAIM_BYTES = 68;
 
@@ -90,20 +92,18 @@ final class PaymentRows {
     ReceivedOutput received = payment.received();
     bindKind(bindOutput(sql, received), received)
         .bind("amount_sats", received.sats())
-        .bind("height_before", received.heightBefore())
-        .bind("state", payment.state())
-        .bind("threshold", payment.threshold());
+        .bind("height_before", received.heightBefore());
+    bindPosition(sql, payment);
   }
 
   static void bindRevise(Sql sql, ReceivedOutput received) {
     bindKind(bindTerms(bindId(sql, received.id()), received.terms()), received);
   }
 
-  static void bindUpdate(Sql sql, Payment payment) {
+  static void bindPosition(Sql sql, Payment payment) {
     ChainPosition.Mined mined = payment.mined();
     ChainPosition.Lost lost = payment.position() instanceof ChainPosition.Lost loss ? loss : null;
-    bindId(sql, payment.id())
-        .bind("state", payment.state())
+    sql.bind("state", payment.state())
         .bind("threshold", payment.threshold())
         .bind(
             "unconfirmed_since",

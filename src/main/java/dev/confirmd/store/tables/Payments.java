@@ -2,6 +2,8 @@ package dev.confirmd.store.tables;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ArrayListMultimap;
+import com.google.common.collect.ListMultimap;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.ledger.payment.Payment;
@@ -16,13 +18,19 @@ import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Page;
 import dev.confirmd.store.db.PageQuery;
 import dev.confirmd.store.db.Sql;
+import java.sql.ResultSet;
+import java.sql.SQLException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.function.ToIntFunction;
 import org.bitcoinj.base.Sha256Hash;
 import org.jspecify.annotations.Nullable;
 
@@ -82,23 +90,22 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
-  public List<Payment> firstAt(String address, int limit) {
+  public Map<String, List<Payment>> firstAt(Set<String> addresses, int limit) {
     return database
         .sql("SELECT * FROM payments WHERE address = :address ORDER BY ordinal LIMIT :limit")
-        .bind("address", address)
         .bind("limit", limit)
-        .list(PaymentRows::read);
+        .listEach("address", addresses, PaymentRows::read);
   }
 
   @Override
-  public int countUnmined(String address, int limit) {
-    return countAt(address, "state IN ('seen', 'replaced', 'double_spent', 'dropped')", limit);
+  public Map<String, Integer> countUnmined(Set<String> addresses, int limit) {
+    return countAt(addresses, "state IN ('seen', 'replaced', 'double_spent', 'dropped')", limit);
   }
 
   @Override
-  public int countMinedDust(String address, int limit) {
+  public Map<String, Integer> countMinedDust(Set<String> addresses, int limit) {
     return countAt(
-        address,
+        addresses,
         "amount_sats < " + ReceivedOutput.DUST_SATS + " AND state IN ('confirming', 'safe')",
         limit);
   }
@@ -106,16 +113,14 @@ public final class Payments implements PaymentArchive {
   /**
    * The condition must be that of a partial index, or every payment to the address would be read.
    */
-  private int countAt(String address, String condition, int limit) {
-    return (int)
-        database
-            .sql(
-                "SELECT COUNT(*) FROM (SELECT 1 FROM payments WHERE address = :address AND "
-                    + condition
-                    + " LIMIT :limit) AS found")
-            .bind("address", address)
-            .bind("limit", limit)
-            .number();
+  private Map<String, Integer> countAt(Set<String> addresses, String condition, int limit) {
+    return database
+        .sql(
+            "SELECT COUNT(*) FROM (SELECT 1 FROM payments WHERE address = :address AND "
+                + condition
+                + " LIMIT :limit) AS found")
+        .bind("limit", limit)
+        .findEach("address", addresses, row -> row.getInt(1));
   }
 
   @Override
@@ -158,15 +163,24 @@ public final class Payments implements PaymentArchive {
   }
 
   @Override
-  public Optional<StoredTx> find(Sha256Hash txid) {
-    return read(transactions("txid = :txid").bind("txid", txid)).stream().findFirst();
+  public Map<Sha256Hash, StoredTx> transactions(Set<Sha256Hash> txids) {
+    Map<Sha256Hash, StoredTx> found = new HashMap<>();
+    transactions("txid = :txid")
+        .batch(txids, (sql, txid) -> sql.bind("txid", txid), (txid, row) -> add(found, row));
+    return found;
   }
 
   @Override
+  public Map<Outpoint, Payment> payments(Set<Outpoint> ids) {
+    Map<Outpoint, Payment> found = new HashMap<>();
+    database
+        .sql("SELECT * FROM payments WHERE txid = :txid AND vout = :vout")
+        .batch(ids, PaymentRows::bindId, (id, row) -> found.put(id, PaymentRows.read(row)));
+    return found;
+  }
+
   public Optional<Payment> find(Outpoint id) {
-    return PaymentRows.bindId(
-            database.sql("SELECT * FROM payments WHERE txid = :txid AND vout = :vout"), id)
-        .find(PaymentRows::read);
+    return Optional.ofNullable(payments(Set.of(id)).get(id));
   }
 
   /** Newest first, from just before the cursor. */
@@ -217,29 +231,35 @@ public final class Payments implements PaymentArchive {
         .each(row -> action.accept(PaymentRows.read(row)));
   }
 
-  /** The payments that an invoice lists, in the order that {@link InvoiceBalance} describes. */
-  List<Payment> listedBy(Invoice invoice, int limit) {
-    List<Payment> listed = new ArrayList<>();
-    if (invoice.tally().payments() <= limit) {
-      forEachOfInvoice(invoice.id(), listed::add);
-      return listed;
-    }
-    for (String condition :
-        List.of(
-            "state IN ('seen', 'confirming', 'safe', 'final') ORDER BY amount_sats DESC, ordinal",
-            "state || '' IN ('replaced', 'double_spent', 'dropped') ORDER BY ordinal")) {
-      if (listed.size() < limit) {
-        listed.addAll(
-            database
-                .sql(
-                    "SELECT * FROM payments WHERE invoice_id = :id AND "
-                        + condition
-                        + " LIMIT :limit")
-                .bind("id", invoice.id())
-                .bind("limit", limit - listed.size())
-                .list(PaymentRows::read));
-      }
-    }
+  /**
+   * The payments that each of these distinct invoices lists, by its id, and in the order that
+   * {@link InvoiceBalance} describes.
+   */
+  ListMultimap<String, Payment> listedBy(List<Invoice> invoices, ToIntFunction<Invoice> limit) {
+    ListMultimap<String, Payment> listed = ArrayListMultimap.create(invoices.size(), 1);
+    BiConsumer<String, Predicate<Invoice>> addFor =
+        (condition, wanted) -> {
+          ToIntFunction<Invoice> room =
+              invoice -> limit.applyAsInt(invoice) - listed.get(invoice.id()).size();
+          database
+              .sql("SELECT * FROM payments WHERE invoice_id = :id " + condition + " LIMIT :limit")
+              .batch(
+                  invoices.stream()
+                      .filter(wanted.and(invoice -> room.applyAsInt(invoice) > 0))
+                      .toList(),
+                  (sql, invoice) ->
+                      sql.bind("id", invoice.id()).bind("limit", room.applyAsInt(invoice)),
+                  (invoice, row) -> listed.put(invoice.id(), PaymentRows.read(row)));
+        };
+    Predicate<Invoice> hasTooMany =
+        invoice -> invoice.tally().payments() > limit.applyAsInt(invoice);
+    addFor.accept(
+        "ORDER BY ordinal", hasTooMany.negate().and(invoice -> invoice.tally().payments() > 0));
+    addFor.accept(
+        "AND state IN ('seen', 'confirming', 'safe', 'final') ORDER BY amount_sats DESC, ordinal",
+        hasTooMany);
+    addFor.accept(
+        "AND state || '' IN ('replaced', 'double_spent', 'dropped') ORDER BY ordinal", hasTooMany);
     return listed;
   }
 
@@ -276,7 +296,11 @@ public final class Payments implements PaymentArchive {
             (sql, change) -> PaymentRows.bindRevise(sql, change.after().received()));
     database
         .sql(PaymentRows.UPDATE)
-        .batch(changes.payments(), (sql, change) -> PaymentRows.bindUpdate(sql, change.after()));
+        .batch(
+            changes.payments().stream().filter(change -> change.before() != null).toList(),
+            (sql, change) ->
+                PaymentRows.bindPosition(
+                    PaymentRows.bindId(sql, change.after().id()), change.after()));
   }
 
   private Sql transactions(String condition) {
@@ -288,17 +312,18 @@ public final class Payments implements PaymentArchive {
 
   private static List<StoredTx> read(Sql transactions) {
     Map<Sha256Hash, StoredTx> records = new LinkedHashMap<>();
-    transactions.each(
-        row -> {
-          Payment payment = PaymentRows.read(row);
-          Sha256Hash txid = payment.id().txid();
-          if (!records.containsKey(txid)) {
-            records.put(
-                txid,
-                new StoredTx(txid, PaymentRows.unpack(row.getBytes("claims")), new ArrayList<>()));
-          }
-          requireNonNull(records.get(txid)).payments().add(payment);
-        });
+    transactions.each(row -> add(records, row));
     return List.copyOf(records.values());
+  }
+
+  /** Adds the row's payment to the record of its transaction. */
+  private static void add(Map<Sha256Hash, StoredTx> records, ResultSet row) throws SQLException {
+    Payment payment = PaymentRows.read(row);
+    Sha256Hash txid = payment.id().txid();
+    if (!records.containsKey(txid)) {
+      records.put(
+          txid, new StoredTx(txid, PaymentRows.unpack(row.getBytes("claims")), new ArrayList<>()));
+    }
+    requireNonNull(records.get(txid)).payments().add(payment);
   }
 }

@@ -1,6 +1,7 @@
 package dev.confirmd.store.tables;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Lists;
 import dev.confirmd.ledger.invoice.Invoice;
 import dev.confirmd.store.db.Database;
 import dev.confirmd.store.db.Page;
@@ -9,10 +10,17 @@ import dev.confirmd.store.db.Sql;
 import dev.confirmd.text.Secret;
 import java.net.URI;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What is kept for shops' plugins: their webhooks, and their own facts about their invoices. */
 public final class PluginRecords {
+  /**
+   * Whether a plugin has archived an invoice, and whether one has been told that the invoice is
+   * paid.
+   */
+  public record Marks(boolean archived, boolean released) {}
+
   private final Database database;
 
   public PluginRecords(Database database) {
@@ -81,16 +89,21 @@ public final class PluginRecords {
   }
 
   /**
-   * Counts a release, which is a request that tells a plugin that the invoice is paid. A count of
-   * -1 takes back one that failed.
+   * Counts releases, by the id of the invoice. A release is a request that tells a plugin that the
+   * invoice is paid. A negative count takes back those that failed.
    */
-  public void addRelease(String invoiceId, int count) {
-    database
-        .sql(
-            "UPDATE invoices SET releases = releases + :count WHERE id = :id AND state = 'paid' AND releases + :count >= 0")
-        .bind("count", count)
-        .bind("id", invoiceId)
-        .run();
+  public void addReleases(Map<String, Integer> counts) {
+    if (!counts.isEmpty()) {
+      database.run(
+          () ->
+              database
+                  .sql(
+                      "UPDATE invoices SET releases = CASE WHEN releases + :count > 0 THEN releases + :count ELSE 0 END WHERE id = :id AND state || '' = 'paid'")
+                  .batch(
+                      counts.entrySet(),
+                      (sql, count) ->
+                          sql.bind("id", count.getKey()).bind("count", count.getValue())));
+    }
   }
 
   public void setArchived(String invoiceId, boolean archived) {
@@ -101,19 +114,13 @@ public final class PluginRecords {
         .run();
   }
 
-  public boolean isArchived(String invoiceId) {
+  /** The marks of these invoices, by their ids. */
+  public Map<String, Marks> marksOf(List<Invoice> invoices) {
     return database
-            .sql("SELECT COUNT(*) FROM invoices WHERE id = :id AND archived")
-            .bind("id", invoiceId)
-            .number()
-        > 0;
-  }
-
-  public boolean isReleased(String invoiceId) {
-    return database
-            .sql("SELECT COUNT(*) FROM invoices WHERE id = :id AND releases > 0")
-            .bind("id", invoiceId)
-            .number()
-        > 0;
+        .sql("SELECT archived, releases > 0 FROM invoices WHERE id = :id")
+        .findEach(
+            "id",
+            Lists.transform(invoices, Invoice::id),
+            row -> new Marks(row.getBoolean(1), row.getBoolean(2)));
   }
 }

@@ -177,24 +177,32 @@ public final class Watches {
   }
 
   public void save(WatchChanges changes) {
-    changes.derived().forEach(descriptors::save);
-    changes.held().forEach((id, held) -> set(id, "caught_up", !held));
-    changes
-        .rereads()
-        .forEach((id, reread) -> set(id, "owed_next", reread.map(Rescan::nextHeight).orElse(null)));
-    changes
-        .rescans()
-        .forEach(
-            (id, rescan) ->
-                database
-                    .sql(
-                        "UPDATE watches SET rescan_from = :from, rescan_next = :next, rescan_asked_at = :asked_at, rescan_notifies = :notifies WHERE id = :id")
-                    .bind("id", id)
-                    .bind("from", rescan.map(Rescan::fromHeight).orElse(null))
-                    .bind("next", rescan.map(Rescan::nextHeight).orElse(null))
-                    .bind("asked_at", rescan.map(Rescan::askedAtHeight).orElse(null))
-                    .bind("notifies", rescan.map(Rescan::notifies).orElse(null))
-                    .run());
+    descriptors.save(changes.derived());
+    database
+        .sql("UPDATE watches SET caught_up = :caught_up WHERE id = :id")
+        .batch(
+            changes.held().entrySet(),
+            (sql, held) -> sql.bind("id", held.getKey()).bind("caught_up", !held.getValue()));
+    database
+        .sql("UPDATE watches SET owed_next = :next WHERE id = :id")
+        .batch(
+            changes.rereads().entrySet(),
+            (sql, reread) ->
+                sql.bind("id", reread.getKey())
+                    .bind("next", reread.getValue().map(Rescan::nextHeight).orElse(null)));
+    database
+        .sql(
+            "UPDATE watches SET rescan_from = :from, rescan_next = :next, rescan_asked_at = :asked_at, rescan_notifies = :notifies WHERE id = :id")
+        .batch(
+            changes.rescans().entrySet(),
+            (sql, entry) -> {
+              Optional<Rescan> rescan = entry.getValue();
+              sql.bind("id", entry.getKey())
+                  .bind("from", rescan.map(Rescan::fromHeight).orElse(null))
+                  .bind("next", rescan.map(Rescan::nextHeight).orElse(null))
+                  .bind("asked_at", rescan.map(Rescan::askedAtHeight).orElse(null))
+                  .bind("notifies", rescan.map(Rescan::notifies).orElse(null));
+            });
     if (changes.caughtUp() != null) {
       new DaemonState(database).setCaughtUp(changes.caughtUp());
     }

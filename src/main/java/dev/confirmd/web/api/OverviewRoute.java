@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.base.Utf8;
+import dev.confirmd.ledger.chain.ChainBlock;
 import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.StoredEvent;
@@ -27,6 +28,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -85,9 +87,10 @@ record OverviewRoute(
           .put("count", each.count())
           .put("last_at", each.lastAt().truncatedTo(ChronoUnit.SECONDS).toString());
     }
-    PaymentJson writer =
-        new PaymentJson(rules, view, now, inSync.getAsBoolean(), tables.blocks()::range);
     List<Payment> payments = tables.payments().inFlight(limit + 1);
+    BiFunction<Integer, Integer, List<ChainBlock>> chain =
+        tables.blocks().excerpt(PaymentJson.heightsRead(payments, rules));
+    PaymentJson writer = new PaymentJson(rules, view, now, inSync.getAsBoolean(), chain);
     ArrayNode items = json.putArray("in_flight");
     long bytes = 0;
     for (Payment payment : payments) {
@@ -98,7 +101,7 @@ record OverviewRoute(
       ObjectNode item = Replies.object().putRawValue("payment", new RawValue(writer.of(payment)));
       ArrayNode curve = item.putArray("curve");
       for (RiskCurve.Point point :
-          RiskCurve.of(payment, rules, view, tables.blocks()::range, writer.histories(), now)) {
+          RiskCurve.of(payment, rules, view, chain, writer.histories(), now)) {
         curve
             .addObject()
             .put("at", point.at().toString())

@@ -30,8 +30,6 @@ final class Pages {
    */
   static final int LEAST_ITEMS = Call.DEFAULT_LIMIT;
 
-  private static final int ITEMS_AT_ONCE = 25;
-
   /** Reads pages of a list through one database connection. */
   interface Source {
     Page<JsonNode> from(long cursor, int limit);
@@ -70,10 +68,7 @@ final class Pages {
             && bytes < (items.size() < LEAST_ITEMS ? MAX_BYTES : ENOUGH_BYTES); ) {
       Page<JsonNode> some =
           source.from(
-              next,
-              Math.min(
-                  limit - items.size(),
-                  items.size() < LEAST_ITEMS ? LEAST_ITEMS - items.size() : ITEMS_AT_ONCE));
+              next, Math.min(limit - items.size(), LEAST_ITEMS - items.size() % LEAST_ITEMS));
       for (JsonNode item : some.items()) {
         String text = item.toString();
         bytes += Utf8.encodedLength(text);

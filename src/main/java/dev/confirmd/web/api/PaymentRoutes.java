@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.util.RawValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.engine.commands.Refusal;
+import dev.confirmd.ledger.chain.ChainView;
 import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.ledger.payment.PaymentRules;
 import dev.confirmd.ledger.payment.PaymentState;
@@ -18,7 +19,9 @@ import dev.confirmd.text.Parse;
 import dev.confirmd.text.Show;
 import dev.confirmd.wallet.descriptor.Address;
 import dev.confirmd.web.http.Query;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
@@ -52,8 +55,8 @@ record PaymentRoutes(
         cursor,
         Call.limit(query),
         tables -> {
-          Function<Payment, JsonNode> writer = writer(tables);
-          return (from, limit) -> tables.payments().page(filter, from, limit).map(writer);
+          Function<List<Payment>, List<JsonNode>> writer = writer(tables);
+          return (from, limit) -> tables.payments().page(filter, from, limit).mapAll(writer);
         });
   }
 
@@ -61,7 +64,10 @@ record PaymentRoutes(
     String id = call.id();
     Optional<JsonNode> found =
         reader.read(
-            tables -> Outpoint.parse(id).flatMap(tables.payments()::find).map(writer(tables)));
+            tables ->
+                Outpoint.parse(id)
+                    .flatMap(tables.payments()::find)
+                    .map(payment -> writer(tables).apply(List.of(payment)).get(0)));
     Replies.json(call, found.orElseThrow(() -> Refusal.noSuch("payment", id)));
   }
 
@@ -73,14 +79,23 @@ record PaymentRoutes(
     return Parse.trim(text).toLowerCase(Locale.ROOT);
   }
 
-  private Function<Payment, JsonNode> writer(Store.Tables tables) {
-    PaymentJson json =
-        new PaymentJson(
-            rules.withPolicies(tables.policies().all()),
-            tables.blocks().view(),
-            chainClock.instant(),
-            inSync.getAsBoolean(),
-            tables.blocks()::range);
-    return payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment)));
+  private Function<List<Payment>, List<JsonNode>> writer(Store.Tables tables) {
+    PaymentRules stored = rules.withPolicies(tables.policies().all());
+    ChainView view = tables.blocks().view();
+    Instant now = chainClock.instant();
+    boolean synced = inSync.getAsBoolean();
+    return payments -> {
+      PaymentJson json =
+          new PaymentJson(
+              stored,
+              view,
+              now,
+              synced,
+              tables.blocks().excerpt(PaymentJson.heightsRead(payments, stored)));
+      return payments.stream()
+          .<JsonNode>map(
+              payment -> JsonNodeFactory.instance.rawValueNode(new RawValue(json.of(payment))))
+          .toList();
+    };
   }
 }

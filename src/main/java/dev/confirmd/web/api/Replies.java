@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.confirmd.engine.commands.Created;
 import dev.confirmd.engine.commands.Refusal;
 import dev.confirmd.store.db.Page;
@@ -17,6 +18,8 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import org.eclipse.jetty.http.HttpStatus;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +35,14 @@ final class Replies {
   /** The names that RFC 9110 gives these codes, where Jetty has older ones. */
   private static final Map<Integer, String> TITLES =
       Map.of(413, "Content Too Large", 500, "Internal Server Error");
+
+  /**
+   * A slow client holds one of these threads. Java's default executor would start a new thread for
+   * every reply, on a machine with two cores.
+   */
+  private static final Executor LATER =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setNameFormat("reply-%d").setDaemon(true).build());
 
   private Replies() {}
 
@@ -54,7 +65,8 @@ final class Replies {
   /** Answers once the work is done, on a thread other than the one that did it. */
   static <T> void later(Call call, CompletableFuture<T> work, Consumer<T> answer) {
     var unused =
-        work.whenCompleteAsync((result, failure) -> guard(call, () -> answer.accept(work.join())));
+        work.whenCompleteAsync(
+            (result, failure) -> guard(call, () -> answer.accept(work.join())), LATER);
   }
 
   /** Runs work that answers the call, and answers with an error if the work fails. */

@@ -1,11 +1,13 @@
 package dev.confirmd.web.btcpay;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.collect.Streams;
 import com.google.common.hash.Hashing;
 import dev.confirmd.bitcoin.Outpoint;
 import dev.confirmd.ledger.event.EventType;
@@ -19,8 +21,11 @@ import dev.confirmd.store.Store;
 import dev.confirmd.store.tables.PluginHook;
 import java.security.cert.X509Certificate;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * Posts events to a plugin, in BTCPay's format. Good news is recorded in the store before it is
@@ -31,6 +36,10 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
     implements Endpoint {
 
   private static final int EARLIER_EVENTS = 20;
+
+  /** An event, with its data parsed, and its invoice and any payment as they are now. */
+  private record Facts(
+      StoredEvent event, JsonNode data, Invoice invoice, Optional<Payment> payment) {}
 
   /** Returns an endpoint for each active webhook of these stores. */
   public static List<Endpoint> all(List<PluginStore> stores, Store.Tables tables) {
@@ -50,9 +59,39 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
   }
 
   @Override
-  public List<Post> prepare(StoredEvent event) {
-    JsonNode data = event.parsedData();
-    Invoice invoice = tables.invoices().withoutPayments(invoiceId(data)).orElseThrow();
+  public List<List<Post>> prepare(List<StoredEvent> events) {
+    List<JsonNode> parsed = events.stream().map(StoredEvent::parsedData).toList();
+    Map<String, Invoice> invoices =
+        tables
+            .invoices()
+            .withoutPayments(
+                parsed.stream().map(HookEndpoint::invoiceId).collect(Collectors.toSet()));
+    Map<Outpoint, Payment> payments =
+        tables
+            .payments()
+            .payments(
+                parsed.stream()
+                    .flatMap(data -> paymentId(data).stream())
+                    .collect(Collectors.toSet()));
+    List<List<Post>> posts =
+        Streams.zip(
+                events.stream(),
+                parsed.stream(),
+                (event, data) ->
+                    posts(
+                        new Facts(
+                            event,
+                            data,
+                            requireNonNull(invoices.get(invoiceId(data))),
+                            paymentId(data).map(payments::get))))
+            .toList();
+    countReleases(events, 1);
+    return posts;
+  }
+
+  private List<Post> posts(Facts facts) {
+    StoredEvent event = facts.event();
+    Invoice invoice = facts.invoice();
     HookEvent type = HookEvent.of(event.type(), false).orElseThrow();
     List<ObjectNode> bodies = new ArrayList<>();
     if (type == HookEvent.PAYMENT_SETTLED
@@ -63,15 +102,12 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
       // is settled. WooCommerce does so only for an order that afterExpiration has failed.
       String id = event.id() + "-received";
       bodies.add(
-          body(HookEvent.RECEIVED_PAYMENT, event, data, invoice)
+          body(HookEvent.RECEIVED_PAYMENT, facts)
               .put("deliveryId", id)
               .put("originalDeliveryId", id)
               .put("afterExpiration", wasLastToldProcessing(invoice, event)));
     }
-    bodies.add(body(type, event, data, invoice));
-    if (event.type().isGoodNews()) {
-      tables.plugins().addRelease(invoice.id(), 1);
-    }
+    bodies.add(body(type, facts));
     return bodies.stream().map(body -> signed(body.toString())).toList();
   }
 
@@ -103,13 +139,22 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
   }
 
   @Override
-  public void failed(StoredEvent event) {
-    if (event.type().isGoodNews()) {
-      tables.plugins().addRelease(invoiceId(event.parsedData()), -1);
-    }
+  public void failed(List<StoredEvent> events) {
+    countReleases(events, -1);
   }
 
-  private ObjectNode body(HookEvent type, StoredEvent event, JsonNode data, Invoice invoice) {
+  private void countReleases(List<StoredEvent> events, int each) {
+    Map<String, Integer> counts = new HashMap<>();
+    events.stream()
+        .filter(event -> event.type().isGoodNews())
+        .forEach(event -> counts.merge(invoiceId(event.parsedData()), each, Integer::sum));
+    tables.plugins().addReleases(counts);
+  }
+
+  private ObjectNode body(HookEvent type, Facts facts) {
+    StoredEvent event = facts.event();
+    JsonNode data = facts.data();
+    Invoice invoice = facts.invoice();
     ObjectNode json =
         JsonNodeFactory.instance
             .objectNode()
@@ -132,8 +177,7 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
             data.path("late").asBoolean()
                 && !onTop
                 && (invoice.late() || invoice.state() == InvoiceState.EXPIRED);
-        Payment payment =
-            Outpoint.parse(data.path("id").asText()).flatMap(tables.payments()::find).orElseThrow();
+        Payment payment = facts.payment().orElseThrow();
         yield json.put("afterExpiration", afterExpiration)
             .put("paymentMethodId", InvoiceForms.METHOD)
             .put("paymentMethod", InvoiceForms.METHOD)
@@ -151,5 +195,9 @@ public record HookEndpoint(PluginHook hook, List<X509Certificate> authorities, S
 
   private static String invoiceId(JsonNode data) {
     return data.path(data.has("invoice_id") ? "invoice_id" : "id").asText();
+  }
+
+  private static Optional<Outpoint> paymentId(JsonNode data) {
+    return data.has("invoice_id") ? Outpoint.parse(data.path("id").asText()) : Optional.empty();
   }
 }

@@ -8,18 +8,22 @@ import dev.confirmd.ledger.event.Recipient;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.ledger.event.Topic;
 import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.payment.Lookup;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.tables.PluginHook;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Chooses the events for a plugin's webhook, and keeps them in the order that a plugin needs. */
-public record HookRecipient(PluginHook hook, Store.Tables tables) implements Recipient {
+public record HookRecipient(PluginHook hook, Store.Tables tables, Lookup<String, Invoice> invoices)
+    implements Recipient {
   /**
    * Returns every webhook. That includes the registered ones of a store that is no longer
-   * configured, or whose shop has moved. Their events wait.
+   * configured, or whose shop has moved. Their events wait. The result is good for one step or
+   * command only, since it keeps the invoices that it reads.
    */
   public static List<Recipient> all(List<PluginStore> stores, Store.Tables tables) {
     List<PluginHook> registered = tables.plugins().hooks();
@@ -28,7 +32,15 @@ public record HookRecipient(PluginHook hook, Store.Tables tables) implements Rec
             registered.stream(),
             stores.stream().flatMap(store -> store.hooks().among(registered).stream()))
         .forEach(hook -> byId.put(hook.id(), hook));
-    return byId.values().stream().<Recipient>map(hook -> new HookRecipient(hook, tables)).toList();
+    Lookup<String, Invoice> invoices = new Lookup<>(tables.invoices()::withoutPayments);
+    return byId.values().stream()
+        .<Recipient>map(hook -> new HookRecipient(hook, tables, invoices))
+        .toList();
+  }
+
+  @Override
+  public void expect(Supplier<Stream<String>> invoiceIds) {
+    invoices.expect(invoiceIds);
   }
 
   @Override
@@ -45,8 +57,7 @@ public record HookRecipient(PluginHook hook, Store.Tables tables) implements Rec
             .isEmpty()) {
       return false;
     }
-    Invoice invoice =
-        tables.invoices().withoutPayments(requireNonNull(topic.invoiceId())).orElseThrow();
+    Invoice invoice = invoices.find(requireNonNull(topic.invoiceId())).orElseThrow();
     // A plugin fails the order on a revocation, so do not restate one for an invoice that was
     // never paid.
     boolean restatesUnpaid =

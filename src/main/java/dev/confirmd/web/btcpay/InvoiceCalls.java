@@ -1,5 +1,7 @@
 package dev.confirmd.web.btcpay;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
@@ -14,10 +16,13 @@ import dev.confirmd.ledger.invoice.InvoiceRequest;
 import dev.confirmd.ledger.invoice.InvoiceState;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.db.Page;
+import dev.confirmd.store.tables.PluginRecords;
 import dev.confirmd.text.Parse;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.LongFunction;
@@ -110,18 +115,26 @@ record InvoiceCalls(Greenfield.Sources sources) {
           ArrayNode found = JsonNodeFactory.instance.arrayNode();
           long skipped = 0;
           long bytes = 0;
-          for (Iterator<Invoice> each = candidates(call, tables);
+          for (Iterator<List<Invoice>> each =
+                  Iterators.partition(candidates(call, tables), READ_AT_ONCE);
               found.size() < take && each.hasNext(); ) {
-            Invoice invoice = each.next();
-            long made = invoice.createdAt().getEpochSecond();
-            if (made >= from
-                && made <= to
-                && (statuses.isEmpty()
-                    || statuses.contains(
-                        InvoiceStatus.of(invoice, showsGoodNews(invoice, inSync, tables))))
-                && skipped++ >= skip) {
-              String text =
-                  json(forms(tables.invoices().balance(invoice), inSync, tables), call).toString();
+            List<Invoice> some = each.next();
+            Map<String, PluginRecords.Marks> marks = tables.plugins().marksOf(some);
+            List<Invoice> chosen = new ArrayList<>();
+            for (Invoice invoice : some) {
+              long made = invoice.createdAt().getEpochSecond();
+              if (made >= from
+                  && made <= to
+                  && (statuses.isEmpty()
+                      || statuses.contains(
+                          InvoiceStatus.of(invoice, showsGoodNews(invoice, inSync, marks))))
+                  && skipped++ >= skip
+                  && found.size() + chosen.size() < take) {
+                chosen.add(invoice);
+              }
+            }
+            for (InvoiceBalance balance : tables.invoices().balances(chosen)) {
+              String text = json(forms(balance, inSync, marks), call).toString();
               bytes += Utf8.encodedLength(text);
               if (bytes > MAX_LIST_BYTES) {
                 // A list that was cut short in silence would make a client skip the rest of its
@@ -179,7 +192,12 @@ record InvoiceCalls(Greenfield.Sources sources) {
                     .filter(
                         balance ->
                             call.store().id().equals(balance.invoice().request().order().storeId()))
-                    .map(balance -> forms(balance, inSync, tables)))
+                    .map(
+                        balance ->
+                            forms(
+                                balance,
+                                inSync,
+                                tables.plugins().marksOf(List.of(balance.invoice())))))
         .orElseThrow(() -> ApiError.of(404, "invoice-not-found", "The invoice was not found."));
   }
 
@@ -187,16 +205,19 @@ record InvoiceCalls(Greenfield.Sources sources) {
    * Whether the invoice may show as paid. Once a plugin has been sent that news, or is being sent
    * it, falling out of sync does not hide it again.
    */
-  private static boolean showsGoodNews(Invoice invoice, boolean inSync, Store.Tables tables) {
+  private static boolean showsGoodNews(
+      Invoice invoice, boolean inSync, Map<String, PluginRecords.Marks> marks) {
     return inSync
-        || (invoice.state() == InvoiceState.PAID && tables.plugins().isReleased(invoice.id()));
+        || (invoice.state() == InvoiceState.PAID
+            && requireNonNull(marks.get(invoice.id())).released());
   }
 
-  private static InvoiceForms forms(InvoiceBalance balance, boolean inSync, Store.Tables tables) {
+  private static InvoiceForms forms(
+      InvoiceBalance balance, boolean inSync, Map<String, PluginRecords.Marks> marks) {
     return new InvoiceForms(
         balance,
-        showsGoodNews(balance.invoice(), inSync, tables),
-        tables.plugins().isArchived(balance.invoice().id()));
+        showsGoodNews(balance.invoice(), inSync, marks),
+        requireNonNull(marks.get(balance.invoice().id())).archived());
   }
 
   private JsonNode json(InvoiceForms forms, StoreCall call) {

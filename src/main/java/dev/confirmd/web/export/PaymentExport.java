@@ -2,11 +2,15 @@ package dev.confirmd.web.export;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.confirmd.ledger.invoice.Invoice;
+import dev.confirmd.ledger.payment.Payment;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.StoreReader;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 
 /**
  * Writes the payments in the order in which they were first seen. It reads them in batches, so it
@@ -29,14 +33,23 @@ public final class PaymentExport {
   }
 
   private static List<PaymentRow> rows(Store.Tables tables, long first, Days days) {
-    return tables.payments().numbered(first, first + ROWS_AT_ONCE - 1).stream()
-        .filter(payment -> days.contain(PaymentRow.dateOf(payment)))
-        .map(
-            payment ->
-                new PaymentRow(
-                    payment,
-                    Optional.ofNullable(payment.received().terms().invoiceId())
-                        .flatMap(tables.invoices()::withoutPayments)))
+    List<Payment> payments =
+        tables.payments().numbered(first, first + ROWS_AT_ONCE - 1).stream()
+            .filter(payment -> days.contain(PaymentRow.dateOf(payment)))
+            .toList();
+    Map<String, Invoice> invoices =
+        tables
+            .invoices()
+            .withoutPayments(
+                payments.stream()
+                    .flatMap(payment -> invoiceIdOf(payment).stream())
+                    .collect(Collectors.toSet()));
+    return payments.stream()
+        .map(payment -> new PaymentRow(payment, invoiceIdOf(payment).map(invoices::get)))
         .toList();
+  }
+
+  private static Optional<String> invoiceIdOf(Payment payment) {
+    return Optional.ofNullable(payment.received().terms().invoiceId());
   }
 }

@@ -30,10 +30,10 @@ class DepositAddressTest extends RigTest {
   }
 
   private Created<DepositAddress> create(String id, String watchId, String policy) {
-    return rig.engine
-        .shop()
-        .addresses()
-        .create(new DepositAddress.Request(id, watchId, policy, "{\"of\":\"" + id + "\"}"));
+    return rig.issue(
+        issuance ->
+            issuance.address(
+                new DepositAddress.Request(id, watchId, policy, "{\"of\":\"" + id + "\"}")));
   }
 
   @CanIgnoreReturnValue

@@ -201,7 +201,7 @@ class DustTest extends RigTest {
 
     rig.mineQuickly(6, spend(coin(1), to(KIOSK, 10_000)));
 
-    assertThat(rig.store.tables().deliveries().due("shop", rig.now, true, 16))
+    assertThat(rig.store.tables().deliveries().due(List.of("shop"), rig.now, true, 16))
         .extracting(due -> due.event().type().id())
         .containsExactly(
             "payment.seen",

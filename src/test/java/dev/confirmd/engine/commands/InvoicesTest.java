@@ -32,17 +32,16 @@ class InvoicesTest extends RigTest {
   private static final RawTx CANCEL = spend(coin(1), to(PAYER, 250_000));
 
   private Created<InvoiceBalance> create(String id, long sats, Address address, String watchId) {
-    return rig.engine
-        .shop()
-        .issuer()
-        .create(
-            new InvoiceRequest(
-                id,
-                Amount.ofSats(sats),
-                new InvoiceRequest.Payee(address == null ? null : address.text(), watchId),
-                new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
-                InvoiceRequest.Order.NONE),
-            null);
+    return rig.issue(
+        issuance ->
+            issuance.invoice(
+                new InvoiceRequest(
+                    id,
+                    Amount.ofSats(sats),
+                    new InvoiceRequest.Payee(address == null ? null : address.text(), watchId),
+                    new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
+                    InvoiceRequest.Order.NONE),
+                null));
   }
 
   private void order() {

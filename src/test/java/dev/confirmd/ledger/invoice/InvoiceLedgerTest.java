@@ -22,9 +22,9 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.ToIntFunction;
 import org.bitcoinj.base.Sha256Hash;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -141,7 +141,7 @@ class InvoiceLedgerTest implements InvoiceArchive {
       long due) {
     invoice = tolerating(share);
     anInvoiceEndsAs(name, steps, state, late, told);
-    assertThat(balance(invoice, 0).dueSats()).isEqualTo(due);
+    assertThat(balances(List.of(invoice), each -> 0).get(0).dueSats()).isEqualTo(due);
   }
 
   private Payment payment(String step, Instant now) {
@@ -179,18 +179,18 @@ class InvoiceLedgerTest implements InvoiceArchive {
   }
 
   @Override
-  public Optional<Invoice> withoutPayments(String id) {
-    return Optional.of(invoice);
+  public Map<String, Invoice> withoutPayments(Set<String> ids) {
+    return Map.of("order", invoice);
   }
 
   @Override
-  public InvoiceBalance balance(Invoice stored, int spare) {
-    return new InvoiceBalance(stored, List.copyOf(payments.values()), Set.of());
+  public List<InvoiceBalance> balances(List<Invoice> stored, ToIntFunction<Invoice> spare) {
+    return List.of(new InvoiceBalance(stored.get(0), List.copyOf(payments.values()), Set.of()));
   }
 
   @Override
-  public Optional<Invoice> payableTo(Script script) {
-    return Optional.of(invoice);
+  public Map<Script, Invoice> payableTo(Set<Script> scripts) {
+    return Map.of(Coins.TILL.script(), invoice);
   }
 
   @Override

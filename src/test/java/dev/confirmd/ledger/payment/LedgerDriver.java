@@ -27,7 +27,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
@@ -104,7 +103,7 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   PaymentState state(Outpoint id) {
-    return find(id).orElseThrow().state();
+    return stored.get(id).state();
   }
 
   /** What was told of a payment, leaving out the routine. */
@@ -141,7 +140,7 @@ final class LedgerDriver implements Payees, PaymentArchive {
 
   @Override
   public List<StoredTx> inFlight() {
-    return transactions(payment -> payment.state().isInFlight());
+    return transactionsWith(payment -> payment.state().isInFlight());
   }
 
   @Override
@@ -150,23 +149,23 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
-  public List<Payment> firstAt(String address, int limit) {
-    return stored.values().stream().limit(limit).toList();
+  public Map<String, List<Payment>> firstAt(Set<String> addresses, int limit) {
+    return Map.of(Coins.TILL.text(), stored.values().stream().limit(limit).toList());
   }
 
   @Override
-  public int countUnmined(String address, int limit) {
-    return (int) stored.values().stream().filter(payment -> payment.mined() == null).count();
+  public Map<String, Integer> countUnmined(Set<String> addresses, int limit) {
+    return countAtTill(payment -> payment.mined() == null);
   }
 
   @Override
-  public int countMinedDust(String address, int limit) {
-    return (int)
-        stored.values().stream()
-            .filter(
-                payment ->
-                    payment.mined() != null && payment.isIncoming() && payment.received().isDust())
-            .count();
+  public Map<String, Integer> countMinedDust(Set<String> addresses, int limit) {
+    return countAtTill(
+        payment -> payment.mined() != null && payment.isIncoming() && payment.received().isDust());
+  }
+
+  private Map<String, Integer> countAtTill(Predicate<Payment> counted) {
+    return Map.of(Coins.TILL.text(), (int) stored.values().stream().filter(counted).count());
   }
 
   @Override
@@ -176,14 +175,15 @@ final class LedgerDriver implements Payees, PaymentArchive {
 
   @Override
   public Set<Sha256Hash> lost() {
-    return transactions(payment -> payment.state().isLost()).stream()
+    return transactionsWith(payment -> payment.state().isLost()).stream()
         .map(StoredTx::txid)
         .collect(Collectors.toSet());
   }
 
   @Override
   public List<StoredTx> minedAbove(int height) {
-    return transactions(payment -> payment.mined() != null && payment.mined().height() > height);
+    return transactionsWith(
+        payment -> payment.mined() != null && payment.mined().height() > height);
   }
 
   @Override
@@ -192,16 +192,17 @@ final class LedgerDriver implements Payees, PaymentArchive {
   }
 
   @Override
-  public Optional<StoredTx> find(Sha256Hash txid) {
-    return transactions(payment -> payment.id().txid().equals(txid)).stream().findFirst();
+  public Map<Sha256Hash, StoredTx> transactions(Set<Sha256Hash> txids) {
+    return Maps.uniqueIndex(
+        transactionsWith(payment -> txids.contains(payment.id().txid())), StoredTx::txid);
   }
 
   @Override
-  public Optional<Payment> find(Outpoint id) {
-    return Optional.ofNullable(stored.get(id));
+  public Map<Outpoint, Payment> payments(Set<Outpoint> ids) {
+    return Map.copyOf(Maps.filterKeys(stored, ids::contains));
   }
 
-  private List<StoredTx> transactions(Predicate<Payment> wanted) {
+  private List<StoredTx> transactionsWith(Predicate<Payment> wanted) {
     return stored.values().stream()
         .filter(wanted)
         .collect(Collectors.groupingBy(payment -> payment.id().txid()))

@@ -19,6 +19,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
@@ -152,7 +153,7 @@ class DeliveryTest extends LiveTest {
         Store store = openStore(data)) {
       Deliveries deliveries = store.tables().deliveries();
       deliveries.makeAllDue();
-      Deliveries.Due due = deliveries.due("shop", Instant.now(), true, 1).get(0);
+      Deliveries.Due due = deliveries.due(List.of("shop"), Instant.now(), true, 1).get(0);
       deliveries.record(
           Collections.nCopies(
               500, new Deliveries.Attempt(due, Instant.now(), false, "HTTP 500", Instant.now())));

@@ -24,12 +24,17 @@ import dev.confirmd.testing.NewEvents;
 import java.net.URI;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.ToIntBiFunction;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -40,6 +45,7 @@ class DispatcherTest {
 
   private final Store store = Stores.fresh();
   private final Sender sender = mock(Sender.class);
+  private final AtomicBoolean inSync = new AtomicBoolean(true);
   private Dispatcher dispatcher;
 
   /** Until the first attempt has been recorded. */
@@ -65,14 +71,14 @@ class DispatcherTest {
     String id = store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))).get(0).id();
     when(sender.send(any(), any()))
         .thenThrow(new IllegalStateException("no threads left"))
-        .thenReturn(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
+        .thenReturn(List.of(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH))));
 
     assertThatThrownBy(this::run).hasMessage("no threads left");
     verify(sender).close();
     assertThat(store.tables().deliveries().backlogs().get("shop").count()).isOne();
 
     run();
-    verify(sender, times(2)).send(eq(SHOP), argThat(sent -> sent.id().equals(id)));
+    verify(sender, times(2)).send(eq(SHOP), argThat(sent -> sent.get(0).id().equals(id)));
     assertThat(store.tables().deliveries().backlogs()).isEmpty();
   }
 
@@ -101,12 +107,15 @@ class DispatcherTest {
     when(sender.send(any(), any()))
         .thenAnswer(
             call ->
-                CompletableFuture.completedFuture(
-                    Reply.of(
-                        status.applyAsInt(
-                            call.<StoredEvent>getArgument(1).subject(), seconds.get()),
-                        null,
-                        Instant.EPOCH)));
+                call.<List<StoredEvent>>getArgument(1).stream()
+                    .map(
+                        event ->
+                            CompletableFuture.completedFuture(
+                                Reply.of(
+                                    status.applyAsInt(event.subject(), seconds.get()),
+                                    null,
+                                    Instant.EPOCH)))
+                    .toList());
     InstantSource clock =
         () -> {
           dispatcher.wake();
@@ -150,5 +159,80 @@ class DispatcherTest {
                 Map.of("p", EventType.PAYMENT_REVOKED),
                 (subject, second) -> second < 300 ? 429 : 204))
         .isBetween(300L, 335L);
+  }
+
+  /**
+   * Delivers a backlog of 100 good news, which is all read ahead. The action runs as the first
+   * requests go. Returns the events in the order of their sending.
+   */
+  private List<String> sentWhen(Consumer<Consumer<NewEvent>> action, int expected) {
+    ScanStart scan =
+        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
+    store.commit(
+        StepChanges.of(
+            Instant.EPOCH,
+            scan,
+            IntStream.range(0, 100)
+                .mapToObj(i -> event(EventType.PAYMENT_SAFE, "p" + i))
+                .toList()));
+    List<String> sent = new ArrayList<>();
+    when(sender.send(any(), any()))
+        .thenAnswer(
+            call -> {
+              if (sent.isEmpty()) {
+                action.accept(
+                    event -> store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))));
+              }
+              List<StoredEvent> events = call.getArgument(1);
+              events.forEach(event -> sent.add(event.subject() + " " + event.type().id()));
+              return Collections.nCopies(
+                  events.size(),
+                  CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
+            });
+    AtomicInteger recorded = new AtomicInteger();
+    dispatcher =
+        new Dispatcher(
+            List.of(SHOP),
+            store.tables().deliveries(),
+            inSync::get,
+            InstantSource.system(),
+            attempt -> {
+              if (recorded.incrementAndGet() == expected) {
+                dispatcher.stop();
+              }
+            },
+            () -> sender);
+    dispatcher.run();
+    return sent;
+  }
+
+  private static NewEvent event(EventType type, String subject) {
+    return NewEvents.of(type, subject, "", new EventData.Whole("{}"), List.of("shop"));
+  }
+
+  @Test
+  void goodNewsThatIsTakenBackAfterItWasReadAheadIsNotSent() {
+    List<String> sent =
+        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_REVOKED, "p20")), 100);
+
+    assertThat(sent).hasSize(100).doesNotHaveDuplicates().doesNotContain("p20 payment.safe");
+    assertThat(store.tables().deliveries().backlogs()).isEmpty();
+  }
+
+  @Test
+  void badNewsGoesBeforeWhatWasReadAhead() {
+    List<String> sent =
+        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_DOUBLE_SPENT, "other")), 101);
+
+    assertThat(sent.indexOf("other payment.double_spent")).isEqualTo(Throttle.MAX_REQUESTS);
+  }
+
+  @Test
+  void goodNewsThatWasReadAheadWaitsWhenTheDaemonFallsOutOfSync() {
+    List<String> sent = sentWhen(commit -> inSync.set(false), Throttle.MAX_REQUESTS);
+
+    assertThat(sent).hasSize(Throttle.MAX_REQUESTS);
+    assertThat(store.tables().deliveries().backlogs().get("shop").count())
+        .isEqualTo(100 - Throttle.MAX_REQUESTS);
   }
 }

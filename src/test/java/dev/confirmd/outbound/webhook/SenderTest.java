@@ -61,7 +61,8 @@ class SenderTest {
                 URI.create("http://127.0.0.1:" + server.getAddress().getPort()),
                 secrets,
                 Set.of()),
-            EVENT)
+            List.of(EVENT))
+        .get(0)
         .join();
   }
 
@@ -130,12 +131,12 @@ class SenderTest {
         new Webhook(
             "shop", URI.create("http://127.0.0.1:" + address.getPort()), List.of(), Set.of());
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {
-      assertThat(sender.send(shop, EVENT).join().outcome()).isEqualTo("HTTP 204");
+      assertThat(sender.send(shop, List.of(EVENT)).get(0).join().outcome()).isEqualTo("HTTP 204");
       server.stop(0);
       server = HttpServer.create(address, 0);
       server.createContext("/", accept);
       server.start();
-      assertThat(sender.send(shop, EVENT).join().outcome()).isEqualTo("HTTP 204");
+      assertThat(sender.send(shop, List.of(EVENT)).get(0).join().outcome()).isEqualTo("HTTP 204");
     }
   }
 
@@ -197,7 +198,9 @@ class SenderTest {
 
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {
       List<Reply> replies =
-          webhooks.stream().map(webhook -> sender.send(webhook, EVENT).join()).toList();
+          webhooks.stream()
+              .map(webhook -> sender.send(webhook, List.of(EVENT)).get(0).join())
+              .toList();
       assertThat(replies)
           .extracting(Reply::kind)
           .containsExactly(Reply.Kind.DELIVERED, Reply.Kind.UNREACHABLE, Reply.Kind.UNREACHABLE);

@@ -516,7 +516,8 @@ class ShopApiTest extends LiveTest {
     try (DataFolder data = DataFolder.open(folder.resolve("data"));
         Store store = openStore(data)) {
       Deliveries deliveries = store.tables().deliveries();
-      Deliveries.Due first = deliveries.due("shop", Instant.now().plusSeconds(60), true, 10).get(0);
+      Deliveries.Due first =
+          deliveries.due(List.of("shop"), Instant.now().plusSeconds(60), true, 10).get(0);
       deliveries.record(
           Collections.nCopies(
               400,

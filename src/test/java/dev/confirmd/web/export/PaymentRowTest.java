@@ -23,17 +23,17 @@ class PaymentRowTest extends RigTest {
   @Test
   void aLateExtraPaymentIsMarkedAndNotValuedAtTheExpiredRate() throws IOException {
     Invoice invoice =
-        rig.engine
-            .shop()
-            .issuer()
-            .create(
-                new InvoiceRequest(
-                    "order",
-                    Amount.parse("200", "EUR"),
-                    new InvoiceRequest.Payee(Coins.TILL.text(), null),
-                    new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
-                    new InvoiceRequest.Order("B/2026/42", null, null, true, null, null, "{}")),
-                new Price(BigDecimal.valueOf(80_000), List.of("fixed"), rig.now))
+        rig.issue(
+                issuance ->
+                    issuance.invoice(
+                        new InvoiceRequest(
+                            "order",
+                            Amount.parse("200", "EUR"),
+                            new InvoiceRequest.Payee(Coins.TILL.text(), null),
+                            new InvoiceRequest.Terms(Duration.ofHours(1), null, null, null),
+                            new InvoiceRequest.Order(
+                                "B/2026/42", null, null, true, null, null, "{}")),
+                        new Price(BigDecimal.valueOf(80_000), List.of("fixed"), rig.now)))
             .value()
             .invoice();
     rig.mineQuickly(6, PAY);
