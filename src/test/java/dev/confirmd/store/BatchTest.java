@@ -26,7 +26,8 @@ import org.junit.jupiter.api.Test;
 class BatchTest {
   private static final String COLUMNS = "name, share, flag, data";
 
-  private record Item(String name, Double share, Boolean flag, byte[] data) {}
+  @SuppressWarnings("ArrayRecordComponent") // Items are compared field by field.
+private record Item(String name, Double share, Boolean flag, byte[] data) {}
 
   private final Database database = Stores.fresh().writer;
 

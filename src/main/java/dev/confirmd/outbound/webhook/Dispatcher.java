@@ -1,5 +1,9 @@
 package dev.confirmd.outbound.webhook;
 
+import java.util.HashSet;
+import com.google.common.collect.ImmutableListMultimap;
+import java.util.Set;
+
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
@@ -52,7 +56,7 @@ public final class Dispatcher implements Runnable {
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
 
-  private static final int READ_AHEAD = 128;
+  
 
   private record Ended(
       Endpoint endpoint, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {}
@@ -172,7 +176,7 @@ public final class Dispatcher implements Runnable {
     Instant now = clock.instant();
     boolean goodNews = inSync.getAsBoolean();
     List<Deliveries.Due> due = new ArrayList<>();
-    List<String> running = new ArrayList<>();
+ Set<String> running = new HashSet<>();
     for (Endpoint endpoint : endpoints) {
       Lane lane = laneOf(endpoint.id());
       lane.failures.sumUpIfDue(now, lane.throttle.isPaused());
@@ -185,9 +189,8 @@ public final class Dispatcher implements Runnable {
         }
       }
     }
-    due.addAll(deliveries.due(running, now, goodNews, READ_AHEAD));
-    // A delivery whose request is in flight is still due in the store.
-    due.removeIf(each -> !laneOf(each.recipientId()).throttle.hasRoomFor(each.orderingKey(), now));
+    ImmutableListMultimap<String, Deliveries.Due> byEndpoint = Multimaps.index(deliveries.due(running, now, goodNews, Lane.MOST_AHEAD), Deliveries.Due::recipientId);
+ running.forEach(id -> due.addAll(laneOf(id).choose(byEndpoint.get(id), now)));
     Map<Long, StoredEvent> events = deliveries.eventsOf(due);
     for (Deliveries.Due each : due) {
       StoredEvent event = events.get(each.event().sequence());

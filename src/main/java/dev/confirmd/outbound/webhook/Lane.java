@@ -21,6 +21,8 @@ final class Lane {
    */
   private static final Duration FRESH_FOR = Duration.ofSeconds(1);
 
+ static final int MOST_AHEAD = 128;
+
   /** A due delivery, and its event with the data. */
   record Ready(Deliveries.Due due, StoredEvent event) {}
 
@@ -28,6 +30,7 @@ final class Lane {
   final FailureLog failures;
   private final Queue<Ready> ahead = new ArrayDeque<>();
   private long readAtNanos;
+ private boolean hasBacklog;
 
   Lane(String endpointId) {
     this.failures = new FailureLog(endpointId);
@@ -37,7 +40,16 @@ final class Lane {
     return ahead.isEmpty();
   }
 
-  void add(Ready ready) {
+  /** Chooses how many of the due deliveries to read. The first of a backlog are not kept waiting while the rest are read. */
+ List<Deliveries.Due> choose(List<Deliveries.Due> due, Instant now) {
+ // A delivery whose request is in flight is still due in the store.
+ List<Deliveries.Due> free = due.stream().filter(each -> throttle.hasRoomFor(each.orderingKey(), now)).toList();
+ int count = hasBacklog ? MOST_AHEAD : Throttle.MAX_REQUESTS;
+ hasBacklog = free.size() > Throttle.MAX_REQUESTS;
+ return free.subList(0, Math.min(count, free.size()));
+ }
+
+ void add(Ready ready) {
     ahead.add(ready);
     readAtNanos = System.nanoTime();
   }

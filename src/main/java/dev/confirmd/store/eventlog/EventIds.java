@@ -60,16 +60,20 @@ public final class EventIds {
     int[] lacking = IntStream.range(0, ids.length).toArray();
     for (int tries = 1; lacking.length > 0; tries *= 2) {
       List<String> candidates = new ArrayList<>();
-      Set<String> forms = new LinkedHashSet<>();
+      List<String> forms = new ArrayList<>();
       for (int index : lacking) {
         NewEvent event = events.get(index);
+ long payment = subjects.paymentNumber(event.subject());
         for (int occurrence = tries; occurrence < 2 * tries; occurrence++) {
           String id = hash(event, occurrence, log.idSalt());
           candidates.add(id);
-          Collections.addAll(forms, id, stored(id, subjects.paymentNumber(event.subject())));
+          forms.add(id);
+ if (payment != 0) {
+ forms.add(stored(id, payment));
+ }
         }
       }
-      taken.addAll(everUsed(List.copyOf(forms), log.hasRemoved()));
+      taken.addAll(everUsed(forms, log.hasRemoved()));
       for (int i = 0; i < candidates.size(); i++) {
         int index = lacking[i / tries];
         if (ids[index] == null && taken.add(candidates.get(i))) {

@@ -162,8 +162,7 @@ class DispatcherTest {
   }
 
   /**
-   * Delivers a backlog of 100 good news, which is all read ahead. The action runs as the first
-   * requests go. Returns the events in the order of their sending.
+   * Delivers a backlog of 100 good news, of which all but the first requests are read ahead. The action runs as the second requests go. Returns the events in the order of their sending.
    */
   private List<String> sentWhen(Consumer<Consumer<NewEvent>> action, int expected) {
     ScanStart scan =
@@ -179,7 +178,7 @@ class DispatcherTest {
     when(sender.send(any(), any()))
         .thenAnswer(
             call -> {
-              if (sent.isEmpty()) {
+              if (sent.size() == Throttle.MAX_REQUESTS) {
                 action.accept(
                     event -> store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))));
               }
@@ -213,9 +212,9 @@ class DispatcherTest {
   @Test
   void goodNewsThatIsTakenBackAfterItWasReadAheadIsNotSent() {
     List<String> sent =
-        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_REVOKED, "p20")), 100);
+        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_REVOKED, "p40")), 100);
 
-    assertThat(sent).hasSize(100).doesNotHaveDuplicates().doesNotContain("p20 payment.safe");
+    assertThat(sent).hasSize(100).doesNotHaveDuplicates().doesNotContain("p40 payment.safe");
     assertThat(store.tables().deliveries().backlogs()).isEmpty();
   }
 
@@ -224,15 +223,15 @@ class DispatcherTest {
     List<String> sent =
         sentWhen(commit -> commit.accept(event(EventType.PAYMENT_DOUBLE_SPENT, "other")), 101);
 
-    assertThat(sent.indexOf("other payment.double_spent")).isEqualTo(Throttle.MAX_REQUESTS);
+    assertThat(sent.indexOf("other payment.double_spent")).isEqualTo(2 * Throttle.MAX_REQUESTS);
   }
 
   @Test
   void goodNewsThatWasReadAheadWaitsWhenTheDaemonFallsOutOfSync() {
-    List<String> sent = sentWhen(commit -> inSync.set(false), Throttle.MAX_REQUESTS);
+    List<String> sent = sentWhen(commit -> inSync.set(false), 2 * Throttle.MAX_REQUESTS);
 
-    assertThat(sent).hasSize(Throttle.MAX_REQUESTS);
+    assertThat(sent).hasSize(2 * Throttle.MAX_REQUESTS);
     assertThat(store.tables().deliveries().backlogs().get("shop").count())
-        .isEqualTo(100 - Throttle.MAX_REQUESTS);
+        .isEqualTo(100 - 2 * Throttle.MAX_REQUESTS);
   }
 }
