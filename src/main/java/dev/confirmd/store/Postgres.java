@@ -27,6 +27,7 @@ import org.flywaydb.core.api.FlywayException;
 import org.jspecify.annotations.Nullable;
 import org.postgresql.Driver;
 import org.postgresql.ds.PGSimpleDataSource;
+import org.postgresql.jdbc.PreferQueryMode;
 
 /**
  * Everything that is particular to PostgreSQL, and the election of a leader in it. One thread uses
@@ -152,6 +153,10 @@ public final class Postgres implements AutoCloseable {
     source.setTargetServerType("primary");
     source.setLogServerErrorDetail(false);
     source.setUrl(settings.url().reveal());
+    if (source.getPreferQueryMode() == PreferQueryMode.SIMPLE) {
+      // Batches need the types of their parameters, which the simple protocol cannot ask for.
+      source.setPreferQueryMode(PreferQueryMode.EXTENDED);
+    }
     if (settings.user() != null) {
       source.setUser(settings.user());
     }

@@ -223,20 +223,27 @@ final class InvoiceOracle {
             * Coins.DUST;
     // Dust may be taken for older than the invoice with a wrong clock, or at a crowded address that
     // had money before.
-    List<JsonNode> atAddress =
-        payments.values().stream()
-            .filter(payment -> payment.path("address").asText().equals(order.address.text()))
-            .toList();
     boolean mayPassForOld =
         order.clockWasWrong
-            || (atAddress.size() >= Oracle.DUST_LIMIT
-                && atAddress.stream()
+            || (isCrowded(order, payments)
+                && paymentsAt(order, payments)
                     .anyMatch(
                         payment ->
                             !payment.hasNonNull("invoice_id") && !payment.path("own").asBoolean()));
+    // A fee bump can turn a customer's small payment into dust.
+    long customersDust =
+        offers.values().stream()
+            .filter(
+                offer ->
+                    offer.pays(order.address)
+                        && mayBeLeftOut(offer, order, payments)
+                        && !payments.containsKey(offer.id())
+                        && world.blockOf(offer.tx).isPresent())
+            .mapToLong(Offer::sats)
+            .sum();
     assertThat(invoice.path("deferred_sats").asLong())
         .as("mined dust")
-        .isBetween(mayPassForOld ? 0 : deferred, deferred);
+        .isBetween(mayPassForOld ? 0 : deferred, deferred + customersDust);
     assertThat(invoice.path("payment_count").asInt()).isEqualTo(own.size());
     assertThat(invoice.path("payments")).hasSize(Math.min(100, own.size()));
     long seen = sum.applyAsLong(InvoiceOracle::isLive) + invoice.path("deferred_sats").asLong();
@@ -268,7 +275,10 @@ final class InvoiceOracle {
     for (Offer offer : offers.values()) {
       // Where it replaces older money, the daemon may have taken that for the later one.
       boolean confusable = offer.elusive && offer.versions.get(0).order == null;
-      if (order.equals(offer.order) && wasLive.contains(offer.tx) && !confusable) {
+      if (order.equals(offer.order)
+          && wasLive.contains(offer.tx)
+          && !confusable
+          && !mayBeLeftOut(offer, order, payments)) {
         assertThat(payments).containsKey(offer.id());
         assertThat(payments.get(offer.id()).path("invoice_id").asText())
             .as("its customer's money")
@@ -376,6 +386,20 @@ final class InvoiceOracle {
             tx ->
                 IntStream.range(0, tx.tx().outputs().size())
                     .mapToObj(vout -> tx.output(vout).toString()));
+  }
+
+  private static Stream<JsonNode> paymentsAt(Order order, Map<String, JsonNode> payments) {
+    return payments.values().stream()
+        .filter(payment -> payment.path("address").asText().equals(order.address.text()));
+  }
+
+  private static boolean isCrowded(Order order, Map<String, JsonNode> payments) {
+    return paymentsAt(order, payments).count() >= Oracle.DUST_LIMIT;
+  }
+
+  /** Whether the limit on dust may apply to the offer. */
+  private static boolean mayBeLeftOut(Offer offer, Order order, Map<String, JsonNode> payments) {
+    return offer.sats() < 1_000 && isCrowded(order, payments);
   }
 
   private static boolean isPaid(JsonNode invoice) {

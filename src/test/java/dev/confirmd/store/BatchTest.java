@@ -27,7 +27,7 @@ class BatchTest {
   private static final String COLUMNS = "name, share, flag, data";
 
   @SuppressWarnings("ArrayRecordComponent") // Items are compared field by field.
-private record Item(String name, Double share, Boolean flag, byte[] data) {}
+  private record Item(String name, Double share, Boolean flag, byte[] data) {}
 
   private final Database database = Stores.fresh().writer;
 

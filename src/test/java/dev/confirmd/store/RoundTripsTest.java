@@ -69,8 +69,8 @@ class RoundTripsTest {
 
   @Test
   void nothingTakesMoreStatementsOrRoundTripsForMorePayments() throws IOException {
-    Map<String, PostgresRelay.Counts> few = play(10);
-    Map<String, PostgresRelay.Counts> many = play(1_000);
+    Map<String, PostgresRelay.Counts> few = play(10, "");
+    Map<String, PostgresRelay.Counts> many = play(1_000, "");
 
     for (String name : few.keySet()) {
       System.out.println(name + ": " + few.get(name) + " and " + many.get(name));
@@ -84,14 +84,20 @@ class RoundTripsTest {
     assertThat(many.get("a block with new payments").roundTrips()).isLessThan(50);
   }
 
-  private Map<String, PostgresRelay.Counts> play(int payments) throws IOException {
+  @Test
+  void theDriversSimpleQueryModeDoesNotBreakBatches() throws IOException {
+    assertThat(play(2, "&preferQueryMode=simple")).containsKey("a page of events");
+  }
+
+  private Map<String, PostgresRelay.Counts> play(int payments, String options) throws IOException {
     size = payments;
     counts = new LinkedHashMap<>();
     PostgresServer server = PostgresServer.shared();
     try (PostgresRelay started = new PostgresRelay(server, Duration.ZERO);
         Postgres database =
             PostgresServer.client(
-                new PostgresSettings(new Secret(started.url(server.create())), "confirmd", null),
+                new PostgresSettings(
+                    new Secret(started.url(server.create()) + options), "confirmd", null),
                 Network.REGTEST);
         Lease lease = database.lead().orElseThrow()) {
       relay = started;

@@ -110,6 +110,10 @@ public final class Stores {
     execute("UPDATE daemon_state SET unpacked_through = last_sequence");
   }
 
+  public static Database database() {
+    return database;
+  }
+
   public static void execute(String sql) {
     database.execute(sql);
   }

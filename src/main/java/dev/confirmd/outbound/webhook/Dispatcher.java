@@ -1,20 +1,16 @@
 package dev.confirmd.outbound.webhook;
 
-import java.util.HashSet;
-import com.google.common.collect.ImmutableListMultimap;
-import java.util.Set;
-
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.ArrayListMultimap;
 import com.google.common.collect.Comparators;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableListMultimap;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.ListMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Multimaps;
-import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.outbox.Deliveries;
@@ -23,9 +19,11 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -56,7 +54,7 @@ public final class Dispatcher implements Runnable {
   private static final Duration TIMEOUT = Duration.ofSeconds(15);
   private static final Duration IDLE = Duration.ofMillis(200);
 
-  
+  private record Request(Endpoint endpoint, Lane.Ready ready, List<Endpoint.Post> posts) {}
 
   private record Ended(
       Endpoint endpoint, StoredEvent event, Deliveries.Attempt attempt, Reply reply) {}
@@ -148,12 +146,13 @@ public final class Dispatcher implements Runnable {
     deliveries.makeAllDue();
     try (Sender ready = sender.get()) {
       while (!stopping) {
-        List<Endpoint> endpoints = ImmutableList.copyOf(Iterables.concat(webhooks, registered));
-        if (mustRead.getAndSet(false) || System.nanoTime() - readAtNanos >= IDLE.toNanos()) {
+        boolean reads =
+            mustRead.getAndSet(false) || System.nanoTime() - readAtNanos >= IDLE.toNanos();
+        if (reads) {
           record();
-          readDue(endpoints);
         }
-        endpoints.forEach(endpoint -> send(ready, endpoint));
+        // No commit can come between the choice of an event and the making of its request.
+        deliveries.atOneInstant(() -> nextRequests(reads)).forEach(request -> send(ready, request));
         var unused = work.tryAcquire(IDLE.toMillis(), TimeUnit.MILLISECONDS);
         work.drainPermits();
         takeReplies();
@@ -169,14 +168,44 @@ public final class Dispatcher implements Runnable {
     return lanes.computeIfAbsent(endpointId, Lane::new);
   }
 
+  /**
+   * Makes the requests that may go now.
+   *
+   * @param reads whether to read the store first, which requires that every attempt has been
+   *     recorded
+   */
+  private List<Request> nextRequests(boolean reads) {
+    if (revision != deliveries.revision()) {
+      revision = deliveries.revision();
+      lanes.values().forEach(Lane::clear);
+      if (!reads) {
+        wake();
+      }
+    }
+    List<Endpoint> endpoints = ImmutableList.copyOf(Iterables.concat(webhooks, registered));
+    if (reads) {
+      readDue(endpoints);
+    }
+    List<Request> requests = new ArrayList<>();
+    for (Endpoint endpoint : endpoints) {
+      List<Lane.Ready> admitted =
+          laneOf(endpoint.id()).admit(clock.instant(), inSync.getAsBoolean());
+      List<List<Endpoint.Post>> posts =
+          endpoint.prepare(Lists.transform(admitted, Lane.Ready::event));
+      for (int i = 0; i < admitted.size(); i++) {
+        requests.add(new Request(endpoint, admitted.get(i), posts.get(i)));
+      }
+    }
+    return requests;
+  }
+
   /** Reads what is due for the endpoints that have room, and have sent all that was read before. */
   private void readDue(List<Endpoint> endpoints) {
     readAtNanos = System.nanoTime();
-    dropRevised();
     Instant now = clock.instant();
     boolean goodNews = inSync.getAsBoolean();
     List<Deliveries.Due> due = new ArrayList<>();
- Set<String> running = new HashSet<>();
+    Set<String> running = new HashSet<>();
     for (Endpoint endpoint : endpoints) {
       Lane lane = laneOf(endpoint.id());
       lane.failures.sumUpIfDue(now, lane.throttle.isPaused());
@@ -189,8 +218,10 @@ public final class Dispatcher implements Runnable {
         }
       }
     }
-    ImmutableListMultimap<String, Deliveries.Due> byEndpoint = Multimaps.index(deliveries.due(running, now, goodNews, Lane.MOST_AHEAD), Deliveries.Due::recipientId);
- running.forEach(id -> due.addAll(laneOf(id).choose(byEndpoint.get(id), now)));
+    ImmutableListMultimap<String, Deliveries.Due> byEndpoint =
+        Multimaps.index(
+            deliveries.due(running, now, goodNews, Lane.MOST_AHEAD), Deliveries.Due::recipientId);
+    running.forEach(id -> due.addAll(laneOf(id).choose(byEndpoint.get(id), now)));
     Map<Long, StoredEvent> events = deliveries.eventsOf(due);
     for (Deliveries.Due each : due) {
       StoredEvent event = events.get(each.event().sequence());
@@ -200,48 +231,18 @@ public final class Dispatcher implements Runnable {
     }
   }
 
-  /**
-   * Drops all that was read ahead if the store has been revised since, and returns whether it has.
-   */
-  @CanIgnoreReturnValue
-  private boolean dropRevised() {
-    long current = deliveries.revision();
-    if (current == revision) {
-      return false;
-    }
-    revision = current;
-    lanes.values().forEach(Lane::clear);
-    return true;
-  }
-
-  private void send(Sender sender, Endpoint endpoint) {
-    Lane lane = laneOf(endpoint.id());
-    if (lane.isEmpty()) {
-      return;
-    }
-    if (dropRevised()) {
-      wake();
-      return;
-    }
-    // Sync is checked after the revision, which may have waited for a step in which the daemon fell
-    // out of sync.
-    List<Lane.Ready> admitted = lane.admit(clock.instant(), inSync.getAsBoolean());
-    if (admitted.isEmpty()) {
-      return;
-    }
-    List<CompletableFuture<Reply>> replies =
-        sender.send(endpoint, Lists.transform(admitted, Lane.Ready::event));
-    for (int i = 0; i < admitted.size(); i++) {
-      Lane.Ready sent = admitted.get(i);
-      var unused =
-          replies
-              .get(i)
-              .thenAccept(
-                  reply -> {
-                    ended.add(new Ended(endpoint, sent.event(), attempt(sent.due(), reply), reply));
-                    work.release();
-                  });
-    }
+  private void send(Sender sender, Request request) {
+    Lane.Ready sent = request.ready();
+    var unused =
+        sender
+            .send(request.endpoint(), request.posts())
+            .thenAccept(
+                reply -> {
+                  ended.add(
+                      new Ended(
+                          request.endpoint(), sent.event(), attempt(sent.due(), reply), reply));
+                  work.release();
+                });
   }
 
   private Deliveries.Attempt attempt(Deliveries.Due due, Reply reply) {

@@ -9,6 +9,8 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /**
  * What the dispatcher keeps for one endpoint: its throttle, and the due events that have been read
@@ -21,7 +23,7 @@ final class Lane {
    */
   private static final Duration FRESH_FOR = Duration.ofSeconds(1);
 
- static final int MOST_AHEAD = 128;
+  static final int MOST_AHEAD = 128;
 
   /** A due delivery, and its event with the data. */
   record Ready(Deliveries.Due due, StoredEvent event) {}
@@ -30,7 +32,8 @@ final class Lane {
   final FailureLog failures;
   private final Queue<Ready> ahead = new ArrayDeque<>();
   private long readAtNanos;
- private boolean hasBacklog;
+  private Set<String> urgentKeys = Set.of();
+  private boolean hasBacklog;
 
   Lane(String endpointId) {
     this.failures = new FailureLog(endpointId);
@@ -40,26 +43,36 @@ final class Lane {
     return ahead.isEmpty();
   }
 
-  /** Chooses how many of the due deliveries to read. The first of a backlog are not kept waiting while the rest are read. */
- List<Deliveries.Due> choose(List<Deliveries.Due> due, Instant now) {
- // A delivery whose request is in flight is still due in the store.
- List<Deliveries.Due> free = due.stream().filter(each -> throttle.hasRoomFor(each.orderingKey(), now)).toList();
- int count = hasBacklog ? MOST_AHEAD : Throttle.MAX_REQUESTS;
- hasBacklog = free.size() > Throttle.MAX_REQUESTS;
- return free.subList(0, Math.min(count, free.size()));
- }
+  /**
+   * Chooses how many of the due deliveries to read. The first of a backlog are not kept waiting
+   * while the rest are read.
+   */
+  List<Deliveries.Due> choose(List<Deliveries.Due> due, Instant now) {
+    // A delivery whose request is in flight is still due in the store.
+    List<Deliveries.Due> free =
+        due.stream().filter(each -> throttle.hasRoomFor(each.orderingKey(), now)).toList();
+    urgentKeys =
+        due.stream()
+            .filter(Deliveries.Due::urgent)
+            .map(Deliveries.Due::orderingKey)
+            .collect(Collectors.toSet());
+    int count = hasBacklog ? MOST_AHEAD : Throttle.MAX_REQUESTS;
+    hasBacklog = free.size() > Throttle.MAX_REQUESTS;
+    return free.subList(0, Math.min(count, free.size()));
+  }
 
- void add(Ready ready) {
+  void add(Ready ready) {
     ahead.add(ready);
     readAtNanos = System.nanoTime();
   }
 
   void clear() {
     ahead.clear();
+    hasBacklog = false;
   }
 
   void clearIfStale() {
-    if (System.nanoTime() - readAtNanos > FRESH_FOR.toNanos()) {
+    if (!isEmpty() && System.nanoTime() - readAtNanos > FRESH_FOR.toNanos()) {
       clear();
     }
   }
@@ -81,12 +94,12 @@ final class Lane {
   }
 
   /**
-   * Frees the request's place. If the endpoint is now paused, the store must choose the next event,
-   * as a probe.
+   * Frees the request's place. The store must choose the next event if the endpoint is now paused,
+   * or if bad news may have been waiting for this request.
    */
   void ended(Deliveries.Attempt attempt, Reply reply) {
     throttle.ended(attempt.delivery().orderingKey(), reply, attempt.at());
-    if (throttle.isPaused()) {
+    if (throttle.isPaused() || urgentKeys.contains(attempt.delivery().orderingKey())) {
       clear();
     }
     if (!attempt.delivered()) {

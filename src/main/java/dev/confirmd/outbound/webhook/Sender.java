@@ -1,7 +1,6 @@
 package dev.confirmd.outbound.webhook;
 
 import com.google.common.collect.Iterables;
-import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.HttpCalls;
 import dev.confirmd.outbound.http.Reply;
 import java.security.cert.X509Certificate;
@@ -22,12 +21,8 @@ final class Sender implements AutoCloseable {
     this.timeout = timeout;
   }
 
-  /** Sends the events side by side, and returns the reply to each. */
-  List<CompletableFuture<Reply>> send(Endpoint endpoint, List<StoredEvent> events) {
-    return endpoint.prepare(events).stream().map(posts -> postInOrder(endpoint, posts)).toList();
-  }
-
-  private CompletableFuture<Reply> postInOrder(Endpoint endpoint, List<Endpoint.Post> posts) {
+  /** Sends one event's requests in order, until one fails. */
+  CompletableFuture<Reply> send(Endpoint endpoint, List<Endpoint.Post> posts) {
     CompletableFuture<Reply> last = post(endpoint, posts.get(0));
     for (Endpoint.Post next : Iterables.skip(posts, 1)) {
       last =

@@ -162,7 +162,8 @@ public final class Database implements AutoCloseable {
   }
 
   /**
-   * Runs a query for the rows in which a column has one of these values. A repeated value may repeat its rows.
+   * Runs a query for the rows in which a column has one of these values. A repeated value may
+   * repeat its rows.
    *
    * @param query ends in the name of that column
    * @param binder binds the query's own parameters

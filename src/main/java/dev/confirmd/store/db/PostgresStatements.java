@@ -42,11 +42,6 @@ final class PostgresStatements implements Statements {
   public void write(Sql.Parsed sql, Iterator<@Nullable Object[]> values) throws SQLException {
     while (values.hasNext()) {
       add(sql, values);
-      if (rowsWaiting >= ROWS_AT_ONCE
-          || bytesWaiting >= BYTES_AT_ONCE
-          || texts.size() >= STATEMENTS_AT_ONCE) {
-        flush();
-      }
     }
   }
 
@@ -70,8 +65,8 @@ final class PostgresStatements implements Statements {
   }
 
   /**
-   * Adds one statement to those that wait. It takes as many of the values as a round trip can, and
-   * returns their number.
+   * Adds one statement to those that wait, after sending those if it would not fit. It takes as
+   * many of the values as a round trip can, and returns their number.
    */
   @CanIgnoreReturnValue
   private int add(Sql.Parsed sql, Iterator<@Nullable Object[]> values) throws SQLException {
@@ -84,8 +79,13 @@ final class PostgresStatements implements Statements {
         bytes +=
             value instanceof String text
                 ? text.length()
-                : value instanceof byte[] blob ? blob.length : 0;
+                : value instanceof byte[] blob ? blob.length : Long.BYTES;
       }
+    }
+    if (rowsWaiting + rows.size() > ROWS_AT_ONCE
+        || bytesWaiting + bytes > BYTES_AT_ONCE
+        || texts.size() == STATEMENTS_AT_ONCE) {
+      flush();
     }
     if (rows.size() == 1) {
       texts.add(sql.text());

@@ -10,10 +10,8 @@ import dev.confirmd.store.tables.DaemonState;
 import dev.confirmd.store.tables.Payments;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.HexFormat;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -63,14 +61,14 @@ public final class EventIds {
       List<String> forms = new ArrayList<>();
       for (int index : lacking) {
         NewEvent event = events.get(index);
- long payment = subjects.paymentNumber(event.subject());
+        long payment = subjects.paymentNumber(event.subject());
         for (int occurrence = tries; occurrence < 2 * tries; occurrence++) {
           String id = hash(event, occurrence, log.idSalt());
           candidates.add(id);
           forms.add(id);
- if (payment != 0) {
- forms.add(stored(id, payment));
- }
+          if (payment != 0) {
+            forms.add(stored(id, payment));
+          }
         }
       }
       taken.addAll(everUsed(forms, log.hasRemoved()));

@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -50,11 +51,15 @@ public final class Deliveries {
    * A delivery that is first in its queue.
    *
    * @param event without its data, which {@link #eventsOf} reads
+   * @param urgent whether it is bad news, or has bad news behind it in its queue
+   * @param queuedAt when it was queued, or last queued again
    */
   public record Due(
       String recipientId,
       String orderingKey,
       StoredEvent event,
+      boolean urgent,
+      Instant queuedAt,
       int attempts,
       @Nullable Instant firstAttemptAt) {}
 
@@ -83,7 +88,7 @@ public final class Deliveries {
   private static final int MAX_DUST_DUE = 4;
 
   private static final String SELECT_DUE =
-      "SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS ordering_key, d.attempts, d.first_attempt_at ";
+      "SELECT sequence, e.id, e.type, e.subject, e.created_at, e.superseded_by, d.subject AS ordering_key, d.urgency, d.created_at AS queued_at, d.attempts, d.first_attempt_at ";
   private static final String IN_QUEUE = " webhook_id = :recipient AND subject = :key ";
   private static final String SUPERSEDE =
       "UPDATE deliveries SET state = 'superseded', next_attempt_at = NULL WHERE ";
@@ -97,7 +102,7 @@ public final class Deliveries {
           .formatted(Sql.nextNumber("deliveries", "ordinal"));
 
   private final Database database;
-  private long revision;
+  private final AtomicLong revision = new AtomicLong();
 
   public Deliveries(Database database) {
     this.database = database;
@@ -124,7 +129,7 @@ public final class Deliveries {
             SELECT_DUE
                 + """
                   FROM events e JOIN (
-                    SELECT sequence, subject, attempts, first_attempt_at, next_attempt_at FROM deliveries
+                    SELECT sequence, subject, urgency, created_at, attempts, first_attempt_at, next_attempt_at FROM deliveries
                     WHERE webhook_id = :recipient AND urgency = :urgency AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
                     ORDER BY next_attempt_at, sequence LIMIT :limit) AS d USING (sequence)
                   ORDER BY d.next_attempt_at, sequence
@@ -156,7 +161,7 @@ public final class Deliveries {
                 SELECT_DUE
                     + """
                       FROM events e JOIN (
-                        SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                        SELECT sequence, subject, urgency, created_at, attempts, first_attempt_at FROM deliveries
                         WHERE webhook_id = :recipient AND state = 'pending' AND (:good_news OR NOT good_news)
                         ORDER BY urgency DESC, sequence LIMIT :limit) AS d USING (sequence)
                       """)
@@ -176,7 +181,7 @@ public final class Deliveries {
                 SELECT_DUE
                     + """
                       FROM events e JOIN (
-                        SELECT sequence, subject, attempts, first_attempt_at FROM deliveries
+                        SELECT sequence, subject, urgency, created_at, attempts, first_attempt_at FROM deliveries
                         WHERE webhook_id = :recipient AND next_attempt_at <= :now AND (:good_news OR NOT good_news)
                         ORDER BY attempts, urgency DESC, sequence LIMIT 1) AS d USING (sequence)
                       """)
@@ -195,6 +200,8 @@ public final class Deliveries {
         recipientId,
         row.getString("ordering_key"),
         Events.read(row, "{}"),
+        row.getInt("urgency") > 0,
+        Columns.time(row, "queued_at"),
         row.getInt("attempts"),
         Columns.optionalTime(row, "first_attempt_at"));
   }
@@ -207,27 +214,20 @@ public final class Deliveries {
 
   /**
    * A number that changes whenever an earlier list of due deliveries may have become wrong: one of
-   * them was superseded, or something should go ahead of them. It needs no query, and waits for a
-   * commit that is in progress.
+   * them was superseded, or something should go ahead of them. It needs no query.
    */
   public long revision() {
-    synchronized (database) {
-      return revision;
-    }
-  }
-
-  private void revise() {
-    synchronized (database) {
-      revision++;
-    }
+    return revision.get();
   }
 
   /**
-   * Runs several reads with no commit between them. They must be quick, since a step may be
+   * Runs work during which no other thread commits. The work must be quick, since a step may be
    * waiting.
    */
-  public <T> T atOneInstant(Supplier<T> reads) {
-    return database.call(reads);
+  public <T> T atOneInstant(Supplier<T> work) {
+    synchronized (database) {
+      return work.get();
+    }
   }
 
   public void record(List<Attempt> attempts) {
@@ -236,14 +236,15 @@ public final class Deliveries {
     }
     database.run(
         () -> {
-          // A delivery that was superseded during its attempt is not retried.
+          // A delivery that was superseded during its attempt is not retried, and one that was
+          // queued again starts afresh.
           database
               .sql(
                   """
                   UPDATE deliveries SET attempts = attempts + 1, first_attempt_at = COALESCE(first_attempt_at, :at), last_outcome = :outcome,
                     state = CASE WHEN state = 'pending' OR :delivered THEN :state ELSE state END,
                     next_attempt_at = CASE WHEN state = 'pending' THEN CAST(:retry_at AS BIGINT) END
-                  WHERE sequence = :sequence AND webhook_id = :recipient
+                  WHERE sequence = :sequence AND webhook_id = :recipient AND created_at = :queued_at
                   """)
               .batch(
                   attempts,
@@ -257,6 +258,7 @@ public final class Deliveries {
                                   ? "delivered"
                                   : attempt.retryAt() == null ? "failed" : "pending")
                           .bind("retry_at", attempt.retryAt())
+                          .bind("queued_at", attempt.delivery().queuedAt())
                           .bind("sequence", attempt.delivery().event().sequence())
                           .bind("recipient", attempt.delivery().recipientId()));
           makeFirstDue(
@@ -278,7 +280,7 @@ public final class Deliveries {
         List.of(new Waiting(queue, event.sequence(), event.type(), event.type().urgency(), now));
     database.run(
         () -> {
-          revise();
+          revision.incrementAndGet();
           insert(waiting);
           passOnUrgency(waiting);
           // The event may now be ahead of bad news in its queue, so it inherits that urgency.
@@ -318,7 +320,7 @@ public final class Deliveries {
         .sql(SUPERSEDE + "webhook_id = :recipient AND state = 'pending'")
         .bind("recipient", recipientId)
         .run();
-    revise();
+    revision.incrementAndGet();
   }
 
   /** Makes sure that nothing which is undelivered in this queue is ever sent. */
@@ -327,7 +329,7 @@ public final class Deliveries {
     for (String state : List.of("state = 'pending' AND", "state = 'failed' AND")) {
       new Queue(recipientId, orderingKey).bind(database.sql(SUPERSEDE + state + IN_QUEUE)).run();
     }
-    revise();
+    revision.incrementAndGet();
   }
 
   /** Cuts short every wait for a retry. */
@@ -370,7 +372,7 @@ public final class Deliveries {
             events.stream().filter(event -> !event.type().takesBack().isEmpty()).toList(),
             subjects);
     if (!badNews.isEmpty() || !changed.isEmpty()) {
-      revise();
+      revision.incrementAndGet();
     }
     added.forEach(each -> changed.add(each.queue()));
     makeFirstDue(changed);

@@ -5,22 +5,29 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.mockito.ArgumentMatchers.any;
 import static org.mockito.ArgumentMatchers.argThat;
 import static org.mockito.ArgumentMatchers.eq;
+import static org.mockito.Mockito.doAnswer;
 import static org.mockito.Mockito.mock;
+import static org.mockito.Mockito.spy;
 import static org.mockito.Mockito.times;
 import static org.mockito.Mockito.verify;
 import static org.mockito.Mockito.when;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.google.errorprone.annotations.CanIgnoreReturnValue;
 import dev.confirmd.bitcoin.Network;
 import dev.confirmd.ledger.chain.ScanStart;
+import dev.confirmd.ledger.event.CommittedEvent;
 import dev.confirmd.ledger.event.EventData;
 import dev.confirmd.ledger.event.EventType;
 import dev.confirmd.ledger.event.NewEvent;
-import dev.confirmd.ledger.event.StoredEvent;
 import dev.confirmd.outbound.http.Reply;
 import dev.confirmd.store.StepChanges;
 import dev.confirmd.store.Store;
 import dev.confirmd.store.Stores;
+import dev.confirmd.store.outbox.Deliveries;
+import dev.confirmd.testing.Client;
 import dev.confirmd.testing.NewEvents;
+import dev.confirmd.testing.Told;
 import java.net.URI;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -34,14 +41,18 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.Consumer;
+import java.util.function.IntConsumer;
 import java.util.function.ToIntBiFunction;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.mockito.stubbing.Answer;
 
 class DispatcherTest {
   private static final Webhook SHOP =
       new Webhook("shop", URI.create("http://127.0.0.1:1"), List.of(), Set.of());
+
+  private static final int ROUND = Throttle.MAX_REQUESTS;
 
   private final Store store = Stores.fresh();
   private final Sender sender = mock(Sender.class);
@@ -63,22 +74,18 @@ class DispatcherTest {
 
   @Test
   void aSenderThatThrowsEndsTheThreadAndTheNextStartSendsTheSameEvent() {
-    ScanStart scan =
-        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
-    NewEvent event =
-        NewEvents.of(
-            EventType.PAYMENT_REVOKED, "p", "", new EventData.Whole("{}"), List.of("shop"));
-    String id = store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))).get(0).id();
+    String id = commit(Stream.of(event(EventType.PAYMENT_REVOKED, "p"))).get(0).id();
     when(sender.send(any(), any()))
         .thenThrow(new IllegalStateException("no threads left"))
-        .thenReturn(List.of(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH))));
+        .thenReturn(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
 
     assertThatThrownBy(this::run).hasMessage("no threads left");
     verify(sender).close();
     assertThat(store.tables().deliveries().backlogs().get("shop").count()).isOne();
 
     run();
-    verify(sender, times(2)).send(eq(SHOP), argThat(sent -> sent.get(0).id().equals(id)));
+    verify(sender, times(2))
+        .send(eq(SHOP), argThat(sent -> bodyOf(sent).path("id").asText().equals(id)));
     assertThat(store.tables().deliveries().backlogs()).isEmpty();
   }
 
@@ -87,35 +94,18 @@ class DispatcherTest {
    */
   private long secondsUntilTaken(
       String subject, Map<String, EventType> events, ToIntBiFunction<String, Long> status) {
-    ScanStart scan =
-        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
-    store.commit(
-        StepChanges.of(
-            Instant.EPOCH,
-            scan,
-            events.entrySet().stream()
-                .map(
-                    event ->
-                        NewEvents.of(
-                            event.getValue(),
-                            event.getKey(),
-                            "",
-                            new EventData.Whole("{}"),
-                            List.of("shop")))
-                .toList()));
+    commit(events.entrySet().stream().map(entry -> event(entry.getValue(), entry.getKey())));
     AtomicLong seconds = new AtomicLong();
     when(sender.send(any(), any()))
         .thenAnswer(
             call ->
-                call.<List<StoredEvent>>getArgument(1).stream()
-                    .map(
-                        event ->
-                            CompletableFuture.completedFuture(
-                                Reply.of(
-                                    status.applyAsInt(event.subject(), seconds.get()),
-                                    null,
-                                    Instant.EPOCH)))
-                    .toList());
+                CompletableFuture.completedFuture(
+                    Reply.of(
+                        status.applyAsInt(
+                            bodyOf(call.getArgument(1)).at("/data/subject").asText(),
+                            seconds.get()),
+                        null,
+                        Instant.EPOCH)));
     InstantSource clock =
         () -> {
           dispatcher.wake();
@@ -162,31 +152,21 @@ class DispatcherTest {
   }
 
   /**
-   * Delivers a backlog of 100 good news, of which all but the first requests are read ahead. The action runs as the second requests go. Returns the events in the order of their sending.
+   * Delivers a backlog of 300 good news, and returns the events in the order of their sending.
+   *
+   * @param beforeEach is given the number of requests so far. From the 17th on, the backlog is read
+   *     ahead.
    */
-  private List<String> sentWhen(Consumer<Consumer<NewEvent>> action, int expected) {
-    ScanStart scan =
-        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
-    store.commit(
-        StepChanges.of(
-            Instant.EPOCH,
-            scan,
-            IntStream.range(0, 100)
-                .mapToObj(i -> event(EventType.PAYMENT_SAFE, "p" + i))
-                .toList()));
+  private List<String> sent(int expected, IntConsumer beforeEach) {
+    commit(IntStream.range(0, 300).mapToObj(i -> event(EventType.PAYMENT_SAFE, "p" + i)));
     List<String> sent = new ArrayList<>();
     when(sender.send(any(), any()))
         .thenAnswer(
             call -> {
-              if (sent.size() == Throttle.MAX_REQUESTS) {
-                action.accept(
-                    event -> store.commit(StepChanges.of(Instant.EPOCH, scan, List.of(event))));
-              }
-              List<StoredEvent> events = call.getArgument(1);
-              events.forEach(event -> sent.add(event.subject() + " " + event.type().id()));
-              return Collections.nCopies(
-                  events.size(),
-                  CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
+              beforeEach.accept(sent.size());
+              JsonNode body = bodyOf(call.getArgument(1));
+              sent.add(body.at("/data/subject").asText() + " " + Told.type(body));
+              return CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH));
             });
     AtomicInteger recorded = new AtomicInteger();
     dispatcher =
@@ -205,33 +185,119 @@ class DispatcherTest {
     return sent;
   }
 
+  private static IntConsumer inSecondRound(Runnable action) {
+    return count -> {
+      if (count == ROUND) {
+        action.run();
+      }
+    };
+  }
+
+  @CanIgnoreReturnValue
+  private List<CommittedEvent> commit(Stream<NewEvent> events) {
+    ScanStart scan =
+        store.begin(Network.REGTEST, ScanStart.first(1, Instant.EPOCH), Instant.EPOCH).scan();
+    return store.commit(StepChanges.of(Instant.EPOCH, scan, events.toList()));
+  }
+
   private static NewEvent event(EventType type, String subject) {
-    return NewEvents.of(type, subject, "", new EventData.Whole("{}"), List.of("shop"));
+    return NewEvents.of(
+        type,
+        subject,
+        "",
+        new EventData.Whole("{\"subject\":\"" + subject + "\"}"),
+        List.of("shop"));
+  }
+
+  private static JsonNode bodyOf(List<Endpoint.Post> posts) {
+    return Client.parse(posts.get(0).body());
   }
 
   @Test
   void goodNewsThatIsTakenBackAfterItWasReadAheadIsNotSent() {
     List<String> sent =
-        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_REVOKED, "p40")), 100);
+        sent(300, inSecondRound(() -> commit(Stream.of(event(EventType.PAYMENT_REVOKED, "p40")))));
 
-    assertThat(sent).hasSize(100).doesNotHaveDuplicates().doesNotContain("p40 payment.safe");
+    assertThat(sent).hasSize(300).doesNotHaveDuplicates().doesNotContain("p40 payment.safe");
     assertThat(store.tables().deliveries().backlogs()).isEmpty();
   }
 
   @Test
   void badNewsGoesBeforeWhatWasReadAhead() {
     List<String> sent =
-        sentWhen(commit -> commit.accept(event(EventType.PAYMENT_DOUBLE_SPENT, "other")), 101);
+        sent(
+            301,
+            inSecondRound(() -> commit(Stream.of(event(EventType.PAYMENT_DOUBLE_SPENT, "other")))));
 
-    assertThat(sent.indexOf("other payment.double_spent")).isEqualTo(2 * Throttle.MAX_REQUESTS);
+    assertThat(sent.indexOf("other payment.double_spent")).isEqualTo(2 * ROUND);
+  }
+
+  @Test
+  void badNewsWaitsOneRoundForEachEventAheadOfItInItsOwnQueue() {
+    commit(
+        Stream.concat(
+                Collections.nCopies(5, EventType.PAYMENT_CONFIRMED).stream(),
+                Stream.of(EventType.PAYMENT_REVOKED))
+            .map(type -> event(type, "other")));
+
+    assertThat(sent(306, count -> {}).indexOf("other payment.revoked")).isEqualTo(5 * ROUND);
+  }
+
+  @Test
+  void badNewsIsSentEvenIfMoreIsCommittedAtEveryOpportunity() {
+    commit(Stream.of(event(EventType.PAYMENT_REVOKED, "first")));
+    Deliveries deliveries = spy(store.tables().deliveries());
+    AtomicInteger commits = new AtomicInteger();
+    // The state thread takes the database's lock whenever the dispatcher does not hold it.
+    Answer<Object> afterACommit =
+        call -> {
+          if (!Thread.holdsLock(Stores.database())) {
+            assertThat(commits.incrementAndGet())
+                .as("commits before the first request")
+                .isLessThan(20);
+            commit(Stream.of(event(EventType.PAYMENT_REVOKED, "p" + commits)));
+          }
+          return call.callRealMethod();
+        };
+    doAnswer(afterACommit).when(deliveries).eventsOf(any());
+    doAnswer(afterACommit).when(deliveries).atOneInstant(any());
+    when(sender.send(any(), any()))
+        .thenReturn(CompletableFuture.completedFuture(Reply.of(204, null, Instant.EPOCH)));
+    dispatcher =
+        new Dispatcher(
+            List.of(SHOP),
+            deliveries,
+            () -> true,
+            InstantSource.system(),
+            attempt -> dispatcher.stop(),
+            () -> sender);
+
+    dispatcher.run();
+
+    verify(sender)
+        .send(eq(SHOP), argThat(sent -> bodyOf(sent).at("/data/subject").asText().equals("first")));
   }
 
   @Test
   void goodNewsThatWasReadAheadWaitsWhenTheDaemonFallsOutOfSync() {
-    List<String> sent = sentWhen(commit -> inSync.set(false), 2 * Throttle.MAX_REQUESTS);
-
-    assertThat(sent).hasSize(2 * Throttle.MAX_REQUESTS);
+    assertThat(sent(2 * ROUND, inSecondRound(() -> inSync.set(false)))).hasSize(2 * ROUND);
     assertThat(store.tables().deliveries().backlogs().get("shop").count())
-        .isEqualTo(100 - 2 * Throttle.MAX_REQUESTS);
+        .isEqualTo(300 - 2 * ROUND);
+  }
+
+  @Test
+  void anEventThatIsQueuedAgainBeforeItsAttemptIsRecordedIsSentAgain() {
+    Runnable again =
+        () ->
+            store
+                .tables()
+                .deliveries()
+                .again(
+                    store.tables().events().at(16L + 1).orElseThrow(),
+                    "shop",
+                    "p16",
+                    Instant.now());
+
+    assertThat(sent(301, inSecondRound(again))).filteredOn("p16 payment.safe"::equals).hasSize(2);
   }
 }

@@ -18,6 +18,8 @@ class FailureLogTest {
             "shop",
             "p",
             new StoredEvent(1, "evt_1", EventType.PAYMENT_SEEN, "p", Instant.EPOCH, "{}", null),
+            false,
+            Instant.EPOCH,
             0,
             null);
     FailureLog failures = new FailureLog("shop");

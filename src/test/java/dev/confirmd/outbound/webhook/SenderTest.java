@@ -54,16 +54,17 @@ class SenderTest {
                     Webhook.secret(
                         "whsec_" + Base64.getEncoder().encodeToString(key.getBytes(UTF_8))))
             .toList();
-    return new Sender(timeout)
-        .send(
-            new Webhook(
-                "shop",
-                URI.create("http://127.0.0.1:" + server.getAddress().getPort()),
-                secrets,
-                Set.of()),
-            List.of(EVENT))
-        .get(0)
-        .join();
+    Webhook shop =
+        new Webhook(
+            "shop",
+            URI.create("http://127.0.0.1:" + server.getAddress().getPort()),
+            secrets,
+            Set.of());
+    return new Sender(timeout).send(shop, postsOf(shop)).join();
+  }
+
+  private static List<Endpoint.Post> postsOf(Webhook webhook) {
+    return webhook.prepare(List.of(EVENT)).get(0);
   }
 
   @AfterEach
@@ -131,12 +132,12 @@ class SenderTest {
         new Webhook(
             "shop", URI.create("http://127.0.0.1:" + address.getPort()), List.of(), Set.of());
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {
-      assertThat(sender.send(shop, List.of(EVENT)).get(0).join().outcome()).isEqualTo("HTTP 204");
+      assertThat(sender.send(shop, postsOf(shop)).join().outcome()).isEqualTo("HTTP 204");
       server.stop(0);
       server = HttpServer.create(address, 0);
       server.createContext("/", accept);
       server.start();
-      assertThat(sender.send(shop, List.of(EVENT)).get(0).join().outcome()).isEqualTo("HTTP 204");
+      assertThat(sender.send(shop, postsOf(shop)).join().outcome()).isEqualTo("HTTP 204");
     }
   }
 
@@ -198,9 +199,7 @@ class SenderTest {
 
     try (Sender sender = new Sender(Duration.ofMinutes(1))) {
       List<Reply> replies =
-          webhooks.stream()
-              .map(webhook -> sender.send(webhook, List.of(EVENT)).get(0).join())
-              .toList();
+          webhooks.stream().map(webhook -> sender.send(webhook, postsOf(webhook)).join()).toList();
       assertThat(replies)
           .extracting(Reply::kind)
           .containsExactly(Reply.Kind.DELIVERED, Reply.Kind.UNREACHABLE, Reply.Kind.UNREACHABLE);
