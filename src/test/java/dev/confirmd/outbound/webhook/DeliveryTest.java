@@ -154,9 +154,11 @@ class DeliveryTest extends LiveTest {
       Deliveries deliveries = store.tables().deliveries();
       deliveries.makeAllDue();
       Deliveries.Due due = deliveries.due(List.of("shop"), Instant.now(), true, 1).get(0);
-      deliveries.record(
-          Collections.nCopies(
-              500, new Deliveries.Attempt(due, Instant.now(), false, "HTTP 500", Instant.now())));
+      Deliveries.Attempt failure =
+          new Deliveries.Attempt(due, Instant.now(), false, "HTTP 500", Instant.now());
+      for (int i = 0; i < 500; i++) {
+        deliveries.record(List.of(failure));
+      }
     }
 
     realClockAhead = Duration.ofDays(4);

@@ -33,7 +33,6 @@ import java.nio.file.Files;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -518,15 +517,12 @@ class ShopApiTest extends LiveTest {
       Deliveries deliveries = store.tables().deliveries();
       Deliveries.Due first =
           deliveries.due(List.of("shop"), Instant.now().plusSeconds(60), true, 10).get(0);
-      deliveries.record(
-          Collections.nCopies(
-              400,
-              new Deliveries.Attempt(
-                  first,
-                  Instant.now().minus(Duration.ofDays(3)),
-                  false,
-                  "HTTP 500",
-                  Instant.now())));
+      Deliveries.Attempt failure =
+          new Deliveries.Attempt(
+              first, Instant.now().minus(Duration.ofDays(3)), false, "HTTP 500", Instant.now());
+      for (int i = 0; i < 400; i++) {
+        deliveries.record(List.of(failure));
+      }
     }
     // The first attempt may have been the daemon's own, just now, so three days pass for it as
     // well.
