@@ -273,8 +273,10 @@ final class InvoiceOracle {
 
   private void checkNoneLost(Order order, Map<String, JsonNode> payments) {
     for (Offer offer : offers.values()) {
-      // Where it replaces older money, the daemon may have taken that for the later one.
-      boolean confusable = offer.elusive && offer.versions.get(0).order == null;
+      // Where it replaces older money, the daemon may have taken that for the later one. At a
+      // crowded address, such a replacement never pays the invoice.
+      boolean confusable =
+          (offer.elusive || isCrowded(order, payments)) && offer.versions.get(0).order == null;
       if (order.equals(offer.order)
           && wasLive.contains(offer.tx)
           && !confusable
