@@ -85,11 +85,6 @@ public final class Events {
     return abridged(sql.bind("limit", limit));
   }
 
-  /** The next event gets the sequence after this one. */
-  public long lastSequence() {
-    return new DaemonState(database).lastSequence();
-  }
-
   /**
    * The sequence of the newest event that retention has removed, or 0. Some before it may remain.
    */

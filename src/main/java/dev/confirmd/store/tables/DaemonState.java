@@ -131,7 +131,7 @@ public final class DaemonState {
   }
 
   /** The next event gets the sequence after this one. */
-  public long lastSequence() {
+  private long lastSequence() {
     return database.number("SELECT COALESCE(MAX(last_sequence), 0) FROM daemon_state");
   }
 
